@@ -1,0 +1,1 @@
+"""The mathematics: nested VT codes, Reed-Solomon, whitening and alphabets. No I/O."""

@@ -1,0 +1,53 @@
+"""The format's pseudo-random numbers: residues that serve as addresses, and whitening.
+
+Both come from SplitMix64 (Steele, Lea and Flood, 2014), whose i-th output needs no earlier one.
+"""
+
+import numpy as np
+
+from dnacodec.codes.shape import Shape
+from dnacodec.jit import Array, helper, kernel
+
+
+def addresses(shape: Shape, salt: int, first: int, count: int) -> Array:
+    """The residues[strand, node] of `count` strands, from strand number `first` on."""
+    residues = np.empty((count, len(shape.tree.modulus)), np.int32)
+    _addresses(salt, first, shape.tree.modulus, residues)
+    return residues
+
+
+def whiten(data: Array, salt: int, block: int) -> Array:
+    """XOR a block's bytes with its key stream. Doing so twice gives the bytes back."""
+    stream = np.empty(-(-len(data) // 8), np.uint64)
+    _key_stream(salt + ((block + 1) << 32), stream)
+    whitened: Array = data ^ stream.astype(">u8").view(np.uint8)[: len(data)]
+    return whitened
+
+
+@helper
+def splitmix(seed: int, i: int) -> np.uint64:
+    """Output number i, from 0, of SplitMix64."""
+    z = np.uint64(seed) + np.uint64(i + 1) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@helper
+def hash32(seed: int, i: int) -> int:
+    """The upper half of `splitmix`."""
+    return np.int64(splitmix(seed, i) >> np.uint64(32))  # type: ignore[return-value]
+
+
+@kernel
+def _addresses(salt: int, first: int, moduli: Array, residues: Array) -> None:
+    for row in range(len(residues)):
+        for node in range(len(moduli)):
+            number = (first + row) * len(moduli) + node
+            residues[row, node] = hash32(salt, number) * moduli[node] >> 32
+
+
+@kernel
+def _key_stream(seed: int, stream: Array) -> None:
+    for i in range(len(stream)):
+        stream[i] = splitmix(seed, i)

@@ -1,0 +1,223 @@
+"""Interleaved errors-and-erasures Reed-Solomon over GF(2¹⁶).
+
+Symbol i of a block belongs to codeword i mod `codewords`, and each codeword ends in `parity`
+parity symbols. One codeword equals reedsolo's with c_exp=16, prim=0x1100B, fcr=0, generator=2.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.codes import galois
+from dnacodec.codes.galois import (
+    ORDER,
+    Field,
+    add_scaled,
+    divide,
+    evaluate,
+    multiply,
+    take_logs,
+    times_binomial,
+)
+from dnacodec.jit import Array, helper, kernel
+
+FAILED = -1
+_LANES = 64  # the shift register is padded to whole vector operations
+
+
+class _Work(NamedTuple):
+    """Polynomials of degree up to the number of parity symbols, reused for each codeword."""
+
+    syndromes: Array  # S
+    erasure: Array  # Γ, the erasure locator
+    modified: Array  # T = SΓ mod x^parity
+    error: Array  # σ, the error locator
+    previous: Array
+    evaluator: Array  # Ω = Tσ mod x^parity
+    errata: Array  # Ψ = Γσ
+    powers: Array  # log X of each erasure, then of each error
+    logs: Array
+    more_logs: Array
+
+
+def encode(data: Array, codewords: int, parity: int) -> Array:
+    """The uint16 symbols `data`, followed by codewords · parity parity symbols."""
+    symbols = np.concatenate([data, np.zeros(codewords * parity, np.uint16)])
+    assert 0 < codewords <= len(data) and len(symbols) <= ORDER * codewords
+    _encode(_register(parity), symbols, codewords, parity)
+    return symbols
+
+
+def decode(symbols: Array, erased: Array, codewords: int, parity: int) -> Array:
+    """Repair `symbols` in place, and count the errors, beside the erasures, in each codeword.
+
+    At the first codeword beyond repair it stops, and the counts from there on are FAILED. Beyond
+    its capacity a codeword may also be repaired wrongly: only a checksum can tell.
+    """
+    assert len(erased) == len(symbols)
+    assert codewords * parity < len(symbols) <= ORDER * codewords
+    work = _Work(*np.zeros((8, parity + 1), np.uint16), *np.zeros((2, parity + 1), np.uint32))
+    errors = np.full(codewords, FAILED)
+    _decode(galois.field(), _register(parity), work, symbols, erased, errors)
+    return errors
+
+
+def count_erasures(erased: Array, codewords: int) -> Array:
+    """The number of erasures in each codeword."""
+    return np.bincount(np.flatnonzero(erased) % codewords, minlength=codewords)
+
+
+@lru_cache(maxsize=8)
+def _register(parity: int) -> Array:
+    """Rows b and 256 + b: b and 256·b times g(x) = Π (x − αⁱ), without its leading term."""
+    rows = np.zeros((512, -(-parity // _LANES) * _LANES), np.uint16)
+    _fill_register(galois.field(), np.zeros(parity + 1, np.uint16), rows)
+    return rows
+
+
+@kernel
+def _fill_register(gf: Field, generator: Array, rows: Array) -> None:
+    generator[0] = 1  # Π (1 + αⁱx) lowest term first is g(x) highest term first
+    for i in range(len(generator) - 1):
+        times_binomial(gf, generator[: i + 2], i)
+    for byte in range(256):
+        for i in range(len(generator) - 1):
+            rows[byte, i] = multiply(gf, byte, generator[i + 1])
+            rows[256 + byte, i] = multiply(gf, byte << 8, generator[i + 1])
+
+
+@helper
+def _divide(register: Array, word: Array, parity: int, buffer: Array) -> None:
+    """Long division. It leaves word(x) mod g(x) in `buffer`, where the word has its parity."""
+    for i in range(len(word)):
+        buffer[i] = word[i]
+    for i in range(len(word) - parity):
+        low, high, rest = register[buffer[i] & 255], register[256 + (buffer[i] >> 8)], buffer[i + 1 :]
+        for j in range(len(low)):
+            rest[j] ^= low[j] ^ high[j]
+
+
+@kernel
+def _encode(register: Array, symbols: Array, codewords: int, parity: int) -> None:
+    buffer = np.empty(len(symbols) // codewords + 1 + _LANES, np.uint16)
+    for first in range(codewords):
+        word = symbols[first::codewords]
+        _divide(register, word, parity, buffer)
+        for i in range(len(word) - parity, len(word)):
+            word[i] = buffer[i]
+
+
+@kernel
+def _decode(
+    gf: Field, register: Array, work: _Work, symbols: Array, erased: Array, errors: Array
+) -> None:
+    codewords, parity = len(errors), len(work.syndromes) - 1
+    buffer = np.empty(len(symbols) // codewords + 1 + _LANES, np.uint16)
+    for first in range(codewords):
+        word = symbols[first::codewords]
+        _divide(register, word, parity, buffer)
+        remainder = buffer[len(word) - parity : len(word)]
+        errors[first] = _repair(gf, work, word, erased[first::codewords], remainder)
+        if errors[first] == FAILED:
+            return
+
+
+@helper
+def _repair(gf: Field, work: _Work, word: Array, erased: Array, remainder: Array) -> int:
+    """Repair one codeword. Its symbol i has the locator X = α^(n − 1 − i)."""
+    n, parity = len(word), len(remainder)
+    erasures, damage = 0, 0
+    for i in range(n):
+        if erased[i]:
+            if erasures == parity:
+                return FAILED
+            work.powers[erasures] = n - 1 - i
+            erasures += 1
+    for i in range(parity):
+        damage |= remainder[i]
+        work.logs[i] = gf.log[remainder[parity - 1 - i]]
+    if not damage:
+        return 0
+
+    # 1. Syndromes: Sⱼ = word(αʲ) = remainder(αʲ).
+    for j in range(parity):
+        work.syndromes[j] = evaluate(gf, work.logs[:parity], j)
+
+    # 2. Γ = Π (1 + Xx) over the erasures. From T's term number `erasures` on, only errors show.
+    erasure = work.erasure[: erasures + 1]
+    _set_to_one(erasure)
+    for i in range(erasures):
+        times_binomial(gf, erasure[: i + 2], work.powers[i])
+    _product(gf, erasure, work.syndromes[:parity], work.modified[:parity], work.logs)
+
+    # 3. σ by Berlekamp-Massey, and its roots X⁻¹ by trying every position.
+    errors = _berlekamp_massey(gf, work, work.modified[erasures:parity])
+    if erasures + 2 * errors > parity:
+        return FAILED
+    error, found = work.error[: errors + 1], erasures
+    take_logs(gf, error, work.logs)
+    for power in range(n):
+        if found == erasures + errors:
+            break
+        if evaluate(gf, work.logs[: errors + 1], ORDER - power) == 0:
+            work.powers[found] = power
+            found += 1
+    if found < erasures + errors:
+        return FAILED
+
+    # 4. Forney: the value at X is X·Ω(X⁻¹) / Ψ′(X⁻¹), and Ψ′(x) = Σ Ψ₂ᵢ₊₁·x²ⁱ.
+    _product(gf, error, work.modified[:found], work.evaluator[:found], work.logs)
+    _product(gf, error, erasure, work.errata[: found + 1], work.logs)
+    evaluator, derivative = work.logs[:found], work.more_logs[: (found + 1) // 2]
+    take_logs(gf, work.evaluator[:found], evaluator)
+    for i in range(len(derivative)):
+        derivative[i] = gf.log[work.errata[2 * i + 1]]
+    for power in work.powers[:found]:
+        slope = evaluate(gf, derivative, 2 * (ORDER - power) % ORDER)
+        if slope == 0:  # an error found on top of an erasure
+            return FAILED
+        value = divide(gf, evaluate(gf, evaluator, ORDER - power), slope)
+        word[n - 1 - power] ^= multiply(gf, value, gf.exp[power])
+    return errors
+
+
+@helper
+def _berlekamp_massey(gf: Field, work: _Work, sequence: Array) -> int:
+    """Leave the shortest recurrence of `sequence` in work.error, and return its length."""
+    current, previous = work.error, work.previous
+    _set_to_one(current)
+    _set_to_one(previous)
+    length, previous_length, gap, previous_discrepancy = 0, 0, 1, 1
+    for step in range(len(sequence)):
+        discrepancy = 0
+        for i in range(length + 1):
+            discrepancy ^= multiply(gf, current[i], sequence[step - i])
+        if discrepancy:
+            logs = work.logs[: previous_length + 1]
+            take_logs(gf, previous[: previous_length + 1], logs)
+            factor, shift = divide(gf, discrepancy, previous_discrepancy), gap
+            if 2 * length <= step:
+                for i in range(length + 1):
+                    previous[i] = current[i]
+                length, previous_length = step + 1 - length, length
+                gap, previous_discrepancy = 0, discrepancy
+            add_scaled(gf, current[shift:], logs, factor)
+        gap += 1
+    return length
+
+
+@helper
+def _set_to_one(polynomial: Array) -> None:
+    for i in range(len(polynomial)):
+        polynomial[i] = i == 0
+
+
+@helper
+def _product(gf: Field, a: Array, b: Array, out: Array, scratch: Array) -> None:
+    """out = a·b mod x^len(out)."""
+    for i in range(len(out)):
+        out[i] = 0
+    take_logs(gf, b, scratch)
+    for i in range(min(len(a), len(out))):
+        add_scaled(gf, out[i:], scratch[: len(b)], a[i])

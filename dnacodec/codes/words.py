@@ -1,0 +1,72 @@
+"""The constrained alphabet's words: 38 bits in 20 nucleotides, by enumerative coding.
+
+A word has 9 to 11 of G and C, no run above 3, a first run of 1 and a last run of at most 2, so any
+row of words keeps runs to 3 and GC within 45–55%. A value is a word's rank in alphabetical order.
+"""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from dnacodec.jit import Array, helper
+from dnacodec.pool import UNKNOWN
+
+WORD_LENGTH = 20
+WORD_BITS = 38
+INVALID = -1
+_MIN_GC, _MAX_GC, _MAX_RUN = 9, 11, 3
+
+
+@cache
+def word_table() -> Array:
+    """table[position, state, base] = (the words that go on with a lower base, the next state).
+
+    The next state is INVALID where no word goes on with that base. Every word starts in state 0.
+    """
+    states = list(product(range(_MAX_GC + 1), range(4), range(1, _MAX_RUN + 1)))
+    number = {state: i for i, state in enumerate(states)}
+    table = np.zeros((WORD_LENGTH, len(states), 4, 2), np.int64)
+    endings = [int(gc >= _MIN_GC and run < _MAX_RUN) for gc, _, run in states]
+    for position in reversed(range(WORD_LENGTH)):
+        rows, counts = [], []
+        for gc, last, run in states:
+            count = 0
+            for base in range(4):
+                # The first base counts as a full run, so that the second must differ from it.
+                length = _MAX_RUN if position == 0 else run + 1 if base == last else 1
+                after = number.get((gc + (base in (1, 2)), base, length), INVALID)
+                ways = 0 if after == INVALID else endings[after]
+                rows.append((count, after if ways else INVALID))
+                count += ways
+            counts.append(count)
+        table[position] = np.reshape(rows, (-1, 4, 2))
+        endings = counts
+    return table
+
+
+@helper
+def write_word(table: Array, value: int, out: Array) -> None:
+    state = 0
+    for position in range(WORD_LENGTH):
+        choices, base = table[position, state], 3
+        while choices[base, 1] == INVALID or choices[base, 0] > value:
+            base -= 1
+        out[position] = base
+        value -= choices[base, 0]
+        state = choices[base, 1]
+
+
+@helper
+def read_word(table: Array, bases: Array) -> int:
+    """The value of the word at the start of `bases`, or INVALID."""
+    value, state = 0, 0
+    for position in range(WORD_LENGTH):
+        base = bases[position]
+        if base >= UNKNOWN:
+            return INVALID
+        value += table[position, state, base, 0]
+        state = table[position, state, base, 1]
+        if state == INVALID:
+            return INVALID
+    return INVALID if value >> WORD_BITS else value

@@ -1,0 +1,76 @@
+"""Decorators for the numba kernels.
+
+Importing numba takes 0.4 s, so it waits for the first call of a kernel. Kernels check no bounds:
+the typed function in front of each one answers for its arguments.
+"""
+
+import functools
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_lock = threading.RLock()
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    return cast(_Function, _Lazy(function, nogil=True, cache=True))
+
+
+def helper(function: _Function) -> _Function:
+    """Compile a function that only kernels call.
+
+    It can neither allocate nor return an array, and in return it counts no references.
+    """
+    return cast(_Function, _Lazy(function, _nrt=False, forceinline=True))
+
+
+class _Lazy:
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+        self._options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
+
+    @functools.cached_property
+    def _dispatcher(self) -> Any:
+        with _lock:
+            njit = _load_numba().njit
+            try:
+                return njit(**self._options)(self._function)
+            except RuntimeError:  # no folder to keep a cache in is writable
+                return njit(**self._options | {"cache": False})(self._function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba asks for when another kernel calls this one."""
+        return self._dispatcher._numba_type_
+
+    def __call__(self, *args: Any) -> Any:
+        return self._dispatcher(*args)
+
+
+@functools.cache
+def _load_numba() -> Any:
+    import numba
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, started: Any) -> None:
+            ours = started.data["dispatcher"].py_func.__module__.startswith("dnacodec.")
+            if ours and not self.announced:
+                self.announced = True
+                logging.getLogger("dnacodec").info("Compiling kernels; later runs reuse them.")
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
+    return numba

@@ -1,0 +1,1 @@
+"""Simulated damage, Monte Carlo trials, the paper's formulas, and plots."""

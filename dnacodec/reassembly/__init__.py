@@ -1,0 +1,1 @@
+"""From fragments back to strands. Every reassembler paints the same canvas. No I/O."""

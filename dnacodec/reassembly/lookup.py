@@ -1,0 +1,54 @@
+"""A static multimap from hashed keys to 32-bit values, for kernels.
+
+Keys are cut to 31 bits, so whoever looks one up must check what comes back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.codes.keys import hash32
+from dnacodec.jit import Array, helper, kernel
+
+VALUE_MASK = 0xFFFFFFFF
+
+
+class Lookup(NamedTuple):
+    entries: Array  # int64, sorted: key << 32 | value
+    directory: Array  # [key >> shift]: the first entry with those top bits
+    shift: int
+
+
+def build(entries: Array) -> Lookup:
+    """Sort `entries` in place and index them."""
+    entries.sort()
+    bits = min(len(entries).bit_length(), 26)
+    table = Lookup(entries, np.empty((1 << bits) + 1, np.uint32), 31 - bits)
+    _fill(table)
+    return table
+
+
+@helper
+def key_of(number: int) -> int:
+    return hash32(0, number) >> 1
+
+
+@helper
+def find(table: Lookup, key: int) -> tuple[int, int]:
+    """The range of the entries that have this key."""
+    slot = key >> table.shift
+    low, end = np.int64(table.directory[slot]), np.int64(table.directory[slot + 1])
+    while low < end and table.entries[low] >> 32 < key:
+        low += 1
+    while low < end and table.entries[end - 1] >> 32 > key:
+        end -= 1
+    return low, end  # type: ignore[return-value]
+
+
+@kernel
+def _fill(table: Lookup) -> None:
+    at = 0
+    for slot in range(len(table.directory)):
+        while at < len(table.entries) and table.entries[at] >> (32 + table.shift) < slot:
+            at += 1
+        table.directory[slot] = at
