@@ -60,4 +60,6 @@ def require_range(name: str, value: float, low: float, high: float) -> None:
 
 
 def missing_extra(what: str, extra: str) -> UsageError:
-    return UsageError(f'{what} needs the {extra} extra: run pip install ".[{extra}]" in a checkout of dnacodec')
+    return UsageError(
+        f'{what} needs the {extra} extra: run pip install ".[{extra}]" in a checkout of dnacodec'
+    )

@@ -1,15 +1,17 @@
 """Fragments in bulk, as flat arrays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.errors import FormatError
 from dnacodec.jit import Array, helper, kernel
 
 UNKNOWN = 4  # a symbol that could not be read, such as N
 UNLABELLED = -1
+MAX_SYMBOLS = 1 << 32  # in memory at once: indexes hold 32-bit positions
 
 
 class Pool(NamedTuple):
@@ -68,15 +70,47 @@ def pool_of_strands(rows: Array, first: int, binary: bool) -> Pool:
     return Pool(rows.reshape(-1), offsets, np.arange(first, first + count, dtype=np.int32), binary)
 
 
-def join(pools: Sequence[Pool]) -> Pool:
-    if len(pools) == 1:
-        return pools[0]
-    return Pool(
-        np.concatenate([np.empty(0, np.uint8), *(pool.symbols for pool in pools)]),
-        offsets_of(np.concatenate([np.empty(0, np.int64), *(pool.lengths for pool in pools)])),
-        np.concatenate([np.empty(0, np.int32), *(pool.labels for pool in pools)]),
-        any(pool.binary for pool in pools),
+def too_large() -> FormatError:
+    return FormatError(
+        f"the pool is beyond the limit of {MAX_SYMBOLS:,} symbols in memory; "
+        "only a labelled .dnac, which is read block by block, may be larger"
     )
+
+
+class PoolBuilder:
+    """Joins batches into one pool, without ever holding their symbols twice."""
+
+    def __init__(self) -> None:
+        self._first: Pool | None = None  # kept as it is until a second batch comes
+        self._symbols, self._lengths, self._labels = bytearray(), bytearray(), bytearray()
+        self._binary = False
+        self.symbols = 0
+
+    def add(self, pool: Pool) -> None:
+        if self.symbols + len(pool.symbols) > MAX_SYMBOLS:
+            raise too_large()
+        if self._first is None and not self._labels:
+            self._first = pool
+        else:
+            for batch in (self._first, pool) if self._first else (pool,):
+                self._symbols += batch.symbols.data
+                self._lengths += batch.lengths.data
+                self._labels += batch.labels.data
+            self._first = None
+        self._binary = pool.binary
+        self.symbols += len(pool.symbols)
+
+    def take(self) -> Pool:
+        """Return the pool, and start a new one."""
+        pool = self._first or Pool(
+            np.frombuffer(self._symbols, np.uint8),
+            offsets_of(np.frombuffer(self._lengths, np.int64)),
+            np.frombuffer(self._labels, np.int32),
+            self._binary,
+        )
+        self._symbols, self._lengths, self._labels = bytearray(), bytearray(), bytearray()
+        self._first, self.symbols = None, 0
+        return pool
 
 
 @helper

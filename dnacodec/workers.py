@@ -23,12 +23,28 @@ def no_progress(stage: str, done: int, total: int | None) -> None:
     pass
 
 
+@dataclass
+class Tally:
+    """Adds up the work of one stage, and reports it."""
+
+    progress: Progress
+    stage: str
+    total: int | None
+    done: int = 0
+
+    def add(self, amount: int) -> None:
+        self.done += amount
+        self.progress(self.stage, self.done, self.total)
+
+
 @dataclass(frozen=True)
 class Workers:
     executor: Executor | None = None  # None runs everything in the calling thread
     jobs: int = 1
 
-    def map(self, function: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    def map(
+        self, function: Callable[[_Item], _Result], items: Iterable[_Item]
+    ) -> Iterator[_Result]:
         """Like `map`. It takes only a few items ahead, so a stream stays a stream."""
         if self.executor is None:
             yield from map(function, items)

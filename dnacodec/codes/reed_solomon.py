@@ -93,7 +93,11 @@ def _divide(register: Array, word: Array, parity: int, buffer: Array) -> None:
     for i in range(len(word)):
         buffer[i] = word[i]
     for i in range(len(word) - parity):
-        low, high, rest = register[buffer[i] & 255], register[256 + (buffer[i] >> 8)], buffer[i + 1 :]
+        low, high, rest = (
+            register[buffer[i] & 255],
+            register[256 + (buffer[i] >> 8)],
+            buffer[i + 1 :],
+        )
         for j in range(len(low)):
             rest[j] ^= low[j] ^ high[j]
 

@@ -12,7 +12,6 @@ from dnacodec.errors import UsageError, require_range
 from dnacodec.jit import Array
 
 BLOCK_SIZE = 1 << 20  # bytes; the last block may have up to half as much again
-MAX_LAST_BLOCK = BLOCK_SIZE * 3 // 2
 REDUNDANCY_UNIT = 10_000
 MAX_REDUNDANCY = 4
 MAX_PRIMER = 255
@@ -53,7 +52,9 @@ class Scheme:
         ):
             raise UsageError(f"{CONSTRAINED} needs d_sec={WORD_LEAF}, layers=2 and compact parity")
         if self.width > _MAX_SYMBOLS_PER_BIT * self.shape.k:
-            raise UsageError(f"a strand of {self.width} symbols would hold only {self.shape.k} bits")
+            raise UsageError(
+                f"a strand of {self.width} symbols would hold only {self.shape.k} bits"
+            )
 
     @property
     def length(self) -> int:

@@ -39,23 +39,44 @@ def write(message: bytes, binary: bool, strands: int, length: int) -> Array:
 
     plain = alphabets.BINARY if binary else alphabets.DNA
     marker = alphabets.to_symbols(plain, _bits([_MARKER] * _TILES, _MARKER_BITS))
-    body = alphabets.to_symbols(plain if binary else alphabets.CONSTRAINED, _bits(values, WORD_BITS))
+    body = alphabets.to_symbols(
+        plain if binary else alphabets.CONSTRAINED, _bits(values, WORD_BITS)
+    )
     filler = alphabets.to_symbols(plain, _bits([_FILLER], 8))[0]
     each, rest = divmod(length, tile_length(binary))
     tiles = np.hstack([marker, body])[np.arange(strands * each) % _TILES].reshape(strands, -1)
     return np.hstack([tiles, np.tile(np.resize(filler, rest), (strands, 1))])
 
 
-def read(pool: Pool) -> tuple[list[bytes], int]:
-    """The messages in a pool, and the most different tiles that were found of any one message."""
-    found = np.empty(_MAX_FOUND, np.int64)
-    count = _scan(pool, word_table(), np.empty(WORD_LENGTH, np.uint8), found)
-    votes: dict[int, dict[int, Counter[int]]] = defaultdict(lambda: defaultdict(Counter))
-    for value, times in Counter(found[:count].tolist()).items():
-        if value == _checked(value & 0x7FFFFFFF):
+class TileBox:
+    """Collects the tiles in batches of fragments."""
+
+    def __init__(self) -> None:
+        self._seen: Counter[int] = Counter()
+
+    def add(self, pool: Pool) -> None:
+        found = np.empty(_MAX_FOUND, np.int64)
+        count = _scan(pool, word_table(), np.empty(WORD_LENGTH, np.uint8), found)
+        values, times = np.unique(found[:count], return_counts=True)
+        for value, seen in zip(values.tolist(), times.tolist(), strict=True):
+            if value == _checked(value & 0x7FFFFFFF):
+                self._seen[value] += seen
+
+    @property
+    def most(self) -> int:
+        """The most different tiles that were found of any one message."""
+        return max(map(len, self._ballots()), default=0)
+
+    def messages(self) -> list[bytes]:
+        decoded = (_decode(ballots) for ballots in self._ballots() if len(ballots) >= NEEDED)
+        return [message for message in decoded if message]
+
+    def _ballots(self) -> list[dict[int, Counter[int]]]:
+        """For each tag and index, how often each symbol was seen."""
+        votes: dict[int, dict[int, Counter[int]]] = defaultdict(lambda: defaultdict(Counter))
+        for value, times in sorted(self._seen.items()):
             votes[value >> 24 & 127][value >> 16 & 255][value & 0xFFFF] = times
-    messages = (_decode(ballots) for _, ballots in sorted(votes.items()) if len(ballots) >= NEEDED)
-    return [message for message in messages if message], max(map(len, votes.values()), default=0)
+        return list(votes.values())
 
 
 def _checked(value: int) -> int:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.codes import alphabets
+from dnacodec.codes import alphabets, vt
 from dnacodec.codes.scheme import Scheme
+from dnacodec.codes.words import WORD_BITS
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN, Pool, orient
 
@@ -39,7 +40,14 @@ def read_bits(canvas: Canvas, scheme: Scheme, first: int, count: int) -> Array:
     assert low >= 0 and low + count <= len(canvas.symbols)
     symbols = np.empty((count, scheme.length), np.uint8)
     _read(canvas, low, scheme.lead, symbols)
-    return alphabets.to_bits(scheme.alphabet, symbols)
+    bits = alphabets.to_bits(scheme.alphabet, symbols)
+    if scheme.alphabet == alphabets.CONSTRAINED:
+        # One wrong base scrambles its whole word, and an erasure costs half as much as an error.
+        data = vt.strip(scheme.shape, bits) & 1
+        expected = vt.encode(scheme.shape, data, canvas.residues[low : low + count])
+        words = bits.reshape(-1, WORD_BITS)
+        words[(words != expected.reshape(words.shape)).any(axis=1)] = UNKNOWN
+    return bits
 
 
 def paint(canvas: Canvas, pool: Pool, strokes: Array, only_gaps: bool = False) -> Array:

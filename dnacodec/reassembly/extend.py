@@ -68,7 +68,9 @@ def extend(canvas: Canvas, scheme: Scheme, pool: Pool, fragments: Array, workers
 
         score, second, row, column, flip = offers.T
         start, length = pool.offsets[left], pool.offsets[left + 1] - pool.offsets[left]
-        strokes = np.column_stack([left, start, length, flip, row, column, np.full_like(row, LIKELY)])
+        strokes = np.column_stack(
+            [left, start, length, flip, row, column, np.full_like(row, LIKELY)]
+        )
         good = np.flatnonzero((score >= threshold) & (score >= second + _LEAD))
         best_first = good[np.argsort(-score[good], kind="stable")]
         placed.append(paint(canvas, pool, strokes[best_first], only_gaps=True))
@@ -136,7 +138,9 @@ def _prefix(kind: int, phase: int, length: int) -> int:
 
 
 @kernel
-def _list_ends(leaves: Leaves, residues: Array, gaps: Array, key_leaves: int, entries: Array) -> int:
+def _list_ends(
+    leaves: Leaves, residues: Array, gaps: Array, key_leaves: int, entries: Array
+) -> int:
     count = 0
     for gap in range(len(gaps)):
         row, low, high = gaps[gap, 0], gaps[gap, 1] - leaves.lead, gaps[gap, 2] - leaves.lead
@@ -196,7 +200,9 @@ def _consider(offer: Array, score: int, row: int, column: int, flip: int) -> Non
 
 
 @helper
-def _evidence(leaves: Leaves, work: _Work, canvas: Canvas, row: int, column: int, length: int) -> int:
+def _evidence(
+    leaves: Leaves, work: _Work, canvas: Canvas, row: int, column: int, length: int
+) -> int:
     """The check bits that the fragment in `work` would pass at this place, less those it fails."""
     size, score = leaves.length, 0
     first = max((column - leaves.lead) // size, 0)
@@ -208,7 +214,9 @@ def _evidence(leaves: Leaves, work: _Work, canvas: Canvas, row: int, column: int
             known = True
             for i in range(size):
                 inside = 0 <= start + i < length
-                symbol = work.symbols[start + i] if inside else canvas.symbols[row, column + start + i]
+                symbol = (
+                    work.symbols[start + i] if inside else canvas.symbols[row, column + start + i]
+                )
                 work.joint[i], known = symbol, known and symbol != UNKNOWN
             if not known:
                 continue

@@ -1,9 +1,9 @@
 """Placing fragments by the addresses in their residues.
 
 A few leaves in a row spell where they belong. For each orientation and each start, that window is
-looked up. From a hit, a walk goes outward leaf by
-leaf, stepping over leaves that fail and picking up again a few symbols aside after an indel. The
-best walk is painted if its check bits outnumber log₂ of the places where it could have gone.
+looked up. From a hit, a walk goes outward leaf by leaf, stepping over leaves that fail and picking
+up again a few symbols aside after an indel. The best walk is painted if its check bits outnumber
+log₂ of the places where it could have gone.
 """
 
 from functools import partial
@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.codes.scheme import Scheme
 from dnacodec.codes.words import INVALID
 from dnacodec.jit import Array, helper, kernel
@@ -19,7 +20,16 @@ from dnacodec.pool import UNKNOWN, Pool, offsets_of, orient, spans
 from dnacodec.reassembly import lookup
 from dnacodec.reassembly.canvas import (
     CHECKED,
-    COLUMN, COVERED, FLIP, FRAGMENT, LENGTH, LIKELY, ROW, START, STROKE_FIELDS, WEIGHT,
+    COLUMN,
+    COVERED,
+    FLIP,
+    FRAGMENT,
+    LENGTH,
+    LIKELY,
+    ROW,
+    START,
+    STROKE_FIELDS,
+    WEIGHT,
     Canvas,
     paint,
 )
@@ -29,7 +39,7 @@ from dnacodec.workers import Workers
 
 # Bits of evidence beyond log₂ of the places. A bold placement must also agree with the canvas.
 _SURE_MARGIN = 8
-BOLD_MARGIN = 3
+_BOLD_MARGIN = 3
 _MAX_SKIP = 3  # failing leaves in a row that a walk steps over
 _MAX_SHIFT = 3  # symbols inserted or deleted among them
 _MAX_HITS = 16  # for one window
@@ -53,9 +63,18 @@ class _Work(NamedTuple):
     best: Array
 
 
-def places(leaves: Leaves, open_leaves: int) -> float:
+def _places(open_leaves: int, leaf_length: int, constrained: bool) -> float:
     """log₂ of the ways in which a fragment could lie. A constrained word shows its own phase."""
-    return log2(max(open_leaves, 1) * 2 * (2 if len(leaves.words) else leaves.length))
+    return log2(max(open_leaves, 1) * 2 * (2 if constrained else leaf_length))
+
+
+def can_locate(scheme: Scheme, strands: int) -> bool:
+    """Whether a whole strand has check bits enough to be placed among so many."""
+    if not scheme.addressed:
+        return False
+    shape, leaf = scheme.shape, symbol_count(scheme.alphabet, scheme.shape.lengths[0])
+    ways = _places(strands * shape.leaves, leaf, scheme.alphabet == CONSTRAINED)
+    return shape.leaves * (shape.lengths[0] - shape.d_sec) >= round(ways) + _SURE_MARGIN
 
 
 def locate(
@@ -89,8 +108,9 @@ def locate(
     entries = entries[: _list_windows(canvas.residues, lacking, window, entries)]
     # Where fragments outnumber the places, most belong in none of them, and the odds are as long.
     rivals = max(count, sizes[-1] // leaves.length) if bold else count
-    threshold = round(places(leaves, rivals)) + (BOLD_MARGIN if bold else _SURE_MARGIN)
-    sure = round(places(leaves, lacking.size)) + _SURE_MARGIN + leaves.check_bits
+    places = partial(_places, leaf_length=leaves.length, constrained=len(leaves.words) > 0)
+    threshold = round(places(rivals)) + (_BOLD_MARGIN if bold else _SURE_MARGIN)
+    sure = round(places(lacking.size)) + _SURE_MARGIN + leaves.check_bits
     task = _Task(leaves, lookup.build(entries), window, threshold, sure)
 
     batches = (fragments[low:high] for low, high in spans(sizes, _BATCH))
@@ -108,7 +128,9 @@ def _strokes(task: _Task, canvas: Canvas, pool: Pool, reads: Array | None, batch
         *np.empty((2, task.leaves.number), np.int64),
     )
     size = (pool.offsets[batch + 1] - pool.offsets[batch]).sum()
-    strokes = np.empty((4 * (size // task.leaves.length + task.leaves.number), STROKE_FIELDS), np.int64)
+    strokes = np.empty(
+        (4 * (size // task.leaves.length + task.leaves.number), STROKE_FIELDS), np.int64
+    )
     counts = np.ones(len(batch), np.int64) if reads is None else reads[batch]
     weights = CHECKED * counts.clip(max=255 // CHECKED)
     ends = LIKELY if reads is None else COVERED
@@ -125,7 +147,9 @@ def _list_windows(residues: Array, lacking: Array, window: int, entries: Array) 
                 last_lacking = leaf
             first = leaf + 1 - window
             if first >= 0 and last_lacking >= first:
-                entries[count] = fold(residues[row], first, 1, window, 0) << 32 | row * number + first
+                entries[count] = (
+                    fold(residues[row], first, 1, window, 0) << 32 | row * number + first
+                )
                 count += 1
     return count
 
@@ -196,7 +220,9 @@ def _best_walk(task: _Task, work: _Work, canvas: Canvas, symbols: Array) -> tupl
                 score = _walk(leaves, residues, canvas.residues[row], leaf, start, work.trial)
                 if score < best or (row == best_row and flip == best_flip and score == best):
                     continue
-                if score < task.sure and _conflicts(leaves, canvas, row, work.symbols[flip], work.trial):
+                if score < task.sure and _conflicts(
+                    leaves, canvas, row, work.symbols[flip], work.trial
+                ):
                     continue
                 tied = score == best
                 if not tied:
@@ -246,7 +272,11 @@ def _next_run(
     for skip in range(_MAX_SKIP + 1):
         reach = _MAX_SHIFT if skip else 0
         for shift in range(-reach, reach + 1):
-            j, at, run = leaf + step * (skip + 1), start + step * (skip + 1) * leaves.length + shift, 0
+            j, at, run = (
+                leaf + step * (skip + 1),
+                start + step * (skip + 1) * leaves.length + shift,
+                0,
+            )
             while 0 <= j < leaves.number and 0 <= at < len(residues) and residues[at] == wanted[j]:
                 j, at, run = j + step, at + step * leaves.length, run + 1
             gain = run * leaves.check_bits - 2 * skip - (2 + abs(shift) if shift else 0)

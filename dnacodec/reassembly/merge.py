@@ -82,7 +82,14 @@ def merge(pool: Pool, depth: float, progress: Progress) -> tuple[Pool, Array]:
 
 @kernel
 def _merge(
-    pool: Pool, index: Kmers, crowd: _Crowd, low: int, high: int, out: Array, offsets: Array, made: int
+    pool: Pool,
+    index: Kmers,
+    crowd: _Crowd,
+    low: int,
+    high: int,
+    out: Array,
+    offsets: Array,
+    made: int,
 ) -> int:
     """Grow a contig from each read in [low, high) that is still free. Return the new count."""
     contig = np.empty(_MAX_CONTIG, np.uint8)

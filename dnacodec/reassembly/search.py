@@ -96,7 +96,9 @@ def search(
         integers(capacity),
         *np.empty((2, scheme.width), np.uint8),
     )
-    outcome = Outcome(np.zeros(len(rows), bool), integers(len(rows)), np.zeros(pool.fragments, bool))
+    outcome = Outcome(
+        np.zeros(len(rows), bool), integers(len(rows)), np.zeros(pool.fragments, bool)
+    )
     _search_rows(plan, pieces, work, canvas, pool, order, groups, rows, budget, every, outcome)
     return outcome._replace(placed=np.flatnonzero(outcome.placed))
 
@@ -117,7 +119,9 @@ def _plan(scheme: Scheme) -> _Plan:
     for node, layer in enumerate(tree.layer):
         open_node[layer, tree.start[node] : tree.end[node]] = node
         # A staircase field has many more bits than it has information.
-        worth[layer] = _UNIT * np.log2(tree.modulus[node]) / (tree.end[node] - tree.split[node]) + 0.5
+        worth[layer] = (
+            _UNIT * np.log2(tree.modulus[node]) / (tree.end[node] - tree.split[node]) + 0.5
+        )
     penalty = (_UNIT * np.log2(np.arange(_MAX_COPIES * len(positions)).clip(1))).astype(np.int64)
     next_node = np.searchsorted(tree.end, positions, side="right")
     return _Plan(tree, leaves, step, len(positions) - 1, next_node, open_node, worth, penalty)
@@ -225,7 +229,9 @@ def _explore(
                 best = made if score > nodes[best, _SCORE] else best
             elif solution:
                 for i in range(_spell(plan, pieces, work, made, work.strand)):
-                    work.overlap[i] = work.overlap[i] if work.overlap[i] == work.strand[i] else UNKNOWN
+                    work.overlap[i] = (
+                        work.overlap[i] if work.overlap[i] == work.strand[i] else UNKNOWN
+                    )
             else:
                 solution = made
                 _spell(plan, pieces, work, made, work.overlap)

@@ -1,0 +1,3 @@
+from dnacodec.cli import main
+
+raise SystemExit(main())

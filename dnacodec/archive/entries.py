@@ -1,0 +1,69 @@
+"""What an archive says about a file, and which of it is safe to act on."""
+
+from typing import NamedTuple
+
+from dnacodec.errors import FormatError, printable
+
+FILE, FOLDER, SYMLINK = range(3)
+MAX_PATH = 4095  # bytes
+MAX_DEPTH = 256
+MAX_ENTRIES = 1 << 22
+MAX_NAME_BYTES = 1 << 28  # of all paths together, which are held in memory
+PERMISSIONS = 0o777  # setuid, setgid and sticky bits are neither stored nor restored
+
+
+class Entry(NamedTuple):
+    kind: int
+    path: bytes  # relative, with / between its parts
+    mode: int
+    mtime: int  # nanoseconds since 1970
+    link: bytes = b""  # a symlink's target
+
+
+class Names:
+    """Admits entries one by one, so long as none leaves the target or collides with another."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[bytes, int] = {}
+        self._implied: set[bytes] = set()  # folders whose own entry has not come
+        self._size = 0
+
+    def admit(self, entry: Entry) -> None:
+        if problem := _problem(entry) or self._collision(entry):
+            raise FormatError(f"unsafe entry {printable(entry.path[:200])}: {problem}")
+        self._kinds[entry.path] = entry.kind
+        self._size += len(entry.path) + len(entry.link)
+        require_few(len(self._kinds), self._size)
+
+    def _collision(self, entry: Entry) -> str | None:
+        if entry.path in self._kinds or (entry.path in self._implied and entry.kind != FOLDER):
+            return "its name is taken by another entry"
+        parent = entry.path
+        while (parent := parent.rpartition(b"/")[0]) and parent not in self._implied:
+            if self._kinds.get(parent, FOLDER) != FOLDER:
+                return "it lies inside a file or a symlink"
+            self._implied.add(parent)
+            self._size += 0 if parent in self._kinds else len(parent)
+        return None
+
+
+def require_few(entries: int, name_bytes: int) -> None:
+    if entries > MAX_ENTRIES or name_bytes > MAX_NAME_BYTES:
+        raise FormatError(
+            f"an archive may have at most {MAX_ENTRIES:,} entries and {MAX_NAME_BYTES:,} bytes of paths"
+        )
+
+
+def _problem(entry: Entry) -> str | None:
+    parts = entry.path.split(b"/")
+    if len(entry.path) > MAX_PATH or len(entry.link) > MAX_PATH or len(parts) > MAX_DEPTH:
+        return f"a path may have at most {MAX_PATH} bytes and {MAX_DEPTH} parts"
+    if {b"", b".", b".."} & set(parts):
+        return "its path is absolute or has an empty, . or .. part"
+    if b"\0" in entry.path + entry.link:
+        return "it holds a NUL"
+    if entry.kind not in (FILE, FOLDER, SYMLINK) or bool(entry.link) != (entry.kind == SYMLINK):
+        return "it is not a file, a folder or a symlink"
+    if not -(1 << 63) <= entry.mtime < 1 << 63:
+        return "its time is out of range"
+    return None

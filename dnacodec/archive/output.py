@@ -1,0 +1,64 @@
+"""Writing one file so that it appears whole or not at all."""
+
+import os
+import secrets
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+from dnacodec.errors import UsageError, file_errors, printable
+
+PathLike = str | os.PathLike[str]
+STDIO = "-"
+
+
+def as_list(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def stat_of(output: PathLike) -> os.stat_result | None:
+    """The file that an output names, if there is one yet."""
+    with suppress(OSError, ValueError):
+        return os.fstat(sys.stdout.fileno()) if output == STDIO else os.lstat(output)
+    return None
+
+
+def aside_name() -> str:
+    """A name for unfinished work, which nobody would take for a result."""
+    return f".dnacodec-{secrets.token_hex(4)}.partial"
+
+
+def require_free(path: PathLike, force: bool) -> None:
+    if path == STDIO or not os.path.lexists(path):
+        return
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise UsageError(f"{printable(path)} exists and is not a regular file")
+    if not force:
+        raise UsageError(f"{printable(path)} exists; use --force to replace it")
+
+
+@contextmanager
+def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
+    """Write aside, then rename. Standard output is written as it comes."""
+    if path == STDIO:
+        with file_errors("write to", "standard output"):
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        return
+    require_free(path, force)
+    folder = os.path.dirname(path) or "."
+    aside = os.path.join(folder, aside_name())
+    try:
+        with file_errors("write", path):
+            if not os.path.lexists(folder):
+                os.makedirs(folder, exist_ok=True)
+            with open(aside, "xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            require_free(path, force)
+            os.replace(aside, path)
+    finally:
+        with suppress(OSError):
+            os.unlink(aside)

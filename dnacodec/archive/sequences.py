@@ -1,0 +1,158 @@
+"""Reading sequence files as users bring them, in batches."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from dnacodec.archive import parser
+from dnacodec.errors import FormatError
+from dnacodec.pool import Pool
+
+MAX_RECORD = 1 << 26  # bytes
+_DELIMITERS = ",;\t"
+_TITLE_ROWS = 20
+_SEQUENCE = re.compile(r"[ACGTUN ]{12,}|[01N]{12,}", re.IGNORECASE)
+
+
+class CutOffError(Exception):
+    """Raised by a stream of bytes that ends before it should."""
+
+
+def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Pool]:
+    """The records of a text file, in any of the forms in docs/guide.md."""
+    line, lines_per_row, binary, rest = 0, 1, None, b""
+    try:
+        texts = _lines(blocks, name)
+        start = next(texts, b"")
+        texts = chain([start], texts)
+        if sheet := _sheet_layout(start):
+            texts, lines_per_row = _sheet_as_fasta(texts, name, *sheet), 2
+        for more in chain(filter(None, texts), [b""]):
+            if not (text := rest + more):
+                break
+            if binary is None:
+                binary = _is_binary(text)
+            pool, end, status, at = parser.parse(text, bool(binary), final=not more)
+            if status not in (parser.WHOLE, parser.CUT_OFF):
+                row = (line + text.count(b"\n", 0, at)) // lines_per_row + 1
+                raise FormatError(f"{name}, line {row}: {_cause(status, text[at], bool(binary))}")
+            line, rest = line + text.count(b"\n", 0, end), text[end:]
+            if len(rest) > MAX_RECORD:
+                raise _too_long(name)
+            if pool.fragments:
+                yield pool
+        if rest:
+            raise CutOffError
+    except CutOffError:
+        warnings.append(
+            f"{name} is cut off after line {line // lines_per_row}; its whole records are used"
+        )
+
+
+def _is_binary(text: bytes) -> bool | None:
+    """Whether the first sequence with a known symbol is binary, or None if there is none yet."""
+    pool, _, status, _ = parser.parse(text, True, final=True)
+    if (pool.symbols < 2).any():
+        return True
+    return False if status == parser.BAD_SYMBOL else None
+
+
+def _cause(status: int, byte: int, binary: bool) -> str:
+    if status == parser.BAD_QUALITY:
+        return "the quality does not have the length of the sequence"
+    if status == parser.ONLY_DIGITS:
+        return "a sequence of digits in a file of DNA"
+    shown = repr(chr(byte)) if 32 < byte < 127 else f"byte {byte:#04x}"
+    return f"{shown} is not a {'binary digit' if binary else 'base'}"
+
+
+def _too_long(name: str) -> FormatError:
+    return FormatError(f"{name} has a record beyond the limit of {MAX_RECORD:,} bytes")
+
+
+def _lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """Runs of whole lines in UTF-8, with no BOM, each ending in \\n."""
+    start, rest = next(blocks, b""), b""
+    encoding = _wide_encoding(start)
+    decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
+    for block in chain([start], blocks):
+        text = rest + (decoder.decode(block).encode() if decoder else block)
+        # A last \r may be half of a \r\n.
+        end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
+        rest = text[end:]
+        if end:
+            yield _tidy(text[:end])
+        elif b"\0" in block and not decoder:
+            raise FormatError(f"{name} is neither a .dnac container nor a file of sequences")
+        if len(rest) > MAX_RECORD:
+            raise _too_long(name)
+    if rest:
+        yield _tidy(rest + b"\n")
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[0:16:2], start[1:16:2]
+    if len(start) >= 4 and all(even) and not any(odd):
+        return "utf-16-le"
+    return "utf-16-be" if len(start) >= 4 and all(odd) and not any(even) else None
+
+
+def _tidy(text: bytes) -> bytes:
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return text if text.isascii() else text.replace(codecs.BOM_UTF8, b"").replace(b"\xc2\xa0", b" ")
+
+
+def _sheet_layout(start: bytes) -> tuple[str, int, int] | None:
+    """An order sheet's delimiter, its column of sequences, and the rows before the first."""
+    lines = start[: 1 << 17].decode(errors="replace").split("\n")[:_TITLE_ROWS]
+    for row, line in enumerate(lines):
+        if line.lstrip().startswith((">", "@")):
+            return None
+        if line.startswith("#") or (line.startswith(";") and line.count(";") == 1):
+            continue
+        delimiter = max(_DELIMITERS, key=line.count)
+        cells = [cell.strip().lower() for cell in _cells(line, delimiter)]
+        titles = [
+            i for i, cell in enumerate(cells) if re.fullmatch(r"seq(uence)?s?( ?[(\[5].*)?", cell)
+        ]
+        if titles:
+            return delimiter, titles[0], row + 1
+        found = [i for i, cell in enumerate(cells) if _SEQUENCE.fullmatch(cell)]
+        if found:  # a tab may also stand between a position number and its sequence
+            named = len(cells) > 1 and not line.startswith(";")
+            return (delimiter, found[0], row) if named else None
+    return None
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return next(csv.reader([line], delimiter=delimiter))
+    except csv.Error:
+        return []
+
+
+def _sheet_as_fasta(
+    texts: Iterator[bytes], name: str, delimiter: str, column: int, titles: int
+) -> Iterator[bytes]:
+    """Two lines for each row: its other cells as a name, then its sequence."""
+    row = 0
+    for text in texts:
+        records = []
+        for line in text.decode(errors="replace").split("\n")[:-1]:
+            row += 1
+            if row <= titles or line.startswith("#") or not line.strip(_DELIMITERS + " "):
+                records.append(">\n\n")
+                continue
+            cells = _cells(line, delimiter)
+            if column >= len(cells):
+                raise FormatError(f"{name}, line {row}: this row has no sequence column")
+            sequence = cells.pop(column)
+            records.append(f">{' '.join(cells)}\n {sequence}\n")
+        yield "".join(records).encode()

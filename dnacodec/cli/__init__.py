@@ -1,0 +1,73 @@
+"""The command line. Every expected error is caught here, and printed as one line."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+import dnacodec
+from dnacodec.cli import convert, degrade, demo, info, pack, profiles, simulate, unpack, verify
+from dnacodec.errors import DnacodecError, printable
+
+_INTERRUPTED = 130
+
+# Plain help: rich's takes longer to load than everything else together.
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for module in (pack, degrade, unpack, verify, info, convert, profiles, simulate, demo):
+    app.command(module.__name__.rpartition(".")[2])(module.run)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Pack files into DNA strands, and restore them from broken, mixed and misread fragments.
+
+    Exit status: 0 done, 1 the data cannot be restored or read, 2 wrong usage, 130 interrupted.
+    """
+    if version:
+        print(f"dnacodec {dnacodec.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help(), file=sys.stderr)
+        raise typer.Exit(2)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None and threading.current_thread() is threading.main_thread():
+        for name in ("SIGTERM", "SIGHUP"):  # so that unfinished output is removed
+            number = getattr(signal, name, None)
+            if number and signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, signal.default_int_handler)
+    try:
+        status = app(arguments, prog_name="dnacodec", standalone_mode=False) or 0
+    except DnacodecError as error:
+        return _fail(str(error), error.exit_status)
+    except typer.TyperException as error:
+        return _fail(error.format_message(), error.exit_code)
+    except MemoryError:
+        return _fail("out of memory", 1)
+    except (KeyboardInterrupt, typer.Abort):
+        status = _INTERRUPTED
+    return _fail("interrupted", status) if status == _INTERRUPTED else int(status)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"dnacodec: error: {printable(message)}", file=sys.stderr)
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would complain of it again on its way out
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return status

@@ -1,0 +1,65 @@
+"""The options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from dnacodec.lab.scenarios import SCENARIOS
+from dnacodec.profiles import PROFILES
+
+Sources = Annotated[
+    list[str],
+    Argument(
+        metavar="SOURCE...", help="Files or folders of fragments or reads, in any format, or -."
+    ),
+]
+PoolOutput = Annotated[
+    str,
+    Option(
+        "--output",
+        "-o",
+        metavar="OUT",
+        help="A .dnac, or - for one on standard output; or .fasta, .fastq, .txt or .csv, perhaps .gz.",
+    ),
+]
+Force = Annotated[bool, Option("--force", "-f", help="Replace what is in the way.")]
+Json = Annotated[bool, Option("--json", help="Print the report as JSON.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+Jobs = Annotated[
+    int | None, Option("--jobs", "-j", metavar="N", help="Threads. [default: the cores, up to 8]")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
+Archive = Annotated[
+    str | None, Option(metavar="ID", help="The archive to take, if the pool holds several.")
+]
+
+PROFILE_HELP = f"One of {', '.join(PROFILES)}."
+Profile = Annotated[str, Option(metavar="NAME", help=PROFILE_HELP)]
+Redundancy = Annotated[
+    float | None, Option(metavar="F", help="Reed-Solomon parity for each unit of data, 0 to 4.")
+]
+StrandLength = Annotated[
+    int | None, Option(metavar="N", help="The longest strand allowed, primers included.")
+]
+Primers = Annotated[
+    str | None, Option(metavar="FWD,REV", help="PCR primers to flank every strand, each 5' to 3'.")
+]
+DSec = Annotated[int | None, Option(metavar="N", help="Data bits in a leaf.")]
+M = Annotated[int | None, Option("--m", metavar="N", help="Children of a node.")]
+Layers = Annotated[int | None, Option(metavar="N", help="Layers of the nested VT code.")]
+
+Mix = Annotated[
+    bool, Option("--mix", help="Drop the labels, shuffle, and reverse-complement half of the DNA.")
+]
+Scenario = Annotated[
+    str | None, Option(metavar="NAME", help=f"Sequence the pool: {', '.join(SCENARIOS)}.")
+]
+ALPHA = Option(metavar="A", help="Break with chance A / log2(strand length) at each symbol.")
+BREAK_RATE = Option(metavar="P", help="Break with chance P at each symbol.")
+LOSS = Option(metavar="F", help="The share of fragments lost.")
+MIN_LENGTH = Option(metavar="N", help="Lose the fragments shorter than this.")
+SUBSTITUTION = Option(metavar="F", help="Substitutions per symbol.")
+INSERTION = Option(metavar="F", help="Insertions per symbol.")
+DELETION = Option(metavar="F", help="Deletions per symbol.")
+COPIES = Option(metavar="N", help="Copies of each strand; under a scenario, its reads.")
+ERROR_RATE = Option(metavar="F", help="A scenario's sequencing errors per base.")

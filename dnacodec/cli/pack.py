@@ -1,0 +1,55 @@
+import sys
+from typing import Annotated
+
+from typer import Argument, Option
+
+import dnacodec
+from dnacodec.archive.output import STDIO
+from dnacodec.cli import options, summaries
+from dnacodec.cli.terminal import Terminal
+from dnacodec.profiles import DEFAULT
+
+
+def run(
+    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders or -.")],
+    output: options.PoolOutput,
+    profile: options.Profile = DEFAULT,
+    alphabet: Annotated[
+        str | None, Option(metavar="NAME", help="binary, dna or dna-constrained.")
+    ] = None,
+    redundancy: options.Redundancy = None,
+    strand_length: options.StrandLength = None,
+    primers: options.Primers = None,
+    d_sec: options.DSec = None,
+    m: options.M = None,
+    layers: options.Layers = None,
+    parity: Annotated[str | None, Option(metavar="STYLE", help="staircase or compact.")] = None,
+    force: options.Force = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Pack files into strands."""
+    if output == STDIO and sys.stdout.isatty():
+        raise dnacodec.UsageError("a .dnac is not for a terminal: redirect it, or name a file")
+    terminal = Terminal(as_json, quiet, piping=output == STDIO)
+    with terminal.progress() as progress:
+        report = dnacodec.pack(
+            inputs,
+            output,
+            profile=profile,
+            alphabet=alphabet,
+            redundancy=redundancy,
+            strand_length=strand_length,
+            primers=primers,
+            d_sec=d_sec,
+            m=m,
+            layers=layers,
+            parity=parity,
+            force=force,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    terminal.report(report, summaries.packed(report))

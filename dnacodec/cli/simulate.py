@@ -1,0 +1,159 @@
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Annotated, Any
+
+from typer import Option
+
+import dnacodec
+from dnacodec.cli import options, summaries
+from dnacodec.cli.terminal import Terminal
+from dnacodec.lab import plots
+from dnacodec.lab.simulation import swept
+from dnacodec.nested_vt import DECODERS
+from dnacodec.reports import Rate, SimulationReport
+
+_Values = list[str] | None
+
+
+def run(
+    d_sec: options.DSec = None,
+    m: options.M = None,
+    layers: options.Layers = None,
+    parity: Annotated[str, Option(metavar="STYLE", help="staircase or compact.")] = "staircase",
+    residue: Annotated[str, Option(metavar="R", help="A number, or unique.")] = "0",
+    decoder: Annotated[str, Option(metavar="NAME", help=f"{', '.join(DECODERS)}.")] = DECODERS[0],
+    budget: Annotated[
+        int | None, Option(metavar="N", help="Nodes to search for one strand.")
+    ] = None,
+    profile: Annotated[str | None, Option(metavar="NAME", help=options.PROFILE_HELP)] = None,
+    size: Annotated[int, Option(metavar="BYTES", help="Of each archive, with a profile.")] = 5000,
+    redundancy: options.Redundancy = None,
+    strand_length: options.StrandLength = None,
+    primers: options.Primers = None,
+    alpha: Annotated[_Values, options.ALPHA] = None,
+    break_rate: Annotated[_Values, options.BREAK_RATE] = None,
+    mix: options.Mix = False,
+    loss: Annotated[_Values, options.LOSS] = None,
+    min_length: Annotated[_Values, options.MIN_LENGTH] = None,
+    substitution: Annotated[_Values, options.SUBSTITUTION] = None,
+    insertion: Annotated[_Values, options.INSERTION] = None,
+    deletion: Annotated[_Values, options.DELETION] = None,
+    copies: Annotated[_Values, options.COPIES] = None,
+    scenario: options.Scenario = None,
+    error_rate: Annotated[_Values, options.ERROR_RATE] = None,
+    trials: Annotated[int, Option(metavar="N", help="For each channel.")] = 100,
+    seed: Annotated[int, Option(metavar="S", help="Of the data and the damage.")] = 0,
+    as_csv: Annotated[bool, Option("--csv", help="Print the report as CSV.")] = False,
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the rates, as .png, .svg or .pdf.")
+    ] = None,
+    force: options.Force = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Measure error rates by Monte Carlo.
+
+    With --d-sec, --m and --layers a trial is one strand; with --profile it is a whole archive.
+    Each number of the channel may be a list to sweep, such as --alpha 0.05,0.1,0.2.
+    """
+    if as_csv and as_json:
+        raise dnacodec.UsageError("give either --csv or --json, not both")
+    if plot is not None:
+        plots.require_can_draw(plot, force)
+    terminal = Terminal(as_json, quiet)
+    chosen: Any = int(residue) if residue.isdecimal() else residue
+    with terminal.progress() as progress:
+        reports = dnacodec.simulate(
+            d_sec=d_sec,
+            m=m,
+            layers=layers,
+            parity=parity,
+            residue=chosen,
+            decoder=decoder,
+            budget=budget,
+            profile=profile,
+            size=size,
+            redundancy=redundancy,
+            strand_length=strand_length,
+            primers=primers,
+            alpha=_numbers(alpha),
+            break_rate=_numbers(break_rate),
+            mix=mix,
+            loss=_numbers(loss),
+            min_length=_numbers(min_length),
+            substitution=_numbers(substitution),
+            insertion=_numbers(insertion),
+            deletion=_numbers(deletion),
+            copies=_numbers(copies),
+            scenario=scenario,
+            error_rate=_numbers(error_rate),
+            trials=trials,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    if as_csv:
+        Terminal(as_json=False, quiet=False).report(reports, _csv(reports))
+    else:
+        terminal.report(reports, _lines(reports))
+    if plot is not None:
+        plots.draw_sweep(reports, swept(reports), plot, force)
+
+
+def _numbers(values: _Values) -> list[float] | None:
+    try:
+        return [float(part) for value in values for part in value.split(",")] if values else None
+    except ValueError:
+        raise dnacodec.UsageError(f"{values} is not a list of numbers, such as 0.05,0.1") from None
+
+
+def _lines(reports: Sequence[SimulationReport]) -> Iterator[str]:
+    varied, first = swept(reports), reports[0]
+    fixed = (
+        f"{name} {_shown(v)}" for name, v in first.parameters.items() if v and name not in varied
+    )
+    yield f"{first.trials:,} trials each, with 95% intervals: {', '.join(fixed)}"
+    archives = "profile" in first.parameters
+    kinds = ("unsolved", "wrong") if archives else ("unsolved", "wrong", "erased", "lost")
+    rows = [
+        [
+            *(_shown(report.parameters.get(name)) for name in varied),
+            *(_rate(getattr(report, kind)) for kind in kinds),
+            *["-" if report.margin is None else f"{report.margin:.0%}"] * archives,
+            f"{report.nodes:,.0f}",
+            f"{1000 * report.seconds:.2f}",
+        ]
+        for report in reports
+    ]
+    yield from summaries.table(
+        [[*varied, *kinds, *["least margin"] * archives, "nodes", "ms"], *rows]
+    )
+
+
+def _shown(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _rate(rate: Rate) -> str:
+    return f"{rate.rate:.2%} ({100 * rate.low:.2f}–{100 * rate.high:.2f})"
+
+
+def _csv(reports: Sequence[SimulationReport]) -> list[str]:
+    rows = []
+    for report in reports:
+        fields = asdict(report)
+        row = fields.pop("parameters")
+        for name, value in fields.items():
+            nested = isinstance(value, dict)
+            row |= {f"{name}_{part}": v for part, v in value.items()} if nested else {name: value}
+        rows.append(row)
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().splitlines()

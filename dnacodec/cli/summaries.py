@@ -1,0 +1,83 @@
+"""Reports, as lines for a person to read."""
+
+from collections.abc import Iterator, Sequence
+
+from dnacodec.codes.alphabets import BINARY
+from dnacodec.reports import ArchiveReport, PackReport, PoolReport, UnpackReport
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def size(number: int) -> str:
+    for unit, scale in (("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)):
+        if number >= scale:
+            return f"{number / scale:.1f} {unit}"
+    return count(number, "byte")
+
+
+def unit(alphabet: str) -> str:
+    return "bits" if alphabet == BINARY else "nt"
+
+
+def density(value: float, alphabet: str) -> str:
+    return f"{value:.3f} bits/{'bit' if alphabet == BINARY else 'nt'}"
+
+
+def row(name: str, text: str) -> str:
+    return f"  {name:<10} {text}"
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in rows]
+
+
+def archive(report: ArchiveReport) -> Iterator[str]:
+    profile = f"profile {report.profile}" if report.profile else "custom parameters"
+    stored = f"{size(report.stored_bytes)} compressed, in {count(report.blocks, 'block')}"
+    yield row("archive", f"{report.id}, {profile}, {stored}")
+    primers = sum(report.primer_lengths)
+    strands = f"{report.strands:,} of {report.strand_length} {unit(report.alphabet)}"
+    yield row("strands", strands + (f", and {primers} nt of primers" if primers else ""))
+
+
+def _density(report: ArchiveReport, file_bytes: int) -> str:
+    of_files = density(8 * file_bytes / report.symbols, report.alphabet)
+    return row("density", f"{of_files} of the files, {report.density:.3f} of the compressed data")
+
+
+def packed(report: PackReport) -> Iterator[str]:
+    yield f"Packed {count(report.files, 'file')}, {size(report.input_bytes)}"
+    yield from archive(report.archive)
+    yield _density(report.archive, report.input_bytes)
+
+
+def pool(report: PoolReport) -> Iterator[str]:
+    yield f"Wrote {count(report.fragments, 'fragment')} from {report.fragments_read:,}"
+    mean = report.symbols / max(report.fragments, 1)
+    yield row("symbols", f"{report.symbols:,}, a mean of {mean:.0f} a fragment")
+    yield row("labelled", f"{report.labelled:,}" if report.labelled else "none")
+    if report.seed is not None:
+        yield row("seed", str(report.seed))
+
+
+def restored(report: UnpackReport, verb: str) -> Iterator[str]:
+    files = f"{count(report.files, 'file')}, {size(report.output_bytes)}"
+    yield f"{verb} {files}, " + ("checked by SHA-256" if report.complete else "but not everything")
+    yield from archive(report.archive)
+    if report.complete and len(report.blocks) == report.archive.blocks:
+        yield _density(report.archive, report.output_bytes)
+    placed = f"{report.placed:,} of {report.fragments:,} placed"
+    yield row("fragments", f"{placed}, coverage {report.coverage:.2f}×")
+    good = [block for block in report.blocks if block.restored]
+    wrong = sum(block.corrected for block in good)
+    yield row(
+        "repaired",
+        f"{count(report.repaired, 'symbol')}, {wrong:,} of them wrong and the rest erased",
+    )
+    if len(good) == len(report.blocks) > 0:
+        yield row("margin", f"{report.margin:.0%} of the parity was not needed, at the worst place")
+    else:
+        yield row("blocks", f"{len(good)} of {len(report.blocks)} restored")

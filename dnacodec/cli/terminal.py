@@ -1,0 +1,81 @@
+"""Progress, notices and reports on the terminal."""
+
+import json
+import logging
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from dnacodec.errors import file_errors
+from dnacodec.workers import Progress, no_progress
+
+_PATIENCE = 0.3  # seconds before a progress bar appears
+
+
+@dataclass(frozen=True)
+class Terminal:
+    as_json: bool
+    quiet: bool
+    piping: bool = False  # standard output carries data, so the report goes to standard error
+
+    @contextmanager
+    def progress(self) -> Iterator[Progress]:
+        logger, notices = logging.getLogger("dnacodec"), _Notices()
+        if not self.quiet:
+            logger.setLevel(logging.INFO)
+            logger.addHandler(notices)
+        try:
+            with ExitStack() as stack:
+                yield _Bar(stack).update if not self.quiet and sys.stderr.isatty() else no_progress
+        finally:
+            logger.removeHandler(notices)
+
+    def report(self, report: Any, lines: Iterable[str]) -> None:
+        """Show a report dataclass, or a tuple of them, or else the lines that sum it up."""
+        for warning in getattr(report, "warnings", ()):
+            print(f"dnacodec: warning: {warning}", file=sys.stderr)
+        if self.as_json:
+            lines = [json.dumps(report, default=asdict, indent=2)]
+        elif self.quiet:
+            return
+        file = sys.stderr if self.piping else sys.stdout
+        text = "\n".join(lines).encode(file.encoding, "replace").decode(file.encoding)
+        if text:
+            with file_errors("write to", "standard output"):
+                print(text, file=file, flush=True)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
+class _Bar:
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack, self._start = stack, time.monotonic()
+        self._display: Any = None
+        self._stage, self._task = "", None
+
+    def update(self, stage: str, done: int, total: int | None) -> None:
+        if self._display is None:
+            # A stage with no total reports only once, so it cannot wait to be shown.
+            if time.monotonic() - self._start < _PATIENCE and (total or done):
+                return
+            self._display = self._stack.enter_context(_rich_progress())
+        if stage != self._stage:
+            if self._task is not None:
+                self._display.remove_task(self._task)
+            self._stage, self._task = stage, self._display.add_task(stage, total=total)
+        self._display.update(self._task, completed=done)
+
+
+def _rich_progress() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    columns = (*progress.Progress.get_default_columns()[:3], progress.TimeElapsedColumn())
+    console = Console(stderr=True)
+    return progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)

@@ -1,0 +1,58 @@
+from typing import Annotated
+
+from typer import Option
+
+import dnacodec
+from dnacodec.archive.output import STDIO
+from dnacodec.cli import options, summaries
+from dnacodec.cli.terminal import Terminal
+
+
+def run(
+    sources: options.Sources,
+    output: Annotated[
+        str, Option("--output", "-o", metavar="DIR", help="A folder, or - for the one file.")
+    ],
+    only: Annotated[
+        list[str] | None, Option(metavar="GLOB", help="Just the paths that match. May be repeated.")
+    ] = None,
+    partial: Annotated[
+        bool, Option("--partial", help="If some files are lost, still restore the whole ones.")
+    ] = False,
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Draw what happened, as .png, .svg or .pdf.")
+    ] = None,
+    archive: options.Archive = None,
+    force: options.Force = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Restore the files from strands, fragments or reads."""
+    terminal = Terminal(as_json, quiet, piping=output == STDIO)
+    try:
+        with terminal.progress() as progress:
+            report = dnacodec.unpack(
+                sources,
+                output,
+                only=only or (),
+                partial=partial,
+                plot=plot,
+                archive=archive,
+                force=force,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except dnacodec.DamageError as error:
+        if error.report is None:
+            raise
+        terminal.report(
+            error.report, summaries.restored(error.report, "Restored") if partial else ()
+        )
+        if error.report.files and not partial:
+            whole = summaries.count(error.report.files, "whole file")
+            raise dnacodec.DamageError(f"{error}; --partial restores the {whole}") from error
+        raise
+    terminal.report(report, summaries.restored(report, "Restored"))

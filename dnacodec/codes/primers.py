@@ -1,0 +1,48 @@
+"""The primers that flank every strand."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.codes.alphabets import parse_bases
+from dnacodec.errors import UsageError
+from dnacodec.jit import Array
+
+
+class Primers(NamedTuple):
+    """A strand is `lead`, its payload, then `trail`: the reverse primer's reverse complement."""
+
+    lead: Array
+    trail: Array
+
+    def attach(self, strands: Array) -> Array:
+        if not len(self.lead) and not len(self.trail):
+            return strands
+        rows = (len(strands), 1)
+        return np.hstack([np.tile(self.lead, rows), strands, np.tile(self.trail, rows)])
+
+
+def parse(primers: str | Sequence[str] | None) -> Primers:
+    """Read "FWD,REV" or a pair, each written 5′ to 3′ as it would be ordered."""
+    pair = (
+        ("", "") if primers is None else primers.split(",") if isinstance(primers, str) else primers
+    )
+    texts = [text.strip().upper() for text in pair]
+    if len(texts) != 2 or not all(re.fullmatch("[ACGT]*", text) for text in texts):
+        raise UsageError(f"primers must be two sequences of A, C, G and T, as FWD,REV: {primers!r}")
+    forward, reverse = map(parse_bases, texts)
+    return Primers(forward, 3 - reverse[::-1])
+
+
+def may_break_constraints(primers: Primers, length: int) -> bool:
+    """Whether a constrained payload of `length` could, with these, have a run of 4 or odd GC."""
+    # A payload begins with a run of 1 and ends with a run of at most 2.
+    around = bytes(
+        [*primers.lead, *primers.lead[-1:], 9, *primers.trail[:1].repeat(2), *primers.trail]
+    )
+    flanks = np.concatenate(primers)
+    gc, total = np.isin(flanks, (1, 2)).sum(), len(flanks) + length
+    balanced = 0.4 * total <= gc + 0.45 * length and gc + 0.55 * length <= 0.6 * total
+    return bool(re.search(rb"(.)\1{3}", around)) or not balanced

@@ -1,0 +1,133 @@
+"""What each command returns. `--json` prints these fields."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArchiveReport:
+    """An archive, as its header describes it."""
+
+    id: str  # tells it from other archives in the same pool
+    format_version: int
+    profile: str | None  # None where its parameters are no profile's
+    alphabet: str
+    d_sec: int
+    m: int
+    layers: int
+    parity: str
+    redundancy: float
+    needs_labels: bool  # it cannot be restored from a mixed pool
+    primer_lengths: tuple[int, int]
+    strand_length: int  # without primers
+    strands: int  # header strands included
+    symbols: int  # in all strands, without primers
+    blocks: int
+    stored_bytes: int  # after compression
+    density: float  # stored bits per symbol
+
+
+@dataclass(frozen=True, kw_only=True)
+class PackReport:
+    archive: ArchiveReport
+    files: int
+    input_bytes: int
+    density: float  # input bits per symbol
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PoolReport:
+    """A pool that `degrade` or `convert` wrote."""
+
+    fragments_read: int
+    symbols_read: int
+    fragments: int
+    symbols: int
+    labelled: int  # of the fragments written
+    seed: int | None  # the one that `degrade` used
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class InfoReport:
+    archives: tuple[ArchiveReport, ...]
+    fragments: int
+    symbols: int
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockReport:
+    """Counts are of 16-bit Reed-Solomon symbols. An error takes two parity symbols to repair."""
+
+    index: int
+    restored: bool
+    symbols: int
+    parity: int
+    erased: int
+    corrected: int
+    margin: float  # the unused share of parity in the worst codeword; at most 0 if lost
+    strands: int
+    missing_strands: int  # of which nothing was placed
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnpackReport:
+    archive: ArchiveReport
+    complete: bool  # everything that was asked for is restored
+    files: int  # restored
+    output_bytes: int
+    lost_files: tuple[str, ...]
+    fragments: int
+    placed: int  # fragments
+    coverage: float  # symbols read for each symbol written
+    nodes: int  # placements that the labelled search tried
+    blocks: tuple[BlockReport, ...]  # those that were decoded
+    repaired: int  # symbols, erased or corrected
+    margin: float  # the least of any block
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProfileReport:
+    name: str
+    alphabet: str
+    strand_length: int
+    redundancy: float
+    density: float  # bits per symbol for 1 MiB of random bytes
+    survives: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemoReport:
+    pack: PackReport
+    degrade: PoolReport
+    unpack: UnpackReport
+    damage: str
+    identical: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rate:
+    """A count of trials, its share of all, and that share's 95% Wilson interval."""
+
+    count: int
+    rate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationReport:
+    """Unsolved, wrong and erased exclude each other. The other trials were exact."""
+
+    parameters: dict[str, object]  # the code or profile, the decoder and the channel
+    trials: int
+    unsolved: Rate  # no solution within the budget; or an archive that was refused
+    wrong: Rate  # a bit that is not erased is wrong
+    erased: Rate  # the solutions differ, and are right where they agree
+    lost: Rate  # unsolved, or more than k/128 bits erased or wrong: the paper's authors' rule
+    fragments: float  # the mean per trial
+    nodes: float  # the mean per trial
+    margin: float | None  # the least that a restored archive had left
+    seconds: float  # of decoding, the mean per trial
