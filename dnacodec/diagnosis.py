@@ -45,7 +45,8 @@ def _shortfall(block: BlockReport) -> str:
     text = f"block {block.index} has {erased:.1%} of its symbols erased"
     if erased <= repairable:
         return f"{text}, and with its errors is beyond the {repairable:.1%} that its parity repairs"
-    return f"{text} and its parity repairs {repairable:.1%}: {block.erased - block.parity:,} symbols short"
+    short = block.erased - block.parity
+    return f"{text} and its parity repairs {repairable:.1%}: {short:,} symbols short"
 
 
 def _advice(report: UnpackReport, worst: BlockReport, labelled: bool, reads: bool) -> str:
@@ -79,7 +80,7 @@ def _sequencing_advice(report: UnpackReport) -> str:
             "better reads would help more than more sequencing"
         )
     if missing > 2 * by_chance + 0.02 and depth > 5:
-        return f"{seen}; they seem absent from the sample, so more sequencing is unlikely to help"
+        return f"{seen}; they seem to be gone, so more sequencing is unlikely to help"
     if report.coverage >= _DEEP:
         return f"{seen}; that is deep already, so more sequencing is unlikely to help"
     return f"{seen}; more sequencing is likely to help"

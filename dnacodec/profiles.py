@@ -22,7 +22,7 @@ from dnacodec.reassembly.locate import can_locate
 from dnacodec.reports import ArchiveReport, ProfileReport
 
 DEFAULT = "tube"
-_SHORTER_LEAVES = (26, 14, 7)  # data bits; with their parity they are 31 or fewer
+_SHORTER_LEAVES = (14, 7)  # data bits; with their parity both fill whole bases
 _ADDRESS_BITS = 42  # that a strand should carry: enough for a gigabyte
 _OVERHEAD = 200  # bytes that one file of 1 MiB gains on its way into a block, about
 
@@ -44,9 +44,9 @@ PROFILES = {
         "labelled; α = 0.05",
         (Channel(alpha=0.05),),
     ),
-    "torn-light": Profile(_row(BINARY, 128, 15, 120), "labelled; α = 0.05", (Channel(alpha=0.05),)),
-    "torn-medium": Profile(_row(BINARY, 48, 37, 220), "labelled; α = 0.1", (Channel(alpha=0.1),)),
-    "torn-heavy": Profile(_row(BINARY, 12, 125, 580), "labelled; α = 0.2", (Channel(alpha=0.2),)),
+    "torn-light": Profile(_row(BINARY, 128, 15, 118), "labelled; α = 0.05", (Channel(alpha=0.05),)),
+    "torn-medium": Profile(_row(BINARY, 48, 37, 200), "labelled; α = 0.1", (Channel(alpha=0.1),)),
+    "torn-heavy": Profile(_row(BINARY, 12, 125, 560), "labelled; α = 0.2", (Channel(alpha=0.2),)),
     "tube": Profile(
         _row(DNA, 42, 42, 1100),
         "mixed; 0.003 breaks/nt, 2% of fragments lost and 0.1% substitutions, together",

@@ -7,7 +7,7 @@ code is a few lost fragments, and reading picks up at the next chunk.
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class Writer:
         for low, high in spans(ends, size):
             symbols = pool.symbols[pool.offsets[low] : pool.offsets[high]]
             bits = [symbols] if planes == 1 else [symbols & (1 << plane) for plane in range(planes)]
-            columns = [labels[low:high], lengths[low:high], *map(np.packbits, bits)]
+            columns: list[Any] = [labels[low:high], lengths[low:high], *map(np.packbits, bits)]
             pages += _chunk(_PAGE, b"".join([_PAGE_HEAD.pack(planes, high - low), *columns]))
         self._file.write(b"".join(pages))
         self._fragments += pool.fragments

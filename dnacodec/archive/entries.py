@@ -50,7 +50,8 @@ class Names:
 def require_few(entries: int, name_bytes: int) -> None:
     if entries > MAX_ENTRIES or name_bytes > MAX_NAME_BYTES:
         raise FormatError(
-            f"an archive may have at most {MAX_ENTRIES:,} entries and {MAX_NAME_BYTES:,} bytes of paths"
+            f"an archive may have at most {MAX_ENTRIES:,} entries "
+            f"and {MAX_NAME_BYTES:,} bytes of paths"
         )
 
 

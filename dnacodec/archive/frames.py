@@ -75,7 +75,8 @@ def payloads(frames: Iterable[bytes]) -> Iterator[tuple[bytes, bool]]:
 
 def split(payload: bytes) -> list[tuple[bytes, int]]:
     """A payload's frames, each with the size that it claims to expand to."""
-    frames, at = [], 0
+    frames: list[tuple[bytes, int]] = []
+    at = 0
     while at + _SIZES.size <= len(payload) and any(sizes := _SIZES.unpack_from(payload, at)):
         compressed, expanded = sizes
         at += _SIZES.size + compressed

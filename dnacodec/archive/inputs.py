@@ -32,7 +32,7 @@ class Input(NamedTuple):
 
 
 def list_inputs(paths: Sequence[PathLike], output: PathLike) -> tuple[list[Input], list[str]]:
-    """Everything under `paths` but the output, in a fixed order, and warnings of what is left out."""
+    """Everything under `paths` but the output, in a fixed order, and what was left out."""
     if not paths:
         raise UsageError("there is nothing to pack: name a file, a folder or -")
     inputs: list[Input] = []

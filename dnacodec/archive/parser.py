@@ -13,7 +13,7 @@ _DIGIT, _BLANK, _BAD = 5, 6, 7
 # How a record's parse ends.
 WHOLE, CUT_OFF, BAD_SYMBOL, ONLY_DIGITS, BAD_QUALITY = range(5)
 
-_NEWLINE, _FASTA, _FASTQ, _PLUS, _SPACE = b"\n>@+ "
+_NEWLINE, _FASTA, _FASTQ, _PLUS, _SPACE, _TAB = b"\n>@+ \t"
 _COMMENTS = tuple(b";#=")
 _WORD = tuple(b"strand=")
 
@@ -58,12 +58,12 @@ def _parse(
     count = start = 0
     while start < len(text):
         first = text[start]
-        if first == _NEWLINE or first == _SPACE or first == 9:
+        if first in (_NEWLINE, _SPACE, _TAB):
             start += 1
         elif first in _COMMENTS:
             start = _line_end(text, start) + 1
         else:
-            named = first == _FASTA or first == _FASTQ
+            named = first in (_FASTA, _FASTQ)
             body = _line_end(text, start) + 1 if named else start
             status, at, size = _sequence(text, table, body, first, symbols[offsets[count] :])
             if status == CUT_OFF and first == _FASTA and final:
@@ -96,8 +96,8 @@ def _sequence(text: Array, table: Array, at: int, first: int, out: Array) -> tup
             break
         if text[at] in _COMMENTS:
             at = _line_end(text, at)
-        while (byte := text[np.uint64(at)]) != _NEWLINE:
-            symbol = table[byte]
+        while text[np.uint64(at)] != _NEWLINE:
+            symbol = table[text[np.uint64(at)]]
             if symbol <= UNKNOWN:
                 out[np.uint64(size)] = symbol
                 size += 1

@@ -70,7 +70,10 @@ def final_headers(box: TileBox, manifests: list[Manifest]) -> list[Header]:
 def no_header(box: TileBox, sources: Sources) -> DamageError:
     seen = f"the {sources.fragments:,} fragments of {sources.name}"
     if box.most < 2:  # one may be chance
-        cause = f"no header strand was found in {seen}: they are not from a dnacodec archive, or too few"
+        cause = (
+            f"no header strand was found in {seen}: "
+            "they are not from a dnacodec archive, or far too few are left"
+        )
     else:
         cause = (
             f"the header cannot be read from {seen}: {box.most} of its tiles were found, and "

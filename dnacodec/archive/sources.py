@@ -63,7 +63,7 @@ class Sources:
             raise FormatError("; ".join([f"no sequence was found in {self.name}", *self.warnings]))
 
     def add(self, builder: PoolBuilder, pool: Pool) -> None:
-        """Add a batch to a pool in memory. One that is bound to outgrow the limit is refused now."""
+        """Add a batch to a pool in memory. One bound to outgrow the limit is refused now."""
         builder.add(pool)
         large = self.size and builder.symbols >= _FORESIGHT
         if large and builder.symbols * ((self.size or 0) / self._done) > 1.25 * MAX_SYMBOLS:

@@ -157,7 +157,7 @@ class _Folder(Target):
                 yield name
 
     def _check(self, name: bytes, is_folder: bool) -> bool:
-        """Refuse a name that is taken, unless by a folder to merge with. Return whether it is new."""
+        """Refuse a name that is taken, unless by a folder to merge with. Say if it is new."""
         path = os.path.join(self._root, name)
         if not os.path.lexists(path):
             return True

@@ -68,7 +68,7 @@ def _gzip(file: IO[bytes]) -> IO[bytes]:
 
 
 class _Style(NamedTuple):
-    """A record is: start, its number, label and N if it has one, middle, its sequence, a newline."""
+    """A record is: start, its number, any label with its N, middle, its sequence, a newline."""
 
     start: Array  # empty where records have no names
     label: Array
@@ -109,7 +109,7 @@ def _render(pool: Pool, style: _Style, first: int, text: Array) -> int:
         if len(style.start):
             at = _put_number(text, _put(text, at, style.start), first + i)
             if pool.labels[i] != UNLABELLED:
-                at = _put_number(text, _put(text, at, style.label), np.int64(pool.labels[i]))
+                at = _put_number(text, _put(text, at, style.label), int(pool.labels[i]))
             at = _put(text, at, style.middle)
         symbols, out = pool.symbols[pool.offsets[i] : pool.offsets[i + 1]], text[at:]
         size = len(symbols)

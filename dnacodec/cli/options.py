@@ -19,7 +19,7 @@ PoolOutput = Annotated[
         "--output",
         "-o",
         metavar="OUT",
-        help="A .dnac, or - for one on standard output; or .fasta, .fastq, .txt or .csv, perhaps .gz.",
+        help="A .dnac or -; or a .fasta, .fastq, .txt or .csv, with or without .gz.",
     ),
 ]
 Force = Annotated[bool, Option("--force", "-f", help="Replace what is in the way.")]

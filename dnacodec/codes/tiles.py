@@ -84,7 +84,8 @@ def _checked(value: int) -> int:
 
 
 def _bits(values: list[int], width: int) -> Array:
-    return (np.array(values)[:, None] >> np.arange(width)[::-1] & 1).astype(np.uint8)
+    bits: Array = np.array(values)[:, None] >> np.arange(width)[::-1] & 1
+    return bits.astype(np.uint8)
 
 
 def _decode(ballots: dict[int, Counter[int]]) -> bytes | None:

@@ -27,7 +27,7 @@ def demo(
     jobs: int | None = None,
     progress: Progress = no_progress,
 ) -> DemoReport:
-    """Put `path`, or dnacodec's own source, through the damage that the profile claims to survive."""
+    """Put `path`, or dnacodec's own source, through the damage that the profile survives."""
     if path == STDIO:
         raise UsageError("the demo reads its input twice, so it cannot take standard input")
     claim = profile_named(profile)

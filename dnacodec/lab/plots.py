@@ -127,7 +127,7 @@ def _draw_map(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
 def draw_sweep(
     reports: Sequence[SimulationReport], swept: list[str], path: PathLike, force: bool
 ) -> None:
-    """Rates and effort against the first swept parameter, with a line style for each of the rest."""
+    """Rates and effort against the first swept parameter, with a line for each of the rest."""
     across, others = swept[0] if swept else "seed", swept[1:]
     groups: dict[str, list[SimulationReport]] = {}
     for report in reports:

@@ -165,7 +165,7 @@ def _locate(
     end_weight: int,
     strokes: Array,
 ) -> int:
-    """Fill `strokes`. What lies beside a placed stretch is tried again: it may be another strand."""
+    """Fill `strokes`. What lies beside a placed stretch may be another strand, so is tried too."""
     leaves, count, width = task.leaves, 0, canvas.symbols.shape[1]
     stretches = [(0, 0) for _ in range(0)]
     for i in range(len(fragments)):

@@ -56,7 +56,8 @@ def algorithm_2(
         rounds, forgot = 0, False
         while candidates:
             # Lines 6–16: look for helpful fragments.
-            longer, solutions = [], set()
+            longer = []
+            solutions: set[bytes] = set()
             for gamma, beta in candidates:
                 passed = bisect_right(ends, len(gamma))
                 for place, j in enumerate(beta):

@@ -9,7 +9,6 @@ covered, with the one that the encoder would write. A budget counts the placemen
 result is the same on every machine.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -52,12 +51,12 @@ class _Pieces(NamedTuple):
 
     symbols: Array
     bits: Array
+    used: Array  # [piece]
     bounds: Array  # piece i is bits[bounds[i]:bounds[i + 1]]
     ones: Array  # [i]: Σ bits[j] over j < i
     moments: Array  # [i]: Σ j·bits[j] over j < i
     fragment: Array  # [piece]: its number in the pool
     twin: Array  # [piece]: the nearest earlier piece with the same symbols, or _NONE
-    used: Array
 
 
 class _Work(NamedTuple):
@@ -88,16 +87,15 @@ def search(
 
     plan = _plan(scheme)
     room = _MAX_COPIES * plan.length + 1
-    integers: Callable[..., Array] = lambda *size: np.empty(size, np.int64)  # noqa: E731
-    pieces = _Pieces(*np.empty((2, room), np.uint8), *integers(5, room), np.empty(room, bool))
+    pieces = _Pieces(*np.empty((3, room), np.uint8), *np.empty((5, room), np.int64))
     capacity = budget + room
     work = _Work(
-        integers(capacity, _SUMS + scheme.shape.layers),
-        integers(capacity),
+        np.empty((capacity, _SUMS + scheme.shape.layers), np.int32),
+        np.empty(capacity, np.int64),
         *np.empty((2, scheme.width), np.uint8),
     )
     outcome = Outcome(
-        np.zeros(len(rows), bool), integers(len(rows)), np.zeros(pool.fragments, bool)
+        np.zeros(len(rows), bool), np.empty(len(rows), np.int64), np.zeros(pool.fragments, bool)
     )
     _search_rows(plan, pieces, work, canvas, pool, order, groups, rows, budget, every, outcome)
     return outcome._replace(placed=np.flatnonzero(outcome.placed))
