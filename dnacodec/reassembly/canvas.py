@@ -8,7 +8,7 @@ from dnacodec.codes import alphabets, vt
 from dnacodec.codes.scheme import Scheme
 from dnacodec.codes.words import WORD_BITS
 from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, Pool, orient
+from dnacodec.pool import UNKNOWN, orient
 
 # How much a painted symbol weighs.
 COVERED = 0  # a fragment lies here, but what it says is not to be believed
@@ -50,13 +50,13 @@ def read_bits(canvas: Canvas, scheme: Scheme, first: int, count: int) -> Array:
     return bits
 
 
-def paint(canvas: Canvas, pool: Pool, strokes: Array, only_gaps: bool = False) -> Array:
+def paint(canvas: Canvas, symbols: Array, strokes: Array, only_gaps: bool = False) -> Array:
     """Apply strokes in order, and return the fragments they came from.
 
     With `only_gaps`, a stroke that would touch an earlier one is left out.
     """
     done = np.zeros(len(strokes), bool)
-    _paint(canvas, pool.symbols, strokes, only_gaps, done)
+    _paint(canvas, symbols, strokes, only_gaps, done)
     fragments: Array = strokes[done, FRAGMENT]
     return fragments
 

@@ -73,7 +73,7 @@ def extend(canvas: Canvas, scheme: Scheme, pool: Pool, fragments: Array, workers
         )
         good = np.flatnonzero((score >= threshold) & (score >= second + _LEAD))
         best_first = good[np.argsort(-score[good], kind="stable")]
-        placed.append(paint(canvas, pool, strokes[best_first], only_gaps=True))
+        placed.append(paint(canvas, pool.symbols, strokes[best_first], only_gaps=True))
         left = np.setdiff1d(left, placed[-1], assume_unique=True)
         if length[good].sum() <= _WORTHWHILE * canvas.symbols.size:
             break

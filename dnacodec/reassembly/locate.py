@@ -85,13 +85,14 @@ def locate(
     workers: Workers,
     *,
     bold: bool,
+    firm: Array | None,
     reads: Array | None = None,
 ) -> Array:
     """Paint those of `fragments` that can be placed, and return them.
 
-    `bold` looks only where the canvas is still blank, so shorter windows and less evidence
-    will do. `reads` says how many reads stand behind each fragment of the pool; it also marks the
-    fragments as sequencer output, whose unchecked ends are likely to be adapters.
+    `bold` looks only where the canvas is still blank, so shorter windows and less evidence will do.
+    What no check vouches for is painted from `firm`, the pool's symbols as far as they can be
+    believed, or not at all. `reads` says how many reads stand behind each fragment of the pool.
     """
     leaves = leaves_of(scheme)
     sizes = offsets_of(pool.offsets[fragments + 1] - pool.offsets[fragments])
@@ -116,7 +117,13 @@ def locate(
     batches = (fragments[low:high] for low, high in spans(sizes, _BATCH))
     # Nothing is painted until every batch is done, so the result cannot depend on their timing.
     strokes = list(workers.map(partial(_strokes, task, canvas, pool, reads), batches))
-    return np.unique(np.concatenate([paint(canvas, pool, batch) for batch in strokes]))
+    placed = []
+    for batch in strokes:
+        unchecked = batch[:, WEIGHT] == LIKELY
+        placed.append(paint(canvas, pool.symbols, batch[~unchecked]))
+        if firm is not None:
+            paint(canvas, firm, batch[unchecked])
+    return np.unique(np.concatenate(placed))
 
 
 def _strokes(task: _Task, canvas: Canvas, pool: Pool, reads: Array | None, batch: Array) -> Array:
@@ -133,8 +140,7 @@ def _strokes(task: _Task, canvas: Canvas, pool: Pool, reads: Array | None, batch
     )
     counts = np.ones(len(batch), np.int64) if reads is None else reads[batch]
     weights = CHECKED * counts.clip(max=255 // CHECKED)
-    ends = LIKELY if reads is None else COVERED
-    return strokes[: _locate(task, work, canvas, pool, batch, weights, ends, strokes)].copy()
+    return strokes[: _locate(task, work, canvas, pool, batch, weights, strokes)].copy()
 
 
 @kernel
@@ -162,7 +168,6 @@ def _locate(
     pool: Pool,
     fragments: Array,
     weights: Array,
-    end_weight: int,
     strokes: Array,
 ) -> int:
     """Fill `strokes`. What lies beside a placed stretch may be another strand, so is tried too."""
@@ -184,7 +189,7 @@ def _locate(
             if row == _NOWHERE:
                 continue
             new = strokes[count:]
-            ends = end_weight if (low, high) == whole else COVERED
+            ends = LIKELY if (low, high) == whole else COVERED
             made, begin, end = _trace(leaves, work.best, length, width, weights[i], ends, new)
             for j in range(made):  # numba drops writes to the rows that `for … in new` yields
                 stroke = new[j]
@@ -316,14 +321,14 @@ def _trace(
         offset = leaves.lead + leaf * size - start  # from the stretch to the canvas
         if begin == _NOWHERE:
             begin, low = start, max(0, -offset)
-            trust = ends if start - low < size or leaf == 0 else COVERED
+            trust = ends if start - low <= size or leaf == 0 else COVERED
             count = _stroke(strokes, count, low, start, offset, trust)
         elif offset == last_offset:
             count = _stroke(strokes, count, end, start, offset, failing)
         count = _stroke(strokes, count, start, start + size, offset, weight)
         end, last_offset = start + size, offset
     high = min(length, width - last_offset)
-    trust = ends if high - end < size or at[leaves.number - 1] != _NOWHERE else COVERED
+    trust = ends if high - end <= size or at[leaves.number - 1] != _NOWHERE else COVERED
     return _stroke(strokes, count, end, high, last_offset, trust), begin, end
 
 

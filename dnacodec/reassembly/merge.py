@@ -51,8 +51,14 @@ class _Crowd(NamedTuple):
     reads: Array  # [contig]: how many voted in it
 
 
-def merge(pool: Pool, depth: float, progress: Progress) -> tuple[Pool, Array]:
-    """The contigs of DNA reads that cover each base about `depth` times, and the reads in each.
+class Contigs(NamedTuple):
+    pool: Pool
+    firm: Array  # the pool's symbols, but UNKNOWN where only tails or adapters may have spoken
+    reads: Array  # [contig]: how many voted in it
+
+
+def merge(pool: Pool, depth: float, progress: Progress) -> Contigs:
+    """Merge DNA reads that cover each base about `depth` times.
 
     A read that overlaps no other is a contig by itself.
     """
@@ -71,13 +77,14 @@ def merge(pool: Pool, depth: float, progress: Progress) -> tuple[Pool, Array]:
         joins=np.zeros(count, np.uint8),
         reads=np.zeros(count, np.int64),
     )
-    symbols = np.empty(2 * len(pool.symbols) + _MAX_CONTIG, np.uint8)
+    out = np.empty((2, 2 * len(pool.symbols) + _MAX_CONTIG), np.uint8)
     offsets, made = np.zeros(count + 1, np.int64), 0
     for low in range(0, count, _BATCH):
         progress("Merging reads", low, count)
-        made = _merge(pool, index, crowd, low, min(low + _BATCH, count), symbols, offsets, made)
-    labels = np.full(made, UNLABELLED, np.int32)
-    return Pool(symbols[: offsets[made]], offsets[: made + 1], labels, False), crowd.reads[:made]
+        made = _merge(pool, index, crowd, low, min(low + _BATCH, count), out, offsets, made)
+    symbols, firm = out[:, : offsets[made]]
+    contigs = Pool(symbols, offsets[: made + 1], np.full(made, UNLABELLED, np.int32), False)
+    return Contigs(contigs, firm, crowd.reads[:made])
 
 
 @kernel
@@ -91,28 +98,34 @@ def _merge(
     offsets: Array,
     made: int,
 ) -> int:
-    """Grow a contig from each read in [low, high) that is still free. Return the new count."""
-    contig = np.empty(_MAX_CONTIG, np.uint8)
+    """Grow a contig from each read in [low, high) that is still free. Return the new count.
+
+    Row 0 of `out` takes the contigs, and row 1 their firm bases.
+    """
+    contig = np.empty((2, _MAX_CONTIG), np.uint8)
     for read in range(low, high):
-        first, end = pool.offsets[read], pool.offsets[read + 1]
-        room = out[offsets[made] :]
-        if crowd.owner[read] != _FREE or len(room) < max(_MAX_CONTIG, end - first):
+        first, end, at = pool.offsets[read], pool.offsets[read + 1], offsets[made]
+        if crowd.owner[read] != _FREE or out.shape[1] - at < max(_MAX_CONTIG, end - first):
             continue
         crowd.owner[read], crowd.reads[made] = made, 1
         seed = _best_seed(pool, index, read)
         if seed == _FREE:
-            copy(pool.symbols[first:end], room)
             length = end - first
+            for i in range(length):
+                base = out[0, at + i] = pool.symbols[first + i]
+                out[1, at + i] = base if index.trust[first + i] == TRUSTED else UNKNOWN
         else:
-            copy(pool.symbols[seed + 1 - index.k : seed + 1], contig)
+            length = index.k
+            for row in range(2):
+                copy(pool.symbols[seed + 1 - length : seed + 1], contig[row])
             _seat(pool, crowd, 0, read, seed + 1, 1, _CERTAIN)
             crowd.present[read] = True
-            length = index.k
             for seated in (1, 0):  # grow one way, turn round, and grow the other
-                length = _grow(pool, index, crowd, seated, made, contig, length)
-                orient(contig[:length], True, room)
-                copy(room[:length], contig)
-        offsets[made + 1] = offsets[made] + length
+                length = _grow(pool, index, crowd, seated, made, contig[0], contig[1], length)
+                for row in range(2):
+                    orient(contig[row, :length], True, out[row, at:])
+                    copy(out[row, at : at + length], contig[row])
+        offsets[made + 1] = at + length
         made += 1
     return made
 
@@ -134,18 +147,26 @@ def _best_seed(pool: Pool, index: Kmers, read: int) -> int:
 
 @helper
 def _grow(
-    pool: Pool, index: Kmers, crowd: _Crowd, seated: int, number: int, contig: Array, known: int
+    pool: Pool,
+    index: Kmers,
+    crowd: _Crowd,
+    seated: int,
+    number: int,
+    contig: Array,
+    firm: Array,
+    known: int,
 ) -> int:
     """Lengthen contig[:known] for as long as any read votes, and return its new length."""
     start, forward, reverse = max(known - _RUN_UP, 0), 0, 0
     length, in_adapter = start, 0
     while length < len(contig) and in_adapter < _ADAPTER_RUN:
-        base, voters, common = _elect(pool, index, crowd, seated)
+        base, voters, trust = _elect(pool, index, crowd, seated)
         # The bases beside the seed came from one read, so a crowd may overrule them.
         if length < known and (voters < 3 or length < known - 2 * index.k):
             base = contig[length]
         elif voters:
-            known, in_adapter = length, in_adapter + 1 if common else 0
+            known, in_adapter = length, in_adapter + 1 if trust == COMMON else 0
+            firm[length] = base if trust == TRUSTED else UNKNOWN
         else:
             break
         contig[length] = base
@@ -162,21 +183,21 @@ def _grow(
 
 
 @helper
-def _elect(pool: Pool, index: Kmers, crowd: _Crowd, seated: int) -> tuple[int, int, bool]:
-    """The next base, the number of reads that voted, and whether all are in common sequence."""
-    votes, voters, winner, common = crowd.votes, 0, 0, True
+def _elect(pool: Pool, index: Kmers, crowd: _Crowd, seated: int) -> tuple[int, int, int]:
+    """The next base, the number of reads that voted, and the best trust among them."""
+    votes, voters, winner, best = crowd.votes, 0, 0, COMMON
     for base in range(len(votes)):
         votes[base] = 0.0
     for slot in range(seated):
         if crowd.odds[slot] >= _VOTE:
             trust = index.trust[crowd.slots[slot, _AT]]
-            voters, common = voters + 1, common and trust == COMMON
+            voters, best = voters + 1, min(best, trust)
             weight = 1.0 if trust == TRUSTED else _DOUBTFUL_VOTE
             for d in range(_BAND):
                 votes[_base(pool, crowd.slots[slot], d - _MIDDLE)] += weight * crowd.band[slot, d]
     for base in range(1, UNKNOWN):
         winner = base if votes[base] > votes[winner] else winner
-    return winner, voters, common
+    return winner, voters, best
 
 
 @helper

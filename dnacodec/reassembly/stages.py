@@ -16,6 +16,7 @@ from dnacodec.workers import Progress, Workers
 
 READS_FROM = 1.5  # the coverage at which fragments are taken to overlap
 
+_SURELY_READS = 3.5
 _FIRST_BUDGET = 4000  # placements for one strand
 _MAX_BUDGET = 2_000_000
 _ALLOWANCE = 16_000  # placements, for each strand of the canvas, that one later round may spend
@@ -52,7 +53,7 @@ class Painter:
             if depth >= READS_FROM and not pool.binary:
                 yield from self._from_reads(depth)
             else:
-                self._place(pool, self._placed, None)
+                self._from_fragments()
                 yield
 
         allowance, budget = max(_ALLOWANCE * len(canvas.symbols), _LEAST_ALLOWANCE), _FIRST_BUDGET
@@ -73,31 +74,38 @@ class Painter:
         open_rows: Array = rows[~outcome.solved & (outcome.tried >= budget)]
         return open_rows
 
+    def _from_fragments(self) -> None:
+        self._locate(self._pool, self._placed, (False, True), self._pool.symbols)
+        self._progress("Joining short fragments", 0, None)
+        blank = None if self.extended is None else self._canvas.weight == 0
+        left = np.flatnonzero(~self._placed)
+        self._placed[extend(self._canvas, self._scheme, self._pool, left, self._workers)] = True
+        if self.extended is not None and blank is not None:
+            self.extended |= blank & (self._canvas.weight > 0)
+
     def _from_reads(self, depth: float) -> Iterator[None]:
-        contigs, reads = merge(self._pool, depth, self._progress)
-        placed = np.zeros(contigs.fragments, bool)
-        self._place(contigs, placed, reads)
-        self._merged = int(reads[placed].sum())
+        """There is no extending here: a read ends in a tail or an adapter, which joins nothing."""
+        contigs = merge(self._pool, depth, self._progress)
+        placed = np.zeros(contigs.pool.fragments, bool)
+        self._locate(contigs.pool, placed, (False, True), contigs.firm, contigs.reads)
+        self._merged = int(contigs.reads[placed].sum())
         yield
         # A read that went into the wrong contig may still be placed by itself.
-        self._locate(self._pool, self._placed, np.ones(self._pool.fragments, np.int64), bold=False)
+        if depth < _SURELY_READS:  # or there may be no overlaps at all, only much foreign DNA
+            self._from_fragments()
+        else:
+            self._locate(self._pool, self._placed, (False,), None)
         yield
 
-    def _place(self, pool: Pool, placed: Array, reads: Array | None) -> None:
-        self._locate(pool, placed, reads, bold=False)
-        self._locate(pool, placed, reads, bold=True)
-        if reads is None:  # a read's end is an adapter or a tail, and joins on to nothing
-            self._progress("Joining short fragments", 0, None)
-            blank = None if self.extended is None else self._canvas.weight == 0
-            left = np.flatnonzero(~placed)
-            placed[extend(self._canvas, self._scheme, pool, left, self._workers)] = True
-            if self.extended is not None and blank is not None:
-                self.extended |= blank & (self._canvas.weight > 0)
-
-    def _locate(self, pool: Pool, placed: Array, reads: Array | None, *, bold: bool) -> None:
+    def _locate(
+        self,
+        pool: Pool,
+        placed: Array,
+        passes: tuple[bool, ...],
+        firm: Array | None,
+        reads: Array | None = None,
+    ) -> None:
         self._progress("Locating fragments", 0, None)
-        left = np.flatnonzero(~placed)
-        found = locate(
-            self._canvas, self._scheme, pool, left, self._workers, bold=bold, reads=reads
-        )
-        placed[found] = True
+        for bold in passes:
+            job = self._canvas, self._scheme, pool, np.flatnonzero(~placed), self._workers
+            placed[locate(*job, bold=bold, firm=firm, reads=reads)] = True
