@@ -61,7 +61,7 @@ PROFILES = {
         (Channel(scenario="illumina"), Channel(scenario="nanopore")),
     ),
     "decay": Profile(
-        _row(DNA, 32, 8, 800), "reads; the decay channel at 30×", (Channel(scenario="decay"),)
+        _row(DNA, 32, 8, 900), "reads; the decay channel at 30×", (Channel(scenario="decay"),)
     ),
 }
 

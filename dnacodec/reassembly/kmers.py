@@ -20,7 +20,7 @@ _COMMON_SHARE = 0.005  # of the reads
 _SAMPLE = 100_000  # reads
 _TAIL = 8
 _SKEWED = 0.33
-_MAX_ENTRIES = 1 << 28
+_MAX_ENTRIES = 3 << 27  # of 8 bytes each
 NO_KEY = -1
 READ_SHIFT = 8
 

@@ -1,0 +1,83 @@
+"""Each profile's claim over many seeds, and the damage at which it starts to fail."""
+
+import argparse
+from dataclasses import asdict, replace
+
+from common import MIB, PRIMERS, row
+
+import dnacodec
+from dnacodec.lab.channel import Channel
+from dnacodec.profiles import PROFILES
+from dnacodec.reports import SimulationReport
+
+STRAND_LOSS = Channel(loss=0.06, mix=True)
+
+# For each profile: a channel, and the values of one of its fields to step through.
+LIMITS: dict[str, list[tuple[Channel, str, tuple[float, ...]]]] = {
+    "paper": [(Channel(), "alpha", (0.06, 0.07, 0.08, 0.09))],
+    "torn-light": [(Channel(), "alpha", (0.06, 0.07, 0.08, 0.09, 0.1))],
+    "torn-medium": [(Channel(), "alpha", (0.12, 0.14, 0.16, 0.18))],
+    "torn-heavy": [(Channel(), "alpha", (0.21, 0.22, 0.24, 0.26))],
+    "tube": [
+        (PROFILES["tube"].channels[0], "break_rate", (0.004, 0.0045, 0.005, 0.006)),
+        (Channel(mix=True), "loss", (0.08, 0.09, 0.1, 0.11)),
+        (Channel(mix=True), "substitution", (0.004, 0.005, 0.006, 0.007)),
+    ],
+    "tube-harsh": [(Channel(mix=True), "break_rate", (0.01, 0.011, 0.012, 0.013))],
+    "oligo": [
+        (STRAND_LOSS, "loss", (0.12, 0.13, 0.14, 0.15)),
+        (Channel(scenario="illumina"), "copies", (3.5, 3, 2.5)),
+        (Channel(scenario="nanopore"), "error_rate", (0.1, 0.11, 0.12, 0.13, 0.14, 0.15)),
+    ],
+    "decay": [(Channel(scenario="decay"), "copies", (25, 20, 17, 15))],
+}
+
+
+def measure(profile: str, channel: Channel, size: int, seeds: int) -> SimulationReport:
+    primers = PRIMERS if profile == "oligo" else None
+    (report,) = dnacodec.simulate(
+        profile=profile, size=size, primers=primers, trials=seeds, seed=1, **asdict(channel)
+    )
+    assert not report.wrong.count
+    return report
+
+
+def restored(report: SimulationReport) -> str:
+    return f"{report.trials - report.unsolved.count}/{report.trials}"
+
+
+def name_of(channel: Channel) -> str:
+    return ", ".join(f"{name} {value}" for name, value in asdict(channel).items() if value)
+
+
+def claims(profile: str, sizes: list[int], seeds: int, scenario: str | None) -> None:
+    for channel in PROFILES[profile].channels + (STRAND_LOSS,) * (profile == "oligo"):
+        for size in sizes if scenario in (None, channel.scenario or "none") else ():
+            report = measure(profile, channel, size, seeds)
+            margin = f"least margin {report.margin or 0:.0%}"
+            row(profile, name_of(channel), f"{size} bytes", restored(report), margin)
+
+
+def limits(profile: str, sizes: list[int], seeds: int, scenario: str | None) -> None:
+    for channel, field, values in LIMITS[profile]:
+        for size in sizes if scenario in (None, channel.scenario or "none") else ():
+            cells = []
+            for value in values:
+                report = measure(profile, replace(channel, **{field: value}), size, seeds)  # type: ignore[arg-type]
+                cells.append(f"{value}: {restored(report)}")
+                if report.unsolved.count == seeds:
+                    break
+            row(profile, name_of(channel), field, f"{size} bytes", ", ".join(cells))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=("claims", "limits"))
+    parser.add_argument("profiles", nargs="*", default=list(PROFILES))
+    parser.add_argument("--sizes", type=int, nargs="+", default=[5000, MIB])
+    parser.add_argument("--seeds", type=int, default=100)
+    parser.add_argument("--scenario", help="only this scenario's channels, or none's")
+    options = parser.parse_args()
+    for name in options.profiles:
+        part = claims if options.what == "claims" else limits
+        part(name, options.sizes, options.seeds, options.scenario)
