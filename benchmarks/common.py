@@ -22,12 +22,17 @@ class Run(NamedTuple):
     output: str
 
 
-def run(*command: Argument, status: int = 0, env: dict[str, str] | None = None, cwd: Path | None = None) -> Run:
+def run(
+    *command: Argument, status: int = 0, env: dict[str, str] | None = None, cwd: Path | None = None
+) -> Run:
     """Time a process. Its peak is at least this process's, so callers stay small."""
     start = time.perf_counter()
     with subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-        env=os.environ | (env or {}), cwd=cwd,
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        env=os.environ | (env or {}),
+        cwd=cwd,
     ) as process:
         assert process.stdout
         output = process.stdout.read().decode(errors="replace")
@@ -62,7 +67,9 @@ def random_file(path: Path, size: int, seed: int = 0) -> Path:
 def restore(pool: Path, original: Path, repeats: int = 1) -> Run:
     """Unpack, and insist on the original."""
     out = pool.parent / "out"
-    result = median(dnacodec("unpack", pool, "-o", out, "--force", "--json") for _ in range(repeats))
+    result = median(
+        dnacodec("unpack", pool, "-o", out, "--force", "--json") for _ in range(repeats)
+    )
     run("cmp", original, out / original.name)
     return result
 

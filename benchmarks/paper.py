@@ -17,7 +17,13 @@ from dnacodec.reports import Rate, SimulationReport
 # Published by Nassirpour, Shomorony and Vahid.
 RATES = {0.05: 0.8194, 0.1: 0.7535, 0.2: 0.6114}
 TABLE_2 = {10: 0.014, 50: 0.007, 100: 0.005, 500: 0.002}
-TABLE_3 = {"unique": (0.006, 0.011), 0: (0.008, 0.011), 5: (0.196, 0.018), 10: (0.263, 0.265), 50: (0.267, 0.286)}
+TABLE_3 = {
+    "unique": (0.006, 0.011),
+    0: (0.008, 0.011),
+    5: (0.196, 0.018),
+    10: (0.263, 0.265),
+    50: (0.267, 0.286),
+}
 
 CODE = {"d_sec": 185, "m": 3, "layers": 3}
 TRIALS = {"best-first": 2000, "paper": 500}  # the paper's decoder is plain Python
@@ -25,7 +31,9 @@ SWEEP_BUDGET = 200_000
 
 
 def simulate(decoder: str, **options: Any) -> SimulationReport:
-    return dnacodec.simulate(decoder=decoder, **{"trials": TRIALS[decoder], "seed": 1, **options})[0]
+    return dnacodec.simulate(decoder=decoder, **{"trials": TRIALS[decoder], "seed": 1, **options})[
+        0
+    ]
 
 
 @contextmanager
@@ -51,19 +59,27 @@ def rate_against_length() -> None:
     sections = [round(d) for d in np.geomspace(36, 6000, 50)]
     lengths = [NestedVT(d, 3, 3).n for d in sections]
     low, high = np.array([formulas.rate_bounds(d, 3, 3) for d in sections]).T
-    with plot("rate", title="Rate, with m = 3 and 3 layers", xlabel="n", ylabel="rate", xscale="log") as axes:
+    with plot(
+        "rate", title="Rate, with m = 3 and 3 layers", xlabel="n", ylabel="rate", xscale="log"
+    ) as axes:
         axes.fill_between(lengths, low, high, alpha=0.25, label="Theorem 2's bounds")
         axes.plot(lengths, [formulas.rate(d, 3, 3) for d in sections], label="exact, staircase")
         compact = [NestedVT(d, 3, 3, "compact") for d in sections]
-        axes.plot([code.n for code in compact], [code.rate for code in compact], label="exact, compact")
+        axes.plot(
+            [code.n for code in compact], [code.rate for code in compact], label="exact, compact"
+        )
 
 
 def rate_against_alpha() -> None:
     density = {profile.name: profile.density for profile in dnacodec.profiles()}
     ours = [density[name] for name in ("torn-light", "torn-medium", "torn-heavy")]
     alphas = np.linspace(0, 0.25, 50)
-    with plot("capacity", title="Rate against α, for n near 2000", xlabel="α", ylabel="rate") as axes:
-        axes.plot(alphas, list(map(formulas.capacity, alphas)), "k", label="capacity e^(−α), as n → ∞")
+    with plot(
+        "capacity", title="Rate against α, for n near 2000", xlabel="α", ylabel="rate"
+    ) as axes:
+        axes.plot(
+            alphas, list(map(formulas.capacity, alphas)), "k", label="capacity e^(−α), as n → ∞"
+        )
         axes.plot(list(RATES), ours, "o-", label="torn profiles: whole archives (measured)")
         axes.plot(list(RATES), list(RATES.values()), "s--", label="the paper (published)")
 
@@ -71,18 +87,39 @@ def rate_against_alpha() -> None:
 def error_against_length() -> None:
     """The paper gives only each curve's rate. We take m = 3, and the d_sec that comes nearest."""
     labels = {"xlabel": "n", "ylabel": "share of strands lost", "xscale": "log", "yscale": "log"}
-    with plot("errors", title=f"Loss at the paper's rates, within {SWEEP_BUDGET:,} nodes", **labels) as axes:
+    with plot(
+        "errors", title=f"Loss at the paper's rates, within {SWEEP_BUDGET:,} nodes", **labels
+    ) as axes:
         for colour, (alpha, rate) in enumerate(RATES.items()):
             codes = []
             for layers in range(2, 6):
-                d_sec = next(d for d in range(1, 999) if formulas.rate(d, 3, layers) >= rate * 128 / 127)
+                d_sec = next(
+                    d for d in range(1, 999) if formulas.rate(d, 3, layers) >= rate * 128 / 127
+                )
                 codes += [code] if (code := NestedVT(d_sec, 3, layers)).n < 8000 else []
             for decoder, style in (("best-first", "o-"), ("paper", "s--")):
-                options = {"m": 3, "alpha": alpha, "budget": SWEEP_BUDGET, "trials": TRIALS[decoder] // 4}
-                reports = [simulate(decoder, d_sec=c.d_sec, layers=c.layers, **options) for c in codes]
+                options = {
+                    "m": 3,
+                    "alpha": alpha,
+                    "budget": SWEEP_BUDGET,
+                    "trials": TRIALS[decoder] // 4,
+                }
+                reports = [
+                    simulate(decoder, d_sec=c.d_sec, layers=c.layers, **options) for c in codes
+                ]
                 name, lengths = f"α = {alpha}, {decoder}", [code.n for code in codes]
-                bars(axes, lengths, [r.lost for r in reports], fmt=style, color=f"C{colour}", label=name)
-                row(name, *(f"n = {n}: {r.lost.rate:.1%}" for n, r in zip(lengths, reports, strict=True)))
+                bars(
+                    axes,
+                    lengths,
+                    [r.lost for r in reports],
+                    fmt=style,
+                    color=f"C{colour}",
+                    label=name,
+                )
+                row(
+                    name,
+                    *(f"n = {n}: {r.lost.rate:.1%}" for n, r in zip(lengths, reports, strict=True)),
+                )
 
 
 def table_2() -> None:
@@ -93,7 +130,13 @@ def table_2() -> None:
             reports = [simulate(decoder, alpha=0.05, budget=budget, **CODE) for budget in budgets]
             bars(axes, budgets, [report.unsolved for report in reports], fmt="o-", label=decoder)
             row(decoder, *(share(report.unsolved) for report in reports))
-        axes.axhspan(TABLE_2[500], TABLE_2[10], color="grey", alpha=0.2, label="Table II: 10 to 500 s (published)")
+        axes.axhspan(
+            TABLE_2[500],
+            TABLE_2[10],
+            color="grey",
+            alpha=0.2,
+            label="Table II: 10 to 500 s (published)",
+        )
 
 
 def table_3() -> None:
@@ -101,10 +144,20 @@ def table_3() -> None:
     with plot("residues", title="(185, 3, 3) at α = 0.05", **labels) as axes:
         names = list(map(str, TABLE_3))
         for decoder in TRIALS:
-            reports = [simulate(decoder, alpha=0.05, residue=residue, **CODE) for residue in TABLE_3]
+            reports = [
+                simulate(decoder, alpha=0.05, residue=residue, **CODE) for residue in TABLE_3
+            ]
             bars(axes, names, [report.lost for report in reports], fmt="o", label=decoder)
-            row(decoder, *(f"{r.unsolved.rate:.1%} + {r.lost.rate - r.unsolved.rate:.1%}" for r in reports))
-        axes.plot(names, list(map(sum, TABLE_3.values())), "kx", label="Table III: failed + error (published)")
+            row(
+                decoder,
+                *(f"{r.unsolved.rate:.1%} + {r.lost.rate - r.unsolved.rate:.1%}" for r in reports),
+            )
+        axes.plot(
+            names,
+            list(map(sum, TABLE_3.values())),
+            "kx",
+            label="Table III: failed + error (published)",
+        )
 
 
 def effort() -> None:
@@ -121,8 +174,18 @@ def effort() -> None:
 
 
 if __name__ == "__main__":
-    for part in (rate_against_length, rate_against_alpha, error_against_length, table_2, table_3, effort):
+    for part in (
+        rate_against_length,
+        rate_against_alpha,
+        error_against_length,
+        table_2,
+        table_3,
+        effort,
+    ):
         print(part.__name__)
         part()
     (headline,) = dnacodec.simulate(d_sec=185, m=3, layers=3, alpha=0.05, trials=10_000, seed=1)
-    row("10,000 trials", *(f"{kind} {share(getattr(headline, kind))}" for kind in ("unsolved", "wrong", "lost")))
+    row(
+        "10,000 trials",
+        *(f"{kind} {share(getattr(headline, kind))}" for kind in ("unsolved", "wrong", "lost")),
+    )

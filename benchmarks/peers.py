@@ -29,7 +29,9 @@ DAMAGE: dict[str, dict[str, Any]] = {
 def compare(python: Path, codec: str, data: Path, damage: dict[str, dict[str, Any]]) -> None:
     whole, damaged = data.parent / "whole.txt", data.parent / "damaged.txt"
     command = [python, Path(__file__).with_name("peer_worker.py"), codec, data]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as worker:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as worker:
 
         def ask(verb: str, pool: Path) -> Any:
             assert worker.stdin and worker.stdout

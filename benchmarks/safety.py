@@ -32,7 +32,12 @@ def damage(profile: str, rng: np.random.Generator) -> dict[str, Any]:
         options[name] = options[name] and options[name] * scale
     if claim.scenario:
         options["copies"] = claim.depth / scale
-    for name, most in (("loss", 0.3), ("substitution", 0.02), ("insertion", 0.01), ("deletion", 0.01)):
+    for name, most in (
+        ("loss", 0.3),
+        ("substitution", 0.02),
+        ("insertion", 0.01),
+        ("deletion", 0.01),
+    ):
         if rng.random() < 0.15:
             options[name] += rng.uniform(0, most)
     options["mix"] |= bool(rng.random() < 0.1)
@@ -53,7 +58,10 @@ def trial(seed: int) -> tuple[str, bool, float]:
         for file, data in files.items():
             (folder / file).write_bytes(data)
             os.utime(folder / file, (0, 0))
-        whole, damaged = folder / "whole.dnac", folder / ("damaged.fasta", "damaged.dnac")[seed // 8 % 2]
+        whole, damaged = (
+            folder / "whole.dnac",
+            folder / ("damaged.fasta", "damaged.dnac")[seed // 8 % 2],
+        )
         dnacodec.pack([folder / file for file in files], whole, profile=profile, jobs=1)
         dnacodec.degrade(whole, damaged, seed=seed, jobs=1, **damage(profile, rng))
         try:
@@ -63,7 +71,9 @@ def trial(seed: int) -> tuple[str, bool, float]:
             claimed = False
         written = {path.name: path.read_bytes() for path in folder.glob("out/*")}
     faulthandler.cancel_dump_traceback_later()
-    assert written == files if claimed else written.items() <= files.items(), f"wrong data: seed {seed}"
+    assert written == files if claimed else written.items() <= files.items(), (
+        f"wrong data: seed {seed}"
+    )
     return profile, claimed, time.perf_counter() - start
 
 

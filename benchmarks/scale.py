@@ -22,7 +22,9 @@ def tube(folder: Path) -> None:
         row(f"{size} MiB", f"{result.seconds:.1f} s", speed, f"{result.peak:.0f} MiB", margin)
         for rate in (0.007, 0.03) if size == 10 else ():
             dnacodec(*damage, rate)
-            refused = median(dnacodec("unpack", mixed, "-o", folder / "none", status=1) for _ in range(3))
+            refused = median(
+                dnacodec("unpack", mixed, "-o", folder / "none", status=1) for _ in range(3)
+            )
             row(f"{size} MiB, refused at {rate} breaks/nt", f"{refused.seconds:.1f} s")
 
 
@@ -37,7 +39,13 @@ def decay(folder: Path) -> None:
         report, density = json.loads(result.output), json.loads(packed.output)["density"]
         cost = f"{result.seconds:.0f} s", f"{result.peak:.0f} MiB"
         reads_seen = f"{report['fragments']:,} reads"
-        row(f"{size / 1e6:.0f} MB", f"{density:.3f} bits/nt", reads_seen, *cost, f"margin {report['margin']:.0%}")
+        row(
+            f"{size / 1e6:.0f} MB",
+            f"{density:.3f} bits/nt",
+            reads_seen,
+            *cost,
+            f"margin {report['margin']:.0%}",
+        )
 
 
 if __name__ == "__main__":

@@ -54,7 +54,10 @@ def reader(folder: Path) -> None:
     dnacodec("pack", random_file(folder / "data", MIB), "-o", pool, "--profile", "decay")
     written = dnacodec("degrade", pool, "-o", reads, "--scenario", "decay", "--json", "--quiet")
     speed = float(run(sys.executable, "-c", READER, reads).output.split()[-1])
-    row(f"reading {json.loads(written.output)['fragments']:,} reads of 150 nt", f"{speed:,.0f} reads/s")
+    row(
+        f"reading {json.loads(written.output)['fragments']:,} reads of 150 nt",
+        f"{speed:,.0f} reads/s",
+    )
 
 
 if __name__ == "__main__":

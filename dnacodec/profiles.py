@@ -56,12 +56,12 @@ PROFILES = {
         _row(DNA, 14, 112, 950), "mixed; 0.009 breaks/nt", (Channel(break_rate=0.009, mix=True),)
     ),
     "oligo": Profile(
-        _row(CONSTRAINED, WORD_LEAF, 8, 1650),
+        _row(CONSTRAINED, WORD_LEAF, 7, 1650),
         "reads; Illumina at 4× with 6% of strands unseen, or 6% errors at 30×",
         (Channel(scenario="illumina"), Channel(scenario="nanopore")),
     ),
     "decay": Profile(
-        _row(DNA, 32, 8, 900), "reads; the decay channel at 30×", (Channel(scenario="decay"),)
+        _row(DNA, 32, 8, 1000), "reads; the decay channel at 30×", (Channel(scenario="decay"),)
     ),
 }
 

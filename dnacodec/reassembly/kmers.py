@@ -19,7 +19,7 @@ _COMMON_K = 11
 _COMMON_SHARE = 0.005  # of the reads
 _SAMPLE = 100_000  # reads
 _TAIL = 8
-_SKEWED = 0.33
+_SKEWED = 0.3
 _MAX_ENTRIES = 3 << 27  # of 8 bytes each
 NO_KEY = -1
 READ_SHIFT = 8
@@ -42,10 +42,12 @@ def index(pool: Pool, depth: float) -> Kmers:
     # Whitened data repeats only as often as it was read.
     expected = (depth * len(sample) + size * len(sample) / len(counts)) / pool.fragments
     # A read that begins in whitened data begins with any base alike; a mate begins in the tail.
-    starts = np.bincount(pool.symbols[pool.offsets[sample].clip(max=size - 1)])
-    head = _TAIL if starts.max() > _SKEWED * len(sample) else 0
+    starts = np.bincount(
+        pool.symbols[pool.offsets[sample].clip(max=size - 1)], minlength=UNKNOWN + 1
+    )
+    favoured = starts > _SKEWED * len(sample)
     trust = np.zeros(size, np.uint8)
-    _flag(pool, counts > max(_COMMON_SHARE * len(sample), 6 * expected + 8), head, trust)
+    _flag(pool, counts > max(_COMMON_SHARE * len(sample), 6 * expected + 8), favoured, trust)
 
     # The shortest k at which a k-mer seldom recurs by chance: short ones survive more errors.
     k = max(ceil(log2(2 * size) / 2), _COMMON_K)
@@ -79,14 +81,16 @@ def _count(pool: Pool, sample: Array, counts: Array) -> None:
 
 
 @kernel
-def _flag(pool: Pool, common: Array, head: int, trust: Array) -> None:
+def _flag(pool: Pool, common: Array, favoured: Array, trust: Array) -> None:
     for read in range(len(pool.labels)):
         low, high, forward, reverse = pool.offsets[read], pool.offsets[read + 1], 0, 0
         bases, flags = pool.symbols[low:high], trust[low:high]
         for i in range(min(_TAIL, len(flags))):
             flags[-1 - i] = DOUBTFUL
-        for i in range(min(head, len(flags))):
-            flags[i] = DOUBTFUL
+        run = 0
+        while run < min(_TAIL, len(bases)) and favoured[bases[run]]:
+            run += 1
+        flags[: run if run >= _TAIL // 2 else 0] = DOUBTFUL
         for i in range(len(bases)):
             forward, reverse = roll(_COMMON_K, forward, reverse, bases[i])
             if i + 1 >= _COMMON_K and common[min(forward, reverse)]:
