@@ -1,0 +1,375 @@
+"""Restore an undamaged dnacodec pool: python formats/reader.py POOL OUT_DIR
+
+This follows the pages beside it step by step, and shares no code with dnacodec. It holds the whole
+archive in memory, so that it writes nothing until all is checked. Bits are strings of "0" and "1".
+"""
+
+import hashlib
+import io
+import itertools
+import math
+import os
+import re
+import struct
+import sys
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import msgpack
+import zstandard
+
+Fragment = tuple[int, str]  # a label, or -1 for none, and the symbols
+Record = list[Any]
+
+B = 2**20
+BINARY, DNA, CONSTRAINED = range(3)
+FILE, FOLDER, SYMLINK = range(3)
+BASE_BITS = str.maketrans({"A": "00", "C": "01", "G": "10", "T": "11"})
+# A lookahead, so that a chance marker cannot hide a tile that overlaps it.
+TILE = re.compile(f"(?={0x4E1C9B:024b}([01]{{38}})|CATGACTAGCGT([ACGT]{{20}}))")
+
+
+def require(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise ValueError(otherwise)
+
+
+def to_bits(data: bytes) -> str:
+    return f"{int.from_bytes(data):0{8 * len(data)}b}"
+
+
+def ceil_div(a: int, b: int) -> int:
+    return -(-a // b)
+
+
+def read_fasta(text: str) -> Iterator[Fragment]:
+    """container.md, Sequence files."""
+    for name, sequence in re.findall(r"^>(.*)\n([^>]*)", text, re.MULTILINE):
+        label = re.search(r"(?<!\S)strand=(\d+)(?!\S)", name)
+        yield int(label[1]) if label else -1, "".join(sequence.split())
+
+
+def read_container(data: bytes) -> Iterator[Fragment]:
+    """container.md, The .dnac container."""
+    require(len(data) > 8 and data[6] ^ data[7] == 255, "the container's signature is damaged")
+    require(data[6] == 1, f"unknown container version {data[6]}")
+    stream, letters = io.BytesIO(data[8:]), "ACGTN"
+    while head := stream.read(17):
+        require(len(head) == 17, "the container is cut short")
+        sync, kind, length, content_crc, crc = struct.unpack(">4scIII", head)
+        require(sync == b"\xd7\x4e\xa1\x0c" and zlib.crc32(head[:13]) == crc, "a chunk is damaged")
+        content = stream.read(length)
+        require(zlib.crc32(content) == content_crc, "a chunk fails its CRC")
+        if kind == b"M":
+            manifest = msgpack.unpackb(content[:-16])
+            require(manifest["version"] == 1, f"unknown manifest version {manifest['version']}")
+            require(not manifest["required"], f"unknown required features {manifest['required']}")
+            letters = "01NNN" if manifest["binary"] else "ACGTN"
+        elif kind == b"P":
+            yield from read_page(content, letters)
+
+
+def read_page(content: bytes, letters: str) -> Iterator[Fragment]:
+    """container.md, Pages."""
+    page = io.BytesIO(content)
+    planes, count = struct.unpack(">BI", page.read(5))
+    labels = struct.unpack(f">{count}i", page.read(4 * count))
+    lengths = struct.unpack(f">{count}I", page.read(4 * count))
+    size = ceil_div(sum(lengths), 8)
+    # Reading a plane's bits as hexadecimal gives each symbol a digit of its own.
+    digits = sum(int(to_bits(page.read(size)), 16) << p for p in range(planes))
+    symbols = io.StringIO(f"{digits:0{8 * size}x}".translate(str.maketrans("01234", letters)))
+    return zip(labels, map(symbols.read, lengths), strict=True)
+
+
+@cache
+def endings(length: int, gc: int, run: str) -> int:
+    """strands.md, Alphabets: how many words complete a start of `length` bases.
+
+    The start has `gc` of G and C, and ends in `run`, which is one base repeated.
+    """
+    if len(run) > {2: 1, 20: 2}.get(length, 3):
+        return 0
+    if length == 20:
+        return int(9 <= gc <= 11)
+    return sum(endings(length + 1, *extend(gc, run, base)) for base in "ACGT")
+
+
+def extend(gc: int, run: str, base: str) -> tuple[int, str]:
+    return gc + (base in "GC"), run + base if base in run else base
+
+
+@cache
+def step(length: int, gc: int, run: str, base: str) -> tuple[int, int, str]:
+    """How many words go on with an earlier base than this, and then the new `gc` and `run`."""
+    earlier = sum(endings(length + 1, *extend(gc, run, b)) for b in "ACGT" if b < base)
+    return earlier, *extend(gc, run, base)
+
+
+def word_bits(word: str) -> str:
+    """A word's number is the count of the words that sort before it."""
+    number, gc, run = 0, 0, ""
+    for length, base in enumerate(word):
+        earlier, gc, run = step(length, gc, run, base)
+        number += earlier
+    return f"{number:038b}"
+
+
+class Header(NamedTuple):
+    alphabet: int
+    compact: bool
+    rooted: bool
+    addressed: bool
+    layers: int
+    d_sec: int
+    m: int
+    redundancy: int
+    lead: int
+    trail: int
+    salt: int
+    size: int
+
+
+def parse_header(raw: bytes) -> Header:
+    """strands.md, The header."""
+    version, flags, *fields, size = struct.unpack(">BBBHHHBBI7s", raw[:22])
+    require(version == 1, f"unknown header version {version}")
+    require(not flags & 0xE0 and flags & 3 != 3, f"reserved flags are set: {flags:#04x}")
+    switches = [bool(flags & bit) for bit in (0x04, 0x08, 0x10)]
+    return Header._make([flags & 3, *switches, *fields, int.from_bytes(size)])
+
+
+def read_tile(match: re.Match[str] | None) -> tuple[int, int, bytes] | None:
+    """strands.md, Header strands: a tile's tag, number and symbol, if it passes its check."""
+    if match is None:
+        return None
+    check, rest = divmod(int(match[1] or word_bits(match[2]), 2), 2**31)
+    raw = rest.to_bytes(4)
+    return (raw[0], raw[1], raw[2:]) if check == zlib.crc32(raw) & 0x7F else None
+
+
+def find_header(fragments: list[Fragment]) -> Header:
+    """strands.md, Header strands: symbols 0 to 12 are the header itself."""
+    seen: defaultdict[tuple[int, int], set[bytes]] = defaultdict(set)
+    for _, symbols in fragments:
+        for tag, number, symbol in filter(None, map(read_tile, TILE.finditer(symbols))):
+            seen[tag, number].add(symbol)
+    headers = []
+    for tag in range(128):
+        # A chance tile may offer a second symbol for a place: only the CRC can choose.
+        for choice in itertools.product(*(seen[tag, number] for number in range(13))):
+            raw = b"".join(choice)
+            if zlib.crc32(raw[:22]) == int.from_bytes(raw[22:]):
+                headers.append(raw)
+    require(len(headers) == 1, f"the tiles spell {len(headers)} headers, not one")
+    return parse_header(headers[0])
+
+
+def count_strands(b: int, k: int, redundancy: int) -> int:
+    """strands.md, Blocks: the strands of a block of b bytes."""
+    data = ceil_div(b, 2)
+    f = ceil_div(16 * data * redundancy, 10000 * k)
+    spare = f + math.isqrt(4 * f) + 2
+    least = max(ceil_div(spare * k, 16), 2)
+    c = max(ceil_div(data + least, 8192), ceil_div(least, 384))
+    while math.gcd(c, k) != 1:
+        c += 1
+    codewords = min(c, data)
+    return ceil_div(16 * (data + codewords * ceil_div(least, codewords)), k)
+
+
+def splitmix(seed: int, i: int) -> int:
+    """strands.md, Whitening."""
+    z = (seed + (i + 1) * 0x9E3779B97F4A7C15) % 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
+
+
+def parity_bits(length: int, compact: bool) -> int:
+    """strands.md, The nested VT code: p for a body of this length."""
+    if compact:
+        return length.bit_length()
+    return next(p for p in itertools.count() if p * (p - 1) >= 2 * length)
+
+
+def compact_modulus(length: int) -> int:
+    top = 2 ** length.bit_length()
+    return next((q for q in range(top, length, -1) if all(q % d for d in range(2, q))), top)
+
+
+def leaf_starts(h: Header) -> list[int]:
+    """Where each leaf begins in a codeword. The top node's own field moves none of them."""
+    starts, body = [0], h.d_sec
+    for _ in range(h.layers - 1):
+        node = body + parity_bits(body, h.compact)
+        starts = [child * node + start for child in range(h.m) for start in starts]
+        body = h.m * node
+        require(body <= 65535, "the header describes a codeword of more than 65,535 bits")
+    return starts
+
+
+def codeword(h: Header, symbols: str) -> str:
+    """strands.md, Primers and Alphabets."""
+    symbols = symbols[h.lead : len(symbols) - h.trail]
+    if h.alphabet == CONSTRAINED:
+        return "".join(word_bits(symbols[i : i + 20]) for i in range(0, len(symbols), 20))
+    return symbols.translate(BASE_BITS) if h.alphabet == DNA else symbols
+
+
+def number_strands(h: Header, codewords: list[str], total: int) -> Iterator[tuple[int, str]]:
+    """strands.md, The nested VT code: look unlabelled strands up by their leaves' residues."""
+    require(h.addressed, "an archive that is not addressed needs its labels")
+    p, q, starts = parity_bits(h.d_sec, True), compact_modulus(h.d_sec), leaf_starts(h)
+    nodes = h.m + h.rooted  # a root ends last, so the leaves are nodes 0 to m - 1
+
+    def address(g: int) -> tuple[int, ...]:
+        return tuple((splitmix(h.salt, g * nodes + j) >> 32) * q >> 32 for j in range(h.m))
+
+    def residue(leaf: str) -> int:
+        vt_sum = sum(i for i, bit in enumerate(leaf[:-p], 1) if bit == "1")
+        return (vt_sum - int(leaf[-p:], 2)) % q
+
+    numbers = {address(g): g for g in range(total)}
+    require(len(numbers) == total, "two strands have one address: this archive needs its labels")
+    for bits in codewords:
+        residues = tuple(residue(bits[start : start + h.d_sec + p]) for start in starts)
+        require(residues in numbers, "a fragment has no strand's address")
+        yield numbers[residues], bits
+
+
+def read_payloads(h: Header, fragments: list[Fragment]) -> Iterator[bytes]:
+    """strands.md, Blocks, Reed-Solomon and Whitening."""
+    k = h.d_sec * h.m ** (h.layers - 1)
+    blocks = max(1, (h.size + B // 2) // B)
+    require(k > 0 and blocks <= 65536, "the header is out of range")
+    sizes = [B] * (blocks - 1) + [h.size - (blocks - 1) * B]
+    stride, starts = count_strands(B, k, h.redundancy), leaf_starts(h)
+    total = (blocks - 1) * stride + count_strands(sizes[-1], k, h.redundancy)
+
+    strands = {g: codeword(h, symbols) for g, symbols in fragments if 0 <= g < total}
+    # A header strand is one that has a tile straight after its primer.
+    unlabelled = [s for g, s in fragments if g < 0 and not read_tile(TILE.match(s, h.lead))]
+    if unlabelled:
+        strands.update(number_strands(h, [codeword(h, s) for s in unlabelled], total))
+
+    for i, b in enumerate(sizes):
+        # The first b bytes are the block, so the strands that hold only parity are not needed.
+        rows = range(i * stride, i * stride + ceil_div(8 * b, k))
+        require(all(g in strands for g in rows), f"block {i} lacks a strand")
+        bits = "".join(strands[g][start : start + h.d_sec] for g in rows for start in starts)
+        seed = h.salt + (i + 1) * 2**32
+        key = b"".join(splitmix(seed, j).to_bytes(8) for j in range(ceil_div(b, 8)))
+        block = (int(bits[: 8 * b], 2) ^ int.from_bytes(key[:b])).to_bytes(b)
+        digest = hashlib.sha256(struct.pack(">II", h.salt, i) + block[16:]).digest()
+        require(block[:16] == digest[:16], f"block {i} fails its checksum")
+        yield block[16:]
+
+
+def read_records(payload: bytes) -> list[Record]:
+    """files.md, Frames: the records of one block."""
+    stream, records = io.BytesIO(payload), list[Record]()
+    while len(head := stream.read(8)) == 8 and any(head):
+        compressed, size = struct.unpack(">II", head)
+        require(size <= 2**30, "a frame is too large")
+        zstd = zstandard.ZstdDecompressor(max_window_size=2**23)
+        try:
+            expanded = zstd.stream_reader(stream.read(compressed)).read(size + 1)
+        except zstandard.ZstdError as error:
+            raise ValueError(f"a frame does not expand: {error}") from error
+        require(len(expanded) == size, "a frame does not expand to its stated size")
+        records += msgpack.Unpacker(io.BytesIO(expanded))
+    small = sum(record[0] == 1 and len(record[1]) < 1024 for record in records)
+    entries = sum(record[0] == 0 for record in records)
+    require(small <= 65536 + 2 * entries, "a block has too many small parts")
+    return records
+
+
+class Entry(NamedTuple):
+    type: int
+    mode: int
+    mtime: int
+    link: bytes
+    content: bytearray
+
+
+def check_path(path: bytes, entries: dict[bytes, Entry]) -> None:
+    """files.md, What a reader must refuse."""
+    parts, parent = path.split(b"/"), path.rpartition(b"/")[0]
+    require(not {b"", b".", b".."} & set(parts) and b"\0" not in path, f"unsafe path {path!r}")
+    require(len(path) <= 4095 and len(parts) <= 256, f"unsafe path {path!r}: too long")
+    require(path not in entries, f"two entries have the path {path!r}")
+    in_folder = not parent or (parent in entries and entries[parent].type == FOLDER)
+    require(in_folder, f"unsafe path {path!r}: not inside a folder of the archive")
+
+
+def read_entries(records: Iterator[Record]) -> dict[bytes, Entry]:
+    """files.md, Records."""
+    entries: dict[bytes, Entry] = {}
+    content: bytearray | None = None  # of the file that has begun and not ended
+    name_bytes = 0
+    for record in records:
+        match record:
+            case [0, 0 | 1 | 2 as type_, bytes(path), mode, mtime, bytes(link)] if content is None:
+                check_path(path, entries)
+                name_bytes += len(path) + len(link)
+                require(len(entries) < 2**22 and name_bytes <= 2**28, "too many entries")
+                entries[path] = Entry(type_, mode & 0o777, mtime, link, bytearray())
+                content = entries[path].content if type_ == FILE else None
+            case [1, bytes(part)] if content is not None:
+                content += part
+            case [2, size, sha256] if content is not None:
+                require(len(content) == size, f"{path!r} has the wrong size")
+                require(hashlib.sha256(content).digest() == sha256, f"{path!r} fails its SHA-256")
+                content = None
+            case [3, _, _, _]:
+                pass  # only a reader that skips blocks needs the catalogue
+            case [4, count, _] if content is None:
+                require(count == len(entries), "the archive has the wrong number of entries")
+                return entries
+            case _:
+                raise ValueError(f"unknown or misplaced record of kind {record[0]!r}")
+    raise ValueError("the archive has no end")
+
+
+def write_entries(entries: dict[bytes, Entry], out: Path) -> None:
+    """Every parent is a folder made here, and creation is exclusive, so no link is followed."""
+    targets = {out / os.fsdecode(path): entry for path, entry in entries.items()}
+    for target in targets:
+        require(not os.path.lexists(target), f"{target} already exists")
+    out.mkdir(parents=True, exist_ok=True)
+    for target, entry in targets.items():
+        if entry.type == FOLDER:
+            target.mkdir()
+        elif entry.type == SYMLINK:
+            target.symlink_to(os.fsdecode(entry.link))
+        else:
+            with target.open("xb") as file:
+                file.write(entry.content)
+    # Children first: a folder's mode may forbid reaching them.
+    for target, entry in reversed(targets.items()):
+        os.utime(target, ns=(entry.mtime, entry.mtime), follow_symlinks=False)
+        if entry.type != SYMLINK:
+            target.chmod(entry.mode)
+
+
+def restore(pool: Path, out: Path) -> None:
+    """Restore a .dnac or FASTA pool into the folder `out`, or raise ValueError with the cause."""
+    data = pool.read_bytes()
+    is_container = data.startswith(b"\x89DNAC\n")
+    fragments = list(read_container(data) if is_container else read_fasta(data.decode("latin-1")))
+    payloads = read_payloads(find_header(fragments), fragments)
+    write_entries(read_entries(r for payload in payloads for r in read_records(payload)), out)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit("usage: python formats/reader.py POOL OUT_DIR")
+    try:
+        restore(Path(sys.argv[1]), Path(sys.argv[2]))
+    except (ValueError, OSError) as error:
+        sys.exit(f"reader.py: {error}")
