@@ -28,7 +28,7 @@ DAMAGE: dict[str, dict[str, Any]] = {
 
 def compare(python: Path, codec: str, data: Path, damage: dict[str, dict[str, Any]]) -> None:
     whole, damaged = data.parent / "whole.txt", data.parent / "damaged.txt"
-    command = [python, Path(__file__).with_name("peer_worker.py"), codec, data]
+    command: list[str | Path] = [python, Path(__file__).with_name("peer_worker.py"), codec, data]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as worker:

@@ -80,7 +80,7 @@ def _sequencing_advice(report: UnpackReport) -> str:
             "better reads would help more than more sequencing"
         )
     if missing > 2 * by_chance + 0.02 and depth > 5:
-        return f"{seen}; they seem to be gone, so more sequencing is unlikely to help"
+        return f"{seen}; they seem gone, so more sequencing is unlikely to help"
     if report.coverage >= _DEEP:
         return f"{seen}; that is deep already, so more sequencing is unlikely to help"
     return f"{seen}; more sequencing is likely to help"

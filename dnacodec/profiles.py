@@ -44,7 +44,7 @@ PROFILES = {
         "labelled; α = 0.05",
         (Channel(alpha=0.05),),
     ),
-    "torn-light": Profile(_row(BINARY, 128, 15, 118), "labelled; α = 0.05", (Channel(alpha=0.05),)),
+    "torn-light": Profile(_row(BINARY, 128, 15, 110), "labelled; α = 0.05", (Channel(alpha=0.05),)),
     "torn-medium": Profile(_row(BINARY, 48, 37, 200), "labelled; α = 0.1", (Channel(alpha=0.1),)),
     "torn-heavy": Profile(_row(BINARY, 12, 125, 560), "labelled; α = 0.2", (Channel(alpha=0.2),)),
     "tube": Profile(

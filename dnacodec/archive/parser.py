@@ -65,9 +65,7 @@ def _parse(
         else:
             named = first in (_FASTA, _FASTQ)
             body = _line_end(text, start) + 1 if named else start
-            status, at, size = _sequence(text, table, body, first, symbols[offsets[count] :])
-            if status == CUT_OFF and first == _FASTA and final:
-                status = WHOLE
+            status, at, size = _sequence(text, table, body, first, final, symbols[offsets[count] :])
             if status == WHOLE and first == _FASTQ:
                 status, at = _quality(text, _line_end(text, at) + 1, size)
             if status != WHOLE:
@@ -88,7 +86,9 @@ def _line_end(text: Array, at: int) -> int:
 
 
 @helper
-def _sequence(text: Array, table: Array, at: int, first: int, out: Array) -> tuple[int, int, int]:
+def _sequence(
+    text: Array, table: Array, at: int, first: int, final: bool, out: Array
+) -> tuple[int, int, int]:
     """Read the sequence of a record that began with `first`. Return a status, its end and size."""
     size, digits, start = 0, False, at
     while at < len(text):
@@ -108,8 +108,8 @@ def _sequence(text: Array, table: Array, at: int, first: int, out: Array) -> tup
             at += 1
         at += 1
         if first != _FASTA and first != _FASTQ:
-            return (ONLY_DIGITS, start, size) if digits and not size else (WHOLE, at, size)
-    if at == len(text):
+            break
+    if at == len(text) and (first == _FASTQ or (first == _FASTA and not final)):
         return CUT_OFF, at, size
     return (ONLY_DIGITS, start, size) if digits and not size else (WHOLE, at, size)
 

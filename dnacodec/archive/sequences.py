@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from dnacodec.archive import parser
+from dnacodec.archive.streams import CutOffError
 from dnacodec.errors import FormatError
 from dnacodec.pool import Pool
 
@@ -14,10 +15,6 @@ MAX_RECORD = 1 << 26  # bytes
 _DELIMITERS = ",;\t"
 _TITLE_ROWS = 20
 _SEQUENCE = re.compile(r"[ACGTUN ]{12,}|[01N]{12,}", re.IGNORECASE)
-
-
-class CutOffError(Exception):
-    """Raised by a stream of bytes that ends before it should."""
 
 
 def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Pool]:

@@ -10,7 +10,7 @@ import numpy as np
 from dnacodec.archive import container, sequences, streams
 from dnacodec.archive.manifest import Manifest
 from dnacodec.archive.output import STDIO, PathLike, as_list
-from dnacodec.archive.sequences import CutOffError
+from dnacodec.archive.streams import CutOffError
 from dnacodec.errors import FormatError, UsageError, file_errors
 from dnacodec.pool import MAX_SYMBOLS, Pool, PoolBuilder, too_large
 from dnacodec.workers import Progress, no_progress

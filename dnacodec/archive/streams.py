@@ -4,20 +4,26 @@ import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from typing import IO, Any, Literal
+from importlib import import_module
+from typing import IO, Any
 
 from dnacodec.archive.output import STDIO, PathLike
-from dnacodec.archive.sequences import CutOffError
 from dnacodec.errors import FormatError, file_errors, printable
 
 _BLOCK = 1 << 20
-_MAGICS: dict[bytes, Literal["gz", "bz2", "xz", "zst"]] = {
-    b"\x1f\x8b": "gz",
+_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+# The standard library's readers give all that a cut-off file holds; faster ones drop a buffer.
+_MODULES = {
+    b"\x1f\x8b": "gzip",
     b"BZh": "bz2",
-    b"\xfd7zXZ\x00": "xz",
-    b"\x28\xb5\x2f\xfd": "zst",
-    b"\x50\x2a\x4d\x18": "zst",  # the skippable frame that pzstd starts with
+    b"\xfd7zXZ\x00": "lzma",
+    b"\x28\xb5\x2f\xfd": _ZSTD,
+    b"\x50\x2a\x4d\x18": _ZSTD,  # the skippable frame that pzstd starts with
 }
+
+
+class CutOffError(Exception):
+    """A stream ended before it should."""
 
 
 def name_of(path: PathLike) -> str:
@@ -30,14 +36,12 @@ def blocks(path: PathLike, on_read: Callable[[int], None]) -> Iterator[bytes]:
         file = sys.stdin.buffer if path == STDIO else stack.enter_context(open(path, "rb"))
         start = file.read(_BLOCK)
         on_read(len(start))
-        kind = next((kind for magic, kind in _MAGICS.items() if start.startswith(magic)), None)
-        if kind:
-            from xopen import xopen
-
-            raw = io.BufferedReader(_Resumed(start, file, on_read))
-            plain = stack.enter_context(xopen(raw, "rb", format=kind, threads=0))
-            yield from _decompressed(plain, name_of(path))
-            return
+        for magic, module in _MODULES.items():
+            if start.startswith(magic):
+                raw = io.BufferedReader(_Resumed(start, file, on_read))
+                with import_module(module).open(raw) as plain:
+                    yield from _decompressed(plain, name_of(path))
+                return
         while start:
             yield start
             start = file.read(_BLOCK)
@@ -45,7 +49,7 @@ def blocks(path: PathLike, on_read: Callable[[int], None]) -> Iterator[bytes]:
 
 
 def _decompressed(file: Any, name: str) -> Iterator[bytes]:
-    """Small reads, because one that meets the end of a cut-off file loses what it had."""
+    """`read1`, because a `read` that meets the end of a cut-off file loses what it had."""
     block, cut_off = bytearray(), False
     try:
         while part := file.read1(_BLOCK):
@@ -57,7 +61,7 @@ def _decompressed(file: Any, name: str) -> Iterator[bytes]:
         cut_off = True
     except MemoryError:
         raise
-    except Exception as error:  # each library behind xopen has an error class of its own
+    except Exception as error:  # each format has an error class of its own
         raise FormatError(f"{name} cannot be decompressed: {printable(error)}") from error
     if block:
         yield bytes(block)

@@ -1,9 +1,10 @@
 """Writing a pool in the format that the output's extension names."""
 
+import gzip
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from typing import IO, NamedTuple, Protocol
+from contextlib import ExitStack, contextmanager
+from typing import IO, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -55,16 +56,11 @@ def open_pool(output: PathLike, binary: bool, force: bool) -> Iterator[PoolWrite
         if kind == DNAC:
             yield container.Writer(file, binary)
             return
-        with (
-            _gzip(file) if os.fspath(output).lower().endswith(".gz") else nullcontext(file) as text
-        ):
-            yield _TextWriter(text, kind, binary)
-
-
-def _gzip(file: IO[bytes]) -> IO[bytes]:
-    from xopen import xopen
-
-    return xopen(file, "wb", format="gz", compresslevel=1, threads=0)
+        with ExitStack() as stack:
+            if os.fspath(output).lower().endswith(".gz"):
+                zipped = gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0)
+                file = cast(IO[bytes], stack.enter_context(zipped))
+            yield _TextWriter(file, kind, binary)
 
 
 class _Style(NamedTuple):

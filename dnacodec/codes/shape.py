@@ -59,6 +59,10 @@ class Shape:
     def __post_init__(self) -> None:
         if self.parity not in PARITIES:
             raise UsageError(f"parity must be staircase or compact, not {self.parity!r}")
+        for name in ("d_sec", "m", "layers"):
+            if not isinstance(getattr(self, name), int | np.integer):
+                raise UsageError(f"{name} must be a whole number, not {getattr(self, name)!r}")
+            object.__setattr__(self, name, int(getattr(self, name)))
         require_range("d_sec", self.d_sec, 1, MAX_LENGTH)
         require_range("m", self.m, 1, MAX_LENGTH)
         require_range("layers", self.layers, 1 if self.rooted else 2, MAX_LAYERS)
@@ -84,10 +88,10 @@ class Shape:
     def lengths(self) -> tuple[int, ...]:
         """The length of one node of each layer: the paper's ñ₁ … ñ_ℓ."""
         width = staircase_width if self.parity == "staircase" else int.bit_length
-        lengths, body = [], int(self.d_sec)
+        lengths, body = [], self.d_sec
         for _ in range(self.layers):
             lengths.append(body + width(body))
-            body = int(self.m) * lengths[-1]
+            body = self.m * lengths[-1]
         if not self.rooted:
             lengths[-1] = self.m * lengths[-2]
         return tuple(lengths)

@@ -1,0 +1,59 @@
+"""Every test runs the kernels with bounds checking on."""
+
+import hashlib
+import os
+import random
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parents[1]
+
+# numba's cache notices neither that setting nor an edit to a callee in another file.
+_sources = (path.read_bytes() for path in sorted((ROOT / "dnacodec").rglob("*.py")))
+_kernels = hashlib.sha256(b"".join(text for text in _sources if b"@helper" in text)).hexdigest()
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / "build" / "numba" / _kernels[:12])
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process; return its status, output and error output."""
+    from dnacodec.cli import main
+
+    def run(command):
+        status = main(command.split() if isinstance(command, str) else command)
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def several_blocks(tmp_path_factory):
+    """A folder with a.dnac and data/0 … data/5: four blocks in the default profile."""
+    import dnacodec
+
+    folder = tmp_path_factory.mktemp("several")
+    (folder / "data").mkdir()
+    for number in range(6):
+        (folder / "data" / str(number)).write_bytes(random.Random(number).randbytes(650_000))
+    for path in [*(folder / "data").iterdir(), folder / "data"]:
+        os.utime(path, (0, 0))
+    assert dnacodec.pack(folder / "data", folder / "a.dnac").archive.blocks == 4
+    return folder

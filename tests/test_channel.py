@@ -1,0 +1,91 @@
+from collections import Counter
+from math import log2, sqrt
+from pathlib import Path
+
+import dnaio
+import numpy as np
+import pytest
+from helpers import label, make_file, read_fasta, reverse_complement
+
+import dnacodec
+from dnacodec.lab.channel import Channel
+from dnacodec.pool import pool_of_strands
+
+
+@pytest.fixture
+def strands():
+    dnacodec.pack(make_file(100_000), "a.fasta")
+    return {label(name): sequence for name, sequence in read_fasta("a.fasta")}
+
+
+def degraded(**options):
+    dnacodec.degrade("a.fasta", "b.fasta", seed=1, force=True, **options)
+    return read_fasta("b.fasta")
+
+
+def near(count, trials, chance):
+    return abs(count - trials * chance) < 4 * sqrt(trials * chance * (1 - chance))
+
+
+@pytest.mark.parametrize(
+    ("options", "chance"), [({"break_rate": 0.003}, 0.003), ({"alpha": 0.1}, 0.1 / log2(1008))]
+)
+def test_breaks(strands, options, chance):
+    fragments = degraded(**options)
+    assert near(len(fragments) - len(strands), 1007 * len(strands), chance)
+    assert all(sequence in strands[label(name)] for name, sequence in fragments)
+    assert sum(len(sequence) for _, sequence in fragments) == 1008 * len(strands)
+    in_order = "".join(sequence for name, sequence in fragments if label(name) < 20)
+    assert in_order != "".join(strands[number] for number in range(20))
+
+
+def test_substitutions_insertions_and_deletions(strands):
+    total = 1008 * len(strands)
+    changed = degraded(substitution=0.01)
+    pairs = (zip(sequence, strands[label(name)], strict=True) for name, sequence in changed)
+    assert near(sum(a != b for pair in pairs for a, b in pair), total, 0.01)
+    assert near(sum(len(s) for _, s in degraded(insertion=0.02)) - total, total, 0.02)
+    assert near(total - sum(len(s) for _, s in degraded(deletion=0.03)), total, 0.03)
+
+
+def test_copies_loss_and_minimum_length(strands):
+    assert set(Counter(label(name) for name, _ in degraded(copies=3)).values()) == {3}
+    assert near(len(degraded(copies=10, loss=0.2)), 10 * len(strands), 0.8)
+    assert min(len(s) for _, s in degraded(break_rate=0.02, min_length=50)) == 50
+
+
+def test_mixing_drops_labels_shuffles_and_turns_half(strands):
+    mixed, forward = degraded(mix=True), {sequence: n for n, sequence in strands.items()}
+    assert not any("strand" in name for name, _ in mixed)
+    assert near(sum(sequence in forward for _, sequence in mixed), len(strands), 0.5)
+    order = [forward.get(s, forward.get(reverse_complement(s))) for _, s in mixed]
+    assert sorted(order) == sorted(strands)
+    assert abs(np.corrcoef(order, range(len(order)))[0, 1]) < 0.2
+
+
+def test_the_seed_alone_decides(strands):
+    first = degraded(break_rate=0.01, mix=True, jobs=1)
+    assert degraded(break_rate=0.01, mix=True, jobs=3) == first
+    drawn = dnacodec.degrade("a.fasta", "c.dnac", alpha=0.1)
+    dnacodec.degrade("a.fasta", "d.dnac", alpha=0.1, seed=drawn.seed)
+    assert Path("c.dnac").read_bytes() == Path("d.dnac").read_bytes()
+
+
+def test_illumina_leaves_6_percent_unseen():
+    pool = pool_of_strands(np.zeros((20_000, 10), np.uint8), 0, False)
+    reads = Channel(scenario="illumina").apply(pool, 10, np.random.default_rng(1))
+    assert reads.fragments == 80_000
+    assert near(20_000 - len(set(reads.labels.tolist())), 20_000, 1 / 16)
+
+
+def test_decay_reads_look_like_the_challenges():
+    packed = dnacodec.pack(make_file(10_000), "a.dnac", profile="decay", strand_length=209)
+    dnacodec.degrade("a.dnac", "reads.fastq.gz", scenario="decay", seed=1)
+    with dnaio.open("reads.fastq.gz") as file:
+        reads = [record.sequence for record in file]
+    assert len(reads) == 30 * packed.archive.strands
+    assert {len(read) for read in reads} == {150}
+    ends = [read.find("AGATCGGAAGAGC") for read in reads]
+    assert 66 <= np.median([end - 7 if end > 0 else 150 for end in ends]) <= 78
+    tails = [read[end - 6 : end] for read, end in zip(reads, ends, strict=True) if end > 0]
+    assert np.mean([set(tail) <= set("CT") for tail in tails]) > 0.97

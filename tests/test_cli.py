@@ -1,0 +1,112 @@
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import FIXTURES, ROOT, contents, make_file
+
+import dnacodec
+from dnacodec.lab import plots
+
+
+def test_summaries_and_json(cli):
+    make_file()
+    assert "bits/nt" in cli("pack data -o a.dnac")[1]
+    assert cli("degrade a.dnac -o b.fasta --break-rate 0.003 --mix --seed 1 --quiet") == (0, "", "")
+    summary = cli("unpack b.fasta -o out")[1]
+    assert all(
+        word in summary
+        for word in ["4.9 KiB", "strands", "density", "placed", "repaired", "margin"]
+    )
+    assert 0 < json.loads(cli("verify b.fasta --json")[1])["margin"] < 1
+    whole, mixed = (json.loads(cli(f"info {name} --json")[1]) for name in ("a.dnac", "b.fasta"))
+    assert whole["archives"] == mixed["archives"] and whole["fragments"] < mixed["fragments"]
+    assert "profile tube" in cli("info a.dnac")[1]
+    assert (
+        len(json.loads(cli("profiles --json")[1])) == len(cli("profiles")[1].splitlines()) - 1 == 8
+    )
+    assert cli("--version")[1] == f"dnacodec {dnacodec.__version__}\n"
+    assert sorted(os.listdir()) == ["a.dnac", "b.fasta", "data", "out"]
+
+
+def test_demo(cli):
+    status, out, _ = cli("demo")
+    assert status == 0 and "identical" in out and not os.listdir()
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "cause"),
+    [
+        ("pack data", 2, "--output"),
+        ("pack data -o a.zip", 2, "a.zip"),
+        ("pack missing -o a.dnac", 1, "missing: No such file"),
+        ("pack data data -o a.dnac", 2, "taken"),
+        ("pack data -o a.dnac --profile best", 2, "torn-light"),
+        ("pack data -o a.dnac --redundancy nan", 2, "redundancy"),
+        ("pack data -o a.dnac --primers ACGT", 2, "FWD,REV"),
+        ("pack data -o a.dnac --profile paper --primers A,C", 2, "DNA"),
+        ("pack data -o a.dnac --strand-length 10", 2, "strand length"),
+        ("pack data -o a.dnac --profile oligo --strand-length 40", 2, "too short"),
+        ("pack data -o a.dnac --profile oligo --d-sec 20", 2, "d_sec=32"),
+        ("pack data -o a.txt --profile paper", 2, "labels"),
+        ("pack data -o a.dnac --jobs 0", 2, "jobs"),
+        ("pack data -o a.dnac --scheduler nonsense://", 2, "address"),
+        ("degrade pool -o b.fa --alpha 1 --break-rate 1", 2, "not both"),
+        ("degrade pool -o b.fa --loss 2", 2, "loss"),
+        ("degrade pool -o b.fa --scenario rain", 2, "nanopore"),
+        ("unpack data -o out", 1, "data"),
+        ("unpack pool -o data", 2, "not a folder"),
+        ("unpack pool -o -", 2, "one file"),
+        ("unpack pool -o out --plot p.gif", 2, ".png"),
+        ("unpack pool -o out --archive 123", 2, "no archive 123"),
+        ("simulate --alpha 0.1", 2, "profile"),
+        ("simulate --profile tube --alpha x", 2, "numbers"),
+        ("shred", 2, "shred"),
+    ],
+)
+def test_errors_are_one_line_and_leave_nothing(cli, command, status, cause):
+    make_file(), make_file((FIXTURES / "v1/tube.dnac").read_bytes(), "pool")
+    result = cli(f"{command} --quiet")
+    assert (result[0], result[1], result[2].count("\n")) == (status, "", 1)
+    assert cause in result[2]
+    assert sorted(os.listdir()) == ["data", "pool"]
+
+
+def test_a_missing_extra_names_its_install_command(cli, monkeypatch):
+    monkeypatch.setattr(plots, "find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert 'pip install ".[plot]"' in cli("simulate --profile tube --plot p.png")[2]
+    assert 'pip install ".[cluster]"' in cli("simulate --profile tube --scheduler x")[2]
+
+
+def test_help_and_info_load_nothing_heavy():
+    script = (
+        "import sys; from dnacodec.cli import main; main(['--help']); main(['info', sys.argv[1]]);"
+        "sys.exit(len({'numba', 'matplotlib', 'distributed', 'rich.console'} & set(sys.modules)))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, FIXTURES / "v1/tube.dnac"], capture_output=True
+    )
+    assert done.returncode == 0 and b"profile tube" in done.stdout
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+def test_the_examples_in_the_manual_run(cli, page):
+    Path("photos").mkdir(), make_file(200_000, "photos/a.jpg")
+    for language, code in re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.S):
+        if language == "python":
+            exec(code, {})
+        for line in re.findall(r"^dnacodec (.*)", code, re.M) if language == "sh" else ():
+            assert cli(shlex.split(line, comments=True))[0] == 0, line
+    assert contents("restored/photos") == contents("photos")
+
+
+def test_the_reference_names_every_option(cli):
+    reference = (ROOT / "docs/cli.md").read_text()
+    for command in re.findall(r"^  ([a-z]+) ", cli("--help")[1], re.M):
+        for option in re.findall(r"--[a-z-]+", cli(f"{command} --help")[1]):
+            assert option in reference, (command, option)

@@ -1,0 +1,65 @@
+"""Version 1 for good: the frozen archives, and the reader written from the specification."""
+
+import json
+from pathlib import Path
+
+import pytest
+import reader
+from helpers import FIXTURES, PRIMERS, ROOT, contents, make_file
+
+import dnacodec
+
+PROFILES = [
+    "paper",
+    "torn-light",
+    "torn-medium",
+    "torn-heavy",
+    "tube",
+    "tube-harsh",
+    "oligo",
+    "decay",
+]
+CONTENTS = json.loads((FIXTURES / "v1/contents.json").read_text())
+
+
+@pytest.mark.parametrize("ending", [".dnac", ".fasta", "-damaged.dnac", "-damaged.fasta"])
+@pytest.mark.parametrize("profile", PROFILES)
+def test_frozen_archives_open(profile, ending):
+    dnacodec.unpack(FIXTURES / "v1" / (profile + ending), "out")
+    assert contents("out") == CONTENTS
+    assert Path("out/sample/empty").stat().st_mtime_ns == 1_700_000_000_123_456_789
+
+
+@pytest.mark.parametrize("ending", [".dnac", ".fasta"])
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_plain_reader_opens_them_too(profile, ending):
+    reader.restore(FIXTURES / "v1" / (profile + ending), Path("out"))
+    assert contents("out") == CONTENTS
+
+
+@pytest.mark.parametrize(
+    ("size", "options"),
+    [
+        (1_700_000, {}),
+        (1_100_000, {"profile": "torn-light"}),
+        (900, {"d_sec": 7, "m": 2, "layers": 2, "parity": "staircase", "primers": PRIMERS}),
+        (900, {"d_sec": 15, "m": 3, "layers": 3, "redundancy": 2}),
+    ],
+)
+def test_the_plain_reader_opens_what_is_written_today(size, options):
+    dnacodec.pack(make_file(size), "a.dnac", **options)
+    reader.restore(Path("a.dnac"), Path("out"))
+    assert Path("out/data").read_bytes() == Path("data").read_bytes()
+
+
+def test_the_plain_reader_stands_alone():
+    lines = (ROOT / "formats/reader.py").read_text().splitlines()
+    assert not [line for line in lines if "import" in line and "dnacodec" in line.split()[1]]
+
+
+def test_the_public_names():
+    """A name may be added here, and never removed."""
+    functions = "convert degrade demo info pack profiles simulate unpack verify"
+    others = "DamageError DnacodecError FileError FormatError NestedVT UsageError formulas"
+    assert set(dnacodec.__all__) == {*functions.split(), *others.split()}
+    assert all(callable(getattr(dnacodec, name)) for name in functions.split())
