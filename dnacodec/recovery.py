@@ -1,106 +1,91 @@
-"""From fragments to blocks: paint a canvas, repair it, and paint more only if that fails."""
+"""Restoring the blocks of a source in order, each by the cheapest way that works."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.archive.sections import Section
-from dnacodec.codes import blocks
-from dnacodec.codes.blocks import Repair
+from dnacodec.archive.sections import Section, sections
+from dnacodec.archive.sources import Sources
 from dnacodec.codes.scheme import Block, Scheme
-from dnacodec.jit import Array
-from dnacodec.pool import MAX_SYMBOLS, UNLABELLED, Pool, too_large
-from dnacodec.reassembly import canvas as canvases
-from dnacodec.reassembly.canvas import Canvas
-from dnacodec.reassembly.stages import Painter
-from dnacodec.reports import BlockReport
+from dnacodec.mending import Effort, Outcome, merit, restore
+from dnacodec.pool import UNLABELLED, Pool
 from dnacodec.workers import SERIAL, Progress, Workers, no_progress
-
-# What became of each symbol in a picture of a block.
-LOCATED, EXTENDED, ERASED, CORRECTED = range(4)
-_PICTURE_ROWS = 100
-_SPARSEST = 16  # a pool with under 1/16 of a canvas's symbols is too small for any redundancy
-
-
-class Effort(NamedTuple):
-    thorough: bool  # go on painting after a block is restored, to learn its whole margin
-    pictures: bool
-
-
-class Outcome(NamedTuple):
-    report: BlockReport
-    payload: bytes | None
-    picture: Array | None = None  # of some of its strands
-
-
-class _Result(NamedTuple):
-    outcomes: dict[int, Outcome]
-    placed: int = 0
-    nodes: int = 0
 
 
 @dataclass
-class Census:
-    """What the sections that were decoded held."""
+class Recovery:
+    """A block is first tried from the fragments that are labelled for it, `anywhere`.
 
+    If that fails and its section has others, the whole section is painted as one canvas, `here`.
+    """
+
+    sources: Sources
+    archive: str | None
+    effort: Effort
+    here: Workers
+    anywhere: Workers
+    progress: Progress
+
+    outcomes: dict[int, Outcome] = field(default_factory=dict)  # without their payloads
+    # Of the sections that the latest pass decoded:
     fragments: int = 0
     placed: int = 0
     nodes: int = 0
+    _latest: Section | None = None
 
+    def end(self) -> Section:
+        """The last section. If no pass has been made, this reads on to it."""
+        if self._latest is None:
+            deque(self._sections(), maxlen=0)
+        assert self._latest
+        return self._latest
 
-def recover(
-    sections: Iterable[Section],
-    wanted: Callable[[Section, int], bool],
-    effort: Effort,
-    census: Census,
-    anywhere: Workers,
-    here: Workers,
-    progress: Progress,
-) -> Iterator[Outcome]:
-    """Each wanted block, in order.
+    def payloads(self, wanted: Container[int]) -> Iterator[tuple[int, bytes]]:
+        """One pass: the number and payload of each wanted block that can be restored."""
+        self.fragments = self.placed = self.nodes = 0
+        for outcome in self._outcomes(wanted):
+            self.outcomes[outcome.report.index] = outcome._replace(payload=None)
+            if outcome.payload is not None:
+                yield outcome.report.index, outcome.payload
 
-    A block is first tried from the fragments that are labelled for it, `anywhere`. If that fails
-    and its section has others, the whole section is painted as one canvas, `here`.
-    """
-    pending: deque[tuple[Section, Block, bool]] = deque()
+    def _sections(self) -> Iterator[Section]:
+        if self._latest and self._latest.blocks.start == 0:  # all of it is in memory already
+            yield self._latest
+            return
+        for section in sections(self.sources, self.archive):
+            self._latest = section
+            yield section
 
-    def jobs() -> Iterator[tuple[Scheme, list[Block], Pool]]:
-        for section in sections:
-            indices = [index for index in section.blocks if wanted(section, index)]
-            for block, pool in _by_label(section, indices):
-                pending.append((section, block, pool is section.pool))
-                yield section.header.scheme, [block], pool
+    def _outcomes(self, wanted: Container[int]) -> Iterator[Outcome]:
+        pending: deque[tuple[Section, Block, bool]] = deque()
 
-    current, whole, placed = None, None, 0
-    for result in anywhere.map(partial(_restore, effort, SERIAL, no_progress), jobs()):
-        section, block, had_all = pending.popleft()
-        scheme = section.header.scheme
-        if section is not current:
-            current, whole, placed = section, None, 0
-            census.fragments += section.pool.fragments
-            census.placed += int(
-                np.count_nonzero(section.pool.labels >= section.header.data_strands)
-            )
-        outcome = result.outcomes[block.index]
-        census.nodes += result.nodes
-        if whole is None:
-            placed += result.placed
-            census.placed += result.placed
-        if outcome.payload is None and not had_all and scheme.addressed:
-            if whole is None:
-                every = [section.header.block(index) for index in section.blocks]
-                whole = _restore(effort, here, progress, (scheme, every, section.pool))
-                census.placed += max(whole.placed - placed, 0)
-            outcome = max(whole.outcomes.pop(block.index), outcome, key=_merit)
-        yield outcome
+        def jobs() -> Iterator[tuple[Scheme, list[Block], Pool]]:
+            for section in self._sections():
+                for block, pool in _by_label(section, [i for i in section.blocks if i in wanted]):
+                    pending.append((section, block, pool is section.pool))
+                    yield section.header.scheme, [block], pool
 
-
-def _merit(outcome: Outcome) -> tuple[bool, float]:
-    return outcome.report.restored, outcome.report.margin
+        current, whole, before = None, None, 0
+        for result in self.anywhere.map(partial(restore, self.effort, SERIAL, no_progress), jobs()):
+            section, block, had_all = pending.popleft()
+            pool, header, _, _ = section
+            if section is not current:
+                self.fragments += pool.fragments
+                self.placed += int(np.count_nonzero(pool.labels >= header.data_strands))
+                current, whole, before = section, None, self.placed
+            outcome = result.outcomes[block.index]
+            self.nodes += result.nodes
+            self.placed += result.placed if whole is None else 0
+            if outcome.payload is None and not had_all and header.scheme.addressed:
+                if whole is None:
+                    job = header.scheme, list(map(header.block, section.blocks)), pool
+                    whole = restore(self.effort, self.here, self.progress, job)
+                    self.placed = max(self.placed, before + whole.placed)
+                outcome = max(whole.outcomes.pop(block.index), outcome, key=merit)
+            yield outcome
 
 
 def _by_label(section: Section, indices: list[int]) -> Iterator[tuple[Block, Pool]]:
@@ -114,74 +99,3 @@ def _by_label(section: Section, indices: list[int]) -> Iterator[tuple[Block, Poo
         for block in map(header.block, indices):
             low, high = labels.searchsorted(np.array([block.first, block.end], np.int32))
             yield block, pool.take(order[low:high])
-
-
-def _restore(
-    effort: Effort, workers: Workers, progress: Progress, job: tuple[Scheme, list[Block], Pool]
-) -> _Result:
-    """Restore neighbouring blocks on one canvas."""
-    scheme, run, pool = job
-    strands = run[-1].end - run[0].first
-    best = {block.index: _nothing_of(block) for block in run}
-    if strands * scheme.length > _SPARSEST * len(pool.symbols):
-        return _Result(best)
-    if strands * scheme.width > MAX_SYMBOLS:
-        raise too_large()
-    canvas = canvases.blank(scheme, run[0].first, strands)
-    painter = Painter(canvas, scheme, pool, workers, progress)
-    if effort.pictures:
-        painter.extended = np.zeros(canvas.symbols.shape, bool)
-    for _ in painter.stages():
-        attempts = workers.map(partial(_mend, canvas, scheme, painter.extended), run)
-        for done, outcome in enumerate(attempts):
-            progress("Repairing blocks", done, len(run))
-            best[outcome.report.index] = max(outcome, best[outcome.report.index], key=_merit)
-        reports = [(block, best[block.index].report) for block in run]
-        run = [
-            b
-            for b, report in reports
-            if not report.restored or (effort.thorough and report.margin < 1)
-        ]
-        if not run:
-            break
-    return _Result(best, painter.placed, painter.nodes)
-
-
-def _mend(canvas: Canvas, scheme: Scheme, extended: Array | None, block: Block) -> Outcome:
-    words = canvases.read_bits(canvas, scheme, block.first, block.strands)
-    repair = blocks.decode(scheme, block, words)
-    rows = slice(block.first - canvas.first, block.end - canvas.first)
-    missing = block.strands - int(np.count_nonzero(canvas.weight[rows].max(axis=1)))
-    outcome = Outcome(_report(block, repair, missing), repair.payload)
-    if extended is None:
-        return outcome
-
-    sample = slice(None, None, -(-block.strands // _PICTURE_ROWS))
-    area = rows, slice(scheme.lead, scheme.lead + scheme.length)
-    picture = np.where(extended[area][sample], EXTENDED, LOCATED).astype(np.uint8)
-    if repair.payload is not None:
-        truth = blocks.encode(scheme, block.index, repair.payload)
-        picture[canvas.symbols[area][sample] != truth[sample]] = CORRECTED
-    picture[canvas.weight[area][sample] == 0] = ERASED
-    return outcome._replace(picture=picture)
-
-
-def _nothing_of(block: Block) -> Outcome:
-    erasures = np.diff(np.linspace(0, block.symbols, block.codewords + 1, dtype=np.int64))
-    repair = Repair(None, erasures, np.zeros_like(erasures))
-    return Outcome(_report(block, repair, block.strands), None)
-
-
-def _report(block: Block, repair: Repair, missing: int) -> BlockReport:
-    margin = 1 - int((repair.erasures + 2 * repair.errors).max()) / block.parity
-    return BlockReport(
-        index=block.index,
-        restored=repair.payload is not None,
-        symbols=block.symbols,
-        parity=block.codewords * block.parity,
-        erased=int(repair.erasures.sum()),
-        corrected=int(repair.errors.sum()),
-        margin=min(margin, 0.0) if repair.payload is None else margin,
-        strands=block.strands,
-        missing_strands=missing,
-    )

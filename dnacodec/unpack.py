@@ -1,25 +1,24 @@
 """pool → [merge] → search | locate + extend → Reed-Solomon → checksum → zstd → files → SHA-256"""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 
 from dnacodec import diagnosis
 from dnacodec.archive.entries import FILE
 from dnacodec.archive.extract import Extractor, Selection, selection
 from dnacodec.archive.output import PathLike, as_list
-from dnacodec.archive.sections import Section, sections
 from dnacodec.archive.sources import Sources
 from dnacodec.archive.targets import Target, open_target
+from dnacodec.codes.header import MAX_BLOCKS
 from dnacodec.errors import DamageError, FormatError, UsageError, printable
 from dnacodec.lab import plots
+from dnacodec.mending import Effort
 from dnacodec.pool import UNLABELLED
 from dnacodec.profiles import describe
-from dnacodec.recovery import Census, Effort, Outcome, recover
+from dnacodec.recovery import Recovery
 from dnacodec.reports import UnpackReport
-from dnacodec.workers import Progress, Workers, no_progress, open_workers
-
-_Wanted = Callable[[Section, int], bool]
+from dnacodec.workers import Progress, no_progress, open_workers
 
 
 def unpack(
@@ -43,19 +42,24 @@ def unpack(
     if plot is not None:
         plots.require_can_draw(plot, force)
     effort = Effort(thorough=False, pictures=plot is not None)
-    with ExitStack() as stack:
-        job = _Job(stack, sources, archive, effort, jobs, scheduler, progress)
-        target = stack.enter_context(open_target(output, force))
-        try:
-            report = job.run(target, patterns)
-        except DamageError as error:
+    with (
+        _recovery(sources, archive, effort, jobs, scheduler, progress) as recovery,
+        open_target(output, force) as target,
+    ):
+
+        def draw(report: UnpackReport | None) -> None:
             if plot is not None:
-                plots.draw_restore(error.report, job.pictures, job.sources.lengths, plot, force)
-            if partial and error.report and job.restored_any:
+                outcomes = [outcome for _, outcome in sorted(recovery.outcomes.items())]
+                plots.draw_restore(report, outcomes, recovery.sources.lengths, plot, force)
+
+        try:
+            report = _restore(recovery, target, patterns)
+        except DamageError as error:
+            draw(error.report)
+            if partial and error.report and error.report.files:
                 target.commit()
             raise
-        if plot is not None:
-            plots.draw_restore(report, job.pictures, job.sources.lengths, plot, force)
+        draw(report)
         target.commit()
     return report
 
@@ -70,122 +74,102 @@ def verify(
 ) -> UnpackReport:
     """Decode everything and write nothing. It tries harder than `unpack`, to learn the margin."""
     effort = Effort(thorough=True, pictures=False)
-    with ExitStack() as stack:
-        return _Job(stack, sources, archive, effort, jobs, scheduler, progress).run(Target(), [])
+    with _recovery(sources, archive, effort, jobs, scheduler, progress) as recovery:
+        return _restore(recovery, Target(), [])
 
 
-class _Job:
-    def __init__(
-        self,
-        stack: ExitStack,
-        sources: PathLike | Iterable[PathLike],
-        archive: str | None,
-        effort: Effort,
-        jobs: int | None,
-        scheduler: str | None,
-        progress: Progress,
-    ) -> None:
-        self.sources = Sources(sources, progress)
-        self._archive, self._effort, self._progress = archive, effort, progress
-        self._here: Workers = stack.enter_context(open_workers(jobs))
-        remote = scheduler is not None
-        self._anywhere = (
-            stack.enter_context(open_workers(jobs, scheduler)) if remote else self._here
-        )
-        self._end: Section | None = None  # the last section read
-        self._outcomes: dict[int, Outcome] = {}
-        self.census, self.restored_any = Census(), False
+@contextmanager
+def _recovery(
+    paths: PathLike | Iterable[PathLike],
+    archive: str | None,
+    effort: Effort,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> Iterator[Recovery]:
+    sources = Sources(paths, progress)
+    with (
+        open_workers(jobs) as here,
+        nullcontext(here) if scheduler is None else open_workers(jobs, scheduler) as anywhere,
+    ):
+        yield Recovery(sources, archive, effort, here, anywhere, progress)
 
-    @property
-    def pictures(self) -> list[Outcome]:
-        return [outcome for _, outcome in sorted(self._outcomes.items())]
 
-    def run(self, target: Target, patterns: list[bytes]) -> UnpackReport:
-        chosen = selection(patterns)
-        needed, listed = self._needed_for(chosen) if patterns else (None, [])
-        extractor = Extractor(target, chosen)
-        self._extract(lambda _, index: needed is None or index in needed, extractor)
-        assert self._end
+def _restore(recovery: Recovery, target: Target, patterns: list[bytes]) -> UnpackReport:
+    """Give the target every chosen file that is whole. Raise DamageError if any is not."""
+    chosen = selection(patterns)
+    listed = _look_up(recovery, chosen) if patterns else None
+    needed = range(MAX_BLOCKS) if listed is None else set().union(*set(listed.values()))
+    files = _extract(recovery, needed, target, chosen)
 
-        lost = [p for p in dict.fromkeys(listed + extractor.lost) if p not in extractor.restored]
-        # A pattern that is the whole path of a restored file was meant to choose no other.
-        exact = bool(patterns) and all(extractor.restored.get(p) == FILE for p in patterns)
-        all_named = needed is not None or extractor.knows_every_name or exact
-        report = self._report(extractor, lost, complete=all_named and not lost)
-        self.restored_any = bool(extractor.restored)
-        if not report.complete and self._end.last and all(b.restored for b in report.blocks):
+    lost = [path for path in listed or files.lost if path not in files.restored]
+    # A pattern that is the whole path of a restored file was meant to choose no other.
+    exact = bool(patterns) and all(files.restored.get(pattern) == FILE for pattern in patterns)
+    all_named = listed is not None or files.knows_every_name or exact
+    report = _report(recovery, files, lost, complete=all_named and not lost)
+    if not report.complete:
+        end = recovery.end()
+        if end.last and all(block.restored for block in report.blocks):
             raise FormatError("the archive's records do not match its catalogue or its end")
-        if not report.complete:
-            labelled = bool((self._end.pool.labels != UNLABELLED).any())
-            facts = {"cut_off": not self._end.last, "all_named": all_named, "labelled": labelled}
-            raise DamageError(
-                diagnosis.explain(report, reads=self.sources.has_reads, **facts), report
-            )
-        if patterns and not extractor.restored:
-            raise UsageError(f"nothing in the archive matches {printable(b' or '.join(patterns))}")
-        return report
-
-    def _needed_for(self, chosen: Selection) -> tuple[set[int] | None, list[bytes]]:
-        """The blocks that hold the chosen entries, and their paths; None if there is no telling."""
-        if self.sources.size is None or not self._streams_or_is_labelled():
-            return None, []
-        assert self._end
-        last = first = self._end.header.blocks - 1
-        for _ in range(2):  # the last block says in which block the catalogue begins
-            reader = Extractor(Target(), lambda _: False)
-            self._extract(lambda _, index, first=first: index >= first, reader)  # type: ignore[misc]
-            if reader.catalogue_start is None or reader.catalogue_start >= first:
-                break
-            first = reader.catalogue_start
-        if not reader.catalogue or not reader.knows_every_name:
-            return None, []
-        spans = {path: span for path, span in reader.catalogue.items() if chosen(path)}
-        ranges = {range(min(low, last), min(high, last) + 1) for low, high in spans.values()}
-        return {index for indices in ranges for index in indices}, list(spans)
-
-    def _streams_or_is_labelled(self) -> bool:
-        """Read to the end. In a mixed pool or a single block, no work can be skipped."""
-        for _ in self._sections():
-            pass
-        assert self._end
-        return self._end.header.blocks > 1 and self._end.pool.labels.min(initial=0) != UNLABELLED
-
-    def _sections(self) -> Iterator[Section]:
-        if self._end and self._end.blocks.start == 0:  # all of it is in memory already
-            yield self._end
-            return
-        for section in sections(self.sources, self._archive):
-            self._end = section
-            yield section
-
-    def _extract(self, wanted: _Wanted, extractor: Extractor) -> None:
-        self.census = Census()
-        workers = self._anywhere, self._here
-        for outcome in recover(
-            self._sections(), wanted, self._effort, self.census, *workers, self._progress
-        ):
-            if outcome.payload is not None:
-                extractor.feed(outcome.report.index, outcome.payload)
-            self._outcomes[outcome.report.index] = outcome._replace(payload=None)
-        extractor.interrupt()
-
-    def _report(self, extractor: Extractor, lost: list[bytes], complete: bool) -> UnpackReport:
-        assert self._end
-        census, header = self.census, self._end.header
-        blocks = tuple(outcome.report for outcome in self.pictures)
-        written = header.strands * header.scheme.width
-        return UnpackReport(
-            archive=describe(header),
-            complete=complete,
-            files=sum(kind == FILE for kind in extractor.restored.values()),
-            output_bytes=extractor.size,
-            lost_files=tuple(map(os.fsdecode, lost)),
-            fragments=census.fragments,
-            placed=min(census.placed, census.fragments),
-            coverage=self.sources.symbols / written,
-            nodes=census.nodes,
-            blocks=blocks,
-            repaired=sum(block.erased + block.corrected for block in blocks if block.restored),
-            margin=min(block.margin for block in blocks),
-            warnings=tuple(self.sources.warnings),
+        labelled, reads = bool((end.pool.labels != UNLABELLED).any()), recovery.sources.has_reads
+        message = diagnosis.explain(
+            report, cut_off=not end.last, all_named=all_named, labelled=labelled, reads=reads
         )
+        raise DamageError(message, report)
+    if patterns and not files.restored:
+        raise UsageError(f"nothing in the archive matches {printable(b' or '.join(patterns))}")
+    return report
+
+
+def _extract(
+    recovery: Recovery, blocks: Container[int], target: Target, chosen: Selection
+) -> Extractor:
+    extractor = Extractor(target, chosen)
+    for index, payload in recovery.payloads(blocks):
+        extractor.feed(index, payload)
+    extractor.interrupt()
+    return extractor
+
+
+def _look_up(recovery: Recovery, chosen: Selection) -> dict[bytes, range] | None:
+    """The chosen paths and their blocks, or None if the catalogue is lost or saves no work."""
+    if recovery.sources.size is None:  # a pipe cannot be read twice
+        return None
+    end = recovery.end()
+    first = last = end.header.blocks - 1
+    if not last or (end.pool.labels == UNLABELLED).any():
+        return None
+    while True:  # the last block says where the catalogue begins
+        tail = _extract(recovery, range(first, last + 1), Target(), lambda _: False)
+        if tail.catalogue_start is None or not 0 <= tail.catalogue_start < first:
+            break
+        first = tail.catalogue_start
+    if not tail.catalogue or not tail.knows_every_name:
+        return None
+    return {
+        path: range(min(low, last), min(high, last) + 1)
+        for path, (low, high) in tail.catalogue.items()
+        if chosen(path)
+    }
+
+
+def _report(
+    recovery: Recovery, files: Extractor, lost: list[bytes], complete: bool
+) -> UnpackReport:
+    header = recovery.end().header
+    blocks = tuple(outcome.report for _, outcome in sorted(recovery.outcomes.items()))
+    return UnpackReport(
+        archive=describe(header),
+        complete=complete,
+        files=sum(kind == FILE for kind in files.restored.values()),
+        output_bytes=files.size,
+        lost_files=tuple(map(os.fsdecode, lost)),
+        fragments=recovery.fragments,
+        placed=min(recovery.placed, recovery.fragments),
+        coverage=recovery.sources.symbols / (header.strands * header.scheme.width),
+        nodes=recovery.nodes,
+        blocks=blocks,
+        repaired=sum(block.erased + block.corrected for block in blocks if block.restored),
+        margin=min(block.margin for block in blocks),
+        warnings=tuple(recovery.sources.warnings),
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from dnacodec.archive.output import PathLike, open_output, require_free
 from dnacodec.errors import UsageError, missing_extra, printable
 from dnacodec.jit import Array
-from dnacodec.recovery import Outcome
+from dnacodec.mending import Outcome
 from dnacodec.reports import SimulationReport, UnpackReport
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _FORMATS = ("png", "svg", "pdf")
 _BLUE, _ORANGE = "#3b78b0", "#d55e00"
-# In the order of recovery's LOCATED, EXTENDED, ERASED and CORRECTED.
+# In the order of mending's LOCATED, EXTENDED, ERASED and CORRECTED.
 _FATES = {"located": "#cfe1f2", "extended": "#009e73", "erased": "#222222", "corrected": _ORANGE}
 _MAP_ROWS = 200
 
@@ -116,7 +116,7 @@ def _draw_map(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
     strands = sum(outcome.report.strands for outcome in outcomes)
     axes.set(title=f"The canvas: {len(rows)} of {strands:,} strands", xlabel="position", yticks=[])
     legend = [
-        Patch(color=colour, label=f"{fate} {share:.1%}")
+        Patch(color=colour, label=f"{fate} {share:.2%}")
         for (fate, colour), share in zip(_FATES.items(), shares, strict=True)
     ]
     axes.legend(

@@ -1,8 +1,8 @@
 """Error rates by Monte Carlo, over every combination of the values to sweep."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, fields
-from functools import partial
+from dataclasses import asdict, fields, replace
+from functools import lru_cache, partial
 from itertools import product
 from math import sqrt
 from statistics import fmean
@@ -123,7 +123,14 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 def _run(
     trial: StrandTrial | ArchiveTrial, channel: Channel, seed: int, numbers: range
 ) -> list[Trial]:
+    _warm_up(replace(trial, size=100) if isinstance(trial, ArchiveTrial) else trial, channel)
     return [trial(channel, seed, number) for number in numbers]
+
+
+@lru_cache(maxsize=1)
+def _warm_up(trial: StrandTrial | ArchiveTrial, channel: Channel) -> None:
+    """Load or compile the kernels, so that no trial is timed doing so."""
+    trial(channel, 0, 0)
 
 
 def _summary(parameters: dict[str, object], results: list[Trial]) -> SimulationReport:
