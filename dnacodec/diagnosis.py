@@ -76,7 +76,7 @@ def _sequencing_advice(report: UnpackReport) -> str:
     by_chance = (1 + depth / 2) ** -2
     if placed < 0.3 and report.coverage >= 10:
         return (
-            f"{seen}; only {placed:.0%} of reads could be placed, so they are too noisy or foreign: "
+            f"{seen}; only {placed:.0%} of reads could be placed, so most are noisy or foreign: "
             "better reads would help more than more sequencing"
         )
     if missing > 2 * by_chance + 0.02 and depth > 5:

@@ -19,7 +19,7 @@ from dnacodec.codes.header import Header
 from dnacodec.codes.primers import Primers
 from dnacodec.codes.scheme import BLOCK_SIZE, Scheme
 from dnacodec.errors import UsageError
-from dnacodec.pool import Pool, PoolBuilder, pool_of_strands
+from dnacodec.pool import MAX_SYMBOLS, Pool, PoolBuilder, pool_of_strands
 from dnacodec.profiles import DEFAULT, choose_scheme, describe
 from dnacodec.reassembly.locate import can_locate
 from dnacodec.reports import PackReport
@@ -73,6 +73,10 @@ def pack(
     archive = describe(header)
     if archive.needs_labels and code:
         warnings.append("this code cannot be restored from a mixed pool: keep the strand=N labels")
+    if scheme.alphabet != BINARY and header.strands * scheme.width > MAX_SYMBOLS:
+        warnings.append(
+            f"over {MAX_SYMBOLS:,} symbols: this can be restored only as a labelled .dnac"
+        )
     if scheme.alphabet == CONSTRAINED and flanks.may_break_constraints(ends, scheme.length):
         warnings.append("with these primers a strand may have a run of 4, or GC outside 40–60%")
     return PackReport(

@@ -109,16 +109,18 @@ def _write(
     fragments = symbols = labelled = 0
     first, closing = next(items), []
     with writers.open_pool(output, first.binary, force) as writer:
-        if isinstance(first, Pool):
+        # Several files may hold several archives, or one in any order: only the strands can tell.
+        alone = len(sources.files) == 1
+        if isinstance(first, Pool) or not alone:
             writer.mark(None, last=False)
         for item in chain([first], items):
             if isinstance(item, Pool):
                 writer.write(item)
                 fragments, symbols = fragments + item.fragments, symbols + len(item.symbols)
                 labelled += int(np.count_nonzero(item.labels != UNLABELLED))
-            elif item.last:  # another file may have more of its fragments
+            elif alone and item.last:
                 closing.append(item.header)
-            elif len(sources.files) == 1 and not closing:
+            elif alone and not closing:
                 writer.mark(item.header, last=False)
         for header in closing or [None]:
             writer.mark(header, last=True)

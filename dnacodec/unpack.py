@@ -38,7 +38,7 @@ def unpack(
 
     If anything is lost this raises DamageError, and writes nothing unless `partial`.
     """
-    patterns = [os.fsencode(pattern).rstrip(b"/") for pattern in as_list(only or ())]
+    patterns = [os.fsencode(glob).removeprefix(b"./").rstrip(b"/") for glob in as_list(only)]
     if plot is not None:
         plots.require_can_draw(plot, force)
     effort = Effort(thorough=False, pictures=plot is not None)
@@ -103,8 +103,9 @@ def _restore(recovery: Recovery, target: Target, patterns: list[bytes]) -> Unpac
     files = _extract(recovery, needed, target, chosen)
 
     lost = [path for path in listed or files.lost if path not in files.restored]
-    # A pattern that is the whole path of a restored file was meant to choose no other.
-    exact = bool(patterns) and all(files.restored.get(pattern) == FILE for pattern in patterns)
+    # A plain path can choose no other file, whatever names were lost.
+    plain = all(b"/" in glob and not set(glob) & set(b"*?[") for glob in patterns)
+    exact = bool(patterns) and plain and all(files.restored.get(glob) == FILE for glob in patterns)
     all_named = listed is not None or files.knows_every_name or exact
     report = _report(recovery, files, lost, complete=all_named and not lost)
     if not report.complete:
@@ -116,8 +117,9 @@ def _restore(recovery: Recovery, target: Target, patterns: list[bytes]) -> Unpac
             report, cut_off=not end.last, all_named=all_named, labelled=labelled, reads=reads
         )
         raise DamageError(message, report)
-    if patterns and not files.restored:
-        raise UsageError(f"nothing in the archive matches {printable(b' or '.join(patterns))}")
+    for glob in patterns:
+        if not any(map(selection([glob]), files.restored)):
+            raise UsageError(f"nothing in the archive matches {printable(glob)}")
     return report
 
 

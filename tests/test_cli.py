@@ -44,7 +44,7 @@ def test_demo(cli):
         ("pack data", 2, "--output"),
         ("pack data -o a.zip", 2, "a.zip"),
         ("pack missing -o a.dnac", 1, "missing: No such file"),
-        ("pack data data -o a.dnac", 2, "taken"),
+        ("pack data data -o a.dnac", 2, "two inputs"),
         ("pack data -o a.dnac --profile best", 2, "torn-light"),
         ("pack data -o a.dnac --redundancy nan", 2, "redundancy"),
         ("pack data -o a.dnac --primers ACGT", 2, "FWD,REV"),

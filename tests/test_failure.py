@@ -5,7 +5,16 @@ import random
 from pathlib import Path
 
 import pytest
-from helpers import contents, label, make_file, read_fasta, restores, survives, write_fasta
+from helpers import (
+    FIXTURES,
+    contents,
+    label,
+    make_file,
+    read_fasta,
+    restores,
+    survives,
+    write_fasta,
+)
 
 import dnacodec
 from dnacodec.archive import sources
@@ -82,9 +91,22 @@ def test_only_without_the_catalogue(several_blocks):
         dnacodec.unpack(source, "other", only="data/*")
 
 
+def test_only_a_folders_name_takes_all_inside_it():
+    dnacodec.unpack(FIXTURES / "v1/tube.dnac", "out", only=["notes", "./sample/empty"])
+    assert Path("out/sample/notes/léeme.txt").exists() and Path("out/sample/empty").exists()
+    assert not Path("out/sample/noise.bin").exists()
+
+
+def test_a_container_whose_first_megabyte_is_zeros(several_blocks):
+    make_file(bytes(1 << 20) + (several_blocks / "a.dnac").read_bytes()[1 << 20 :])
+    with pytest.raises(dnacodec.DamageError):
+        dnacodec.unpack("data", "out", partial=True)
+    assert restored_files(several_blocks) == ["2", "3", "4", "5"]
+
+
 def test_only_that_matches_nothing(several_blocks):
     with pytest.raises(dnacodec.UsageError, match="matches"):
-        dnacodec.unpack(several_blocks / "a.dnac", "out", only="*.jpg")
+        dnacodec.unpack(several_blocks / "a.dnac", "out", only=["0", "*.jpg"])
     assert not Path("out").exists()
 
 

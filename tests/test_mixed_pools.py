@@ -100,8 +100,12 @@ def test_two_containers_end_to_end():
         dnacodec.pack(make_file(name=name), f"{name}.dnac").archive.id for name in ("one", "two")
     ]
     Path("both").write_bytes(Path("one.dnac").read_bytes() + Path("two.dnac").read_bytes())
-    with pytest.raises(dnacodec.FormatError, match="2 archives"):
-        dnacodec.unpack("both", "out")
+    dnacodec.convert("two.dnac", "two.fasta")
+    dnacodec.degrade(["one.dnac", "two.fasta"], "tube.dnac", mix=True, seed=1)
+    for source in ("both", "tube.dnac"):
+        assert len(dnacodec.info(source).archives) == 2
+        with pytest.raises(dnacodec.FormatError, match="2 archives"):
+            dnacodec.unpack(source, "out")
     dnacodec.unpack("both", "out", archive=ids[1])
     assert [path.name for path in Path("out").iterdir()] == ["two"]
 

@@ -64,6 +64,41 @@ def test_labels(name, expected):
     assert spelled(Sources(make_file(f">{name}\nACGT\n".encode())).items()) == [(expected, "ACGT")]
 
 
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "#,Primer,Sequence\n1,{p},{s}\n",
+        "Name,Primer,Oligo\na,{p},{s}\n",
+        "Seq,Sequence\n2,{s}\n",
+        "Name,Sequence\n# a comment\n#1,{s}\nName,Sequence\n",
+        "Name,Oligo\na,5'-{s}-3'\n",
+        "{s};50,1;60,2\n",
+        "a, b, c\t{s}\n",
+        '"Name", "Sequence", "Notes"\n"a", "{s}", "two\nlines"\n',
+        '"{s}"\n',
+        "1\t{s:.20}\t{t}\n",
+    ],
+)
+def test_more_sheets(sheet):
+    content = sheet.format(s=CLEAN[0], t=CLEAN[0][20:], p="ACACGACGCTCTTCCGATCT")
+    assert read(make_file(content.encode())) == (CLEAN[:1], [])
+
+
+def test_a_sheet_cut_off_in_its_last_row():
+    found, warnings = read(make_file(b"Name,Sequence\na,ACGT\nb"))
+    assert found == ["ACGT"] and "cut off" in warnings[0]
+
+
+def test_streams_of_any_kind_may_follow_each_other():
+    parts = (
+        lzma.compress(b"AC\n"),
+        bytes(4),
+        bz2.compress(b"GT\n" * 500_000),
+        gzip.compress(b"TT\n" * 500_000),
+    )
+    assert read(make_file(b"".join(parts))) == (["AC"] + ["GT"] * 500_000 + ["TT"] * 500_000, [])
+
+
 @pytest.mark.parametrize("cut", [3, 70, 100, 126])
 def test_a_cut_off_fastq_gives_its_whole_records(cut):
     found, warnings = read(make_file((FIXTURES / "forms/clean.fastq").read_bytes()[:-cut]))
@@ -91,7 +126,8 @@ def test_a_cut_off_compressed_file_gives_its_whole_records(compress):
         (b"@a\nACGT\n+\nIIIII\n", "data, line 4: the quality"),
         (b"@a\nACGT\n+\nII\n@b\nACGT\n+\nIIII\n", "data, line"),
         (b"Name,Sequence\na,ACGT\nb,AC%T\n", "data, line 3: '%'"),
-        (b"Name,Sequence\na,ACGT\nb\n", "data, line 3: this row has no sequence"),
+        (lzma.compress(b"ACGT\n") + b"\xfd7zXY\0 and more", "something else follows"),
+        (b"Name,Sequence\na,ACGT\nb\nc,ACGT\n", "data, line 3: this row has no sequence"),
         (b"Dear colleague,\n", "data, line 1: 'e' is not a base"),
         (b"\x89PNG\r\n\x1a\n", "data, line 1: byte 0x89"),
         (b"\x1f\x8b\x08" + bytes(7) + b"\xff" * 50, "cannot be decompressed"),

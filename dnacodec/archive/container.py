@@ -18,6 +18,7 @@ from dnacodec.errors import FormatError
 from dnacodec.jit import Array
 from dnacodec.pool import UNKNOWN, UNLABELLED, Pool, offsets_of, spans
 
+END_SIZE = 512  # bytes at either end that are sure to hold its manifest
 _MAGIC = b"\x89DNAC\n"
 _SIGNATURE = _MAGIC + bytes([VERSION, VERSION ^ 0xFF])  # one bad byte cannot pass for a version
 _SYNC = b"\xd7\x4e\xa1\x0c"
@@ -66,16 +67,19 @@ def recognises(start: bytes) -> bool:
     return start.startswith(_MAGIC) or _next_head(start, 0) >= 0
 
 
-def closing_manifest(end: bytes) -> Manifest | None:
-    """The closing manifest, if these last bytes of a container hold it intact."""
-    at = _next_head(end, max(end.rfind(_SYNC + _MANIFEST), 0))
-    if at >= 0:
-        _, kind, length, crc = _HEAD.unpack_from(end, at)
-        content = end[at + _HEAD_SIZE :]
-        if kind == _MANIFEST and length == len(content) and zlib.crc32(content) == crc:
-            manifest = manifests.parse(content)
-            return manifest if manifest.last else None
-    return None
+def closing_manifest(start: bytes, end: bytes) -> Manifest | None:
+    """The manifest that a container's last bytes hold, if it closes what its first bytes open."""
+    first = _manifest_at(start, len(_SIGNATURE)) if start.startswith(_SIGNATURE) else None
+    last = _manifest_at(end, end.rfind(_SYNC + _MANIFEST))
+    return last if last and last.last and last.opening == first else None
+
+
+def _manifest_at(data: bytes, at: int) -> Manifest | None:
+    if at < 0 or _next_head(data, at) != at:
+        return None
+    _, kind, length, crc = _HEAD.unpack_from(data, at)
+    content = data[at + _HEAD_SIZE :][:length]
+    return manifests.parse(content) if kind == _MANIFEST and zlib.crc32(content) == crc else None
 
 
 def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Pool | Manifest]:

@@ -17,11 +17,11 @@ Selection = Callable[[bytes], bool]
 
 
 def selection(patterns: list[bytes]) -> Selection:
-    """Choose each path that a pattern matches or lies inside. With no pattern, choose all."""
+    """Choose what a pattern matches, by path or by name, and all inside it. With none, all."""
 
     def chosen(path: bytes) -> bool:
         parts = path.split(b"/")
-        names = [*accumulate(parts, lambda folder, part: folder + b"/" + part), parts[-1]]
+        names = [*accumulate(parts, lambda folder, part: folder + b"/" + part), *parts]
         return any(n == glob or fnmatchcase(n, glob) for glob in patterns for n in names)
 
     return chosen if patterns else lambda path: True

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import IO, NamedTuple
 
 from dnacodec.archive.entries import FILE, FOLDER, PERMISSIONS, SYMLINK, Entry, Names
-from dnacodec.archive.output import STDIO, PathLike, stat_of
+from dnacodec.archive.output import STDIO, PathLike, standard_stream, stat_of
 from dnacodec.errors import FileError, FormatError, UsageError, file_errors, printable
 
 _CHUNK = 1 << 18
@@ -23,7 +23,7 @@ class Input(NamedTuple):
         """A file's content. It is refused if the file changed since it was listed."""
         if self.origin is None:
             with file_errors("read", "standard input"):
-                yield from _chunks(sys.stdin.buffer, None)
+                yield from _chunks(standard_stream(sys.stdin), None)
             return
         with file_errors("read", self.origin), open(self.origin, "rb") as file:
             yield from _chunks(file, self.seen.st_size if self.seen else None)
@@ -37,9 +37,14 @@ def list_inputs(paths: Sequence[PathLike], output: PathLike) -> tuple[list[Input
         raise UsageError("there is nothing to pack: name a file, a folder or -")
     inputs: list[Input] = []
     warnings: list[str] = []
-    names, written = Names(), stat_of(output)
+    names, tops, written = Names(), set(), stat_of(output)
     for path in paths:
         for item in _walk(path, written, warnings):
+            if item.entry.path in tops:
+                name = printable(item.entry.path)
+                raise UsageError(f"two inputs have the name {name}: pack a folder that holds both")
+            if b"/" not in item.entry.path:
+                tops.add(item.entry.path)
             try:
                 names.admit(item.entry)
             except FormatError as error:

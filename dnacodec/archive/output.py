@@ -1,11 +1,12 @@
 """Writing one file so that it appears whole or not at all."""
 
+import errno
 import os
 import secrets
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO
+from typing import IO, TextIO
 
 from dnacodec.errors import UsageError, file_errors, printable
 
@@ -17,10 +18,18 @@ def as_list(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
+def standard_stream(stream: TextIO | None) -> IO[bytes]:
+    if stream is None:
+        raise OSError(errno.EBADF, "it is closed")
+    return stream.buffer
+
+
 def stat_of(output: PathLike) -> os.stat_result | None:
     """The file that an output names, if there is one yet."""
     with suppress(OSError, ValueError):
-        return os.fstat(sys.stdout.fileno()) if output == STDIO else os.lstat(output)
+        return (
+            os.fstat(standard_stream(sys.stdout).fileno()) if output == STDIO else os.lstat(output)
+        )
     return None
 
 
@@ -43,7 +52,7 @@ def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
     """Write aside, then rename. Standard output is written as it comes."""
     if path == STDIO:
         with file_errors("write to", "standard output"):
-            yield sys.stdout.buffer
+            yield standard_stream(sys.stdout)
             sys.stdout.buffer.flush()
         return
     require_free(path, force)

@@ -52,6 +52,8 @@ def sections(sources: Sources, archive: str | None) -> Iterator[Section]:
         pool = builder.take()
         header, last = _choose(pool, list(stated.values()), archive, sources)
         yield _section(pool, header, done, last)
+    elif builder.symbols and archive is None:
+        sources.warnings.append(f"what follows the closing manifest of {sources.name} was not used")
 
 
 def _section(pool: Pool, header: Header, done: int, last: bool) -> Section:

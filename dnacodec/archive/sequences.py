@@ -1,20 +1,15 @@
 """Reading sequence files as users bring them, in batches."""
 
 import codecs
-import csv
-import re
 from collections.abc import Iterator
 from itertools import chain
 
-from dnacodec.archive import parser
+from dnacodec.archive import parser, sheets
 from dnacodec.archive.streams import CutOffError
 from dnacodec.errors import FormatError
 from dnacodec.pool import Pool
 
 MAX_RECORD = 1 << 26  # bytes
-_DELIMITERS = ",;\t"
-_TITLE_ROWS = 20
-_SEQUENCE = re.compile(r"[ACGTUN ]{12,}|[01N]{12,}", re.IGNORECASE)
 
 
 def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Pool]:
@@ -24,8 +19,8 @@ def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Po
         texts = _lines(blocks, name)
         start = next(texts, b"")
         texts = chain([start], texts)
-        if sheet := _sheet_layout(start):
-            texts, lines_per_row = _sheet_as_fasta(texts, name, *sheet), 2
+        if layout := sheets.layout_of(start):
+            texts, lines_per_row = sheets.as_fasta(texts, name, layout), 2
         for more in chain(filter(None, texts), [b""]):
             if not (text := rest + more):
                 break
@@ -102,54 +97,3 @@ def _tidy(text: bytes) -> bytes:
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return text if text.isascii() else text.replace(codecs.BOM_UTF8, b"").replace(b"\xc2\xa0", b" ")
-
-
-def _sheet_layout(start: bytes) -> tuple[str, int, int] | None:
-    """An order sheet's delimiter, its column of sequences, and the rows before the first."""
-    lines = start[: 1 << 17].decode(errors="replace").split("\n")[:_TITLE_ROWS]
-    for row, line in enumerate(lines):
-        if line.lstrip().startswith((">", "@")):
-            return None
-        if line.startswith("#") or (line.startswith(";") and line.count(";") == 1):
-            continue
-        delimiter = max(_DELIMITERS, key=line.count)
-        cells = [cell.strip().lower() for cell in _cells(line, delimiter)]
-        titles = [
-            i for i, cell in enumerate(cells) if re.fullmatch(r"seq(uence)?s?( ?[(\[5].*)?", cell)
-        ]
-        if titles:
-            return delimiter, titles[0], row + 1
-        found = [i for i, cell in enumerate(cells) if _SEQUENCE.fullmatch(cell)]
-        if found:  # a tab may also stand between a position number and its sequence
-            named = len(cells) > 1 and not line.startswith(";")
-            return (delimiter, found[0], row) if named else None
-    return None
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        return line.split(delimiter)
-    try:
-        return next(csv.reader([line], delimiter=delimiter))
-    except csv.Error:
-        return []
-
-
-def _sheet_as_fasta(
-    texts: Iterator[bytes], name: str, delimiter: str, column: int, titles: int
-) -> Iterator[bytes]:
-    """Two lines for each row: its other cells as a name, then its sequence."""
-    row = 0
-    for text in texts:
-        records = []
-        for line in text.decode(errors="replace").split("\n")[:-1]:
-            row += 1
-            if row <= titles or line.startswith("#") or not line.strip(_DELIMITERS + " "):
-                records.append(">\n\n")
-                continue
-            cells = _cells(line, delimiter)
-            if column >= len(cells):
-                raise FormatError(f"{name}, line {row}: this row has no sequence column")
-            sequence = cells.pop(column)
-            records.append(f">{' '.join(cells)}\n {sequence}\n")
-        yield "".join(records).encode()

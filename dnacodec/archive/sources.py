@@ -15,6 +15,7 @@ from dnacodec.errors import FormatError, UsageError, file_errors
 from dnacodec.pool import MAX_SYMBOLS, Pool, PoolBuilder, too_large
 from dnacodec.workers import Progress, no_progress
 
+_ZEROED = bytes(512)  # a container may have lost any number of its first pages
 _LONGEST = 1 << 17
 _FORESIGHT = 1 << 26  # symbols from which the size of the rest is judged
 
@@ -70,17 +71,20 @@ class Sources:
             raise too_large()
 
     def closing_manifest(self) -> Manifest | None:
-        """The closing manifest of a lone container, found without reading it all."""
+        """That of a lone container of one archive, found without reading it all."""
         if len(self.files) > 1 or self.size is None:
             return None
         with file_errors("read", self.files[0]), open(self.files[0], "rb") as file:
-            file.seek(max(self.size - 512, 0))
-            return container.closing_manifest(file.read())
+            start = file.read(container.END_SIZE)
+            file.seek(max(self.size - container.END_SIZE, 0))
+            return container.closing_manifest(start, file.read())
 
     def _read(self, file: PathLike) -> Iterator[Pool | Manifest]:
         name, blocks, start = streams.name_of(file), streams.blocks(file, self._advance), b""
         try:
             start = next(blocks, b"")
+            while start.startswith(_ZEROED) and (more := next(blocks, b"")):
+                start = b"\0" + (start + more).lstrip(b"\0") if more.strip(b"\0") else start
         except CutOffError:
             self.warnings.append(f"{name} is cut off before its first record")
         if not container.recognises(start):

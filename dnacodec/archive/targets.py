@@ -28,10 +28,9 @@ class Target:
 
 
 @contextmanager
-def open_target(output: PathLike | None, force: bool) -> Iterator[Target]:
-    if output is None:
-        yield Target()
-        return
+def open_target(output: PathLike, force: bool) -> Iterator[Target]:
+    if not os.fspath(output):
+        raise UsageError("the output has no name")
     with file_errors("write to", "a temporary file" if output == STDIO else output):
         target = _StandardOutput() if output == STDIO else _Folder(os.fsencode(output), force)
         with closing(target):

@@ -42,7 +42,8 @@ class Terminal:
         elif self.quiet:
             return
         file = sys.stderr if self.piping else sys.stdout
-        text = "\n".join(lines).encode(file.encoding, "replace").decode(file.encoding)
+        encoding = getattr(file, "encoding", None) or "utf-8"
+        text = "\n".join(lines).encode(encoding, "replace").decode(encoding)
         if text:
             with file_errors("write to", "standard output"):
                 print(text, file=file, flush=True)
