@@ -11,7 +11,10 @@ from matplotlib.axes import Axes
 
 import dnacodec
 from dnacodec import NestedVT, formulas
+from dnacodec.lab.channel import Channel
 from dnacodec.lab.plots import figure
+from dnacodec.lab.simulation import wilson
+from dnacodec.lab.trials import UNSOLVED, StrandTrial
 from dnacodec.reports import Rate, SimulationReport
 
 # Published by Nassirpour, Shomorony and Vahid.
@@ -75,51 +78,49 @@ def rate_against_alpha() -> None:
     ours = [density[name] for name in ("torn-light", "torn-medium", "torn-heavy")]
     alphas = np.linspace(0, 0.25, 50)
     with plot(
-        "capacity", title="Rate against α, for n near 2000", xlabel="α", ylabel="rate"
+        "capacity", title="Rate against α", xlabel="α", ylabel="rate"
     ) as axes:
         axes.plot(
             alphas, list(map(formulas.capacity, alphas)), "k", label="capacity e^(−α), as n → ∞"
         )
-        axes.plot(list(RATES), ours, "o-", label="torn profiles: whole archives (measured)")
+        axes.plot(list(RATES), ours, "o-", label="torn profiles: whole archives, n near 2000 (measured)")
         axes.plot(list(RATES), list(RATES.values()), "s--", label="the paper (published)")
 
 
 def error_against_length() -> None:
-    """The paper gives only each curve's rate. We take m = 3, and the d_sec that comes nearest."""
-    labels = {"xlabel": "n", "ylabel": "share of strands lost", "xscale": "log", "yscale": "log"}
-    with plot(
-        "errors", title=f"Loss at the paper's rates, within {SWEEP_BUDGET:,} nodes", **labels
-    ) as axes:
+    """As in the paper, the total rate is fixed and an erasure code takes the rest: ε = 1 − Rt/R.
+
+    The paper does not name its codes. We take m = 3 and 3 layers, from the least d_sec that fits.
+    """
+    with figure(ROOT / "docs/images/paper-errors.png", (10, 4), force=True) as drawing:
+        errors, failures = drawing.subplots(1, 2)
         for colour, (alpha, rate) in enumerate(RATES.items()):
-            codes = []
-            for layers in range(2, 6):
-                d_sec = next(
-                    d for d in range(1, 999) if formulas.rate(d, 3, layers) >= rate * 128 / 127
-                )
-                codes += [code] if (code := NestedVT(d_sec, 3, layers)).n < 8000 else []
-            for decoder, style in (("best-first", "o-"), ("paper", "s--")):
-                options = {
-                    "m": 3,
-                    "alpha": alpha,
-                    "budget": SWEEP_BUDGET,
-                    "trials": TRIALS[decoder] // 4,
-                }
-                reports = [
-                    simulate(decoder, d_sec=c.d_sec, layers=c.layers, **options) for c in codes
-                ]
-                name, lengths = f"α = {alpha}, {decoder}", [code.n for code in codes]
-                bars(
-                    axes,
-                    lengths,
-                    [r.lost for r in reports],
-                    fmt=style,
-                    color=f"C{colour}",
-                    label=name,
-                )
+            least = next(d for d in range(1, 999) if formulas.rate(d, 3, 3) >= rate * 128 / 127)
+            codes = [NestedVT(round(least * factor), 3, 3) for factor in (1, 1.4, 2, 2.8)]
+            lengths = [code.n for code in codes]
+            for decoder, line in (("best-first", "o-"), ("paper", "s--")):
+                rates = [error_and_failure(code, decoder, alpha, rate) for code in codes]
+                style = {"fmt": line, "color": f"C{colour}", "label": f"α = {alpha}, {decoder}"}
+                bars(errors, lengths, [error for error, _ in rates], **style)
+                bars(failures, lengths, [failure for _, failure in rates], **style)
+                cells = zip(lengths, rates, strict=True)
                 row(
-                    name,
-                    *(f"n = {n}: {r.lost.rate:.1%}" for n, r in zip(lengths, reports, strict=True)),
+                    style["label"], *(f"n = {n}: {e.rate:.1%}, {f.rate:.1%}" for n, (e, f) in cells)
                 )
+        errors.set(title="Solved, but beyond the erasure code", ylabel="share of strands")
+        failures.set(title=f"Unsolved within {SWEEP_BUDGET:,} nodes")
+        failures.legend(fontsize="small")
+        for axes in (errors, failures):
+            axes.set(xlabel="n", xscale="log")
+            axes.grid(alpha=0.3)
+
+
+def error_and_failure(code: NestedVT, decoder: str, alpha: float, rate: float) -> tuple[Rate, Rate]:
+    trial, count = StrandTrial(code, decoder, SWEEP_BUDGET), TRIALS[decoder] // 2
+    results = [trial(Channel(alpha=alpha), 1, number) for number in range(count)]
+    solved = [result.bad_bits for result in results if result.verdict != UNSOLVED]
+    errors = sum(bad > (1 - rate / code.rate) * code.k for bad in solved)
+    return wilson(errors, count), wilson(count - len(solved), count)
 
 
 def table_2() -> None:
@@ -162,7 +163,7 @@ def table_3() -> None:
 
 def effort() -> None:
     codes = [NestedVT(d_sec, 3, 3) for d_sec in (16, 32, 64, 128, 185, 300, 450)]
-    labels = {"xlabel": "n", "ylabel": "mean nodes a strand", "xscale": "log", "yscale": "log"}
+    labels = {"xlabel": "n", "ylabel": "mean nodes a strand", "yscale": "log"}
     with plot("effort", title="Effort with m = 3 and 3 layers, at α = 0.05", **labels) as axes:
         lengths = [code.n for code in codes]
         for decoder in TRIALS:

@@ -13,7 +13,7 @@ from dnacodec.reports import DemoReport
 def run(
     path: Annotated[
         str | None,
-        Argument(metavar="[PATH]", help="A file or folder. [default: dnacodec's source]"),
+        Argument(metavar="PATH", help="A file or folder. [default: dnacodec's source]"),
     ] = None,
     profile: options.Profile = DEFAULT,
     seed: Annotated[int, Option(metavar="S", help="Of the damage.")] = 1,

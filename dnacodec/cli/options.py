@@ -9,9 +9,7 @@ from dnacodec.profiles import PROFILES
 
 Sources = Annotated[
     list[str],
-    Argument(
-        metavar="SOURCE...", help="Files or folders of fragments or reads, in any format, or -."
-    ),
+    Argument(metavar="SOURCE", help="Files or folders of fragments or reads, in any format, or -."),
 ]
 PoolOutput = Annotated[
     str,

@@ -11,7 +11,7 @@ from dnacodec.profiles import DEFAULT
 
 
 def run(
-    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders or -.")],
+    inputs: Annotated[list[str], Argument(metavar="INPUT", help="Files, folders or -.")],
     output: options.PoolOutput,
     profile: options.Profile = DEFAULT,
     alphabet: Annotated[

@@ -27,7 +27,8 @@ class Trial(NamedTuple):
     fragments: int
     nodes: int
     seconds: float
-    margin: float | None = None
+    margin: float | None = None  # of an archive
+    bad_bits: int = 0  # of a strand: erased or wrong
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,9 @@ class StrandTrial:
         seconds = time.perf_counter() - start
         wrong, erased = ((result.bits != data) & ~result.erased).sum(), result.erased.sum()
         verdict = UNSOLVED if not result.solved else WRONG if wrong else ERASED if erased else EXACT
-        lost = not result.solved or bool(wrong + erased > code.k // _TOLERANCE)
-        return Trial(verdict, lost, pool.fragments, result.nodes, seconds)
+        bad_bits = int(wrong + erased)
+        lost = not result.solved or bad_bits > code.k // _TOLERANCE
+        return Trial(verdict, lost, pool.fragments, result.nodes, seconds, bad_bits=bad_bits)
 
 
 @dataclass(frozen=True)
