@@ -77,13 +77,13 @@ def rate_against_alpha() -> None:
     density = {profile.name: profile.density for profile in dnacodec.profiles()}
     ours = [density[name] for name in ("torn-light", "torn-medium", "torn-heavy")]
     alphas = np.linspace(0, 0.25, 50)
-    with plot(
-        "capacity", title="Rate against α", xlabel="α", ylabel="rate"
-    ) as axes:
+    with plot("capacity", title="Rate against α", xlabel="α", ylabel="rate") as axes:
         axes.plot(
             alphas, list(map(formulas.capacity, alphas)), "k", label="capacity e^(−α), as n → ∞"
         )
-        axes.plot(list(RATES), ours, "o-", label="torn profiles: whole archives, n near 2000 (measured)")
+        axes.plot(
+            list(RATES), ours, "o-", label="torn profiles: whole archives, n near 2000 (measured)"
+        )
         axes.plot(list(RATES), list(RATES.values()), "s--", label="the paper (published)")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dnacodec.codes.scheme import Scheme
+from dnacodec.codes.scheme import REDUNDANCY_UNIT, Scheme
 from dnacodec.jit import Array
 from dnacodec.pool import Pool
 from dnacodec.reassembly.canvas import Canvas
@@ -17,6 +17,10 @@ from dnacodec.workers import Progress, Workers
 READS_FROM = 1.5  # the coverage at which fragments are taken to overlap
 
 _SURELY_READS = 3.5
+
+# Extending is slowest where it has least to start from, and there it cannot save a large canvas.
+_SMALL, _LEAST_LOCATED = 1 << 20, 0.25
+
 _FIRST_BUDGET = 4000  # placements for one strand
 _MAX_BUDGET = 2_000_000
 _ALLOWANCE = 16_000  # placements, for each strand of the canvas, that one later round may spend
@@ -76,6 +80,10 @@ class Painter:
 
     def _from_fragments(self) -> None:
         self._locate(self._pool, self._placed, (False, True), self._pool.symbols)
+        needed = self._canvas.symbols.size / (1 + self._scheme.redundancy / REDUNDANCY_UNIT)
+        located = self._pool.lengths[self._placed].sum()
+        if needed > _SMALL and located < _LEAST_LOCATED * min(needed, len(self._pool.symbols)):
+            return
         self._progress("Joining short fragments", 0, None)
         blank = None if self.extended is None else self._canvas.weight == 0
         left = np.flatnonzero(~self._placed)
