@@ -21,6 +21,7 @@ def whole_strands(pool: Path, length: int) -> list[str]:
 
 
 def fountain(data: Path) -> Codec:
+    """From 20% redundancy up, the least at which it can read back what it wrote."""
     from Chamaeleo.methods.flowed import DNAFountain
 
     codec = DNAFountain(redundancy=0.2)
@@ -37,6 +38,12 @@ def fountain(data: Path) -> Codec:
             return None
         return np.packbits(np.array(bits, np.uint8)).tobytes()
 
+    trial = data.with_suffix(".trial")
+    encode(trial)
+    while decode(trial) is None:
+        codec.redundancy += 0.05
+        encode(trial)
+    print(f"DNA Fountain needs a redundancy of {codec.redundancy:.2f}", file=sys.stderr)
     return encode, decode
 
 

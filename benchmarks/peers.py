@@ -64,5 +64,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         for codec, python in pythons.items():
             compare(python, codec, random_file(Path(name) / "data", SIZE), DAMAGE)
-        for codec in ("fountain", "oligo", "tube"):
+        for codec in ("oligo", "tube"):  # the peers take too long at this size
             compare(pythons[codec], codec, random_file(Path(name) / "data", 960_000), {})

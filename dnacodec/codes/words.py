@@ -49,9 +49,9 @@ def word_table() -> Array:
 def write_word(table: Array, value: int, out: Array) -> None:
     state = 0
     for position in range(WORD_LENGTH):
-        choices, base = table[position, state], 3
-        while choices[base, 1] == INVALID or choices[base, 0] > value:
-            base -= 1
+        choices, base = table[position, state], 0
+        for higher in range(1, 4):  # a base that no word takes has no values, so is never chosen
+            base += choices[higher, 0] <= value
         out[position] = base
         value -= choices[base, 0]
         state = choices[base, 1]

@@ -73,6 +73,16 @@ def read_residues(leaves: Leaves, symbols: Array, bits: Array, residues: Array) 
 
 
 @helper
+def read_aligned_words(leaves: Leaves, strand: Array, residues: Array) -> None:
+    """Like `read_residues` for a whole constrained strand, but only where its words begin."""
+    for start in range(len(strand)):
+        residues[start] = INVALID
+    for leaf in range(leaves.number):
+        start = leaves.lead + leaf * leaves.length
+        residues[start] = word_residue(leaves, strand[start:])
+
+
+@helper
 def _roll(leaves: Leaves, bits: Array, shift: int, residues: Array) -> None:
     """Slide a leaf along the bits. Each step lowers every data bit's weight by one."""
     d, r = leaves.data_bits, leaves.check_bits

@@ -33,7 +33,7 @@ from dnacodec.reassembly.canvas import (
     Canvas,
     paint,
 )
-from dnacodec.reassembly.leaves import Leaves, fold, leaves_of, read_residues
+from dnacodec.reassembly.leaves import Leaves, fold, leaves_of, read_aligned_words, read_residues
 from dnacodec.reassembly.lookup import VALUE_MASK, Lookup, find
 from dnacodec.workers import Workers
 
@@ -185,7 +185,11 @@ def _locate(
                 continue
             if length < task.window * leaves.length:
                 continue
-            row, flip = _best_walk(task, work, canvas, pool.symbols[low:high])
+            row = flip = _NOWHERE
+            # Words are slow to read at every start, and a whole strand needs only their own.
+            for aligned in (True, False):
+                if row == _NOWHERE and (not aligned or (len(leaves.words) and length == width)):
+                    row, flip = _best_walk(task, work, canvas, pool.symbols[low:high], aligned)
             if row == _NOWHERE:
                 continue
             new = strokes[count:]
@@ -204,15 +208,24 @@ def _locate(
 
 
 @helper
-def _best_walk(task: _Task, work: _Work, canvas: Canvas, symbols: Array) -> tuple[int, int]:
-    """Leave the best walk in work.best, and return its row, or _NOWHERE, and its orientation."""
+def _best_walk(
+    task: _Task, work: _Work, canvas: Canvas, symbols: Array, aligned: bool
+) -> tuple[int, int]:
+    """Leave the best walk in work.best, and return its row, or _NOWHERE, and its orientation.
+
+    With `aligned`, the symbols are taken for a whole strand, and every leaf must pass.
+    """
     leaves, length = task.leaves, len(symbols)
     starts, flips = length - leaves.length + 1, 1 if leaves.binary else 2
     for flip in range(flips):
         orient(symbols, flip == 1, work.symbols[flip])
-        read_residues(leaves, work.symbols[flip, :length], work.bits, work.residues[flip])
+        if aligned:
+            read_aligned_words(leaves, work.symbols[flip, :length], work.residues[flip])
+        else:
+            read_residues(leaves, work.symbols[flip, :length], work.bits, work.residues[flip])
 
-    best, best_row, best_flip, tied = task.threshold - 1, _NOWHERE, 0, False
+    least = max(task.threshold, leaves.number * leaves.check_bits if aligned else 0)
+    best, best_row, best_flip, tied = least - 1, _NOWHERE, 0, False
     for start in range(starts - (task.window - 1) * leaves.length):
         for flip in range(flips):
             residues = work.residues[flip, :starts]
