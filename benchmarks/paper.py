@@ -109,9 +109,9 @@ def error_against_length() -> None:
                 )
         errors.set(title="Solved, but beyond the erasure code", ylabel="share of strands")
         failures.set(title=f"Unsolved within {SWEEP_BUDGET:,} nodes")
-        failures.legend(fontsize="small")
+        errors.legend(fontsize="small")
         for axes in (errors, failures):
-            axes.set(xlabel="n", xscale="log")
+            axes.set_xlabel("n")
             axes.grid(alpha=0.3)
 
 
