@@ -13,7 +13,7 @@ from dnacodec.archive.output import STDIO, PathLike, as_list
 from dnacodec.archive.streams import CutOffError
 from dnacodec.errors import FormatError, UsageError, file_errors
 from dnacodec.pool import MAX_SYMBOLS, Pool, PoolBuilder, too_large
-from dnacodec.workers import Progress, no_progress
+from dnacodec.workers import Progress, Tally, no_progress
 
 _ZEROED = bytes(512)  # a container may have lost any number of its first pages
 _LONGEST = 1 << 17
@@ -34,10 +34,10 @@ class Sources:
         self.fragments = self.symbols = 0  # read so far
         self.lengths = np.zeros(0, np.int64)  # how many of them had each length
         self.has_reads = False  # one of the files is FASTQ
-        self._progress, self._stage, self._done = progress, stage, 0
         regular = all(file != STDIO and os.path.isfile(file) for file in self.files)
         self.size = sum(map(os.path.getsize, self.files)) if regular else None
         """In bytes. None for a pipe, which also cannot be read twice."""
+        self._bytes = Tally(progress, stage, self.size)
 
     @property
     def name(self) -> str:
@@ -46,7 +46,7 @@ class Sources:
 
     def items(self) -> Iterator[Pool | Manifest]:
         """Batches of fragments, all of one alphabet, and any manifests between them."""
-        self._done, self.warnings, binary = 0, [], None
+        self._bytes.done, self.warnings, binary = 0, [], None
         self.fragments = self.symbols = 0
         self.lengths = np.zeros(_LONGEST + 1, np.int64)
         for file in self.files:
@@ -67,7 +67,7 @@ class Sources:
         """Add a batch to a pool in memory. One bound to outgrow the limit is refused now."""
         builder.add(pool)
         large = self.size and builder.symbols >= _FORESIGHT
-        if large and builder.symbols * ((self.size or 0) / self._done) > 1.25 * MAX_SYMBOLS:
+        if large and builder.symbols * ((self.size or 0) / self._bytes.done) > 1.25 * MAX_SYMBOLS:
             raise too_large()
 
     def closing_manifest(self) -> Manifest | None:
@@ -80,7 +80,7 @@ class Sources:
             return container.closing_manifest(start, file.read())
 
     def _read(self, file: PathLike) -> Iterator[Pool | Manifest]:
-        name, blocks, start = streams.name_of(file), streams.blocks(file, self._advance), b""
+        name, blocks, start = streams.name_of(file), streams.blocks(file, self._bytes.add), b""
         try:
             start = next(blocks, b"")
             while start.startswith(_ZEROED) and (more := next(blocks, b"")):
@@ -95,10 +95,6 @@ class Sources:
             yield from container.read(_until_cut(chain([start], blocks)), self.warnings, name)
         except FormatError as error:
             raise FormatError(f"{name}: {error}") from error
-
-    def _advance(self, size: int) -> None:
-        self._done += size
-        self._progress(self._stage, self._done, self.size)
 
 
 def _until_cut(blocks: Iterator[bytes]) -> Iterator[bytes]:

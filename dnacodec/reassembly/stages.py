@@ -92,7 +92,7 @@ class Painter:
             self.extended |= blank & (self._canvas.weight > 0)
 
     def _from_reads(self, depth: float) -> Iterator[None]:
-        """There is no extending here: a read ends in a tail or an adapter, which joins nothing."""
+        """Contigs are never extended: they end in tails or adapters, which join nothing."""
         contigs = merge(self._pool, depth, self._progress)
         placed = np.zeros(contigs.pool.fragments, bool)
         self._locate(contigs.pool, placed, (False, True), contigs.firm, contigs.reads)
