@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 
 import dnacodec
 from dnacodec import NestedVT, formulas
-from dnacodec.lab.channel import Channel
-from dnacodec.lab.plots import figure
+from dnacodec.channel.model import Channel
 from dnacodec.lab.simulation import wilson
 from dnacodec.lab.trials import UNSOLVED, StrandTrial
+from dnacodec.plots.figure import figure
 from dnacodec.reports import Rate, SimulationReport
 
 # Published by Nassirpour, Shomorony and Vahid.

@@ -9,7 +9,7 @@ from common import MIB, dnacodec, gzip_seconds, median, random_file, restore, ro
 
 READER = """
 import sys, time
-from dnacodec.archive.sources import Sources
+from dnacodec.pools.sources import Sources
 for _ in range(2):  # the first pass loads the kernel
     start = time.perf_counter()
     reads = sum(batch.fragments for batch in Sources(sys.argv[1]).items())

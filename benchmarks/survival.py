@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from common import MIB, PRIMERS, row
 
 import dnacodec
-from dnacodec.lab.channel import Channel
+from dnacodec.channel.model import Channel
 from dnacodec.profiles import PROFILES
 from dnacodec.reports import SimulationReport
 

@@ -1,15 +1,15 @@
 """An archiver for DNA data storage. The names here are the public API; docs/api.md describes it."""
 
 from dnacodec import formulas
+from dnacodec.commands.convert import convert, degrade
+from dnacodec.commands.info import info
+from dnacodec.commands.pack import pack
+from dnacodec.commands.unpack import unpack, verify
 from dnacodec.errors import DamageError, DnacodecError, FileError, FormatError, UsageError
-from dnacodec.lab.demonstration import demo
+from dnacodec.lab.demo import demo
+from dnacodec.lab.nested_vt import NestedVT
 from dnacodec.lab.simulation import simulate
-from dnacodec.nested_vt import NestedVT
-from dnacodec.pack import pack
 from dnacodec.profiles import profiles
-from dnacodec.rewrite import convert, degrade
-from dnacodec.survey import info
-from dnacodec.unpack import unpack, verify
 
 __version__ = "1.0.0"
 __all__ = [

@@ -3,10 +3,14 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from dnacodec.codes import tiles
+from dnacodec.channel.model import Channel
 from dnacodec.codes.alphabets import ALPHABETS, BINARY, CONSTRAINED, DNA, symbol_count
-from dnacodec.codes.header import VERSION, Header
-from dnacodec.codes.scheme import (
+from dnacodec.codes.shape import MAX_LENGTH, Shape
+from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
+from dnacodec.errors import UsageError, require_range
+from dnacodec.format import tiles
+from dnacodec.format.header import VERSION, Header
+from dnacodec.format.scheme import (
     BLOCK_SIZE,
     MAX_REDUNDANCY,
     REDUNDANCY_UNIT,
@@ -14,11 +18,7 @@ from dnacodec.codes.scheme import (
     Scheme,
     can_address,
 )
-from dnacodec.codes.shape import MAX_LENGTH, Shape
-from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
-from dnacodec.errors import UsageError, require_range
-from dnacodec.lab.channel import Channel
-from dnacodec.reassembly.locate import can_locate
+from dnacodec.reassembly.mixed.locate import can_locate
 from dnacodec.reports import ArchiveReport, ProfileReport
 
 DEFAULT = "tube"

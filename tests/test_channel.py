@@ -8,7 +8,7 @@ import pytest
 from helpers import label, make_file, read_fasta, reverse_complement
 
 import dnacodec
-from dnacodec.lab.channel import Channel
+from dnacodec.channel.model import Channel
 from dnacodec.pool import pool_of_strands
 
 

@@ -10,7 +10,7 @@ import pytest
 from helpers import FIXTURES, ROOT, contents, make_file
 
 import dnacodec
-from dnacodec.lab import plots
+from dnacodec.plots import figure as plots
 
 
 def test_summaries_and_json(cli):

@@ -7,10 +7,11 @@ import reedsolo
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dnacodec.codes import alphabets, blocks, header, keys, reed_solomon, tiles
-from dnacodec.codes.header import Header
-from dnacodec.codes.scheme import Scheme
+from dnacodec.codes import alphabets, reed_solomon
 from dnacodec.codes.shape import Shape
+from dnacodec.format import blocks, header, keys, tiles
+from dnacodec.format.header import Header
+from dnacodec.format.scheme import Scheme
 from dnacodec.pool import UNKNOWN, pool_of_strands
 from dnacodec.profiles import PROFILES
 

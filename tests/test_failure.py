@@ -17,7 +17,7 @@ from helpers import (
 )
 
 import dnacodec
-from dnacodec.archive import sources
+from dnacodec.pools import sources
 
 
 def without_block(folder, index):

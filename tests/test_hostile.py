@@ -19,14 +19,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dnacodec
-from dnacodec.archive import container, records
-from dnacodec.archive.manifest import Manifest
-from dnacodec.codes import tiles
-from dnacodec.codes.header import Header
+from dnacodec.files import records
+from dnacodec.format import tiles
+from dnacodec.format.header import Header
 from dnacodec.pool import Pool, offsets_of
+from dnacodec.pools import container
+from dnacodec.pools.manifest import Manifest
 from dnacodec.profiles import PROFILES
 from dnacodec.reassembly import canvas
-from dnacodec.reassembly.stages import Painter
+from dnacodec.restore.stages import Painter
 from dnacodec.workers import SERIAL, no_progress
 
 HELLO = (FIXTURES / "v1/hello.dnac").read_bytes()

@@ -21,7 +21,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dnacodec
-from dnacodec.archive import frames
+from dnacodec.files import frames
 from dnacodec.profiles import PROFILES
 
 CLAIMS = [(name, channel) for name, profile in PROFILES.items() for channel in profile.channels]

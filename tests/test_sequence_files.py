@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dnacodec
-from dnacodec.archive import sequences
-from dnacodec.archive.sources import Sources
+from dnacodec.pools import sequences
+from dnacodec.pools.sources import Sources
 
 FORMS = sorted((FIXTURES / "forms").iterdir())
 CLEAN = [sequence for _, sequence in read_fasta(FIXTURES / "forms/clean.fasta")]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from dnacodec.lab.scenarios import SCENARIOS
+from dnacodec.channel.scenarios import SCENARIOS
 from dnacodec.profiles import PROFILES
 
 Sources = Annotated[

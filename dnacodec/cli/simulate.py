@@ -9,9 +9,9 @@ from typer import Option
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
-from dnacodec.lab import plots
+from dnacodec.lab.nested_vt import DECODERS
 from dnacodec.lab.simulation import swept
-from dnacodec.nested_vt import DECODERS
+from dnacodec.plots import figure as plots
 from dnacodec.reports import Rate, SimulationReport
 
 _Values = list[str] | None

@@ -3,9 +3,9 @@ from typing import Annotated
 from typer import Option
 
 import dnacodec
-from dnacodec.archive.output import STDIO
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
+from dnacodec.output import STDIO
 
 
 def run(

@@ -1,1 +1,1 @@
-"""The mathematics: nested VT codes, Reed-Solomon, whitening and alphabets. No I/O."""
+"""Mathematics only: the VT code, Reed-Solomon and its field, and the alphabets."""

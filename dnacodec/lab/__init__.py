@@ -1,1 +1,1 @@
-"""Simulated damage, Monte Carlo trials, the paper's formulas, and plots."""
+"""What runs many archives or strands: trials, sweeps and the demo."""

@@ -8,10 +8,10 @@ from math import sqrt
 from statistics import fmean
 from typing import Any, Literal
 
+from dnacodec.channel.model import Channel
 from dnacodec.errors import UsageError, require_range
-from dnacodec.lab.channel import Channel
+from dnacodec.lab.nested_vt import DECODERS, NestedVT, budget_for
 from dnacodec.lab.trials import ERASED, UNSOLVED, WRONG, ArchiveTrial, StrandTrial, Trial
-from dnacodec.nested_vt import DECODERS, NestedVT, budget_for
 from dnacodec.profiles import profile_named
 from dnacodec.reports import Rate, SimulationReport
 from dnacodec.workers import Progress, Tally, no_progress, open_workers

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.channel.model import Channel
+from dnacodec.commands.convert import degrade
+from dnacodec.commands.pack import pack
+from dnacodec.commands.unpack import unpack
 from dnacodec.errors import DamageError, file_errors
-from dnacodec.lab.channel import Channel
-from dnacodec.nested_vt import NestedVT
-from dnacodec.pack import pack
+from dnacodec.lab.nested_vt import NestedVT
 from dnacodec.pool import pool_of_strands
-from dnacodec.rewrite import degrade
-from dnacodec.unpack import unpack
 
 EXACT, UNSOLVED, WRONG, ERASED = range(4)
 _TOLERANCE = 128  # the paper's authors forgive 13 of 1665 bits

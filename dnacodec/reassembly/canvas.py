@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes import alphabets, vt
-from dnacodec.codes.scheme import Scheme
 from dnacodec.codes.words import WORD_BITS
+from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN, orient
 

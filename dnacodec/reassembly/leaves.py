@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED, split_bases, symbol_count
-from dnacodec.codes.scheme import WORD_LEAF, Scheme
 from dnacodec.codes.vt import parity_value
 from dnacodec.codes.words import INVALID, WORD_BITS, read_word, word_table
+from dnacodec.format.scheme import WORD_LEAF, Scheme
 from dnacodec.jit import Array, helper
 from dnacodec.pool import UNKNOWN
 from dnacodec.reassembly.lookup import key_of

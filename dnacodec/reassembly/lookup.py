@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.codes.keys import hash32
+from dnacodec.format.keys import hash32
 from dnacodec.jit import Array, helper, kernel
 
 VALUE_MASK = 0xFFFFFFFF

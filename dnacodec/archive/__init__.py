@@ -1,1 +1,0 @@
-"""Everything that is read or written: files, frames, the container and sequence files."""

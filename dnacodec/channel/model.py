@@ -1,0 +1,99 @@
+"""The channel: copying, misreading, breaking, losing, sequencing and mixing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import log2
+
+import numpy as np
+from numpy.random import Generator
+
+from dnacodec.channel.damage import broken, events, misread
+from dnacodec.channel.scenarios import SCENARIOS, sequenced
+from dnacodec.errors import UsageError, require_range
+from dnacodec.pool import UNLABELLED, Pool, offsets_of, spans
+
+MAX_COPIES = 1000
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Each copy of a strand is misread and broken on its own, and then fragments are lost.
+
+    A scenario sequences what is left. `copies` is then its number of reads for each fragment.
+    """
+
+    alpha: float | None = None
+    break_rate: float | None = None
+    mix: bool = False
+    loss: float = 0.0
+    min_length: int = 0
+    substitution: float = 0.0
+    insertion: float = 0.0
+    deletion: float = 0.0
+    copies: float | None = None
+    scenario: str | None = None
+    error_rate: float | None = None  # of a scenario's sequencer
+
+    def __post_init__(self) -> None:
+        if self.alpha is not None and self.break_rate is not None:
+            raise UsageError("give either alpha or a break rate, not both")
+        if self.scenario is not None and self.scenario not in SCENARIOS:
+            raise UsageError(
+                f"scenario must be one of {', '.join(SCENARIOS)}, not {self.scenario!r}"
+            )
+        if self.scenario is None and self.error_rate is not None:
+            raise UsageError(
+                "an error rate needs a scenario; or give substitution, insertion and deletion"
+            )
+        require_range("alpha", self.alpha or 0, 0, 16)
+        for name in ("break_rate", "loss", "substitution", "insertion", "deletion", "error_rate"):
+            require_range(name.replace("_", " "), getattr(self, name) or 0, 0, 1)
+        require_range("substitution + insertion + deletion", sum(self._errors), 0, 1)
+        require_range("the minimum length", self.min_length, 0, 1 << 31)
+        require_range("copies", self.depth, 0.001 if self.scenario else 1, MAX_COPIES)
+        if not self.scenario and self.depth % 1:
+            raise UsageError(f"copies must be a whole number without a scenario, not {self.copies}")
+
+    @property
+    def depth(self) -> float:
+        if self.copies is not None:
+            return self.copies
+        return SCENARIOS[self.scenario].depth if self.scenario else 1
+
+    @property
+    def mixes(self) -> bool:
+        return self.mix or self.scenario is not None
+
+    @property
+    def _errors(self) -> tuple[float, float, float]:
+        return self.substitution, self.insertion, self.deletion
+
+    def break_chance(self, strand_length: int) -> float:
+        """The paper's p = α / log₂ n, or the break rate itself."""
+        if self.alpha is None:
+            return self.break_rate or 0.0
+        return min(self.alpha / log2(max(strand_length, 2)), 1.0)
+
+    def apply(self, pool: Pool, strand_length: int, rng: Generator) -> Pool:
+        """Damage a batch, and shuffle each strand's fragments. Mixing is left to `shuffled`."""
+        if self.depth > 1 and not self.scenario:
+            pool = pool.take(np.repeat(np.arange(pool.fragments), int(self.depth)))
+        pool = misread(pool, *self._errors, rng)
+        pool = broken(pool, events(len(pool.symbols), self.break_chance(strand_length), rng))
+        kept = (rng.random(pool.fragments) >= self.loss) & (pool.lengths >= max(self.min_length, 1))
+        order = rng.permutation(np.flatnonzero(kept))
+        pool = pool.take(order[np.argsort(pool.labels[order], kind="stable")])
+        if self.scenario:
+            return sequenced(pool, self.scenario, self.depth, self.error_rate, rng)
+        return pool
+
+    def shuffled(self, pool: Pool, size: int, rng: Generator) -> Iterator[Pool]:
+        """The whole pool without labels or order, in batches of about `size` symbols.
+
+        Half of the DNA is reverse-complemented, unless a sequencer has already chosen its side.
+        """
+        order = rng.permutation(pool.fragments)
+        flip = rng.random(pool.fragments) < (0 if pool.binary or self.scenario else 0.5)
+        for low, high in list(spans(offsets_of(pool.lengths[order]), size)) or [(0, 0)]:
+            batch = pool.take(order[low:high], flip[low:high])
+            yield batch._replace(labels=np.full(high - low, UNLABELLED, np.int32))

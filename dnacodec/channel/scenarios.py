@@ -1,0 +1,101 @@
+"""Whole laboratory workflows, from designed strands to sequencer reads.
+
+docs/simulation.md gives the source of every figure here.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from dnacodec.channel.damage import broken, events, misread
+from dnacodec.codes.alphabets import parse_bases
+from dnacodec.errors import UsageError
+from dnacodec.jit import Array
+from dnacodec.pool import Pool, offsets_of
+
+_ADAPTER = parse_bases("AGATCGGAAGAGC")
+_TAIL_BASES = parse_bases("CT")
+_BREAK_CHANCES = np.array([0.036, 0.0045, 0.045, 0.0067, 0.0])  # at A, C, G, T and an unknown base
+_DECAY_READ = 150
+_ILLUMINA_SHAPE = 4.0  # of the gamma-distributed abundance: at 4× it leaves 1 strand in 16 unseen
+_NANOPORE_SPREAD = 0.3  # σ of the lognormal abundance
+
+
+class Scenario(NamedTuple):
+    depth: float  # reads for each designed strand
+    errors: tuple[float, float, float]  # the sequencer's substitutions, insertions and deletions
+
+
+SCENARIOS = {
+    "decay": Scenario(30, (0.0034, 0.0, 0.0)),  # on top of the errors of synthesis
+    "illumina": Scenario(4, (0.0013, 0.0002, 0.0020)),
+    "nanopore": Scenario(30, (0.02, 0.02, 0.02)),
+}
+
+
+def sequenced(
+    pool: Pool, name: str, depth: float, error_rate: float | None, rng: Generator
+) -> Pool:
+    """The reads of a batch of strands. Under an `error_rate`, errors keep their proportions."""
+    if pool.binary:
+        raise UsageError(f"the {name} scenario needs DNA, and this pool is binary")
+    usual = SCENARIOS[name].errors
+    scale = 1.0 if error_rate is None else error_rate / sum(usual)
+    substitution, insertion, deletion = (scale * chance for chance in usual)
+    count = round(depth * pool.fragments)
+    if name == "decay":
+        reads = _decay(pool, count, rng)
+    else:
+        if name == "illumina":
+            abundance = rng.gamma(_ILLUMINA_SHAPE, size=pool.fragments)
+        else:
+            abundance = rng.lognormal(sigma=_NANOPORE_SPREAD, size=pool.fragments)
+        reads = _drawn(pool, abundance, count, rng)
+        reads = reads.take(np.arange(reads.fragments), flip=rng.random(reads.fragments) < 0.5)
+    return misread(reads, substitution, insertion, deletion, rng)
+
+
+def _drawn(pool: Pool, abundance: Array, count: int, rng: Generator) -> Pool:
+    """So many fragments, drawn with replacement."""
+    if not pool.fragments:
+        return pool
+    return pool.take(rng.choice(pool.fragments, count, p=abundance / abundance.sum()))
+
+
+def _decay(pool: Pool, count: int, rng: Generator) -> Pool:
+    """The ETH Zurich decay challenge, read 1."""
+    # 1. About ten copies of each strand, with the errors of synthesis.
+    pool = _drawn(pool, rng.lognormal(sigma=0.3, size=pool.fragments), 10 * pool.fragments, rng)
+    pool = misread(pool, 0.0016, 0.0, 0.0006, rng)
+
+    # 2. Each copy and its reverse complement break. The base at a break is destroyed.
+    twice = np.arange(2 * pool.fragments)
+    pool = pool.take(twice // 2, flip=twice % 2 == 1)
+    sites = events(len(pool.symbols), _BREAK_CHANCES.max(), rng)
+    sites = sites[
+        rng.random(len(sites)) * _BREAK_CHANCES.max() < _BREAK_CHANCES[pool.symbols[sites]]
+    ]
+    pool = broken(pool, np.concatenate([sites, sites + 1]))
+
+    # 3. Fragments of up to 19 nt are lost, and with them the destroyed bases.
+    pool = pool.take(np.flatnonzero(rng.random(pool.fragments) < (pool.lengths - 19) / 80))
+    if not pool.fragments:
+        return pool
+
+    # 4. Each gains a tail of 6 to 8 C and T.
+    tails = _TAIL_BASES[rng.integers(0, 2, (pool.fragments, 8), np.uint8)]
+    tail_lengths = rng.integers(6, 9, pool.fragments)
+
+    # 5 and 6. A read is fragment + tail + adapter + random bases, cut to 150 nt.
+    drawn = rng.integers(0, pool.fragments, count)
+    pool, column = pool.take(drawn), np.arange(_DECAY_READ)
+    reads = rng.integers(
+        0, 4, (count, max(pool.lengths.max(initial=0) + 21, _DECAY_READ)), np.uint8
+    )
+    reads[np.arange(reads.shape[1]) < pool.lengths[:, None]] = pool.symbols
+    rows, end = np.arange(count)[:, None], pool.lengths[:, None]
+    reads[rows, end + column[:8]] = tails[drawn]
+    reads[rows, end + tail_lengths[drawn, None] + column[: len(_ADAPTER)]] = _ADAPTER
+    symbols = reads[:, :_DECAY_READ].flatten()
+    return Pool(symbols, offsets_of(np.full(count, _DECAY_READ)), pool.labels, False)

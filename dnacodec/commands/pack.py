@@ -1,0 +1,135 @@
+"""files → zstd → blocks → Reed-Solomon → whiten → nested VT → alphabet → strands"""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from dnacodec.codes.alphabets import BINARY, CONSTRAINED
+from dnacodec.errors import UsageError
+from dnacodec.files import frames, records
+from dnacodec.files.entries import FILE
+from dnacodec.files.walk import Input, list_inputs
+from dnacodec.format import blocks, messagepack
+from dnacodec.format import primers as flanks
+from dnacodec.format.header import Header
+from dnacodec.format.primers import Primers
+from dnacodec.format.scheme import BLOCK_SIZE, Scheme
+from dnacodec.output import PathLike, as_list
+from dnacodec.pool import MAX_SYMBOLS, Pool, PoolBuilder, pool_of_strands
+from dnacodec.pools import writers
+from dnacodec.profiles import DEFAULT, choose_scheme, describe
+from dnacodec.reassembly.mixed.locate import can_locate
+from dnacodec.reports import PackReport
+from dnacodec.workers import Progress, Tally, no_progress, open_workers
+
+
+def pack(
+    inputs: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    profile: str = DEFAULT,
+    alphabet: str | None = None,
+    redundancy: float | None = None,
+    strand_length: int | None = None,
+    primers: str | Sequence[str] | None = None,
+    d_sec: int | None = None,
+    m: int | None = None,
+    layers: int | None = None,
+    parity: str | None = None,
+    force: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> PackReport:
+    """Pack files, folders or "-" into strands. An option that is None is the profile's."""
+    ends = flanks.parse(primers)
+    given = {"d_sec": d_sec, "m": m, "layers": layers, "parity": parity}
+    code = {name: value for name, value in given.items() if value is not None}
+    lengths = len(ends.lead), len(ends.trail)
+    scheme = choose_scheme(profile, alphabet, redundancy, strand_length, lengths, code)
+    # An archive that cannot be mixed is fine only for those who asked for such a code.
+    must_mix = writers.format_of(output) == writers.LINES or (scheme.addressed and not code)
+    listing, warnings = list_inputs(as_list(inputs), output)
+    read = Tally(progress, "Packing", _total_size(listing))
+
+    with (
+        open_workers(jobs, scheduler) as workers,
+        writers.open_pool(output, scheme.alphabet == BINARY, force) as writer,
+    ):
+        payloads = frames.payloads(records.write(listing, read.add))
+        first = next(payloads)
+        scheme = replace(scheme, salt=_salt(scheme, listing, first[0]))
+        writer.mark(Header(scheme, 0), last=False)
+        numbered = enumerate(chain([first], payloads))
+        for pool, header, last in workers.map(partial(_strands, scheme, ends), numbered):
+            if must_mix and not can_locate(scheme, header.data_strands):
+                raise _cannot_mix(scheme)
+            writer.write(pool)
+            writer.mark(header, last)
+
+    archive = describe(header)
+    if archive.needs_labels and code:
+        warnings.append("this code cannot be restored from a mixed pool: keep the strand=N labels")
+    if scheme.alphabet != BINARY and header.strands * scheme.width > MAX_SYMBOLS:
+        warnings.append(
+            f"over {MAX_SYMBOLS:,} symbols: this can be restored only as a labelled .dnac"
+        )
+    if scheme.alphabet == CONSTRAINED and flanks.may_break_constraints(ends, scheme.length):
+        warnings.append("with these primers a strand may have a run of 4, or GC outside 40–60%")
+    return PackReport(
+        archive=archive,
+        files=sum(item.entry.kind == FILE for item in listing),
+        input_bytes=read.done,
+        density=8 * read.done / header.symbols,
+        warnings=tuple(warnings),
+    )
+
+
+def _strands(
+    scheme: Scheme, primers: Primers, block: tuple[int, tuple[bytes, bool]]
+) -> tuple[Pool, Header, bool]:
+    """One block's strands, and the header of the archive up to it."""
+    index, (payload, last) = block
+    header = Header(scheme, index * BLOCK_SIZE + blocks.CHECKSUM_SIZE + len(payload))
+    binary = scheme.alphabet == BINARY
+    strands = primers.attach(blocks.encode(scheme, index, payload))
+    pool = pool_of_strands(strands, header.block(index).first, binary)
+    if last:
+        extra = pool_of_strands(primers.attach(header.to_strands()), header.data_strands, binary)
+        pool = _interleaved(pool, extra)
+    return pool, header, last
+
+
+def _interleaved(*pools: Pool) -> Pool:
+    """Spread each pool evenly, so that no one page, plate or cut-off tail holds all of one."""
+    builder = PoolBuilder()
+    for pool in pools:
+        builder.add(pool)
+    places = np.concatenate([np.arange(pool.fragments) / pool.fragments for pool in pools])
+    return builder.take().take(np.argsort(places, kind="stable"))
+
+
+def _salt(scheme: Scheme, listing: list[Input], first_payload: bytes) -> int:
+    """The same for the same input, and all but surely different for another."""
+    digest = hashlib.sha256(Header(scheme, 0).to_bytes() + first_payload)
+    for item in listing:
+        digest.update(messagepack.dump(item.entry))
+    return int.from_bytes(digest.digest()[:4], "big")
+
+
+def _total_size(listing: list[Input]) -> int | None:
+    files = [item.seen for item in listing if item.entry.kind == FILE]
+    return sum(seen.st_size for seen in files if seen) if all(files) else None
+
+
+def _cannot_mix(scheme: Scheme) -> UsageError:
+    if not scheme.addressed:
+        return UsageError("this code needs its labels, and a .txt has none: write .fasta or .dnac")
+    return UsageError(
+        f"strands of {scheme.length} symbols are too short to say where they belong "
+        "in an archive of this size: use longer strands"
+    )

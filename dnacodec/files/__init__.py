@@ -1,0 +1,1 @@
+"""The user's files, into blocks and out of them."""

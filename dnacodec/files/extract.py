@@ -1,0 +1,125 @@
+"""Turning restored blocks back into files, each checked against its SHA-256."""
+
+import hashlib
+from collections.abc import Callable
+from fnmatch import fnmatchcase
+from itertools import accumulate
+
+from dnacodec.errors import FormatError, printable
+from dnacodec.files import frames, records
+from dnacodec.files.entries import FILE, MAX_PATH, Entry, Names, require_few
+from dnacodec.files.targets import Target
+
+_MAX_SCRAPS = 1 << 16  # short DATA records in one block, beyond one for each entry
+_SCRAP = 1024
+
+Selection = Callable[[bytes], bool]
+
+
+def selection(patterns: list[bytes]) -> Selection:
+    """Choose what a pattern matches, by path or by name, and all inside it. With none, all."""
+
+    def chosen(path: bytes) -> bool:
+        parts = path.split(b"/")
+        names = [*accumulate(parts, lambda folder, part: folder + b"/" + part), *parts]
+        return any(n == glob or fnmatchcase(n, glob) for glob in patterns for n in names)
+
+    return chosen if patterns else lambda path: True
+
+
+class Extractor:
+    """Takes blocks in order, with gaps where some are lost or skipped."""
+
+    def __init__(self, target: Target, chosen: Selection) -> None:
+        self.restored: dict[bytes, int] = {}  # path → kind
+        self.size = 0  # of the restored files
+        self.catalogue: dict[bytes, tuple[int, int]] = {}  # path → first and last frame
+        self.catalogue_start: int | None = None  # known once the archive's end has been read
+        self._target, self._chosen = target, chosen
+        self._names = Names()
+        self._seen: list[bytes] = []
+        self._listed_bytes = self._scraps = self._next_block = 0
+        self._total: int | None = None  # entries in the archive
+        self._file: Entry | None = None  # the file whose data is coming
+        self._adrift = False  # data may belong to a file whose entry was missed
+        self._wanted, self._written, self._digest = False, 0, hashlib.sha256()
+
+    @property
+    def knows_every_name(self) -> bool:
+        return self._total in (len(self._seen), len(self.catalogue))
+
+    @property
+    def lost(self) -> list[bytes]:
+        """The chosen entries that are known to exist and were not restored."""
+        known = dict.fromkeys([*self.catalogue, *self._seen])
+        return [path for path in known if path not in self.restored and self._chosen(path)]
+
+    def feed(self, index: int, payload: bytes) -> None:
+        if index != self._next_block:
+            self.interrupt()
+        self._next_block, self._scraps = index + 1, 0
+        self._target.expect(sum(size for _, size in frames.split(payload)))
+        for kind, *fields in records.read(payload):
+            if self._total is not None or (
+                self._file and kind not in (records.DATA, records.DIGEST)
+            ):
+                raise FormatError("the archive's records are out of order")
+            if kind == records.ENTRY:
+                self._begin(Entry(*fields))
+            elif kind == records.DATA:
+                self._write(*fields)
+            elif kind == records.DIGEST:
+                self._finish(*fields)
+            elif kind == records.LISTED:
+                self._list(*fields)
+            else:
+                self._total, self.catalogue_start = fields
+
+    def interrupt(self) -> None:
+        """Give up the file that is open, if any."""
+        if self._file and self._wanted:
+            self._target.discard()
+        self._file, self._adrift = None, True
+
+    def _begin(self, entry: Entry) -> None:
+        self._names.admit(entry)
+        self._seen.append(entry.path)
+        self._scraps -= 2
+        self._adrift, self._wanted = False, self._chosen(entry.path)
+        if self._wanted:
+            self._target.add(entry)
+        if entry.kind == FILE:
+            self._file, self._written, self._digest = entry, 0, hashlib.sha256()
+        elif self._wanted:
+            self.restored[entry.path] = entry.kind
+
+    def _write(self, data: bytes) -> None:
+        self._scraps += len(data) < _SCRAP
+        if self._scraps > _MAX_SCRAPS:
+            raise FormatError(
+                f"a block has over {_MAX_SCRAPS:,} data records of under {_SCRAP} bytes"
+            )
+        if self._file is None and not self._adrift:
+            raise FormatError("the archive holds data that belongs to no file")
+        if self._file and self._wanted:
+            self._digest.update(data)
+            self._written += len(data)
+            self._target.write(data)
+
+    def _finish(self, size: int, digest: bytes) -> None:
+        if self._file is None and not self._adrift:
+            raise FormatError("the archive holds a checksum that belongs to no file")
+        if self._file and self._wanted:
+            if (size, digest) != (self._written, self._digest.digest()):
+                raise FormatError(f"{printable(self._file.path)} fails its SHA-256 checksum")
+            self._target.keep()
+            self.restored[self._file.path] = FILE
+            self.size += size
+        self._file, self._adrift = None, False
+
+    def _list(self, path: bytes, first: int, last: int) -> None:
+        if path in self.catalogue or len(path) > MAX_PATH or not 0 <= first <= last:
+            raise FormatError("the archive's catalogue is malformed")
+        self.catalogue[path] = first, last
+        self._listed_bytes += len(path)
+        require_few(len(self.catalogue), self._listed_bytes)

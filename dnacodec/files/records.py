@@ -1,0 +1,86 @@
+"""The records inside the frames, and how files become records. Each is a msgpack array.
+
+    [ENTRY, kind, path, mode, mtime, link]
+    [DATA, bytes]                                any number of these, after a file's entry
+    [DIGEST, size, SHA-256]                      closes a file
+    [LISTED, path, first frame, last frame]      the catalogue: every entry again, at the end
+    [END, entries, the catalogue's first frame]
+
+The catalogue names what a lost block held, and says which blocks a file needs. An archive whose
+files fit one frame has none.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from dnacodec.errors import FormatError
+from dnacodec.files import frames
+from dnacodec.files.entries import FILE
+from dnacodec.files.frames import Framer
+from dnacodec.files.walk import Input
+from dnacodec.format import messagepack
+
+ENTRY, DATA, DIGEST, LISTED, END = range(5)
+_TYPES: dict[int, tuple[type, ...]] = {
+    ENTRY: (int, bytes, int, int, bytes),
+    DATA: (bytes,),
+    DIGEST: (int, bytes),
+    LISTED: (bytes, int, int),
+    END: (int, int),
+}
+_DATA_OVERHEAD = 7
+_LEAST_DATA = 32  # bytes that are worth a record of their own at the end of a frame
+
+
+def write(inputs: Iterable[Input], on_read: Callable[[int], None]) -> Iterator[bytes]:
+    """The frames that hold these inputs. `on_read` is told the size of each chunk of a file."""
+    framer, catalogue = Framer(), []
+    for item in inputs:
+        yield from _put(framer, ENTRY, *item.entry)
+        first = framer.index
+        if item.entry.kind == FILE:
+            digest, size = hashlib.sha256(), 0
+            for chunk in item.chunks():
+                digest.update(chunk)
+                size += len(chunk)
+                on_read(len(chunk))
+                yield from _put_data(framer, memoryview(chunk))
+            yield from _put(framer, DIGEST, size, digest.digest())
+        catalogue.append((item.entry.path, first, framer.index))
+    start = framer.index
+    for listed in catalogue if start else ():
+        yield from _put(framer, LISTED, *listed)
+    yield from _put(framer, END, len(catalogue), start)
+    yield framer.close()
+
+
+def read(payload: bytes) -> Iterator[list[Any]]:
+    """A block's records, each checked to have the fields of its kind."""
+    for frame, size in frames.split(payload):
+        for record in messagepack.load(frames.expand(frame, size), "a block"):
+            kind = record[0] if isinstance(record, list) and record else None
+            if type(kind) is int and kind not in _TYPES:
+                raise FormatError(
+                    f"this archive needs a feature that is unknown here: record {kind}"
+                )
+            if type(kind) is not int or not messagepack.has_types(record, int, *_TYPES[kind]):
+                raise FormatError("a block holds a malformed record")
+            yield record
+
+
+def _put(framer: Framer, *fields: object) -> Iterator[bytes]:
+    record = messagepack.dump(fields)
+    if framer.room(len(record)) < len(record):
+        yield framer.close()
+    framer.add(record)
+
+
+def _put_data(framer: Framer, data: memoryview) -> Iterator[bytes]:
+    while data:
+        fits = framer.room(len(data) + _DATA_OVERHEAD) - _DATA_OVERHEAD
+        if fits < min(len(data), _LEAST_DATA):
+            yield framer.close()
+        else:
+            framer.add(messagepack.dump((DATA, data[:fits])))
+            data = data[fits:]

@@ -1,0 +1,103 @@
+"""Listing and reading the files that go into an archive."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import IO, NamedTuple
+
+from dnacodec.errors import FileError, FormatError, UsageError, file_errors, printable
+from dnacodec.files.entries import FILE, FOLDER, PERMISSIONS, SYMLINK, Entry, Names
+from dnacodec.output import STDIO, PathLike, standard_stream, stat_of
+
+_CHUNK = 1 << 18
+
+
+class Input(NamedTuple):
+    entry: Entry
+    origin: bytes | None  # None for standard input
+    seen: os.stat_result | None  # None for a stream, which has no size to hold it to
+
+    def chunks(self) -> Iterator[bytes]:
+        """A file's content. It is refused if the file changed since it was listed."""
+        if self.origin is None:
+            with file_errors("read", "standard input"):
+                yield from _chunks(standard_stream(sys.stdin), None)
+            return
+        with file_errors("read", self.origin), open(self.origin, "rb") as file:
+            yield from _chunks(file, self.seen.st_size if self.seen else None)
+            if self.seen and _version(os.fstat(file.fileno())) != _version(self.seen):
+                raise FileError(f"{printable(self.origin)} changed while it was being read")
+
+
+def list_inputs(paths: Sequence[PathLike], output: PathLike) -> tuple[list[Input], list[str]]:
+    """Everything under `paths` but the output, in a fixed order, and what was left out."""
+    if not paths:
+        raise UsageError("there is nothing to pack: name a file, a folder or -")
+    inputs: list[Input] = []
+    warnings: list[str] = []
+    names, tops, written = Names(), set(), stat_of(output)
+    for path in paths:
+        for item in _walk(path, written, warnings):
+            if item.entry.path in tops:
+                name = printable(item.entry.path)
+                raise UsageError(f"two inputs have the name {name}: pack a folder that holds both")
+            if b"/" not in item.entry.path:
+                tops.add(item.entry.path)
+            try:
+                names.admit(item.entry)
+            except FormatError as error:
+                raise UsageError(f"cannot pack {printable(path)}: {error}") from error
+            inputs.append(item)
+    return inputs, warnings
+
+
+def _walk(top: PathLike, output: os.stat_result | None, warnings: list[str]) -> Iterator[Input]:
+    if top == STDIO:
+        yield Input(Entry(FILE, b"stdin", 0o644, 0), None, None)
+        return
+    origin = os.fsencode(top)
+    name = os.path.basename(os.path.abspath(origin)) or b"root"
+    with file_errors("read", origin):
+        seen = os.lstat(origin)
+    with suppress(OSError):  # a symlink that is named outright is followed, if it leads anywhere
+        seen = os.stat(origin)
+    if output and os.path.samestat(seen, output):
+        raise UsageError(f"{printable(top)} is both an input and the output")
+    if stat.S_ISFIFO(seen.st_mode):
+        yield Input(Entry(FILE, name, 0o644, 0), origin, None)
+        return
+
+    waiting = [(origin, name, seen)]
+    while waiting:
+        origin, name, seen = waiting.pop()
+        entry = Entry(FILE, name, seen.st_mode & PERMISSIONS, seen.st_mtime_ns)
+        with file_errors("read", origin):
+            if output and os.path.samestat(seen, output):
+                warnings.append(f"left out {printable(origin)}: it is the output")
+            elif stat.S_ISREG(seen.st_mode):
+                yield Input(entry, origin, seen)
+            elif stat.S_ISLNK(seen.st_mode):
+                yield Input(entry._replace(kind=SYMLINK, link=os.readlink(origin)), origin, seen)
+            elif stat.S_ISDIR(seen.st_mode):
+                yield Input(entry._replace(kind=FOLDER), origin, seen)
+                for child in sorted(os.listdir(origin), reverse=True):
+                    path = os.path.join(origin, child)
+                    waiting.append((path, name + b"/" + child, os.lstat(path)))
+            elif b"/" in name:
+                warnings.append(f"left out {printable(origin)}: it is a device, pipe or socket")
+            else:
+                raise UsageError(f"cannot pack {printable(origin)}: it is a device or a socket")
+
+
+def _chunks(file: IO[bytes], size: int | None) -> Iterator[bytes]:
+    """Read to the end, or until a file is seen to have outgrown its size."""
+    taken = 0
+    while (not size or taken <= size) and (chunk := file.read(_CHUNK)):
+        taken += len(chunk)
+        yield chunk
+
+
+def _version(seen: os.stat_result) -> tuple[int, ...]:
+    return seen.st_ino, seen.st_size, seen.st_mtime_ns, seen.st_ctime_ns

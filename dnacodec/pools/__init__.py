@@ -1,0 +1,1 @@
+"""Pools on a disk: the container, and the sequence files that users bring."""

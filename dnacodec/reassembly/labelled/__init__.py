@@ -1,0 +1,1 @@
+"""Reassembly of fragments that say which strand they came from."""

@@ -1,0 +1,1 @@
+"""Reassembly of fragments that have lost their labels."""

@@ -1,0 +1,1 @@
+"""Reassembly of sequencer reads, which overlap and hold errors."""
