@@ -2,11 +2,13 @@ import hashlib
 import os
 import random
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import dnacodec
+from dnacodec.pools.sources import Sources
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "fixtures"
@@ -76,3 +78,51 @@ def contents(folder):
             entry = ["file", mode, hashlib.sha256(path.read_bytes()).hexdigest()]
         found[str(path.relative_to(folder))] = entry
     return found
+
+
+def without_block(folder, index):
+    dnacodec.convert(folder / "a.dnac", "a.fasta")
+    gone = range(5327 * index + 100, 5327 * index + 1600)
+    kept = [record for record in read_fasta("a.fasta") if label(record[0]) not in gone]
+    return write_fasta("b.fasta", kept)
+
+
+def restored_files(folder):
+    expected = contents(folder / "data")
+    assert contents("out/data").items() <= expected.items()
+    return sorted(contents("out/data"))
+
+
+def fragments(size=30_000, seed=0, name="data", **damage):
+    dnacodec.pack(make_file(size, name, seed), "whole.dnac", force=True)
+    dnacodec.degrade(
+        "whole.dnac", "pool.fasta", seed=1, force=True, **{"break_rate": 0.003, **damage}
+    )
+    return read_fasta("pool.fasta")
+
+
+def junk(rng, length):
+    return "".join(rng.choices("ACGT", k=length))
+
+
+CLEAN = [sequence for _, sequence in read_fasta(FIXTURES / "forms/clean.fasta")]
+
+
+def spelled(pools):
+    return [
+        (int(label), "".join("ACGTN"[s] for s in pool.symbols[low:high]))
+        for pool in pools
+        for label, low, high in zip(pool.labels, pool.offsets, pool.offsets[1:], strict=False)
+    ]
+
+
+def read(path):
+    sources = Sources(path)
+    return [sequence for _, sequence in spelled(sources.items())], sources.warnings
+
+
+CODE = {"d_sec": 24, "m": 2, "layers": 3}
+
+
+def counts(reports):
+    return [replace(report, seconds=0) for report in reports]

@@ -6,6 +6,8 @@ import pytest
 import released
 from helpers import FIXTURES
 
+import dnacodec
+
 FIRST = json.loads((FIXTURES / "released/1.0.0.json").read_text())
 
 
@@ -25,3 +27,11 @@ def test_nothing_that_was_added_is_required():
     added = set(released.interface()) - set(FIRST["interface"])
     required = {owner(line) for line in added if line.endswith("required")}
     assert required & {owner(line) for line in FIRST["interface"]} == set()
+
+
+def test_the_public_names():
+    """A name may be added here, and never removed."""
+    functions = "convert degrade demo info pack profiles simulate unpack verify"
+    others = "DamageError DnacodecError FileError FormatError NestedVT UsageError formulas"
+    assert set(dnacodec.__all__) == {*functions.split(), *others.split()}
+    assert all(callable(getattr(dnacodec, name)) for name in functions.split())

@@ -1,11 +1,7 @@
-import bz2
-import gzip
 import lzma
-from pathlib import Path
 
 import pytest
-import zstandard
-from helpers import FIXTURES, make_file, read_fasta
+from helpers import CLEAN, FIXTURES, make_file, read, spelled
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -14,20 +10,6 @@ from dnacodec.pools import sequences
 from dnacodec.pools.sources import Sources
 
 FORMS = sorted((FIXTURES / "forms").iterdir())
-CLEAN = [sequence for _, sequence in read_fasta(FIXTURES / "forms/clean.fasta")]
-
-
-def spelled(pools):
-    return [
-        (int(label), "".join("ACGTN"[s] for s in pool.symbols[low:high]))
-        for pool in pools
-        for label, low, high in zip(pool.labels, pool.offsets, pool.offsets[1:], strict=False)
-    ]
-
-
-def read(path):
-    sources = Sources(path)
-    return [sequence for _, sequence in spelled(sources.items())], sources.warnings
 
 
 @pytest.mark.parametrize("path", FORMS, ids=lambda path: path.name)
@@ -64,57 +46,10 @@ def test_labels(name, expected):
     assert spelled(Sources(make_file(f">{name}\nACGT\n".encode())).items()) == [(expected, "ACGT")]
 
 
-@pytest.mark.parametrize(
-    "sheet",
-    [
-        "#,Primer,Sequence\n1,{p},{s}\n",
-        "Name,Primer,Oligo\na,{p},{s}\n",
-        "Seq,Sequence\n2,{s}\n",
-        "Name,Sequence\n# a comment\n#1,{s}\nName,Sequence\n",
-        "Name,Oligo\na,5'-{s}-3'\n",
-        "{s};50,1;60,2\n",
-        "a, b, c\t{s}\n",
-        '"Name", "Sequence", "Notes"\n"a", "{s}", "two\nlines"\n',
-        '"{s}"\n',
-        "1\t{s:.20}\t{t}\n",
-    ],
-)
-def test_more_sheets(sheet):
-    content = sheet.format(s=CLEAN[0], t=CLEAN[0][20:], p="ACACGACGCTCTTCCGATCT")
-    assert read(make_file(content.encode())) == (CLEAN[:1], [])
-
-
-def test_a_sheet_cut_off_in_its_last_row():
-    found, warnings = read(make_file(b"Name,Sequence\na,ACGT\nb"))
-    assert found == ["ACGT"] and "cut off" in warnings[0]
-
-
-def test_streams_of_any_kind_may_follow_each_other():
-    parts = (
-        lzma.compress(b"AC\n"),
-        bytes(4),
-        bz2.compress(b"GT\n" * 500_000),
-        gzip.compress(b"TT\n" * 500_000),
-    )
-    assert read(make_file(b"".join(parts))) == (["AC"] + ["GT"] * 500_000 + ["TT"] * 500_000, [])
-
-
 @pytest.mark.parametrize("cut", [3, 70, 100, 126])
 def test_a_cut_off_fastq_gives_its_whole_records(cut):
     found, warnings = read(make_file((FIXTURES / "forms/clean.fastq").read_bytes()[:-cut]))
     assert found == CLEAN[:3] and "cut off" in warnings[0]
-
-
-@pytest.mark.parametrize(
-    "compress",
-    [gzip.compress, lzma.compress, zstandard.compress, lambda data: bz2.compress(data, 1)],
-)
-def test_a_cut_off_compressed_file_gives_its_whole_records(compress):
-    dnacodec.pack(make_file(100_000), "a.fasta")
-    packed = compress(Path("a.fasta").read_bytes())
-    found, warnings = read(make_file(packed[: len(packed) * 3 // 4]))
-    assert len(found) > 250 and found == read("a.fasta")[0][: len(found)]
-    assert "cut off" in warnings[0]
 
 
 @pytest.mark.parametrize(

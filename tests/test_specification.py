@@ -1,4 +1,4 @@
-"""Version 1 for good: the frozen archives, and the reader written from the specification."""
+"""The frozen archives, and the reader written from the specification."""
 
 import json
 from pathlib import Path
@@ -19,6 +19,8 @@ PROFILES = [
     "oligo",
     "decay",
 ]
+
+
 CONTENTS = json.loads((FIXTURES / "v1/contents.json").read_text())
 
 
@@ -55,11 +57,3 @@ def test_the_plain_reader_opens_what_is_written_today(size, options):
 def test_the_plain_reader_stands_alone():
     lines = (ROOT / "formats/reader.py").read_text().splitlines()
     assert not [line for line in lines if "import" in line and "dnacodec" in line.split()[1]]
-
-
-def test_the_public_names():
-    """A name may be added here, and never removed."""
-    functions = "convert degrade demo info pack profiles simulate unpack verify"
-    others = "DamageError DnacodecError FileError FormatError NestedVT UsageError formulas"
-    assert set(dnacodec.__all__) == {*functions.split(), *others.split()}
-    assert all(callable(getattr(dnacodec, name)) for name in functions.split())

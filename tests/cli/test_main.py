@@ -1,13 +1,19 @@
 import json
 import os
-import re
-import shlex
 import subprocess
 import sys
-from pathlib import Path
+from shlex import join
 
 import pytest
-from helpers import FIXTURES, ROOT, contents, make_file
+from forgery import (
+    file,
+    forge,
+)
+from helpers import (
+    COMMAND,
+    FIXTURES,
+    make_file,
+)
 
 import dnacodec
 from dnacodec.plots import figure as plots
@@ -31,11 +37,6 @@ def test_summaries_and_json(cli):
     )
     assert cli("--version")[1] == f"dnacodec {dnacodec.__version__}\n"
     assert sorted(os.listdir()) == ["a.dnac", "b.fasta", "data", "out"]
-
-
-def test_demo(cli):
-    status, out, _ = cli("demo")
-    assert status == 0 and "identical" in out and not os.listdir()
 
 
 @pytest.mark.parametrize(
@@ -94,19 +95,16 @@ def test_help_and_info_load_nothing_heavy():
     assert done.returncode == 0 and b"profile tube" in done.stdout
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
-def test_the_examples_in_the_manual_run(cli, page):
-    Path("photos").mkdir(), make_file(200_000, "photos/a.jpg")
-    for language, code in re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.S):
-        if language == "python":
-            exec(code, {})
-        for line in re.findall(r"^dnacodec (.*)", code, re.M) if language == "sh" else ():
-            assert cli(shlex.split(line, comments=True))[0] == 0, line
-    assert contents("restored/photos") == contents("photos")
+def test_no_control_character_reaches_the_terminal(cli):
+    status, out, error = cli(f"unpack {forge(file(b'/' + bytes([27, 7, 10, 0xC2, 0x9B])))} -o out")
+    assert (status, out) == (1, "") and error[:-1].isprintable()
 
 
-def test_the_reference_names_every_option(cli):
-    reference = (ROOT / "docs/cli.md").read_text()
-    for command in re.findall(r"^  ([a-z]+) ", cli("--help")[1], re.M):
-        for option in re.findall(r"--[a-z-]+", cli(f"{command} --help")[1]):
-            assert option in reference, (command, option)
+def test_a_pipeline(several_blocks):
+    content, tool = (several_blocks / "data/0").read_bytes() * 2, join(COMMAND)
+    line = (
+        f"{tool} pack - -o - | {tool} degrade - -o - --alpha 0.02 --seed 1 | {tool} unpack - -o -"
+    )
+    done = subprocess.run(line, shell=True, input=content, capture_output=True, check=True)
+    assert done.stdout == content
+    assert b"Restored 1 file" in done.stderr

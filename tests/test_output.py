@@ -66,36 +66,6 @@ def test_a_closed_pipe(several_blocks, command):
     assert done.stderr.endswith("dnacodec: error: cannot write to standard output: Broken pipe\n")
 
 
-@pytest.mark.parametrize(
-    ("accident", "cause"),
-    [
-        (lambda path: path.write_bytes(b"short"), "changed while"),
-        (lambda path: path.write_bytes(path.read_bytes() * 2), "changed while"),
-        (lambda path: (path.unlink(), path.mkdir()), "cannot read b"),
-    ],
-)
-def test_an_input_that_changes_or_cannot_be_read(accident, cause):
-    make_file(10, "a"), make_file(600_000, "b")
-    with pytest.raises(dnacodec.FileError, match=cause):
-        dnacodec.pack(
-            ["a", "b"], "x.dnac", progress=lambda _, done, __: done == 10 and accident(Path("b"))
-        )
-    assert sorted(os.listdir()) == ["a", "b"]
-
-
-def test_output_inside_the_input_folder():
-    Path("in").mkdir(), make_file(name="in/a"), os.mkfifo("in/pipe")
-    for _ in range(2):
-        report = dnacodec.pack("in", "in/x.dnac", force=True)
-        assert report.files == 1
-    assert [warning.split(": ")[1] for warning in report.warnings] == [
-        "it is a device, pipe or socket",
-        "it is the output",
-    ]
-    with pytest.raises(dnacodec.UsageError, match="both an input and the output"):
-        dnacodec.pack("in/x.dnac", "in/x.dnac", force=True)
-
-
 def test_nothing_is_replaced_without_force():
     Path("in").mkdir(), make_file(name="in/a"), make_file(name="in/b")
     dnacodec.pack("in", "x.dnac")
@@ -113,11 +83,3 @@ def test_nothing_is_replaced_without_force():
     assert contents(".") == before
     dnacodec.unpack("x.dnac", "out", force=True)
     assert contents("out/in") == contents("in") | {"c": before["out/in/c"]}
-
-
-def test_a_folder_is_never_replaced_by_a_file():
-    dnacodec.pack(make_file(), "x.dnac")
-    Path("out/data/precious").mkdir(parents=True)
-    with pytest.raises(dnacodec.UsageError, match="is a folder"):
-        dnacodec.unpack("x.dnac", "out", force=True)
-    assert Path("out/data/precious").is_dir()

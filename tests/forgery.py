@@ -1,0 +1,88 @@
+"""Archives that are well formed on the outside and mean harm, and fuzzed ones."""
+
+import hashlib
+import struct
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from unittest.mock import patch
+
+import msgpack
+import zstandard
+from helpers import FIXTURES
+from hypothesis import strategies as st
+
+import dnacodec
+from dnacodec.files import records
+from dnacodec.format import tiles
+from dnacodec.format.header import Header
+from dnacodec.pools import container
+from dnacodec.profiles import PROFILES
+
+HELLO = (FIXTURES / "v1/hello.dnac").read_bytes()
+
+
+HEADER = Header(PROFILES["tube"].scheme, 5000).to_bytes()
+
+
+def file(path, data=b"x", mode=0o644):
+    return [[0, 0, path, mode, 0, b""], [1, data], [2, len(data), hashlib.sha256(data).digest()]]
+
+
+def link(path, target):
+    return [[0, 2, path, 0o777, 0, target]]
+
+
+def frame(content, claimed=None):
+    packed = zstandard.compress(content)
+    return struct.pack(">II", len(packed), len(content) if claimed is None else claimed) + packed
+
+
+def forge_frame(data):
+    with patch.object(records, "write", lambda *_: iter([data.ljust(16, b"\0")])):
+        dnacodec.pack(FIXTURES / "v1/contents.json", "evil.dnac", force=True)
+    return "evil.dnac"
+
+
+def forge(*entries):
+    listed = [record for entry in entries for record in entry] + [[4, len(entries), 0]]
+    return forge_frame(frame(b"".join(map(msgpack.packb, listed))))
+
+
+def with_header(at, edit):
+    """The strands of `hello` as text, under a header with some bytes replaced."""
+    fields = (HEADER[:at] + edit + HEADER[at + len(edit) :])[:22]
+    rows = tiles.write(fields + zlib.crc32(fields).to_bytes(4, "big"), False, 1, 512)
+    data = [
+        line
+        for line in (FIXTURES / "v1/hello.fasta").read_text().split("\n")[1::2]
+        if "CATGACTAGCGT" not in line
+    ]
+    Path("evil.txt").write_text("\n".join([*data, "".join("ACGT"[s] for s in rows[0])]))
+    return "evil.txt"
+
+
+def chunk(kind, content):
+    return b"".join(container._chunk(kind, content))
+
+
+edits = st.lists(
+    st.tuples(st.integers(0, 10**4), st.integers(0, 300), st.binary(max_size=8)), max_size=6
+)
+
+
+def edited(data, changes):
+    for at, removed, added in changes:
+        at %= len(data) + 1
+        data = data[:at] + added + data[at + removed :]
+    return data
+
+
+def refused_or_restored(source):
+    with suppress(dnacodec.DnacodecError):
+        dnacodec.info(source)
+    try:
+        return dnacodec.unpack(source, "out", force=True).complete
+    except dnacodec.DnacodecError as error:
+        assert str(error).isprintable()
+        return False
