@@ -1,7 +1,8 @@
 """An archiver for DNA data storage. The names here are the public API; docs/api.md describes it."""
 
 from dnacodec import formulas
-from dnacodec.commands.convert import convert, degrade
+from dnacodec.commands.convert import convert
+from dnacodec.commands.degrade import degrade
 from dnacodec.commands.info import info
 from dnacodec.commands.pack import pack
 from dnacodec.commands.unpack import unpack, verify

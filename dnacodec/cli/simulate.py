@@ -11,7 +11,8 @@ from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
 from dnacodec.lab.nested_vt import DECODERS
 from dnacodec.lab.simulation import swept
-from dnacodec.plots import figure as plots
+from dnacodec.plots.figure import require_can_draw
+from dnacodec.plots.sweep import draw_sweep
 from dnacodec.reports import Rate, SimulationReport
 
 _Values = list[str] | None
@@ -63,7 +64,7 @@ def run(
     if as_csv and as_json:
         raise dnacodec.UsageError("give either --csv or --json, not both")
     if plot is not None:
-        plots.require_can_draw(plot, force)
+        require_can_draw(plot, force)
     terminal = Terminal(as_json, quiet)
     chosen: Any = int(residue) if residue.isdecimal() else residue
     with terminal.progress() as progress:
@@ -102,7 +103,7 @@ def run(
     else:
         terminal.report(reports, _lines(reports))
     if plot is not None:
-        plots.draw_sweep(reports, swept(reports), plot, force)
+        draw_sweep(reports, swept(reports), plot, force)
 
 
 def _numbers(values: _Values) -> list[float] | None:

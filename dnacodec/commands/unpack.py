@@ -10,7 +10,8 @@ from dnacodec.files.extract import Extractor, Selection, selection
 from dnacodec.files.targets import Target, open_target
 from dnacodec.format.header import MAX_BLOCKS
 from dnacodec.output import PathLike, as_list
-from dnacodec.plots import figure as plots
+from dnacodec.plots.figure import require_can_draw
+from dnacodec.plots.restore import draw_restore
 from dnacodec.pool import UNLABELLED
 from dnacodec.pools.sources import Sources
 from dnacodec.profiles import describe
@@ -40,7 +41,7 @@ def unpack(
     """
     patterns = [os.fsencode(glob).removeprefix(b"./").rstrip(b"/") for glob in as_list(only)]
     if plot is not None:
-        plots.require_can_draw(plot, force)
+        require_can_draw(plot, force)
     effort = Effort(thorough=False, pictures=plot is not None)
     with (
         _recovery(sources, archive, effort, jobs, scheduler, progress) as recovery,
@@ -50,7 +51,7 @@ def unpack(
         def draw(report: UnpackReport | None) -> None:
             if plot is not None:
                 outcomes = [outcome for _, outcome in sorted(recovery.outcomes.items())]
-                plots.draw_restore(report, outcomes, recovery.sources.lengths, plot, force)
+                draw_restore(report, outcomes, recovery.sources.lengths, plot, force)
 
         try:
             report = _restore(recovery, target, patterns)

@@ -7,7 +7,7 @@ import tempfile
 from dataclasses import asdict
 from pathlib import Path
 
-from dnacodec.commands.convert import degrade
+from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
 from dnacodec.commands.unpack import unpack
 from dnacodec.errors import UsageError, file_errors

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.channel.model import Channel
-from dnacodec.commands.convert import degrade
+from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
 from dnacodec.commands.unpack import unpack
 from dnacodec.errors import DamageError, file_errors

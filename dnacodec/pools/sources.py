@@ -15,6 +15,8 @@ from dnacodec.pools.compression import CutOffError
 from dnacodec.pools.manifest import Manifest
 from dnacodec.workers import Progress, Tally, no_progress
 
+Item = Pool | Manifest
+
 _ZEROED = bytes(512)  # a container may have lost any number of its first pages
 _LONGEST = 1 << 17
 _FORESIGHT = 1 << 26  # symbols from which the size of the rest is judged
@@ -44,7 +46,7 @@ class Sources:
         more = len(self.files) - 1
         return compression.name_of(self.files[0]) + (f" and {more} more" if more else "")
 
-    def items(self) -> Iterator[Pool | Manifest]:
+    def items(self) -> Iterator[Item]:
         """Batches of fragments, all of one alphabet, and any manifests between them."""
         self._bytes.done, self.warnings, binary = 0, [], None
         self.fragments = self.symbols = 0
@@ -79,7 +81,7 @@ class Sources:
             file.seek(max(self.size - container.END_SIZE, 0))
             return container.closing_manifest(start, file.read())
 
-    def _read(self, file: PathLike) -> Iterator[Pool | Manifest]:
+    def _read(self, file: PathLike) -> Iterator[Item]:
         name, blocks, start = (
             compression.name_of(file),
             compression.blocks(file, self._bytes.add),

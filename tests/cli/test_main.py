@@ -16,7 +16,7 @@ from helpers import (
 )
 
 import dnacodec
-from dnacodec.plots import figure as plots
+from dnacodec.plots import figure
 
 
 def test_summaries_and_json(cli):
@@ -78,7 +78,7 @@ def test_errors_are_one_line_and_leave_nothing(cli, command, status, cause):
 
 
 def test_a_missing_extra_names_its_install_command(cli, monkeypatch):
-    monkeypatch.setattr(plots, "find_spec", lambda name: None)
+    monkeypatch.setattr(figure, "find_spec", lambda name: None)
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert 'pip install ".[plot]"' in cli("simulate --profile tube --plot p.png")[2]
     assert 'pip install ".[cluster]"' in cli("simulate --profile tube --scheduler x")[2]

@@ -1,0 +1,105 @@
+"""sources → copy → misread → break → lose → [sequence] → [mix] → output"""
+
+import secrets
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.channel.model import Channel
+from dnacodec.errors import require_range
+from dnacodec.output import PathLike
+from dnacodec.pool import Pool, PoolBuilder
+from dnacodec.pools.manifest import Manifest
+from dnacodec.pools.rewrite import rewrite
+from dnacodec.pools.sources import Item, Sources
+from dnacodec.reports import PoolReport
+from dnacodec.workers import Progress, no_progress, open_workers
+
+_BATCH = 1 << 22  # symbols that come out of the channel at a time, about
+
+
+class _Batch(NamedTuple):
+    number: int  # seeds its damage
+    item: Item
+    strand_length: int  # the header's word, or else the longest fragment yet
+
+
+def degrade(
+    source: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    alpha: float | None = None,
+    break_rate: float | None = None,
+    mix: bool = False,
+    loss: float = 0.0,
+    min_length: int = 0,
+    substitution: float = 0.0,
+    insertion: float = 0.0,
+    deletion: float = 0.0,
+    copies: float | None = None,
+    scenario: str | None = None,
+    error_rate: float | None = None,
+    seed: int | None = None,
+    force: bool = False,
+    jobs: int | None = None,
+    progress: Progress = no_progress,
+) -> PoolReport:
+    """Simulate damage. With no `seed` one is drawn, and the report names it."""
+    channel = Channel(
+        alpha=alpha,
+        break_rate=break_rate,
+        mix=mix,
+        loss=loss,
+        min_length=min_length,
+        substitution=substitution,
+        insertion=insertion,
+        deletion=deletion,
+        copies=copies,
+        scenario=scenario,
+        error_rate=error_rate,
+    )
+    seed = secrets.randbits(32) if seed is None else seed
+    require_range("seed", seed, 0, 2**64 - 1)
+    sources = Sources(source, progress, "Degrading")
+    with open_workers(jobs) as workers:
+        batches = _batches(sources.items(), int(_BATCH / max(channel.depth, 1)))
+        items = workers.map(partial(_damage, channel, seed), batches)
+        if channel.mixes:
+            items = _mixed(items, channel, seed)
+        return rewrite(sources, items, output, force, seed)
+
+
+def _batches(items: Iterable[Item], size: int) -> Iterator[_Batch]:
+    numbers = count()
+    stated = longest = 0
+    for item in items:
+        if isinstance(item, Manifest):
+            stated = item.header.scheme.width if item.header else 0
+            yield _Batch(next(numbers), item, 0)
+        else:
+            longest = max(longest, int(item.lengths.max(initial=0)))
+            for pool in item.batches(size):
+                yield _Batch(next(numbers), pool, stated or longest)
+
+
+def _damage(channel: Channel, seed: int, batch: _Batch) -> Item:
+    if isinstance(batch.item, Manifest):
+        return batch.item
+    rng = np.random.default_rng([seed, 1, batch.number])
+    return channel.apply(batch.item, batch.strand_length, rng)
+
+
+def _mixed(items: Iterable[Item], channel: Channel, seed: int) -> Iterator[Item]:
+    """Shuffle everything. The manifests between blocks then no longer hold."""
+    builder, closing = PoolBuilder(), []
+    for item in items:
+        if isinstance(item, Pool):
+            builder.add(item)
+        elif item.last:
+            closing.append(item)
+    yield from (manifest.opening for manifest in closing[:1])
+    yield from channel.shuffled(builder.take(), _BATCH, np.random.default_rng([seed, 0]))
+    yield from closing

@@ -1,0 +1,95 @@
+"""The picture of a restore: fragment lengths, margins, and a map of the canvas."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dnacodec.jit import Array
+from dnacodec.output import PathLike
+from dnacodec.plots.figure import BLUE, ORANGE, figure
+from dnacodec.reports import UnpackReport
+from dnacodec.restore.repair import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# In the order of mending's LOCATED, EXTENDED, ERASED and CORRECTED.
+_FATES = {"located": "#cfe1f2", "extended": "#009e73", "erased": "#222222", "corrected": ORANGE}
+_MAP_ROWS = 200
+
+
+def draw_restore(
+    report: UnpackReport | None,
+    outcomes: Sequence[Outcome],
+    lengths: Array,
+    path: PathLike,
+    force: bool,
+) -> None:
+    """`lengths[i]` is the number of fragments of length i. With no report, no header was found."""
+    with figure(path, (11, 5.2), force) as drawing:
+        axes = drawing.subplot_mosaic("lm\nbm", width_ratios=[1, 1.9])
+        _draw_lengths(axes["l"], lengths)
+        _draw_margins(axes["b"], outcomes)
+        _draw_map(axes["m"], outcomes)
+        if report is None:
+            drawing.suptitle("Not restored: no header was found")
+        else:
+            verdict = (
+                f"Restored, with a margin of {report.margin:.0%}"
+                if report.complete
+                else "Not restored"
+            )
+            drawing.suptitle(
+                f"{verdict}: {report.placed:,} of {report.fragments:,} fragments placed"
+            )
+
+
+def _draw_lengths(axes: "Axes", lengths: Array) -> None:
+    longest = int(np.flatnonzero(lengths).max(initial=1))
+    bins = np.arange(0, longest + longest // 50 + 2, longest // 50 + 1) + 0.5
+    axes.hist(np.arange(len(lengths)), bins.tolist(), weights=lengths, color=BLUE)
+    axes.set(title="Fragment lengths", xlabel="symbols", ylabel="fragments")
+
+
+def _draw_margins(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
+    from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+    reports = [outcome.report for outcome in outcomes]
+    indices, margins = [r.index for r in reports], [max(r.margin, -1.0) for r in reports]
+    colours = [BLUE if report.restored else ORANGE for report in reports]
+    axes.bar(indices, margins, color=colours)
+    for lost in (report for report in reports if not report.restored):
+        axes.plot(lost.index, 0.08, "x", color=ORANGE)
+    axes.axhline(0, color="black", linewidth=0.8)
+    title = "Margin of each block" + ("" if all(r.restored for r in reports) else " (× lost)")
+    axes.set(title=title, xlabel="block", ylabel="parity unused", ylim=(min([0, *margins]), 1))
+    axes.set_xlim(min(indices, default=0) - 1, max(indices, default=0) + 1 - 1e-6)
+    axes.set_xlim(left=axes.get_xlim()[0] + 1e-6)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _draw_map(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    pictures = [outcome.picture for outcome in outcomes if outcome.picture is not None]
+    if not pictures:
+        axes.text(0.5, 0.5, "nothing could be placed", ha="center")
+        axes.set_axis_off()
+        return
+    rows = np.concatenate(pictures)
+    shares = np.bincount(rows.reshape(-1), minlength=len(_FATES)) / rows.size
+    rows = rows[:: -(-len(rows) // _MAP_ROWS)]
+    colours = ListedColormap(list(_FATES.values()))
+    axes.imshow(rows, colours, vmin=0, vmax=len(_FATES) - 1, aspect="auto", interpolation="nearest")
+    strands = sum(outcome.report.strands for outcome in outcomes)
+    axes.set(title=f"The canvas: {len(rows)} of {strands:,} strands", xlabel="position", yticks=[])
+    legend = [
+        Patch(color=colour, label=f"{fate} {share:.2%}")
+        for (fate, colour), share in zip(_FATES.items(), shares, strict=True)
+    ]
+    axes.legend(
+        handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4, frameon=False
+    )
