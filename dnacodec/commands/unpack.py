@@ -5,9 +5,9 @@ from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 
 from dnacodec.errors import DamageError, FormatError, UsageError, printable
-from dnacodec.files.entries import FILE
 from dnacodec.files.extract import Extractor, Selection, selection
 from dnacodec.files.targets import Target, open_target
+from dnacodec.format.files import FILE
 from dnacodec.format.header import MAX_BLOCKS
 from dnacodec.output import PathLike, as_list
 from dnacodec.plots.figure import require_can_draw

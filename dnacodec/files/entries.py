@@ -3,13 +3,17 @@
 from typing import NamedTuple
 
 from dnacodec.errors import FormatError, printable
-
-FILE, FOLDER, SYMLINK = range(3)
-MAX_PATH = 4095  # bytes
-MAX_DEPTH = 256
-MAX_ENTRIES = 1 << 22
-MAX_NAME_BYTES = 1 << 28  # of all paths together, which are held in memory
-PERMISSIONS = 0o777  # setuid, setgid and sticky bits are neither stored nor restored
+from dnacodec.format.files import FILE as FILE
+from dnacodec.format.files import (
+    FOLDER,
+    MAX_DEPTH,
+    MAX_ENTRIES,
+    MAX_MTIME,
+    MAX_NAME_BYTES,
+    MAX_PATH,
+    MIN_MTIME,
+    SYMLINK,
+)
 
 
 class Entry(NamedTuple):
@@ -65,6 +69,6 @@ def _problem(entry: Entry) -> str | None:
         return "it holds a NUL"
     if entry.kind not in (FILE, FOLDER, SYMLINK) or bool(entry.link) != (entry.kind == SYMLINK):
         return "it is not a file, a folder or a symlink"
-    if not -(1 << 63) <= entry.mtime < 1 << 63:
+    if not MIN_MTIME <= entry.mtime <= MAX_MTIME:
         return "its time is out of range"
     return None

@@ -7,11 +7,19 @@ from itertools import accumulate
 
 from dnacodec.errors import FormatError, printable
 from dnacodec.files import frames, records
-from dnacodec.files.entries import FILE, MAX_PATH, Entry, Names, require_few
+from dnacodec.files.entries import Entry, Names, require_few
 from dnacodec.files.targets import Target
-
-_MAX_SCRAPS = 1 << 16  # short DATA records in one block, beyond one for each entry
-_SCRAP = 1024
+from dnacodec.format.files import (
+    DATA,
+    DIGEST,
+    ENTRY,
+    FILE,
+    LISTED,
+    MAX_PATH,
+    MAX_SCRAPS,
+    SCRAP_SIZE,
+    SCRAPS_PER_ENTRY,
+)
 
 Selection = Callable[[bytes], bool]
 
@@ -60,17 +68,15 @@ class Extractor:
         self._next_block, self._scraps = index + 1, 0
         self._target.expect(sum(size for _, size in frames.split(payload)))
         for kind, *fields in records.read(payload):
-            if self._total is not None or (
-                self._file and kind not in (records.DATA, records.DIGEST)
-            ):
+            if self._total is not None or (self._file and kind not in (DATA, DIGEST)):
                 raise FormatError("the archive's records are out of order")
-            if kind == records.ENTRY:
+            if kind == ENTRY:
                 self._begin(Entry(*fields))
-            elif kind == records.DATA:
+            elif kind == DATA:
                 self._write(*fields)
-            elif kind == records.DIGEST:
+            elif kind == DIGEST:
                 self._finish(*fields)
-            elif kind == records.LISTED:
+            elif kind == LISTED:
                 self._list(*fields)
             else:
                 self._total, self.catalogue_start = fields
@@ -84,7 +90,7 @@ class Extractor:
     def _begin(self, entry: Entry) -> None:
         self._names.admit(entry)
         self._seen.append(entry.path)
-        self._scraps -= 2
+        self._scraps -= SCRAPS_PER_ENTRY
         self._adrift, self._wanted = False, self._chosen(entry.path)
         if self._wanted:
             self._target.add(entry)
@@ -94,10 +100,10 @@ class Extractor:
             self.restored[entry.path] = entry.kind
 
     def _write(self, data: bytes) -> None:
-        self._scraps += len(data) < _SCRAP
-        if self._scraps > _MAX_SCRAPS:
+        self._scraps += len(data) < SCRAP_SIZE
+        if self._scraps > MAX_SCRAPS:
             raise FormatError(
-                f"a block has over {_MAX_SCRAPS:,} data records of under {_SCRAP} bytes"
+                f"a block has over {MAX_SCRAPS:,} data records of under {SCRAP_SIZE} bytes"
             )
         if self._file is None and not self._adrift:
             raise FormatError("the archive holds data that belongs to no file")

@@ -4,21 +4,16 @@ A block's payload is a zstd frame behind its two sizes, then zeros. A frame take
 fills its block. A last frame of under half a block joins the block before it.
 """
 
-import struct
 from collections.abc import Iterable, Iterator
 
 import zstandard
 
 from dnacodec.errors import FormatError
-from dnacodec.format.blocks import CHECKSUM_SIZE
+from dnacodec.format.files import FRAME_SIZES, MAX_EXPANDED, MAX_FRAMES, MAX_WINDOW, PAYLOAD_SIZE
 from dnacodec.format.messagepack import MAX_BYTES
 from dnacodec.format.scheme import BLOCK_SIZE
 
-MAX_EXPANDED = 1 << 30  # bytes in one frame
-_PAYLOAD_SIZE = BLOCK_SIZE - CHECKSUM_SIZE
-_SIZES = struct.Struct(">II")  # compressed, expanded
 _LEVEL = 9  # from 12 on, incompressible input is slower than gzip
-_MAX_WINDOW = 1 << 23
 _SLACK = 64  # the most that zstd's own headers add to a megabyte that it cannot compress
 
 
@@ -37,7 +32,7 @@ class Framer:
 
     def room(self, wanted: int) -> int:
         """How many of `wanted` bytes are sure to fit."""
-        free = _PAYLOAD_SIZE - _SIZES.size - _SLACK - len(self._compressed) - self._unflushed
+        free = PAYLOAD_SIZE - FRAME_SIZES.size - _SLACK - len(self._compressed) - self._unflushed
         if free < wanted and self._unflushed:
             self._compressed += self._stream.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
             self._unflushed = 0
@@ -52,7 +47,7 @@ class Framer:
     def close(self) -> bytes:
         """Return the frame, and start the next."""
         self._compressed += self._stream.flush()
-        frame = _SIZES.pack(len(self._compressed), self._expanded) + self._compressed
+        frame = FRAME_SIZES.pack(len(self._compressed), self._expanded) + self._compressed
         self.index += 1
         self._open()
         return frame
@@ -63,10 +58,10 @@ def payloads(frames: Iterable[bytes]) -> Iterator[tuple[bytes, bool]]:
     held: list[bytes] = []
     for frame in frames:
         if len(held) == 2:
-            yield held.pop(0).ljust(_PAYLOAD_SIZE, b"\0"), False
+            yield held.pop(0).ljust(PAYLOAD_SIZE, b"\0"), False
         held.append(frame)
     if len(held) == 2 and len(held[1]) >= BLOCK_SIZE // 2:
-        yield held.pop(0).ljust(_PAYLOAD_SIZE, b"\0"), False
+        yield held.pop(0).ljust(PAYLOAD_SIZE, b"\0"), False
         yield held[0], True
     else:
         # The number of blocks is their total size, rounded: a later block is never under half.
@@ -77,10 +72,12 @@ def split(payload: bytes) -> list[tuple[bytes, int]]:
     """A payload's frames, each with the size that it claims to expand to."""
     frames: list[tuple[bytes, int]] = []
     at = 0
-    while at + _SIZES.size <= len(payload) and any(sizes := _SIZES.unpack_from(payload, at)):
+    while at + FRAME_SIZES.size <= len(payload) and any(
+        sizes := FRAME_SIZES.unpack_from(payload, at)
+    ):
         compressed, expanded = sizes
-        at += _SIZES.size + compressed
-        if at > len(payload) or len(frames) == 2:
+        at += FRAME_SIZES.size + compressed
+        if at > len(payload) or len(frames) == MAX_FRAMES:
             raise FormatError("a block's frames do not fit it")
         if expanded > MAX_EXPANDED:
             raise FormatError(f"a frame claims {expanded:,} bytes; the limit is {MAX_EXPANDED:,}")
@@ -90,7 +87,7 @@ def split(payload: bytes) -> list[tuple[bytes, int]]:
 
 def expand(frame: bytes, size: int) -> Iterator[bytes]:
     """A frame's content, in chunks. It must come to exactly `size` bytes."""
-    reader = zstandard.ZstdDecompressor(max_window_size=_MAX_WINDOW).stream_reader(frame)
+    reader = zstandard.ZstdDecompressor(max_window_size=MAX_WINDOW).stream_reader(frame)
     try:
         while chunk := reader.read(min(size + 1, MAX_BYTES)):
             size -= len(chunk)

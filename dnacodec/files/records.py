@@ -16,19 +16,11 @@ from typing import Any
 
 from dnacodec.errors import FormatError
 from dnacodec.files import frames
-from dnacodec.files.entries import FILE
 from dnacodec.files.frames import Framer
 from dnacodec.files.walk import Input
 from dnacodec.format import messagepack
+from dnacodec.format.files import DATA, DIGEST, END, ENTRY, FILE, LISTED, RECORD_FIELDS
 
-ENTRY, DATA, DIGEST, LISTED, END = range(5)
-_TYPES: dict[int, tuple[type, ...]] = {
-    ENTRY: (int, bytes, int, int, bytes),
-    DATA: (bytes,),
-    DIGEST: (int, bytes),
-    LISTED: (bytes, int, int),
-    END: (int, int),
-}
 _DATA_OVERHEAD = 7
 _LEAST_DATA = 32  # bytes that are worth a record of their own at the end of a frame
 
@@ -60,11 +52,13 @@ def read(payload: bytes) -> Iterator[list[Any]]:
     for frame, size in frames.split(payload):
         for record in messagepack.load(frames.expand(frame, size), "a block"):
             kind = record[0] if isinstance(record, list) and record else None
-            if type(kind) is int and kind not in _TYPES:
+            if type(kind) is int and kind not in RECORD_FIELDS:
                 raise FormatError(
                     f"this archive needs a feature that is unknown here: record {kind}"
                 )
-            if type(kind) is not int or not messagepack.has_types(record, int, *_TYPES[kind]):
+            if type(kind) is not int or not messagepack.has_types(
+                record, int, *RECORD_FIELDS[kind]
+            ):
                 raise FormatError("a block holds a malformed record")
             yield record
 

@@ -9,7 +9,8 @@ from contextlib import closing, contextmanager, suppress
 from typing import IO
 
 from dnacodec.errors import FileError, FormatError, UsageError, file_errors, printable
-from dnacodec.files.entries import FILE, FOLDER, PERMISSIONS, SYMLINK, Entry
+from dnacodec.files.entries import Entry
+from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
 from dnacodec.output import STDIO, PathLike, aside_name, open_output
 
 

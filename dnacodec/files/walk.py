@@ -8,7 +8,8 @@ from contextlib import suppress
 from typing import IO, NamedTuple
 
 from dnacodec.errors import FileError, FormatError, UsageError, file_errors, printable
-from dnacodec.files.entries import FILE, FOLDER, PERMISSIONS, SYMLINK, Entry, Names
+from dnacodec.files.entries import Entry, Names
+from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
 from dnacodec.output import STDIO, PathLike, standard_stream, stat_of
 
 _CHUNK = 1 << 18

@@ -11,8 +11,8 @@ from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
 from dnacodec.commands.unpack import unpack
 from dnacodec.errors import UsageError, file_errors
-from dnacodec.files.entries import FILE, SYMLINK
 from dnacodec.files.walk import list_inputs
+from dnacodec.format.files import FILE, SYMLINK
 from dnacodec.output import STDIO, PathLike
 from dnacodec.profiles import DEFAULT, profile_named
 from dnacodec.reports import DemoReport
