@@ -1,80 +1,20 @@
-"""Where restored files go. Nothing shows until `commit`, and `close` removes what is unfinished."""
+"""Restoring into a folder."""
 
 import os
 import shutil
 import stat
-import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import suppress
 from typing import IO
 
-from dnacodec.errors import FileError, FormatError, UsageError, file_errors, printable
+from dnacodec.errors import FormatError, UsageError, file_errors, printable
 from dnacodec.files.entries import Entry
+from dnacodec.files.targets.base import Target, require_space
 from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
-from dnacodec.output import STDIO, PathLike, aside_name, open_output
+from dnacodec.output import aside_name
 
 
-class Target:
-    """The target that keeps nothing. A file is added, written, and then kept or discarded."""
-
-    def expect(self, size: int) -> None:
-        """Up to `size` bytes are about to be written."""
-
-    def add(self, entry: Entry) -> None: ...
-    def write(self, data: bytes) -> None: ...
-    def keep(self) -> None: ...
-    def discard(self) -> None: ...
-    def commit(self) -> None: ...
-    def close(self) -> None: ...
-
-
-@contextmanager
-def open_target(output: PathLike, force: bool) -> Iterator[Target]:
-    if not os.fspath(output):
-        raise UsageError("the output has no name")
-    with file_errors("write to", "a temporary file" if output == STDIO else output):
-        target = _StandardOutput() if output == STDIO else _Folder(os.fsencode(output), force)
-        with closing(target):
-            yield target
-
-
-class _StandardOutput(Target):
-    """One file, held back in a temporary one until it is verified."""
-
-    def __init__(self) -> None:
-        self._spool = tempfile.TemporaryFile()  # noqa: SIM115
-        self._kept = False
-
-    def expect(self, size: int) -> None:
-        _require_space(os.fsencode(tempfile.gettempdir()), size)
-
-    def add(self, entry: Entry) -> None:
-        if entry.kind == FILE and self._kept:
-            raise UsageError("standard output takes one file, and there are more: use --only")
-
-    def write(self, data: bytes) -> None:
-        self._spool.write(data)
-
-    def keep(self) -> None:
-        self._kept = True
-
-    def discard(self) -> None:
-        self._spool.seek(0)
-        self._spool.truncate()
-
-    def commit(self) -> None:
-        if not self._kept:
-            raise UsageError("standard output takes one file, and there is none")
-        self._spool.seek(0)
-        with open_output(STDIO, force=False) as out:
-            shutil.copyfileobj(self._spool, out, 1 << 20)
-
-    def close(self) -> None:
-        with suppress(OSError):
-            self._spool.close()
-
-
-class _Folder(Target):
+class Folder(Target):
     """Builds the tree in a hidden folder on the same disk, and then moves it in.
 
     Symlinks are made last, so nothing is ever written through one, even where the file system
@@ -94,7 +34,7 @@ class _Folder(Target):
         os.mkdir(self._stage, 0o700)
 
     def expect(self, size: int) -> None:
-        _require_space(self._stage, size)
+        require_space(self._stage, size)
 
     def add(self, entry: Entry) -> None:
         if os.name == "nt" and set(entry.path) & set(b"\\:"):
@@ -179,8 +119,3 @@ def _stamp(path: bytes, entry: Entry) -> None:
         os.utime(path, ns=(entry.mtime, entry.mtime))
     elif os.utime in os.supports_follow_symlinks:
         os.utime(path, ns=(entry.mtime, entry.mtime), follow_symlinks=False)
-
-
-def _require_space(folder: bytes, size: int) -> None:
-    if size > (free := shutil.disk_usage(folder).free):
-        raise FileError(f"no space left: a block expands to {size:,} bytes, and {free:,} are free")
