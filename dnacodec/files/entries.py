@@ -29,7 +29,7 @@ class Names:
 
     def __init__(self) -> None:
         self._kinds: dict[bytes, int] = {}
-        self._implied: set[bytes] = set()  # folders whose own entry has not come
+        self._implied: set[bytes] = set()  # folders that an admitted entry lies inside
         self._size = 0
 
     def admit(self, entry: Entry) -> None:
@@ -40,15 +40,23 @@ class Names:
         require_few(len(self._kinds), self._size)
 
     def _collision(self, entry: Entry) -> str | None:
-        if entry.path in self._kinds or (entry.path in self._implied and entry.kind != FOLDER):
+        must_be_folder = entry.path in self._implied
+        if entry.path in self._kinds or (must_be_folder and entry.kind != FOLDER):
             return "its name is taken by another entry"
-        parent = entry.path
-        while (parent := parent.rpartition(b"/")[0]) and parent not in self._implied:
+        parent = parent_of(entry.path)
+        while parent and parent not in self._implied:
             if self._kinds.get(parent, FOLDER) != FOLDER:
                 return "it lies inside a file or a symlink"
             self._implied.add(parent)
-            self._size += 0 if parent in self._kinds else len(parent)
+            if parent not in self._kinds:
+                self._size += len(parent)
+            parent = parent_of(parent)
         return None
+
+
+def parent_of(path: bytes) -> bytes:
+    """The path of the folder that holds an entry. At the top it is empty."""
+    return path.rpartition(b"/")[0]
 
 
 def require_few(entries: int, name_bytes: int) -> None:
@@ -67,7 +75,8 @@ def _problem(entry: Entry) -> str | None:
         return "its path is absolute or has an empty, . or .. part"
     if b"\0" in entry.path + entry.link:
         return "it holds a NUL"
-    if entry.kind not in (FILE, FOLDER, SYMLINK) or bool(entry.link) != (entry.kind == SYMLINK):
+    needs_link = entry.kind == SYMLINK
+    if entry.kind not in (FILE, FOLDER, SYMLINK) or bool(entry.link) != needs_link:
         return "it is not a file, a folder or a symlink"
     if not MIN_MTIME <= entry.mtime <= MAX_MTIME:
         return "its time is out of range"

@@ -41,16 +41,20 @@ class Extractor:
     def __init__(self, target: Target, chosen: Selection) -> None:
         self.restored: dict[bytes, int] = {}  # path → kind
         self.size = 0  # of the restored files
-        self.catalogue: dict[bytes, tuple[int, int]] = {}  # path → first and last frame
+        self.catalogue: dict[bytes, records.Span] = {}
         self.catalogue_start: int | None = None  # known once the archive's end has been read
         self._target, self._chosen = target, chosen
         self._names = Names()
         self._seen: list[bytes] = []
-        self._listed_bytes = self._scraps = self._next_block = 0
+        self._listed_bytes = 0  # of the catalogue's paths
+        self._scraps = 0  # in this block, beyond those that its entries allow
+        self._next_block = 0
         self._total: int | None = None  # entries in the archive
         self._file: Entry | None = None  # the file whose data is coming
         self._adrift = False  # data may belong to a file whose entry was missed
-        self._wanted, self._written, self._digest = False, 0, hashlib.sha256()
+        self._wanted = False  # that file goes to the target
+        self._written = 0
+        self._digest = hashlib.sha256()
 
     @property
     def knows_every_name(self) -> bool:
@@ -66,9 +70,11 @@ class Extractor:
         if index != self._next_block:
             self.interrupt()
         self._next_block, self._scraps = index + 1, 0
-        self._target.expect(sum(size for _, size in frames.split(payload)))
+        self._target.expect(sum(frame.size for frame in frames.split(payload)))
         for kind, *fields in records.read(payload):
-            if self._total is not None or (self._file and kind not in (DATA, DIGEST)):
+            after_the_end = self._total is not None
+            interrupts_a_file = self._file is not None and kind not in (DATA, DIGEST)
+            if after_the_end or interrupts_a_file:
                 raise FormatError("the archive's records are out of order")
             if kind == ENTRY:
                 self._begin(Entry(*fields))
@@ -91,7 +97,8 @@ class Extractor:
         self._names.admit(entry)
         self._seen.append(entry.path)
         self._scraps -= SCRAPS_PER_ENTRY
-        self._adrift, self._wanted = False, self._chosen(entry.path)
+        self._adrift = False
+        self._wanted = self._chosen(entry.path)
         if self._wanted:
             self._target.add(entry)
         if entry.kind == FILE:
@@ -100,7 +107,8 @@ class Extractor:
             self.restored[entry.path] = entry.kind
 
     def _write(self, data: bytes) -> None:
-        self._scraps += len(data) < SCRAP_SIZE
+        if len(data) < SCRAP_SIZE:
+            self._scraps += 1
         if self._scraps > MAX_SCRAPS:
             raise FormatError(
                 f"a block has over {MAX_SCRAPS:,} data records of under {SCRAP_SIZE} bytes"
@@ -126,6 +134,6 @@ class Extractor:
     def _list(self, path: bytes, first: int, last: int) -> None:
         if path in self.catalogue or len(path) > MAX_PATH or not 0 <= first <= last:
             raise FormatError("the archive's catalogue is malformed")
-        self.catalogue[path] = first, last
+        self.catalogue[path] = records.Span(first, last)
         self._listed_bytes += len(path)
         require_few(len(self.catalogue), self._listed_bytes)

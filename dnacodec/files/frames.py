@@ -5,6 +5,7 @@ fills its block. A last frame of under half a block joins the block before it.
 """
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import zstandard
 
@@ -32,7 +33,8 @@ class Framer:
 
     def room(self, wanted: int) -> int:
         """How many of `wanted` bytes are sure to fit."""
-        free = PAYLOAD_SIZE - FRAME_SIZES.size - _SLACK - len(self._compressed) - self._unflushed
+        used = FRAME_SIZES.size + len(self._compressed) + self._unflushed
+        free = PAYLOAD_SIZE - _SLACK - used
         if free < wanted and self._unflushed:
             self._compressed += self._stream.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
             self._unflushed = 0
@@ -53,35 +55,53 @@ class Framer:
         return frame
 
 
-def payloads(frames: Iterable[bytes]) -> Iterator[tuple[bytes, bool]]:
-    """Each block's payload, and whether it is the last."""
+class Payload(NamedTuple):
+    content: bytes
+    is_last: bool
+
+
+class Frame(NamedTuple):
+    compressed: bytes
+    size: int  # that it claims to expand to
+
+
+def payloads(frames: Iterable[bytes]) -> Iterator[Payload]:
+    """Each block's payload. Two frames are held back, since the last may join the one before."""
     held: list[bytes] = []
     for frame in frames:
         if len(held) == 2:
-            yield held.pop(0).ljust(PAYLOAD_SIZE, b"\0"), False
+            yield _full(held.pop(0))
         held.append(frame)
-    if len(held) == 2 and len(held[1]) >= BLOCK_SIZE // 2:
-        yield held.pop(0).ljust(PAYLOAD_SIZE, b"\0"), False
-        yield held[0], True
+    # The number of blocks is their total size, rounded: a later block is never under half.
+    half = BLOCK_SIZE // 2
+    if len(held) == 1:
+        yield Payload(held[0], is_last=True)
+    elif len(held[1]) >= half:
+        yield _full(held[0])
+        yield Payload(held[1], is_last=True)
     else:
-        # The number of blocks is their total size, rounded: a later block is never under half.
-        yield b"".join(held).ljust(BLOCK_SIZE // 2, b"\0") if len(held) == 2 else held[0], True
+        yield Payload(b"".join(held).ljust(half, b"\0"), is_last=True)
 
 
-def split(payload: bytes) -> list[tuple[bytes, int]]:
-    """A payload's frames, each with the size that it claims to expand to."""
-    frames: list[tuple[bytes, int]] = []
+def _full(frame: bytes) -> Payload:
+    return Payload(frame.ljust(PAYLOAD_SIZE, b"\0"), is_last=False)
+
+
+def split(payload: bytes) -> list[Frame]:
+    """A payload's frames, up to the zeros that pad it."""
+    frames: list[Frame] = []
     at = 0
-    while at + FRAME_SIZES.size <= len(payload) and any(
-        sizes := FRAME_SIZES.unpack_from(payload, at)
-    ):
-        compressed, expanded = sizes
-        at += FRAME_SIZES.size + compressed
+    while at + FRAME_SIZES.size <= len(payload):
+        compressed, expanded = FRAME_SIZES.unpack_from(payload, at)
+        if compressed == expanded == 0:
+            break
+        start = at + FRAME_SIZES.size
+        at = start + compressed
         if at > len(payload) or len(frames) == MAX_FRAMES:
             raise FormatError("a block's frames do not fit it")
         if expanded > MAX_EXPANDED:
             raise FormatError(f"a frame claims {expanded:,} bytes; the limit is {MAX_EXPANDED:,}")
-        frames.append((payload[at - compressed : at], expanded))
+        frames.append(Frame(payload[start:at], expanded))
     return frames
 
 

@@ -12,7 +12,7 @@ files fit one frame has none.
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from dnacodec.errors import FormatError
 from dnacodec.files import frames
@@ -21,13 +21,21 @@ from dnacodec.files.walk import Input
 from dnacodec.format import messagepack
 from dnacodec.format.files import DATA, DIGEST, END, ENTRY, FILE, LISTED, RECORD_FIELDS
 
-_DATA_OVERHEAD = 7
+_DATA_OVERHEAD = 7  # bytes of msgpack: 1 for the array, 1 for the kind, up to 5 for the length
 _LEAST_DATA = 32  # bytes that are worth a record of their own at the end of a frame
+
+
+class Span(NamedTuple):
+    """The frames that hold an entry's records."""
+
+    first: int
+    last: int
 
 
 def write(inputs: Iterable[Input], on_read: Callable[[int], None]) -> Iterator[bytes]:
     """The frames that hold these inputs. `on_read` is told the size of each chunk of a file."""
-    framer, catalogue = Framer(), []
+    framer = Framer()
+    catalogue: list[tuple[bytes, Span]] = []
     for item in inputs:
         yield from _put(framer, ENTRY, *item.entry)
         first = framer.index
@@ -39,10 +47,11 @@ def write(inputs: Iterable[Input], on_read: Callable[[int], None]) -> Iterator[b
                 on_read(len(chunk))
                 yield from _put_data(framer, memoryview(chunk))
             yield from _put(framer, DIGEST, size, digest.digest())
-        catalogue.append((item.entry.path, first, framer.index))
+        catalogue.append((item.entry.path, Span(first, framer.index)))
     start = framer.index
-    for listed in catalogue if start else ():
-        yield from _put(framer, LISTED, *listed)
+    if start > 0:
+        for path, span in catalogue:
+            yield from _put(framer, LISTED, path, span.first, span.last)
     yield from _put(framer, END, len(catalogue), start)
     yield framer.close()
 
@@ -51,16 +60,18 @@ def read(payload: bytes) -> Iterator[list[Any]]:
     """A block's records, each checked to have the fields of its kind."""
     for frame, size in frames.split(payload):
         for record in messagepack.load(frames.expand(frame, size), "a block"):
-            kind = record[0] if isinstance(record, list) and record else None
-            if type(kind) is int and kind not in RECORD_FIELDS:
-                raise FormatError(
-                    f"this archive needs a feature that is unknown here: record {kind}"
-                )
-            if type(kind) is not int or not messagepack.has_types(
-                record, int, *RECORD_FIELDS[kind]
-            ):
-                raise FormatError("a block holds a malformed record")
+            _require_fields(record)
             yield record
+
+
+def _require_fields(record: object) -> None:
+    kind = record[0] if isinstance(record, list) and record else None
+    if type(kind) is not int:  # isinstance would let a bool pass
+        raise FormatError("a block holds a malformed record")
+    if kind not in RECORD_FIELDS:
+        raise FormatError(f"this archive needs a feature that is unknown here: record {kind}")
+    if not messagepack.has_types(record, int, *RECORD_FIELDS[kind]):
+        raise FormatError("a block holds a malformed record")
 
 
 def _put(framer: Framer, *fields: object) -> Iterator[bytes]:

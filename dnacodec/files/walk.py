@@ -12,7 +12,8 @@ from dnacodec.files.entries import Entry, Names
 from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
 from dnacodec.output import STDIO, PathLike, standard_stream, stat_of
 
-_CHUNK = 1 << 18
+_CHUNK = 1 << 18  # bytes in a read, and so in a DATA record: another size gives other strands
+_STREAM_MODE = 0o644  # a pipe has no mode worth keeping
 
 
 class Input(NamedTuple):
@@ -32,13 +33,20 @@ class Input(NamedTuple):
                 raise FileError(f"{printable(self.origin)} changed while it was being read")
 
 
-def list_inputs(paths: Sequence[PathLike], output: PathLike) -> tuple[list[Input], list[str]]:
+class Listing(NamedTuple):
+    inputs: list[Input]
+    warnings: list[str]
+
+
+def list_inputs(paths: Sequence[PathLike], output: PathLike) -> Listing:
     """Everything under `paths` but the output, in a fixed order, and what was left out."""
     if not paths:
         raise UsageError("there is nothing to pack: name a file, a folder or -")
     inputs: list[Input] = []
     warnings: list[str] = []
-    names, tops, written = Names(), set(), stat_of(output)
+    names = Names()
+    tops: set[bytes] = set()  # the names at the top of the archive
+    written = stat_of(output)
     for path in paths:
         for item in _walk(path, written, warnings):
             if item.entry.path in tops:
@@ -51,12 +59,12 @@ def list_inputs(paths: Sequence[PathLike], output: PathLike) -> tuple[list[Input
             except FormatError as error:
                 raise UsageError(f"cannot pack {printable(path)}: {error}") from error
             inputs.append(item)
-    return inputs, warnings
+    return Listing(inputs, warnings)
 
 
 def _walk(top: PathLike, output: os.stat_result | None, warnings: list[str]) -> Iterator[Input]:
     if top == STDIO:
-        yield Input(Entry(FILE, b"stdin", 0o644, 0), None, None)
+        yield Input(Entry(FILE, b"stdin", _STREAM_MODE, 0), None, None)
         return
     origin = os.fsencode(top)
     name = os.path.basename(os.path.abspath(origin)) or b"root"
@@ -67,7 +75,7 @@ def _walk(top: PathLike, output: os.stat_result | None, warnings: list[str]) -> 
     if output and os.path.samestat(seen, output):
         raise UsageError(f"{printable(top)} is both an input and the output")
     if stat.S_ISFIFO(seen.st_mode):
-        yield Input(Entry(FILE, name, 0o644, 0), origin, None)
+        yield Input(Entry(FILE, name, _STREAM_MODE, 0), origin, None)
         return
 
     waiting = [(origin, name, seen)]
@@ -95,9 +103,11 @@ def _walk(top: PathLike, output: os.stat_result | None, warnings: list[str]) -> 
 def _chunks(file: IO[bytes], size: int | None) -> Iterator[bytes]:
     """Read to the end, or until a file is seen to have outgrown its size."""
     taken = 0
-    while (not size or taken <= size) and (chunk := file.read(_CHUNK)):
-        taken += len(chunk)
+    while chunk := file.read(_CHUNK):
         yield chunk
+        taken += len(chunk)
+        if size and taken > size:  # files such as those in /proc have content, and a size of 0
+            return
 
 
 def _version(seen: os.stat_result) -> tuple[int, ...]:

@@ -59,7 +59,7 @@ def _own_source(folder: Path) -> Path:
 
 
 def _identical(original: PathLike, out: Path) -> bool:
-    for item in list_inputs([original], out)[0]:
+    for item in list_inputs([original], out).inputs:
         copy = os.path.join(os.fsencode(out), item.entry.path)
         if item.entry.kind == FILE:
             same = os.path.isfile(copy) and filecmp.cmp(item.origin or b"", copy, shallow=False)

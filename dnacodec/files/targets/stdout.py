@@ -11,6 +11,8 @@ from dnacodec.files.targets.base import Target, require_space
 from dnacodec.format.files import FILE
 from dnacodec.output import STDIO, open_output
 
+_CHUNK = 1 << 20  # bytes in one write: enough that the calls cost nothing
+
 
 class StandardOutput(Target):
     """One file, held back in a temporary one until it is verified."""
@@ -41,7 +43,7 @@ class StandardOutput(Target):
             raise UsageError("standard output takes one file, and there is none")
         self._spool.seek(0)
         with open_output(STDIO, force=False) as out:
-            shutil.copyfileobj(self._spool, out, 1 << 20)
+            shutil.copyfileobj(self._spool, out, _CHUNK)
 
     def close(self) -> None:
         with suppress(OSError):
