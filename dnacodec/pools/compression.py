@@ -4,8 +4,6 @@ Libraries that open compressed files either drop the end of one that is cut off,
 damaged later stream in silence. So this drives the decompressors itself.
 """
 
-import bz2
-import lzma
 import sys
 import zlib
 from collections.abc import Callable, Iterator
@@ -37,7 +35,7 @@ def blocks(path: PathLike, on_read: Callable[[int], None]) -> Iterator[bytes]:
         nullcontext(standard_stream(sys.stdin)) if path == STDIO else open(path, "rb") as file,
     ):
         start = next(_read(file, _BLOCK, on_read), b"")
-        if _decompressor(start):
+        if _decompressor(start, name_of(path)):
             yield from _decompressed(chain([start], _read(file, _PIECE, on_read)), name_of(path))
         elif start:
             yield start
@@ -50,17 +48,28 @@ def _read(file: IO[bytes], size: int, on_read: Callable[[int], None]) -> Iterato
         yield data
 
 
-def _decompressor(start: bytes) -> Any:
+def _decompressor(start: bytes, name: str) -> Any:
     if start.startswith(b"\x1f\x8b"):
         return zlib.decompressobj(wbits=31)
     if start.startswith(b"BZh"):
-        return bz2.BZ2Decompressor()
+        return _library("bz2", "bzip2", name).BZ2Decompressor()
     if start.startswith(b"\xfd7zXZ\x00"):
-        return lzma.LZMADecompressor(memlimit=1 << 30)
+        return _library("lzma", "xz", name).LZMADecompressor(memlimit=1 << 30)
     if start.startswith((b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18")):  # pzstd starts with the second
         home = "compression" if sys.version_info >= (3, 14) else "backports"
-        return import_module(f"{home}.zstd").ZstdDecompressor()
+        return _library(f"{home}.zstd", "zstd", name).ZstdDecompressor()
     return None
+
+
+def _library(module: str, kind: str, name: str) -> Any:
+    """Python can be built without any of these, so each is imported by the file that needs it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise FormatError(
+            f"{name} is compressed with {kind}, and this Python has no {module} module "
+            f"({printable(error)}): decompress it first"
+        ) from error
 
 
 def _decompressed(pieces: Iterator[bytes], name: str) -> Iterator[bytes]:
@@ -72,7 +81,7 @@ def _decompressed(pieces: Iterator[bytes], name: str) -> Iterator[bytes]:
                 data += more
             if len(data) < _LONGEST_MAGIC:
                 break
-            if (stream := _decompressor(data)) is None:
+            if (stream := _decompressor(data, name)) is None:
                 raise FormatError(f"{name} cannot be decompressed: something else follows a stream")
         try:
             part = stream.decompress(data, _BLOCK)

@@ -1,11 +1,13 @@
 import bz2
 import gzip
 import lzma
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import zstandard
-from helpers import make_file, read
+from helpers import FIXTURES, make_file, read
 
 import dnacodec
 
@@ -30,3 +32,20 @@ def test_a_cut_off_compressed_file_gives_its_whole_records(compress):
     found, warnings = read(make_file(packed[: len(packed) * 3 // 4]))
     assert len(found) > 250 and found == read("a.fasta")[0][: len(found)]
     assert "cut off" in warnings[0]
+
+
+@pytest.mark.parametrize(("module", "compress"), [("lzma", lzma.compress), ("bz2", bz2.compress)])
+def test_a_python_that_was_built_without_a_decompressor(module, compress):
+    pool = (FIXTURES / "v1/tube.dnac").read_bytes()
+    make_file(gzip.compress(pool), "readable"), make_file(compress(pool), "unreadable")
+    script = f"""
+import sys
+sys.modules.pop("{module}", None)
+sys.modules["_{module}"] = None
+from dnacodec.cli import main
+assert main(["info", "readable", "--quiet"]) == 0
+sys.exit(main(["info", "unreadable"]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "unreadable is compressed" in done.stderr and f"no {module} module" in done.stderr
