@@ -28,8 +28,15 @@ class Input(NamedTuple):
                 yield from _chunks(standard_stream(sys.stdin), None)
             return
         with file_errors("read", self.origin), open(self.origin, "rb") as file:
-            yield from _chunks(file, self.seen.st_size if self.seen else None)
-            if self.seen and _version(os.fstat(file.fileno())) != _version(self.seen):
+            if self.seen is None:
+                yield from _chunks(file, None)
+                return
+            opened = os.fstat(file.fileno())
+            yield from _chunks(file, self.seen.st_size)
+            # Each call is compared with itself: on Windows, stat and fstat disagree on ctime.
+            changed_since_opened = _version(os.fstat(file.fileno())) != _version(opened)
+            changed_since_listed = _version(os.stat(self.origin)) != _version(self.seen)
+            if changed_since_opened or changed_since_listed:
                 raise FileError(f"{printable(self.origin)} changed while it was being read")
 
 

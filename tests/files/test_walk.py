@@ -35,3 +35,15 @@ def test_output_inside_the_input_folder():
     ]
     with pytest.raises(dnacodec.UsageError, match="both an input and the output"):
         dnacodec.pack("in/x.dnac", "in/x.dnac", force=True)
+
+
+def test_fstat_may_disagree_with_stat_as_on_windows(monkeypatch):
+    fstat = os.fstat
+
+    def with_another_ctime(descriptor):
+        seen = fstat(descriptor)
+        times = {"st_mtime_ns": seen.st_mtime_ns, "st_ctime_ns": seen.st_ctime_ns + 1}
+        return os.stat_result(seen, times)
+
+    monkeypatch.setattr(os, "fstat", with_another_ctime)
+    assert dnacodec.pack(make_file(), "a.dnac").input_bytes == 5000
