@@ -9,7 +9,7 @@ from typing import IO, NamedTuple
 
 from dnacodec.errors import FileError, FormatError, UsageError, file_errors, printable
 from dnacodec.files.entries import Entry, Names
-from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
+from dnacodec.format.files import FILE, FOLDER, MAX_MTIME, MIN_MTIME, PERMISSIONS, SYMLINK
 from dnacodec.output import STDIO, PathLike, standard_stream, stat_of
 
 _CHUNK = 1 << 18  # bytes in a read, and so in a DATA record: another size gives other strands
@@ -46,7 +46,7 @@ class Listing(NamedTuple):
 
 
 def list_inputs(paths: Sequence[PathLike], output: PathLike) -> Listing:
-    """Everything under `paths` but the output, in a fixed order, and what was left out."""
+    """Everything under `paths` but the output, in a fixed order, and what could not be kept."""
     if not paths:
         raise UsageError("there is nothing to pack: name a file, a folder or -")
     inputs: list[Input] = []
@@ -55,7 +55,8 @@ def list_inputs(paths: Sequence[PathLike], output: PathLike) -> Listing:
     tops: set[bytes] = set()  # the names at the top of the archive
     written = stat_of(output)
     for path in paths:
-        for item in _walk(path, written, warnings):
+        for found in _walk(path, written, warnings):
+            item = _with_storable_time(found, warnings)
             if item.entry.path in tops:
                 name = printable(item.entry.path)
                 raise UsageError(f"two inputs have the name {name}: pack a folder that holds both")
@@ -105,6 +106,17 @@ def _walk(top: PathLike, output: os.stat_result | None, warnings: list[str]) -> 
                 warnings.append(f"left out {printable(origin)}: it is a device, pipe or socket")
             else:
                 raise UsageError(f"cannot pack {printable(origin)}: it is a device or a socket")
+
+
+def _with_storable_time(item: Input, warnings: list[str]) -> Input:
+    mtime = min(max(item.entry.mtime, MIN_MTIME), MAX_MTIME)
+    if mtime == item.entry.mtime:
+        return item
+    warnings.append(
+        f"{printable(item.origin)} is dated outside the years 1677 to 2262: "
+        "the nearest time that an archive can hold is stored"
+    )
+    return item._replace(entry=item.entry._replace(mtime=mtime))
 
 
 def _chunks(file: IO[bytes], size: int | None) -> Iterator[bytes]:

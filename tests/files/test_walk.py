@@ -2,9 +2,10 @@ import os
 from pathlib import Path
 
 import pytest
-from helpers import make_file
+from helpers import make_file, restores
 
 import dnacodec
+from dnacodec.files.walk import list_inputs
 
 
 @pytest.mark.parametrize(
@@ -47,3 +48,19 @@ def test_fstat_may_disagree_with_stat_as_on_windows(monkeypatch):
 
     monkeypatch.setattr(os, "fstat", with_another_ctime)
     assert dnacodec.pack(make_file(), "a.dnac").input_bytes == 5000
+
+
+@pytest.mark.parametrize(("year", "stored"), [(2300, 2**63 - 1), (1601, -(2**63))])
+def test_a_time_that_the_format_cannot_hold_is_clamped(monkeypatch, year, stored):
+    make_file()
+    stat, mtime = os.stat, (year - 1970) * 365 * 86_400 * 10**9
+
+    def dated(path, **options):
+        seen = stat(path, **options)
+        return os.stat_result(seen, {"st_mtime_ns": mtime}) if path == b"data" else seen
+
+    monkeypatch.setattr(os, "stat", dated)
+    assert list_inputs(["data"], "a.dnac").inputs[0].entry.mtime == stored
+    (warning,) = dnacodec.pack("data", "a.dnac").warnings
+    assert warning.startswith("data is dated outside")
+    restores("a.dnac")
