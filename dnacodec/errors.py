@@ -37,9 +37,17 @@ class DamageError(DnacodecError):
         self.report = report
 
 
+def decode_name(name: bytes | os.PathLike[str]) -> str:
+    """Like os.fsdecode, which on Windows fails for a name that is not UTF-8."""
+    try:
+        return os.fsdecode(name)
+    except UnicodeDecodeError:
+        return os.fsencode(name).decode("utf-8", "surrogateescape")
+
+
 def printable(name: object) -> str:
     """Spell a name so that it can put no control character on a terminal."""
-    text = os.fsdecode(name) if isinstance(name, bytes | os.PathLike) else str(name)
+    text = decode_name(name) if isinstance(name, bytes | os.PathLike) else str(name)
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

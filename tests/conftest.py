@@ -57,3 +57,14 @@ def several_blocks(tmp_path_factory):
         os.utime(path, (0, 0))
     assert dnacodec.pack(folder / "data", folder / "a.dnac").archive.blocks == 4
     return folder
+
+
+@pytest.fixture
+def windows_names(monkeypatch):
+    """Decode names as Windows does, which fails for those that are not UTF-8."""
+
+    def fsdecode(name):
+        name = os.fspath(name)
+        return name.decode("utf-8", "surrogatepass") if isinstance(name, bytes) else name
+
+    monkeypatch.setattr(os, "fsdecode", fsdecode)

@@ -12,7 +12,8 @@ import typer
 
 import dnacodec
 from dnacodec.cli import convert, degrade, demo, info, pack, profiles, simulate, unpack, verify
-from dnacodec.errors import DnacodecError, printable
+from dnacodec.cli.terminal import tell
+from dnacodec.errors import DnacodecError
 
 _INTERRUPTED = 130
 
@@ -64,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"dnacodec: error: {printable(message)}", file=sys.stderr)
+    tell(f"dnacodec: error: {message}")
     try:
         print(end="", flush=True)
     except OSError:  # Python would complain of it again on its way out

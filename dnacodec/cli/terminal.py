@@ -7,12 +7,22 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, TextIO
 
-from dnacodec.errors import file_errors
+from dnacodec.errors import file_errors, printable
 from dnacodec.workers import Progress, no_progress
 
 _PATIENCE = 0.3  # seconds before a progress bar appears
+
+
+def tell(message: str) -> None:
+    """Print one line on standard error, with escapes for what the terminal cannot spell."""
+    print(_spelled_for(sys.stderr, printable(message), "backslashreplace"), file=sys.stderr)
+
+
+def _spelled_for(file: TextIO, text: str, errors: str) -> str:
+    encoding = getattr(file, "encoding", None) or "utf-8"
+    return text.encode(encoding, errors).decode(encoding)
 
 
 @dataclass(frozen=True)
@@ -36,14 +46,13 @@ class Terminal:
     def report(self, report: Any, lines: Iterable[str]) -> None:
         """Show a report dataclass, or a tuple of them, or else the lines that sum it up."""
         for warning in getattr(report, "warnings", ()):
-            print(f"dnacodec: warning: {warning}", file=sys.stderr)
+            tell(f"dnacodec: warning: {warning}")
         if self.as_json:
             lines = [json.dumps(report, default=asdict, indent=2)]
         elif self.quiet:
             return
         file = sys.stderr if self.piping else sys.stdout
-        encoding = getattr(file, "encoding", None) or "utf-8"
-        text = "\n".join(lines).encode(encoding, "replace").decode(encoding)
+        text = _spelled_for(file, "\n".join(lines), "replace")
         if text:
             with file_errors("write to", "standard output"):
                 print(text, file=file, flush=True)
@@ -51,7 +60,7 @@ class Terminal:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)
+        tell(record.getMessage())
 
 
 class _Bar:

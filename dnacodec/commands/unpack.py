@@ -4,7 +4,7 @@ import os
 from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 
-from dnacodec.errors import DamageError, FormatError, UsageError, printable
+from dnacodec.errors import DamageError, FormatError, UsageError, decode_name, printable
 from dnacodec.files.extract import Extractor, Selection, selection
 from dnacodec.files.targets import Target, open_target
 from dnacodec.format.files import FILE
@@ -166,7 +166,7 @@ def _report(
         complete=complete,
         files=sum(kind == FILE for kind in files.restored.values()),
         output_bytes=files.size,
-        lost_files=tuple(map(os.fsdecode, lost)),
+        lost_files=tuple(map(decode_name, lost)),
         fragments=recovery.fragments,
         placed=min(recovery.placed, recovery.fragments),
         coverage=recovery.sources.symbols / (header.strands * header.scheme.width),
