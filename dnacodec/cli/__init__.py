@@ -13,9 +13,11 @@ import typer
 import dnacodec
 from dnacodec.cli import convert, degrade, demo, info, pack, profiles, simulate, unpack, verify
 from dnacodec.cli.terminal import tell
+from dnacodec.cli.wildcards import UNEXPANDED, Command
 from dnacodec.errors import DnacodecError
 
-_INTERRUPTED = 130
+_INTERRUPTED = 130  # as shells report it: 128 + SIGINT
+_WINDOWS = os.name == "nt"
 
 # Plain help: rich's takes longer to load than everything else together.
 app = typer.Typer(
@@ -25,7 +27,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for module in (pack, degrade, unpack, verify, info, convert, profiles, simulate, demo):
-    app.command(module.__name__.rpartition(".")[2])(module.run)
+    app.command(module.__name__.rpartition(".")[2], cls=Command)(module.run)
 
 
 @app.callback(invoke_without_command=True)
@@ -52,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if number and signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, signal.default_int_handler)
     try:
-        status = app(arguments, prog_name="dnacodec", standalone_mode=False) or 0
+        status = _run(arguments)
     except DnacodecError as error:
         return _fail(str(error), error.exit_status)
     except typer.TyperException as error:
@@ -61,7 +63,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail("out of memory", 1)
     except (KeyboardInterrupt, typer.Abort):
         status = _INTERRUPTED
-    return _fail("interrupted", status) if status == _INTERRUPTED else int(status)
+    return _fail("interrupted", status) if status == _INTERRUPTED else status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    status: int | None = app(
+        arguments,
+        prog_name="dnacodec",
+        standalone_mode=False,
+        windows_expand_args=False,
+        obj=UNEXPANDED if _WINDOWS and arguments is None else None,
+    )
+    return status or 0
 
 
 def _fail(message: str, status: int) -> int:

@@ -1,0 +1,51 @@
+"""Doing a shell's work on Windows, where cmd.exe leaves `*`, `~` and variables to the program.
+
+typer would expand every argument alike, and so turn `--only "*.txt"` into the names in the
+current folder. Here the arguments are parsed first, and only paths are expanded.
+"""
+
+import glob
+import os
+from typing import Any
+
+from typer.core import TyperArgument, TyperCommand
+
+from dnacodec.errors import UsageError, printable
+
+UNEXPANDED = "unexpanded"  # the context's `obj`, when no shell has expanded the arguments
+_OUTPUTS = ("output", "plot")  # the options that name a path to write, which no wildcard can
+
+
+class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        rest = super().parse_args(ctx, args)
+        if ctx.obj == UNEXPANDED:
+            for parameter in self.params:
+                if given := ctx.params.get(parameter.name):
+                    ctx.params[parameter.name] = _expanded(parameter, given)
+        return rest
+
+
+def _expanded(parameter: Any, given: Any) -> Any:
+    if parameter.name in _OUTPUTS:
+        return _substituted(given)
+    if not isinstance(parameter, TyperArgument):  # every positional argument is a path to read
+        return given
+    if not isinstance(given, str):
+        return [path for pattern in given for path in _matches(pattern)]
+    first, *others = _matches(given)
+    if others:
+        raise UsageError(f"{printable(given)} matches several paths, and only one can be taken")
+    return first
+
+
+def _matches(pattern: str) -> list[str]:
+    """A file such as photo[1].jpg stands for itself, and so does a pattern with no match."""
+    if os.path.lexists(pattern):
+        return [pattern]
+    pattern = _substituted(pattern)
+    return sorted(glob.glob(pattern, recursive=True)) or [pattern]
+
+
+def _substituted(path: str) -> str:
+    return os.path.expandvars(os.path.expanduser(path))
