@@ -5,7 +5,8 @@ from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 
 from dnacodec.errors import DamageError, FormatError, UsageError, decode_name, printable
-from dnacodec.files.extract import Extractor, Selection, selection
+from dnacodec.files.extract import Extractor
+from dnacodec.files.selection import Selection, is_satisfied, selection
 from dnacodec.files.targets import Target, open_target
 from dnacodec.format.files import FILE
 from dnacodec.format.header import MAX_BLOCKS
@@ -104,10 +105,9 @@ def _restore(recovery: Recovery, target: Target, patterns: list[bytes]) -> Unpac
     files = _extract(recovery, needed, target, chosen)
 
     lost = [path for path in listed or files.lost if path not in files.restored]
-    # A plain path can choose no other file, whatever names were lost.
-    plain = all(b"/" in glob and not set(glob) & set(b"*?[") for glob in patterns)
-    exact = bool(patterns) and plain and all(files.restored.get(glob) == FILE for glob in patterns)
-    all_named = listed is not None or files.knows_every_name or exact
+    all_named = (
+        listed is not None or files.knows_every_name or is_satisfied(patterns, files.restored)
+    )
     report = _report(recovery, files, lost, complete=all_named and not lost)
     if not report.complete:
         end = recovery.end()

@@ -1,13 +1,11 @@
 """Turning restored blocks back into files, each checked against its SHA-256."""
 
 import hashlib
-from collections.abc import Callable
-from fnmatch import fnmatchcase
-from itertools import accumulate
 
 from dnacodec.errors import FormatError, printable
 from dnacodec.files import frames, records
 from dnacodec.files.entries import Entry, Names, require_few
+from dnacodec.files.selection import Selection
 from dnacodec.files.targets import Target
 from dnacodec.format.files import (
     DATA,
@@ -20,19 +18,6 @@ from dnacodec.format.files import (
     SCRAP_SIZE,
     SCRAPS_PER_ENTRY,
 )
-
-Selection = Callable[[bytes], bool]
-
-
-def selection(patterns: list[bytes]) -> Selection:
-    """Choose what a pattern matches, by path or by name, and all inside it. With none, all."""
-
-    def chosen(path: bytes) -> bool:
-        parts = path.split(b"/")
-        names = [*accumulate(parts, lambda folder, part: folder + b"/" + part), *parts]
-        return any(n == glob or fnmatchcase(n, glob) for glob in patterns for n in names)
-
-    return chosen if patterns else lambda path: True
 
 
 class Extractor:
