@@ -3,15 +3,20 @@
 import errno
 import os
 import secrets
+import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, TextIO
 
+from dnacodec import disk
 from dnacodec.errors import UsageError, file_errors, printable
 
 PathLike = str | os.PathLike[str]
 STDIO = "-"
+
+_USUAL_MODE = 0o666  # which the umask narrows
+_PRIVATE_MODE = 0o600
 
 
 def as_list(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
@@ -57,17 +62,34 @@ def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
         return
     require_free(path, force)
     folder = os.path.dirname(path) or "."
-    aside = os.path.join(folder, aside_name())
-    try:
-        with file_errors("write", path):
-            if not os.path.lexists(folder):
-                os.makedirs(folder, exist_ok=True)
-            with open(aside, "xb") as file:
+    with file_errors("write", path), disk.making_folder(folder):
+        aside = os.path.join(folder, aside_name())
+        replaced = os.stat(path) if os.path.exists(path) else None
+        mode = _PRIVATE_MODE if replaced else _USUAL_MODE
+        try:
+            with open(aside, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
                 yield file
                 file.flush()
-                os.fsync(file.fileno())
+                disk.sync(file.fileno())
             require_free(path, force)
+            if replaced:
+                _inherit_access(aside, replaced)
             os.replace(aside, path)
-    finally:
-        with suppress(OSError):
-            os.unlink(aside)
+        finally:
+            with suppress(OSError):
+                os.chmod(aside, _PRIVATE_MODE)  # Windows deletes no read-only file
+            with suppress(OSError):
+                os.unlink(aside)
+        disk.sync_folder(folder)
+
+
+def _inherit_access(path: str, replaced: os.stat_result) -> None:
+    """Let nobody read the new file who could not read the one that it replaces."""
+    mode = replaced.st_mode & (stat.S_IRWXU | stat.S_IRWXG | stat.S_IRWXO)
+    if os.stat(path).st_gid != replaced.st_gid:  # never so on Windows, which has no chown
+        try:
+            os.chown(path, -1, replaced.st_gid)
+        except OSError:
+            mode &= ~stat.S_IRWXG
+    with disk.if_supported():
+        os.chmod(path, mode)

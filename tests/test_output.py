@@ -1,16 +1,20 @@
 """Each accident leaves no file that looks complete, and harms none that was there."""
 
+import errno
 import os
 import resource
 import signal
+import stat
 import subprocess
 import time
 from pathlib import Path
 
 import pytest
 from helpers import COMMAND, contents, make_file
+from stand_ins import failing, record_syncs
 
 import dnacodec
+from dnacodec.output import open_output
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
@@ -83,3 +87,50 @@ def test_nothing_is_replaced_without_force():
     assert contents(".") == before
     dnacodec.unpack("x.dnac", "out", force=True)
     assert contents("out/in") == contents("in") | {"c": before["out/in/c"]}
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o640, 0o444])
+def test_a_replaced_output_keeps_its_mode_and_is_private_meanwhile(mode):
+    make_file(b"old", "a.dnac").chmod(mode)
+    with open_output("a.dnac", force=True) as file:
+        assert os.fstat(file.fileno()).st_mode & 0o777 == 0o600
+    assert os.stat("a.dnac").st_mode & 0o777 == mode
+
+
+def test_another_group_gains_nothing_from_a_replaced_output(monkeypatch):
+    make_file(b"old", "a.dnac").chmod(0o660)
+    real = os.stat
+
+    def in_another_group(path, **options):
+        fields = list(real(path, **options))
+        fields[stat.ST_GID] += path == "a.dnac"
+        return os.stat_result(fields)
+
+    monkeypatch.setattr(os, "stat", in_another_group)
+    monkeypatch.setattr(os, "chown", failing(errno.EPERM))
+    with open_output("a.dnac", force=True):
+        pass
+    assert real("a.dnac").st_mode & 0o777 == 0o600
+
+
+def test_an_output_is_synced_with_the_folders_that_gain_it(monkeypatch):
+    synced = record_syncs(monkeypatch)
+    with open_output("new/a", force=False):
+        pass
+    assert synced == {os.stat(path).st_ino for path in (".", "new", "new/a")}
+
+
+def test_a_disk_with_no_modes_and_no_sync_takes_an_output(monkeypatch):
+    make_file(b"old", "a")
+    monkeypatch.setattr(os, "chmod", failing(errno.EPERM))
+    monkeypatch.setattr(os, "fsync", failing(errno.EINVAL))
+    with open_output("a", force=True) as file:
+        file.write(b"new")
+    assert Path("a").read_bytes() == b"new"
+
+
+def test_a_failed_output_leaves_no_new_folder(monkeypatch):
+    monkeypatch.setattr(os, "fsync", failing(errno.EIO))
+    with pytest.raises(dnacodec.FileError, match="Input/output"), open_output("x/y/a", False):
+        pass
+    assert os.listdir() == []
