@@ -1,0 +1,124 @@
+"""Moving a finished tree to its place, among what is there: all of it, or none."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from dnacodec import disk
+from dnacodec.errors import UsageError, file_errors, printable
+from dnacodec.output import aside_name
+
+_WINDOWS = os.name == "nt"
+_JUNCTION = 0xA0000003  # the reparse tag of Windows's other kind of link to a folder
+
+
+class _Rename(NamedTuple):
+    source: bytes
+    destination: bytes
+
+
+class Placement:
+    """Names are paths as in the archive, within both the stage and the root that it moves into."""
+
+    def __init__(self, stage: bytes, root: bytes, force: bool) -> None:
+        self._stage = stage
+        self._root = root
+        self._force = force
+        # What is replaced waits here, apart from the stage, until there is no going back.
+        self._replaced = os.path.join(os.path.dirname(stage), os.fsencode(aside_name()))
+        self._renames: list[_Rename] = []
+        self.unlocked: dict[bytes, int] = {}  # a folder's name → the mode that it had
+
+    def check(self, name: bytes, is_folder: bool) -> bool:
+        """Refuse a name that is taken, unless by a folder to merge with. Say if it is new."""
+        path = os.path.join(self._root, name)
+        if not os.path.lexists(path):
+            return True
+        if is_real_folder(path) and not is_folder:
+            raise UsageError(f"{printable(path)} is a folder, and is in the way of a file")
+        if not is_real_folder(path) and not self._force:
+            raise UsageError(f"{printable(path)} exists; use --force to replace it")
+        return False
+
+    def move_in(self) -> None:
+        """If this succeeds, the caller gives the `unlocked` folders their modes."""
+        with disk.making_folder(self._root):
+            try:
+                names = list(self._to_move(b""))  # every conflict shows before anything moves
+                for name in names:
+                    with file_errors("write", os.path.join(self._root, name)):
+                        self._move(name)
+                for folder in {os.path.dirname(name) for name in names}:
+                    disk.sync_folder(os.path.join(self._root, folder))
+            except BaseException:
+                self._undo()
+                raise
+        remove_tree(self._replaced)
+
+    def _to_move(self, folder: bytes) -> Iterator[bytes]:
+        for child in sorted(os.listdir(os.path.join(self._stage, folder))):
+            name = folder + b"/" + child if folder else child
+            is_new = self.check(name, is_real_folder(os.path.join(self._stage, name)))
+            if not is_new and is_real_folder(os.path.join(self._root, name)):
+                if self._force:
+                    self._unlock(name)
+                yield from self._to_move(name)
+            else:
+                yield name
+
+    def _unlock(self, name: bytes) -> None:
+        path = os.path.join(self._root, name)
+        mode = stat.S_IMODE(os.lstat(path).st_mode)
+        if mode & stat.S_IRWXU != stat.S_IRWXU:
+            with disk.if_supported():  # if it is another user's, a move will say so
+                os.chmod(path, mode | stat.S_IRWXU)
+                self.unlocked[name] = mode
+
+    def _move(self, name: bytes) -> None:
+        source = os.path.join(self._stage, name)
+        destination = os.path.join(self._root, name)
+        if is_real_folder(destination):  # it was not there a moment ago, and is not ours to replace
+            raise UsageError(f"{printable(destination)} is a folder, and is in the way")
+        if not self.check(name, is_real_folder(source)):
+            os.makedirs(self._replaced, stat.S_IRWXU, exist_ok=True)
+            self._rename(destination, os.path.join(self._replaced, b"%d" % len(self._renames)))
+        self._rename(source, destination)
+
+    def _rename(self, source: bytes, destination: bytes) -> None:
+        self._renames.append(_Rename(source, destination))  # first, in case of an interruption
+        os.rename(source, destination)
+
+    def _undo(self) -> None:
+        for source, destination in reversed(self._renames):
+            if not os.path.lexists(source):
+                with suppress(OSError):
+                    os.rename(destination, source)
+        with suppress(OSError):
+            os.rmdir(self._replaced)  # it stays if a file could not be put back
+        for name in sorted(self.unlocked, reverse=True):
+            with suppress(OSError):
+                os.chmod(os.path.join(self._root, name), self.unlocked[name])
+
+
+def is_real_folder(path: bytes) -> bool:
+    """A link to a folder is not one."""
+    if not os.path.lexists(path):
+        return False
+    seen = os.lstat(path)
+    return stat.S_ISDIR(seen.st_mode) and getattr(seen, "st_reparse_tag", 0) != _JUNCTION
+
+
+def remove_tree(path: bytes) -> None:
+    """Remove as much as can be, and follow no link."""
+    with suppress(OSError):
+        if is_real_folder(path):
+            for child in os.listdir(path):
+                remove_tree(os.path.join(path, child))
+            os.rmdir(path)
+            return
+        mode = os.lstat(path).st_mode
+        if _WINDOWS and stat.S_ISREG(mode) and not mode & stat.S_IWUSR:
+            os.chmod(path, mode | stat.S_IWUSR)  # Windows deletes no read-only file
+        os.unlink(path)
