@@ -3,6 +3,7 @@
 import os
 from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 
 from dnacodec.errors import DamageError, FormatError, UsageError, decode_name, printable
 from dnacodec.files.extract import Extractor
@@ -60,10 +61,11 @@ def unpack(
             draw(error.report)
             if partial and error.report and error.report.files:
                 target.commit()
+                error.report = _warned(error.report, target.warnings)
             raise
         draw(report)
         target.commit()
-    return report
+    return _warned(report, target.warnings)
 
 
 def verify(
@@ -109,6 +111,8 @@ def _restore(recovery: Recovery, target: Target, patterns: list[bytes]) -> Unpac
         listed is not None or files.knows_every_name or is_satisfied(patterns, files.restored)
     )
     report = _report(recovery, files, lost, complete=all_named and not lost)
+    if lost and all_named and all(path in target.refused for path in lost):
+        raise DamageError(f"cannot restore everything: {target.explain_refusals()}", report)
     if not report.complete:
         end = recovery.end()
         if end.last and all(block.restored for block in report.blocks):
@@ -117,11 +121,17 @@ def _restore(recovery: Recovery, target: Target, patterns: list[bytes]) -> Unpac
         message = diagnosis.explain(
             report, cut_off=not end.last, all_named=all_named, labelled=labelled, reads=reads
         )
+        if target.refused:
+            message += f"; {target.explain_refusals()}"
         raise DamageError(message, report)
     for glob in patterns:
         if not any(map(selection([glob]), files.restored)):
             raise UsageError(f"nothing in the archive matches {printable(glob)}")
     return report
+
+
+def _warned(report: UnpackReport, warnings: Iterable[str]) -> UnpackReport:
+    return replace(report, warnings=(*report.warnings, *warnings))
 
 
 def _extract(
@@ -130,7 +140,7 @@ def _extract(
     extractor = Extractor(target, chosen)
     for index, payload in recovery.payloads(blocks):
         extractor.feed(index, payload)
-    extractor.interrupt()
+    extractor.finish()
     return extractor
 
 

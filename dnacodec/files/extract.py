@@ -53,7 +53,7 @@ class Extractor:
 
     def feed(self, index: int, payload: bytes) -> None:
         if index != self._next_block:
-            self.interrupt()
+            self._interrupt()
         self._next_block, self._scraps = index + 1, 0
         self._target.expect(sum(frame.size for frame in frames.split(payload)))
         for kind, *fields in records.read(payload):
@@ -66,13 +66,20 @@ class Extractor:
             elif kind == DATA:
                 self._write(*fields)
             elif kind == DIGEST:
-                self._finish(*fields)
+                self._end_file(*fields)
             elif kind == LISTED:
                 self._list(*fields)
             else:
                 self._total, self.catalogue_start = fields
 
-    def interrupt(self) -> None:
+    def finish(self) -> None:
+        """No more blocks will come."""
+        self._interrupt()
+        self._target.finish()
+        for path in self._target.refused:  # a symlink is refused only now
+            self.restored.pop(path, None)
+
+    def _interrupt(self) -> None:
         """Give up the file that is open, if any."""
         if self._file and self._wanted:
             self._target.discard()
@@ -86,6 +93,7 @@ class Extractor:
         self._wanted = self._chosen(entry.path)
         if self._wanted:
             self._target.add(entry)
+            self._wanted = entry.path not in self._target.refused
         if entry.kind == FILE:
             self._file, self._written, self._digest = entry, 0, hashlib.sha256()
         elif self._wanted:
@@ -105,7 +113,7 @@ class Extractor:
             self._written += len(data)
             self._target.write(data)
 
-    def _finish(self, size: int, digest: bytes) -> None:
+    def _end_file(self, size: int, digest: bytes) -> None:
         if self._file is None and not self._adrift:
             raise FormatError("the archive holds a checksum that belongs to no file")
         if self._file and self._wanted:

@@ -4,15 +4,32 @@ import shutil
 
 from dnacodec.errors import FileError
 from dnacodec.files.entries import Entry
+from dnacodec.files.targets import refusals
 
 
 class Target:
     """The target that keeps nothing. A file is added, written, and then kept or discarded."""
 
+    def __init__(self) -> None:
+        self.refused: dict[bytes, str] = {}  # an entry that the disk would not take → the cause
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the restored entries lost, such as their modes. It is complete after `commit`."""
+        return []
+
     def expect(self, size: int) -> None:
         """Up to `size` bytes are about to be written."""
 
-    def add(self, entry: Entry) -> None: ...
+    def add(self, entry: Entry) -> None:
+        """A file that this puts in `refused` is not to be written, kept or discarded."""
+
+    def finish(self) -> None:
+        """No more entries will come. After this, `refused` is complete."""
+
+    def explain_refusals(self) -> str:
+        return f"the disk refused {refusals.explain(self.refused)}"
+
     def write(self, data: bytes) -> None: ...
     def keep(self) -> None: ...
     def discard(self) -> None: ...

@@ -1,93 +1,151 @@
 """Restoring into a folder."""
 
 import os
-from contextlib import suppress
-from typing import IO
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, NamedTuple
 
 from dnacodec import disk
-from dnacodec.errors import FormatError, UsageError, file_errors, printable
-from dnacodec.files.entries import Entry
+from dnacodec.errors import UsageError, file_errors, printable
+from dnacodec.files.entries import Entry, parent_of
+from dnacodec.files.targets import refusals
 from dnacodec.files.targets.base import Target, require_space
-from dnacodec.files.targets.placing import Placement, remove_tree
+from dnacodec.files.targets.placing import Placement, is_real_folder, remove_tree
 from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
 from dnacodec.output import aside_name
 
 
-class Folder(Target):
-    """Builds the tree in a hidden folder on the same disk, and then moves it in.
+class _OpenFile(NamedTuple):
+    file: IO[bytes]
+    entry: Entry
 
-    Symlinks are made last, so nothing is ever written through one, even where the file system
-    takes two different names for the same.
+
+class Folder(Target):
+    """Builds the tree in a hidden folder on the same disk, the stage, and then moves it in.
+
+    Symlinks are made after every file and folder, so nothing is ever written through one, even
+    where the file system takes two different names for the same. Folders get their modes after
+    the move, so the stage can always be removed.
     """
 
     def __init__(self, root: bytes, force: bool) -> None:
-        self._root, self._force = root, force
+        super().__init__()
+        self._root = root
+        self._force = force
         nearest = os.fsencode(disk.nearest_existing(root))
         if not os.path.isdir(nearest):
             raise UsageError(f"{printable(nearest)} is not a folder")
         self._stage = os.path.join(nearest, os.fsencode(aside_name()))
         self._placement = Placement(self._stage, root, force)
-        self._later: list[Entry] = []  # symlinks, and folders that need their mode and time
-        self._open: tuple[IO[bytes], Entry] | None = None
-        os.mkdir(self._stage, 0o700)
+        self._made: set[bytes] = set()  # the folders in the stage
+        self._folders: dict[bytes, Entry] = {}  # those that are to get their mode and time
+        self._symlinks: list[Entry] = []
+        self._open: _OpenFile | None = None
+        # What an entry lost, though it was restored. Each is path → cause.
+        self._lost_modes: dict[bytes, str] = {}
+        self._lost_times: dict[bytes, str] = {}
+        self._merged: dict[bytes, str] = {}
+        os.mkdir(self._stage, stat.S_IRWXU)
+
+    @property
+    def warnings(self) -> list[str]:
+        losses = {
+            "could not set the mode of": self._lost_modes,
+            "could not set the time of": self._lost_times,
+            "could not make a separate folder for": self._merged,
+        }
+        return [f"{what} {refusals.explain(causes)}" for what, causes in losses.items() if causes]
 
     def expect(self, size: int) -> None:
         require_space(self._stage, size)
 
     def add(self, entry: Entry) -> None:
-        if os.name == "nt" and set(entry.path) & set(b"\\:"):
-            raise FormatError(f"{printable(entry.path)} cannot be a name on this system")
+        if problem := refusals.name_problem(entry.path):
+            self.refused[entry.path] = problem
+            return
         is_new = self._placement.check(entry.path, entry.kind == FOLDER)
-        path = os.path.join(self._stage, entry.path)
-        with file_errors("write", os.path.join(self._root, entry.path)):
-            os.makedirs(path if entry.kind == FOLDER else os.path.dirname(path), exist_ok=True)
+        with self._noting(entry.path, self.refused):
+            self._make_folder(entry.path if entry.kind == FOLDER else parent_of(entry.path))
             if entry.kind == FILE:
-                self._open = open(path, "xb"), entry  # noqa: SIM115
-            elif is_new or self._force:
-                self._later.append(entry)
+                self._open = _OpenFile(open(self._staged(entry.path), "xb"), entry)  # noqa: SIM115
+            elif entry.kind == SYMLINK:
+                self._symlinks.append(entry)
+            elif (is_new or self._force) and entry.path not in self._merged:
+                self._folders[entry.path] = entry
 
     def write(self, data: bytes) -> None:
         assert self._open
-        self._open[0].write(data)
+        self._open.file.write(data)
 
     def keep(self) -> None:
         assert self._open
-        (file, entry), self._open = self._open, None
-        file.close()
-        _stamp(os.path.join(self._stage, entry.path), entry)
+        self._open.file.close()
+        self._stamp(self._staged(self._open.entry.path), self._open.entry)
+        self._open = None
 
     def discard(self) -> None:
         assert self._open
-        (file, entry), self._open = self._open, None
-        file.close()
-        os.unlink(os.path.join(self._stage, entry.path))
+        self._open.file.close()
+        os.unlink(self._staged(self._open.entry.path))
+        self._open = None
+
+    def finish(self) -> None:
+        for entry in self._symlinks:
+            with self._noting(entry.path, self.refused):
+                os.symlink(entry.link, self._staged(entry.path))
+            if entry.path not in self.refused:
+                self._stamp(self._staged(entry.path), entry)
 
     def commit(self) -> None:
-        for entry in self._later:
-            if entry.kind == SYMLINK:
-                path = os.path.join(self._stage, entry.path)
-                os.symlink(entry.link, path)
-                _stamp(path, entry)
         self._placement.move_in()
-        folders = {entry.path: entry for entry in self._later if entry.kind == FOLDER}
         unlocked = self._placement.unlocked
-        for name in sorted({*folders, *unlocked}, reverse=True):
+        # The innermost first, since a folder's mode may bar the way to what is inside it.
+        for name in sorted({*self._folders, *unlocked}, reverse=True):
             path = os.path.join(self._root, name)
-            if name in folders:
-                _stamp(path, folders[name])
+            if name in self._folders:
+                self._stamp(path, self._folders[name])
             else:
-                os.chmod(path, unlocked[name])
+                with self._noting(name, self._lost_modes):
+                    os.chmod(path, unlocked[name])
 
     def close(self) -> None:
         if self._open:
             with suppress(OSError):
-                self._open[0].close()
+                self._open.file.close()
         remove_tree(self._stage)
 
+    def _staged(self, name: bytes) -> bytes:
+        return os.path.join(self._stage, name)
 
-def _stamp(path: bytes, entry: Entry) -> None:
-    if entry.kind != SYMLINK:
-        os.chmod(path, entry.mode & PERMISSIONS)
-        os.utime(path, ns=(entry.mtime, entry.mtime))
-    elif os.utime in os.supports_follow_symlinks:
-        os.utime(path, ns=(entry.mtime, entry.mtime), follow_symlinks=False)
+    def _make_folder(self, name: bytes) -> None:
+        if not name or name in self._made:
+            return
+        self._make_folder(parent_of(name))
+        try:
+            os.mkdir(self._staged(name))
+        except FileExistsError as error:
+            if not is_real_folder(self._staged(name)):
+                raise
+            self._merged[name] = refusals.cause_of(error)
+        self._made.add(name)
+
+    def _stamp(self, path: bytes, entry: Entry) -> None:
+        times = (entry.mtime, entry.mtime)  # of access and of modification
+        with self._noting(entry.path, self._lost_times):
+            if entry.kind != SYMLINK:
+                os.utime(path, ns=times)
+            elif os.utime in os.supports_follow_symlinks:
+                os.utime(path, ns=times, follow_symlinks=False)
+        if entry.kind != SYMLINK:
+            with self._noting(entry.path, self._lost_modes):
+                os.chmod(path, entry.mode & PERMISSIONS)
+
+    @contextmanager
+    def _noting(self, name: bytes, causes: dict[bytes, str]) -> Iterator[None]:
+        """If the disk refuses, note the cause and go on. If it is full or failing, stop."""
+        with file_errors("write", os.path.join(self._root, name)):
+            try:
+                yield
+            except (OSError, UnicodeError, OverflowError) as error:
+                causes[name] = refusals.cause_of(error)

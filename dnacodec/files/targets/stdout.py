@@ -18,6 +18,7 @@ class StandardOutput(Target):
     """One file, held back in a temporary one until it is verified."""
 
     def __init__(self) -> None:
+        super().__init__()
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         self._kept = False
 
