@@ -1,5 +1,8 @@
+import errno
 import os
+import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from forgery import (
@@ -10,6 +13,7 @@ from helpers import (
     contents,
     make_file,
 )
+from stand_ins import failing
 
 import dnacodec
 
@@ -57,3 +61,15 @@ def test_a_tree_keeps_its_names_links_modes_and_times():
     assert contents("new/out") == contents("in")
     for name in contents("in"):
         assert Path("new/out", name).lstat().st_mtime_ns == Path("in", name).lstat().st_mtime_ns
+
+
+@pytest.mark.parametrize("usage", [lambda _: SimpleNamespace(free=0), failing(errno.ENOSYS)])
+def test_a_mount_that_reports_no_free_space_is_tried(monkeypatch, usage):
+    monkeypatch.setattr(shutil, "disk_usage", usage)
+    assert dnacodec.unpack(forge(file(b"a")), "out").complete
+
+
+def test_too_little_free_space_is_refused(monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=10))
+    with pytest.raises(dnacodec.FileError, match="10 are free"):
+        dnacodec.unpack(forge(file(b"a")), "out")

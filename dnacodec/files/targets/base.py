@@ -38,5 +38,10 @@ class Target:
 
 
 def require_space(folder: bytes, size: int) -> None:
-    if size > (free := shutil.disk_usage(folder).free):
+    """Refuse early what cannot fit. Where the free space is unknown, the write will tell."""
+    try:
+        free = shutil.disk_usage(folder).free
+    except OSError:
+        return
+    if 0 < free < size:  # some network and FUSE mounts always report 0
         raise FileError(f"no space left: a block expands to {size:,} bytes, and {free:,} are free")
