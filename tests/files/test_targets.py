@@ -13,7 +13,7 @@ from helpers import (
     contents,
     make_file,
 )
-from stand_ins import failing
+from stand_ins import failing, record_syncs
 
 import dnacodec
 
@@ -73,3 +73,19 @@ def test_too_little_free_space_is_refused(monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=10))
     with pytest.raises(dnacodec.FileError, match="10 are free"):
         dnacodec.unpack(forge(file(b"a")), "out")
+
+
+def test_every_file_is_synced_and_every_folder_that_gains_one(monkeypatch):
+    Path("out/old").mkdir(parents=True)
+    source = forge(file(b"old/a"), *[file(b"new/deep/%d" % number) for number in range(150)])
+    synced = record_syncs(monkeypatch)
+    dnacodec.unpack(source, "out")
+    assert {path.stat().st_ino for path in [Path("out"), *Path("out").rglob("*")]} <= synced
+
+
+def test_a_sync_that_fails_leaves_nothing(monkeypatch):
+    source = forge(file(b"a"))
+    monkeypatch.setattr(os, "fsync", failing(errno.EIO))
+    with pytest.raises(dnacodec.FileError, match="Input/output"):
+        dnacodec.unpack(source, "out")
+    assert os.listdir() == [source]

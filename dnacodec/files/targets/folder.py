@@ -3,6 +3,7 @@
 import os
 import stat
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
 
@@ -14,6 +15,10 @@ from dnacodec.files.targets.base import Target, require_space
 from dnacodec.files.targets.placing import Placement, is_real_folder, remove_tree
 from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
 from dnacodec.output import aside_name
+
+# A disk serves the syncs that wait together in one go, so small files are synced in batches.
+_BATCH = 64  # files held open, well under a Mac's default limit of 256
+_SYNC_THREADS = 16  # they only wait, so the number of cores does not matter
 
 
 class _OpenFile(NamedTuple):
@@ -42,6 +47,8 @@ class Folder(Target):
         self._folders: dict[bytes, Entry] = {}  # those that are to get their mode and time
         self._symlinks: list[Entry] = []
         self._open: _OpenFile | None = None
+        self._unsynced: list[_OpenFile] = []
+        self._threads = ThreadPoolExecutor(_SYNC_THREADS, "dnacodec-sync")
         # What an entry lost, though it was restored. Each is path → cause.
         self._lost_modes: dict[bytes, str] = {}
         self._lost_times: dict[bytes, str] = {}
@@ -80,9 +87,11 @@ class Folder(Target):
 
     def keep(self) -> None:
         assert self._open
-        self._open.file.close()
-        self._stamp(self._staged(self._open.entry.path), self._open.entry)
+        self._open.file.flush()
+        self._unsynced.append(self._open)
         self._open = None
+        if len(self._unsynced) == _BATCH:
+            self._sync_files()
 
     def discard(self) -> None:
         assert self._open
@@ -91,6 +100,7 @@ class Folder(Target):
         self._open = None
 
     def finish(self) -> None:
+        self._sync_files()
         for entry in self._symlinks:
             with self._noting(entry.path, self.refused):
                 os.symlink(entry.link, self._staged(entry.path))
@@ -98,6 +108,7 @@ class Folder(Target):
                 self._stamp(self._staged(entry.path), entry)
 
     def commit(self) -> None:
+        list(self._threads.map(disk.sync_folder, map(self._staged, self._made)))
         self._placement.move_in()
         unlocked = self._placement.unlocked
         # The innermost first, since a folder's mode may bar the way to what is inside it.
@@ -110,10 +121,20 @@ class Folder(Target):
                     os.chmod(path, unlocked[name])
 
     def close(self) -> None:
+        self._threads.shutdown(cancel_futures=True)
         if self._open:
+            self._unsynced.append(self._open)
+        for held in self._unsynced:
             with suppress(OSError):
-                self._open.file.close()
+                held.file.close()
         remove_tree(self._stage)
+
+    def _sync_files(self) -> None:
+        list(self._threads.map(disk.sync, [held.file.fileno() for held in self._unsynced]))
+        for file, entry in self._unsynced:
+            file.close()  # first, since closing may set the time
+            self._stamp(self._staged(entry.path), entry)
+        self._unsynced.clear()
 
     def _staged(self, name: bytes) -> bytes:
         return os.path.join(self._stage, name)
