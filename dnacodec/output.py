@@ -52,6 +52,16 @@ def require_free(path: PathLike, force: bool) -> None:
         raise UsageError(f"{printable(path)} exists; use --force to replace it")
 
 
+def require_writable(path: PathLike) -> None:
+    """Try the folder that an output will need. Permission bits alone would not tell."""
+    with file_errors("write", path):
+        with suppress(FileNotFoundError):
+            os.lstat(path)  # fails for a name that is too long
+        trial = os.path.join(disk.nearest_existing(os.path.dirname(path)), aside_name())
+        open(trial, "xb").close()
+        os.unlink(trial)
+
+
 @contextmanager
 def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
     """Write aside, then rename. Standard output is written as it comes."""

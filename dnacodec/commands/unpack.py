@@ -12,7 +12,7 @@ from dnacodec.files.targets import Target, open_target
 from dnacodec.format.files import FILE
 from dnacodec.format.header import MAX_BLOCKS
 from dnacodec.output import PathLike, as_list
-from dnacodec.plots.figure import require_can_draw
+from dnacodec.plots.figure import failure_as_warning, require_can_draw
 from dnacodec.plots.restore import draw_restore
 from dnacodec.pool import UNLABELLED
 from dnacodec.pools.sources import Sources
@@ -45,6 +45,7 @@ def unpack(
     if plot is not None:
         require_can_draw(plot, force)
     effort = Effort(thorough=False, pictures=plot is not None)
+    warnings: list[str] = []
     with (
         _recovery(sources, archive, effort, jobs, scheduler, progress) as recovery,
         open_target(output, force) as target,
@@ -53,7 +54,8 @@ def unpack(
         def draw(report: UnpackReport | None) -> None:
             if plot is not None:
                 outcomes = [outcome for _, outcome in sorted(recovery.outcomes.items())]
-                draw_restore(report, outcomes, recovery.sources.lengths, plot, force)
+                with failure_as_warning(warnings):
+                    draw_restore(report, outcomes, recovery.sources.lengths, plot, force)
 
         try:
             report = _restore(recovery, target, patterns)
@@ -61,11 +63,13 @@ def unpack(
             draw(error.report)
             if partial and error.report and error.report.files:
                 target.commit()
-                error.report = _warned(error.report, target.warnings)
+                warnings += target.warnings
+            if error.report:
+                error.report = _warned(error.report, warnings)
             raise
         draw(report)
         target.commit()
-    return _warned(report, target.warnings)
+    return _warned(report, warnings + target.warnings)
 
 
 def verify(

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from dnacodec.errors import UsageError, missing_extra, printable
-from dnacodec.output import PathLike, open_output, require_free
+from dnacodec.output import PathLike, open_output, require_free, require_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,6 +23,16 @@ def require_can_draw(path: PathLike, force: bool) -> None:
     if find_spec("matplotlib") is None:
         raise missing_extra("a plot", "plot")
     require_free(path, force)
+    require_writable(path)
+
+
+@contextmanager
+def failure_as_warning(warnings: list[str]) -> Iterator[None]:
+    """A picture that cannot be drawn must not cost the work that it shows."""
+    try:
+        yield
+    except Exception as error:  # matplotlib fails in many ways of its own
+        warnings.append(f"the plot was not drawn: {printable(error) or type(error).__name__}")
 
 
 @contextmanager
