@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 from numpy.typing import NDArray
 
+from dnacodec.errors import UsageError
+
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -52,7 +54,19 @@ class _Lazy:
         return self._dispatcher._numba_type_
 
     def __call__(self, *args: Any) -> Any:
+        _require_jit()
         return self._dispatcher(*args)
+
+
+def _require_jit() -> None:
+    """As plain Python the kernels overflow, and write strands that nothing can restore."""
+    with _lock:
+        disabled = _load_numba().config.DISABLE_JIT
+    if disabled:
+        raise UsageError(
+            "numba's JIT is disabled, and without it dnacodec's results are wrong: "
+            "unset NUMBA_DISABLE_JIT, or remove disable_jit from .numba_config.yaml"
+        )
 
 
 @functools.cache

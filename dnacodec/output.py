@@ -7,7 +7,7 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, TextIO
+from typing import IO, TextIO, cast
 
 from dnacodec import disk
 from dnacodec.errors import UsageError, file_errors, printable
@@ -17,6 +17,7 @@ STDIO = "-"
 
 _USUAL_MODE = 0o666  # which the umask narrows
 _PRIVATE_MODE = 0o600
+_HELD_BACK = 1 << 12  # bytes: more than any format writes before its first strand
 
 
 def as_list(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
@@ -62,13 +63,36 @@ def require_writable(path: PathLike) -> None:
         os.unlink(trial)
 
 
+class _HeldBack:
+    """Holds a stream's first bytes, so that work that is refused at its start writes nothing."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self._start: bytearray | None = bytearray()  # None once it is written
+
+    def write(self, data: bytes) -> int:
+        if self._start is None:
+            return self._stream.write(data)
+        self._start += data
+        if len(self._start) > _HELD_BACK:
+            self.flush()
+        return len(data)
+
+    def flush(self) -> None:
+        if self._start:
+            self._stream.write(self._start)
+        self._start = None
+        self._stream.flush()
+
+
 @contextmanager
 def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
-    """Write aside, then rename. Standard output is written as it comes."""
+    """Write aside, then rename. Standard output is written as it comes, once work is under way."""
     if path == STDIO:
         with file_errors("write to", "standard output"):
-            yield standard_stream(sys.stdout)
-            sys.stdout.buffer.flush()
+            stream = _HeldBack(standard_stream(sys.stdout))
+            yield cast(IO[bytes], stream)
+            stream.flush()
         return
     require_free(path, force)
     folder = os.path.dirname(path) or "."
