@@ -7,6 +7,7 @@ the typed function in front of each one answers for its arguments.
 import functools
 import logging
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -18,11 +19,12 @@ Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _lock = threading.RLock()
+_IMPORTED_AT = time.time()  # before any kernel's file, since each of those imports this one
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    return cast(_Function, _Lazy(function, nogil=True, cache=True))
+    return cast(_Function, _Lazy(function, cached=True, nogil=True))
 
 
 def helper(function: _Function) -> _Function:
@@ -30,23 +32,25 @@ def helper(function: _Function) -> _Function:
 
     It can neither allocate nor return an array, and in return it counts no references.
     """
-    return cast(_Function, _Lazy(function, _nrt=False, forceinline=True))
+    return cast(_Function, _Lazy(function, cached=False, _nrt=False, forceinline=True))
 
 
 class _Lazy:
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+    def __init__(self, function: Callable[..., Any], cached: bool, **options: bool) -> None:
         functools.update_wrapper(self, function)
         self._function = function
+        self._cached = cached
         self._options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
         with _lock:
-            njit = _load_numba().njit
-            try:
-                return njit(**self._options)(self._function)
-            except RuntimeError:  # no folder to keep a cache in is writable
-                return njit(**self._options | {"cache": False})(self._function)
+            dispatcher = _load_numba().njit(**self._options)(self._function)
+            if self._cached:
+                from dnacodec import kernel_cache
+
+                kernel_cache.attach(dispatcher, _IMPORTED_AT)
+            return dispatcher
 
     @property
     def _numba_type_(self) -> Any:
