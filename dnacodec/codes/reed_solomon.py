@@ -63,6 +63,18 @@ def decode(symbols: Array, erased: Array, codewords: int, parity: int) -> Array:
     return errors
 
 
+def interpolate(places: Array, symbols: Array, length: int) -> Array:
+    """For each row, the k data symbols of the codeword that has these k symbols at these places.
+
+    A row's places must differ. For many guesses at a short message this is far quicker than
+    `decode`, whose time goes by the parity.
+    """
+    assert places.shape == symbols.shape and ((places >= 0) & (places < length)).all()
+    data = np.zeros(symbols.shape, np.uint16)
+    _interpolate(galois.field(), length, places, symbols, data)
+    return data
+
+
 def count_erasures(erased: Array, codewords: int) -> Array:
     """The number of erasures in each codeword."""
     return np.bincount(np.flatnonzero(erased) % codewords, minlength=codewords)
@@ -125,6 +137,33 @@ def _decode(
         errors[first] = _repair(gf, work, word, erased[first::codewords], remainder)
         if errors[first] == FAILED:
             return
+
+
+@kernel
+def _interpolate(gf: Field, length: int, places: Array, symbols: Array, data: Array) -> None:
+    """Symbol i is f(Xᵢ) / Π (Xᵢ − Xⱼ) over all j ≠ i, where f has degree below k. So: Lagrange."""
+    k, locators = data.shape[1], gf.exp[:length][::-1]
+    apart = np.zeros((length, length), np.int64)  # log (Xᵢ − Xⱼ), and 0 where i = j
+    for i in range(length):
+        for j in range(length):
+            apart[i, j] = gf.log[locators[i] ^ locators[j]] if i != j else 0
+    to_all, to_known = apart.sum(axis=1), np.empty(k, np.int64)
+    for row in range(len(data)):
+        known = places[row]
+        for i in range(k):
+            to_known[i] = 0
+            for place in known:
+                to_known[i] += apart[i, place]
+        for j in range(k):
+            weight = to_all[known[j]]
+            for place in known:
+                weight -= apart[known[j], place]
+            for i in range(k):
+                power = weight + to_known[i] - apart[i, known[j]] - to_all[i]
+                data[row, i] ^= multiply(gf, symbols[row, j], gf.exp[power % ORDER])
+        for j in range(k):
+            if known[j] < k:
+                data[row, known[j]] = symbols[row, j]
 
 
 @helper

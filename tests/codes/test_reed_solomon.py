@@ -40,3 +40,12 @@ def test_reed_solomon_on_noise_fails_or_gives_a_codeword(size, parity, share, se
     assert (
         errors == reed_solomon.FAILED or (reed_solomon.encode(word[:size], 1, parity) == word).all()
     )
+
+
+@given(st.integers(1, 13), st.integers(1, 243), seeds)
+def test_any_k_symbols_interpolate_to_the_data(size, parity, seed):
+    rng = np.random.default_rng(seed)
+    coded = reed_solomon.encode(rng.integers(0, 1 << 16, size, np.uint16), 1, parity)
+    places = np.array([rng.permutation(len(coded))[:size] for _ in range(3)])
+    data = reed_solomon.interpolate(places, coded[places].astype(np.int64), len(coded))
+    assert (data == coded[:size]).all()
