@@ -32,7 +32,8 @@ def helper(function: _Function) -> _Function:
 
     It can neither allocate nor return an array, and in return it counts no references.
     """
-    return cast(_Function, _Lazy(function, cached=False, _nrt=False, forceinline=True))
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(_Function, _Lazy(function, cached=False, **options))
 
 
 class _Lazy:

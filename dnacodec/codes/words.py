@@ -60,13 +60,38 @@ def write_word(table: Array, value: int, out: Array) -> None:
 @helper
 def read_word(table: Array, bases: Array) -> int:
     """The value of the word at the start of `bases`, or INVALID."""
-    value, state = 0, 0
+    value = state = gc = run = 0
     for position in range(WORD_LENGTH):
-        base = bases[position]
-        if base >= UNKNOWN:
+        base = np.int64(bases[position])
+        if base >= UNKNOWN or table[position, np.uint64(state), np.uint64(base), 1] == INVALID:
             return INVALID
-        value += table[position, state, base, 0]
-        state = table[position, state, base, 1]
-        if state == INVALID:
-            return INVALID
+        value += table[position, np.uint64(state), np.uint64(base), 0]
+        # The table has the next state too, but waiting for each look-up takes thrice as long.
+        gc += _is_gc(base)  # type: ignore[arg-type]
+        run = _MAX_RUN if position == 0 else run * (base == bases[position - 1]) + 1
+        state = (4 * gc + base) * _MAX_RUN + run - 1  # type: ignore[assignment]
     return INVALID if value >> WORD_BITS else value
+
+
+@helper
+def screen(bases: Array, out: Array) -> None:
+    """Set out[start] to INVALID where runs or GC show that no word starts: at 7 starts in 10."""
+    gc = run = clean_from = 0
+    for end in range(len(bases)):
+        base, start = bases[end], end + 1 - WORD_LENGTH
+        run = run * (base == bases[np.uint64(max(end - 1, 0))]) + 1
+        clean_from = end + 1 - _MAX_RUN if run > _MAX_RUN else clean_from
+        gc += _is_gc(base)
+        if start >= 0:
+            at = np.uint64(start)
+            balanced = (gc >= _MIN_GC) & (gc <= _MAX_GC)
+            ends_well = (bases[at] != bases[np.uint64(start + 1)]) & (run < _MAX_RUN)
+            held = out[at]
+            out[at] = held if balanced & ends_well & (start >= clean_from) else INVALID
+            gc -= _is_gc(bases[at])
+
+
+@helper
+def _is_gc(base: int) -> int:
+    """C is 01 and G is 10."""
+    return (base ^ base >> 1) & 1

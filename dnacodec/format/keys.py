@@ -39,12 +39,18 @@ def hash32(seed: int, i: int) -> int:
     return np.int64(splitmix(seed, i) >> np.uint64(32))  # type: ignore[return-value]
 
 
+@helper
+def address(salt: int, number: int, modulus: int) -> int:
+    """The residue of the archive's node with this number."""
+    return hash32(salt, number) * modulus >> 32
+
+
 @kernel
 def _addresses(salt: int, first: int, moduli: Array, residues: Array) -> None:
     for row in range(len(residues)):
         for node in range(len(moduli)):
             number = (first + row) * len(moduli) + node
-            residues[row, node] = hash32(salt, number) * moduli[node] >> 32
+            residues[row, node] = address(salt, number, moduli[node])
 
 
 @kernel
