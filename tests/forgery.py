@@ -15,14 +15,12 @@ from hypothesis import strategies as st
 import dnacodec
 from dnacodec.files import records
 from dnacodec.format import tiles
-from dnacodec.format.header import Header
 from dnacodec.pools import container
-from dnacodec.profiles import PROFILES
 
 HELLO = (FIXTURES / "v1/hello.dnac").read_bytes()
 
 
-HEADER = Header(PROFILES["tube"].scheme, 5000).to_bytes()
+HEADER = bytes.fromhex("011502002a002a044c000038df0b900000000000006425ce78c4")  # hello's own
 
 
 def file(path, data=b"x", mode=0o644):

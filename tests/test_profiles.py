@@ -25,7 +25,7 @@ PROMISED = {
 }
 
 
-@pytest.mark.parametrize("content", [b"", b"x", bytes(300_000), b"AT" * 99_999, 5000], ids=range(5))
+@pytest.mark.parametrize("content", [b"", bytes(300_000), 700, 5000, 25_000], ids=range(5))
 @pytest.mark.parametrize(("profile", "channel"), CLAIMS, ids=[name for name, _ in CLAIMS])
 def test_each_profile_survives_its_claim(profile, channel, content):
     assert survives(content, asdict(channel), profile=profile).archive.profile == profile
