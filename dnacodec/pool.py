@@ -1,8 +1,8 @@
 """Fragments in bulk, as flat arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,22 @@ class Pool(NamedTuple):
     @property
     def lengths(self) -> Array:
         return np.diff(self.offsets)
+
+    @property
+    def nbytes(self) -> int:
+        return self.symbols.nbytes + self.offsets.nbytes + self.labels.nbytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """On its way to a disk or to a cluster, a pool takes two bits a symbol."""
+        pairs = np.empty((len(self.symbols) + 3) // 4, np.uint8)
+        has_unknown = _pack(self.symbols, pairs)
+        unknown = np.packbits(self.symbols == UNKNOWN) if has_unknown else None
+        lengths = self.lengths.astype(np.uint32)
+        return _unpacked, (pairs, unknown, lengths, self.labels, self.binary)
+
+    def where(self, chosen: Array) -> "Pool":
+        """The fragments for which `chosen` is set."""
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
     def take(self, which: Array, flip: Array | None = None) -> "Pool":
         """The fragments numbered in `which`, reverse-complemented where `flip` is set."""
@@ -63,6 +79,13 @@ def spans(offsets: Array, size: int) -> Iterator[tuple[int, int]]:
     return pairwise(sorted({0, *cuts.tolist(), len(offsets) - 1}))
 
 
+def groups(keys: Array) -> Iterator[tuple[int, Array]]:
+    """Each key, with the places at which it stands."""
+    order = np.argsort(keys, kind="stable")
+    for places in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else ():
+        yield int(keys[places[0]]), places
+
+
 def pool_of_strands(rows: Array, first: int, binary: bool) -> Pool:
     """A pool of the rows of a matrix, labelled from `first` on."""
     count, width = rows.shape
@@ -70,11 +93,27 @@ def pool_of_strands(rows: Array, first: int, binary: bool) -> Pool:
     return Pool(rows.reshape(-1), offsets, np.arange(first, first + count, dtype=np.int32), binary)
 
 
+def joined(pools: Iterable[Pool]) -> Pool:
+    builder = PoolBuilder()
+    for pool in pools:
+        builder.add(pool)
+    return builder.take()
+
+
+def rebatched(pools: Iterable[Pool], size: int) -> Iterator[Pool]:
+    """The same fragments, in batches of `size` symbols or somewhat more."""
+    builder = PoolBuilder()
+    for pool in pools:
+        for batch in pool.batches(size):
+            builder.add(batch)
+            if builder.symbols >= size:
+                yield builder.take()
+    if builder.symbols:
+        yield builder.take()
+
+
 def too_large() -> FormatError:
-    return FormatError(
-        f"the pool is beyond the limit of {MAX_SYMBOLS:,} symbols in memory; "
-        "only a labelled .dnac, which is read block by block, may be larger"
-    )
+    return FormatError(f"the pool is beyond the limit of {MAX_SYMBOLS:,} symbols in memory")
 
 
 class PoolBuilder:
@@ -111,6 +150,40 @@ class PoolBuilder:
         self._symbols, self._lengths, self._labels = bytearray(), bytearray(), bytearray()
         self._first, self.symbols = None, 0
         return pool
+
+
+def _unpacked(
+    pairs: Array, unknown: Array | None, lengths: Array, labels: Array, binary: bool
+) -> Pool:
+    offsets = offsets_of(lengths)
+    fours = np.empty(len(pairs), "<u4")
+    _unpack(pairs, fours)
+    symbols = fours.view(np.uint8)[: offsets[-1]]
+    if unknown is not None:
+        symbols[np.unpackbits(unknown, count=len(symbols)).view(bool)] = UNKNOWN
+    return Pool(symbols, offsets, np.array(labels), binary)
+
+
+@kernel
+def _pack(symbols: Array, pairs: Array) -> bool:
+    """Four symbols to a byte. Return whether any was unknown."""
+    seen, whole = np.uint8(0), len(symbols) // 4
+    for i in range(whole):
+        a, b, c, d = symbols[4 * i], symbols[4 * i + 1], symbols[4 * i + 2], symbols[4 * i + 3]
+        pairs[i] = a & 3 | (b & 3) << 2 | (c & 3) << 4 | d << 6
+        seen = np.uint8(seen | a | b | c | d)
+    pairs[whole:] = 0
+    for i in range(4 * whole, len(symbols)):
+        pairs[whole] |= (symbols[i] & 3) << 2 * (i % 4)
+        seen = np.uint8(seen | symbols[i])
+    return bool(seen & UNKNOWN)
+
+
+@kernel
+def _unpack(pairs: Array, fours: Array) -> None:
+    for i in range(len(pairs)):
+        byte = np.uint32(pairs[i])
+        fours[i] = (byte | byte << 6 | byte << 12 | byte << 18) & 0x03030303
 
 
 @helper

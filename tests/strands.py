@@ -1,0 +1,57 @@
+"""Strands whose every symbol is known, for tests of what the placers make of their fragments."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.channel.model import Channel
+from dnacodec.format import blocks, primers
+from dnacodec.pool import UNLABELLED, joined, pool_of_strands
+from dnacodec.profiles import PROFILES
+from dnacodec.reassembly import canvas as canvases
+from dnacodec.reassembly.cells import WEIGHT_BITS
+
+
+class Shares(NamedTuple):
+    right: float
+    wrong: float
+
+
+class Strands:
+    def __init__(self, profile, size, flanks=None, seed=0):
+        self.rng, ends = np.random.default_rng(seed), primers.parse(flanks)
+        scheme = PROFILES[profile].scheme if isinstance(profile, str) else profile
+        self.scheme = replace(scheme, lead=len(ends.lead), trail=len(ends.trail), salt=seed)
+        self.rows = ends.attach(blocks.encode(self.scheme, 0, self.rng.bytes(size)))
+        self.numbers = range(len(self.rows))
+        self.canvas = canvases.blank(self.scheme, 0, len(self.rows))
+
+    def whole(self):
+        return pool_of_strands(self.rows, 0, self.scheme.alphabet == "binary")
+
+    def labelled(self, **damage):
+        return Channel(**damage).apply(self.whole(), self.scheme.width, self.rng)
+
+    def mixed(self, **damage):
+        return joined(Channel(**damage).shuffled(self.labelled(**damage), 1 << 30, self.rng))
+
+    def gaps(self):
+        return canvases.gaps(self.canvas, self.scheme)
+
+    def paint(self, placements):
+        """Return the shares of the strands, without primers, that are then right and wrong."""
+        canvases.paint(self.canvas, placements)
+        inside = slice(self.scheme.lead, self.scheme.lead + self.scheme.length)
+        cells = self.canvas.cells[:, inside]
+        believed, same = cells & WEIGHT_BITS != 0, cells & 3 == self.rows[:, inside]
+        return Shares(np.mean(believed & same), np.mean(believed & ~same))
+
+
+def unplaced(pool, placements):
+    return pool.where(~np.isin(np.arange(pool.fragments), placements.places["fragment"]))
+
+
+def pool_of(fragments, binary=False):
+    pool = joined(pool_of_strands(np.array([f], np.uint8), 0, binary) for f in fragments)
+    return pool._replace(labels=np.full(pool.fragments, UNLABELLED, np.int32))
