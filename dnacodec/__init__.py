@@ -5,7 +5,8 @@ from dnacodec.commands.convert import convert
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.info import info
 from dnacodec.commands.pack import pack
-from dnacodec.commands.unpack import unpack, verify
+from dnacodec.commands.unpack import unpack
+from dnacodec.commands.verify import verify
 from dnacodec.errors import DamageError, DnacodecError, FileError, FormatError, UsageError
 from dnacodec.lab.demo import demo
 from dnacodec.lab.nested_vt import NestedVT

@@ -86,6 +86,7 @@ class UnpackReport:
     repaired: int  # symbols, erased or corrected
     margin: float  # the least of any block
     warnings: tuple[str, ...]
+    stopped_early: bool = False  # all was restored before the end of the sources, which is unread
 
 
 @dataclass(frozen=True, kw_only=True)

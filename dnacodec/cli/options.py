@@ -28,7 +28,7 @@ Jobs = Annotated[
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
 Archive = Annotated[
-    str | None, Option(metavar="ID", help="The archive to take, if the pool holds several.")
+    str | None, Option(metavar="ID", help="The archive to take, if the pool holds several; or all.")
 ]
 
 PROFILE_HELP = f"One of {', '.join(PROFILES)}."

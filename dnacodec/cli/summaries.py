@@ -63,6 +63,24 @@ def pool(report: PoolReport) -> Iterator[str]:
         yield row("seed", str(report.seed))
 
 
+def each_restored(reports: UnpackReport | tuple[UnpackReport, ...], verb: str) -> Iterator[str]:
+    """One archive in full, or a line for each of several."""
+    if isinstance(reports, UnpackReport):
+        yield from restored(reports, verb)
+        return
+    yield f"{verb} {count(len(reports), 'archive')}, checked by SHA-256"
+    rows = [
+        (
+            f"  {r.archive.id}",
+            count(r.files, "file"),
+            size(r.output_bytes),
+            f"margin {r.margin:.0%}",
+        )
+        for r in reports
+    ]
+    yield from table(rows)
+
+
 def restored(report: UnpackReport, verb: str) -> Iterator[str]:
     files = f"{count(report.files, 'file')}, {size(report.output_bytes)}"
     yield f"{verb} {files}, " + ("checked by SHA-256" if report.complete else "but not everything")
@@ -71,6 +89,8 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
         yield _density(report.archive, report.output_bytes)
     placed = f"{report.placed:,} of {report.fragments:,} placed"
     yield row("fragments", f"{placed}, coverage {report.coverage:.2f}×")
+    if report.stopped_early:
+        yield row("reading", "stopped there, as all was restored; verify reads to the end")
     good = [block for block in report.blocks if block.restored]
     wrong = sum(block.corrected for block in good)
     yield row(

@@ -45,7 +45,9 @@ class Terminal:
 
     def report(self, report: Any, lines: Iterable[str]) -> None:
         """Show a report dataclass, or a tuple of them, or else the lines that sum it up."""
-        for warning in getattr(report, "warnings", ()):
+        reports = report if isinstance(report, tuple) else (report,)
+        warnings = (warning for each in reports for warning in getattr(each, "warnings", ()))
+        for warning in dict.fromkeys(warnings):
             tell(f"dnacodec: warning: {warning}")
         if self.as_json:
             lines = [json.dumps(report, default=asdict, indent=2)]

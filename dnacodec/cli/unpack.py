@@ -6,6 +6,7 @@ import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
 from dnacodec.output import STDIO
+from dnacodec.restore.archives import ALL
 
 
 def run(
@@ -51,8 +52,8 @@ def run(
         terminal.report(
             error.report, summaries.restored(error.report, "Restored") if partial else ()
         )
-        if error.report.files and not partial:
+        if error.report.files and not partial and archive != ALL:
             whole = summaries.count(error.report.files, "whole file")
             raise dnacodec.DamageError(f"{error}; --partial restores the {whole}") from error
         raise
-    terminal.report(report, summaries.restored(report, "Restored"))
+    terminal.report(report, summaries.each_restored(report, "Restored"))

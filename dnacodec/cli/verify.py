@@ -22,4 +22,4 @@ def run(
         if error.report:
             terminal.report(error.report, summaries.restored(error.report, "Verified"))
         raise
-    terminal.report(report, summaries.restored(report, "Verified"))
+    terminal.report(report, summaries.each_restored(report, "Verified"))

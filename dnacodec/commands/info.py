@@ -1,15 +1,13 @@
-"""Saying what a pool holds, without decoding it."""
+"""sources → manifests and header strands → what each archive is"""
 
 from collections.abc import Iterable
 
-from dnacodec.format.tiles import TileBox
 from dnacodec.output import PathLike
-from dnacodec.pools.manifest import Manifest
 from dnacodec.pools.sources import Sources
 from dnacodec.profiles import describe
 from dnacodec.reports import InfoReport
-from dnacodec.restore.sections import final_headers, no_header
-from dnacodec.workers import Progress, no_progress
+from dnacodec.restore.sections import headers_in
+from dnacodec.workers import Progress, no_progress, open_workers
 
 
 def info(sources: PathLike | Iterable[PathLike], *, progress: Progress = no_progress) -> InfoReport:
@@ -19,19 +17,9 @@ def info(sources: PathLike | Iterable[PathLike], *, progress: Progress = no_prog
     if closing and closing.header and closing.header.size:
         headers, fragments, symbols = [closing.header], closing.fragments, closing.symbols
     else:
-        box, manifests = TileBox(), []
-        for item in reader.items():
-            if isinstance(item, Manifest):
-                manifests.append(item)
-            else:
-                box.add(item)
-        headers, fragments, symbols = (
-            final_headers(box, manifests),
-            reader.fragments,
-            reader.symbols,
-        )
-        if not headers:
-            raise no_header(box, reader)
+        with open_workers(None) as workers:
+            headers = headers_in(reader, workers, progress)
+        fragments, symbols = reader.fragments, reader.symbols
     return InfoReport(
         archives=tuple(map(describe, headers)),
         fragments=fragments,

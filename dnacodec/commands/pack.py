@@ -8,6 +8,7 @@ from itertools import chain
 
 import numpy as np
 
+from dnacodec.cluster import open_anywhere
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED
 from dnacodec.errors import UsageError
 from dnacodec.files import frames, records
@@ -24,7 +25,7 @@ from dnacodec.pools import writers
 from dnacodec.profiles import DEFAULT, choose_scheme, describe
 from dnacodec.reassembly.mixed.locate import can_locate
 from dnacodec.reports import PackReport
-from dnacodec.workers import Progress, Tally, no_progress, open_workers
+from dnacodec.workers import Progress, Tally, no_progress
 
 
 def pack(
@@ -57,7 +58,7 @@ def pack(
     read = Tally(progress, "Packing", _total_size(listing))
 
     with (
-        open_workers(jobs, scheduler) as workers,
+        open_anywhere(jobs, scheduler) as workers,
         writers.open_pool(output, scheme.alphabet == BINARY, force) as writer,
     ):
         payloads = frames.payloads(records.write(listing, read.add))

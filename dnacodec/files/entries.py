@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from dnacodec.errors import FormatError, printable
-from dnacodec.format.files import FILE as FILE
 from dnacodec.format.files import (
+    FILE,
     FOLDER,
     MAX_DEPTH,
     MAX_ENTRIES,

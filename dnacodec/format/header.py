@@ -4,6 +4,8 @@ import struct
 import zlib
 from dataclasses import dataclass
 
+import numpy as np
+
 from dnacodec.codes.alphabets import ALPHABETS, BINARY
 from dnacodec.codes.shape import PARITIES, Shape
 from dnacodec.errors import FormatError, UsageError
@@ -48,6 +50,10 @@ class Header:
     def block(self, index: int) -> Block:
         last = index == self.blocks - 1
         return self.scheme.block(index, self.size - index * BLOCK_SIZE if last else BLOCK_SIZE)
+
+    def blocks_of(self, strands: Array) -> Array:
+        """The block that holds each of these data strands."""
+        return np.minimum(strands // self.scheme.stride, self.blocks - 1)  # type: ignore[no-any-return]
 
     @property
     def data_strands(self) -> int:

@@ -15,8 +15,7 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array
 from dnacodec.pool import UNKNOWN, Pool, offsets_of
 from dnacodec.reassembly import canvas as canvases
-from dnacodec.reassembly.labelled import paper
-from dnacodec.reassembly.labelled.search import search
+from dnacodec.reassembly.labelled import paper, search
 
 DECODERS = ("best-first", "paper", "brute-force")
 BUDGETS = {"best-first": 5_000_000, "paper": 1_000_000, "brute-force": 1_000_000}
@@ -119,10 +118,11 @@ class NestedVT:
         offsets = offsets_of(np.array([len(piece) for piece in pieces], np.int64))
         pool = Pool(symbols, offsets, np.zeros(len(pieces), np.int32), True)
         scheme = Scheme(self._shape, BINARY, addressed=False, redundancy=0)
-        canvas = canvases.blank(scheme, 0, 1)._replace(residues=self._residues)
-        outcome = search(canvas, scheme, pool, np.arange(1), budget, every=True)
-        word = canvases.read_bits(canvas, scheme, 0, 1)[0]
-        return word, bool(outcome.solved[0]), int(outcome.tried[0])
+        strand = search.Strands(np.zeros(1, np.int32), self._residues)
+        found = search.search(scheme, strand, pool, search.Settings(budget, every=True))
+        canvas = canvases.blank(scheme, 0, 1)
+        canvases.paint(canvas, found.placements)
+        return canvases.read_bits(canvas, scheme)[0], bool(found.solved[0]), int(found.tried[0])
 
 
 def budget_for(decoder: str, budget: int | None) -> int:

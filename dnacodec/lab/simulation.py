@@ -9,12 +9,13 @@ from statistics import fmean
 from typing import Any, Literal
 
 from dnacodec.channel.model import Channel
+from dnacodec.cluster import open_anywhere
 from dnacodec.errors import UsageError, require_range
 from dnacodec.lab.nested_vt import DECODERS, NestedVT, budget_for
 from dnacodec.lab.trials import ERASED, UNSOLVED, WRONG, ArchiveTrial, StrandTrial, Trial
 from dnacodec.profiles import profile_named
 from dnacodec.reports import Rate, SimulationReport
-from dnacodec.workers import Progress, Tally, no_progress, open_workers
+from dnacodec.workers import Progress, Tally, no_progress
 
 Sweep = float | Iterable[float] | None
 _STRANDS_PER_TASK = 50
@@ -88,7 +89,7 @@ def simulate(
         Tally(progress, "Trials", trials * len(channels)),
     )
     reports = []
-    with open_workers(jobs, scheduler) as workers:
+    with open_anywhere(jobs, scheduler) as workers:
         for channel in channels:
             tasks = (range(low, min(low + step, trials)) for low in range(0, trials, step))
             results: list[Trial] = []

@@ -14,8 +14,15 @@ from dnacodec.restore.repair import Outcome
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# In the order of mending's LOCATED, EXTENDED, ERASED and CORRECTED.
-_FATES = {"located": "#cfe1f2", "extended": "#009e73", "erased": "#222222", "corrected": ORANGE}
+# In the order of their numbers in a picture.
+_FATES = {
+    "searched": "#e6dcf2",
+    "located": "#cfe1f2",
+    "extended": "#009e73",
+    "spelled": "#f0e442",
+    "erased": "#222222",
+    "corrected": ORANGE,
+}
 _MAP_ROWS = 200
 
 
@@ -89,7 +96,8 @@ def _draw_map(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
     legend = [
         Patch(color=colour, label=f"{fate} {share:.2%}")
         for (fate, colour), share in zip(_FATES.items(), shares, strict=True)
+        if share or fate == "erased"
     ]
     axes.legend(
-        handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4, frameon=False
+        handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=6, frameon=False
     )

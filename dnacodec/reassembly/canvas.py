@@ -1,97 +1,157 @@
-"""The canvas: a run of strands as far as they are known."""
+"""The canvas: the strands of one block, as far as they are known."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from dnacodec.codes import alphabets, vt
-from dnacodec.codes.words import WORD_BITS
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, orient
+from dnacodec.pool import UNKNOWN, copy
+from dnacodec.reassembly import stretches
+from dnacodec.reassembly.cells import CHECKED, COVERED, WEIGHT_BITS, symbol_of, vote, weight_of
+from dnacodec.reassembly.leaves import Leaves, leaves_of
+from dnacodec.reassembly.stretches import Stretches
 
-# How much a painted symbol weighs.
-COVERED = 0  # a fragment lies here, but what it says is not to be believed
-LIKELY = 1  # no parity check vouches for it
-CHECKED = 4  # for each read that passed a check
-
-# A stroke lays symbols[START:START + LENGTH] of a pool, or their reverse complement, on the canvas.
-FRAGMENT, START, LENGTH, FLIP, ROW, COLUMN, WEIGHT = range(7)
-STROKE_FIELDS = 7
+# Painted symbols that are shown on each side of a gap. A fragment that overlaps them by mistake
+# differs in about six.
+_FLANK = 8
+# A placement clashes if it differs from so many checked symbols, and from most of them. Two reads
+# of one strand never do.
+_CLASH = 24
 
 
 class Canvas(NamedTuple):
-    """Row i is strand `first + i`, primers included. A symbol that weighs nothing is erased."""
-
-    symbols: Array  # uint8; UNKNOWN where no fragment lies
-    weight: Array  # uint8: the evidence for the symbol, less the evidence against it
-    residues: Array  # [row, node]: what each node's residue should be
+    cells: Array  # [row, column]: row i is strand `first + i`, primers included
     first: int
 
 
-def blank(scheme: Scheme, first: int, count: int) -> Canvas:
-    symbols = np.full((count, scheme.width), UNKNOWN, np.uint8)
-    return Canvas(symbols, np.zeros(symbols.shape, np.uint8), scheme.residues(first, count), first)
+def blank(scheme: Scheme, first: int, strands: int) -> Canvas:
+    return Canvas(np.zeros((strands, scheme.width), np.uint8), first)
 
 
-def read_bits(canvas: Canvas, scheme: Scheme, first: int, count: int) -> Array:
-    """The codeword bits of `count` strands from number `first` on, UNKNOWN where erased."""
-    low = first - canvas.first
-    assert low >= 0 and low + count <= len(canvas.symbols)
-    symbols = np.empty((count, scheme.length), np.uint8)
-    _read(canvas, low, scheme.lead, symbols)
-    bits = alphabets.to_bits(scheme.alphabet, symbols)
+def paint(canvas: Canvas, placements: Stretches) -> int:
+    """Weigh placements into the canvas, in order. Return how many clashed with it."""
+    places, (rows, width) = placements.places, canvas.cells.shape
+    assert ((places["strand"] >= canvas.first) & (places["strand"] < canvas.first + rows)).all()
+    assert ((places["column"] >= 0) & (places["column"] + places["length"] <= width)).all()
+    return _paint(canvas, placements)
+
+
+def read_symbols(canvas: Canvas, scheme: Scheme) -> Array:
+    """Each strand without its primers, UNKNOWN where erased."""
+    symbols = np.empty((len(canvas.cells), scheme.length), np.uint8)
+    _read(canvas.cells, scheme.lead, symbols)
+    return symbols
+
+
+def count_missing(canvas: Canvas) -> int:
+    """The strands of which nothing is believed."""
+    return int(np.count_nonzero(np.bitwise_or.reduce(canvas.cells, axis=1) & WEIGHT_BITS == 0))
+
+
+def read_bits(canvas: Canvas, scheme: Scheme) -> Array:
+    """Each strand's codeword, UNKNOWN where erased."""
+    bits = alphabets.to_bits(scheme.alphabet, read_symbols(canvas, scheme))
     if scheme.alphabet == alphabets.CONSTRAINED:
         # One wrong base scrambles its whole word, and an erasure costs half as much as an error.
         data = vt.strip(scheme.shape, bits) & 1
-        expected = vt.encode(scheme.shape, data, canvas.residues[low : low + count])
-        words = bits.reshape(-1, WORD_BITS)
-        words[(words != expected.reshape(words.shape)).any(axis=1)] = UNKNOWN
+        expected = vt.encode(scheme.shape, data, scheme.residues(canvas.first, len(bits)))
+        leaves = bits.reshape(-1, scheme.shape.lengths[0])
+        leaves[(leaves != expected.reshape(leaves.shape)).any(axis=1)] = UNKNOWN
     return bits
 
 
-def paint(canvas: Canvas, symbols: Array, strokes: Array, only_gaps: bool = False) -> Array:
-    """Apply strokes in order, and return the fragments they came from.
+def gaps(canvas: Canvas, scheme: Scheme) -> Stretches:
+    """What placers see of a canvas: each run of open cells, with whole leaves around it."""
+    leaves = leaves_of(scheme)
+    room = stretches.room_for(len(canvas.cells) * (leaves.number + 2), canvas.cells.size)
+    return stretches.filled(room, _list_gaps(leaves, canvas, room))
 
-    With `only_gaps`, a stroke that would touch an earlier one is left out.
-    """
-    done = np.zeros(len(strokes), bool)
-    _paint(canvas, symbols, strokes, only_gaps, done)
-    fragments: Array = strokes[done, FRAGMENT]
-    return fragments
+
+@kernel
+def _read(cells: Array, lead: int, out: Array) -> None:
+    for row in range(len(out)):
+        source, symbols = cells[row, lead:], out[row]
+        for i in range(len(symbols)):
+            symbols[i] = symbol_of(source[i])
+
+
+@kernel
+def _paint(canvas: Canvas, placements: Stretches) -> int:
+    clashes = 0
+    for place in placements.places:
+        offered = placements.cells[place.start : place.start + place.length]
+        held = canvas.cells[place.strand - canvas.first, place.column :]
+        clashes += _clashes(held, offered)
+        vote(held, offered)
+    return clashes
 
 
 @helper
-def vote(symbols: Array, weights: Array, source: Array, weight: int) -> None:
-    """Weigh `source` against what is there: the heavier stays, and a tie leaves an erasure."""
-    for i in range(len(source)):
-        held, old, new = np.int16(weights[i]), symbols[i], source[i]
-        offered = np.int16(weight if new < UNKNOWN else 0)
-        weights[i] = min(held + offered, 255) if new == old else abs(held - offered)
-        symbols[i] = new if offered > held or old == UNKNOWN else old
+def _clashes(held: Array, offered: Array) -> bool:
+    compared = different = np.int32(0)
+    for i in range(len(offered)):
+        checked = (weight_of(held[i]) >= CHECKED) & (weight_of(offered[i]) >= CHECKED)
+        compared = np.int32(compared + checked)
+        different = np.int32(different + (checked & (held[i] & 3 != offered[i] & 3)))
+    # Unrelated bits differ in half of their places, and unrelated bases in more.
+    return bool(different >= _CLASH and 3 * different > compared)
 
 
 @kernel
-def _read(canvas: Canvas, low: int, lead: int, out: Array) -> None:
-    for row in range(len(out)):
-        symbols, weight = canvas.symbols[low + row, lead:], canvas.weight[low + row, lead:]
-        known = out[row]
-        for i in range(len(known)):
-            symbol = symbols[i]
-            known[i] = symbol if weight[i] else UNKNOWN
+def _list_gaps(leaves: Leaves, canvas: Canvas, room: Stretches) -> int:
+    count = 0
+    for row in range(len(canvas.cells)):
+        cells = canvas.cells[row]
+        if _count_open(leaves, cells) == 0:
+            continue
+        at = _next_open(leaves, cells, 0)
+        while at < leaves.width:
+            low = high = _leaf_start(leaves, at - _FLANK)
+            while at < leaves.width and _leaf_start(leaves, at - _FLANK) <= high:
+                while at + 1 < leaves.width and _is_open(leaves, cells, at + 1):
+                    at += 1
+                high = _leaf_end(leaves, at + _FLANK)
+                at = _next_open(leaves, cells, at + 1)
+            start = stretches.append(room, count, canvas.first + row, low, high - low)
+            copy(cells[low:high], room.cells[start:])
+            count += 1
+    return count
 
 
-@kernel
-def _paint(canvas: Canvas, symbols: Array, strokes: Array, only_gaps: bool, done: Array) -> None:
-    oriented = np.empty(canvas.symbols.shape[1], np.uint8)
-    for i in range(len(strokes)):
-        stroke = strokes[i]
-        row, column, length = stroke[ROW], stroke[COLUMN], stroke[LENGTH]
-        under = canvas.symbols[row, column : column + length]
-        done[i] = True
-        if only_gaps:
-            for symbol in under:
-                done[i] &= symbol == UNKNOWN
-        if done[i]:
-            orient(symbols[stroke[START] : stroke[START] + length], stroke[FLIP] != 0, oriented)
-            vote(under, canvas.weight[row, column:], oriented[:length], stroke[WEIGHT])
+@helper
+def _is_open(leaves: Leaves, cells: Array, column: int) -> bool:
+    """Whether no fragment lies here, or none is believed. Of a primer nothing need be believed."""
+    in_leaf = (column >= leaves.lead) & (column < leaves.lead + leaves.number * leaves.length)
+    cell = cells[np.uint64(column)]
+    return (cell & COVERED == 0) | (in_leaf & (weight_of(cell) == 0))  # type: ignore[no-any-return]
+
+
+@helper
+def _count_open(leaves: Leaves, cells: Array) -> int:
+    """Among the leaves. A strand that lacks only its primers is not worth showing."""
+    inside, count = cells[leaves.lead : leaves.lead + leaves.number * leaves.length], np.int32(0)
+    for i in range(len(inside)):
+        count = np.int32(count + ((inside[i] & COVERED == 0) | (weight_of(inside[i]) == 0)))
+    return count  # type: ignore[return-value]
+
+
+@helper
+def _next_open(leaves: Leaves, cells: Array, at: int) -> int:
+    while at < leaves.width and not _is_open(leaves, cells, at):
+        at += 1
+    return at
+
+
+@helper
+def _leaf_start(leaves: Leaves, column: int) -> int:
+    """Where the leaf that holds this column begins. A primer counts as a leaf."""
+    leaf = min((column - leaves.lead) // leaves.length, leaves.number)
+    return leaves.lead + leaf * leaves.length if leaf >= 0 else 0
+
+
+@helper
+def _leaf_end(leaves: Leaves, column: int) -> int:
+    leaf = max((column - leaves.lead) // leaves.length, -1)
+    return leaves.lead + (leaf + 1) * leaves.length if leaf < leaves.number else leaves.width

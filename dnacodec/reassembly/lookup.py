@@ -10,7 +10,9 @@ import numpy as np
 from dnacodec.format.keys import hash32
 from dnacodec.jit import Array, helper, kernel
 
-VALUE_MASK = 0xFFFFFFFF
+MAX_VALUE = 0xFFFFFFFF
+_KEY_BITS = 31
+_MAX_DIRECTORY_BITS = 26  # 256 MiB; beyond that, a slot holds several entries
 
 
 class Lookup(NamedTuple):
@@ -22,8 +24,8 @@ class Lookup(NamedTuple):
 def build(entries: Array) -> Lookup:
     """Sort `entries` in place and index them."""
     entries.sort()
-    bits = min(len(entries).bit_length(), 26)
-    table = Lookup(entries, np.empty((1 << bits) + 1, np.uint32), 31 - bits)
+    bits = min(len(entries).bit_length(), _MAX_DIRECTORY_BITS)
+    table = Lookup(entries, np.empty((1 << bits) + 1, np.uint32), _KEY_BITS - bits)
     _fill(table)
     return table
 
@@ -31,6 +33,22 @@ def build(entries: Array) -> Lookup:
 @helper
 def key_of(number: int) -> int:
     return hash32(0, number) >> 1
+
+
+@helper
+def mix(key: int, number: int) -> int:
+    """Add a number below 2¹⁶ + 1 to the makings of a key."""
+    return key * 65537 + number
+
+
+@helper
+def entry_of(key: int, value: int) -> int:
+    return key << 32 | value
+
+
+@helper
+def value_of(entry: int) -> int:
+    return entry & MAX_VALUE
 
 
 @helper

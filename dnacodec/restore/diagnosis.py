@@ -7,9 +7,9 @@ from dnacodec.codes.alphabets import BINARY
 from dnacodec.errors import printable
 from dnacodec.format.scheme import MAX_REDUNDANCY
 from dnacodec.reports import BlockReport, UnpackReport
-from dnacodec.restore.stages import READS_FROM
 
 _LISTED = 5
+_READS_FROM = 1.5  # the coverage at which fragments are taken to be reads
 _DEEP = 60  # coverage at which more of the same reads add little
 
 
@@ -53,7 +53,7 @@ def _advice(report: UnpackReport, worst: BlockReport, labelled: bool, reads: boo
     archive = report.archive
     if archive.needs_labels and not labelled:
         return "this archive's code needs strand=N labels; the tube profiles do not"
-    if archive.alphabet != BINARY and (reads or report.coverage >= READS_FROM):
+    if archive.alphabet != BINARY and (reads or report.coverage >= _READS_FROM):
         return _sequencing_advice(report)
     # Half as much again allows for the errors, which a failed repair cannot count.
     damage = 1.5 * max(worst.erased, worst.parity) / worst.symbols

@@ -1,118 +1,117 @@
 """Cutting a source into sections that can be restored one by one, and finding their header.
 
-A container that is written block by block has a section for each block, and so it streams.
-Anything else is one section, held in memory.
+A container that was written block by block has a section for each block. Anything else is one
+section, which begins as soon as its header is found, while the source is still being read.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import groupby
+from typing import NamedTuple, cast
 
-from dnacodec.codes.alphabets import BINARY
-from dnacodec.errors import DamageError, FormatError, UsageError, printable
-from dnacodec.format import header as headers
 from dnacodec.format.header import Header
-from dnacodec.format.scheme import BLOCK_SIZE
-from dnacodec.format.tiles import NEEDED, TileBox
-from dnacodec.pool import Pool, PoolBuilder
+from dnacodec.pool import UNLABELLED, Pool, rebatched
 from dnacodec.pools.manifest import Manifest
-from dnacodec.pools.sources import Sources
+from dnacodec.pools.sources import Item, Sources
+from dnacodec.restore.archives import ALL, Archives
+from dnacodec.restore.rest import BATCH
+from dnacodec.restore.tube import Tube
+from dnacodec.workers import Progress, Workers
+
+_PORTABLE = 1 << 25  # symbols in a section that is handed to a worker whole: two blocks' worth
 
 
 class Section(NamedTuple):
-    pool: Pool
     header: Header  # as far as the archive is known at this point
     blocks: range  # those whose fragments are here
     last: bool  # False at the end of a source that is cut off
+    tube: Tube | None  # what was read before; None if all is in `coming`, and is small
+    coming: Iterable[Pool] = ()
 
 
-def sections(sources: Sources, archive: str | None) -> Iterator[Section]:
-    """The sections of the only archive in the sources, or of the one named `archive`."""
-    builder, done, ended = PoolBuilder(), 0, False
-    stated: dict[str, Manifest] = {}
-    for item in sources.items():
-        if isinstance(item, Pool):
-            sources.add(builder, item)
+def sections(
+    sources: Sources, archive: str | None, workers: Workers, progress: Progress
+) -> Generator[Section, None, None]:
+    """The sections of the only archive in the sources, or of the one named, or of ALL in turn."""
+    archives, tube, done, ended = Archives(sources, archive), Tube(), 0, False
+    is_streaming = False  # so far all is labelled, and manifests say whose it is
+    with closing(_rebatched(sources.items())) as items:
+        try:
+            for item in items:
+                if isinstance(item, Manifest):
+                    header = archives.add_manifest(item)
+                    if header is None or len(sources.files) > 1 or ended:
+                        continue
+                    is_streaming = not tube.loose.fragments
+                    if header.blocks > done:
+                        yield _closed(Section(header, range(done, header.blocks), item.last, tube))
+                        tube.close()
+                        tube, done, ended = Tube(), header.blocks, item.last
+                    continue
+                tube.keep(item)
+                has_loose = item.labels.min(initial=0) == UNLABELLED
+                if not ended and (has_loose or not is_streaming):
+                    archives.add_tiles(item)
+                    if has_loose and (header := archives.chosen_so_far()):
+                        coming = _watched(items, archives)
+                        yield Section(header, range(done, header.blocks), True, tube, coming)
+                        return
+            if not ended:
+                for batch in tube.labelled.batches() if is_streaming else ():
+                    archives.add_tiles(batch.pool)
+                archives.add_spelled_tiles(tube, workers, progress)
+                for header, last in archives.chosen().items():
+                    yield Section(header, range(done, header.blocks), last, tube)
+            elif tube.symbols and archive is None:
+                unused = f"what follows the closing manifest of {sources.name} was not used"
+                sources.warnings.append(unused)
+        finally:
+            tube.close()
+
+
+def headers_in(sources: Sources, workers: Workers, progress: Progress) -> list[Header]:
+    """Of every archive whose size is known. This reads all of the sources."""
+    archives = Archives(sources, ALL)
+    with closing(Tube()) as tube:
+        for item in _rebatched(sources.items()):
+            if isinstance(item, Manifest):
+                archives.add_manifest(item)
+                continue
+            archives.add_tiles(item)
+            if not archives.whole(final=False):  # the reads may have to be piled
+                tube.keep(item)
+        if not archives.whole(final=True):
+            archives.add_spelled_tiles(tube, workers, progress)
+    if headers := archives.whole(final=True):
+        return headers
+    raise archives.no_header()
+
+
+def _closed(section: Section) -> Section:
+    tube = section.tube
+    if tube is None or tube.symbols > _PORTABLE or tube.loose.fragments:
+        return section
+    return section._replace(tube=None, coming=[batch.pool for batch in tube.labelled.batches()])
+
+
+def _watched(items: Iterator[Item], archives: Archives) -> Iterator[Pool]:
+    """The pools that follow, until one shows a rival to the archive in hand."""
+    rivalled = False
+    for item in items:
+        if isinstance(item, Manifest):
+            archives.add_manifest(item)
             continue
-        if item.header is None:
-            continue
-        known = stated.setdefault(item.header.name, item)
-        if known.header and known.header.scheme != item.header.scheme:
-            raise FormatError(f"{sources.name}: its manifests contradict each other")
-        if not known.last and known.header and known.header.size <= item.header.size:
-            stated[item.header.name] = item
-        if len(sources.files) > 1 or archive not in (None, item.header.name):
-            continue
-        if archive is None and len(stated) > 1:
-            raise _several([manifest.header for manifest in stated.values()], sources.name)
-        if not ended and item.header.blocks > done:
-            yield _section(builder.take(), item.header, done, item.last)
-            done, ended = item.header.blocks, item.last
-    if not ended:
-        pool = builder.take()
-        header, last = _choose(pool, list(stated.values()), archive, sources)
-        yield _section(pool, header, done, last)
-    elif builder.symbols and archive is None:
-        sources.warnings.append(f"what follows the closing manifest of {sources.name} was not used")
+        archives.add_tiles(item)
+        # From then on the source is read only to name them all.
+        rivalled = rivalled or archives.chosen_so_far() is None
+        if not rivalled:
+            yield item
+    archives.chosen()
 
 
-def _section(pool: Pool, header: Header, done: int, last: bool) -> Section:
-    if pool.fragments and pool.binary != (header.scheme.alphabet == BINARY):
-        raise FormatError("the archive's header and its fragments differ in their alphabet")
-    return Section(pool, header, range(done, header.blocks), last)
-
-
-def final_headers(box: TileBox, manifests: list[Manifest]) -> list[Header]:
-    """Those in closing manifests and in header strands."""
-    stated = [manifest.header for manifest in manifests if manifest.last and manifest.header]
-    carried = [headers.parse(message) for message in box.messages() if headers.is_intact(message)]
-    return [header for header in dict.fromkeys(stated + carried) if header.size]
-
-
-def no_header(box: TileBox, sources: Sources) -> DamageError:
-    seen = f"the {sources.fragments:,} fragments of {sources.name}"
-    if box.most < 2:  # one may be chance
-        cause = (
-            f"no header strand was found in {seen}: "
-            "they are not from a dnacodec archive, or far too few are left"
-        )
-    else:
-        cause = (
-            f"the header cannot be read from {seen}: {box.most} of its tiles were found, and "
-            f"{NEEDED} sound ones are needed; more fragments or more sequencing would help"
-        )
-    return DamageError("; ".join([cause, *sources.warnings]))
-
-
-def _choose(
-    pool: Pool, manifests: list[Manifest], archive: str | None, sources: Sources
-) -> tuple[Header, bool]:
-    """The archive's header, and whether it is the final one."""
-    box, name = TileBox(), sources.name
-    box.add(pool)
-    final = final_headers(box, manifests)
-    choices = dict.fromkeys(final, True)
-    for manifest in manifests:
-        if (header := manifest.header) and header.name not in {known.name for known in final}:
-            # The container is cut off, so one more block at least was to come.
-            choices[replace(header, size=(header.blocks + 1) * BLOCK_SIZE)] = False
-    if not choices:
-        raise no_header(box, sources)
-    chosen = [header for header in choices if archive in (None, header.name)]
-    if not chosen:
-        there = ", ".join(header.name for header in choices)
-        raise UsageError(f"there is no archive {printable(archive)} in {name}, only {there}")
-    if len(chosen) > 1:
-        raise _several(list(chosen), name)
-    return chosen[0], choices[chosen[0]]
-
-
-def _several(found: list[Header | None], name: str) -> FormatError:
-    listed = ", ".join(
-        header.name + (f" ({header.size:,} bytes)" if header.size else "")
-        for header in found
-        if header
-    )
-    return FormatError(
-        f"{len(found)} archives were found in {name}: {listed}; pick one with --archive"
-    )
+def _rebatched(items: Iterator[Item]) -> Generator[Item, None, None]:
+    for kind, alike in groupby(items, type):
+        if kind is Pool:
+            yield from rebatched(cast(Iterator[Pool], alike), BATCH)
+        else:
+            yield from alike

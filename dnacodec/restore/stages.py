@@ -1,119 +1,221 @@
-"""The order in which the reassemblers paint a canvas: the cheap ones first."""
+"""The order of the stages for one section: the cheap ones first, and a repair wherever it may do.
 
-from collections.abc import Iterator
+labelled fragments → search ───────────────────────────────┐
+the others → route ────────────────────────────────────────┤
+               └ the rest → locate boldly → extend ────────┼→ canvas → Reed-Solomon
+                          → pile → spell → locate ─────────┘
+"""
 
-import numpy as np
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from itertools import chain
+from typing import NamedTuple
 
-from dnacodec.format.scheme import REDUNDANCY_UNIT, Scheme
-from dnacodec.jit import Array
+from dnacodec.codes.alphabets import BINARY
+from dnacodec.errors import FormatError
+from dnacodec.format.header import Header
 from dnacodec.pool import Pool
-from dnacodec.reassembly.canvas import Canvas
-from dnacodec.reassembly.labelled.search import search
-from dnacodec.reassembly.mixed.extend import extend
-from dnacodec.reassembly.mixed.locate import locate
-from dnacodec.reassembly.reads.merge import merge
-from dnacodec.workers import Progress, Workers
-
-READS_FROM = 1.5  # the coverage at which fragments are taken to overlap
-
-_SURELY_READS = 3.5
-
-# Extending is slowest where it has least to start from, and there it cannot save a large canvas.
-_SMALL, _LEAST_LOCATED = 1 << 20, 0.25
-
-_FIRST_BUDGET = 4000  # placements for one strand
-_MAX_BUDGET = 2_000_000
-_ALLOWANCE = 16_000  # placements, for each strand of the canvas, that one later round may spend
-_LEAST_ALLOWANCE = 10_000_000
-_HOPELESS = 0.6  # the unsolved share of a large canvas at which no later round is tried
+from dnacodec.reassembly.mixed import windows
+from dnacodec.reassembly.mixed.locate import BOLD, SURE
+from dnacodec.restore import filling, routing
+from dnacodec.restore.blocks import Blocks
+from dnacodec.restore.counts import Counts, Step
+from dnacodec.restore.repair import Effort, Outcome
+from dnacodec.restore.rest import PLACED, Batch
+from dnacodec.restore.routing import Routing
+from dnacodec.restore.searching import SPARSEST, Searching
+from dnacodec.restore.sections import Section
+from dnacodec.restore.tube import Tube
+from dnacodec.workers import SERIAL, Progress, Workers, no_progress
 
 
-class Painter:
-    """Paints one canvas from one pool, and counts what it did."""
+class Schedule(NamedTuple):
+    """Coverage is symbols read for each symbol written, whoever's they are."""
 
+    # Reading pauses for a repair at this coverage, and again each time it has grown by half.
+    first_pause: float = 2
+    growth: float = 1.5
+    # But no pause comes sooner than so many symbols, which take a fifth of a second. So a small
+    # pool is always read to its end, and any other archive in it is noticed.
+    least_symbols: int = 1 << 25
+    # A pause tries the dearer stages too from this coverage on, and again at four times as much.
+    # Reads that need them are seldom sequenced deeper than this on purpose.
+    first_full_pause: float = 128
+    full_growth: float = 4
+    # Below this coverage fragments cannot overlap, so there is nothing to pile.
+    overlapping: float = 1.2
+    # If routing placed this share of the fragments, the gaps are filled before anything is piled.
+    self_placing: float = 0.25
+
+
+SCHEDULE = Schedule()
+
+
+class Runners(NamedTuple):
+    here: Workers  # threads, for what shares memory
+    anywhere: Workers  # the same, or a cluster
+    progress: Progress
+
+
+ALONE = Runners(SERIAL, SERIAL, no_progress)
+
+
+class Restored(NamedTuple):
+    header: Header
+    last: bool
+    counts: Counts
+    outcomes: Iterable[Outcome]
+    stopped_early: bool  # every block was restored before the source's end
+
+
+@contextmanager
+def restore(
+    section: Section, wanted: Sequence[int], effort: Effort, runners: Runners
+) -> Iterator[Restored]:
+    """Restore the wanted blocks of a section. Its outcomes can be read within the context."""
+    with ExitStack() as stack:
+        tube = section.tube or stack.enter_context(closing(Tube()))
+        blocks = Blocks(section.header, wanted, effort, runners.anywhere, runners.progress)
+        searching = Searching(section.header, tube.labelled, runners.anywhere)
+        for part in (blocks, searching):
+            stack.callback(part.close)
+        stack.callback(routing.forget_index)
+        yield _Restore(section, tube, blocks, searching, effort, runners).run()
+
+
+class _Restore:
     def __init__(
-        self, canvas: Canvas, scheme: Scheme, pool: Pool, workers: Workers, progress: Progress
-    ) -> None:
-        self._canvas, self._scheme, self._pool = canvas, scheme, pool
-        self._workers, self._progress = workers, progress
-        self._placed = np.zeros(pool.fragments, bool)
-        self._merged = 0  # reads in contigs that were placed
-        self.nodes = 0
-        self.extended: Array | None = None  # set it to a mask, and it gains what `extend` paints
-
-    @property
-    def placed(self) -> int:
-        return max(int(np.count_nonzero(self._placed)), self._merged)
-
-    def stages(self) -> Iterator[None]:
-        """Pause wherever the canvas is worth an attempt at repair."""
-        canvas, pool = self._canvas, self._pool
-        open_rows = np.arange(0)
-        if (pool.labels >= canvas.first).any():
-            open_rows = self._search(np.arange(len(canvas.symbols)), _FIRST_BUDGET)
-            yield
-        if self._scheme.addressed:
-            depth = len(pool.symbols) / canvas.symbols.size
-            if depth >= READS_FROM and not pool.binary:
-                yield from self._from_reads(depth)
-            else:
-                self._from_fragments()
-                yield
-
-        allowance, budget = max(_ALLOWANCE * len(canvas.symbols), _LEAST_ALLOWANCE), _FIRST_BUDGET
-        if allowance > _LEAST_ALLOWANCE and len(open_rows) > _HOPELESS * len(canvas.symbols):
-            return
-        while (
-            len(open_rows)
-            and (larger := min(allowance // len(open_rows), _MAX_BUDGET)) > 2 * budget
-        ):
-            open_rows, budget = self._search(open_rows, larger), larger
-            yield
-
-    def _search(self, rows: Array, budget: int) -> Array:
-        """Return the rows on which the budget ran out."""
-        outcome = search(self._canvas, self._scheme, self._pool, rows, budget)
-        self._placed[outcome.placed] = True
-        self.nodes += int(outcome.tried.sum())
-        open_rows: Array = rows[~outcome.solved & (outcome.tried >= budget)]
-        return open_rows
-
-    def _from_fragments(self) -> None:
-        self._locate(self._pool, self._placed, (False, True), self._pool.symbols)
-        needed = self._canvas.symbols.size / (1 + self._scheme.redundancy / REDUNDANCY_UNIT)
-        located = self._pool.lengths[self._placed].sum()
-        if needed > _SMALL and located < _LEAST_LOCATED * min(needed, len(self._pool.symbols)):
-            return
-        self._progress("Joining short fragments", 0, None)
-        blank = None if self.extended is None else self._canvas.weight == 0
-        left = np.flatnonzero(~self._placed)
-        self._placed[extend(self._canvas, self._scheme, self._pool, left, self._workers)] = True
-        if self.extended is not None and blank is not None:
-            self.extended |= blank & (self._canvas.weight > 0)
-
-    def _from_reads(self, depth: float) -> Iterator[None]:
-        """Contigs are never extended: they end in tails or adapters, which join nothing."""
-        contigs = merge(self._pool, depth, self._progress)
-        placed = np.zeros(contigs.pool.fragments, bool)
-        self._locate(contigs.pool, placed, (False, True), contigs.firm, contigs.reads)
-        self._merged = int(contigs.reads[placed].sum())
-        yield
-        # A read that went into the wrong contig may still be placed by itself.
-        if depth < _SURELY_READS:  # or there may be no overlaps at all, only much foreign DNA
-            self._from_fragments()
-        else:
-            self._locate(self._pool, self._placed, (False,), None)
-        yield
-
-    def _locate(
         self,
-        pool: Pool,
-        placed: Array,
-        passes: tuple[bool, ...],
-        firm: Array | None,
-        reads: Array | None = None,
+        section: Section,
+        tube: Tube,
+        blocks: Blocks,
+        searching: Searching,
+        effort: Effort,
+        runners: Runners,
     ) -> None:
-        self._progress("Locating fragments", 0, None)
-        for bold in passes:
-            job = self._canvas, self._scheme, pool, np.flatnonzero(~placed), self._workers
-            placed[locate(*job, bold=bold, firm=firm, reads=reads)] = True
+        header = section.header
+        self._section, self._scheme = section, header.scheme
+        self._tube, self._blocks, self._searching = tube, blocks, searching
+        self._effort, self._runners = effort, runners
+        self._strands = range(section.blocks.start * header.scheme.stride, header.data_strands)
+        self._size = len(self._strands) * header.scheme.width
+        self._routing: Routing | None = None
+        self._counts = Counts()
+
+    def run(self) -> Restored:
+        blocks, tube = self._blocks, self._tube
+        stopped_early = self._read()
+        if tube.labelled.fragments:
+            self._paint(self._searching.first_round(blocks.open))
+            blocks.repair()
+        if blocks.open and self._can_route():
+            self._route(self._unsolved_labelled())
+            self._use_the_rest()
+        blocks.repair()
+        for steps in self._searching.later_rounds(blocks.open):
+            self._paint(steps)
+            blocks.repair()
+        counts = self._counts + Counts(
+            fragments=tube.fragments,
+            symbols=tube.symbols,
+            labelled=tube.labelled.fragments,
+            clashes=blocks.clashes,
+        )
+        section = self._section
+        return Restored(section.header, section.last, counts, blocks.outcomes(), stopped_early)
+
+    def _read(self) -> bool:
+        """Route the source as it comes, with pauses to repair. Say if it was not all needed."""
+        tube, coming = self._tube, iter(self._section.coming)
+        # The index is as large as the header says, so it waits for fragments that bear that out.
+        while not self._can_route() and (pool := next(coming, None)):
+            tube.keep(pool)
+        self._require_same_alphabet()
+        if not self._can_route():
+            return False
+        self._route(tube.loose.batches())
+        pause = max(SCHEDULE.first_pause * self._size, SCHEDULE.least_symbols)
+        full_pause = max(SCHEDULE.first_full_pause * self._size, SCHEDULE.least_symbols)
+        while pool := next(coming, None):
+            if tube.symbols >= pause:
+                self._blocks.repair()
+                if tube.symbols >= full_pause and not self._effort.thorough:
+                    self._use_the_rest()
+                    full_pause = SCHEDULE.full_growth * tube.symbols
+                if not self._blocks.open and not self._effort.thorough:
+                    return True
+                pause = SCHEDULE.growth * tube.symbols
+            self._route(self._loose_until(pause, chain([pool], coming)))
+        self._require_same_alphabet()
+        return False
+
+    def _loose_until(self, symbols: float, pools: Iterator[Pool]) -> Iterator[Batch]:
+        """It ends at the same batch however many workers read ahead in it."""
+        for pool in pools:
+            if (loose := self._tube.sort(pool)).fragments:
+                yield Batch(loose, None)
+            if self._tube.symbols >= symbols:
+                return
+
+    def _unsolved_labelled(self) -> Iterator[Batch]:
+        """Their labels may be wrong, so they are tried without. Each is passed on only once."""
+        for pool, numbers in self._tube.labelled.batches():
+            assert numbers is not None
+            self._tube.labelled.mark(numbers, PLACED)
+            yield Batch(pool, None)
+
+    def _use_the_rest(self) -> None:
+        can_overlap = self._tube.symbols >= SCHEDULE.overlapping * self._size
+        stages: list[Callable[[], None]]
+        if self._scheme.alphabet == BINARY or not can_overlap:
+            stages = [self._locate_and_extend]
+        elif self._counts.placed >= SCHEDULE.self_placing * self._tube.fragments:
+            # What `extend` paints from a read with a tail is junk, so for reads it comes last.
+            stages = [self._locate_boldly, self._pile, self._extend]
+        else:
+            stages = [self._pile, self._locate_boldly, self._extend]
+        for stage in stages:
+            if self._blocks.open and self._tube.loose.has_open():
+                stage()
+                self._blocks.repair()
+
+    def _route(self, batches: Iterable[Batch]) -> None:
+        if self._routing is None:
+            header, workers = self._section.header, self._runners.anywhere
+            self._routing = Routing(header, self._strands, self._tube.loose, workers)
+        self._paint(self._routing.route(batches))
+
+    def _locate_and_extend(self) -> None:
+        self._locate_boldly()
+        self._extend()
+
+    def _locate_boldly(self) -> None:
+        self._fill_gaps("Locating fragments", filling.locate_boldly)
+
+    def _extend(self) -> None:
+        self._fill_gaps("Joining short fragments", filling.join_to_ends)
+
+    def _fill_gaps(self, name: str, stage: Callable[..., Iterator[Step]]) -> None:
+        self._runners.progress(name, 0, None)
+        gaps, workers = self._blocks.gaps(), self._runners.anywhere
+        self._paint(stage(self._scheme, self._strands, gaps, self._tube.loose, workers))
+
+    def _pile(self) -> None:
+        piling, (here, _, progress) = self._tube.piling, self._runners
+        everywhere = routing.index_of(self._scheme, self._strands)
+        self._paint(piling.place(everywhere, SURE, here, progress))
+        in_gaps = windows.of_gaps(self._scheme, self._strands, self._blocks.gaps())
+        self._paint(piling.place(in_gaps, BOLD, here, progress))
+
+    def _paint(self, steps: Iterable[Step]) -> None:
+        for placements, counts in steps:
+            self._blocks.add(placements)
+            self._counts += counts + Counts(placements=len(placements.places))
+
+    def _can_route(self) -> bool:
+        fits = self._strands.stop * self._scheme.shape.leaves <= windows.MAX_LEAVES
+        return self._scheme.addressed and fits and SPARSEST * self._tube.symbols >= self._size > 0
+
+    def _require_same_alphabet(self) -> None:
+        if self._tube.binary not in (None, self._scheme.alphabet == BINARY):
+            raise FormatError("the archive's header and its fragments differ in their alphabet")

@@ -1,12 +1,51 @@
 import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from strands import Strands
 
-from dnacodec.profiles import PROFILES
-from dnacodec.reassembly.canvas import blank, paint
+from dnacodec.reassembly import canvas as canvases
+from dnacodec.reassembly import stretches
+from dnacodec.reassembly.cells import CHECKED, COVERED, HEAVIEST, WEIGHT_BITS
 
 
-def test_the_heavier_evidence_wins_and_a_tie_is_an_erasure():
-    canvas = blank(PROFILES["tube"].scheme, 0, 1)
-    votes = [(0, 0, 4), (1, 0, 8), (0, 1, 4), (1, 1, 4)]  # a base, its column, its weight
-    strokes = np.array([[0, base, 1, 0, 0, column, weight] for base, column, weight in votes])
-    paint(canvas, np.arange(4, dtype=np.uint8), strokes)
-    assert (canvas.symbols[0, 0], *canvas.weight[0, :2]) == (1, 4, 0)
+def placement(strand, column, symbols, weight):
+    cells = (COVERED | weight << 2 | np.array(symbols)).astype(np.uint8)
+    one = stretches.Stretches(np.zeros(1, stretches.STRETCH), cells)
+    one.places[["strand", "column", "length"]] = strand, column, len(cells)
+    return one
+
+
+@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, HEAVIEST)), min_size=1, max_size=8))
+def test_the_heavier_evidence_wins_and_a_tie_is_an_erasure(votes):
+    canvas, held, weight = canvases.Canvas(np.zeros((1, 3), np.uint8), 0), 0, 0
+    for symbol, offered in votes:
+        canvases.paint(canvas, placement(0, 1, [symbol], offered))
+        if symbol == held:
+            weight = min(weight + offered, HEAVIEST)
+        else:
+            held, weight = symbol if offered > weight else held, abs(weight - offered)
+    assert canvas.cells[0].tolist() == [0, COVERED | weight << 2 | held, 0]
+
+
+def test_another_strand_clashes_and_a_misread_does_not():
+    strands = Strands("tube", 500)
+    misread = strands.rows[0] ^ (np.arange(1008) % 20 == 0)
+    offered = [placement(0, 0, row, CHECKED) for row in (strands.rows[0], misread, strands.rows[1])]
+    assert [canvases.paint(strands.canvas, one) for one in offered] == [0, 0, 1]
+
+
+@given(st.sampled_from([None, "ACGTA,GGC"]), st.integers(0, 10**6), st.integers(0, 12))
+def test_the_gaps_show_each_erased_symbol_once_in_its_whole_leaf(flanks, seed, holes):
+    strands = Strands("decay", 100, flanks, seed)
+    cells, lead = strands.canvas.cells, strands.scheme.lead
+    cells[:] = COVERED | CHECKED << 2 | strands.rows
+    for row, column, length in strands.rng.integers(0, [3, 160, 30], (holes, 3)):
+        cells[row, column : column + length] = strands.rng.choice([0, COVERED])
+    gaps, shown = strands.gaps(), np.zeros(cells.shape, int)
+    for start, strand, column, length in gaps.places[["start", "strand", "column", "length"]]:
+        assert (gaps.cells[start:][:length] == cells[strand, column:][:length]).all()
+        shown[strand, column : column + length] += 1
+    leaves = shown[:, lead : lead + 152].reshape(-1, 19)
+    erased = (cells[:, lead : lead + 152] & WEIGHT_BITS == 0).reshape(-1, 19).any(axis=1)
+    assert shown.max() <= 1 and leaves[erased].all() and not shown[3:].any()
+    assert (leaves.min(axis=1) == leaves.max(axis=1)).all()

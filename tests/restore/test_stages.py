@@ -1,36 +1,51 @@
-from dataclasses import replace
-
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from strands import Strands
 
-from dnacodec.format import tiles
-from dnacodec.pool import Pool, offsets_of
+from dnacodec.format.blocks import CHECKSUM_SIZE
+from dnacodec.format.header import Header
+from dnacodec.pool import UNKNOWN, UNLABELLED, offsets_of
 from dnacodec.profiles import PROFILES
-from dnacodec.reassembly import canvas
-from dnacodec.restore.stages import Painter
-from dnacodec.workers import SERIAL, no_progress
+from dnacodec.restore.repair import Effort
+from dnacodec.restore.sections import Section
+from dnacodec.restore.stages import ALONE, restore
+
+
+def mutated(strands, seed, copies, errors, breaks):
+    """Valid strands, misread, broken, joined again at random, and with labels of every kind."""
+    rng, rates = np.random.default_rng(seed), dict.fromkeys(["insertion", "deletion"], errors)
+    pool = strands.labelled(copies=copies, break_rate=breaks, substitution=errors, **rates)
+    pool = pool.take(
+        np.arange(pool.fragments), rng.random(pool.fragments) < 0.3 * (not pool.binary)
+    )
+    pool.symbols[rng.random(len(pool.symbols)) < errors] = UNKNOWN
+    starts = np.flatnonzero(rng.random(pool.fragments) < rng.choice([0.1, 0.9, 1]))
+    lengths = np.diff(pool.offsets[np.append(starts, pool.fragments)])
+    kinds = [
+        pool.labels[starts],
+        rng.integers(0, 99, len(starts)),
+        np.full(len(starts), UNLABELLED),
+    ]
+    labels = np.choose(rng.choice(rng.choice(3, 2), len(starts)), kinds).astype(np.int32)
+    return pool._replace(
+        symbols=pool.symbols[: lengths.sum()], offsets=offsets_of(lengths), labels=labels
+    )
 
 
 @given(
-    st.sampled_from(list(PROFILES)),
-    st.integers(1, 4),
-    st.sampled_from([1, 8, 40, 400, 9000]),
-    st.integers(1, 60),
-    st.integers(1, 5),
-    st.sampled_from([0, 3, 255]),
+    st.sampled_from([name for name in PROFILES if name != "paper"]),
+    st.sampled_from([None, "ACG,T", "ACGTT" * 51 + "," + "GGA" * 40]),
+    st.sampled_from([1, 1, 2, 8]),
+    st.sampled_from([0, 0.001, 0.01, 0.05]),
+    st.sampled_from([0, 0.003, 0.02]),
     st.integers(0, 10**6),
 )
-def test_fuzzed_kernels_stay_in_bounds(profile, rows, longest, count, letters, flank, seed):
-    rng, scheme = np.random.default_rng(seed), PROFILES[profile].scheme
-    binary = scheme.alphabet == "binary"
-    scheme = replace(scheme, lead=flank, trail=flank // 2)
-    offsets = offsets_of(rng.integers(0, longest + 1, count))
-    symbols = np.resize(rng.integers(0, letters, rng.choice([3, 50, 10**5]), np.uint8), offsets[-1])
-    symbols &= 5 if binary else 7
-    pool = Pool(symbols, offsets, rng.integers(-1, rows + 1, count, np.int32), binary)
-    painted = canvas.blank(scheme, 0, rows)
-    painter = Painter(painted, scheme, pool, SERIAL, no_progress)
-    for _ in zip(range(3), painter.stages(), strict=False):
-        assert painted.symbols.max() <= 4 and painter.placed <= count
-    tiles.TileBox().add(pool)
+def test_mutated_strands_keep_the_kernels_in_bounds(profile, flanks, copies, errors, breaks, seed):
+    strands = Strands(profile, 300, None if profile.startswith("torn") else flanks, seed)
+    pool = mutated(strands, seed, copies, errors, breaks)
+    section = Section(Header(strands.scheme, 300 + CHECKSUM_SIZE), range(1), True, None, [pool])
+    with restore(section, [0], Effort(thorough=True, pictures=True), ALONE) as restored:
+        (outcome,) = restored.outcomes
+    assert outcome.payload in (None, np.random.default_rng(seed).bytes(300))
+    assert restored.counts.placements or errors + breaks >= 0.01 or not pool.fragments

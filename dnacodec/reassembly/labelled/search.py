@@ -9,7 +9,8 @@ covered, with the one that the encoder would write. A budget counts the placemen
 result is the same on every machine.
 """
 
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -19,18 +20,41 @@ from dnacodec.codes.vt import parity_value
 from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, Pool, copy, offsets_of
-from dnacodec.reassembly.canvas import CHECKED, LIKELY, Canvas, vote
+from dnacodec.pool import UNKNOWN, Pool, copy
+from dnacodec.reassembly import stretches
+from dnacodec.reassembly.cells import CHECKED, LIKELY, fill
 from dnacodec.reassembly.labelled import heap
-from dnacodec.reassembly.leaves import Leaves, leaves_of, word_residue
+from dnacodec.reassembly.leaves import Leaves, leaves_of, residue_of
+from dnacodec.reassembly.stretches import SEARCHED, Stretches
 
 _UNIT = 16  # scores are integers, in 1/_UNIT of a bit
-_SUPPORT = 8 * _UNIT  # what must follow a fragment of an unsolved strand for it to be kept
-_MAX_COPIES = 4  # fragments beyond so many strands' worth are left to the other reassemblers
 _NONE = -1
+_SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
-# The columns of a search node.
-_PARENT, _PIECE, _END, _SCORE, _SUMS = range(5)
+_NODE = np.dtype(
+    [
+        ("parent", np.int32),
+        ("piece", np.int32),  # the last in its row
+        ("end", np.int32),  # in bits
+        ("score", np.int32),
+    ]
+)
+
+
+class Settings(NamedTuple):
+    budget: int  # placements to try for one strand
+    every: bool = False  # go on after the first solution, and keep the overlap of all
+    # Bits that must follow a fragment of an unsolved strand for it to be kept: odds of 256 to 1.
+    support: int = 8
+    # Fragments beyond so many strands' worth are reads, and are left to the other reassemblers.
+    max_copies: int = 4
+
+
+class Strands(NamedTuple):
+    """Those to search for."""
+
+    numbers: Array  # in order
+    residues: Array  # [i, node]: what the nodes of strand numbers[i] should have
 
 
 class _Plan(NamedTuple):
@@ -60,53 +84,57 @@ class _Pieces(NamedTuple):
 
 
 class _Work(NamedTuple):
-    nodes: Array
+    nodes: Array  # _NODE
+    sums: Array  # [node, layer]: the VT sum so far of the tree node that is open at its end
     queue: Array
     strand: Array  # the symbols that a node spells
     overlap: Array
 
 
-class Outcome(NamedTuple):
+class Found(NamedTuple):
+    placements: Stretches  # one for each strand
     solved: Array  # per strand
     tried: Array  # per strand: placements tried
-    placed: Array  # the fragments in solved strands
+    placed: Array  # per fragment: whether it is in a solved strand
 
 
-def search(
-    canvas: Canvas, scheme: Scheme, pool: Pool, rows: Array, budget: int, every: bool = False
-) -> Outcome:
-    """Reassemble the given rows of the canvas from the fragments that are labelled for them.
+def search(scheme: Scheme, strands: Strands, pool: Pool, settings: Settings) -> Found:
+    """Reassemble strands from the fragments that are labelled for them.
 
-    It paints the first full solution, or with `every` the overlap of all that it finds. Where the
-    budget runs out before any, it paints the beginning that is well supported.
+    Where the budget runs out before any solution, it places the beginning that is well supported.
     """
-    labels = pool.labels.astype(np.int64) - canvas.first
-    order = np.flatnonzero((labels >= 0) & (labels < len(canvas.symbols)))
-    order = order[np.argsort(labels[order], kind="stable")]
-    groups = offsets_of(np.bincount(labels[order], minlength=len(canvas.symbols)))
+    order = np.argsort(pool.labels, kind="stable")
+    labels, count = pool.labels[order], len(strands.numbers)
+    groups = np.column_stack([labels.searchsorted(strands.numbers, side) for side in _SIDES])
 
-    plan = _plan(scheme)
-    room = _MAX_COPIES * plan.length + 1
+    plan = _plan(scheme, settings.max_copies)
+    room = settings.max_copies * plan.length + 1
     pieces = _Pieces(*np.empty((3, room), np.uint8), *np.empty((5, room), np.int64))
-    capacity = budget + room
+    capacity = settings.budget + room
     work = _Work(
-        np.empty((capacity, _SUMS + scheme.shape.layers), np.int32),
-        np.empty(capacity, np.int64),
-        *np.empty((2, scheme.width), np.uint8),
+        nodes=np.empty(capacity, _NODE),
+        sums=np.empty((capacity, scheme.shape.layers), np.int32),
+        queue=np.empty(capacity, np.int64),
+        strand=np.empty(scheme.width, np.uint8),
+        overlap=np.empty(scheme.width, np.uint8),
     )
-    outcome = Outcome(
-        np.zeros(len(rows), bool), np.empty(len(rows), np.int64), np.zeros(pool.fragments, bool)
+    found = Found(
+        placements=stretches.room_for(count, count * scheme.width),
+        solved=np.zeros(count, bool),
+        tried=np.empty(count, np.int64),
+        placed=np.zeros(pool.fragments, bool),
     )
-    _search_rows(plan, pieces, work, canvas, pool, order, groups, rows, budget, every, outcome)
-    return outcome._replace(placed=np.flatnonzero(outcome.placed))
+    _search(plan, settings, strands, pool, order, groups, pieces, work, found)
+    return found
 
 
-def _plan(scheme: Scheme) -> _Plan:
+@lru_cache(maxsize=4)
+def _plan(scheme: Scheme, max_copies: int) -> _Plan:
     tree, leaves = scheme.shape.tree, leaves_of(scheme)
     step = 1 if scheme.alphabet == BINARY else 2
     if len(leaves.words):  # a word can be checked only once it is whole
         start = tree.start // WORD_BITS * WORD_LENGTH * step
-        end = start + WORD_LENGTH * step
+        end = start + leaves.length * step
         tree = tree._replace(start=start, split=end - 1, end=end)
     shift = step * scheme.lead
     tree = tree._replace(start=tree.start + shift, split=tree.split + shift, end=tree.end + shift)
@@ -117,46 +145,44 @@ def _plan(scheme: Scheme) -> _Plan:
     for node, layer in enumerate(tree.layer):
         open_node[layer, tree.start[node] : tree.end[node]] = node
         # A staircase field has many more bits than it has information.
-        worth[layer] = (
-            _UNIT * np.log2(tree.modulus[node]) / (tree.end[node] - tree.split[node]) + 0.5
-        )
-    penalty = (_UNIT * np.log2(np.arange(_MAX_COPIES * len(positions)).clip(1))).astype(np.int64)
+        field_bits = tree.end[node] - tree.split[node]
+        worth[layer] = int(_UNIT * np.log2(tree.modulus[node]) / field_bits + 0.5)
+    penalty = (_UNIT * np.log2(np.arange(max_copies * len(positions)).clip(1))).astype(np.int64)
     next_node = np.searchsorted(tree.end, positions, side="right")
     return _Plan(tree, leaves, step, len(positions) - 1, next_node, open_node, worth, penalty)
 
 
 @kernel
-def _search_rows(
+def _search(
     plan: _Plan,
-    pieces: _Pieces,
-    work: _Work,
-    canvas: Canvas,
+    settings: Settings,
+    strands: Strands,
     pool: Pool,
     order: Array,
     groups: Array,
-    rows: Array,
-    budget: int,
-    every: bool,
-    outcome: Outcome,
+    pieces: _Pieces,
+    work: _Work,
+    found: Found,
 ) -> None:
-    for i in range(len(rows)):
-        row = rows[i]
-        count = _load(plan, pieces, pool, order[groups[row] : groups[row + 1]])
-        node, outcome.tried[i] = _explore(
-            plan, pieces, count, work, canvas.residues[row], budget, every
-        )
-        solved = outcome.solved[i] = work.nodes[node, _END] == plan.length
-        if solved:
-            vote(canvas.symbols[row], canvas.weight[row], work.overlap, CHECKED)
+    """The fragments of strand i are order[groups[i, 0]:groups[i, 1]]."""
+    nodes, room = work.nodes, found.placements
+    for i in range(len(strands.numbers)):
+        count = _load(plan, pieces, pool, order[groups[i, 0] : groups[i, 1]])
+        node, found.tried[i] = _explore(plan, settings, pieces, count, work, strands.residues[i])
+        found.solved[i] = nodes[node].end == plan.length
+        if found.solved[i]:
+            symbols, weight = work.overlap, CHECKED
             while node:
-                outcome.placed[pieces.fragment[work.nodes[node, _PIECE]]] = True
-                node = work.nodes[node, _PARENT]
+                found.placed[pieces.fragment[nodes[node].piece]] = True
+                node = nodes[node].parent
         else:
-            enough = work.nodes[node, _SCORE] - _SUPPORT
-            while node and work.nodes[node, _SCORE] > enough:
-                node = work.nodes[node, _PARENT]
-            known = work.strand[: _spell(plan, pieces, work, node, work.strand)]
-            vote(canvas.symbols[row], canvas.weight[row], known, LIKELY)
+            enough = nodes[node].score - settings.support * _UNIT
+            while node and nodes[node].score > enough:
+                node = nodes[node].parent
+            symbols, weight = work.strand[: _spell(plan, pieces, work, node, work.strand)], LIKELY
+        start = stretches.append(room, i, strands.numbers[i], 0, len(symbols))
+        fill(symbols, weight, room.cells[start:])
+        room.places[i].placer = SEARCHED
 
 
 @helper
@@ -193,19 +219,18 @@ def _load(plan: _Plan, pieces: _Pieces, pool: Pool, fragments: Array) -> int:
 
 @helper
 def _explore(
-    plan: _Plan, pieces: _Pieces, count: int, work: _Work, residues: Array, budget: int, every: bool
+    plan: _Plan, settings: Settings, pieces: _Pieces, count: int, work: _Work, residues: Array
 ) -> tuple[int, int]:
     """Return a solution, or else the best node, and the number of placements tried."""
     nodes = work.nodes
-    for column in range(nodes.shape[1]):
-        nodes[0, column] = 0
+    nodes[0].parent = nodes[0].piece = nodes[0].end = nodes[0].score = 0
     made, tried, best, solution = 1, 0, 0, 0
     waiting = heap.push(work.queue, 0, 0, 0)
-    while waiting and tried < budget:
+    while waiting and tried < settings.budget:
         parent, waiting = heap.pop(work.queue, waiting)
-        position, left = nodes[parent, _END], _mark_used(pieces, count, nodes, parent)
+        position, left = nodes[parent].end, _mark_used(pieces, count, nodes, parent)
         if parent:
-            _carry_sums(plan, pieces, nodes, parent)
+            _carry_sums(plan, pieces, work, parent)
         if len(plan.leaves.words):
             _spell(plan, pieces, work, parent, work.strand)
         for piece in range(count):
@@ -219,21 +244,20 @@ def _explore(
             gain = _check(plan, pieces, piece, work, parent, residues)
             if gain < 0:
                 continue
-            score = nodes[parent, _SCORE] + gain - plan.penalty[left]
-            nodes[made, _PARENT], nodes[made, _PIECE] = parent, piece
-            nodes[made, _END], nodes[made, _SCORE] = end, score
+            score = nodes[parent].score + gain - plan.penalty[left]
+            nodes[made].parent, nodes[made].piece = parent, piece
+            nodes[made].end, nodes[made].score = end, score
             if end < plan.length:
                 waiting = heap.push(work.queue, waiting, score, made)
-                best = made if score > nodes[best, _SCORE] else best
+                best = made if score > nodes[best].score else best
             elif solution:
                 for i in range(_spell(plan, pieces, work, made, work.strand)):
-                    work.overlap[i] = (
-                        work.overlap[i] if work.overlap[i] == work.strand[i] else UNKNOWN
-                    )
+                    if work.overlap[i] != work.strand[i]:
+                        work.overlap[i] = UNKNOWN
             else:
                 solution = made
                 _spell(plan, pieces, work, made, work.overlap)
-                if not every:
+                if not settings.every:
                     return solution, tried
             made += 1
     return solution if solution else best, tried
@@ -244,7 +268,7 @@ def _check(
     plan: _Plan, pieces: _Pieces, piece: int, work: _Work, parent: int, residues: Array
 ) -> int:
     """The score of the parity bits that `piece` covers after `parent`, or −1 if one is wrong."""
-    tree, position = plan.tree, work.nodes[parent, _END]
+    tree, position = plan.tree, work.nodes[parent].end
     shift = pieces.bounds[piece] - position  # from a position in the strand to one in `bits`
     end, gain = pieces.bounds[piece + 1] - shift, 0
     if len(plan.leaves.words):
@@ -254,13 +278,13 @@ def _check(
         if split >= end:
             break
         if len(plan.leaves.words):
-            if word_residue(plan.leaves, work.strand[tree.start[node] // 2 :]) != residues[node]:
+            if residue_of(plan.leaves, work.strand[tree.start[node] // 2 :]) != residues[node]:
                 return -1
             gain += plan.worth[layer]
             continue
         total = _sum(pieces, tree.start[node], position, split, shift)
         if tree.start[node] < position:
-            total += work.nodes[parent, _SUMS + layer]
+            total += work.sums[parent, layer]
         delta = parity_value(total, residues[node], tree.modulus[node])
         stop, wrong = min(tree.end[node], end), False
         for at in range(split, stop):
@@ -285,18 +309,19 @@ def _sum(pieces: _Pieces, start: int, low: int, high: int, shift: int) -> int:
 
 
 @helper
-def _carry_sums(plan: _Plan, pieces: _Pieces, nodes: Array, node: int) -> None:
+def _carry_sums(plan: _Plan, pieces: _Pieces, work: _Work, node: int) -> None:
     """Work out the VT sums so far of the tree nodes that are still open at this node's end."""
-    parent, end = nodes[node, _PARENT], nodes[node, _END]
-    position = nodes[parent, _END]
-    shift = pieces.bounds[nodes[node, _PIECE]] - position
+    nodes = work.nodes
+    parent, end = nodes[node].parent, nodes[node].end
+    position = nodes[parent].end
+    shift = pieces.bounds[nodes[node].piece] - position
     for layer in range(len(plan.open_node)):
         inside = plan.open_node[layer, end]
         if inside != _NONE:
             start = plan.tree.start[inside]
             total = _sum(pieces, start, position, min(plan.tree.split[inside], end), shift)
-            before = nodes[parent, _SUMS + layer] if start < position else 0
-            nodes[node, _SUMS + layer] = total + before
+            before = work.sums[parent, layer] if start < position else 0
+            work.sums[node, layer] = total + before
 
 
 @helper
@@ -305,18 +330,18 @@ def _mark_used(pieces: _Pieces, count: int, nodes: Array, node: int) -> int:
     for piece in range(count):
         pieces.used[piece] = False
     while node:
-        pieces.used[nodes[node, _PIECE]] = True
-        node, count = nodes[node, _PARENT], count - 1
+        pieces.used[nodes[node].piece] = True
+        node, count = nodes[node].parent, count - 1
     return count
 
 
 @helper
 def _spell(plan: _Plan, pieces: _Pieces, work: _Work, node: int, out: Array) -> int:
     """Write out the symbols on the way to `node`, and return their number."""
-    length: int = work.nodes[node, _END] // plan.step
+    length: int = work.nodes[node].end // plan.step
     while node:
-        piece, node = work.nodes[node, _PIECE], work.nodes[node, _PARENT]
-        _lay(plan, pieces, piece, work.nodes[node, _END], out)
+        piece, node = work.nodes[node].piece, work.nodes[node].parent
+        _lay(plan, pieces, piece, work.nodes[node].end, out)
     return length
 
 

@@ -1,13 +1,11 @@
 """Placing fragments by the addresses in their residues.
 
-A few leaves in a row spell where they belong. For each orientation and each start, that window is
-looked up. From a hit, a walk goes outward leaf by leaf, stepping over leaves that fail and picking
-up again a few symbols aside after an indel. The best walk is painted if its check bits outnumber
-log₂ of the places where it could have gone.
+A few leaves in a row, a window, spell where they belong. For each orientation and each start, the
+window is looked up, and from each hit a walk goes outward. The best walk is placed if its check
+bits outnumber log₂ of the ways in which a fragment could have come to fit.
 """
 
-from functools import partial
-from math import ceil, log2
+from math import log2
 from typing import NamedTuple
 
 import numpy as np
@@ -16,346 +14,261 @@ from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.codes.words import INVALID
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, Pool, offsets_of, orient, spans
-from dnacodec.reassembly import lookup
-from dnacodec.reassembly.canvas import (
-    CHECKED,
-    COLUMN,
-    COVERED,
-    FLIP,
-    FRAGMENT,
-    LENGTH,
-    LIKELY,
-    ROW,
-    START,
-    STROKE_FIELDS,
-    WEIGHT,
-    Canvas,
-    paint,
-)
-from dnacodec.reassembly.leaves import Leaves, fold, leaves_of, read_aligned_words, read_residues
-from dnacodec.reassembly.lookup import VALUE_MASK, Lookup, find
-from dnacodec.workers import Workers
-
-# Bits of evidence beyond log₂ of the places. A bold placement must also agree with the canvas.
-_SURE_MARGIN = 8
-_BOLD_MARGIN = 3
-_MAX_SKIP = 3  # failing leaves in a row that a walk steps over
-_MAX_SHIFT = 3  # symbols inserted or deleted among them
-_MAX_HITS = 16  # for one window
-_BATCH = 1 << 20  # symbols
-_NOWHERE = -1
+from dnacodec.pool import UNKNOWN, Pool, orient
+from dnacodec.reassembly import stretches
+from dnacodec.reassembly.cells import symbol_of
+from dnacodec.reassembly.leaves import UNREAD, Leaves, residue_at, scan
+from dnacodec.reassembly.lookup import find, key_of, mix, value_of
+from dnacodec.reassembly.mixed.trace import Walked, trace
+from dnacodec.reassembly.mixed.walk import NOWHERE, Steps, Turned, walk
+from dnacodec.reassembly.mixed.windows import MAX_LEAVES, Windows
+from dnacodec.reassembly.stretches import Stretches
 
 
-class _Task(NamedTuple):
-    leaves: Leaves
-    windows: Lookup  # to row · leaves.number + leaf
-    window: int  # leaves in a window
-    threshold: int
-    sure: int  # a score that ends the search for a better one
+class Settings(NamedTuple):
+    margin: int  # bits of evidence beyond log₂ of the ways: 1 in 2^margin fits by luck
+    max_hits: int = 16  # for one window; only a repeat has more
+    longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
+    steps: Steps = Steps()
 
 
-class _Work(NamedTuple):
+SURE = Settings(margin=8)  # on a blank canvas, where nothing else would expose a mistake
+BOLD = Settings(margin=3)  # in the gaps, where a placement must also agree with the canvas
+
+_NO_SUPPORT = np.empty(0, np.uint8)
+
+
+class _Bar(NamedTuple):
+    """Scores, in bits."""
+
+    least: int  # that is placed
+    ample: int  # that ends the search for a better one
+
+
+class _Best(NamedTuple):
+    score: int
+    strand: int
+    flip: int
+    tied: bool
+
+
+class _Scratch(NamedTuple):
     symbols: Array  # [flip]: the stretch in hand, in both orientations
     residues: Array  # [flip]
-    bits: Array
-    trial: Array  # [leaf]: where in the stretch it starts and passes its check, or _NOWHERE
+    support: Array
+    trial: Array  # the latest walk
     best: Array
-
-
-def _places(open_leaves: int, leaf_length: int, constrained: bool) -> float:
-    """log₂ of the ways in which a fragment could lie. A constrained word shows its own phase."""
-    return log2(max(open_leaves, 1) * 2 * (2 if constrained else leaf_length))
+    row: Array
 
 
 def can_locate(scheme: Scheme, strands: int) -> bool:
+    """Whether an archive of so many strands can do without its labels."""
+    return has_address_bits(scheme, strands) and strands * scheme.shape.leaves <= MAX_LEAVES
+
+
+def has_address_bits(scheme: Scheme, strands: int) -> bool:
     """Whether a whole strand has check bits enough to be placed among so many."""
     if not scheme.addressed:
         return False
-    shape, leaf = scheme.shape, symbol_count(scheme.alphabet, scheme.shape.lengths[0])
-    ways = _places(strands * shape.leaves, leaf, scheme.alphabet == CONSTRAINED)
-    return shape.leaves * (shape.lengths[0] - shape.d_sec) >= round(ways) + _SURE_MARGIN
+    shape = scheme.shape
+    evidence = shape.leaves * (shape.lengths[0] - shape.d_sec)
+    leaf_length = symbol_count(scheme.alphabet, shape.lengths[0])
+    phases = _phases(leaf_length, constrained=scheme.alphabet == CONSTRAINED)
+    return evidence >= _bits(strands * shape.leaves, phases) + SURE.margin
 
 
 def locate(
-    canvas: Canvas,
-    scheme: Scheme,
-    pool: Pool,
-    fragments: Array,
-    workers: Workers,
-    *,
-    bold: bool,
-    firm: Array | None,
-    reads: Array | None = None,
-) -> Array:
-    """Paint those of `fragments` that can be placed, and return them.
+    windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Array = _NO_SUPPORT
+) -> Stretches:
+    """The placements of a batch. `support` says how many reads vouch for each of its symbols.
 
-    `bold` looks only where the canvas is still blank, so shorter windows and less evidence will do.
-    What no check vouches for is painted from `firm`, the pool's symbols as far as they can be
-    believed, or not at all. `reads` says how many reads stand behind each fragment of the pool.
+    `rivals` is the number of symbols, in all batches, that are tried in these windows. Where they
+    outnumber the places, most belong in none, and the odds against a placement are as long.
     """
-    leaves = leaves_of(scheme)
-    sizes = offsets_of(pool.offsets[fragments + 1] - pool.offsets[fragments])
-    lacking = np.ones((len(canvas.weight), leaves.number), bool)
-    if bold:
-        middles = canvas.weight[:, leaves.lead + leaves.length // 2 :: leaves.length]
-        np.equal(middles[:, : leaves.number], 0, out=lacking)
-    count = int(np.count_nonzero(lacking))
-    if not count or not len(fragments):
-        return fragments[:0]
-    window = ceil((log2(count) + (0 if bold else 3)) / log2(leaves.modulus))
-    window = min(max(window, 1), leaves.number)
-    entries = np.empty(min(lacking.size, count * window), np.int64)
-    entries = entries[: _list_windows(canvas.residues, lacking, window, entries)]
-    # Where fragments outnumber the places, most belong in none of them, and the odds are as long.
-    rivals = max(count, sizes[-1] // leaves.length) if bold else count
-    places = partial(_places, leaf_length=leaves.length, constrained=len(leaves.words) > 0)
-    threshold = round(places(rivals)) + (_BOLD_MARGIN if bold else _SURE_MARGIN)
-    sure = round(places(lacking.size)) + _SURE_MARGIN + leaves.check_bits
-    task = _Task(leaves, lookup.build(entries), window, threshold, sure)
-
-    batches = (fragments[low:high] for low, high in spans(sizes, _BATCH))
-    # Nothing is painted until every batch is done, so the result cannot depend on their timing.
-    strokes = list(workers.map(partial(_strokes, task, canvas, pool, reads), batches))
-    placed = []
-    for batch in strokes:
-        unchecked = batch[:, WEIGHT] == LIKELY
-        placed.append(paint(canvas, pool.symbols, batch[~unchecked]))
-        if firm is not None:
-            paint(canvas, firm, batch[unchecked])
-    return np.unique(np.concatenate(placed))
-
-
-def _strokes(task: _Task, canvas: Canvas, pool: Pool, reads: Array | None, batch: Array) -> Array:
-    room = 4 * canvas.symbols.shape[1]
-    work = _Work(
-        np.empty((2, room), np.uint8),
-        np.empty((2, room), np.int32),
-        np.empty(2 * room, np.uint8),
-        *np.empty((2, task.leaves.number), np.int64),
+    leaves = windows.leaves
+    assert len(support) in (0, len(batch.symbols))
+    longest = settings.longest * leaves.width
+    scratch = _Scratch(
+        symbols=np.empty((2, longest), np.uint8),
+        residues=np.empty((2, longest), np.int32),
+        support=np.empty(longest, np.uint8),
+        trial=np.empty(leaves.number, np.int64),
+        best=np.empty(leaves.number, np.int64),
+        row=np.empty(leaves.width, np.uint8),
     )
-    size = (pool.offsets[batch + 1] - pool.offsets[batch]).sum()
-    strokes = np.empty(
-        (4 * (size // task.leaves.length + task.leaves.number), STROKE_FIELDS), np.int64
-    )
-    counts = np.ones(len(batch), np.int64) if reads is None else reads[batch]
-    weights = CHECKED * counts.clip(max=255 // CHECKED)
-    return strokes[: _locate(task, work, canvas, pool, batch, weights, strokes)].copy()
+    # A chimera's placements overlap, since each covers what it does not explain.
+    size = 4 * len(batch.symbols) + leaves.width
+    room = stretches.room_for(size // (windows.span * leaves.length) + 1, size)
+    bar = _bar(windows, settings, rivals)
+    return stretches.filled(room, _locate(windows, settings, bar, batch, support, scratch, room))
 
 
-@kernel
-def _list_windows(residues: Array, lacking: Array, window: int, entries: Array) -> int:
-    count, number = 0, lacking.shape[1]
-    for row in range(len(lacking)):
-        last_lacking = -window
-        for leaf in range(number):
-            if lacking[row, leaf]:
-                last_lacking = leaf
-            first = leaf + 1 - window
-            if first >= 0 and last_lacking >= first:
-                entries[count] = (
-                    fold(residues[row], first, 1, window, 0) << 32 | row * number + first
-                )
-                count += 1
-    return count
+def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
+    leaves = windows.leaves
+    phases = _phases(leaves.length, constrained=len(leaves.words) > 0)
+    alone = _bits(windows.open_leaves, phases) + settings.margin
+    crowded = _bits(rivals // leaves.length, phases) + settings.margin
+    # However crowded the tube, a flawless strand is placed: its other reads outvote a mistake.
+    least = max(alone, min(crowded, leaves.number * leaves.check_bits))
+    ample = _bits(windows.all_leaves, phases) + SURE.margin + leaves.check_bits
+    return _Bar(least, max(ample, least))
+
+
+def _phases(leaf_length: int, constrained: bool) -> int:
+    """The ways in which a fragment can lie over a leaf. A word all but shows its own start."""
+    orientations = 2
+    return orientations * (2 if constrained else leaf_length)
+
+
+def _bits(leaves: int, phases: int) -> int:
+    return round(log2(max(leaves, 1) * phases))
 
 
 @kernel
 def _locate(
-    task: _Task,
-    work: _Work,
-    canvas: Canvas,
+    windows: Windows,
+    settings: Settings,
+    bar: _Bar,
     pool: Pool,
-    fragments: Array,
-    weights: Array,
-    strokes: Array,
+    support: Array,
+    scratch: _Scratch,
+    room: Stretches,
 ) -> int:
-    """Fill `strokes`. What lies beside a placed stretch may be another strand, so is tried too."""
-    leaves, count, width = task.leaves, 0, canvas.symbols.shape[1]
-    stretches = [(0, 0) for _ in range(0)]
-    for i in range(len(fragments)):
-        whole = (pool.offsets[fragments[i]], pool.offsets[fragments[i] + 1])
-        stretches.append(whole)
-        while stretches and count + 2 * leaves.number + 1 <= len(strokes):
-            low, high = stretches.pop()
+    """What lies beside a placed stretch may be another strand, and so is tried too."""
+    leaves, count, used = windows.leaves, 0, 0
+    waiting = [(0, 0) for _ in range(0)]
+    for fragment in range(len(pool.labels)):
+        first, last = pool.offsets[fragment], pool.offsets[fragment + 1]
+        waiting.append((first, last))
+        while waiting:
+            low, high = waiting.pop()
             length = high - low
-            if length > work.symbols.shape[1]:
-                stretches.append((low, low + length // 2 + width))
-                stretches.append((low + length // 2, high))
+            is_full = count == len(room.places) or used + leaves.width > len(room.cells)
+            if is_full or length < windows.span * leaves.length:
                 continue
-            if length < task.window * leaves.length:
+            if length > scratch.symbols.shape[1]:
+                waiting.append((low, low + length // 2 + leaves.width))
+                waiting.append((low + length // 2, high))
                 continue
-            row = flip = _NOWHERE
-            # Words are slow to read at every start, and a whole strand needs only their own.
-            for aligned in (True, False):
-                if row == _NOWHERE and (not aligned or (len(leaves.words) and length == width)):
-                    row, flip = _best_walk(task, work, canvas, pool.symbols[low:high], aligned)
-            if row == _NOWHERE:
+            best = _best_walk(windows, settings, bar, pool.symbols[low:high], scratch)
+            if best.strand == NOWHERE or best.tied:
                 continue
-            new = strokes[count:]
-            ends = LIKELY if (low, high) == whole else COVERED
-            made, begin, end = _trace(leaves, work.best, length, width, weights[i], ends, new)
-            for j in range(made):  # numba drops writes to the rows that `for … in new` yields
-                stroke = new[j]
-                # Until here a stroke's START counted within the oriented stretch.
-                start = stroke[START]
-                stroke[START] = high - start - stroke[LENGTH] if flip else low + start
-                stroke[FRAGMENT], stroke[FLIP], stroke[ROW] = fragments[i], flip, row
-            count += made
-            stretches.append((low, high - end if flip else low + begin))
-            stretches.append((high - begin if flip else low + end, high))
+            reads = scratch.support[: length if len(support) else 0]
+            for i in range(len(reads)):
+                reads[i] = support[high - 1 - i if best.flip else low + i]
+            symbols, whole = scratch.symbols[best.flip, :length], length == last - first
+            walked = Walked(symbols, reads, scratch.best, best.strand, whole)
+            begin, end = trace(leaves, walked, scratch.row, room, count)
+            place = room.places[count]
+            place.fragment, place.flip = fragment, best.flip
+            place.offset += last - high if best.flip else low - first
+            count, used = count + 1, used + place.length
+            waiting.append((low, high - end if best.flip else low + begin))
+            waiting.append((high - begin if best.flip else low + end, high))
     return count
 
 
 @helper
 def _best_walk(
-    task: _Task, work: _Work, canvas: Canvas, symbols: Array, aligned: bool
-) -> tuple[int, int]:
-    """Leave the best walk in work.best, and return its row, or _NOWHERE, and its orientation.
+    windows: Windows, settings: Settings, bar: _Bar, symbols: Array, scratch: _Scratch
+) -> _Best:
+    """Leave the best walk in scratch.best.
 
-    With `aligned`, the symbols are taken for a whole strand, and every leaf must pass.
+    Most fragments are placed by their first windows, so residues are read only as they are needed.
     """
-    leaves, length = task.leaves, len(symbols)
-    starts, flips = length - leaves.length + 1, 1 if leaves.binary else 2
+    leaves, length = windows.leaves, len(symbols)
+    flips, reach = 1 if leaves.binary else 2, windows.span * leaves.length
     for flip in range(flips):
-        orient(symbols, flip == 1, work.symbols[flip])
-        if aligned:
-            read_aligned_words(leaves, work.symbols[flip, :length], work.residues[flip])
-        else:
-            read_residues(leaves, work.symbols[flip, :length], work.bits, work.residues[flip])
+        orient(symbols, flip == 1, scratch.symbols[flip])
+        unread = scratch.residues[flip, :length]
+        for i in range(length):
+            unread[i] = UNREAD
 
-    least = max(task.threshold, leaves.number * leaves.check_bits if aligned else 0)
-    best, best_row, best_flip, tied = least - 1, _NOWHERE, 0, False
-    for start in range(starts - (task.window - 1) * leaves.length):
-        for flip in range(flips):
-            residues = work.residues[flip, :starts]
-            key = fold(residues, start, leaves.length, task.window, 0)
-            if key == INVALID:
-                continue
-            low, high = find(task.windows, key)
-            for entry in task.windows.entries[low : min(high, low + _MAX_HITS)]:
-                row, leaf = divmod(entry & VALUE_MASK, leaves.number)
-                score = _walk(leaves, residues, canvas.residues[row], leaf, start, work.trial)
-                if score < best or (row == best_row and flip == best_flip and score == best):
-                    continue
-                if score < task.sure and _conflicts(
-                    leaves, canvas, row, work.symbols[flip], work.trial
-                ):
-                    continue
-                tied = score == best
-                if not tied:
-                    best, best_row, best_flip = score, row, flip
-                    for j in range(leaves.number):
-                        work.best[j] = work.trial[j]
-                if best >= task.sure:
-                    return best_row, best_flip
-    return _NOWHERE if tied else best_row, best_flip
-
-
-@helper
-def _walk(leaves: Leaves, residues: Array, wanted: Array, seed: int, origin: int, at: Array) -> int:
-    """Walk both ways from leaf `seed` at symbol `origin`. Fill `at`, and return the evidence."""
-    for leaf in range(leaves.number):
-        at[leaf] = _NOWHERE
-    if residues[origin] != wanted[seed]:
-        return 0
-    at[seed] = origin
-    score, unexplained = leaves.check_bits, 0
-    for step in (-1, 1):
-        leaf, start = seed, origin
-        while True:
-            gain, skip, shift, run = _next_run(leaves, residues, wanted, leaf, start, step)
-            if gain <= 0:
-                break
-            score += gain
-            leaf, start = leaf + step * skip, start + step * skip * leaves.length + shift
-            for _ in range(run):
-                leaf, start = leaf + step, start + step * leaves.length
-                at[leaf] = start
-        unexplained += (start if step < 0 else len(residues) - 1 - start) // leaves.length
-    # The more of a fragment the walk leaves unexplained, the more chances it had to hit by luck.
-    if unexplained:
-        score -= 1
-    while unexplained:
-        score, unexplained = score - 1, unexplained >> 1
-    return score
-
-
-@helper
-def _next_run(
-    leaves: Leaves, residues: Array, wanted: Array, leaf: int, start: int, step: int
-) -> tuple[int, int, int, int]:
-    """The best run of passing leaves beyond `leaf`: its gain, skip, shift and length."""
-    best = (0, 0, 0, 0)
-    for skip in range(_MAX_SKIP + 1):
-        reach = _MAX_SHIFT if skip else 0
-        for shift in range(-reach, reach + 1):
-            j, at, run = (
-                leaf + step * (skip + 1),
-                start + step * (skip + 1) * leaves.length + shift,
-                0,
-            )
-            while 0 <= j < leaves.number and 0 <= at < len(residues) and residues[at] == wanted[j]:
-                j, at, run = j + step, at + step * leaves.length, run + 1
-            gain = run * leaves.check_bits - 2 * skip - (2 + abs(shift) if shift else 0)
-            if gain > best[0] and abs(shift) < leaves.length:
-                best = (gain, skip, shift, run)
-        if best[0] and (skip == 0 or best[3] > 2):
-            break
+    best = _Best(bar.least - 1, NOWHERE, 0, False)
+    starts = length - reach + 1
+    # In turn: where a whole strand has its first leaf, each start within one leaf, and the rest.
+    for turn in range(0 if length == leaves.width else 1, 3):
+        low = (leaves.lead, 0, leaves.length)[turn]
+        high = min((leaves.lead + 1, leaves.length, starts)[turn], starts)
+        for flip in range(flips if low < high else 0):
+            turned, residues = scratch.symbols[flip, :length], scratch.residues[flip]
+            if turn:
+                scanned = 0 if turn == 1 else reach
+                scan(leaves, turned[scanned : high - 1 + reach], residues[scanned:])
+            fragment = Turned(turned, residues[: length - leaves.length + 1])
+            for start in range(low, high):
+                best = _try_window(windows, settings, bar, fragment, flip, start, scratch, best)
+                if best.score >= bar.ample:
+                    return best
     return best
 
 
 @helper
-def _conflicts(leaves: Leaves, canvas: Canvas, row: int, symbols: Array, at: Array) -> bool:
-    """Whether the canvas already holds something else under the passing leaves."""
-    compared = different = 0
-    for leaf in range(leaves.number):
-        if at[leaf] != _NOWHERE:
-            column = leaves.lead + leaf * leaves.length
-            for i in range(leaves.length):
-                if canvas.weight[row, column + i] and symbols[at[leaf] + i] != UNKNOWN:
-                    compared += 1
-                    different += canvas.symbols[row, column + i] != symbols[at[leaf] + i]
-    return 4 * different > compared + 2
-
-
-@helper
-def _trace(
-    leaves: Leaves, at: Array, length: int, width: int, weight: int, ends: int, strokes: Array
-) -> tuple[int, int, int]:
-    """Turn a walk into strokes. Return their number, and the span of the passing leaves."""
-    size, count, begin, end, last_offset = leaves.length, 0, _NOWHERE, 0, 0
-    # One wrong base scrambles a constrained word; elsewhere a failing leaf is mostly right.
-    failing = COVERED if len(leaves.words) else LIKELY
-    for leaf in range(leaves.number):
-        if at[leaf] == _NOWHERE:
+def _try_window(
+    windows: Windows,
+    settings: Settings,
+    bar: _Bar,
+    fragment: Turned,
+    flip: int,
+    start: int,
+    scratch: _Scratch,
+    best: _Best,
+) -> _Best:
+    leaves = windows.leaves
+    key = _key(leaves, fragment, start, windows.span)
+    if key == INVALID:
+        return best
+    low, high = find(windows.table, key)
+    for hit in range(low, min(high, low + settings.max_hits)):
+        strand, leaf = divmod(value_of(windows.table.entries[hit]), leaves.number)
+        is_best = strand == best.strand and flip == best.flip
+        if is_best and scratch.best[leaf] == start:
             continue
-        start = at[leaf]
-        offset = leaves.lead + leaf * size - start  # from the stretch to the canvas
-        if begin == _NOWHERE:
-            begin, low = start, max(0, -offset)
-            trust = ends if start - low <= size or leaf == 0 else COVERED
-            count = _stroke(strokes, count, low, start, offset, trust)
-        elif offset == last_offset:
-            count = _stroke(strokes, count, end, start, offset, failing)
-        count = _stroke(strokes, count, start, start + size, offset, weight)
-        end, last_offset = start + size, offset
-    high = min(length, width - last_offset)
-    trust = ends if high - end <= size or at[leaves.number - 1] != _NOWHERE else COVERED
-    return _stroke(strokes, count, end, high, last_offset, trust), begin, end
+        score = walk(leaves, settings.steps, fragment, strand, leaf, start, scratch.trial)
+        if score < max(best.score, bar.least) or (is_best and score == best.score):
+            continue
+        if score < bar.ample and _conflicts(windows, strand, fragment.symbols, scratch.trial):
+            continue
+        if score == best.score:
+            best = _Best(score, best.strand, best.flip, True)
+        else:
+            best = _Best(score, strand, flip, False)
+            for j in range(leaves.number):
+                scratch.best[j] = scratch.trial[j]
+    return best
 
 
 @helper
-def _stroke(strokes: Array, count: int, low: int, high: int, offset: int, weight: int) -> int:
-    """Add a stroke for symbols [low, high), or lengthen the last one. Return the new count."""
-    if high <= low:
-        return count
-    if count:
-        last = strokes[count - 1]
-        follows = last[START] + last[LENGTH] == low and last[COLUMN] - last[START] == offset
-        if follows and last[WEIGHT] == weight:
-            last[LENGTH] += high - low
-            return count
-    new = strokes[count]
-    new[START], new[LENGTH], new[COLUMN], new[WEIGHT] = low, high - low, low + offset, weight
-    return count + 1
+def _key(leaves: Leaves, fragment: Turned, start: int, span: int) -> int:
+    """The key of the window that starts here, or INVALID."""
+    end, key = start + span * leaves.length, 0
+    screened_out = False
+    for at in range(start, end, leaves.length):
+        screened_out |= fragment.residues[np.uint64(at)] == INVALID
+    if screened_out:
+        return INVALID
+    for at in range(start, end, leaves.length):
+        residue = residue_at(leaves, fragment.symbols, fragment.residues, at)
+        if residue == INVALID:
+            return INVALID
+        key = mix(key, residue)
+    return key_of(key)
+
+
+@helper
+def _conflicts(windows: Windows, strand: int, symbols: Array, at: Array) -> bool:
+    """Whether the canvas holds something else under the passing leaves, as far as it is shown."""
+    leaves, gaps = windows.leaves, windows.gaps
+    compared = different = 0
+    for gap in gaps.places[stretches.first_of(gaps, strand) :]:
+        if gap.strand != strand:
+            break
+        for column in range(max(gap.column, leaves.lead), gap.column + gap.length):
+            leaf, within = divmod(column - leaves.lead, leaves.length)
+            held = symbol_of(gaps.cells[gap.start + column - gap.column])
+            if held != UNKNOWN and leaf < leaves.number and at[leaf] != NOWHERE:
+                compared += 1
+                different += held != symbols[at[leaf] + within]
+    # Unrelated symbols differ in half of their places or more. A quarter allows for misreading,
+    # and one of two is no evidence.
+    return different > (compared + 2) / 4

@@ -12,7 +12,7 @@ import numpy as np
 
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN, UNLABELLED, Pool, copy, orient
-from dnacodec.reassembly.lookup import VALUE_MASK, find
+from dnacodec.reassembly.lookup import find, value_of
 from dnacodec.reassembly.reads import kmers
 from dnacodec.reassembly.reads.kmers import (
     COMMON,
@@ -37,7 +37,6 @@ _ADAPTER_RUN = 13  # bases of common sequence that end a contig
 _SLOTS = 64
 _MAX_JOINS = 8  # for one read: this ends a walk around a repeat
 _MAX_HITS = 1024
-_MAX_DEPTH = 120  # deeper pools are thinned to this
 _MAX_CONTIG = 1 << 16
 _BATCH = 1 << 16  # reads
 _FREE = -1
@@ -63,6 +62,7 @@ class Contigs(NamedTuple):
     pool: Pool
     firm: Array  # the pool's symbols, but UNKNOWN where only tails or adapters may have spoken
     reads: Array  # [contig]: how many voted in it
+    owners: Array  # [read]: its contig
 
 
 def merge(pool: Pool, depth: float, progress: Progress) -> Contigs:
@@ -70,9 +70,6 @@ def merge(pool: Pool, depth: float, progress: Progress) -> Contigs:
 
     A read that overlaps no other is a contig by itself.
     """
-    if depth > 2 * _MAX_DEPTH:
-        stride = int(depth // _MAX_DEPTH)
-        pool, depth = pool.take(np.arange(0, pool.fragments, stride)), depth / stride
     progress("Indexing reads", 0, None)
     index, count = kmers.index(pool, depth), pool.fragments
     crowd = _Crowd(
@@ -92,7 +89,7 @@ def merge(pool: Pool, depth: float, progress: Progress) -> Contigs:
         made = _merge(pool, index, crowd, low, min(low + _BATCH, count), out, offsets, made)
     symbols, firm = out[:, : offsets[made]]
     contigs = Pool(symbols, offsets[: made + 1], np.full(made, UNLABELLED, np.int32), False)
-    return Contigs(contigs, firm, crowd.reads[:made])
+    return Contigs(contigs, firm, crowd.reads[:made], crowd.owner)
 
 
 @kernel
@@ -260,7 +257,7 @@ def _recruit(
     k, length = index.k, len(contig)
     low, high = find(index.places, key)
     for entry in index.places.entries[low : high if high - low <= _MAX_HITS else low]:
-        last = entry & VALUE_MASK
+        last = value_of(entry)
         read = index.reads[last >> READ_SHIFT]
         while pool.offsets[read + 1] <= last:
             read += 1

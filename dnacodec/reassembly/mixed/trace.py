@@ -1,0 +1,81 @@
+"""From a walk to the cells that it paints."""
+
+from typing import NamedTuple
+
+from dnacodec.jit import Array, helper
+from dnacodec.pool import copy
+from dnacodec.reassembly import stretches
+from dnacodec.reassembly.cells import CHECKED, DOUBTFUL, HEAVIEST, LIKELY, cell_of, fill
+from dnacodec.reassembly.leaves import Leaves
+from dnacodec.reassembly.mixed.walk import NOWHERE
+from dnacodec.reassembly.stretches import LOCATED, Stretches
+
+
+class Walked(NamedTuple):
+    """A stretch of a fragment, turned to lie along its strand."""
+
+    symbols: Array
+    support: Array  # [symbol]: how many reads vouch for it; or empty, for a lone fragment
+    at: Array  # [leaf]: the symbol at which it starts and passes its check, or NOWHERE
+    strand: int
+    whole: bool  # the stretch is all of its fragment, so its ends may be those of a break
+
+
+@helper
+def trace(
+    leaves: Leaves, walked: Walked, row: Array, room: Stretches, count: int
+) -> tuple[int, int]:
+    """Add the placement as room.places[count]. Return the span of the symbols that passed.
+
+    `row` is scratch for a strand's cells.
+    """
+    size, length = leaves.length, len(walked.symbols)
+    passed = begin = end = low = shift = offset = last = 0
+    for leaf in range(leaves.number):
+        start = walked.at[leaf]
+        if start == NOWHERE:
+            continue
+        column = leaves.lead + leaf * size
+        if not passed:
+            begin, offset = start, max(start - column, 0)
+            low = column - start + offset
+            # Beyond a leaf that failed there may be an indel, an adapter or another strand.
+            trusted = walked.whole and (leaf == 0 or start - offset <= size)
+            _lay(walked, offset, start, LIKELY if trusted else DOUBTFUL, row[low:])
+        else:
+            _bridge(leaves, walked, end, start, row[end + shift : column])
+        _lay(walked, start, start + size, CHECKED, row[column:])
+        passed, end, shift, last = passed + 1, start + size, column - start, leaf
+    stop = min(length, leaves.width - shift)
+    trusted = walked.whole and (last == leaves.number - 1 or stop - end <= size)
+    _lay(walked, end, stop, LIKELY if trusted else DOUBTFUL, row[end + shift :])
+
+    high = stop + shift
+    copy(row[low:high], room.cells[stretches.append(room, count, walked.strand, low, high - low) :])
+    place = room.places[count]
+    place.offset, place.passed, place.placer = offset, passed, LOCATED
+    return begin, end
+
+
+@helper
+def _bridge(leaves: Leaves, walked: Walked, low: int, high: int, cells: Array) -> None:
+    """Fill the cells of failing leaves, between two that passed, from symbols [low, high)."""
+    # One wrong base scrambles a constrained word; elsewhere a failing leaf is mostly right.
+    if high - low == len(cells) and not len(leaves.words):
+        _lay(walked, low, high, LIKELY, cells)
+    else:
+        for i in range(len(cells)):
+            cells[i] = cell_of(0, DOUBTFUL)
+
+
+@helper
+def _lay(walked: Walked, low: int, high: int, weight: int, cells: Array) -> None:
+    if not len(walked.support):
+        fill(walked.symbols[low:high], weight, cells)
+        return
+    for i in range(low, high):
+        reads = walked.support[i]
+        heavier = (
+            min(CHECKED * max(reads, 1), HEAVIEST) if weight == CHECKED else min(reads, weight)
+        )
+        cells[i - low] = cell_of(walked.symbols[i], heavier)

@@ -1,0 +1,97 @@
+"""Stretches of strands with their cells: what a placer returns, and what it sees of a canvas."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.jit import Array, helper, kernel
+from dnacodec.pool import copy, groups, offsets_of
+
+STRETCH = np.dtype(
+    [
+        ("start", np.int64),  # of its cells
+        ("strand", np.int32),
+        ("column", np.int32),  # of its first cell, counting any primer
+        ("length", np.int32),
+        # Of a placement only:
+        ("fragment", np.int32),  # its number in the batch
+        ("offset", np.int32),  # the symbol of that fragment, once turned, that lies at `column`
+        ("flip", np.bool_),  # the fragment lies reverse-complemented
+        ("placer", np.uint8),
+        ("passed", np.int16),  # leaves that passed their check as they were
+    ]
+)
+PLACERS = SEARCHED, LOCATED, EXTENDED, SPELLED = range(4)
+
+
+class Stretches(NamedTuple):
+    places: Array  # STRETCH
+    cells: Array
+
+    @property
+    def nbytes(self) -> int:
+        return self.places.nbytes + self.cells.nbytes
+
+    def take(self, which: Array) -> "Stretches":
+        places = self.places[which]
+        starts = offsets_of(places["length"])
+        cells = np.empty(starts[-1], np.uint8)
+        _gather(Stretches(places, self.cells), cells)
+        places["start"] = starts[:-1]
+        return Stretches(places, cells)
+
+    def split(self, keys: Array) -> Iterator[tuple[int, "Stretches"]]:
+        """The stretches of each key, in their order."""
+        for key, which in groups(keys):
+            yield key, self if len(which) == len(keys) else self.take(which)
+
+
+def room_for(places: int, cells: int) -> Stretches:
+    """For a kernel to fill. Pages that it does not reach cost nothing."""
+    return Stretches(np.zeros(places, STRETCH), np.empty(cells, np.uint8))
+
+
+def filled(room: Stretches, count: int) -> Stretches:
+    """The first `count` stretches, which lie end to end, in arrays of their own."""
+    size = int(room.places["length"][:count].sum())
+    return Stretches(room.places[:count].copy(), room.cells[:size].copy())
+
+
+def joined(parts: Sequence[Stretches]) -> Stretches:
+    if len(parts) <= 1:
+        return parts[0] if parts else room_for(0, 0)
+    places = np.concatenate([part.places for part in parts])
+    shifts = np.cumsum([0] + [len(part.cells) for part in parts[:-1]])
+    places["start"] += np.repeat(shifts, [len(part.places) for part in parts])
+    return Stretches(places, np.concatenate([part.cells for part in parts]))
+
+
+@helper
+def append(room: Stretches, count: int, strand: int, column: int, length: int) -> int:
+    """Make room.places[count] the next stretch. Return where its cells begin."""
+    start: int = room.places[count - 1].start + room.places[count - 1].length if count else 0
+    place = room.places[count]
+    place.start, place.strand, place.column, place.length = start, strand, column, length
+    return start
+
+
+@helper
+def first_of(stretches: Stretches, strand: int) -> int:
+    """Among stretches in order, the first of this strand or of a later one."""
+    low, high = 0, len(stretches.places)
+    while low < high:
+        middle = (low + high) // 2
+        if stretches.places[middle].strand < strand:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def _gather(stretches: Stretches, out: Array) -> None:
+    at = 0
+    for place in stretches.places:
+        copy(stretches.cells[place.start : place.start + place.length], out[at:])
+        at += place.length
