@@ -24,6 +24,10 @@ def run(
     m: options.M = None,
     layers: options.Layers = None,
     parity: Annotated[str | None, Option(metavar="STYLE", help="staircase or compact.")] = None,
+    archive: Annotated[
+        str | None,
+        Option(metavar="ID", help="8 hexadecimal digits. [default: a hash of the input's start]"),
+    ] = None,
     force: options.Force = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -47,6 +51,7 @@ def run(
             m=m,
             layers=layers,
             parity=parity,
+            archive=archive,
             force=force,
             jobs=jobs,
             scheduler=scheduler,

@@ -1,6 +1,7 @@
 """files → zstd → blocks → Reed-Solomon → whiten → nested VT → alphabet → strands"""
 
 import hashlib
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,19 +13,20 @@ from dnacodec.cluster import open_anywhere
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED
 from dnacodec.errors import UsageError
 from dnacodec.files import frames, records
-from dnacodec.files.entries import FILE
 from dnacodec.files.walk import Input, list_inputs
 from dnacodec.format import blocks, messagepack
 from dnacodec.format import primers as flanks
+from dnacodec.format.files import FILE
 from dnacodec.format.header import Header
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.output import PathLike, as_list
-from dnacodec.pool import MAX_SYMBOLS, Pool, PoolBuilder, pool_of_strands
+from dnacodec.pool import Pool, joined, pool_of_strands
 from dnacodec.pools import writers
 from dnacodec.profiles import DEFAULT, choose_scheme, describe
-from dnacodec.reassembly.mixed.locate import can_locate
+from dnacodec.reassembly.mixed.locate import has_address_bits
 from dnacodec.reports import PackReport
+from dnacodec.restore.read_back import require_restorable
 from dnacodec.workers import Progress, Tally, no_progress
 
 
@@ -41,13 +43,17 @@ def pack(
     m: int | None = None,
     layers: int | None = None,
     parity: str | None = None,
+    archive: str | None = None,
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> PackReport:
-    """Pack files, folders or "-" into strands. An option that is None is the profile's."""
-    ends = flanks.parse(primers)
+    """Pack files, folders or "-" into strands. An option that is None is the profile's.
+
+    `archive` is the ID, which by default follows from the names and the first block.
+    """
+    ends, salt = flanks.parse(primers), _parse_id(archive)
     given = {"d_sec": d_sec, "m": m, "layers": layers, "parity": parity}
     code = {name: value for name, value in given.items() if value is not None}
     lengths = len(ends.lead), len(ends.trail)
@@ -57,32 +63,31 @@ def pack(
     listing, warnings = list_inputs(as_list(inputs), output)
     read = Tally(progress, "Packing", _total_size(listing))
 
+    def read_back(path: str) -> None:
+        require_restorable(path, header)
+
     with (
         open_anywhere(jobs, scheduler) as workers,
-        writers.open_pool(output, scheme.alphabet == BINARY, force) as writer,
+        writers.open_pool(output, scheme.alphabet == BINARY, force, read_back) as writer,
     ):
         payloads = frames.payloads(records.write(listing, read.add))
         first = next(payloads)
-        scheme = replace(scheme, salt=_salt(scheme, listing, first[0]))
+        scheme = replace(scheme, salt=_salt(scheme, listing, first[0]) if salt is None else salt)
         writer.mark(Header(scheme, 0), last=False)
         numbered = enumerate(chain([first], payloads))
         for pool, header, last in workers.map(partial(_strands, scheme, ends), numbered):
-            if must_mix and not can_locate(scheme, header.data_strands):
+            if must_mix and not has_address_bits(scheme, header.data_strands):
                 raise _cannot_mix(scheme)
             writer.write(pool)
             writer.mark(header, last)
 
-    archive = describe(header)
-    if archive.needs_labels and code:
+    described = describe(header)
+    if described.needs_labels and (code or scheme.addressed):
         warnings.append("this code cannot be restored from a mixed pool: keep the strand=N labels")
-    if scheme.alphabet != BINARY and header.strands * scheme.width > MAX_SYMBOLS:
-        warnings.append(
-            f"over {MAX_SYMBOLS:,} symbols: this can be restored only as a labelled .dnac"
-        )
     if scheme.alphabet == CONSTRAINED and flanks.may_break_constraints(ends, scheme.length):
         warnings.append("with these primers a strand may have a run of 4, or GC outside 40–60%")
     return PackReport(
-        archive=archive,
+        archive=described,
         files=sum(item.entry.kind == FILE for item in listing),
         input_bytes=read.done,
         density=8 * read.done / header.symbols,
@@ -107,11 +112,14 @@ def _strands(
 
 def _interleaved(*pools: Pool) -> Pool:
     """Spread each pool evenly, so that no one page, plate or cut-off tail holds all of one."""
-    builder = PoolBuilder()
-    for pool in pools:
-        builder.add(pool)
     places = np.concatenate([np.arange(pool.fragments) / pool.fragments for pool in pools])
-    return builder.take().take(np.argsort(places, kind="stable"))
+    return joined(pools).take(np.argsort(places, kind="stable"))
+
+
+def _parse_id(archive: str | None) -> int | None:
+    if archive is not None and not re.fullmatch("[0-9a-fA-F]{8}", archive):
+        raise UsageError(f"an archive's ID is 8 hexadecimal digits, such as 00c0ffee: {archive!r}")
+    return None if archive is None else int(archive, 16)
 
 
 def _salt(scheme: Scheme, listing: list[Input], first_payload: bytes) -> int:

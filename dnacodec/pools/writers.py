@@ -2,8 +2,8 @@
 
 import gzip
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import IO, NamedTuple, Protocol, cast
 
 import numpy as np
@@ -26,6 +26,8 @@ _EXTENSIONS = {
     SHEET: SHEET,
 }
 _BATCH = 1 << 23  # symbols
+_NEWLINE, _PLUS, _ZERO = b"\n+0"
+_FRAME = 48  # bytes of a record beside its sequence and qualities, at most
 _QUALITY = ord("I")  # simulated reads carry no information in their qualities
 
 
@@ -50,17 +52,26 @@ def format_of(output: PathLike) -> str:
 
 
 @contextmanager
-def open_pool(output: PathLike, binary: bool, force: bool) -> Iterator[PoolWriter]:
+def open_pool(
+    output: PathLike, binary: bool, force: bool, check: Callable[[str], None] | None = None
+) -> Iterator[PoolWriter]:
+    """`check` is given the path of a finished sequence file, before that takes its name."""
     kind = format_of(output)
     with open_output(output, force) as file:
         if kind == DNAC:
             yield container.Writer(file, binary)
             return
-        with ExitStack() as stack:
-            if os.fspath(output).lower().endswith(".gz"):
-                zipped = gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0)
-                file = cast(IO[bytes], stack.enter_context(zipped))
-            yield _TextWriter(file, kind, binary)
+        is_zipped = os.fspath(output).lower().endswith(".gz")
+        with _zipped(file) if is_zipped else nullcontext(file) as text:
+            yield _TextWriter(text, kind, binary)
+        if check:
+            file.flush()
+            check(file.name)
+
+
+def _zipped(file: IO[bytes]) -> IO[bytes]:
+    """With no name or time in it, so that the same pool gives the same bytes."""
+    return cast(IO[bytes], gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0))
 
 
 class _Style(NamedTuple):
@@ -76,26 +87,29 @@ class _Style(NamedTuple):
 class _TextWriter:
     def __init__(self, file: IO[bytes], kind: str, binary: bool) -> None:
         start = {FASTA: b">s", FASTQ: b"@s", SHEET: b"s", LINES: b""}[kind]
-        texts = (
-            start,
-            b" strand=",
-            b"," if kind == SHEET else b"\n",
-            b"01NNN" if binary else b"ACGTN",
+        self._style = _Style(
+            start=_text(start),
+            label=_text(b" strand="),
+            middle=_text(b"," if kind == SHEET else b"\n"),
+            letters=_text(b"01NNN" if binary else b"ACGTN"),
+            quality=kind == FASTQ,
         )
-        start_, label, middle, letters = (np.frombuffer(text, np.uint8) for text in texts)
-        self._style = _Style(start_, label, middle, letters, kind == FASTQ)
         self._file, self._count = file, 0
         if kind == SHEET:
             file.write(b"Name,Sequence\n")
 
     def write(self, pool: Pool) -> None:
         for batch in pool.batches(_BATCH):
-            text = np.empty(2 * len(batch.symbols) + 48 * batch.fragments, np.uint8)
+            text = np.empty(2 * len(batch.symbols) + _FRAME * batch.fragments, np.uint8)
             self._file.write(text[: _render(batch, self._style, self._count, text)].data)
             self._count += batch.fragments
 
     def mark(self, header: Header | None, last: bool) -> None:
         """A sequence file has its header strands, and nothing else."""
+
+
+def _text(letters: bytes) -> Array:
+    return np.frombuffer(letters, np.uint8)
 
 
 @kernel
@@ -111,11 +125,11 @@ def _render(pool: Pool, style: _Style, first: int, text: Array) -> int:
         size = len(symbols)
         for j in range(size):
             out[j] = style.letters[symbols[j]]
-        out[size] = 10
+        out[size] = _NEWLINE
         at += size + 1
         if style.quality:
             out = text[at:]
-            out[0], out[1], out[size + 2] = 43, 10, 10  # "+\n", the qualities, "\n"
+            out[0], out[1], out[size + 2] = _PLUS, _NEWLINE, _NEWLINE
             for j in range(size):
                 out[j + 2] = _QUALITY
             at += size + 3
@@ -134,6 +148,6 @@ def _put_number(text: Array, at: int, number: int) -> int:
     while number >= 10**digits:
         digits += 1
     for i in range(digits):
-        text[at + digits - 1 - i] = 48 + number % 10
+        text[at + digits - 1 - i] = _ZERO + number % 10
         number //= 10
     return at + digits

@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dnacodec
+from dnacodec.format import keys, tiles
 from dnacodec.profiles import PROFILES
 
 
@@ -85,3 +86,23 @@ def test_the_bytes_do_not_depend_on_jobs(several_blocks):
     for jobs in (1, 3):
         dnacodec.pack(several_blocks / "data", f"{jobs}.dnac", jobs=jobs)
         assert Path(f"{jobs}.dnac").read_bytes() == (several_blocks / "a.dnac").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["order.csv", "order.txt", "order.fasta.gz"])
+@pytest.mark.parametrize(
+    ("module", "function", "cause"),
+    [(keys, "addresses", "its strands"), (tiles, "write", "its header")],
+)
+def test_strands_that_cannot_be_read_back_never_appear(monkeypatch, name, module, function, cause):
+    sound = getattr(module, function)
+    monkeypatch.setattr(module, function, lambda *arguments: sound(*arguments) ^ 1)
+    with pytest.raises(dnacodec.DnacodecError, match=f"not written, since {cause} cannot be read"):
+        dnacodec.pack(make_file(), name, profile="oligo")
+    assert [path.name for path in Path().iterdir()] == ["data"]
+
+
+def test_an_id_can_be_chosen():
+    assert dnacodec.pack(make_file(), "a.fasta", archive="00C0FFEE").archive.id == "00c0ffee"
+    assert dnacodec.verify("a.fasta", archive="00C0FFEE").complete
+    with pytest.raises(dnacodec.UsageError, match="8 hexadecimal digits"):
+        dnacodec.pack("data", "b.fasta", archive="all")

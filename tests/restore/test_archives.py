@@ -1,3 +1,7 @@
+import io
+import random
+import sys
+from itertools import zip_longest
 from pathlib import Path
 
 import pytest
@@ -35,3 +39,53 @@ def test_two_containers_end_to_end():
             dnacodec.unpack(source, "out")
     dnacodec.unpack("both", "out", archive=ids[1])
     assert [path.name for path in Path("out").iterdir()] == ["two"]
+
+
+def tube_of(count, profile, ids=(), size=600, **damage):
+    """So many archives of the files 0, 1, …, in one mixed FASTA. Return their reports."""
+    packed = [
+        dnacodec.pack(
+            make_file(size, str(n), n), f"{n}.dnac", profile=profile, archive=name
+        ).archive
+        for n, name in zip_longest(range(count), ids)
+    ]
+    dnacodec.degrade([f"{n}.dnac" for n in range(count)], "tube.fasta", mix=True, seed=1, **damage)
+    return packed
+
+
+def test_a_hundred_archives_each_get_a_folder(cli):
+    packed = tube_of(100, "oligo", copies=2, loss=0.1)
+    status, out, _ = cli("unpack tube.fasta -o out --archive all")
+    assert status == 0 and out.startswith("Restored 100 archives")
+    for number, archive in enumerate(packed):
+        assert Path("out", archive.id, str(number)).read_bytes() == Path(str(number)).read_bytes()
+    assert set(dnacodec.info("tube.fasta").archives) == set(packed)
+    with pytest.raises(dnacodec.FormatError, match=r"100 archives.* and 80 more"):
+        dnacodec.verify("tube.fasta")
+
+
+def test_one_lost_archive_stops_no_other():
+    whole, torn = tube_of(2, "oligo", size=5000)
+    dnacodec.degrade("1.dnac", "few.txt", loss=0.5, seed=1)
+    dnacodec.convert("0.dnac", "all.txt")
+    with pytest.raises(dnacodec.DamageError, match=f"1 of 2 archives are whole, but not {torn.id}"):
+        dnacodec.unpack(["few.txt", "all.txt"], "out", archive="all")
+    assert [path.name for path in Path("out").iterdir()] == [whole.id]
+
+
+@pytest.mark.parametrize("second", [2_200_000, 2_300_000], ids=["same size", "another size"])
+def test_streams_that_begin_alike_are_named_as_the_cause(second, monkeypatch):
+    def pack(content, output, **options):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
+        return dnacodec.pack("-", output, force=True, **options).archive.id
+
+    one = random.Random(1).randbytes(2_200_000)
+    other = one[:1_200_000] + random.Random(2).randbytes(second - 1_200_000)
+    assert pack(one, "1.dnac") == pack(other, "2.dnac")
+    dnacodec.degrade(["1.dnac", "2.dnac"], "tube.dnac", mix=True, seed=1)
+    with pytest.raises(dnacodec.DnacodecError, match=r"same ID.*--archive ID"):
+        dnacodec.unpack("tube.dnac", "out")
+    pack(other, "2.dnac", archive="00000002")
+    dnacodec.degrade(["1.dnac", "2.dnac"], "tube.dnac", mix=True, seed=1, force=True)
+    dnacodec.unpack("tube.dnac", "out", archive="00000002")
+    assert Path("out/stdin").read_bytes() == other
