@@ -4,7 +4,6 @@ A chunk is a manifest or a page of fragments. A damaged page is dropped, which t
 code is a few lost fragments, and reading picks up at the next chunk.
 """
 
-import struct
 import zlib
 from collections.abc import Iterator
 from typing import IO, Any
@@ -12,21 +11,27 @@ from typing import IO, Any
 import numpy as np
 
 from dnacodec.errors import FormatError
-from dnacodec.format.header import VERSION, Header, require_known
+from dnacodec.format.container import (
+    CHUNK_HEAD,
+    CHUNK_HEAD_SIZE,
+    LABEL,
+    LENGTH,
+    MAGIC,
+    MANIFEST,
+    MAX_CHUNK,
+    MAX_MANIFEST,
+    PAGE,
+    PAGE_HEAD,
+    SIGNATURE,
+    SYNC,
+)
+from dnacodec.format.header import Header, require_known
 from dnacodec.jit import Array
 from dnacodec.pool import UNKNOWN, UNLABELLED, Pool, offsets_of, spans
 from dnacodec.pools import manifest as manifests
 from dnacodec.pools.manifest import Manifest
 
 END_SIZE = 512  # bytes at either end that are sure to hold its manifest
-_MAGIC = b"\x89DNAC\n"
-_SIGNATURE = _MAGIC + bytes([VERSION, VERSION ^ 0xFF])  # one bad byte cannot pass for a version
-_SYNC = b"\xd7\x4e\xa1\x0c"
-_HEAD = struct.Struct(">4scII")  # sync, kind, length, the content's CRC-32; then their own CRC-32
-_HEAD_SIZE = _HEAD.size + 4
-_MANIFEST, _PAGE = b"M", b"P"
-_PAGE_HEAD = struct.Struct(">BI")  # planes, fragments
-_MAX_CHUNK = 1 << 25
 _MIN_PAGE, _MAX_PAGE = 1 << 9, 1 << 14  # bytes: a page is a small share of its block
 _READ = 1 << 20
 
@@ -35,51 +40,51 @@ class Writer:
     def __init__(self, file: IO[bytes], binary: bool) -> None:
         self._file, self._binary = file, binary
         self._fragments = self._symbols = 0
-        file.write(_SIGNATURE)
+        file.write(SIGNATURE)
 
     def write(self, pool: Pool) -> None:
         planes = 3 if pool.symbols.max(initial=0) == UNKNOWN else 1 if pool.binary else 2
         ends = pool.offsets * planes // 8 + 8 * np.arange(pool.fragments + 1)
         size = min(max(int(ends[-1]) >> 7, _MIN_PAGE), _MAX_PAGE)
-        labels, lengths = pool.labels.astype(">i4"), pool.lengths.astype(">u4")
+        labels, lengths = pool.labels.astype(LABEL), pool.lengths.astype(LENGTH)
         pages = []
         for low, high in spans(ends, size):
             symbols = pool.symbols[pool.offsets[low] : pool.offsets[high]]
             bits = [symbols] if planes == 1 else [symbols & (1 << plane) for plane in range(planes)]
             columns: list[Any] = [labels[low:high], lengths[low:high], *map(np.packbits, bits)]
-            pages += _chunk(_PAGE, b"".join([_PAGE_HEAD.pack(planes, high - low), *columns]))
+            pages += _chunk(PAGE, b"".join([PAGE_HEAD.pack(planes, high - low), *columns]))
         self._file.write(b"".join(pages))
         self._fragments += pool.fragments
         self._symbols += len(pool.symbols)
 
     def mark(self, header: Header | None, last: bool) -> None:
         manifest = Manifest(header, self._binary, last, self._fragments, self._symbols)
-        self._file.write(b"".join(_chunk(_MANIFEST, manifest.to_bytes())))
+        self._file.write(b"".join(_chunk(MANIFEST, manifest.to_bytes())))
 
 
 def _chunk(kind: bytes, content: bytes) -> list[bytes]:
-    head = _HEAD.pack(_SYNC, kind, len(content), zlib.crc32(content))
+    head = CHUNK_HEAD.pack(SYNC, kind, len(content), zlib.crc32(content))
     return [head, zlib.crc32(head).to_bytes(4, "big"), content]
 
 
 def recognises(start: bytes) -> bool:
     """Whether these first bytes are a container's, even one that has lost its beginning."""
-    return start.startswith(_MAGIC) or _next_head(start, 0) >= 0
+    return start.startswith(MAGIC) or _next_head(start, 0) >= 0
 
 
 def closing_manifest(start: bytes, end: bytes) -> Manifest | None:
     """The manifest that a container's last bytes hold, if it closes what its first bytes open."""
-    first = _manifest_at(start, len(_SIGNATURE)) if start.startswith(_SIGNATURE) else None
-    last = _manifest_at(end, end.rfind(_SYNC + _MANIFEST))
+    first = _manifest_at(start, len(SIGNATURE)) if start.startswith(SIGNATURE) else None
+    last = _manifest_at(end, end.rfind(SYNC + MANIFEST))
     return last if last and last.last and last.opening == first else None
 
 
 def _manifest_at(data: bytes, at: int) -> Manifest | None:
     if at < 0 or _next_head(data, at) != at:
         return None
-    _, kind, length, crc = _HEAD.unpack_from(data, at)
-    content = data[at + _HEAD_SIZE :][:length]
-    return manifests.parse(content) if kind == _MANIFEST and zlib.crc32(content) == crc else None
+    _, kind, length, crc = CHUNK_HEAD.unpack_from(data, at)
+    content = data[at + CHUNK_HEAD_SIZE :][:length]
+    return manifests.parse(content) if kind == MANIFEST and zlib.crc32(content) == crc else None
 
 
 def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Pool | Manifest]:
@@ -88,15 +93,15 @@ def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Po
     pages: list[bytes] = []
     held = 0
     for kind, content, crc in _chunks(blocks):
-        if kind == _MANIFEST and zlib.crc32(content) != crc:
+        if kind == MANIFEST and zlib.crc32(content) != crc:
             damaged += 1
             content = manifests.repair(content)
             kind = kind if zlib.crc32(content) == crc else b""
         elif not kind or zlib.crc32(content) != crc:
             damaged += 1
             continue
-        manifest = manifests.parse(content) if kind == _MANIFEST else None
-        if kind == _PAGE:
+        manifest = manifests.parse(content) if kind == MANIFEST else None
+        if kind == PAGE:
             pages.append(content)
             held += len(content)
         if manifest:
@@ -117,22 +122,22 @@ def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Po
 def _chunks(blocks: Iterator[bytes]) -> Iterator[tuple[bytes, bytes, int]]:
     """Each chunk's kind, content and CRC. A stretch that is no chunk has the kind b""."""
     data = next(blocks, b"")
-    if data.startswith(_MAGIC) and len(data) >= len(_SIGNATURE) and data[6] ^ data[7] == 0xFF:
+    if data.startswith(MAGIC) and len(data) >= len(SIGNATURE) and data[6] ^ data[7] == 0xFF:
         require_known(data[6])
-    at, lost = len(_SIGNATURE) if data.startswith(_SIGNATURE) else 0, False
+    at, lost = len(SIGNATURE) if data.startswith(SIGNATURE) else 0, False
     while True:
         head = _next_head(data, at)
-        start = head if head >= 0 else max(len(data) - _HEAD_SIZE + 1, at)
+        start = head if head >= 0 else max(len(data) - CHUNK_HEAD_SIZE + 1, at)
         if start > at and not lost:
             yield b"", b"", 0
         at, lost = start, lost or start > at
         if head >= 0:
-            _, kind, length, crc = _HEAD.unpack_from(data, at)
-            if length > (manifests.MAX_SIZE if kind == _MANIFEST else _MAX_CHUNK):
+            _, kind, length, crc = CHUNK_HEAD.unpack_from(data, at)
+            if length > (MAX_MANIFEST if kind == MANIFEST else MAX_CHUNK):
                 raise FormatError(f"a chunk of {length:,} bytes is beyond the limit for its kind")
-            end = at + _HEAD_SIZE + length
+            end = at + CHUNK_HEAD_SIZE + length
             if end <= len(data):
-                yield kind, data[at + _HEAD_SIZE : end], crc
+                yield kind, data[at + CHUNK_HEAD_SIZE : end], crc
                 at, lost = end, False
                 continue
         if not (more := next(blocks, b"")):
@@ -141,8 +146,8 @@ def _chunks(blocks: Iterator[bytes]) -> Iterator[tuple[bytes, bytes, int]]:
 
 
 def _next_head(data: bytes, at: int) -> int:
-    while 0 <= (at := data.find(_SYNC, at)) <= len(data) - _HEAD_SIZE:
-        head = data[at : at + _HEAD_SIZE]
+    while 0 <= (at := data.find(SYNC, at)) <= len(data) - CHUNK_HEAD_SIZE:
+        head = data[at : at + CHUNK_HEAD_SIZE]
         if zlib.crc32(head[:-4]) == int.from_bytes(head[-4:], "big"):
             return at
         at += 1
@@ -172,11 +177,11 @@ def _pool(pages: list[bytes], binary: bool | None) -> Pool:
 
 def _columns(page: bytes) -> tuple[Array, Array, tuple[int, Array]]:
     """A page's labels and lengths, and its number of symbols with their planes."""
-    planes, count = _PAGE_HEAD.unpack_from(page.ljust(_PAGE_HEAD.size, b"\0"))
-    start = _PAGE_HEAD.size + 8 * count
+    planes, count = PAGE_HEAD.unpack_from(page.ljust(PAGE_HEAD.size, b"\0"))
+    start = PAGE_HEAD.size + 8 * count
     if 1 <= planes <= 3 and start <= len(page):
-        labels = np.frombuffer(page, ">i4", count, _PAGE_HEAD.size)
-        lengths = np.frombuffer(page, ">u4", count, _PAGE_HEAD.size + 4 * count)
+        labels = np.frombuffer(page, LABEL, count, PAGE_HEAD.size)
+        lengths = np.frombuffer(page, LENGTH, count, PAGE_HEAD.size + 4 * count)
         size = int(lengths.sum(dtype=np.int64))
         if len(page) - start == planes * -(-size // 8):
             return (

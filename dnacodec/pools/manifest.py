@@ -8,10 +8,9 @@ import reedsolo
 from dnacodec.errors import FormatError, printable
 from dnacodec.format import header as headers
 from dnacodec.format import messagepack
+from dnacodec.format.container import MANIFEST_PARITY
 from dnacodec.format.header import Header
 
-MAX_SIZE = 255  # with its parity: one codeword
-_PARITY = 16
 _lock = threading.Lock()  # reedsolo keeps its tables in module globals
 
 
@@ -41,20 +40,20 @@ class Manifest:
             "symbols": self.symbols,
         }
         with _lock:
-            return bytes(reedsolo.RSCodec(_PARITY).encode(messagepack.dump(fields)))
+            return bytes(reedsolo.RSCodec(MANIFEST_PARITY).encode(messagepack.dump(fields)))
 
 
 def repair(coded: bytes) -> bytes:
     """A damaged manifest as Reed-Solomon would have it. The caller's checksum decides."""
     with _lock:
         try:
-            return bytes(reedsolo.RSCodec(_PARITY).decode(coded)[1])
+            return bytes(reedsolo.RSCodec(MANIFEST_PARITY).decode(coded)[1])
         except reedsolo.ReedSolomonError:
             return coded
 
 
 def parse(coded: bytes) -> Manifest:
-    objects = list(messagepack.load([coded[:-_PARITY]], "a manifest"))
+    objects = list(messagepack.load([coded[:-MANIFEST_PARITY]], "a manifest"))
     fields = objects[0] if len(objects) == 1 and isinstance(objects[0], dict) else {}
     if type(fields.get("version")) is int:
         headers.require_known(fields["version"])
