@@ -1,6 +1,5 @@
 """Reading sequence files as users bring them, in batches."""
 
-import codecs
 from collections.abc import Iterator
 from itertools import chain
 
@@ -8,15 +7,14 @@ from dnacodec.errors import FormatError
 from dnacodec.pool import Pool
 from dnacodec.pools import parser, sheets
 from dnacodec.pools.compression import CutOffError
-
-MAX_RECORD = 1 << 26  # bytes
+from dnacodec.pools.text import MAX_RECORD, lines, too_long
 
 
 def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Pool]:
     """The records of a text file, in any of the forms in docs/guide.md."""
     line, lines_per_row, binary, rest = 0, 1, None, b""
     try:
-        texts = _lines(blocks, name)
+        texts = lines(blocks, name)
         start = next(texts, b"")
         texts = chain([start], texts)
         if layout := sheets.layout_of(start):
@@ -32,7 +30,7 @@ def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Po
                 raise FormatError(f"{name}, line {row}: {_cause(status, text[at], bool(binary))}")
             line, rest = line + text.count(b"\n", 0, end), text[end:]
             if len(rest) > MAX_RECORD:
-                raise _too_long(name)
+                raise too_long(name)
             if pool.fragments:
                 yield pool
         if rest:
@@ -58,42 +56,3 @@ def _cause(status: int, byte: int, binary: bool) -> str:
         return "a sequence of digits in a file of DNA"
     shown = repr(chr(byte)) if 32 < byte < 127 else f"byte {byte:#04x}"
     return f"{shown} is not a {'binary digit' if binary else 'base'}"
-
-
-def _too_long(name: str) -> FormatError:
-    return FormatError(f"{name} has a record beyond the limit of {MAX_RECORD:,} bytes")
-
-
-def _lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    """Runs of whole lines in UTF-8, with no BOM, each ending in \\n."""
-    start, rest = next(blocks, b""), b""
-    encoding = _wide_encoding(start)
-    decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
-    for block in chain([start], blocks):
-        text = rest + (decoder.decode(block).encode() if decoder else block)
-        # A last \r may be half of a \r\n.
-        end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
-        rest = text[end:]
-        if end:
-            yield _tidy(text[:end])
-        elif b"\0" in block and not decoder:
-            raise FormatError(f"{name} is neither a .dnac container nor a file of sequences")
-        if len(rest) > MAX_RECORD:
-            raise _too_long(name)
-    if rest:
-        yield _tidy(rest + b"\n")
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    even, odd = start[0:16:2], start[1:16:2]
-    if len(start) >= 4 and all(even) and not any(odd):
-        return "utf-16-le"
-    return "utf-16-be" if len(start) >= 4 and all(odd) and not any(even) else None
-
-
-def _tidy(text: bytes) -> bytes:
-    if b"\r" in text:
-        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return text if text.isascii() else text.replace(codecs.BOM_UTF8, b"").replace(b"\xc2\xa0", b" ")
