@@ -9,7 +9,7 @@ import numpy as np
 
 from dnacodec.errors import FormatError, UsageError, file_errors
 from dnacodec.output import STDIO, PathLike, as_list
-from dnacodec.pool import MAX_SYMBOLS, Pool, PoolBuilder, too_large
+from dnacodec.pool import Pool
 from dnacodec.pools import compression, container, sequences
 from dnacodec.pools.compression import CutOffError
 from dnacodec.pools.manifest import Manifest
@@ -19,7 +19,6 @@ Item = Pool | Manifest
 
 _ZEROED = bytes(512)  # a container may have lost any number of its first pages
 _LONGEST = 1 << 17
-_FORESIGHT = 1 << 26  # symbols from which the size of the rest is judged
 
 
 class Sources:
@@ -64,13 +63,6 @@ class Sources:
                 yield item
         if binary is None:
             raise FormatError("; ".join([f"no sequence was found in {self.name}", *self.warnings]))
-
-    def add(self, builder: PoolBuilder, pool: Pool) -> None:
-        """Add a batch to a pool in memory. One bound to outgrow the limit is refused now."""
-        builder.add(pool)
-        large = self.size and builder.symbols >= _FORESIGHT
-        if large and builder.symbols * ((self.size or 0) / self._bytes.done) > 1.25 * MAX_SYMBOLS:
-            raise too_large()
 
     def closing_manifest(self) -> Manifest | None:
         """That of a lone container of one archive, found without reading it all."""
