@@ -1,0 +1,105 @@
+"""A file's bytes on their way from one reader to the next, in blocks."""
+
+from collections.abc import Generator, Iterable, Iterator
+from typing import NamedTuple
+
+BLOCK = 1 << 20  # bytes: enough to hide Python's overhead, and few enough to stay in the cache
+GAP = b""  # among blocks: bytes are missing here. A file that is cut off ends in one.
+
+
+class Member(NamedTuple):
+    """A file inside another."""
+
+    path: str
+    blocks: Iterator[bytes]
+
+
+Members = Generator[Member, None, None]
+
+
+def in_blocks(parts: Iterable[bytes]) -> Iterator[bytes]:
+    """Join small parts into blocks, and keep the gaps between them."""
+    waiting: list[bytes] = []
+    size = 0
+    for part in parts:
+        waiting.append(part)
+        size += len(part)
+        if size >= BLOCK or (size and part == GAP):
+            yield b"".join(waiting)
+            waiting, size = [], 0
+        if part == GAP:
+            yield GAP
+    if size:
+        yield b"".join(waiting)
+
+
+class Stream:
+    """Blocks with a look ahead. Only iterating and `cross_gap` go beyond a gap."""
+
+    def __init__(self, blocks: Iterable[bytes]) -> None:
+        self._blocks = iter(blocks)
+        self._buffer = b""
+        self._at = 0  # in the buffer
+        self._before_gap = False  # a gap follows the buffer
+        self.position = 0  # bytes taken so far
+
+    def __iter__(self) -> Iterator[bytes]:
+        """All that is left, with its gaps."""
+        while True:
+            if self._fill(1):
+                yield self.read(len(self._buffer) - self._at)
+            elif self.cross_gap():
+                yield GAP
+            else:
+                return
+
+    def peek(self, size: int) -> bytes:
+        self._fill(size)
+        return self._buffer[self._at : self._at + size]
+
+    def read(self, size: int) -> bytes:
+        data = self.peek(size)
+        self._at += len(data)
+        self.position += len(data)
+        return data
+
+    def unread(self, data: bytes) -> None:
+        self._buffer = data + self._buffer[self._at :]
+        self._at = 0
+        self.position -= len(data)
+
+    def take(self, size: int) -> Iterator[bytes]:
+        """The next `size` bytes in blocks, and a gap if there are fewer."""
+        while size > 0:
+            block = self.read(min(size, BLOCK))
+            yield block or GAP
+            if not block:
+                return
+            size -= len(block)
+
+    def skip(self, size: int) -> bool:
+        """Pass over `size` bytes, and say whether there were so many."""
+        return GAP not in self.take(size)
+
+    def skip_zeros(self) -> None:
+        while self.peek(1) == b"\0":
+            ahead = self._buffer[self._at : self._at + BLOCK]
+            self.read(len(ahead) - len(ahead.lstrip(b"\0")))
+
+    def cross_gap(self) -> bool:
+        """Step over a gap, if one is next."""
+        if self._fill(1) or not self._before_gap:
+            return False
+        self._before_gap = False
+        return True
+
+    def _fill(self, size: int) -> bool:
+        """Buffer `size` bytes, and say whether there are so many."""
+        while len(self._buffer) - self._at < size:
+            block = None if self._before_gap else next(self._blocks, None)
+            if not block:
+                self._before_gap |= block == GAP
+                return False
+            self._buffer = self._buffer[self._at :] + block
+            self._at = 0
+        return True
