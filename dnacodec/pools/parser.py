@@ -10,31 +10,46 @@ from dnacodec.pool import UNKNOWN, UNLABELLED, Pool
 
 # What a byte in a sequence is, if not a symbol.
 _DIGIT, _BLANK, _BAD = 5, 6, 7
-# How a record's parse ends.
-WHOLE, CUT_OFF, BAD_SYMBOL, ONLY_DIGITS, BAD_QUALITY = range(5)
+# How a record's parse ends. JOINED is whole too, but the next record starts on its last line.
+WHOLE, JOINED, CUT_OFF, BAD_SYMBOL, ONLY_DIGITS, BAD_QUALITY = range(6)
+# Where a text starts: among bare lines, among records with names, or inside a bad one of those.
+AMONG_LINES, AMONG_RECORDS, ADRIFT = range(3)
 
 _NEWLINE, _FASTA, _FASTQ, _PLUS, _SPACE, _TAB = b"\n>@+ \t"
+_ZERO, _NINE, _LOWER_A, _LOWER_Z, _UNDERSCORE = b"09az_"
+_LOWER_CASE = 32  # the bit that makes a letter lower case
 _COMMENTS = tuple(b";#=")
-_WORD = tuple(b"strand=")
+_LABEL_WORD = tuple(b"strand=")
+_LABEL_LIMIT = 1 << 31  # labels are int32
 
 
-class Parsed(NamedTuple):
-    pool: Pool
-    end: int  # of the last whole record
-    status: int  # of the record after it
-    at: int  # the byte to blame
+class Outcome(NamedTuple):
+    fragments: int
+    end: int  # of the records that are dealt with
+    lines: int  # before `end`
+    state: int  # at `end`
+    has_fastq: bool
+    sound_bytes: int
+    bad_bytes: int
+    bad_records: int
+    fault: int  # how the first bad record's parse ended
+    fault_at: int  # the byte to blame
+    joins: int
+    join_at: int  # the first
 
 
-def parse(text: bytes, binary: bool, final: bool) -> Parsed:
-    """Parse whole lines, which end in \\n. Unless `final`, a FASTA record may go on after them."""
-    lines = text.count(b"\n")
+def parse(text: bytes, binary: bool, final: bool, state: int) -> tuple[Pool, Outcome]:
+    """Parse whole lines, which end in \\n. Unless `final`, a record may go on after them."""
     assert text.endswith(b"\n")
-    symbols, offsets = np.empty(len(text), np.uint8), np.zeros(lines + 1, np.int64)
-    labels = np.empty(lines, np.int32)
+    most = len(text) // 2  # fragments: each has a symbol and a line end
+    symbols = np.empty(len(text), np.uint8)
+    offsets = np.empty(most + 1, np.int64)
+    labels = np.empty(most, np.int32)
     data = np.frombuffer(text, np.uint8)
-    count, *outcome = _parse(data, _table(binary), final, symbols, offsets, labels)
-    pool = Pool(symbols[: offsets[count]], offsets[: count + 1], labels[:count], binary)
-    return Parsed(pool, *outcome)
+    outcome = Outcome(*_parse(data, _table(binary), final, state, symbols, offsets, labels))
+    offsets = offsets[: outcome.fragments + 1].copy()
+    labels = labels[: outcome.fragments].copy()
+    return Pool(symbols[: offsets[-1]], offsets, labels, binary), outcome
 
 
 @cache
@@ -53,29 +68,75 @@ def _table(binary: bool) -> Array:
 
 @kernel
 def _parse(
-    text: Array, table: Array, final: bool, symbols: Array, offsets: Array, labels: Array
-) -> tuple[int, int, int, int]:
-    count = start = 0
+    text: Array,
+    table: Array,
+    final: bool,
+    state: int,
+    symbols: Array,
+    offsets: Array,
+    labels: Array,
+) -> tuple[int, int, int, int, bool, int, int, int, int, int, int, int]:
+    """Fill the arrays, and return the fields of an Outcome."""
+    count = start = sound_bytes = bad_bytes = bad_records = fault = fault_at = joins = join_at = 0
+    has_fastq = False
+    offsets[0] = 0
     while start < len(text):
         first = text[start]
+        if state == ADRIFT:
+            end, found = _next_name(text, start)
+            if final and not found:
+                end = len(text)
+            bad_bytes += end - start
+            start = end
+            if not found:
+                break
+            state = AMONG_RECORDS
+            continue
         if first in (_NEWLINE, _SPACE, _TAB):
             start += 1
-        elif first in _COMMENTS:
+            continue
+        if first in _COMMENTS:
             start = _line_end(text, start) + 1
-        else:
-            named = first in (_FASTA, _FASTQ)
-            body = _line_end(text, start) + 1 if named else start
-            status, at, size = _sequence(text, table, body, first, final, symbols[offsets[count] :])
-            if status == WHOLE and first == _FASTQ:
-                status, at = _quality(text, _line_end(text, at) + 1, size)
-            if status != WHOLE:
-                return count, start, status, at
+            continue
+
+        named = first in (_FASTA, _FASTQ)
+        body = _line_end(text, start) + 1 if named else start
+        status, end, size = _sequence(text, table, body, first, final, symbols[offsets[count] :])
+        if status == WHOLE and first == _FASTQ:
+            status, end = _quality(text, _line_end(text, end) + 1, size)
+        if status == CUT_OFF:
+            _, others_follow = _next_name(text, body)
+            if not (final and others_follow):
+                break
+            status, end = BAD_QUALITY, start  # a short one, which ran on into the last records
+        if named:
+            state = AMONG_RECORDS
+
+        if status in (WHOLE, JOINED):
             if size:
-                labels[count] = _label(text[start:body])
+                labels[count] = label_in(text[start:body])
                 offsets[count + 1] = offsets[count] + size
                 count += 1
-            start = at
-    return count, start, WHOLE, start
+                sound_bytes += end - start
+                has_fastq |= first == _FASTQ
+            if status == JOINED:
+                join_at = join_at if joins else end
+                joins += 1
+        else:
+            if not bad_records:
+                fault, fault_at = status, end
+            bad_records += 1
+            next_file_starts = status == BAD_SYMBOL and first == _FASTQ and text[end] == _FASTQ
+            if not next_file_starts:
+                end = _line_end(text, start) + 1
+                state = AMONG_LINES if state == AMONG_LINES else ADRIFT
+            bad_bytes += end - start
+        start = end
+    lines = _newlines(text[:start])
+    return (
+        count, start, lines, state, has_fastq, sound_bytes,
+        bad_bytes, bad_records, fault, fault_at, joins, join_at,
+    )  # fmt: skip
 
 
 @helper
@@ -83,6 +144,30 @@ def _line_end(text: Array, at: int) -> int:
     while text[np.uint64(at)] != _NEWLINE:
         at += 1
     return at
+
+
+@helper
+def _newlines(text: Array) -> int:
+    count = 0
+    for i in range(len(text)):
+        count += text[i] == _NEWLINE
+    return count
+
+
+@helper
+def _next_name(text: Array, at: int) -> tuple[int, bool]:
+    """Where the next record starts, or else the last line; and whether it is a record.
+
+    Qualities may start with @ or > too, but then the following line starts with an @.
+    """
+    while at < len(text):
+        following = _line_end(text, at) + 1
+        if following == len(text):
+            break
+        if text[at] in (_FASTA, _FASTQ) and text[following] != _FASTQ:
+            return at, True
+        at = following
+    return at, False
 
 
 @helper
@@ -96,11 +181,16 @@ def _sequence(
             break
         if text[at] in _COMMENTS:
             at = _line_end(text, at)
-        while text[np.uint64(at)] != _NEWLINE:
-            symbol = table[text[np.uint64(at)]]
+        while True:
+            byte = text[np.uint64(at)]
+            symbol = table[byte]
             if symbol <= UNKNOWN:
                 out[np.uint64(size)] = symbol
                 size += 1
+            elif byte == _NEWLINE:
+                break
+            elif byte == _FASTA and first == _FASTA and size:
+                return JOINED, at, size
             elif symbol == _BAD:
                 return BAD_SYMBOL, at, size
             else:
@@ -109,43 +199,68 @@ def _sequence(
         at += 1
         if first != _FASTA and first != _FASTQ:
             break
-    if at == len(text) and (first == _FASTQ or (first == _FASTA and not final)):
+    may_go_on = first == _FASTQ or (first == _FASTA and not final)
+    if at == len(text) and may_go_on:
         return CUT_OFF, at, size
-    return (ONLY_DIGITS, start, size) if digits and not size else (WHOLE, at, size)
+    if digits and not size:
+        return ONLY_DIGITS, start, size
+    return WHOLE, at, size
 
 
 @helper
 def _quality(text: Array, at: int, size: int) -> tuple[int, int]:
     """Skip `size` quality letters. Only their number tells where they end: any may be an @."""
+    end = at + size
+    if size and end < len(text) and text[end] == _NEWLINE and _is_visible(text[at:end]):
+        return WHOLE, end + 1  # as nearly always
+    first_line = at
     while size > 0:
         if at == len(text):
             return CUT_OFF, at
-        start, at = at, _line_end(text, at) + 1
-        end = at - 1
+        start = at
+        end = _line_end(text, start)
+        at = end + 1
         while end > start and text[end - 1] <= _SPACE:
             end -= 1
+        if end - start > size:
+            if text[start + size] == _FASTQ:
+                return JOINED, start + size
+            return BAD_QUALITY, first_line
         size -= end - start
-        if size < 0:
-            return BAD_QUALITY, start
     return WHOLE, at
 
 
 @helper
-def _label(name: Array) -> int:
-    """The N of the word strand=N in a line that ends in \\n."""
-    for start in range(1, len(name) - len(_WORD) - 1):
-        matched = 0
-        while matched < len(_WORD) and name[start + matched] == _WORD[matched]:
+def _is_visible(text: Array) -> bool:
+    """Whether there is no blank or line end. With no early exit, the loop vectorises."""
+    blank = False
+    for i in range(len(text)):
+        blank |= text[i] <= _SPACE
+    return not blank
+
+
+@helper
+def label_in(name: Array) -> int:
+    """The N of the word strand=N in a name. Its first and last bytes only delimit it."""
+    for start in range(1, len(name) - len(_LABEL_WORD) - 1):
+        if name[np.uint64(start)] != _LABEL_WORD[0] or _in_word(name[start - 1]):
+            continue
+        matched = 1
+        while matched < len(_LABEL_WORD) and name[start + matched] == _LABEL_WORD[matched]:
             matched += 1
-        if matched == len(_WORD) and not _in_word(name[start - 1]):
-            at, number = start + matched, 0
-            while 48 <= name[at] <= 57 and number < 1 << 31:
-                at, number = at + 1, 10 * number + name[at] - 48
-            if at > start + matched and number < 1 << 31 and not _in_word(name[at]):
-                return number
+        if matched < len(_LABEL_WORD):
+            continue
+        at, number = start + matched, 0
+        while _ZERO <= name[at] <= _NINE and number < _LABEL_LIMIT:
+            number = 10 * number + name[at] - _ZERO
+            at += 1
+        has_digits = at > start + matched
+        if has_digits and number < _LABEL_LIMIT and not _in_word(name[at]):
+            return number
     return UNLABELLED
 
 
 @helper
 def _in_word(byte: int) -> bool:
-    return 48 <= byte <= 57 or 97 <= byte | 32 <= 122 or byte == 95
+    is_letter = _LOWER_A <= byte | _LOWER_CASE <= _LOWER_Z
+    return is_letter or _ZERO <= byte <= _NINE or byte == _UNDERSCORE

@@ -12,7 +12,9 @@ from dnacodec.output import STDIO, PathLike, as_list
 from dnacodec.pool import Pool
 from dnacodec.pools import compression, container, sequences
 from dnacodec.pools.compression import CutOffError
+from dnacodec.pools.log import Budget, Log
 from dnacodec.pools.manifest import Manifest
+from dnacodec.pools.stream import GAP
 from dnacodec.workers import Progress, Tally, no_progress
 
 Item = Pool | Manifest
@@ -87,12 +89,20 @@ class Sources:
             self.warnings.append(f"{name} is cut off before its first record")
         if not container.recognises(start):
             self.has_reads |= b"\n+" in start[: 1 << 16]
-            yield from sequences.read(chain([start], blocks), self.warnings, name)
+            log = Log(name, self.warnings, Budget(name))
+            yield from sequences.read(_with_gap(filter(None, chain([start], blocks))), log)
             return
         try:
             yield from container.read(_until_cut(chain([start], blocks)), self.warnings, name)
         except FormatError as error:
             raise FormatError(f"{name}: {error}") from error
+
+
+def _with_gap(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    try:
+        yield from blocks
+    except CutOffError:
+        yield GAP
 
 
 def _until_cut(blocks: Iterator[bytes]) -> Iterator[bytes]:

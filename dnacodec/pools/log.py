@@ -1,0 +1,105 @@
+"""What is noted while a file is read: its warnings, and the work that it has caused."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+
+from dnacodec.errors import FormatError
+
+# A file may expand to the allowance, and by the ratio for each byte on the disk and each base.
+_ALLOWANCE = 1 << 28  # bytes: a second or so of work, and room for the longest record
+_RATIO = 200  # reads take 2 to 30 bytes a base, and gzip packs a run of one byte 1000 to 1
+
+
+class NotSequencesError(FormatError):
+    """A file is not one of sequences. In a folder, that is no reason to stop."""
+
+
+class Form(Enum):
+    READS = auto()  # FASTQ, SAM or BAM
+    SHEET = auto()
+    MEMBERS = auto()  # a zip or tar file, or a workbook
+    OTHER = auto()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+class Budget:
+    """Refuses a decompression bomb: a small file that expands to a great deal of nothing."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._left = _ALLOWANCE
+
+    def earn(self, bytes_or_bases: int) -> None:
+        self._left += _RATIO * bytes_or_bases
+
+    def spend(self, size: int) -> None:
+        """Count bytes that were unpacked, or other work as the bytes that take as long."""
+        self._left -= size
+        if self._left < 0:
+            raise FormatError(
+                f"{self._name} expands beyond the limit of {_RATIO} times its size, "
+                "with next to no sequences: if you trust it, unpack it first"
+            )
+
+
+class Notice:
+    """One warning that counts something. It is up to date whenever reading stops."""
+
+    def __init__(self, warnings: list[str], wording: Callable[[int, str], str]) -> None:
+        self._warnings = warnings
+        self._wording = wording
+        self._text = ""
+        self.count = 0
+        self.first = ""  # the first place
+
+    def add(self, place: str, count: int = 1) -> None:
+        self.count += count
+        self.first = self.first or place
+        text = self._wording(self.count, self.first)
+        if self._text in self._warnings:
+            self._warnings[self._warnings.index(self._text)] = text
+        else:
+            self._warnings.append(text)
+        self._text = text
+
+    def withdraw(self) -> None:
+        if self._text in self._warnings:
+            self._warnings.remove(self._text)
+
+
+class Log:
+    """That of one file."""
+
+    def __init__(self, name: str, warnings: list[str], budget: Budget) -> None:
+        self.name = name
+        self.warnings = warnings
+        self.budget = budget
+        self.form = Form.OTHER
+        self._notices: list[Notice] = []
+        self.bad_records = self._notice("skipped {}, first at {}", "bad record")
+        self.joins = self._notice("a line end is missing before {}, first at {}", "record")
+        self.junk = self._notice("skipped {} of junk, first at {}", "byte")
+        self.damage = self._notice("cannot be decompressed in {}, first at {}", "place")
+        self._cut = Notice(warnings, lambda _, place: f"{name} is cut off {place}")
+        self._notices.append(self._cut)
+
+    def cut_off(self, unit: str, whole: int) -> None:
+        """Say that the file breaks off after so many whole lines, records or files."""
+        if whole:
+            self._cut.add(f"after {unit} {whole}; its whole records are used")
+        else:
+            self._cut.add("before its first record")
+
+    def withdraw(self) -> None:
+        for notice in self._notices:
+            notice.withdraw()
+
+    def _notice(self, template: str, noun: str) -> Notice:
+        def wording(count: int, first: str) -> str:
+            return f"{self.name}: {template.format(counted(count, noun), first)}"
+
+        self._notices.append(Notice(self.warnings, wording))
+        return self._notices[-1]
