@@ -1,105 +1,201 @@
-"""The bytes of a source file, decompressed if their content shows that they are compressed.
+"""Decompressing gzip, bzip2, xz and zstd, and keeping all that a damaged file still holds.
 
-Libraries that open compressed files either drop the end of one that is cut off, or pass over a
-damaged later stream in silence. So this drives the decompressors itself.
+Libraries that open compressed files either drop the end of one that is cut off, or stop at the
+first damage. So this drives the decompressors itself.
 """
 
+import re
 import sys
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Generator, Iterator
 from importlib import import_module
-from itertools import chain
-from typing import IO, Any
+from types import ModuleType
+from typing import Any, NamedTuple
 
-from dnacodec.errors import FormatError, file_errors, printable
-from dnacodec.output import STDIO, PathLike, standard_stream
+from dnacodec.errors import FormatError, printable
+from dnacodec.pools.log import Log
+from dnacodec.pools.stream import BLOCK, GAP, Stream, in_blocks
 
-_BLOCK = 1 << 20
-_PIECE = 1 << 16  # of compressed input: what follows a stream's end is copied
-_LONGEST_MAGIC = 6
-
-
-class CutOffError(Exception):
-    """A stream ended before it should."""
-
-
-def name_of(path: PathLike) -> str:
-    return "standard input" if path == STDIO else printable(path)
+_PIECE = 1 << 14  # bytes of input for one call, whose output is lost if the call fails
+_TRIAL = 1 << 12  # bytes that must decompress, for a magic number to count as a stream's start
+# A cut-off deflate stream takes what follows it for its own, and fails within some 100 kB.
+_MAX_DOUBT = 4 * BLOCK  # bytes of input and output
+_MAX_DAMAGE = 1000  # places in a file: each may have that much read twice
+_STREAM_COST = 1 << 13  # for the budget; a stream of one read earns more
+_XZ_MEMORY = 1 << 30  # xz -9 needs 65 MiB
 
 
-def blocks(path: PathLike, on_read: Callable[[int], None]) -> Iterator[bytes]:
-    """The content, a megabyte or so at a time. `on_read` is told of the bytes read."""
-    with (
-        file_errors("read", name_of(path)),
-        nullcontext(standard_stream(sys.stdin)) if path == STDIO else open(path, "rb") as file,
-    ):
-        start = next(_read(file, _BLOCK, on_read), b"")
-        if _decompressor(start, name_of(path)):
-            yield from _decompressed(chain([start], _read(file, _PIECE, on_read)), name_of(path))
-        elif start:
-            yield start
-            yield from _read(file, _BLOCK, on_read)
+class _Codec(NamedTuple):
+    name: str
+    magic: bytes
+    trailer: int  # so many bytes at a stream's end hold its checksum
+    module: str
+    decompressor: Callable[[ModuleType], Any]
 
 
-def _read(file: IO[bytes], size: int, on_read: Callable[[int], None]) -> Iterator[bytes]:
-    while data := file.read(size):
-        on_read(len(data))
-        yield data
+_ZSTD_MODULE = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+_ZSTD = _Codec("zstd", b"\x28\xb5\x2f\xfd", 4, _ZSTD_MODULE, lambda zstd: zstd.ZstdDecompressor())
+_CODECS = (
+    # zlib-ng is twice as fast as zlib, and reports damage just as zlib does.
+    _Codec("gzip", b"\x1f\x8b\x08", 8, "zlib_ng.zlib_ng", lambda zlib: zlib.decompressobj(31)),
+    _Codec("bzip2", b"BZh", 11, "bz2", lambda bz2: bz2.BZ2Decompressor()),
+    _Codec("xz", b"\xfd7zXZ\0", 64, "lzma", lambda xz: xz.LZMADecompressor(memlimit=_XZ_MEMORY)),
+    _ZSTD,
+)
+_SKIPPABLE_FRAME = re.compile(rb"[\x50-\x5f]\x2a\x4d\x18")  # zstd's; pzstd starts with one
+_LONGEST_MAGIC = max(len(codec.magic) for codec in _CODECS)
 
 
-def _decompressor(start: bytes, name: str) -> Any:
-    if start.startswith(b"\x1f\x8b"):
-        return zlib.decompressobj(wbits=31)
-    if start.startswith(b"BZh"):
-        return _library("bz2", "bzip2", name).BZ2Decompressor()
-    if start.startswith(b"\xfd7zXZ\x00"):
-        return _library("lzma", "xz", name).LZMADecompressor(memlimit=1 << 30)
-    if start.startswith((b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18")):  # pzstd starts with the second
-        home = "compression" if sys.version_info >= (3, 14) else "backports"
-        return _library(f"{home}.zstd", "zstd", name).ZstdDecompressor()
-    return None
+class _DamageError(Exception):
+    """A decompressor has failed. Each has an error class of its own."""
 
 
-def _library(module: str, kind: str, name: str) -> Any:
-    """Python can be built without any of these, so each is imported by the file that needs it."""
-    try:
-        return import_module(module)
-    except ImportError as error:
-        raise FormatError(
-            f"{name} is compressed with {kind}, and this Python has no {module} module "
-            f"({printable(error)}): decompress it first"
-        ) from error
+def recognises(start: bytes) -> bool:
+    return _codec_of(start) is not None
 
 
-def _decompressed(pieces: Iterator[bytes], name: str) -> Iterator[bytes]:
-    """Any number of streams, end to end, with any zeros between them."""
-    data, block, stream = b"", bytearray(), None
+def decompressed(source: Stream, log: Log) -> Iterator[bytes]:
+    """The content in blocks, with a gap wherever some of it is lost."""
+    for block in in_blocks(_all_streams(source, log)):
+        log.budget.spend(len(block))
+        yield block
+
+
+def _all_streams(source: Stream, log: Log) -> Iterator[bytes]:
+    """Any number of streams, end to end, with any zeros or junk between them."""
     while True:
-        if stream is None:
-            while len(data := data.lstrip(b"\0")) < _LONGEST_MAGIC and (more := next(pieces, b"")):
-                data += more
-            if len(data) < _LONGEST_MAGIC:
-                break
-            if (stream := _decompressor(data, name)) is None:
-                raise FormatError(f"{name} cannot be decompressed: something else follows a stream")
+        source.skip_zeros()
+        start = source.peek(_LONGEST_MAGIC)
+        if codec := _codec_of(start):
+            log.budget.spend(_STREAM_COST)
+            is_whole = yield from _one_stream(source, codec, log)
+            if not is_whole:
+                yield GAP
+                _skip_to_stream(source, log)
+            if log.damage.count > _MAX_DAMAGE:
+                raise FormatError(f"{log.name} is damaged in more than {_MAX_DAMAGE:,} places")
+        elif start:
+            position = source.position
+            _skip_to_stream(source, log)
+            log.junk.add(f"byte {position:,}", source.position - position)
+        elif source.cross_gap():
+            yield GAP
+        else:
+            return
+
+
+def _one_stream(source: Stream, codec: _Codec, log: Log) -> Generator[bytes, None, bool]:
+    """Yield a stream's content, and return whether that reached its end.
+
+    Where another stream seems to start inside this one, either this one is cut off there, or it
+    holds a compressed file, or it is chance. Output is held back until this one fails or goes on.
+    """
+    decompressor = _decompressor(codec, log)
+    start = source.position
+    doubted, held = bytearray(), bytearray()  # input and output since such a place
+    cause = ""
+    in_trailer = False
+    try:
+        while not decompressor.eof and (piece := _next_piece(source, codec)):
+            at_magic = piece.startswith(codec.magic) and source.position > start
+            in_doubt = bool(doubted) or (at_magic and _starts_stream(source, log))
+            in_trailer = len(piece) == 1
+            if at_magic:
+                log.budget.spend(_STREAM_COST)
+            source.read(len(piece))
+            if in_doubt:
+                doubted += piece
+            for part in _expand(decompressor, piece):
+                if in_doubt:
+                    held += part
+                else:
+                    yield part
+                if len(doubted) + len(held) > _MAX_DOUBT:
+                    yield bytes(held)
+                    doubted, held, in_doubt = bytearray(), bytearray(), False
+    except _DamageError as error:
+        cause = str(error)
+
+    is_nested = codec.magic in held
+    if doubted and not decompressor.eof and not is_nested:
+        source.unread(bytes(doubted))
+        log.damage.add(f"byte {source.position:,}: a stream is cut off, and another follows")
+        return False
+    if held:
+        yield bytes(held)
+    if cause:
+        log.damage.add(f"byte {source.position:,}: {cause}")
+        if in_trailer:  # only the checksum is wrong, so nothing is missing
+            _skip_to_stream(source, log)
+        return in_trailer
+    if decompressor.eof and decompressor.unused_data:
+        source.unread(decompressor.unused_data)
+    return bool(decompressor.eof)
+
+
+def _next_piece(source: Stream, codec: _Codec) -> bytes:
+    """A look at the next input. It stops short of where the stream may end.
+
+    A trailer goes a byte at a time, so that a wrong checksum takes no output with it.
+    """
+    reach = _PIECE + codec.trailer + len(codec.magic)
+    ahead = source.peek(reach)
+    end = ahead.find(codec.magic, 1)
+    if end < 0 and len(ahead) == reach:
+        return ahead[:_PIECE]
+    if end < 0:
+        end = len(ahead)
+    return ahead[: max(end - codec.trailer, 1)]
+
+
+def _expand(decompressor: Any, piece: bytes) -> Iterator[bytes]:
+    """The output for one piece, at most a block at a time."""
+    while True:
         try:
-            part = stream.decompress(data, _BLOCK)
+            part = decompressor.decompress(piece, BLOCK)
         except MemoryError:
             raise
-        except Exception as error:  # each format has an error class of its own
-            raise FormatError(f"{name} cannot be decompressed: {printable(error)}") from error
-        block += part
-        if len(block) >= _BLOCK:
-            yield bytes(block)
-            block.clear()
-        if stream.eof:
-            data, stream = stream.unused_data, None
-        elif len(part) == _BLOCK:  # only zlib hands back the input that it has not used
-            data = getattr(stream, "unconsumed_tail", b"")
-        elif not (data := next(pieces, b"")):
-            break
-    if block:
-        yield bytes(block)
-    if stream or data:
-        raise CutOffError
+        except Exception as error:
+            raise _DamageError(printable(error)) from error
+        if part:
+            yield part
+        if decompressor.eof or len(part) < BLOCK:
+            return
+        piece = getattr(decompressor, "unconsumed_tail", b"")  # the others keep it themselves
+
+
+def _skip_to_stream(source: Stream, log: Log) -> None:
+    """Go to where the next stream starts, or else to a gap or the end."""
+    while (ahead := source.peek(_PIECE + _LONGEST_MAGIC)) and not _starts_stream(source, log):
+        found = [ahead.find(codec.magic, 1) for codec in _CODECS]
+        source.read(min((at for at in found if at > 0), default=_PIECE))
+
+
+def _starts_stream(source: Stream, log: Log) -> bool:
+    ahead = source.peek(_TRIAL)
+    codec = _codec_of(ahead)
+    if codec is None:
+        return False
+    log.budget.spend(_STREAM_COST)
+    try:
+        log.budget.spend(len(next(_expand(_decompressor(codec, log), ahead), b"")))
+    except _DamageError:
+        return False
+    return True
+
+
+def _codec_of(start: bytes) -> _Codec | None:
+    if _SKIPPABLE_FRAME.match(start):
+        return _ZSTD
+    return next((codec for codec in _CODECS if start.startswith(codec.magic)), None)
+
+
+def _decompressor(codec: _Codec, log: Log) -> Any:
+    """Python can be built without bz2 or lzma, so each is imported only when it is needed."""
+    try:
+        module = import_module(codec.module)
+    except ImportError as error:
+        raise FormatError(
+            f"{log.name} is compressed with {codec.name}, and this Python has no {codec.module} "
+            f"module ({printable(error)}): decompress it first"
+        ) from error
+    return codec.decompressor(module)

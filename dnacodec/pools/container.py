@@ -6,7 +6,7 @@ code is a few lost fragments, and reading picks up at the next chunk.
 
 import zlib
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -29,11 +29,32 @@ from dnacodec.format.header import Header, require_known
 from dnacodec.jit import Array
 from dnacodec.pool import UNKNOWN, UNLABELLED, Pool, offsets_of, spans
 from dnacodec.pools import manifest as manifests
+from dnacodec.pools.log import Log, Notice, counted
 from dnacodec.pools.manifest import Manifest
 
 END_SIZE = 512  # bytes at either end that are sure to hold its manifest
 _MIN_PAGE, _MAX_PAGE = 1 << 9, 1 << 14  # bytes: a page is a small share of its block
-_READ = 1 << 20
+_PAGES_PER_BLOCK = 128  # as far as those sizes allow
+_BATCH = 1 << 21  # bytes of pages that are unpacked together
+_FRAGMENT_SIZE = 8  # bytes for a label and a length
+_PLANES_WITH_UNKNOWN = 3
+
+
+class _Chunk(NamedTuple):
+    kind: bytes  # empty for a stretch that is no chunk
+    content: bytes
+    crc: int
+
+    @property
+    def is_sound(self) -> bool:
+        return bool(self.kind) and zlib.crc32(self.content) == self.crc
+
+
+class _Page(NamedTuple):
+    labels: Array
+    lengths: Array
+    symbols: int
+    planes: Array  # a row of packed bits for each
 
 
 class Writer:
@@ -43,9 +64,11 @@ class Writer:
         file.write(SIGNATURE)
 
     def write(self, pool: Pool) -> None:
-        planes = 3 if pool.symbols.max(initial=0) == UNKNOWN else 1 if pool.binary else 2
-        ends = pool.offsets * planes // 8 + 8 * np.arange(pool.fragments + 1)
-        size = min(max(int(ends[-1]) >> 7, _MIN_PAGE), _MAX_PAGE)
+        planes = 1 if pool.binary else 2
+        if pool.symbols.max(initial=0) == UNKNOWN:
+            planes = _PLANES_WITH_UNKNOWN
+        ends = pool.offsets * planes // 8 + _FRAGMENT_SIZE * np.arange(pool.fragments + 1)
+        size = min(max(int(ends[-1]) // _PAGES_PER_BLOCK, _MIN_PAGE), _MAX_PAGE)
         labels, lengths = pool.labels.astype(LABEL), pool.lengths.astype(LENGTH)
         pages = []
         for low, high in spans(ends, size):
@@ -87,57 +110,59 @@ def _manifest_at(data: bytes, at: int) -> Manifest | None:
     return manifests.parse(content) if kind == MANIFEST and zlib.crc32(content) == crc else None
 
 
-def read(blocks: Iterator[bytes], warnings: list[str], name: str) -> Iterator[Pool | Manifest]:
+def read(blocks: Iterator[bytes], log: Log) -> Iterator[Pool | Manifest]:
     """A container's manifests, and between them its pages, a few at a time."""
-    damaged, binary, ended = 0, None, False
+    damage = Notice(log.warnings, lambda n, _: f"{log.name} is damaged in {counted(n, 'place')}")
+    binary, ended = None, False
     pages: list[bytes] = []
     held = 0
-    for kind, content, crc in _chunks(blocks):
-        if kind == MANIFEST and zlib.crc32(content) != crc:
-            damaged += 1
-            content = manifests.repair(content)
-            kind = kind if zlib.crc32(content) == crc else b""
-        elif not kind or zlib.crc32(content) != crc:
-            damaged += 1
-            continue
-        manifest = manifests.parse(content) if kind == MANIFEST else None
-        if kind == PAGE:
-            pages.append(content)
-            held += len(content)
+    for chunk in _chunks(blocks):
+        if not chunk.is_sound:
+            damage.add("a chunk")
+            if chunk.kind == MANIFEST:
+                chunk = chunk._replace(content=manifests.repair(chunk.content))
+            if not chunk.is_sound:
+                continue
+        manifest = manifests.parse(chunk.content) if chunk.kind == MANIFEST else None
+        if chunk.kind == PAGE:
+            pages.append(chunk.content)
+            held += len(chunk.content)
         if manifest:
             binary, ended = manifest.binary, manifest.last
-        if pages and (manifest or held >= 2 * _READ):
+        if pages and (manifest or held >= _BATCH):
             yield _pool(pages, binary)
             pages, held = [], 0
         if manifest:
             yield manifest
     if pages:
         yield _pool(pages, binary)
-    if damaged:
-        warnings.append(f"{name} is damaged in {damaged} place{'s' * (damaged > 1)}")
     if not ended:
-        warnings.append(f"{name} is cut off: its closing manifest is missing")
+        log.warnings.append(f"{log.name} is cut off: its closing manifest is missing")
 
 
-def _chunks(blocks: Iterator[bytes]) -> Iterator[tuple[bytes, bytes, int]]:
-    """Each chunk's kind, content and CRC. A stretch that is no chunk has the kind b""."""
+def _chunks(blocks: Iterator[bytes]) -> Iterator[_Chunk]:
     data = next(blocks, b"")
-    if data.startswith(MAGIC) and len(data) >= len(SIGNATURE) and data[6] ^ data[7] == 0xFF:
-        require_known(data[6])
-    at, lost = len(SIGNATURE) if data.startswith(SIGNATURE) else 0, False
+    if data.startswith(MAGIC) and len(data) >= len(SIGNATURE):
+        version, complement = data[len(MAGIC) : len(SIGNATURE)]
+        if version ^ complement == 0xFF:
+            require_known(version)
+    at = len(SIGNATURE) if data.startswith(SIGNATURE) else 0
+    lost = False  # inside a stretch that is no chunk
     while True:
         head = _next_head(data, at)
+        # With no head in sight, the last bytes may still be the start of one.
         start = head if head >= 0 else max(len(data) - CHUNK_HEAD_SIZE + 1, at)
         if start > at and not lost:
-            yield b"", b"", 0
-        at, lost = start, lost or start > at
+            lost = True
+            yield _Chunk(b"", b"", 0)
+        at = start
         if head >= 0:
             _, kind, length, crc = CHUNK_HEAD.unpack_from(data, at)
             if length > (MAX_MANIFEST if kind == MANIFEST else MAX_CHUNK):
                 raise FormatError(f"a chunk of {length:,} bytes is beyond the limit for its kind")
             end = at + CHUNK_HEAD_SIZE + length
             if end <= len(data):
-                yield kind, data[at + CHUNK_HEAD_SIZE : end], crc
+                yield _Chunk(kind, data[at + CHUNK_HEAD_SIZE : end], crc)
                 at, lost = end, False
                 continue
         if not (more := next(blocks, b"")):
@@ -154,39 +179,42 @@ def _next_head(data: bytes, at: int) -> int:
     return -1
 
 
-def _pool(pages: list[bytes], binary: bool | None) -> Pool:
+def _pool(contents: list[bytes], binary: bool | None) -> Pool:
     """Join pages. With no manifest yet to name the alphabet, their symbols tell it."""
-    labels, lengths, planes = zip(*map(_columns, pages), strict=True)
-    symbols = np.empty(sum(size for size, _ in planes), np.uint8)
+    pages = [_page(content) for content in contents]
+    symbols = np.empty(sum(page.symbols for page in pages), np.uint8)
     at = 0
-    for size, packed in planes:
-        out = symbols[at : at + size]
-        out[:] = np.unpackbits(packed[0], count=size)
-        for plane in range(1, len(packed)):
-            out |= np.unpackbits(packed[plane], count=size) * np.uint8(1 << plane)
-        if len(packed) == 3:
+    for page in pages:
+        out = symbols[at : at + page.symbols]
+        out[:] = np.unpackbits(page.planes[0], count=page.symbols)
+        for plane in range(1, len(page.planes)):
+            out |= np.unpackbits(page.planes[plane], count=page.symbols) * np.uint8(1 << plane)
+        if len(page.planes) == _PLANES_WITH_UNKNOWN:
             np.minimum(out, UNKNOWN, out=out)
-        at += size
+        at += page.symbols
     if binary is None:
-        binary = not (symbols & 2).any()
-    elif binary and any(len(packed) > 1 for _, packed in planes) and (symbols & 2).any():
+        binary = not _has_dna(symbols)
+    elif binary and any(len(page.planes) > 1 for page in pages) and _has_dna(symbols):
         raise FormatError("a page of a binary pool holds DNA")
-    offsets = offsets_of(np.concatenate(lengths))
-    return Pool(symbols, offsets, np.concatenate(labels).clip(UNLABELLED).astype(np.int32), binary)
+    offsets = offsets_of(np.concatenate([page.lengths for page in pages]))
+    labels = np.concatenate([page.labels for page in pages]).clip(UNLABELLED).astype(np.int32)
+    return Pool(symbols, offsets, labels, binary)
 
 
-def _columns(page: bytes) -> tuple[Array, Array, tuple[int, Array]]:
-    """A page's labels and lengths, and its number of symbols with their planes."""
-    planes, count = PAGE_HEAD.unpack_from(page.ljust(PAGE_HEAD.size, b"\0"))
-    start = PAGE_HEAD.size + 8 * count
-    if 1 <= planes <= 3 and start <= len(page):
-        labels = np.frombuffer(page, LABEL, count, PAGE_HEAD.size)
-        lengths = np.frombuffer(page, LENGTH, count, PAGE_HEAD.size + 4 * count)
-        size = int(lengths.sum(dtype=np.int64))
-        if len(page) - start == planes * -(-size // 8):
-            return (
-                labels,
-                lengths,
-                (size, np.frombuffer(page, np.uint8)[start:].reshape(planes, -1)),
-            )
+def _has_dna(symbols: Array) -> bool:
+    """Only G and T, which are 2 and 3, cannot be binary."""
+    return bool((symbols & 2).any())
+
+
+def _page(content: bytes) -> _Page:
+    planes, count = PAGE_HEAD.unpack_from(content.ljust(PAGE_HEAD.size, b"\0"))
+    planes_at = PAGE_HEAD.size + _FRAGMENT_SIZE * count
+    if 1 <= planes <= _PLANES_WITH_UNKNOWN and planes_at <= len(content):
+        labels = np.frombuffer(content, LABEL, count, PAGE_HEAD.size)
+        lengths = np.frombuffer(content, LENGTH, count, PAGE_HEAD.size + labels.nbytes)
+        symbols = int(lengths.sum(dtype=np.int64))
+        plane_size = (symbols + 7) // 8
+        if len(content) - planes_at == planes * plane_size:
+            packed = np.frombuffer(content, np.uint8)[planes_at:]
+            return _Page(labels, lengths, symbols, packed.reshape(planes, plane_size))
     raise FormatError("a page's size does not match its fragments")

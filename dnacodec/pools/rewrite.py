@@ -21,7 +21,7 @@ def rewrite(
     first, closing = next(items), []
     with writers.open_pool(output, first.binary, force) as writer:
         # Several files may hold several archives, or one in any order: only the strands can tell.
-        alone = len(sources.files) == 1
+        alone = sources.is_single
         if isinstance(first, Pool) or not alone:
             writer.mark(None, last=False)
         for item in chain([first], items):

@@ -1,26 +1,21 @@
 """The files that a pool is read from, known by their content."""
 
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain
+from collections.abc import Generator, Iterable
+from contextlib import closing
 
 import numpy as np
 
 from dnacodec.errors import FormatError, UsageError, file_errors
 from dnacodec.output import STDIO, PathLike, as_list
 from dnacodec.pool import Pool
-from dnacodec.pools import compression, container, sequences
-from dnacodec.pools.compression import CutOffError
-from dnacodec.pools.log import Budget, Log
+from dnacodec.pools import container
 from dnacodec.pools.manifest import Manifest
-from dnacodec.pools.stream import GAP
+from dnacodec.pools.reader import Item as Item
+from dnacodec.pools.reader import Reader, name_of
 from dnacodec.workers import Progress, Tally, no_progress
 
-Item = Pool | Manifest
-
-_ZEROED = bytes(512)  # a container may have lost any number of its first pages
-_LONGEST = 1 << 17
+_LONGEST = 1 << 17  # symbols: longer fragments are counted as this long
 
 
 class Sources:
@@ -30,13 +25,17 @@ class Sources:
         progress: Progress = no_progress,
         stage: str = "Reading",
     ) -> None:
-        self.files = [file for path in as_list(paths) for file in _files_under(path)]
+        named = as_list(paths)
+        self._named = set(named)
+        self.files = [file for path in named for file in _files_under(path)]
         if not self.files:
             raise UsageError("there is nothing to read: name a file of fragments, a folder or -")
         self.warnings: list[str] = []
         self.fragments = self.symbols = 0  # read so far
         self.lengths = np.zeros(0, np.int64)  # how many of them had each length
-        self.has_reads = False  # one of the files is FASTQ
+        self.has_reads = False  # one of the files is FASTQ, SAM or BAM
+        self.is_single = len(self.files) == 1
+        """Whether this is one pool, written in order. It is settled before the first item."""
         regular = all(file != STDIO and os.path.isfile(file) for file in self.files)
         self.size = sum(map(os.path.getsize, self.files)) if regular else None
         """In bytes. None for a pipe, which also cannot be read twice."""
@@ -45,26 +44,36 @@ class Sources:
     @property
     def name(self) -> str:
         more = len(self.files) - 1
-        return compression.name_of(self.files[0]) + (f" and {more} more" if more else "")
+        return name_of(self.files[0]) + (f" and {more} more" if more else "")
 
-    def items(self) -> Iterator[Item]:
+    def items(self) -> Generator[Item, None, None]:
         """Batches of fragments, all of one alphabet, and any manifests between them."""
-        self._bytes.done, self.warnings, binary = 0, [], None
-        self.fragments = self.symbols = 0
+        self.warnings = []
+        self._bytes.done = self.fragments = self.symbols = 0
         self.lengths = np.zeros(_LONGEST + 1, np.int64)
+        reader = Reader(self.warnings, self._bytes.add)
+        binary = None
         for file in self.files:
-            for item in self._read(file):
-                if binary is not None and binary != item.binary:
-                    raise FormatError(f"{self.name}: binary and DNA sequences cannot share a pool")
-                binary = item.binary
-                if isinstance(item, Pool):
-                    self.fragments += item.fragments
-                    self.symbols += len(item.symbols)
-                    counts = np.bincount(item.lengths.clip(max=_LONGEST))
-                    self.lengths[: len(counts)] += counts
-                yield item
+            with closing(reader.read(file, is_named=file in self._named)) as items:
+                for item in items:
+                    if binary is not None and binary != item.binary:
+                        raise FormatError(
+                            f"{self.name}: binary and DNA sequences cannot share a pool"
+                        )
+                    binary = item.binary
+                    self.has_reads |= reader.has_reads
+                    self.is_single &= not reader.has_several_members
+                    if isinstance(item, Pool):
+                        self._count(item)
+                    yield item
         if binary is None:
-            raise FormatError("; ".join([f"no sequence was found in {self.name}", *self.warnings]))
+            raise reader.skipped.refusal(self.name)
+
+    def _count(self, pool: Pool) -> None:
+        self.fragments += pool.fragments
+        self.symbols += len(pool.symbols)
+        counts = np.bincount(pool.lengths.clip(max=_LONGEST))
+        self.lengths[: len(counts)] += counts
 
     def closing_manifest(self) -> Manifest | None:
         """That of a lone container of one archive, found without reading it all."""
@@ -75,40 +84,6 @@ class Sources:
             file.seek(max(self.size - container.END_SIZE, 0))
             return container.closing_manifest(start, file.read())
 
-    def _read(self, file: PathLike) -> Iterator[Item]:
-        name, blocks, start = (
-            compression.name_of(file),
-            compression.blocks(file, self._bytes.add),
-            b"",
-        )
-        try:
-            start = next(blocks, b"")
-            while start.startswith(_ZEROED) and (more := next(blocks, b"")):
-                start = b"\0" + (start + more).lstrip(b"\0") if more.strip(b"\0") else start
-        except CutOffError:
-            self.warnings.append(f"{name} is cut off before its first record")
-        if not container.recognises(start):
-            self.has_reads |= b"\n+" in start[: 1 << 16]
-            log = Log(name, self.warnings, Budget(name))
-            yield from sequences.read(_with_gap(filter(None, chain([start], blocks))), log)
-            return
-        try:
-            yield from container.read(_until_cut(chain([start], blocks)), self.warnings, name)
-        except FormatError as error:
-            raise FormatError(f"{name}: {error}") from error
-
-
-def _with_gap(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    try:
-        yield from blocks
-    except CutOffError:
-        yield GAP
-
-
-def _until_cut(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    with suppress(CutOffError):  # a container can tell by itself that it is cut off
-        yield from blocks
-
 
 def _files_under(path: PathLike) -> list[PathLike]:
     """A file itself, or all in a folder that are not hidden."""
@@ -118,7 +93,11 @@ def _files_under(path: PathLike) -> list[PathLike]:
         os.stat(path)
         if not os.path.isdir(path):
             return [path]
-        with os.scandir(path) as children:
-            visible = sorted((c for c in children if c.name[0] != "."), key=lambda c: c.name)
-        kept = [c.path for c in visible if c.is_file() or c.is_dir(follow_symlinks=False)]
-    return [file for child in kept for file in _files_under(child)]
+        with os.scandir(path) as entries:
+            children = [
+                entry.path
+                for entry in entries
+                if not entry.name.startswith(".")
+                and (entry.is_file() or entry.is_dir(follow_symlinks=False))
+            ]
+    return [file for child in sorted(children) for file in _files_under(child)]

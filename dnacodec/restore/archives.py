@@ -40,7 +40,7 @@ class Archives:
             self._begun[header.name] = header
         if manifest.last and header.size:
             self._closed.append(header)
-        if self._wanted is None and len(self._begun) > 1 and len(self._sources.files) == 1:
+        if self._wanted is None and len(self._begun) > 1 and self._sources.is_single:
             raise self._several(list(self._begun.values()))
         return header if self._wanted in (None, header.name) else None
 

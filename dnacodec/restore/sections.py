@@ -40,7 +40,7 @@ def sections(
             for item in items:
                 if isinstance(item, Manifest):
                     header = archives.add_manifest(item)
-                    if header is None or len(sources.files) > 1 or ended:
+                    if header is None or not sources.is_single or ended:
                         continue
                     is_streaming = not tube.loose.fragments
                     if header.blocks > done:
