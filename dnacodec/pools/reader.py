@@ -11,7 +11,7 @@ from typing import IO, NamedTuple
 from dnacodec.errors import FormatError, file_errors, printable
 from dnacodec.output import STDIO, PathLike, standard_stream
 from dnacodec.pool import Pool
-from dnacodec.pools import compression, container, foreign, sequences, side_files
+from dnacodec.pools import bam, compression, container, foreign, sequences, side_files
 from dnacodec.pools.foreign import ForeignError
 from dnacodec.pools.log import Budget, Form, Log, NotSequencesError
 from dnacodec.pools.manifest import Manifest
@@ -129,7 +129,9 @@ class Reader:
     def _fragments(self, source: Stream, start: bytes, file: _File) -> Items:
         log = file.log
         items: Iterator[Item]
-        if container.recognises(start):
+        if start.startswith(bam.MAGIC):
+            items = bam.read(source, log)
+        elif container.recognises(start):
             items = _container(source, log)
         else:
             items = sequences.read(source, log)

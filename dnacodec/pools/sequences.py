@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from dnacodec.pool import UNKNOWN, Pool
-from dnacodec.pools import parser, sheets
+from dnacodec.pools import parser, sam, sheets
 from dnacodec.pools.log import Form, Log, NotSequencesError
 from dnacodec.pools.stream import BLOCK, GAP
 from dnacodec.pools.tables import UNFIT, Table
@@ -21,7 +21,9 @@ def read(blocks: Iterable[bytes], log: Log) -> Iterator[Pool]:
         return
     texts = chain([start], texts)
     table = None
-    if layout := sheets.layout_of(start):
+    if sam.recognises(start):
+        log.form, table = Form.READS, sam.table(texts, log.budget)
+    elif layout := sheets.layout_of(start):
         log.form, table = Form.SHEET, sheets.table(texts, layout, log.budget)
     yield from _Records(log, table).read(table.fasta if table else texts)
 
