@@ -11,11 +11,11 @@ from typing import IO, NamedTuple
 from dnacodec.errors import FormatError, file_errors, printable
 from dnacodec.output import STDIO, PathLike, standard_stream
 from dnacodec.pool import Pool
-from dnacodec.pools import bam, compression, container, foreign, sequences, side_files
+from dnacodec.pools import bam, compression, container, foreign, sequences, side_files, tar_files
 from dnacodec.pools.foreign import ForeignError
 from dnacodec.pools.log import Budget, Form, Log, NotSequencesError
 from dnacodec.pools.manifest import Manifest
-from dnacodec.pools.stream import BLOCK, Stream
+from dnacodec.pools.stream import BLOCK, Members, Stream
 
 Item = Pool | Manifest
 Items = Generator[Item, None, None]
@@ -118,7 +118,11 @@ class Reader:
             source.skip_zeros()
             source.unread(b"\0")
         start = source.peek(BLOCK)
-        if compression.recognises(start):
+        if tar_files.recognises(start):  # first, since it starts with a name, which may be anything
+            is_single = file.on_disk is not None and tar_files.is_single(file.on_disk.file)
+            self.has_several_members |= not is_single
+            yield from self._members(tar_files.members(source, log), file)
+        elif compression.recognises(start):
             inside = file._replace(depth=file.depth + 1, on_disk=None)
             yield from self._content(Stream(compression.decompressed(source, log)), inside)
         elif format := foreign.by_content(start):
@@ -144,6 +148,20 @@ class Reader:
             if isinstance(item, Pool):
                 log.budget.earn(len(item.symbols))
             yield item
+
+    def _members(self, members: Members, file: _File) -> Items:
+        file.log.form = Form.MEMBERS
+        with closing(members):
+            for member in members:
+                if not _is_hidden(member.path):
+                    name = f"{file.log.name}/{printable(member.path)}"
+                    log = Log(name, self._warnings, file.log.budget)
+                    yield from self._file(member.blocks, _File(log, False, file.depth + 1, None))
+
+
+def _is_hidden(path: str) -> bool:
+    """As are .DS_Store, and the ._ file that macOS adds for each member."""
+    return path.rpartition("/")[2].startswith(".")
 
 
 def _container(source: Stream, log: Log) -> Iterator[Item]:
