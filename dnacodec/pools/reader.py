@@ -22,6 +22,7 @@ Items = Generator[Item, None, None]
 
 _MAX_DEPTH = 8  # layers: a zip of a .tar.gz of .fastq.gz has four
 _ZEROED = bytes(512)  # a container may have lost any number of its first pages
+_ZIP_MAGICS = (b"PK\3\4", b"PK\5\6")  # the second starts an empty one
 
 
 def name_of(path: PathLike) -> str:
@@ -125,6 +126,8 @@ class Reader:
         elif compression.recognises(start):
             inside = file._replace(depth=file.depth + 1, on_disk=None)
             yield from self._content(Stream(compression.decompressed(source, log)), inside)
+        elif start.startswith(_ZIP_MAGICS):
+            yield from self._zip(source, file)
         elif format := foreign.by_content(start):
             raise ForeignError(log.name, format)
         elif file.is_named or not side_files.is_sample_sheet(start):
@@ -148,6 +151,29 @@ class Reader:
             if isinstance(item, Pool):
                 log.budget.earn(len(item.symbols))
             yield item
+
+    def _zip(self, source: Stream, file: _File) -> Items:
+        from dnacodec.pools import zip_files  # zipfile loads every decompressor
+
+        log, on_disk = file.log, file.on_disk
+
+        def on_block() -> None:
+            if on_disk:
+                on_disk.reach(on_disk.file.tell())
+
+        with ExitStack() as stack:
+            if on_disk:
+                whole = on_disk.file
+            else:
+                whole = stack.enter_context(zip_files.spooled(source, log.name))
+            archive = stack.enter_context(zip_files.opened(whole, log.name))
+            names = [info.filename for info in zip_files.files_in(archive)]
+            for part, format in foreign.ZIPPED.items():
+                if part in names:
+                    raise ForeignError(log.name, format)
+            self.has_several_members |= sum(not _is_hidden(name) for name in names) > 1
+            members = zip_files.members(archive, log, on_block)
+            yield from self._members(members, file)
 
     def _members(self, members: Members, file: _File) -> Items:
         file.log.form = Form.MEMBERS

@@ -1,4 +1,5 @@
 import gzip
+import shutil
 from pathlib import Path
 
 import pytest
@@ -37,9 +38,10 @@ def make_run(files):
     return "run"
 
 
-def test_side_files_are_skipped_and_counted():
+@pytest.mark.parametrize("packing", [None, "zip", "gztar"])
+def test_side_files_are_skipped_and_counted(packing):
     run = make_run({**SIDE_FILES, "fastq_pass/a.fastq": FASTQ, ".DS_Store": b"\0"})
-    found, (warning,) = read(run)
+    found, (warning,) = read(shutil.make_archive("run", packing, run) if packing else run)
     assert found == CLEAN and warning.startswith("skipped 16 files that held no reads, first ")
 
 
