@@ -153,7 +153,7 @@ class Reader:
             yield item
 
     def _zip(self, source: Stream, file: _File) -> Items:
-        from dnacodec.pools import zip_files  # zipfile loads every decompressor
+        from dnacodec.pools import workbooks, zip_files  # zipfile loads every decompressor
 
         log, on_disk = file.log, file.on_disk
 
@@ -171,8 +171,13 @@ class Reader:
             for part, format in foreign.ZIPPED.items():
                 if part in names:
                     raise ForeignError(log.name, format)
-            self.has_several_members |= sum(not _is_hidden(name) for name in names) > 1
-            members = zip_files.members(archive, log, on_block)
+            if workbooks.PART in names:
+                if on_disk:
+                    on_disk.reach(whole.seek(0, os.SEEK_END))
+                members = workbooks.worksheets(whole, archive, log)
+            else:
+                self.has_several_members |= sum(not _is_hidden(name) for name in names) > 1
+                members = zip_files.members(archive, log, on_block)
             yield from self._members(members, file)
 
     def _members(self, members: Members, file: _File) -> Items:
