@@ -8,6 +8,7 @@ from dnacodec.errors import FormatError
 # A file may expand to the allowance, and by the ratio for each byte on the disk and each base.
 _ALLOWANCE = 1 << 28  # bytes: a second or so of work, and room for the longest record
 _RATIO = 200  # reads take 2 to 30 bytes a base, and gzip packs a run of one byte 1000 to 1
+_MAX_RATIO = 10_000  # however many bases it holds: even reads with no errors pack only 200 to 1
 
 
 class NotSequencesError(FormatError):
@@ -26,23 +27,31 @@ def counted(count: int, noun: str) -> str:
 
 
 class Budget:
-    """Refuses a decompression bomb: a small file that expands to a great deal of nothing."""
+    """Refuses a decompression bomb: a small file that expands far more than reads do."""
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._left = _ALLOWANCE
+        self._stored = self._bases = self._spent = 0
 
-    def earn(self, bytes_or_bases: int) -> None:
-        self._left += _RATIO * bytes_or_bases
+    def earn_stored(self, size: int) -> None:
+        """Count bytes that were read from the disk or a pipe."""
+        self._stored += size
+
+    def earn_bases(self, count: int) -> None:
+        self._bases += count
 
     def spend(self, size: int) -> None:
         """Count bytes that were unpacked, or other work as the bytes that take as long."""
-        self._left -= size
-        if self._left < 0:
-            raise FormatError(
-                f"{self._name} expands beyond the limit of {_RATIO} times its size, "
-                "with next to no sequences: if you trust it, unpack it first"
-            )
+        self._spent += size
+        if self._spent > _ALLOWANCE + _RATIO * (self._stored + self._bases):
+            raise self._refusal(f"{_RATIO} times its size, with next to no sequences")
+        if self._spent > _ALLOWANCE + _MAX_RATIO * self._stored:
+            raise self._refusal(f"{_MAX_RATIO:,} times its size")
+
+    def _refusal(self, limit: str) -> FormatError:
+        return FormatError(
+            f"{self._name} expands beyond the limit of {limit}: if you trust it, unpack it first"
+        )
 
 
 class Notice:

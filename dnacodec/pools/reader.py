@@ -46,7 +46,7 @@ class _OnDisk:
     def reach(self, position: int) -> None:
         """Bytes that are read twice count once."""
         if position > self._done:
-            self._log.budget.earn(position - self._done)
+            self._log.budget.earn_stored(position - self._done)
             self._on_read(position - self._done)
             self._done = position
 
@@ -149,7 +149,7 @@ class Reader:
         for item in items:
             self.has_reads |= log.form == Form.READS
             if isinstance(item, Pool):
-                log.budget.earn(len(item.symbols))
+                log.budget.earn_bases(len(item.symbols))
             yield item
 
     def _zip(self, source: Stream, file: _File) -> Items:
