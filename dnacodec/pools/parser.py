@@ -17,6 +17,7 @@ AMONG_LINES, AMONG_RECORDS, ADRIFT = range(3)
 
 _NEWLINE, _FASTA, _FASTQ, _PLUS, _SPACE, _TAB = b"\n>@+ \t"
 _ZERO, _NINE, _LOWER_A, _LOWER_Z, _UNDERSCORE = b"09az_"
+_A, _C, _G, _T = b"ACGT"
 _LOWER_CASE = 32  # the bit that makes a letter lower case
 _COMMENTS = tuple(b";#=")
 _LABEL_WORD = tuple(b"strand=")
@@ -43,12 +44,13 @@ def parse(text: bytes, binary: bool, final: bool, state: int) -> tuple[Pool, Out
     assert text.endswith(b"\n")
     most = len(text) // 2  # fragments: each has a symbol and a line end
     symbols = np.empty(len(text), np.uint8)
-    offsets = np.empty(most + 1, np.int64)
-    labels = np.empty(most, np.int32)
+    # As one array, they are large enough for glibc to keep the heap from one block to the next.
+    # Apart, a third of the time goes to page faults.
+    offsets, labels = np.empty((2, most + 1), np.int64)
     data = np.frombuffer(text, np.uint8)
     outcome = Outcome(*_parse(data, _table(binary), final, state, symbols, offsets, labels))
     offsets = offsets[: outcome.fragments + 1].copy()
-    labels = labels[: outcome.fragments].copy()
+    labels = labels[: outcome.fragments].astype(np.int32)
     return Pool(symbols[: offsets[-1]], offsets, labels, binary), outcome
 
 
@@ -79,6 +81,7 @@ def _parse(
     """Fill the arrays, and return the fields of an Outcome."""
     count = start = sound_bytes = bad_bytes = bad_records = fault = fault_at = joins = join_at = 0
     has_fastq = False
+    size = 0  # of the latest sequence
     offsets[0] = 0
     while start < len(text):
         first = text[start]
@@ -101,7 +104,8 @@ def _parse(
 
         named = first in (_FASTA, _FASTQ)
         body = _line_end(text, start) + 1 if named else start
-        status, end, size = _sequence(text, table, body, first, final, symbols[offsets[count] :])
+        out = symbols[offsets[count] :]
+        status, end, size = _sequence(text, table, body, first, final, size, out)
         if status == WHOLE and first == _FASTQ:
             status, end = _quality(text, _line_end(text, end) + 1, size)
         if status == CUT_OFF:
@@ -172,10 +176,17 @@ def _next_name(text: Array, at: int) -> tuple[int, bool]:
 
 @helper
 def _sequence(
-    text: Array, table: Array, at: int, first: int, final: bool, out: Array
+    text: Array, table: Array, at: int, first: int, final: bool, likely: int, out: Array
 ) -> tuple[int, int, int]:
-    """Read the sequence of a record that began with `first`. Return a status, its end and size."""
+    """Read the sequence of a record that began with `first`, and is `likely` so long.
+
+    Return a status, its end and its size.
+    """
     size, digits, start = 0, False, at
+    is_dna = table[_A] <= UNKNOWN
+    fits = at + likely < len(text) and text[at + likely] == _NEWLINE
+    if is_dna and fits and _plain_bases(text[at : at + likely], out):  # as nearly all short reads
+        size, at = likely, at + likely
     while at < len(text):
         if (first == _FASTA and text[at] == _FASTA) or (first == _FASTQ and text[at] == _PLUS):
             break
@@ -205,6 +216,17 @@ def _sequence(
     if digits and not size:
         return ONLY_DIGITS, start, size
     return WHOLE, at, size
+
+
+@helper
+def _plain_bases(line: Array, out: Array) -> bool:
+    """Convert a line, and say whether it was all ACGT. With no table, the loop vectorises."""
+    is_plain = True
+    for i in range(len(line)):
+        byte = line[i]
+        is_plain &= (byte == _A) | (byte == _C) | (byte == _G) | (byte == _T)
+        out[i] = ((byte >> 1) ^ (byte >> 2)) & 3  # 0 to 3 for these four
+    return is_plain
 
 
 @helper

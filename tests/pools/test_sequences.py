@@ -140,6 +140,13 @@ def test_a_bad_fastq_record_costs_only_itself(bad, place):
     assert warning.startswith(f"data: skipped 2 bad records, first at {place}")
 
 
+@pytest.mark.parametrize("form", ["{}\n", ">a\n{}\n", "@a\n{}\n+\nIIIIIIII\n"])
+def test_a_sequence_as_long_as_the_one_before(form):
+    text = "".join(map(form.format, ["ACGTACGT", "TGCATGCA", "ACGNACGT", "acguacgu", "GGGGCCCC"]))
+    expected = ["ACGTACGT", "TGCATGCA", "ACGNACGT", "ACGTACGT", "GGGGCCCC"]
+    assert read(make_file(text.encode())) == (expected, [])
+
+
 def test_a_short_quality_just_before_the_end():
     found, (warning,) = read(make_file((SOUND + fastq("A" * 99, "C") + fastq("ACGT")).encode()))
     assert found == [*CLEAN, "ACGT"] and "1 bad record," in warning
