@@ -16,6 +16,8 @@ from dnacodec.pools.log import Log
 from dnacodec.pools.stream import BLOCK, GAP, Stream, in_blocks
 
 _PIECE = 1 << 14  # bytes of input for one call, whose output is lost if the call fails
+_PIECE_SHARE = 64  # far into a stream, a piece is this part of what is read: fewer calls are faster
+_MAX_PIECE = 1 << 17  # bytes: larger ones gain nothing
 _TRIAL = 1 << 12  # bytes that must decompress, for a magic number to count as a stream's start
 # A cut-off deflate stream takes what follows it for its own, and fails within some 100 kB.
 _MAX_DOUBT = 4 * BLOCK  # bytes of input and output
@@ -95,7 +97,7 @@ def _one_stream(source: Stream, codec: _Codec, log: Log) -> Generator[bytes, Non
     cause = ""
     in_trailer = False
     try:
-        while not decompressor.eof and (piece := _next_piece(source, codec)):
+        while not decompressor.eof and (piece := _next_piece(source, codec, start)):
             at_magic = piece.startswith(codec.magic) and source.position > start
             in_doubt = bool(doubted) or (at_magic and _starts_stream(source, log))
             in_trailer = len(piece) == 1
@@ -132,16 +134,17 @@ def _one_stream(source: Stream, codec: _Codec, log: Log) -> Generator[bytes, Non
     return bool(decompressor.eof)
 
 
-def _next_piece(source: Stream, codec: _Codec) -> bytes:
-    """A look at the next input. It stops short of where the stream may end.
+def _next_piece(source: Stream, codec: _Codec, start: int) -> bytes:
+    """A look at the next input of the stream at `start`. It stops short of where that may end.
 
     A trailer goes a byte at a time, so that a wrong checksum takes no output with it.
     """
-    reach = _PIECE + codec.trailer + len(codec.magic)
+    size = min(max((source.position - start) // _PIECE_SHARE, _PIECE), _MAX_PIECE)
+    reach = size + codec.trailer + len(codec.magic)
     ahead = source.peek(reach)
     end = ahead.find(codec.magic, 1)
     if end < 0 and len(ahead) == reach:
-        return ahead[:_PIECE]
+        return ahead[:size]
     if end < 0:
         end = len(ahead)
     return ahead[: max(end - codec.trailer, 1)]

@@ -4,6 +4,7 @@ import lzma
 import random
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 import pytest
@@ -16,13 +17,14 @@ from dnacodec.pools.sources import Sources
 
 
 def test_streams_of_any_kind_may_follow_each_other():
+    first, second = "GT" * 300, "TT" * 300  # each stream of them fills more than a block
     parts = (
         lzma.compress(b"AC\n"),
         bytes(4),
-        bz2.compress(b"GT\n" * 500_000),
-        gzip.compress(b"TT\n" * 500_000),
+        bz2.compress(f"{first}\n".encode() * 2000, 1),
+        gzip.compress(f"{second}\n".encode() * 2000),
     )
-    assert read(make_file(b"".join(parts))) == (["AC"] + ["GT"] * 500_000 + ["TT"] * 500_000, [])
+    assert read(make_file(b"".join(parts))) == (["AC"] + [first] * 2000 + [second] * 2000, [])
 
 
 @pytest.mark.parametrize(
@@ -131,3 +133,11 @@ def test_a_great_many_equal_reads_are_no_bomb(monkeypatch):
     monkeypatch.setattr(log, "_ALLOWANCE", 1 << 22)
     sources = Sources(make_file(zstandard.compress(FASTQ * 200)))
     assert sum(pool.fragments for pool in sources.items()) == 80_000
+
+
+def test_damage_far_into_a_stream_costs_little_before_it():
+    packer = zlib.compressobj(0, wbits=31)
+    stream = packer.compress(FASTQ * 40) + packer.flush(zlib.Z_FULL_FLUSH) + b"\xff" * 1000
+    sources = Sources(make_file(stream))
+    assert sum(pool.fragments for pool in sources.items()) >= 0.98 * 40 * len(READS)
+    assert "cannot be decompressed in 1 place" in sources.warnings[0]
