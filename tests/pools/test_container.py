@@ -32,7 +32,7 @@ def test_a_container_whose_first_megabyte_is_zeros(several_blocks):
 
 
 def test_a_container_survives_its_disk():
-    dnacodec.pack(make_file(2 << 20), "a.dnac")
+    dnacodec.pack(make_file(1_300_000), "a.dnac")
     whole, rng = Path("a.dnac").read_bytes(), random.Random(1)
     middle = whole.index(b"\xd7\x4e\xa1\x0cM", 1000)
     flips = [
