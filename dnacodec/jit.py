@@ -11,20 +11,24 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numpy.typing import NDArray
 
 from dnacodec.errors import UsageError
 
 Array = NDArray[Any]
+# In a kernel, a value from an array keeps its narrow type. To mypy all of them are ints.
+int64 = cast(Callable[[Any], int], np.int64)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_HELPER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 _lock = threading.RLock()
 _IMPORTED_AT = time.time()  # before any kernel's file, since each of those imports this one
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    return cast(_Function, _Lazy(function, cached=True, nogil=True))
+    return cast(_Function, _Lazy(function, is_helper=False, nogil=True))
 
 
 def helper(function: _Function) -> _Function:
@@ -32,25 +36,31 @@ def helper(function: _Function) -> _Function:
 
     It can neither allocate nor return an array, and in return it counts no references.
     """
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(_Function, _Lazy(function, cached=False, **options))
+    return cast(_Function, _Lazy(function, is_helper=True, **_HELPER))
+
+
+def vector_helper(function: _Function) -> _Function:
+    """A helper whose floating-point sums may be reordered, so that its loops can vectorise."""
+    return cast(_Function, _Lazy(function, is_helper=True, fastmath=True, **_HELPER))
 
 
 class _Lazy:
-    def __init__(self, function: Callable[..., Any], cached: bool, **options: bool) -> None:
+    def __init__(self, function: Callable[..., Any], is_helper: bool, **options: bool) -> None:
         functools.update_wrapper(self, function)
         self._function = function
-        self._cached = cached
+        self._is_helper = is_helper
         self._options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
         with _lock:
-            dispatcher = _load_numba().njit(**self._options)(self._function)
-            if self._cached:
-                from dnacodec import kernel_cache
+            numba = _load_numba()
+            from dnacodec import compiler, kernel_cache
 
-                kernel_cache.attach(dispatcher, _IMPORTED_AT)
+            if self._is_helper:
+                return compiler.Helper(self._function, self._options)
+            dispatcher = numba.njit(**self._options)(self._function)
+            kernel_cache.attach(dispatcher, _IMPORTED_AT)
             return dispatcher
 
     @property

@@ -1,0 +1,45 @@
+"""How numba compiles helpers, in half of its usual time. This leans on private parts of it.
+
+numba treats each function as one that Python may call: it optimises it together with all that it
+calls, and makes machine code, once more for each integer literal that it is called with. A helper
+only ever runs as a part of a kernel, so here all that waits for the kernel.
+"""
+
+from typing import Any
+
+from numba.core import codegen, compiler, registry
+from numba.core.types.misc import unliteral
+
+
+class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """LLVM code to link into a kernel."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+class _Compiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        context = self.state.targetctx
+        self.state.library = _Part(context.codegen(), function.__qualname__)
+        self.state.flags.no_compile = True
+        result = super().compile_extra(function)
+        handle = object()  # stands for the machine code, by which numba looks a callee up
+        context.insert_user_function(handle, result.fndesc, [result.library])
+        return result._replace(entry_point=handle)
+
+
+class Helper(registry.CPUDispatcher):  # type: ignore[misc]
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
+        options = {"nopython": True, **options}
+        super().__init__(function, targetoptions=options, pipeline_class=_Compiler)
+
+    def get_call_template(self, args: Any, keywords: Any) -> Any:
+        return super().get_call_template(tuple(map(unliteral, args)), keywords)
+
+    def add_overload(self, result: Any) -> None:
+        self.overloads[tuple(result.signature.args)] = result
