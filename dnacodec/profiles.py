@@ -57,11 +57,16 @@ PROFILES = {
     ),
     "oligo": Profile(
         _row(CONSTRAINED, WORD_LEAF, 7, 1650),
-        "reads; Illumina at 4× with 6% of strands unseen, or 6% errors at 30×",
-        (Channel(scenario="illumina"), Channel(scenario="nanopore")),
+        "reads; Illumina at 4× with 6% of strands unseen, or 15% errors at 30×",
+        (Channel(scenario="illumina"), Channel(scenario="nanopore", error_rate=0.15)),
     ),
     "decay": Profile(
         _row(DNA, 32, 8, 1000), "reads; the decay channel at 30×", (Channel(scenario="decay"),)
+    ),
+    "photolith": Profile(
+        _row(DNA, 12, 10, 250),
+        "reads; the photolithography channel at 50×",
+        (Channel(scenario="photolith"),),
     ),
 }
 

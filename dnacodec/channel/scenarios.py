@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from dnacodec.channel import photolith
 from dnacodec.channel.damage import broken, events, misread
 from dnacodec.codes.alphabets import parse_bases
 from dnacodec.errors import UsageError
@@ -16,8 +17,9 @@ from dnacodec.pool import Pool, offsets_of
 
 _ADAPTER = parse_bases("AGATCGGAAGAGC")
 _TAIL_BASES = parse_bases("CT")
+_LONGEST_TAIL = 8
 _BREAK_CHANCES = np.array([0.036, 0.0045, 0.045, 0.0067, 0.0])  # at A, C, G, T and an unknown base
-_DECAY_READ = 150
+_READ_LENGTH = 150
 _ILLUMINA_SHAPE = 4.0  # of the gamma-distributed abundance: at 4× it leaves 1 strand in 16 unseen
 _NANOPORE_SPREAD = 0.3  # σ of the lognormal abundance
 
@@ -31,6 +33,7 @@ SCENARIOS = {
     "decay": Scenario(30, (0.0034, 0.0, 0.0)),  # on top of the errors of synthesis
     "illumina": Scenario(4, (0.0013, 0.0002, 0.0020)),
     "nanopore": Scenario(30, (0.02, 0.02, 0.02)),
+    "photolith": Scenario(50, (0.0034, 0.0, 0.0)),  # likewise
 }
 
 
@@ -46,6 +49,9 @@ def sequenced(
     count = round(depth * pool.fragments)
     if name == "decay":
         reads = _decay(pool, count, rng)
+    elif name == "photolith":
+        molecules, drawn = photolith.molecules(pool, count, rng)
+        reads = _padded(molecules.take(drawn), rng)
     else:
         if name == "illumina":
             abundance = rng.gamma(_ILLUMINA_SHAPE, size=pool.fragments)
@@ -84,18 +90,25 @@ def _decay(pool: Pool, count: int, rng: Generator) -> Pool:
         return pool
 
     # 4. Each gains a tail of 6 to 8 C and T.
-    tails = _TAIL_BASES[rng.integers(0, 2, (pool.fragments, 8), np.uint8)]
-    tail_lengths = rng.integers(6, 9, pool.fragments)
+    tails = _TAIL_BASES[rng.integers(0, 2, (pool.fragments, _LONGEST_TAIL), np.uint8)]
+    tail_lengths = rng.integers(6, _LONGEST_TAIL + 1, pool.fragments)
 
-    # 5 and 6. A read is fragment + tail + adapter + random bases, cut to 150 nt.
+    # 5 and 6. Reads are drawn with replacement.
     drawn = rng.integers(0, pool.fragments, count)
-    pool, column = pool.take(drawn), np.arange(_DECAY_READ)
-    reads = rng.integers(
-        0, 4, (count, max(pool.lengths.max(initial=0) + 21, _DECAY_READ)), np.uint8
-    )
-    reads[np.arange(reads.shape[1]) < pool.lengths[:, None]] = pool.symbols
-    rows, end = np.arange(count)[:, None], pool.lengths[:, None]
-    reads[rows, end + column[:8]] = tails[drawn]
-    reads[rows, end + tail_lengths[drawn, None] + column[: len(_ADAPTER)]] = _ADAPTER
-    symbols = reads[:, :_DECAY_READ].flatten()
-    return Pool(symbols, offsets_of(np.full(count, _DECAY_READ)), pool.labels, False)
+    return _padded(pool.take(drawn), rng, tails[drawn], tail_lengths[drawn])
+
+
+def _padded(
+    pool: Pool, rng: Generator, tails: Array | None = None, tail_lengths: Array | int = 0
+) -> Pool:
+    """Each fragment, any tail, the adapter and then random bases, cut to a read's length."""
+    count, lengths = pool.fragments, pool.lengths
+    longest = lengths.max(initial=0) + _LONGEST_TAIL + len(_ADAPTER)
+    reads = rng.integers(0, 4, (count, max(longest, _READ_LENGTH)), np.uint8)
+    reads[np.arange(reads.shape[1]) < lengths[:, None]] = pool.symbols
+    rows = np.arange(count)[:, None]
+    if tails is not None:
+        reads[rows, lengths[:, None] + np.arange(_LONGEST_TAIL)] = tails
+    reads[rows, np.add(lengths, tail_lengths)[:, None] + np.arange(len(_ADAPTER))] = _ADAPTER
+    symbols = reads[:, :_READ_LENGTH].flatten()
+    return Pool(symbols, offsets_of(np.full(count, _READ_LENGTH)), pool.labels, False)
