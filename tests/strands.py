@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.channel.damage import misread
 from dnacodec.channel.model import Channel
 from dnacodec.format import blocks, primers
 from dnacodec.pool import UNLABELLED, joined, pool_of_strands
@@ -46,6 +47,16 @@ class Strands:
         cells = self.canvas.cells[:, inside]
         believed, same = cells & WEIGHT_BITS != 0, cells & 3 == self.rows[:, inside]
         return Shares(np.mean(believed & same), np.mean(believed & ~same))
+
+
+def eth(rate, copies):
+    """The options for ETH's error sweep."""
+    shares = {"substitution": 0.53, "deletion": 0.45, "insertion": 0.02}
+    return {"copies": copies, "mix": True} | {kind: rate * share for kind, share in shares.items()}
+
+
+def noisy(row, rate, rng):
+    return misread(pool_of([row]), rate / 3, rate / 3, rate / 3, rng).symbols
 
 
 def unplaced(pool, placements):

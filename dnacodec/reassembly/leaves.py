@@ -14,6 +14,8 @@ from dnacodec.pool import UNKNOWN
 
 UNREAD = -2  # a residue that nobody has needed yet
 _NO_WORDS = np.empty((0, 0, 0, 0), np.int64)
+_BYTE_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.int16)
+_BYTE_ONES, _BYTE_SUMS = _BYTE_BITS.sum(axis=1), _BYTE_BITS @ np.arange(1, 9)
 
 
 class Leaves(NamedTuple):
@@ -30,6 +32,9 @@ class Leaves(NamedTuple):
     salt: int
     binary: bool
     words: Array  # the constrained alphabet's table, or empty
+
+
+NO_LEAVES = Leaves(0, 0, 1, 0, 0, 0, 1, 0, 0, False, _NO_WORDS)
 
 
 def leaves_of(scheme: Scheme) -> Leaves:
@@ -122,8 +127,11 @@ def _read_words(leaves: Leaves, bases: Array) -> tuple[int, int]:
         if value == INVALID:
             return 0, INVALID
         before = word * WORD_BITS
-        for i in range(1, min(WORD_BITS, leaves.data_bits - before) + 1):
-            total += (before + i) * (value >> (WORD_BITS - i) & 1)
+        bits = min(WORD_BITS, leaves.data_bits - before)
+        data = value >> (WORD_BITS - bits) << (40 - bits)  # as five whole bytes
+        for place in range(5):
+            byte = np.uint64(data >> (32 - 8 * place) & 255)
+            total += _BYTE_SUMS[byte] + (before + 8 * place) * _BYTE_ONES[byte]
     return total, value & ((1 << leaves.check_bits) - 1)
 
 

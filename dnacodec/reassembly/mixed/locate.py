@@ -34,8 +34,9 @@ class Settings(NamedTuple):
 
 SURE = Settings(margin=8)  # on a blank canvas, where nothing else would expose a mistake
 BOLD = Settings(margin=3)  # in the gaps, where a placement must also agree with the canvas
+HOPEFUL = Settings(margin=-2)  # for a spelling to confirm
 
-_NO_SUPPORT = np.empty(0, np.uint8)
+ALONE = np.empty(0, np.uint8)  # the support of fragments that no other read vouches for
 
 
 class _Bar(NamedTuple):
@@ -78,7 +79,7 @@ def has_address_bits(scheme: Scheme, strands: int) -> bool:
 
 
 def locate(
-    windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Array = _NO_SUPPORT
+    windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Array = ALONE
 ) -> Stretches:
     """The placements of a batch. `support` says how many reads vouch for each of its symbols.
 
@@ -94,13 +95,18 @@ def locate(
         support=np.empty(longest, np.uint8),
         trial=np.empty(leaves.number, np.int64),
         best=np.empty(leaves.number, np.int64),
-        row=np.empty(leaves.width, np.uint8),
+        row=np.empty(leaves.width + leaves.length, np.uint8),
     )
     # A chimera's placements overlap, since each covers what it does not explain.
     size = 4 * len(batch.symbols) + leaves.width
     room = stretches.room_for(size // (windows.span * leaves.length) + 1, size)
     bar = _bar(windows, settings, rivals)
     return stretches.filled(room, _locate(windows, settings, bar, batch, support, scratch, room))
+
+
+def chance_bits(windows: Windows, settings: Settings, rivals: int) -> int:
+    """The evidence with which a placement is as likely to be luck as not."""
+    return _bar(windows, settings._replace(margin=0), rivals).least
 
 
 def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
