@@ -1,113 +1,103 @@
-"""The k-mers of a pool of reads: which are too common to be data, and where the others occur."""
+"""The k-mers of a pool of reads, and an index of where they occur."""
 
-from math import ceil, log2
+from math import ceil, log2, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.jit import Array, helper, kernel
+from dnacodec.format.keys import splitmix
+from dnacodec.jit import Array, helper, int64, kernel
 from dnacodec.pool import UNKNOWN, Pool
 from dnacodec.reassembly import lookup
-from dnacodec.reassembly.lookup import Lookup, key_of
+from dnacodec.reassembly.lookup import Lookup, entry_of
 
-# How far a base of a read is to be trusted.
-TRUSTED = 0
-DOUBTFUL = 1  # next to a read's end or to common sequence, where ligation tails are
-COMMON = 2  # a primer or an adapter
-
-_COMMON_K = 11
-_COMMON_SHARE = 0.005  # of the reads
-_SAMPLE = 100_000  # reads
-_TAIL = 8
-_SKEWED = 0.3
-_MAX_ENTRIES = 3 << 27  # of 8 bytes each
 NO_KEY = -1
-READ_SHIFT = 8
+_READ_SHIFT = 6  # every 64th base has a note of its read
 
 
-class Kmers(NamedTuple):
+class Settings(NamedTuple):
+    share: float  # of the k-mers that are indexed, at most
+    # k is the shortest at which a k-mer recurs by chance at most so often: short k-mers survive
+    # more errors, and each chance hit costs an alignment.
+    chance_hits: float
+    shortest: int = 9
+    # Beyond so many bases the index grows only as their square root, since an entry takes 12 bytes.
+    large: int = 1 << 26
+
+
+DENSE = Settings(share=1, chance_hits=1)
+SPARSE = Settings(share=1 / 6, chance_hits=0.05)  # clean reads share k-mers in plenty
+
+
+class Sampling(NamedTuple):
     k: int
-    sparsity: int  # one k-mer in so many, a power of two, is indexed
-    trust: Array  # for each symbol of the pool
-    places: Lookup  # to the index in the pool of the k-mer's last base
-    reads: Array  # [i]: the read that holds symbol i << READ_SHIFT
+    below: int  # a k-mer is used if 16 bits of its hash are less
 
 
-def index(pool: Pool, depth: float) -> Kmers:
-    """Index reads that cover each stored base about `depth` times."""
-    size = len(pool.symbols)
-    sample = np.arange(0, pool.fragments, -(-pool.fragments // _SAMPLE))
-    counts = np.zeros(4**_COMMON_K, np.uint32)
-    _count(pool, sample, counts)
-    # Whitened data repeats only as often as it was read.
-    expected = (depth * len(sample) + size * len(sample) / len(counts)) / pool.fragments
-    # A read that begins in whitened data begins with any base alike; a mate begins in the tail.
-    starts = np.bincount(
-        pool.symbols[pool.offsets[sample].clip(max=size - 1)], minlength=UNKNOWN + 1
-    )
-    favoured = starts > _SKEWED * len(sample)
-    trust = np.zeros(size, np.uint8)
-    _flag(pool, counts > max(_COMMON_SHARE * len(sample), 6 * expected + 8), favoured, trust)
-
-    # The shortest k at which a k-mer seldom recurs by chance: short ones survive more errors.
-    k = max(ceil(log2(2 * size) / 2), _COMMON_K)
-    sparsity = 1 << ceil(log2(max(size / _MAX_ENTRIES, 1)))
-    entries = np.empty(min(size, size * 9 // (8 * sparsity)), np.int64)
-    count = _list(pool, trust, k, sparsity, entries)
-    reads = np.searchsorted(pool.offsets, np.arange(0, size, 1 << READ_SHIFT), side="right") - 1
-    return Kmers(k, sparsity, trust, lookup.build(entries[:count]), reads)
+class Kmer(NamedTuple):
+    forward: int
+    reverse: int  # its reverse complement
+    clean: int  # known bases in a row, up to here
 
 
-@helper
-def roll(k: int, forward: int, reverse: int, base: int) -> tuple[int, int]:
-    """Move a k-mer and its reverse complement on by one base."""
-    return (forward << 2 | base & 3) & ((1 << 2 * k) - 1), reverse >> 2 | (~base & 3) << 2 * k - 2
+class Index(NamedTuple):
+    reads: Pool
+    sampling: Sampling
+    table: Lookup  # to the place in reads.symbols of the k-mer's last base
+    read_at: Array
+
+
+def sampling(k: int, share: float) -> Sampling:
+    return Sampling(k, ceil(share * (1 << 16)))
+
+
+def index(reads: Pool, settings: Settings) -> Index:
+    size = max(len(reads.symbols), 1)
+    assert size <= lookup.MAX_VALUE
+    share = min(sqrt(settings.large / size), settings.share)
+    # A k-mer stands for its reverse complement too, so there are 4^k / 2.
+    k = max(ceil(log2(2 * size * share / settings.chance_hits) / 2), settings.shortest)
+    used = sampling(k, share)
+    entries = np.empty(min(size, ceil(1.25 * share * size) + 1000), np.int64)
+    table = lookup.build(entries[: _list(reads, used, entries)])
+    noted = np.arange(0, size, 1 << _READ_SHIFT)
+    read_at = (np.searchsorted(reads.offsets, noted, side="right") - 1).astype(np.int32)
+    return Index(reads, used, table, read_at)
 
 
 @helper
-def sampled_key(forward: int, reverse: int, sparsity: int) -> int:
-    """The key that a k-mer shares with its reverse complement, or NO_KEY if it is not indexed."""
-    kmer = min(forward, reverse)
-    return NO_KEY if key_of(~kmer) & (sparsity - 1) else key_of(kmer)
+def roll(k: int, kmer: Kmer, base: int) -> Kmer:
+    """Move on by one base."""
+    forward = (kmer.forward << 2 | base & 3) & ((1 << 2 * k) - 1)
+    reverse = kmer.reverse >> 2 | (~base & 3) << 2 * k - 2
+    return Kmer(forward, reverse, 0 if base == UNKNOWN else kmer.clean + 1)
+
+
+@helper
+def key_of(used: Sampling, kmer: Kmer) -> int:
+    """The 31 bits that a k-mer shares with its reverse complement, or NO_KEY if it is not used."""
+    hashed = int64(splitmix(0, min(kmer.forward, kmer.reverse)) >> np.uint64(1))
+    is_used = (kmer.clean >= used.k) & (hashed & 0xFFFF < used.below)
+    return hashed >> 32 if is_used else NO_KEY
+
+
+@helper
+def read_of(index: Index, place: int) -> int:
+    read = int64(index.read_at[place >> _READ_SHIFT])
+    while index.reads.offsets[read + 1] <= place:
+        read += 1
+    return read
 
 
 @kernel
-def _count(pool: Pool, sample: Array, counts: Array) -> None:
-    for read in sample:
-        bases, forward, reverse = pool.symbols[pool.offsets[read] : pool.offsets[read + 1]], 0, 0
-        for i in range(len(bases)):
-            forward, reverse = roll(_COMMON_K, forward, reverse, bases[i])
-            counts[min(forward, reverse)] += i + 1 >= _COMMON_K
-
-
-@kernel
-def _flag(pool: Pool, common: Array, favoured: Array, trust: Array) -> None:
-    for read in range(len(pool.labels)):
-        low, high, forward, reverse = pool.offsets[read], pool.offsets[read + 1], 0, 0
-        bases, flags = pool.symbols[low:high], trust[low:high]
-        for i in range(min(_TAIL, len(flags))):
-            flags[-1 - i] = DOUBTFUL
-        run = 0
-        while run < min(_TAIL, len(bases)) and favoured[bases[run]]:
-            run += 1
-        flags[: run if run >= _TAIL // 2 else 0] = DOUBTFUL
-        for i in range(len(bases)):
-            forward, reverse = roll(_COMMON_K, forward, reverse, bases[i])
-            if i + 1 >= _COMMON_K and common[min(forward, reverse)]:
-                for j in range(max(i + 1 - _COMMON_K - _TAIL, 0), min(i + 1 + _TAIL, len(flags))):
-                    flags[j] = max(flags[j], COMMON if i - _COMMON_K < j <= i else DOUBTFUL)
-
-
-@kernel
-def _list(pool: Pool, trust: Array, k: int, sparsity: int, entries: Array) -> int:
+def _list(reads: Pool, used: Sampling, entries: Array) -> int:
     count = 0
-    for read in range(len(pool.labels)):
-        forward = reverse = clean = 0
-        for at in range(pool.offsets[read], pool.offsets[read + 1]):
-            forward, reverse = roll(k, forward, reverse, pool.symbols[at])
-            clean = 0 if pool.symbols[at] == UNKNOWN or trust[at] == COMMON else clean + 1
-            key = sampled_key(forward, reverse, sparsity)
-            if clean >= k and key != NO_KEY and count < len(entries):
-                entries[count] = key << 32 | at
-                count += 1
+    for read in range(len(reads.labels)):
+        kmer = Kmer(0, 0, 0)
+        for at in range(reads.offsets[read], reads.offsets[read + 1]):
+            kmer = roll(used.k, kmer, reads.symbols[np.uint64(at)])
+            key = key_of(used, kmer)
+            if count < len(entries):  # written always and counted if used, which spares a branch
+                entries[np.uint64(count)] = entry_of(key, at)
+                count += key != NO_KEY
     return count
