@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+from strands import Strands, eth
+
+from dnacodec.reassembly.mixed import locate, windows
+from dnacodec.reassembly.reads import piles, respell
+from dnacodec.workers import SERIAL, no_progress
+
+
+@pytest.mark.parametrize(("copies", "rate", "least"), [(2, 0.01, 0.8), (3, 0.03, 0.93)])
+def test_the_checks_pick_among_the_spellings_of_a_thin_pile(copies, rate, least):
+    plain, guided = Strands("decay", 4000), Strands("decay", 4000)
+    made = piles.pile(plain.mixed(**eth(rate, copies)), SERIAL, no_progress)
+    index = windows.of_strands(plain.scheme, plain.numbers)
+    placed = locate.locate(index, made.contigs, locate.BOLD, 0, made.support)
+    located = respell.Located(made.contigs, placed, -np.inf)
+    spelled = respell.respell(made.indexed, made.noise, index.leaves, located, respell.NOISY)
+    before, after = plain.paint(placed), guided.paint(spelled)
+    assert after.right >= max(least, before.right + 0.02)
+    assert after.wrong < 0.005
