@@ -72,6 +72,20 @@ class BlockReport:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ChannelReport:
+    """What became of the strands, measured against those of the first block that was restored."""
+
+    substitution: float  # per base of a strand
+    insertion: float
+    deletion: float
+    reads_per_strand: float  # the mean; a fragment of a strand counts as a read
+    reads_spread: float  # their standard deviation
+    unseen: float  # the share of the strands that have no read
+    lengths: tuple[int, ...]  # bases of a strand in a read: the 10th, 50th and 90th percentile
+    foreign: float  # the share of the reads in which no strand of this archive can be seen
+
+
+@dataclass(frozen=True, kw_only=True)
 class UnpackReport:
     archive: ArchiveReport
     complete: bool  # everything that was asked for is restored
@@ -87,6 +101,9 @@ class UnpackReport:
     margin: float  # the least of any block
     warnings: tuple[str, ...]
     stopped_early: bool = False  # all was restored before the end of the sources, which is unread
+    channel: ChannelReport | None = None  # from `verify` or with a plot, for unlabelled DNA
+    cause: str | None = None  # if a block is lost: one of those in docs/guide.md
+    advice: str | None = None  # and what would help
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FORMATS = ("png", "svg", "pdf")
-BLUE, ORANGE = "#3b78b0", "#d55e00"
+BLUE, ORANGE, GREEN = "#3b78b0", "#d55e00", "#009e73"
 
 
 def require_can_draw(path: PathLike, force: bool) -> None:

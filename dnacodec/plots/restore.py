@@ -7,8 +7,11 @@ import numpy as np
 
 from dnacodec.jit import Array
 from dnacodec.output import PathLike
-from dnacodec.plots.figure import BLUE, ORANGE, figure
+from dnacodec.plots.channel import draw_depths, draw_errors
+from dnacodec.plots.figure import BLUE, GREEN, ORANGE, figure
 from dnacodec.reports import UnpackReport
+from dnacodec.restore.advice import READS_FROM
+from dnacodec.restore.extraction import Extraction
 from dnacodec.restore.repair import Outcome
 
 if TYPE_CHECKING:
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
 _FATES = {
     "searched": "#e6dcf2",
     "located": "#cfe1f2",
-    "extended": "#009e73",
+    "extended": GREEN,
     "spelled": "#f0e442",
     "erased": "#222222",
     "corrected": ORANGE,
@@ -28,14 +31,20 @@ _MAP_ROWS = 200
 
 def draw_restore(
     report: UnpackReport | None,
-    outcomes: Sequence[Outcome],
+    done: Extraction | None,
     lengths: Array,
     path: PathLike,
     force: bool,
 ) -> None:
     """`lengths[i]` is the number of fragments of length i. With no report, no header was found."""
-    with figure(path, (11, 5.2), force) as drawing:
-        axes = drawing.subplot_mosaic("lm\nbm", width_ratios=[1, 1.9])
+    outcomes = done.outcomes if done else []
+    measured = done.measured if done and report and report.coverage >= READS_FROM else None
+    layout, height = ("lm;bm;de", 7.8) if measured else ("lm;bm", 5.2)
+    with figure(path, (11, height), force) as drawing:
+        axes = drawing.subplot_mosaic(layout, width_ratios=[1, 1.9])
+        if measured:
+            draw_depths(axes["d"], measured)
+            draw_errors(axes["e"], measured)
         _draw_lengths(axes["l"], lengths)
         _draw_margins(axes["b"], outcomes)
         _draw_map(axes["m"], outcomes)
@@ -45,7 +54,7 @@ def draw_restore(
             verdict = (
                 f"Restored, with a margin of {report.margin:.0%}"
                 if report.complete
-                else "Not restored"
+                else "Not restored" + (f" ({report.cause})" if report.cause else "")
             )
             drawing.suptitle(
                 f"{verdict}: {report.placed:,} of {report.fragments:,} fragments placed"

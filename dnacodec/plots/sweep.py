@@ -1,16 +1,12 @@
 """The picture of a simulation."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dnacodec.output import PathLike
 from dnacodec.plots.figure import BLUE, figure
 from dnacodec.reports import SimulationReport
-
-if TYPE_CHECKING:
-    pass
 
 
 def draw_sweep(
