@@ -9,9 +9,17 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN, copy
 from dnacodec.reassembly import stretches
-from dnacodec.reassembly.cells import CHECKED, COVERED, WEIGHT_BITS, symbol_of, vote, weight_of
+from dnacodec.reassembly.cells import (
+    CHECKED,
+    COVERED,
+    HEAVIEST,
+    WEIGHT_BITS,
+    symbol_of,
+    vote,
+    weight_of,
+)
 from dnacodec.reassembly.leaves import Leaves, leaves_of
-from dnacodec.reassembly.stretches import Stretches
+from dnacodec.reassembly.stretches import SPELLED, Stretches
 
 # Painted symbols that are shown on each side of a gap. A fragment that overlaps them by mistake
 # differs in about six.
@@ -19,6 +27,7 @@ _FLANK = 8
 # A placement clashes if it differs from so many checked symbols, and from most of them. Two reads
 # of one strand never do.
 _CLASH = 24
+_BLIND = 0.1  # of the best column's strands; even decay leaves a strand's ends over a third
 
 
 class Canvas(NamedTuple):
@@ -48,6 +57,21 @@ def read_symbols(canvas: Canvas, scheme: Scheme) -> Array:
 def count_missing(canvas: Canvas) -> int:
     """The strands of which nothing is believed."""
     return int(np.count_nonzero(np.bitwise_or.reduce(canvas.cells, axis=1) & WEIGHT_BITS == 0))
+
+
+class Survey(NamedTuple):
+    """How a canvas is covered, apart from its primers."""
+
+    depths: Array  # the shares of the cells that no read, one read and two reads vouch for
+    blind: float  # the share of the columns that hardly a strand has, though it has others
+
+
+def survey(canvas: Canvas, scheme: Scheme) -> Survey:
+    weights = canvas.cells[:, scheme.lead : scheme.lead + scheme.length] >> 2 & HEAVIEST
+    limits = (1, 2 * CHECKED, 3 * CHECKED)
+    depths = np.diff([0, *(np.count_nonzero(weights < limit) for limit in limits)]) / weights.size
+    by_column = np.count_nonzero(weights, axis=0)
+    return Survey(depths, float(np.mean(by_column < _BLIND * by_column.max())))
 
 
 def read_bits(canvas: Canvas, scheme: Scheme) -> Array:
@@ -84,8 +108,17 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
         offered = placements.cells[place.start : place.start + place.length]
         held = canvas.cells[place.strand - canvas.first, place.column :]
         clashes += _clashes(held, offered)
+        if place.placer == SPELLED:
+            _forget_single_reads(held[: len(offered)])
         vote(held, offered)
     return clashes
+
+
+@helper
+def _forget_single_reads(cells: Array) -> None:
+    """A spelling has weighed the reads that lie here, so one's own vote would count twice."""
+    for i in range(len(cells)):
+        cells[i] = cells[i] if weight_of(cells[i]) > CHECKED else 0
 
 
 @helper

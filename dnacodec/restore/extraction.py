@@ -1,6 +1,7 @@
 """From restored blocks to files, and to the report or the error that says how it went."""
 
 from collections.abc import Callable, Container, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from dnacodec.errors import (
@@ -20,8 +21,10 @@ from dnacodec.pools.sources import Sources
 from dnacodec.profiles import describe
 from dnacodec.reports import UnpackReport
 from dnacodec.restore import diagnosis
+from dnacodec.restore.advice import Reads, advise
 from dnacodec.restore.archives import same_id
 from dnacodec.restore.counts import Counts
+from dnacodec.restore.measuring import Measured
 from dnacodec.restore.repair import Outcome
 from dnacodec.restore.stages import Restored
 
@@ -44,6 +47,8 @@ class Extraction(NamedTuple):
     counts: Counts
     outcomes: list[Outcome]  # without their payloads
     files: Extractor
+    reads: Reads
+    measured: Measured | None
 
 
 def extract(sections: Iterable[Restored], target: Target, chosen: Selection) -> Extraction:
@@ -57,7 +62,14 @@ def extract(sections: Iterable[Restored], target: Target, chosen: Selection) -> 
                 files.feed(outcome.report.index, outcome.payload)
     files.finish()
     return Extraction(
-        section.header, not section.last, section.stopped_early, counts, outcomes, files
+        header=section.header,
+        cut_off=not section.last,
+        stopped_early=section.stopped_early,
+        counts=counts,
+        outcomes=outcomes,
+        files=files,
+        reads=section.reads,
+        measured=section.measured,
     )
 
 
@@ -110,13 +122,11 @@ def _failure(
         return FormatError("the archive's records do not match its catalogue or its end")
     if done.counts.clashes > _TWINNED * done.counts.placements:
         return DamageError(str(same_id(done.header.name, sources.name)), report)
-    message = diagnosis.explain(
-        report,
-        cut_off=done.cut_off,
-        all_named=all_named,
-        labelled=done.counts.labelled > 0,
-        reads=sources.has_reads,
-    )
+    if not done.cut_off:
+        surveys = [outcome.survey for outcome in done.outcomes if outcome.survey]
+        advice = advise(report, surveys, done.reads, done.counts.labelled > 0, sources.has_reads)
+        report = replace(report, cause=advice.cause, advice=advice.text)
+    message = diagnosis.explain(report, cut_off=done.cut_off, all_named=all_named)
     refusals = [target.explain_refusals()] if target.refused else []
     return DamageError("; ".join([message, *refusals]), report)
 
@@ -145,4 +155,5 @@ def _report(
         margin=min(block.margin for block in blocks),
         warnings=tuple(sources.warnings),
         stopped_early=done.stopped_early,
+        channel=done.measured.report if done.measured else None,
     )

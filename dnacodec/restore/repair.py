@@ -9,7 +9,7 @@ from dnacodec.format.blocks import Repair
 from dnacodec.format.scheme import Block, Scheme
 from dnacodec.jit import Array
 from dnacodec.reassembly import canvas as canvases
-from dnacodec.reassembly.canvas import Canvas
+from dnacodec.reassembly.canvas import Canvas, Survey
 from dnacodec.reassembly.stretches import Stretches
 from dnacodec.reports import BlockReport
 from dnacodec.restore import pictures
@@ -19,11 +19,16 @@ class Effort(NamedTuple):
     thorough: bool  # go on after a block is restored, to learn its whole margin
     pictures: bool
 
+    @property
+    def measures(self) -> bool:
+        return self.thorough or self.pictures
+
 
 class Outcome(NamedTuple):
     report: BlockReport
     payload: bytes | None
     picture: Array | None = None  # of some of its strands
+    survey: Survey | None = None  # of its canvas, if it is lost
 
     @property
     def merit(self) -> tuple[bool, float]:
@@ -81,6 +86,8 @@ def nothing_of(block: Block) -> Outcome:
 def _repair(scheme: Scheme, block: Block, draft: Draft) -> Outcome:
     repair = blocks.decode(scheme, block, canvases.read_bits(draft.canvas, scheme))
     outcome = Outcome(_report(block, repair, canvases.count_missing(draft.canvas)), repair.payload)
+    if repair.payload is None:
+        outcome = outcome._replace(survey=canvases.survey(draft.canvas, scheme))
     if draft.placers is None:
         return outcome
     truth = None if repair.payload is None else blocks.encode(scheme, block.index, repair.payload)
