@@ -30,6 +30,9 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this D
 Archive = Annotated[
     str | None, Option(metavar="ID", help="The archive to take, if the pool holds several; or all.")
 ]
+Plot = Annotated[
+    str | None, Option(metavar="FILE", help="Draw what happened, as .png, .svg or .pdf.")
+]
 
 PROFILE_HELP = f"One of {', '.join(PROFILES)}."
 Profile = Annotated[str, Option(metavar="NAME", help=PROFILE_HELP)]

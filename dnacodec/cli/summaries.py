@@ -1,9 +1,13 @@
 """Reports, as lines for a person to read."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 
 from dnacodec.codes.alphabets import BINARY
-from dnacodec.reports import ArchiveReport, PackReport, PoolReport, UnpackReport
+from dnacodec.reports import ArchiveReport, ChannelReport, PackReport, PoolReport, UnpackReport
+from dnacodec.restore import diagnosis
+
+_WIDTH = 80  # of a terminal, at its narrowest
 
 
 def count(number: int, noun: str) -> str:
@@ -87,8 +91,7 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
     yield from archive(report.archive)
     if report.complete and len(report.blocks) == report.archive.blocks:
         yield _density(report.archive, report.output_bytes)
-    placed = f"{report.placed:,} of {report.fragments:,} placed"
-    yield row("fragments", f"{placed}, coverage {report.coverage:.2f}×")
+    yield _fragments(report)
     if report.stopped_early:
         yield row("reading", "stopped there, as all was restored; verify reads to the end")
     good = [block for block in report.blocks if block.restored]
@@ -101,3 +104,46 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
         yield row("margin", f"{report.margin:.0%} of the parity was not needed, at the worst place")
     else:
         yield row("blocks", f"{len(good)} of {len(report.blocks)} restored")
+    if report.channel:
+        yield from channel(report.channel)
+
+
+def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator[str]:
+    is_partly_done = verb and report.files
+    yield f"{verb} {count(report.files, 'file')}, but not all" if is_partly_done else "Not restored"
+    yield from archive(report.archive)
+    yield _fragments(report)
+    rows = {
+        "blocks": diagnosis.lost_blocks(report),
+        "short by": diagnosis.shortfall(report),
+        "files lost": diagnosis.lost_files(report) or "those whose names were in a lost block",
+        "cause": report.cause,
+        "advice": report.advice,
+        "meanwhile": hint,
+    }
+    for name, text in rows.items():
+        indents = row(name, ""), row("", "")
+        yield from textwrap.wrap(
+            text or "",
+            _WIDTH,
+            initial_indent=indents[0],
+            subsequent_indent=indents[1],
+            break_on_hyphens=False,
+        )
+
+
+def channel(report: ChannelReport) -> Iterator[str]:
+    changed = f"{report.substitution:.2%} substitutions"
+    yield row(
+        "errors", f"{changed}, {report.insertion:.2%} insertions, {report.deletion:.2%} deletions"
+    )
+    depth = f"{report.reads_per_strand:.1f} ± {report.reads_spread:.1f} reads a strand"
+    yield row("depth", f"{depth}; {report.unseen:.1%} of the strands were never seen")
+    short, usual, long = report.lengths
+    yield row("lengths", f"a read holds {usual} nt of a strand, and 8 in 10 hold {short} to {long}")
+    yield row("foreign", f"{report.foreign:.1%} of the reads")
+
+
+def _fragments(report: UnpackReport) -> str:
+    placed = f"{report.placed:,} of {report.fragments:,} placed"
+    return row("fragments", f"{placed}, coverage {report.coverage:.2f}×")

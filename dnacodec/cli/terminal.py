@@ -9,7 +9,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
 from typing import Any, TextIO
 
-from dnacodec.errors import file_errors, printable
+from dnacodec.cli import summaries
+from dnacodec.errors import DamageError, file_errors, printable
 from dnacodec.workers import Progress, no_progress
 
 _PATIENCE = 0.3  # seconds before a progress bar appears
@@ -58,6 +59,23 @@ class Terminal:
         if text:
             with file_errors("write to", "standard output"):
                 print(text, file=file, flush=True)
+
+    def failure(self, error: DamageError, verb: str | None, hint: str | None) -> DamageError:
+        """Show what is known, and return the error to end with. `verb` says what was done anyway.
+
+        A person gets the details laid out, and a program gets them all in the error's one line.
+        """
+        report = error.report
+        if report is None:
+            return error
+        is_about_one = str(error).endswith(str(report.advice)) and str(error).startswith("cannot")
+        if is_about_one and sys.stderr.isatty() and not self.quiet and not self.as_json:
+            self.report(report, ())
+            for line in summaries.failed(report, verb, hint):
+                tell(line)
+            return DamageError(f"cannot restore everything: {report.cause}")
+        self.report(report, summaries.restored(report, verb) if verb else ())
+        return DamageError(f"{error}; {hint}") if hint else error
 
 
 class _Notices(logging.Handler):

@@ -20,9 +20,7 @@ def run(
     partial: Annotated[
         bool, Option("--partial", help="If some files are lost, still restore the whole ones.")
     ] = False,
-    plot: Annotated[
-        str | None, Option(metavar="FILE", help="Draw what happened, as .png, .svg or .pdf.")
-    ] = None,
+    plot: options.Plot = None,
     archive: options.Archive = None,
     force: options.Force = False,
     jobs: options.Jobs = None,
@@ -47,13 +45,7 @@ def run(
                 progress=progress,
             )
     except dnacodec.DamageError as error:
-        if error.report is None:
-            raise
-        terminal.report(
-            error.report, summaries.restored(error.report, "Restored") if partial else ()
-        )
-        if error.report.files and not partial and archive != ALL:
-            whole = summaries.count(error.report.files, "whole file")
-            raise dnacodec.DamageError(f"{error}; --partial restores the {whole}") from error
-        raise
+        whole = error.report.files if error.report and not partial and archive != ALL else 0
+        hint = f"--partial restores the {summaries.count(whole, 'whole file')}" if whole else None
+        raise terminal.failure(error, "Restored" if partial else None, hint) from error
     terminal.report(report, summaries.each_restored(report, "Restored"))

@@ -5,21 +5,27 @@ from dnacodec.cli.terminal import Terminal
 
 def run(
     sources: options.Sources,
+    plot: options.Plot = None,
     archive: options.Archive = None,
+    force: options.Force = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Decode everything, write nothing, and report the margin."""
+    """Decode everything, restore no file, and report the margin and the channel."""
     terminal = Terminal(as_json, quiet)
     try:
         with terminal.progress() as progress:
             report = dnacodec.verify(
-                sources, archive=archive, jobs=jobs, scheduler=scheduler, progress=progress
+                sources,
+                plot=plot,
+                archive=archive,
+                force=force,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
             )
     except dnacodec.DamageError as error:
-        if error.report:
-            terminal.report(error.report, summaries.restored(error.report, "Verified"))
-        raise
+        raise terminal.failure(error, "Verified", None) from error
     terminal.report(report, summaries.each_restored(report, "Verified"))

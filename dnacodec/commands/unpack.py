@@ -2,20 +2,18 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
+from dnacodec.commands.conclusion import conclude_and_draw, warned
 from dnacodec.errors import DamageError, UsageError
-from dnacodec.files.selection import selection
 from dnacodec.files.targets import Target, open_target
 from dnacodec.output import STDIO, PathLike, as_list
-from dnacodec.plots.figure import failure_as_warning, require_can_draw
-from dnacodec.plots.restore import draw_restore
+from dnacodec.plots.figure import require_can_draw
 from dnacodec.pools.sources import Sources
 from dnacodec.reports import UnpackReport
 from dnacodec.restore.archives import ALL
-from dnacodec.restore.extraction import Wish, conclude, extract, look_up
-from dnacodec.restore.repair import Effort, Outcome
+from dnacodec.restore.extraction import Wish, look_up
+from dnacodec.restore.repair import Effort
 from dnacodec.restore.run import EVERY_BLOCK, Run, open_run
 from dnacodec.restore.stages import Restored
 from dnacodec.workers import Progress, no_progress
@@ -77,34 +75,12 @@ def _wish(run: Run, patterns: list[bytes]) -> Wish:
 def _write(
     sections: Iterable[Restored], wish: Wish, target: Target, sources: Sources, options: _Options
 ) -> UnpackReport:
-    outcomes: list[Outcome] = []
     try:
-        done = extract(sections, target, selection(wish.patterns))
-        outcomes = done.outcomes
-        report = conclude(done, wish, target, sources)
+        report = conclude_and_draw(sections, wish, target, sources, options.plot, options.force)
     except DamageError as error:
-        warnings = _draw(error.report, outcomes, sources, options)
-        if error.report:
-            if options.partial and error.report.files:
-                target.commit()
-                warnings += target.warnings
-            error.report = _warned(error.report, warnings)
+        if options.partial and error.report and error.report.files:
+            target.commit()
+            error.report = warned(error.report, target.warnings)
         raise
-    warnings = _draw(report, outcomes, sources, options)
     target.commit()
-    return _warned(report, warnings + target.warnings)
-
-
-def _draw(
-    report: UnpackReport | None, outcomes: list[Outcome], sources: Sources, options: _Options
-) -> list[str]:
-    """Return a warning if it fails."""
-    warnings: list[str] = []
-    if options.plot is not None:
-        with failure_as_warning(warnings):
-            draw_restore(report, outcomes, sources.lengths, options.plot, options.force)
-    return warnings
-
-
-def _warned(report: UnpackReport, warnings: list[str]) -> UnpackReport:
-    return replace(report, warnings=(*report.warnings, *warnings))
+    return warned(report, target.warnings)

@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
-from dnacodec.files.selection import selection
+from dnacodec.commands.conclusion import conclude_and_draw
+from dnacodec.errors import UsageError
 from dnacodec.files.targets import Target
 from dnacodec.output import PathLike
+from dnacodec.plots.figure import require_can_draw
 from dnacodec.pools.sources import Sources
 from dnacodec.reports import UnpackReport
 from dnacodec.restore.archives import ALL
-from dnacodec.restore.extraction import Wish, conclude, extract
+from dnacodec.restore.extraction import Wish
 from dnacodec.restore.repair import Effort
 from dnacodec.restore.run import open_run
 from dnacodec.restore.stages import Restored
@@ -19,20 +21,25 @@ from dnacodec.workers import Progress, no_progress
 def verify(
     sources: PathLike | Iterable[PathLike],
     *,
+    plot: PathLike | None = None,
     archive: str | None = None,
+    force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> UnpackReport | Any:
-    """Decode everything and write nothing. It tries harder than `unpack`, to learn the margin.
+    """Decode everything and write no file, to learn the margin and measure the channel.
 
     With archive="all" the result is a tuple of reports.
     """
-    reader, effort = Sources(sources, progress), Effort(thorough=True, pictures=False)
+    if plot is not None:
+        if archive == ALL:
+            raise UsageError("--plot takes one archive, and not --archive all")
+        require_can_draw(plot, force)
+    reader, effort = Sources(sources, progress), Effort(thorough=True, pictures=plot is not None)
 
     def check(sections: Iterable[Restored]) -> UnpackReport:
-        nowhere = Target()
-        return conclude(extract(sections, nowhere, selection([])), Wish([]), nowhere, reader)
+        return conclude_and_draw(sections, Wish([]), Target(), reader, plot, force)
 
     with open_run(reader, archive, effort, jobs, scheduler, progress) as run:
         if archive == ALL:

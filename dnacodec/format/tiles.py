@@ -23,7 +23,7 @@ NEEDED = MESSAGE_SIZE // 2
 TILES = 256
 MARKER = 0x4E1C9B  # CATGACTAGCGT: no two neighbours alike, and half G or C
 MARKER_BITS = 24
-_MIRRORED_MARKER = 0x19CB4E  # its reverse complement
+MIRRORED_MARKER = 0x19CB4E  # its reverse complement
 _FILLER = 0x1E  # ACTG
 _CHECKED_BITS = 31
 
@@ -77,6 +77,12 @@ def scan(pool: Pool) -> Found:
     return Found(tiles[sound], fragments[sound])
 
 
+def bearers(pool: Pool, message: bytes) -> Array:
+    """The fragments that hold a tile of this message."""
+    found = scan(pool)
+    return np.unique(found.fragments[np.isin(found.tiles, tiles_of(message))])
+
+
 def _with_checks(values: Array) -> Array:
     # A CRC is affine, and in the XOR of four its constant cancels.
     crc = np.full(len(values), zlib.crc32(bytes(4)))
@@ -109,7 +115,7 @@ def _scan(pool: Pool, table: Array, word: Array, found: Found) -> int:
         window = 0
         for i in range(len(symbols)):
             window = window << step | symbols[i]
-            flip = window & mask == _MIRRORED_MARKER
+            flip = window & mask == MIRRORED_MARKER
             if (window & mask != MARKER and not flip) or i + 1 < marker_length:
                 continue
             start = i + 1 - marker_length - body_length if flip else i + 1

@@ -49,10 +49,16 @@ class Archives:
 
     def add_spelled_tiles(self, tube: Tube, workers: Workers, progress: Progress) -> None:
         """Look in the reads' consensus too, if a wanted header may be hiding in their noise."""
+        if tube.binary or not tube.loose.has_open() or not self._may_be_hiding():
+            return
+        for piled in tube.piling.rounds(workers, progress):
+            self._search.add(piled.piles.contigs)
+            if not self._may_be_hiding():
+                return
+
+    def _may_be_hiding(self) -> bool:
         is_found = bool(self._matching(self._found(final=True)))
-        has_more = self._wanted == ALL and self._search.most > _CHANCE_TILES
-        if (has_more or not is_found) and tube.loose.has_open() and not tube.binary:
-            self._search.add(tube.piling.contigs(workers, progress).pool)
+        return not is_found or (self._wanted == ALL and self._search.most > _CHANCE_TILES)
 
     def chosen_so_far(self) -> Header | None:
         """The header that is wanted, if it has been found and has no rival."""
@@ -115,7 +121,7 @@ class Archives:
         if tiles < _CHANCE_TILES:
             cause = (
                 f"no header strand was found in {seen}: "
-                "they are not from a dnacodec archive, or far too few are left"
+                "they are not from a dnacodec archive, or are far too few, too short or too noisy"
             )
         else:
             cause = (

@@ -1,59 +1,123 @@
-"""The stage for reads: merge the rest into contigs, and locate those."""
+"""The stage for reads that cannot place themselves: pile, spell, locate, and spell again."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.format import tiles
+from dnacodec.format.header import Header
 from dnacodec.jit import Array
-from dnacodec.pool import UNKNOWN, Pool, joined
-from dnacodec.reassembly.mixed.locate import Settings, locate
+from dnacodec.pool import Pool, spans
+from dnacodec.reassembly.mixed import locate
 from dnacodec.reassembly.mixed.windows import Windows
-from dnacodec.reassembly.reads.merge import merge
+from dnacodec.reassembly.reads import piles, respell
+from dnacodec.reassembly.reads.piles import NO_CONTIG, Piles
+from dnacodec.reassembly.reads.respell import Located
+from dnacodec.reassembly.reads.trim import Pieces
+from dnacodec.reassembly.stretches import Stretches
 from dnacodec.restore.counts import Counts, Step
 from dnacodec.restore.rest import PLACED, Rest
+from dnacodec.restore.sifting import sift
 from dnacodec.workers import Progress, Workers
 
-_USUAL_DEPTH = 30
+_TASK = 1 << 17  # bases of contigs: spelling them all again would take about a second
+# Where reads were this clean, those that they leave over get a round of their own. They may be far
+# noisier, as strands are beside control DNA.
+_CLEAN = 0.05
+_LEAST_LEFT = 200  # reads: fewer hold no header
 
 
-class Contigs(NamedTuple):
-    pool: Pool
-    support: Array  # for each symbol
-    reads: Array  # their numbers in the rest
-    owners: Array  # [read]: its contig
-    placed: Array  # [contig]
+class Round:
+    """The piles of some reads, and which of their contigs have been placed."""
+
+    def __init__(self, pieces: Pieces, rest: Rest, workers: Workers, progress: Progress) -> None:
+        self.piles = piles.pile(pieces.pool, workers, progress)
+        self._sources, self._rest, self._workers = pieces.sources, rest, workers
+        self._is_placed = np.zeros(self.piles.contigs.fragments, bool)
+
+    def set_aside(self, header: Header) -> None:
+        """Take the contigs of this header's strands as placed."""
+        self._is_placed[tiles.bearers(self.piles.contigs, header.to_bytes())] = True
+
+    def place_contigs(self, index: Windows, settings: locate.Settings) -> Iterator[Step]:
+        made, unplaced = self.piles, ~self._is_placed
+        jobs = _jobs(made.contigs, made.support, unplaced)
+        rivals = int(made.contigs.lengths[unplaced].sum())
+        for placements, numbers in self._workers.map(_place, jobs, made, index, settings, rivals):
+            self._is_placed[numbers] = True
+            yield Step(placements, Counts())
+        yield Step.counting(placed=self._mark(self._in_placed_contigs()))
+
+    def place_lone_reads(self, index: Windows) -> Iterator[Step]:
+        """Those in no contig that could be placed."""
+        made, reads, lone = self.piles, self.piles.indexed.reads, ~self._in_placed_contigs()
+        shared = made, index, locate.HOPEFUL, int(reads.lengths[lone].sum())
+        for placements, numbers in self._workers.map(_place, _jobs(reads, None, lone), *shared):
+            yield Step(placements, Counts(placed=self._mark(numbers)))
+
+    def leftovers(self) -> Pieces:
+        is_left = self.piles.owners == NO_CONTIG
+        return Pieces(self.piles.indexed.reads.where(is_left), self._sources[is_left])
+
+    def _in_placed_contigs(self) -> Array:
+        owners = self.piles.owners
+        is_placed: Array = np.append(self._is_placed, False)[owners] & (owners != NO_CONTIG)
+        return is_placed
+
+    def _mark(self, pieces: Array) -> int:
+        return self._rest.mark(self._sources[pieces], PLACED)
 
 
 class Piling:
+    """Piles know nothing of the code, so they serve the header search and every archive."""
+
     def __init__(self, rest: Rest) -> None:
         self._rest = rest
-        self._contigs: Contigs | None = None
-        self._made_from = 0  # so many fragments
+        self._rounds: list[Round] = []
+        self._made_from = 0  # so many reads
 
-    def contigs(self, workers: Workers, progress: Progress) -> Contigs:
-        if self._contigs is None or self._made_from != self._rest.fragments:
-            batches = list(self._rest.batches(up_to=PLACED))
-            reads = joined(batch.pool for batch in batches)
-            merged = merge(reads, _USUAL_DEPTH, progress)
-            support = np.repeat(merged.reads.clip(max=255).astype(np.uint8), merged.pool.lengths)
-            support[merged.firm == UNKNOWN] = 0
-            numbers = np.concatenate([batch.numbers for batch in batches])
-            placed = np.zeros(merged.pool.fragments, bool)
-            self._contigs = Contigs(merged.pool, support, numbers, merged.owners, placed)
+    @property
+    def error_rate(self) -> float | None:
+        """The highest that was learned."""
+        return max((r.piles.rates.total for r in self._rounds if r.piles.is_learned), default=None)
+
+    def rounds(self, workers: Workers, progress: Progress) -> Iterator[Round]:
+        """Each is made only if it is asked for, and only once."""
+        rounds = self._rounds
+        if not rounds or self._made_from != self._rest.fragments:
+            rounds.clear()  # frees their memory for the next
+            progress("Indexing reads", 0, None)
+            rounds.append(Round(sift(self._rest, workers), self._rest, workers, progress))
             self._made_from = self._rest.fragments
-        return self._contigs
+        yield rounds[0]
+        first = rounds[0].piles
+        if len(rounds) == 1 and first.is_learned and first.rates.total < _CLEAN:
+            left = rounds[0].leftovers()
+            if left.pool.fragments >= _LEAST_LEFT:
+                rounds.append(Round(left, self._rest, workers, progress))
+        yield from rounds[1:]
 
-    def place(
-        self, index: Windows, settings: Settings, workers: Workers, progress: Progress
-    ) -> Iterator[Step]:
-        contigs = self.contigs(workers, progress)
-        left = np.flatnonzero(~contigs.placed)
-        pool, support = (
-            contigs.pool.take(left),
-            contigs.pool._replace(symbols=contigs.support).take(left),
-        )
-        placements = locate(index, pool, settings, len(pool.symbols), support.symbols)
-        contigs.placed[left[placements.places["fragment"]]] = True
-        placed = self._rest.mark(contigs.reads[contigs.placed[contigs.owners]], PLACED)
-        yield Step(placements, Counts(placed=placed))
+
+class _Job(NamedTuple):
+    pool: Pool
+    support: Array
+    numbers: Array
+
+
+def _jobs(pool: Pool, support: Array | None, chosen: Array) -> Iterator[_Job]:
+    for low, high in spans(pool.offsets, _TASK):
+        if len(numbers := low + np.flatnonzero(chosen[low:high])):
+            vouched = None if support is None else pool._replace(symbols=support).take(numbers)
+            yield _Job(pool.take(numbers), vouched.symbols if vouched else locate.ALONE, numbers)
+
+
+def _place(
+    made: Piles, index: Windows, settings: locate.Settings, rivals: int, job: _Job
+) -> tuple[Stretches, Array]:
+    placements = locate.locate(index, job.pool, settings, rivals, job.support)
+    least = locate.chance_bits(index, settings, rivals) if settings == locate.HOPEFUL else -inf
+    located, effort = Located(job.pool, placements, float(least)), respell.settings_for(made.rates)
+    spelled = respell.respell(made.indexed, made.noise, index.leaves, located, effort)
+    return spelled, job.numbers[spelled.places["fragment"]]

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.jit import Array
-from dnacodec.pool import Pool
+from dnacodec.pool import Pool, joined
 from dnacodec.spool import Spool
 
 BATCH = 1 << 21  # symbols: tens of milliseconds of work, against about one to hand it out
 
 _LONGEST = 65535
+_SAMPLED = 64  # batches
 
 # What has become of a fragment. It only ever rises.
 OPEN = 0
@@ -31,6 +32,7 @@ class Rest:
         self._lengths: Spool[Array] = Spool()  # apart, so that counting need not read symbols
         self._ends = [0]  # of each batch, in fragments
         self._states = bytearray()
+        self.symbols = 0
 
     @property
     def fragments(self) -> int:
@@ -46,6 +48,7 @@ class Rest:
             self._lengths.add(number, lengths, lengths.nbytes)
             self._states += bytes(pool.fragments) if states is None else states.data
             self._ends.append(self.fragments)
+            self.symbols += len(pool.symbols)
 
     def batches(self, up_to: int = OPEN) -> Iterator[Batch]:
         """The fragments that are here now, and whose state is at most `up_to`."""
@@ -58,6 +61,14 @@ class Rest:
             if chosen.any():
                 (pool,) = self._spool.read(number)
                 yield Batch(pool.where(chosen), low + np.flatnonzero(chosen))
+
+    def sample(self, symbols: int) -> Pool:
+        """About so many symbols, from all along, whatever has become of their fragments."""
+        numbers = range(0, len(self._ends) - 1, len(self._ends) // _SAMPLED + 1)
+        pools = (pool for number in numbers for pool in self._spool.read(number))
+        if self.symbols <= symbols:
+            return joined(pools)
+        return joined(next(pool.batches(symbols // len(numbers))) for pool in pools)
 
     def open_lengths(self) -> Array:
         """How many open fragments have each length. The last count is of all that are longer."""

@@ -15,6 +15,7 @@ from dnacodec.pool import UNLABELLED
 from dnacodec.reassembly.mixed import windows
 from dnacodec.reassembly.mixed.locate import SURE, locate
 from dnacodec.reassembly.mixed.windows import Windows
+from dnacodec.reassembly.reads.adapter import without_adapters
 from dnacodec.reassembly.stretches import Stretches
 from dnacodec.restore.counts import Counts, Step
 from dnacodec.restore.rest import DONE, OPEN, PLACED, Batch, Rest
@@ -29,14 +30,23 @@ _index_lock = Lock()
 
 class _Routed(NamedTuple):
     placements: Stretches
+    is_alone: Array  # of each placement: its fragment has no room for another strand
     states: Array  # of each fragment in the batch
     batch: Batch  # those that are not DONE; for a batch from a Rest, just its numbers
+
+
+class LetGo(NamedTuple):
+    """The reads that are the archive's, and are not kept."""
+
+    reads: Array  # [strand], from 0
+    total: float  # with those of header strands
 
 
 class Routing:
     def __init__(self, header: Header, strands: range, rest: Rest, workers: Workers) -> None:
         self._header, self._strands, self._rest, self._workers = header, strands, rest, workers
-        self._flawless = np.zeros(len(strands), np.int64)  # reads of each strand
+        self._flawless = np.zeros(len(strands), np.int32)  # reads of each strand
+        self.let_go = LetGo(np.zeros(strands.stop, np.int32), 0)
         self.symbols = 0  # routed so far
 
     def route(self, batches: Iterable[Batch]) -> Iterator[Step]:
@@ -53,23 +63,31 @@ class Routing:
         """Keep the fragments that may yet be of use. Return how many were newly placed."""
         places, states, batch = routed.placements.places, routed.states, routed.batch
         if batch.numbers is not None:
-            return sum(self._rest.mark(batch.numbers[states == s], s) for s in (PLACED, DONE))
-        kept = states != DONE
-        states = states.copy()
-        states[places["fragment"][self._is_firm(places)]] = DONE
-        self._rest.add(batch.pool.where(states[kept] != DONE), states[states != DONE])
-        return int(np.count_nonzero(states != OPEN))
+            placed = sum(self._rest.mark(batch.numbers[states == s], s) for s in (PLACED, DONE))
+        else:
+            kept, states = states != DONE, states.copy()
+            states[places["fragment"][self._is_firm(places) & routed.is_alone]] = DONE
+            self._rest.add(batch.pool.where(states[kept] != DONE), states[states != DONE])
+            placed = int(np.count_nonzero(states != OPEN))
+        reads, total = self.let_go
+        _count(reads, places["strand"][states[places["fragment"]] == DONE])
+        self.let_go = LetGo(reads, total + np.count_nonzero(states == DONE))
+        return placed
 
     def _needed(self, placements: Stretches) -> Stretches:
         places = placements.places
         firm = self._is_firm(places)
         flawless = places["strand"][places["passed"] == self._header.scheme.shape.leaves]
-        np.add.at(self._flawless, flawless - self._strands.start, 1)
+        _count(self._flawless, flawless - self._strands.start)
         return placements.take(np.flatnonzero(~firm)) if firm.any() else placements
 
     def _is_firm(self, places: Array) -> Array:
         firm: Array = self._flawless[places["strand"] - self._strands.start] >= _FIRM
         return firm
+
+
+def _count(counts: Array, which: Array) -> None:
+    np.add.at(counts, which, counts.dtype.type(1))  # of another type, it takes ten times as long
 
 
 def index_of(scheme: Scheme, strands: range) -> Windows:
@@ -84,19 +102,19 @@ forget_index = _cached_index.cache_clear
 
 def _route(header: Header, strands: range, job: tuple[Batch, int]) -> _Routed:
     (pool, numbers), rivals = job
+    if not header.scheme.trail:  # which may be the adapter, and a whole strand is quickest to place
+        pool = without_adapters(pool)
     placements = locate(index_of(header.scheme, strands), pool, SURE, rivals)
     places, states = placements.places, np.full(pool.fragments, OPEN, np.uint8)
     # A read of part of a strand, or one with errors, may still link the reads around it.
     states[places["fragment"]] = PLACED
     whole = places["passed"] == header.scheme.shape.leaves
-    holds_no_other = pool.lengths[places["fragment"]] < 2 * header.scheme.length
-    states[places["fragment"][whole & holds_no_other]] = DONE
+    is_alone = pool.lengths[places["fragment"]] < 2 * header.scheme.length
+    states[places["fragment"][whole & is_alone]] = DONE
 
     unplaced = np.flatnonzero(states == OPEN)
-    found = tiles.scan(pool.take(unplaced))
-    ours = np.isin(found.tiles, tiles.tiles_of(header.to_bytes()))
-    states[unplaced[found.fragments[ours]]] = DONE
+    states[unplaced[tiles.bearers(pool.take(unplaced), header.to_bytes())]] = DONE
 
     kept = pool.where((states != DONE) & (numbers is None))
     kept = kept._replace(labels=np.full(kept.fragments, UNLABELLED, np.int32))
-    return _Routed(placements, states, Batch(kept, numbers))
+    return _Routed(placements, is_alone, states, Batch(kept, numbers))

@@ -16,10 +16,12 @@ from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
 from dnacodec.pool import Pool
 from dnacodec.reassembly.mixed import windows
-from dnacodec.reassembly.mixed.locate import BOLD, SURE
-from dnacodec.restore import filling, routing
+from dnacodec.reassembly.mixed.locate import HOPEFUL, SURE
+from dnacodec.restore import advice, filling, routing
+from dnacodec.restore.advice import Reads
 from dnacodec.restore.blocks import Blocks
 from dnacodec.restore.counts import Counts, Step
+from dnacodec.restore.measuring import Measured, measure
 from dnacodec.restore.repair import Effort, Outcome
 from dnacodec.restore.rest import PLACED, Batch
 from dnacodec.restore.routing import Routing
@@ -66,6 +68,8 @@ class Restored(NamedTuple):
     counts: Counts
     outcomes: Iterable[Outcome]
     stopped_early: bool  # every block was restored before the source's end
+    reads: Reads  # if a block is lost
+    measured: Measured | None
 
 
 @contextmanager
@@ -121,8 +125,23 @@ class _Restore:
             labelled=tube.labelled.fragments,
             clashes=blocks.clashes,
         )
-        section = self._section
-        return Restored(section.header, section.last, counts, blocks.outcomes(), stopped_early)
+        return Restored(
+            header=self._section.header,
+            last=self._section.last,
+            counts=counts,
+            outcomes=blocks.outcomes(),
+            stopped_early=stopped_early,
+            reads=advice.observe(tube) if blocks.lost else Reads(None, None),
+            measured=self._measure() if self._effort.measures else None,
+        )
+
+    def _measure(self) -> Measured | None:
+        restored = next((o for o in self._blocks.outcomes() if o.payload is not None), None)
+        if not restored or not self._routing or self._tube.labelled.fragments or self._tube.binary:
+            return None
+        self._runners.progress("Measuring the channel", 0, None)
+        header, let_go = self._section.header, self._routing.let_go
+        return measure(header, restored, self._tube, let_go, self._runners.here)
 
     def _read(self) -> bool:
         """Route the source as it comes, with pauses to repair. Say if it was not all needed."""
@@ -173,6 +192,7 @@ class _Restore:
             # What `extend` paints from a read with a tail is junk, so for reads it comes last.
             stages = [self._locate_boldly, self._pile, self._extend]
         else:
+            self._blocks.repair()  # what was routed may do, though it is little of the tube
             stages = [self._pile, self._locate_boldly, self._extend]
         for stage in stages:
             if self._blocks.open and self._tube.loose.has_open():
@@ -201,11 +221,22 @@ class _Restore:
         self._paint(stage(self._scheme, self._strands, gaps, self._tube.loose, workers))
 
     def _pile(self) -> None:
-        piling, (here, _, progress) = self._tube.piling, self._runners
-        everywhere = routing.index_of(self._scheme, self._strands)
-        self._paint(piling.place(everywhere, SURE, here, progress))
-        in_gaps = windows.of_gaps(self._scheme, self._strands, self._blocks.gaps())
-        self._paint(piling.place(in_gaps, BOLD, here, progress))
+        blocks, progress = self._blocks, self._runners.progress
+        for piled in self._tube.piling.rounds(self._runners.here, progress):
+            progress("Locating contigs", 0, None)
+            piled.set_aside(self._section.header)
+            self._paint(piled.place_contigs(routing.index_of(self._scheme, self._strands), SURE))
+            self._paint(piled.place_contigs(self._in_gaps(), HOPEFUL))
+            blocks.repair()
+            if blocks.open:
+                progress("Spelling lone reads", 0, None)
+                self._paint(piled.place_lone_reads(self._in_gaps()))
+                blocks.repair()
+            if not blocks.lost:
+                return
+
+    def _in_gaps(self) -> windows.Windows:
+        return windows.of_gaps(self._scheme, self._strands, self._blocks.gaps())
 
     def _paint(self, steps: Iterable[Step]) -> None:
         for placements, counts in steps:

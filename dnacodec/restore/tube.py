@@ -5,12 +5,14 @@ from functools import cached_property
 from dnacodec.pool import UNLABELLED, Pool
 from dnacodec.restore.piling import Piling
 from dnacodec.restore.rest import Rest
+from dnacodec.restore.sample import Sample
 
 
 class Tube:
     def __init__(self) -> None:
         self.labelled, self.loose = Rest(), Rest()
         self.fragments = self.symbols = 0  # read so far, whether or not they were kept
+        self.sample = Sample()  # of the loose fragments
         self.binary: bool | None = None
 
     @cached_property
@@ -24,7 +26,9 @@ class Tube:
         self.binary = pool.binary
         has_label = pool.labels != UNLABELLED
         self.labelled.add(pool.where(has_label))
-        return pool.where(~has_label)
+        loose = pool.where(~has_label)
+        self.sample.add(loose)
+        return loose
 
     def keep(self, pool: Pool) -> None:
         self.loose.add(self.sort(pool))

@@ -11,6 +11,7 @@ from helpers import (
     survives,
     write_fasta,
 )
+from strands import eth
 
 import dnacodec
 
@@ -40,6 +41,19 @@ def test_paired_decay_reads():
     assert restores(["R1.fasta", write_fasta("R2.fasta", mates)]).margin > 0.2
 
 
-def test_noisy_reads_are_merged():
-    damage = {"scenario": "nanopore", "error_rate": 0.09}
-    assert survives(5000, damage, profile="oligo", primers=PRIMERS).margin > 0.3
+@pytest.mark.parametrize(
+    "code", [{"profile": "decay", "redundancy": 0.02}, {"profile": "oligo", "primers": PRIMERS}]
+)
+def test_a_fifth_of_all_bases_may_be_wrong(code):
+    report = survives(2000, eth(0.2, 30), **code)
+    assert report.margin > 0.5 and report.placed > 0.8 * report.fragments
+
+
+@pytest.mark.parametrize("primers", [PRIMERS, None])
+def test_concatemers_and_chimeras(primers):
+    dnacodec.pack(make_file(3000), "a.dnac", profile="oligo", primers=primers)
+    dnacodec.degrade("a.dnac", "b.fasta", scenario="nanopore", copies=20, seed=1)
+    reads = [sequence for _, sequence in read_fasta("b.fasta")]
+    chimeras = [a[:70] + b[70:] for a, b in zip(reads[::5], reads[1::5], strict=False)]
+    rows = ["".join(reads[at : at + 5]) for at in range(0, len(reads), 5)]
+    assert restores(write_fasta("c.fasta", [("r", s) for s in rows + chimeras])).margin > 0.4

@@ -1,0 +1,67 @@
+"""What restores alone must restore beside anything."""
+
+import random
+
+import numpy as np
+import pytest
+from helpers import PRIMERS, junk, make_file, read_fasta, restores, write_fasta
+from strands import eth
+
+import dnacodec
+
+RUNS = {
+    "noisy": ({"profile": "oligo", "primers": PRIMERS}, eth(0.12, 14)),
+    "torn": ({"profile": "tube"}, {"break_rate": 0.004, "loss": 0.02, "mix": True}),
+}
+
+
+def foreign(symbols, rng):
+    return [junk(rng, 150) for _ in range(30 * symbols // 150)]
+
+
+def control(symbols, rng):
+    genome = junk(rng, 5386)
+    return [genome[rng.randrange(3000) :][:2500] for _ in range(10 * symbols // 2500)]
+
+
+def poly_g(symbols, rng):
+    return [junk(rng, rng.randrange(20)).ljust(150, "G") for _ in range(5 * symbols // 150)]
+
+
+def pool(name, size, code, damage):
+    packed = dnacodec.pack(make_file(size, name, seed=size), f"{name}.dnac", **code)
+    report = dnacodec.degrade(f"{name}.dnac", f"{name}.fasta", seed=1, **damage)
+    return packed.archive.id, report.symbols
+
+
+def mix(records):
+    random.Random(1).shuffle(records)
+    return write_fasta("tube.fasta", records)
+
+
+@pytest.mark.parametrize("company", [foreign, control, poly_g])
+@pytest.mark.parametrize(("run", "size"), [("noisy", 600), ("torn", 20_000)])
+def test_beside_other_dna(run, size, company):
+    _, symbols = pool("data", size, *RUNS[run])
+    others = [("x", sequence) for sequence in company(symbols, random.Random(1))]
+    restores(mix(read_fasta("data.fasta") + others))
+
+
+@pytest.mark.parametrize(("run", "size", "times"), [("noisy", 400, 30), ("torn", 10_000, 100)])
+def test_beside_a_larger_archive(run, size, times):
+    name, _ = pool("data", size, *RUNS[run])
+    pool("large", times * size, *RUNS[run])
+    tube = mix(read_fasta("data.fasta") + read_fasta("large.fasta"))
+    assert dnacodec.unpack(tube, "out", archive=name).output_bytes == size
+
+
+def test_a_deep_and_skewed_run_does_as_well_as_its_first_30_reads():
+    dnacodec.pack(make_file(1500), "a.fasta", profile="oligo", primers=PRIMERS)
+    strands, rng = read_fasta("a.fasta"), np.random.default_rng(1)
+    weights, margins = rng.lognormal(sigma=2, size=len(strands)), []
+    counts = rng.multinomial(200 * len(strands), weights / weights.sum())
+    for depths in (counts.clip(max=30), counts):
+        write_fasta("b.fasta", [strands[i] for i in np.repeat(range(len(strands)), depths)])
+        dnacodec.degrade("b.fasta", "c.fasta", seed=1, force=True, **eth(0.06, 1))
+        margins.append(dnacodec.verify("c.fasta").margin)
+    assert margins[1] >= margins[0] - 0.03 > 0
