@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 MIB = 1 << 20
 ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "6e14f6d"
 PRIMERS = "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT"
 Argument = str | Path | float
 
@@ -61,6 +62,7 @@ def random_file(path: Path, size: int, seed: int = 0) -> Path:
     with path.open("wb") as file:
         for done in range(0, size, MIB):
             file.write(generator.randbytes(min(MIB, size - done)))
+    os.utime(path, (0, 0))  # it is stored, so it shapes the strands
     return path
 
 
@@ -81,6 +83,15 @@ def environment(name: str, *requirements: str) -> Path:
         venv.create(folder, with_pip=True)
     run(folder / "bin/pip", "install", "--quiet", *requirements)
     return folder / "bin"
+
+
+def release() -> tuple[Argument, ...]:
+    """The command line of the first release, from git."""
+    folder = ROOT / "build" / "release"
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / "dnacodec").exists():
+        run("sh", "-c", f'git archive {RELEASE} dnacodec | tar -x -C "$0"', folder, cwd=ROOT)
+    return "env", "-C", folder, sys.executable, "-m", "dnacodec"
 
 
 def row(*cells: object) -> None:

@@ -27,9 +27,10 @@ LIMITS: dict[str, list[tuple[Channel, str, tuple[float, ...]]]] = {
     "oligo": [
         (STRAND_LOSS, "loss", (0.12, 0.13, 0.14, 0.15)),
         (Channel(scenario="illumina"), "copies", (3.5, 3, 2.5)),
-        (Channel(scenario="nanopore"), "error_rate", (0.1, 0.11, 0.12, 0.13, 0.14, 0.15)),
+        (Channel(scenario="nanopore"), "error_rate", (0.18, 0.2, 0.22, 0.24, 0.26)),
     ],
     "decay": [(Channel(scenario="decay"), "copies", (25, 20, 17, 15))],
+    "photolith": [(Channel(scenario="photolith"), "copies", (45, 40, 35, 30))],
 }
 
 

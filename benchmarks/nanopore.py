@@ -1,0 +1,126 @@
+"""Real nanopore reads: `nanopore.py FOLDER [speller] [archives]`.
+
+FOLDER holds Centers.txt and Clusters.txt, with or without .gz, from Microsoft's
+clustered-nanopore-reads-dataset. `speller` spells the real clusters. `archives` makes each real
+read's edits in one of our strands, and restores from those.
+"""
+
+import gzip
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import edlib
+import numpy as np
+from common import random_file, row
+
+import dnacodec
+from dnacodec.codes.alphabets import parse_bases
+from dnacodec.jit import kernel
+from dnacodec.pool import joined, pool_of_strands
+from dnacodec.reassembly.reads import contigs, kmers, respell
+from dnacodec.reassembly.reads.errors import Rates
+from dnacodec.reassembly.reads.forward import Model, model_of
+from dnacodec.reassembly.reads.gather import MEMBER
+from dnacodec.reassembly.reads.guide import RECENT, Guide, unguided
+from dnacodec.reassembly.reads.seats import Pile
+from dnacodec.reassembly.reads.spell import Settings, spell
+
+SIZE, SEEDS = 15_000, 20
+DEPTHS = {0.25: (5, 4.5, 4, 3.5, 3), 0.1: (8, 7, 6, 5.5, 5)}  # by redundancy
+COMPLEMENT = str.maketrans("ACGT", "TGCA")
+
+
+class Cluster(NamedTuple):
+    reference: str
+    reads: list[str]
+
+
+def load(folder: Path) -> list[Cluster]:
+    def text(name: str) -> str:
+        (path,) = folder.glob(f"{name}.txt*")
+        return (gzip.decompress if path.suffix == ".gz" else bytes)(path.read_bytes()).decode()
+
+    piles = [pile.split() for pile in re.split(r"=+", text("Clusters"))[1:]]
+    return [Cluster(*pair) for pair in zip(text("Centers").split(), piles, strict=True)]
+
+
+def edited(strand: str, reference: str, read: str) -> str:
+    """The strand with the read's edits. A substitution moves a base as far round ACGT as it did."""
+    out, at, used = [], 0, 0
+    for count, kind in re.findall(r"(\d+)(.)", edlib.align(read, reference, task="path")["cigar"]):
+        for _ in range(int(count)):
+            if kind == "I" and (at < len(strand) or at == len(reference)):
+                out.append(read[used])
+            elif kind in "=X" and at < len(strand):
+                moved = "ACGT".index(read[used]) - "ACGT".index(reference[at])
+                out.append("ACGT"[("ACGT".index(strand[at]) + moved) % 4])
+            at, used = at + (kind != "I"), used + (kind != "D")
+    return "".join(out)
+
+
+def trial(clusters: list[Cluster], redundancy: float, depth: float, seed: int) -> float | None:
+    """The margin, or None. Each strand gets a whole cluster, and all are thinned alike."""
+    rng = np.random.default_rng(seed)
+    kept = depth / np.mean([len(cluster.reads) for cluster in clusters])
+    with tempfile.TemporaryDirectory() as name:
+        data, order, run = (Path(name, file) for file in ("data", "order.txt", "reads.txt"))
+        code = {"profile": "decay", "strand_length": 108, "redundancy": redundancy}
+        dnacodec.pack(random_file(data, SIZE, seed), order, **code)  # type: ignore[arg-type]
+        strands, reads = order.read_text().split(), []
+        for strand, which in zip(
+            strands, rng.integers(0, len(clusters), len(strands)), strict=True
+        ):
+            reference, real = clusters[which]
+            reads += [edited(strand, reference, read) for read in real if rng.random() < kept]
+        turned = [r[::-1].translate(COMPLEMENT) if rng.random() < 0.5 else r for r in reads]
+        run.write_text("\n".join(rng.permutation(turned)))
+        try:
+            report = dnacodec.unpack(run, Path(name, "out"))
+        except dnacodec.DamageError:
+            return None
+        assert Path(name, "out/data").read_bytes() == data.read_bytes()
+        return report.margin
+
+
+def archives(clusters: list[Cluster]) -> None:
+    for redundancy, depths in DEPTHS.items():
+        for depth in depths:
+            margins = [trial(clusters, redundancy, depth, seed) for seed in range(SEEDS)]
+            restored = sum(margin is not None for margin in margins)
+            row(f"redundancy {redundancy}", f"{depth}×", f"{restored}/{SEEDS}")
+            if not restored:
+                break
+
+
+@kernel
+def _spell(
+    pile: Pile, model: Model, guide: Guide, settings: Settings, work: contigs.Scratch
+) -> int:
+    return spell(pile, model, guide, settings, work.speller, work.spelling)
+
+
+def speller(clusters: list[Cluster]) -> None:
+    """It is told the length, as the published methods are, and the set's error rates."""
+    rng, model = np.random.default_rng(0), model_of(Rates(0.022, 0.017, 0.02))
+    settings = respell.NOISY.speller._replace(lag=RECENT - 1)  # only the length settles a doubt
+    work = contigs.scratch(settings)
+    for count in range(2, 11):
+        exact = []
+        for reference, reads in (cluster for cluster in clusters if len(cluster.reads) >= count):
+            chosen = [parse_bases(reads[i]) for i in rng.permutation(len(reads))[:count]]
+            pool = joined(pool_of_strands(read[None], 0, False) for read in chosen)
+            members = np.zeros(count, MEMBER)
+            members["read"], members["read_high"] = np.arange(count), pool.lengths
+            members["high"] = len(reference)
+            pile = Pile(kmers.index(pool, kmers.DENSE), members, chosen[0], 0)
+            length = _spell(pile, model, unguided(len(reference)), settings, work)
+            exact.append(np.array_equal(work.spelling.symbols[:length], parse_bases(reference)))
+        row(f"{count} reads", f"{np.mean(exact):.0%} of {len(exact)}")
+
+
+if __name__ == "__main__":
+    for part in sys.argv[2:] or ("speller", "archives"):
+        {"speller": speller, "archives": archives}[part](load(Path(sys.argv[1])))
