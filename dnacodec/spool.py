@@ -54,7 +54,7 @@ class Spool(Generic[_Item]):
     def drop(self, key: int) -> None:
         for kept in self._lists.pop(key, ()):
             if isinstance(kept, _OnDisk):
-                self._free[sum(kept.sizes)].append(kept.start)
+                self._free[_slot(kept.sizes)].append(kept.start)
                 self._on_disk -= 1
             else:
                 self._room += kept[1]
@@ -77,10 +77,10 @@ class Spool(Generic[_Item]):
         head = pickle.dumps(item, protocol=5, buffer_callback=buffers.append)
         parts = [memoryview(head), *(buffer.raw() for buffer in buffers)]
         sizes = tuple(map(len, parts))
-        if self._free.get(sum(sizes)):
-            start = self._free[sum(sizes)].pop()
+        if self._free.get(_slot(sizes)):
+            start = self._free[_slot(sizes)].pop()
         else:
-            start, self._end = self._end, self._end + sum(sizes)
+            start, self._end = self._end, self._end + _slot(sizes)
         with _errors("write"):
             self._file = self._file or tempfile.TemporaryFile(prefix="dnacodec-")  # noqa: SIM115
             self._file.seek(start)
@@ -98,6 +98,12 @@ class Spool(Generic[_Item]):
                 self._file.readinto(part)  # type: ignore[attr-defined]
         item: _Item = pickle.loads(head, buffers=buffers)
         return item
+
+
+def _slot(sizes: tuple[int, ...]) -> int:
+    """The space for an item: its size, rounded up by an eighth at most so that others fit too."""
+    grain = 1 << max(sum(sizes).bit_length() - 4, 0)
+    return (sum(sizes) + grain - 1) // grain * grain
 
 
 def _errors(action: str) -> AbstractContextManager[None]:

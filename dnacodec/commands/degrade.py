@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from functools import partial
 from itertools import count
 from typing import NamedTuple
@@ -11,14 +12,17 @@ import numpy as np
 from dnacodec.channel.model import Channel
 from dnacodec.errors import require_range
 from dnacodec.output import PathLike
-from dnacodec.pool import Pool, PoolBuilder
+from dnacodec.pool import Pool, PoolBuilder, groups, joined
 from dnacodec.pools.manifest import Manifest
 from dnacodec.pools.rewrite import rewrite
 from dnacodec.pools.sources import Item, Sources
 from dnacodec.reports import PoolReport
+from dnacodec.spool import Spool
 from dnacodec.workers import Progress, no_progress, open_workers
 
 _BATCH = 1 << 22  # symbols that come out of the channel at a time, about
+_IN_MEMORY = 1 << 28  # symbols
+_HEAPS = 256
 
 
 class _Batch(NamedTuple):
@@ -93,13 +97,32 @@ def _damage(channel: Channel, seed: int, batch: _Batch) -> Item:
 
 
 def _mixed(items: Iterable[Item], channel: Channel, seed: int) -> Iterator[Item]:
-    """Shuffle everything. The manifests between blocks then no longer hold."""
-    builder, closing = PoolBuilder(), []
-    for item in items:
-        if isinstance(item, Pool):
+    """Shuffle everything. The manifests between blocks then no longer hold.
+
+    Too much for memory is first dealt at random into heaps on a disk, and each is shuffled.
+    """
+    builder, manifests, rng = PoolBuilder(), [], np.random.default_rng([seed, 0])
+    heaps: Spool[Pool] = Spool(memory=0)
+    with closing(heaps):
+        is_dealt = False
+        for item in items:
+            if isinstance(item, Manifest):
+                manifests += [item] * item.last
+                continue
             builder.add(item)
-        elif item.last:
-            closing.append(item)
-    yield from (manifest.opening for manifest in closing[:1])
-    yield from channel.shuffled(builder.take(), _BATCH, np.random.default_rng([seed, 0]))
-    yield from closing
+            if builder.symbols > _IN_MEMORY:
+                _deal(builder.take(), heaps, rng)
+                is_dealt = True
+        yield from (manifest.opening for manifest in manifests[:1])
+        if is_dealt:
+            _deal(builder.take(), heaps, rng)
+        pools = (joined(heaps.take(n)) for n in range(_HEAPS) if n in heaps)
+        for pool in pools if is_dealt else [builder.take()]:
+            yield from channel.shuffled(pool, _BATCH, rng)
+        yield from manifests
+
+
+def _deal(pool: Pool, heaps: Spool[Pool], rng: np.random.Generator) -> None:
+    for number, which in groups(rng.integers(0, _HEAPS, pool.fragments, np.uint8)):
+        share = pool.take(which)
+        heaps.add(number, share, share.nbytes)
