@@ -24,6 +24,7 @@ class ArchiveReport:
     blocks: int
     stored_bytes: int  # after compression
     density: float  # stored bits per symbol
+    levels: tuple[float, ...] = (0.0,)  # each one's share of parity, beyond the redundancy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +58,17 @@ class InfoReport:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LevelReport:
+    """One level of a block, as it stood when it was repaired. The fields are like a block's."""
+
+    symbols: int
+    parity: int
+    erased: int
+    corrected: int
+    margin: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class BlockReport:
     """Counts are of 16-bit Reed-Solomon symbols. An error takes two parity symbols to repair."""
 
@@ -69,6 +81,7 @@ class BlockReport:
     margin: float  # the unused share of parity in the worst codeword; at most 0 if lost
     strands: int
     missing_strands: int  # of which nothing was placed
+    levels: tuple[LevelReport, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

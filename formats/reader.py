@@ -56,7 +56,7 @@ def read_fasta(text: str) -> Iterator[Fragment]:
 def read_container(data: bytes) -> Iterator[Fragment]:
     """container.md, The .dnac container."""
     require(len(data) > 8 and data[6] ^ data[7] == 255, "the container's signature is damaged")
-    require(data[6] == 1, f"unknown container version {data[6]}")
+    require(data[6] in (1, 2), f"unknown container version {data[6]}")
     stream, letters = io.BytesIO(data[8:]), "ACGTN"
     while head := stream.read(17):
         require(len(head) == 17, "the container is cut short")
@@ -66,7 +66,7 @@ def read_container(data: bytes) -> Iterator[Fragment]:
         require(zlib.crc32(content) == content_crc, "a chunk fails its CRC")
         if kind == b"M":
             manifest = msgpack.unpackb(content[:-16])
-            require(manifest["version"] == 1, f"unknown manifest version {manifest['version']}")
+            require(manifest["version"] in (1, 2), f"unknown version {manifest['version']}")
             require(not manifest["required"], f"unknown required features {manifest['required']}")
             letters = "01NNN" if manifest["binary"] else "ACGTN"
         elif kind == b"P":
@@ -132,15 +132,40 @@ class Header(NamedTuple):
     trail: int
     salt: int
     size: int
+    version: int = 1
+    levels: tuple[int, ...] = (0,)
+    reserve: int = 0
+    doublings: int = 1
 
 
 def parse_header(raw: bytes) -> Header:
     """strands.md, The header."""
+    if raw[0] == 2:
+        return parse_header_2(raw)
     version, flags, *fields, size = struct.unpack(">BBBHHHBBI7s", raw[:22])
     require(version == 1, f"unknown header version {version}")
     require(not flags & 0xE0 and flags & 3 != 3, f"reserved flags are set: {flags:#04x}")
     switches = [bool(flags & bit) for bit in (0x04, 0x08, 0x10)]
-    return Header._make([flags & 3, *switches, *fields, int.from_bytes(size)])
+    values: list[Any] = [flags & 3, *switches, *fields, int.from_bytes(size)]
+    return Header(*values)
+
+
+def parse_header_2(raw: bytes) -> Header:
+    """strands.md, The header, Version 2."""
+    bits = io.StringIO(to_bits(raw[1:22]))
+    layers, rooted, compact, alphabet, redundancy, lead, trail, salt, w, code = (
+        int(bits.read(width), 2) for width in (4, 1, 1, 2, 16, 8, 8, 32, 4, 16)
+    )
+    levels = [int(bits.read(6), 2) for _ in range(5)]
+    reserve, doublings, reserved, size = (int(bits.read(width), 2) for width in (6, 2, 1, 37))
+    require(not reserved and alphabet != 3, "reserved flags are set")
+    while len(levels) > 1 and levels[-1] == 0:
+        levels.pop()
+    m, d_sec = code // 2**w, 2**w + code % 2**w
+    whole_bases = alphabet != DNA or (d_sec + parity_bits(d_sec, True)) % 2 == 0
+    switches = bool(compact), bool(rooted), bool(compact) and layers + 1 == 2 and whole_bases
+    fields = layers + 1, d_sec, m, redundancy, lead, trail, salt, size
+    return Header(alphabet, *switches, *fields, 2, tuple(levels), reserve, doublings)
 
 
 def read_tile(match: re.Match[str] | None) -> tuple[int, int, bytes] | None:
@@ -164,22 +189,52 @@ def find_header(fragments: list[Fragment]) -> Header:
         for choice in itertools.product(*(seen[tag, number] for number in range(13))):
             raw = b"".join(choice)
             if zlib.crc32(raw[:22]) == int.from_bytes(raw[22:]):
-                headers.append(raw)
+                headers.append(parse_header(raw))
+    headers = [header for header in headers if header.size]  # an opening header has none
     require(len(headers) == 1, f"the tiles spell {len(headers)} headers, not one")
-    return parse_header(headers[0])
+    return headers[0]
 
 
-def count_strands(b: int, k: int, redundancy: int) -> int:
-    """strands.md, Blocks: the strands of a block of b bytes."""
+class Level(NamedTuple):
+    start: int
+    step: int
+    data: int  # its symbols that are not parity
+
+
+def lay_out(h: Header, b: int, k: int) -> tuple[int, list[Level]]:
+    """strands.md, Blocks: the strands and the levels of a block of b bytes."""
+    period = 2 ** (len(h.levels) - 1)
+    steps = [period] + [period // 2**i for i in range(len(h.levels) - 1)]
+    weights = [period // step * (4096 - e * e) for step, e in zip(steps, h.levels, strict=True)]
     data = ceil_div(b, 2)
-    f = ceil_div(16 * data * redundancy, 10000 * k)
-    spare = f + math.isqrt(4 * f) + 2
-    least = max(ceil_div(spare * k, 16), 2)
-    c = max(ceil_div(data + least, 8192), ceil_div(least, 384))
-    while math.gcd(c, k) != 1:
-        c += 1
-    codewords = min(c, data)
-    return ceil_div(16 * (data + codewords * ceil_div(least, codewords)), k)
+    padded = ceil_div(data * period * 4096**2, sum(weights) * (4096 - h.reserve**2))
+    f = ceil_div(16 * padded * h.redundancy, 10000 * k)
+    total = padded + ceil_div((f + math.isqrt(4 * f) + 2) * k, 16)
+
+    strands, plans = 0, []
+    for step, weight in zip(steps, weights, strict=True):
+        own = ceil_div(data * weight, sum(weights))
+        least = max(ceil_div(total, step) - own, 2)
+        c = max(ceil_div(own + least, 4096 << h.doublings), ceil_div(least, 192 << h.doublings))
+        while math.gcd(c, k) != 1:
+            c += 1
+        c = min(c, own)
+        strands = max(strands, ceil_div(16 * step * (own + c * ceil_div(least, c)), k))
+        plans.append((step, own, c))
+
+    levels = []
+    for i, (step, own, c) in enumerate(plans):
+        start = step // 2 if i else 0
+        symbols = len(range(start, strands * k // 16, step))
+        levels.append(Level(start, step, symbols - (symbols - own) // c * c))
+    return strands, levels
+
+
+def first_strand(h: Header, length: int) -> int:
+    """strands.md, Header strands: in version 2 one set of them comes before the data."""
+    t = max(length // (62 if h.alphabet == BINARY else 32), 1)
+    least = max(4, ceil_div(64, t))
+    return least + ceil_div(3 * least * h.redundancy, 10000) if h.version == 2 else 0
 
 
 def splitmix(seed: int, i: int) -> int:
@@ -221,7 +276,7 @@ def codeword(h: Header, symbols: str) -> str:
     return symbols.translate(BASE_BITS) if h.alphabet == DNA else symbols
 
 
-def number_strands(h: Header, codewords: list[str], total: int) -> Iterator[tuple[int, str]]:
+def number_strands(h: Header, codewords: list[str], total: range) -> Iterator[tuple[int, str]]:
     """strands.md, The nested VT code: look unlabelled strands up by their leaves' residues."""
     require(h.addressed, "an archive that is not addressed needs its labels")
     p, q, starts = parity_bits(h.d_sec, True), compact_modulus(h.d_sec), leaf_starts(h)
@@ -234,8 +289,10 @@ def number_strands(h: Header, codewords: list[str], total: int) -> Iterator[tupl
         vt_sum = sum(i for i, bit in enumerate(leaf[:-p], 1) if bit == "1")
         return (vt_sum - int(leaf[-p:], 2)) % q
 
-    numbers = {address(g): g for g in range(total)}
-    require(len(numbers) == total, "two strands have one address: this archive needs its labels")
+    numbers = {address(g): g for g in total}
+    require(
+        len(numbers) == len(total), "two strands have one address: this archive needs its labels"
+    )
     for bits in codewords:
         residues = tuple(residue(bits[start : start + h.d_sec + p]) for start in starts)
         require(residues in numbers, "a fragment has no strand's address")
@@ -248,23 +305,26 @@ def read_payloads(h: Header, fragments: list[Fragment]) -> Iterator[bytes]:
     blocks = max(1, (h.size + B // 2) // B)
     require(k > 0 and blocks <= 65536, "the header is out of range")
     sizes = [B] * (blocks - 1) + [h.size - (blocks - 1) * B]
-    stride, starts = count_strands(B, k, h.redundancy), leaf_starts(h)
-    total = (blocks - 1) * stride + count_strands(sizes[-1], k, h.redundancy)
+    first = first_strand(h, min(len(s) for _, s in fragments) - h.lead - h.trail)
+    stride, starts = lay_out(h, B, k)[0], leaf_starts(h)
+    total = range(first, first + (blocks - 1) * stride + lay_out(h, sizes[-1], k)[0])
 
-    strands = {g: codeword(h, symbols) for g, symbols in fragments if 0 <= g < total}
+    strands = {g: codeword(h, symbols) for g, symbols in fragments if g in total}
     # A header strand is one that has a tile straight after its primer.
     unlabelled = [s for g, s in fragments if g < 0 and not read_tile(TILE.match(s, h.lead))]
     if unlabelled:
         strands.update(number_strands(h, [codeword(h, s) for s in unlabelled], total))
 
     for i, b in enumerate(sizes):
-        # The first b bytes are the block, so the strands that hold only parity are not needed.
-        rows = range(i * stride, i * stride + ceil_div(8 * b, k))
+        count, levels = lay_out(h, b, k)
+        rows = range(first + i * stride, first + i * stride + count)
         require(all(g in strands for g in rows), f"block {i} lacks a strand")
         bits = "".join(strands[g][start : start + h.d_sec] for g in rows for start in starts)
-        seed = h.salt + (i + 1) * 2**32
-        key = b"".join(splitmix(seed, j).to_bytes(8) for j in range(ceil_div(b, 8)))
-        block = (int(bits[: 8 * b], 2) ^ int.from_bytes(key[:b])).to_bytes(b)
+        size, seed = len(bits) // 16 * 2, h.salt + (i + 1) * 2**32
+        key = b"".join(splitmix(seed, j).to_bytes(8) for j in range(ceil_div(size, 8)))
+        coded = (int(bits[: 8 * size], 2) ^ int.from_bytes(key[:size])).to_bytes(size)
+        symbols = [coded[j : j + 2] for j in range(0, size, 2)]
+        block = b"".join(b"".join(symbols[start::step][:data]) for start, step, data in levels)[:b]
         digest = hashlib.sha256(struct.pack(">II", h.salt, i) + block[16:]).digest()
         require(block[:16] == digest[:16], f"block {i} fails its checksum")
         yield block[16:]

@@ -33,6 +33,8 @@ CASES = {
 
 def strands_hash(size, options):
     """Of the FASTA file that random bytes pack into. zstd stores those as they are."""
+    if "format_version" in inspect.signature(dnacodec.pack).parameters:
+        options = {"format_version": 1, **options}
     dnacodec.pack(make_file(size), "strands.fasta", force=True, **options)
     return hashlib.sha256(Path("strands.fasta").read_bytes()).hexdigest()
 

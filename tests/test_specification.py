@@ -43,7 +43,10 @@ def test_the_plain_reader_opens_them_too(profile, ending):
     ("size", "options"),
     [
         (1_700_000, {}),
-        (1_100_000, {"profile": "torn-light"}),
+        (200_000, {"profile": "torn-light"}),
+        (30_000, {"profile": "decay", "primers": PRIMERS}),
+        (900, {"profile": "oligo", "d_sec": 69, "strand_length": 160}),
+        (900, {"profile": "tube", "format_version": 1}),
         (900, {"d_sec": 7, "m": 2, "layers": 2, "parity": "staircase", "primers": PRIMERS}),
         (900, {"d_sec": 15, "m": 3, "layers": 3, "redundancy": 2}),
     ],

@@ -49,17 +49,26 @@ def encode(data: Array, codewords: int, parity: int) -> Array:
     return symbols
 
 
-def decode(symbols: Array, erased: Array, codewords: int, parity: int) -> Array:
+def decode(
+    symbols: Array,
+    erased: Array,
+    codewords: int,
+    parity: int,
+    order: Array | None = None,
+    go_on: bool = False,
+) -> Array:
     """Repair `symbols` in place, and count the errors, beside the erasures, in each codeword.
 
-    At the first codeword beyond repair it stops, and the counts from there on are FAILED. Beyond
-    its capacity a codeword may also be repaired wrongly: only a checksum can tell.
+    It takes the codewords in `order`, and unless `go_on` stops at the first beyond repair. The
+    count of any that it did not repair is FAILED. Beyond its capacity a codeword may also be
+    repaired wrongly: only a checksum can tell.
     """
-    assert len(erased) == len(symbols)
+    order = np.arange(codewords) if order is None else order
+    assert len(erased) == len(symbols) and ((order >= 0) & (order < codewords)).all()
     assert codewords * parity < len(symbols) <= ORDER * codewords
     work = _Work(*np.zeros((8, parity + 1), np.uint16), *np.zeros((2, parity + 1), np.uint32))
     errors = np.full(codewords, FAILED)
-    _decode(galois.field(), _register(parity), work, symbols, erased, errors)
+    _decode(galois.field(), _register(parity), work, symbols, erased, order, go_on, errors)
     return errors
 
 
@@ -75,12 +84,15 @@ def interpolate(places: Array, symbols: Array, length: int) -> Array:
     return data
 
 
-def count_erasures(erased: Array, codewords: int) -> Array:
-    """The number of erasures in each codeword."""
-    return np.bincount(np.flatnonzero(erased) % codewords, minlength=codewords)
+def count_by_codeword(marked: Array, codewords: int) -> Array:
+    """How many of each codeword's symbols are marked."""
+    whole = len(marked) - len(marked) % codewords
+    counts: Array = marked[:whole].reshape(-1, codewords).sum(axis=0, dtype=np.int32)
+    counts[: len(marked) - whole] += marked[whole:]
+    return counts
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=12)
 def _register(parity: int) -> Array:
     """Rows b and 256 + b: b and 256·b times g(x) = Π (x − αⁱ), without its leading term."""
     rows = np.zeros((512, -(-parity // _LANES) * _LANES), np.uint16)
@@ -126,16 +138,23 @@ def _encode(register: Array, symbols: Array, codewords: int, parity: int) -> Non
 
 @kernel
 def _decode(
-    gf: Field, register: Array, work: _Work, symbols: Array, erased: Array, errors: Array
+    gf: Field,
+    register: Array,
+    work: _Work,
+    symbols: Array,
+    erased: Array,
+    order: Array,
+    go_on: bool,
+    errors: Array,
 ) -> None:
     codewords, parity = len(errors), len(work.syndromes) - 1
     buffer = np.empty(len(symbols) // codewords + 1 + _LANES, np.uint16)
-    for first in range(codewords):
+    for first in order:
         word = symbols[first::codewords]
         _divide(register, word, parity, buffer)
         remainder = buffer[len(word) - parity : len(word)]
         errors[first] = _repair(gf, work, word, erased[first::codewords], remainder)
-        if errors[first] == FAILED:
+        if errors[first] == FAILED and not go_on:
             return
 
 

@@ -23,6 +23,13 @@ def strip(shape: Shape, words: Array) -> Array:
     return data
 
 
+def data_positions(shape: Shape) -> Array:
+    """Where in a codeword each of its k data bits lies."""
+    starts = shape.tree.start[shape.tree.layer == 0]
+    positions: Array = np.add.outer(starts, np.arange(shape.d_sec)).reshape(-1)
+    return positions
+
+
 @helper
 def vt_sum(bits: Array) -> int:
     """Σ i·xᵢ, counting from 1. It stays below 2³¹ in a codeword of up to 65535 bits."""

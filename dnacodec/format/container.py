@@ -2,10 +2,8 @@
 
 import struct
 
-from dnacodec.format.header import VERSION
-
 MAGIC = b"\x89DNAC\n"
-SIGNATURE = MAGIC + bytes([VERSION, VERSION ^ 0xFF])  # one bad byte cannot pass for a version
+SIGNATURE_SIZE = len(MAGIC) + 2
 
 SYNC = b"\xd7\x4e\xa1\x0c"  # starts every chunk, so that reading can pick up after damage
 CHUNK_HEAD = struct.Struct(">4scII")  # sync, kind, length, the content's CRC-32
@@ -18,3 +16,7 @@ LABEL, LENGTH = ">i4", ">u4"  # a page has a column of each, and then its bit pl
 
 MAX_MANIFEST = 255  # bytes with its parity: one Reed-Solomon codeword
 MANIFEST_PARITY = 16  # bytes
+
+
+def signature(version: int) -> bytes:
+    return MAGIC + bytes([version, version ^ 0xFF])  # one bad byte cannot pass for a version

@@ -1,27 +1,18 @@
-"""An archive's header: all that a decoder must know, in 26 bytes, and the strands that carry it."""
+"""An archive's header: all that a decoder must know, and the strands that carry it."""
 
-import struct
-import zlib
 from dataclasses import dataclass
 
 import numpy as np
 
-from dnacodec.codes.alphabets import ALPHABETS, BINARY
-from dnacodec.codes.shape import PARITIES, Shape
-from dnacodec.errors import FormatError, UsageError
-from dnacodec.format import tiles
-from dnacodec.format.scheme import BLOCK_SIZE, REDUNDANCY_UNIT, Block, Scheme
+from dnacodec.errors import FormatError
+from dnacodec.format import message, tiles
+from dnacodec.format.layout import Block
+from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.jit import Array
 
-VERSION = 1
 MIN_SIZE = 32
 MAX_BLOCKS = 1 << 16
 MAX_STRANDS = (1 << 31) - (1 << 16)  # labels are int32, and the header strands need some
-
-# version, flags, layers, d_sec, m, redundancy, lead, trail, salt, size; then their CRC-32
-_FIELDS = struct.Struct(">BBBHHHBBI7s")
-_ALPHABET, _COMPACT, _ROOTED, _ADDRESSED, _RESERVED = 0x03, 0x04, 0x08, 0x10, 0xE0
-_MIN_STRANDS, _MIN_TILES = 8, 128
 
 
 @dataclass(frozen=True)
@@ -32,7 +23,7 @@ class Header:
     def __post_init__(self) -> None:
         if 0 < self.size < MIN_SIZE:
             raise FormatError(f"an archive cannot be as small as {self.size} bytes")
-        if self.blocks > MAX_BLOCKS or self.data_strands > MAX_STRANDS:
+        if self.blocks > MAX_BLOCKS or self.numbers.stop > MAX_STRANDS:
             raise FormatError(
                 f"an archive of {self.size:,} bytes is beyond the limit "
                 f"of {MAX_BLOCKS:,} blocks and {MAX_STRANDS:,} strands"
@@ -53,64 +44,54 @@ class Header:
 
     def blocks_of(self, strands: Array) -> Array:
         """The block that holds each of these data strands."""
-        return np.minimum(strands // self.scheme.stride, self.blocks - 1)  # type: ignore[no-any-return]
+        indices = (strands - self.scheme.first_strand) // self.scheme.stride
+        return np.clip(indices, 0, self.blocks - 1)  # type: ignore[no-any-return]
 
     @property
-    def data_strands(self) -> int:
-        return self.block(self.blocks - 1).end if self.size else 0
+    def numbers(self) -> range:
+        """Those of the data strands."""
+        first = self.scheme.first_strand
+        return range(first, self.block(self.blocks - 1).end if self.size else first)
+
+    @property
+    def header_sets(self) -> dict[int, "Header"]:
+        """What each set of header strands spells, by the number of its first strand.
+
+        The first block is written before the size is known, unless it is the only one.
+        """
+        if self.scheme.version == 1:
+            return {self.numbers.stop: self}
+        return {0: self} if self.blocks == 1 else {0: self.opening, self.numbers.stop: self}
+
+    @property
+    def opening(self) -> "Header":
+        return Header(self.scheme, 0)
 
     @property
     def strands(self) -> int:
-        return self.data_strands + self._layout[0]
+        return len(self.numbers) + len(self.header_sets) * self.scheme.header_strands
 
     @property
     def symbols(self) -> int:
         """In all strands, without their primers."""
-        count, length = self._layout
-        return self.data_strands * self.scheme.length + count * length
+        data, scheme = len(self.numbers), self.scheme
+        return data * scheme.length + (self.strands - data) * scheme.header_length
 
     @property
-    def _layout(self) -> tuple[int, int]:
-        """The number and length of the header strands. A hardier archive has more of them."""
-        tile = tiles.tile_length(self.scheme.alphabet == BINARY)
-        length = max(self.scheme.length, tile)
-        count = max(_MIN_STRANDS, -(-_MIN_TILES // (length // tile)))
-        return count + 2 * count * self.scheme.redundancy // REDUNDANCY_UNIT, length
+    def tiles(self) -> Array:
+        """All that its header strands may hold."""
+        spelled = self.header_sets.values()
+        return np.concatenate([tiles.tiles_of(header.to_bytes()) for header in spelled])
 
     def to_strands(self) -> Array:
-        return tiles.write(self.to_bytes(), self.scheme.alphabet == BINARY, *self._layout)
+        """One set."""
+        scheme = self.scheme
+        count, length = scheme.header_strands, scheme.header_length
+        return tiles.write(self.to_bytes(), scheme.binary, count, length)
 
     def to_bytes(self) -> bytes:
-        scheme, shape = self.scheme, self.scheme.shape
-        flags = ALPHABETS.index(scheme.alphabet) | _COMPACT * PARITIES.index(shape.parity)
-        flags |= _ROOTED * shape.rooted | _ADDRESSED * scheme.addressed
-        code = (shape.layers, shape.d_sec, shape.m, scheme.redundancy, scheme.lead, scheme.trail)
-        fields = _FIELDS.pack(VERSION, flags, *code, scheme.salt, self.size.to_bytes(7, "big"))
-        return fields + zlib.crc32(fields).to_bytes(4, "big")
+        return message.write(self.scheme, self.size)
 
 
-def is_intact(message: bytes) -> bool:
-    crc = zlib.crc32(message[:-4]).to_bytes(4, "big")
-    return len(message) == tiles.MESSAGE_SIZE and message[-4:] == crc
-
-
-def require_known(version: int) -> None:
-    if version != VERSION:
-        raise FormatError(
-            f"this archive has format version {version}, and this dnacodec reads version {VERSION}"
-        )
-
-
-def parse(message: bytes) -> Header:
-    if not is_intact(message):
-        raise FormatError("the archive's header fails its checksum")
-    version, flags, layers, d_sec, m, *fields, size = _FIELDS.unpack(message[:-4])
-    require_known(version)
-    if flags & _RESERVED or flags & _ALPHABET >= len(ALPHABETS):
-        raise FormatError(f"this archive needs a feature that is unknown here: flags {flags:#04x}")
-    try:
-        shape = Shape(d_sec, m, layers, PARITIES[bool(flags & _COMPACT)], bool(flags & _ROOTED))
-        scheme = Scheme(shape, ALPHABETS[flags & _ALPHABET], bool(flags & _ADDRESSED), *fields)
-    except UsageError as error:
-        raise FormatError(f"the archive's header is invalid: {error}") from error
-    return Header(scheme, int.from_bytes(size, "big"))
+def parse(raw: bytes) -> Header:
+    return Header(*message.read(raw))

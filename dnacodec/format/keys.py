@@ -16,11 +16,11 @@ def addresses(shape: Shape, salt: int, first: int, count: int) -> Array:
     return residues
 
 
-def whiten(data: Array, salt: int, block: int) -> Array:
-    """XOR a block's bytes with its key stream. Doing so twice gives the bytes back."""
-    stream = np.empty(-(-len(data) // 8), np.uint64)
+def whiten(symbols: Array, salt: int, block: int) -> Array:
+    """XOR a block's 16-bit symbols with its key stream. Doing so twice gives them back."""
+    stream = np.empty((len(symbols) + 3) // 4, np.uint64)
     _key_stream(salt + ((block + 1) << 32), stream)
-    whitened: Array = data ^ stream.astype(">u8").view(np.uint8)[: len(data)]
+    whitened: Array = symbols ^ stream.astype(">u8").view(">u2")[: len(symbols)]
     return whitened
 
 

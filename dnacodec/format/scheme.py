@@ -1,26 +1,34 @@
 """The parameters of an archive, and the sizes that follow from them."""
 
 from dataclasses import dataclass
-from math import gcd, isqrt
 
 import numpy as np
 
-from dnacodec.codes.alphabets import ALPHABETS, CONSTRAINED, DNA, symbol_count
+from dnacodec.codes.alphabets import ALPHABETS, BINARY, CONSTRAINED, DNA, symbol_count
 from dnacodec.codes.shape import Shape
+from dnacodec.codes.words import WORD_BITS
 from dnacodec.errors import UsageError, require_range
-from dnacodec.format import keys
+from dnacodec.format import keys, tiles
+from dnacodec.format.layout import (
+    MAX_DOUBLINGS,
+    MAX_LEVELS,
+    REDUNDANCY_UNIT,
+    ROOT_UNIT,
+    Block,
+    Parity,
+    ceil_div,
+    lay_out,
+)
 from dnacodec.jit import Array
 
+VERSIONS = (1, 2)
 BLOCK_SIZE = 1 << 20  # bytes; the last block may have up to half as much again
-REDUNDANCY_UNIT = 10_000
 MAX_REDUNDANCY = 4
 MAX_PRIMER = 255
-WORD_LEAF = 32  # data bits of the one leaf that fills a constrained word
+WORD_LEAF = 32  # data bits of the leaf that fills one constrained word
 
-# Long codewords need less spare parity, but repair takes time as the square of the parity.
-_MAX_CODEWORD = 8192
-_MAX_PARITY = 384
 _MAX_SYMBOLS_PER_BIT = 16
+_MAX_LEVELLED_BITS = 1 << 14  # in a strand: it bounds the parity of a tiny block's codewords
 
 
 def can_address(shape: Shape, alphabet: str) -> bool:
@@ -34,27 +42,51 @@ class Scheme:
     shape: Shape
     alphabet: str
     addressed: bool  # residues are addresses; otherwise all are 0
-    redundancy: int  # parity per data, in 1/REDUNDANCY_UNIT
+    parity: Parity
     lead: int = 0  # the primers' lengths
     trail: int = 0
     salt: int = 0  # 32 bits that tell this archive's strands from another's
+    version: int = 1
 
     def __post_init__(self) -> None:
+        if self.version not in VERSIONS:
+            raise UsageError(f"the format version must be 1 or 2, not {self.version!r}")
         if self.alphabet not in ALPHABETS:
             raise UsageError(f"alphabet must be one of {', '.join(ALPHABETS)}: {self.alphabet!r}")
-        require_range("redundancy", self.redundancy / REDUNDANCY_UNIT, 0, MAX_REDUNDANCY)
         require_range("a primer's length", max(self.lead, self.trail), 0, MAX_PRIMER)
         if self.addressed and not can_address(self.shape, self.alphabet):
             raise UsageError("addresses need compact parity, 2 layers and leaves of whole symbols")
-        row_of_words = Shape(WORD_LEAF, 1, 2, "compact", rooted=False).lengths[0] * self.shape.m
-        if self.alphabet == CONSTRAINED and not (
-            self.addressed and self.shape.d_sec == WORD_LEAF and self.shape.n == row_of_words
-        ):
-            raise UsageError(f"{CONSTRAINED} needs d_sec={WORD_LEAF}, layers=2 and compact parity")
+        if self.alphabet == CONSTRAINED:
+            self._require_whole_words()
         if self.width > _MAX_SYMBOLS_PER_BIT * self.shape.k:
             raise UsageError(
                 f"a strand of {self.width} symbols would hold only {self.shape.k} bits"
             )
+        self._require_valid_parity()
+
+    def _require_whole_words(self) -> None:
+        shape, is_first = self.shape, self.version == 1
+        fits = shape.d_sec == WORD_LEAF if is_first else shape.lengths[0] % WORD_BITS == 0
+        if not (fits and self.addressed and not shape.rooted):
+            leaves = "d_sec=32 in format 1" if is_first else "d_sec=32, 69, 107, 144 or the like"
+            raise UsageError(f"{CONSTRAINED} needs layers=2, compact parity and {leaves}")
+
+    def _require_valid_parity(self) -> None:
+        redundancy, levels, doublings, reserve = self.parity
+        require_range("redundancy", redundancy / REDUNDANCY_UNIT, 0, MAX_REDUNDANCY)
+        if self.version == 1 and self.parity != Parity(redundancy):
+            raise UsageError("format 1 has no levels")
+        require_range("the number of levels", len(levels), 1, MAX_LEVELS)
+        for root in levels:
+            require_range("a level's share", root, int(len(levels) > 1), ROOT_UNIT - 1)
+        require_range("the doublings", doublings, 0, MAX_DOUBLINGS)
+        require_range("the reserve", reserve, 0, ROOT_UNIT // 2)
+        if len(levels) > 1:
+            require_range("a strand's data bits, with levels,", self.shape.k, 1, _MAX_LEVELLED_BITS)
+
+    @property
+    def binary(self) -> bool:
+        return self.alphabet == BINARY
 
     @property
     def length(self) -> int:
@@ -67,48 +99,39 @@ class Scheme:
         return self.lead + self.length + self.trail
 
     @property
+    def header_length(self) -> int:
+        """Symbols in a header strand, without its primers."""
+        return max(self.length, tiles.tile_length(self.binary))
+
+    @property
+    def header_strands(self) -> int:
+        """In one set. A hardier archive has more of them."""
+        each = self.header_length // tiles.tile_length(self.binary)
+        redundancy = self.parity.redundancy
+        if self.version == 1:
+            least = max(8, ceil_div(128, each))
+            return least + 2 * least * redundancy // REDUNDANCY_UNIT
+        # Five times the tiles that are needed, on so many strands that the loss which the
+        # redundancy makes up for takes them all once in 100,000 times.
+        least = max(4, ceil_div(64, each))
+        return least + ceil_div(3 * least * redundancy, REDUNDANCY_UNIT)
+
+    @property
+    def first_strand(self) -> int:
+        """The number of the first data strand. From format 2 on, header strands come before it."""
+        return 0 if self.version == 1 else self.header_strands
+
+    @property
     def stride(self) -> int:
         """Strands in a full block."""
-        return self.block(0, BLOCK_SIZE).strands
+        return lay_out(self.shape.k, self.parity, BLOCK_SIZE)[0]
 
     def residues(self, first: int, count: int) -> Array:
         if self.addressed:
             return keys.addresses(self.shape, self.salt, first, count)
         return np.zeros((count, len(self.shape.tree.start)), np.int32)
 
-    def block(self, index: int, size: int) -> "Block":
+    def block(self, index: int, size: int) -> Block:
         """The layout of block number `index`, which holds `size` bytes."""
-        k, data = self.shape.k, (size + 1) // 2
-        # Damage comes a strand at a time, so its spread grows as the root of its mean. That root,
-        # and two strands more, give a small block the larger share that it needs.
-        spare = -(-16 * data * self.redundancy // (k * REDUNDANCY_UNIT))
-        spare += isqrt(4 * spare) + 2
-        least = max(-(-spare * k // 16), 2)
-        codewords = max(-(-(data + least) // _MAX_CODEWORD), -(-least // _MAX_PARITY))
-        while gcd(codewords, k) > 1:  # or some codewords would get only the strands' frayed ends
-            codewords += 1
-        codewords = min(codewords, data)
-        strands = -(-16 * (data + codewords * -(-least // codewords)) // k)
-        symbols = strands * k // 16
-        first = index * self.stride if index else 0
-        return Block(index, size, first, strands, symbols, codewords, (symbols - data) // codewords)
-
-
-@dataclass(frozen=True)
-class Block:
-    index: int
-    size: int  # bytes
-    first: int  # the number of its first strand
-    strands: int
-    symbols: int  # of 16 bits, data and parity
-    codewords: int
-    parity: int  # symbols in each codeword
-
-    @property
-    def data_symbols(self) -> int:
-        return self.symbols - self.codewords * self.parity
-
-    @property
-    def end(self) -> int:
-        """One past the number of its last strand."""
-        return self.first + self.strands
+        first = self.first_strand + index * self.stride
+        return Block(index, size, first, *lay_out(self.shape.k, self.parity, size))

@@ -77,10 +77,10 @@ def scan(pool: Pool) -> Found:
     return Found(tiles[sound], fragments[sound])
 
 
-def bearers(pool: Pool, message: bytes) -> Array:
-    """The fragments that hold a tile of this message."""
+def bearers(pool: Pool, wanted: Array) -> Array:
+    """The fragments that hold one of these tiles."""
     found = scan(pool)
-    return np.unique(found.fragments[np.isin(found.tiles, tiles_of(message))])
+    return np.unique(found.fragments[np.isin(found.tiles, wanted)])
 
 
 def _with_checks(values: Array) -> Array:

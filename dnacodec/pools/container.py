@@ -22,10 +22,12 @@ from dnacodec.format.container import (
     MAX_MANIFEST,
     PAGE,
     PAGE_HEAD,
-    SIGNATURE,
+    SIGNATURE_SIZE,
     SYNC,
+    signature,
 )
-from dnacodec.format.header import Header, require_known
+from dnacodec.format.header import Header
+from dnacodec.format.message import require_known
 from dnacodec.jit import Array
 from dnacodec.pool import UNKNOWN, UNLABELLED, Pool, offsets_of, spans
 from dnacodec.pools import manifest as manifests
@@ -58,10 +60,12 @@ class _Page(NamedTuple):
 
 
 class Writer:
+    """A container begins with `mark`, which also gives it its version."""
+
     def __init__(self, file: IO[bytes], binary: bool) -> None:
         self._file, self._binary = file, binary
         self._fragments = self._symbols = 0
-        file.write(SIGNATURE)
+        self._has_begun = False
 
     def write(self, pool: Pool) -> None:
         planes = 1 if pool.binary else 2
@@ -82,6 +86,9 @@ class Writer:
 
     def mark(self, header: Header | None, last: bool) -> None:
         manifest = Manifest(header, self._binary, last, self._fragments, self._symbols)
+        if not self._has_begun:
+            self._file.write(signature(manifest.version))
+            self._has_begun = True
         self._file.write(b"".join(_chunk(MANIFEST, manifest.to_bytes())))
 
 
@@ -97,9 +104,17 @@ def recognises(start: bytes) -> bool:
 
 def closing_manifest(start: bytes, end: bytes) -> Manifest | None:
     """The manifest that a container's last bytes hold, if it closes what its first bytes open."""
-    first = _manifest_at(start, len(SIGNATURE)) if start.startswith(SIGNATURE) else None
+    first = _manifest_at(start, SIGNATURE_SIZE) if _version_of(start) else None
     last = _manifest_at(end, end.rfind(SYNC + MANIFEST))
     return last if last and last.last and last.opening == first else None
+
+
+def _version_of(start: bytes) -> int | None:
+    """That of a sound signature. One that is unknown is refused."""
+    if len(start) < SIGNATURE_SIZE or not start.startswith(signature(start[len(MAGIC)])):
+        return None
+    require_known(version := start[len(MAGIC)])
+    return version
 
 
 def _manifest_at(data: bytes, at: int) -> Manifest | None:
@@ -142,11 +157,7 @@ def read(blocks: Iterator[bytes], log: Log) -> Iterator[Pool | Manifest]:
 
 def _chunks(blocks: Iterator[bytes]) -> Iterator[_Chunk]:
     data = next(blocks, b"")
-    if data.startswith(MAGIC) and len(data) >= len(SIGNATURE):
-        version, complement = data[len(MAGIC) : len(SIGNATURE)]
-        if version ^ complement == 0xFF:
-            require_known(version)
-    at = len(SIGNATURE) if data.startswith(SIGNATURE) else 0
+    at = SIGNATURE_SIZE if _version_of(data) else 0
     lost = False  # inside a stretch that is no chunk
     while True:
         head = _next_head(data, at)

@@ -10,6 +10,7 @@ from dnacodec.format import header as headers
 from dnacodec.format import messagepack
 from dnacodec.format.container import MANIFEST_PARITY
 from dnacodec.format.header import Header
+from dnacodec.format.message import require_known
 
 _lock = threading.Lock()  # reedsolo keeps its tables in module globals
 
@@ -25,13 +26,18 @@ class Manifest:
     symbols: int = 0
 
     @property
+    def version(self) -> int:
+        """Its archive's. The container itself has not changed since version 1."""
+        return self.header.scheme.version if self.header else 1
+
+    @property
     def opening(self) -> "Manifest":
         """The manifest that the same container begins with."""
-        return Manifest(self.header and Header(self.header.scheme, 0), self.binary, last=False)
+        return Manifest(self.header and self.header.opening, self.binary, last=False)
 
     def to_bytes(self) -> bytes:
         fields = {
-            "version": headers.VERSION,
+            "version": self.version,
             "required": [],
             "header": self.header.to_bytes() if self.header else b"",
             "binary": self.binary,
@@ -56,7 +62,7 @@ def parse(coded: bytes) -> Manifest:
     objects = list(messagepack.load([coded[:-MANIFEST_PARITY]], "a manifest"))
     fields = objects[0] if len(objects) == 1 and isinstance(objects[0], dict) else {}
     if type(fields.get("version")) is int:
-        headers.require_known(fields["version"])
+        require_known(fields["version"])
     keys = ("version", "required", "header", "binary", "last", "fragments", "symbols")
     values = [fields.get(key) for key in keys]
     if not messagepack.has_types(values, int, list, bytes, bool, bool, int, int):

@@ -14,7 +14,7 @@ from dnacodec.restore.headers import HeaderSearch
 
 @pytest.mark.parametrize("profile", ["paper", "tube"])
 def test_any_13_tiles_give_the_header(profile):
-    original, binary = Header(PROFILES[profile].scheme, 123_456), profile == "paper"
+    original, binary = Header(PROFILES[profile].plain, 123_456), profile == "paper"
     rows = tiles.write(original.to_bytes(), binary, 256, tiles.tile_length(binary))
     search, chosen = HeaderSearch(), np.random.default_rng(1).permutation(256)
     search.add(pool_of_strands(rows[chosen[:12]], 0, binary))
