@@ -7,7 +7,8 @@ import numpy as np
 
 from dnacodec.channel.damage import misread
 from dnacodec.channel.model import Channel
-from dnacodec.format import blocks, primers
+from dnacodec.codes import alphabets
+from dnacodec.format import blocks, keys, primers
 from dnacodec.pool import UNLABELLED, joined, pool_of_strands
 from dnacodec.profiles import PROFILES
 from dnacodec.reassembly import canvas as canvases
@@ -20,16 +21,31 @@ class Shares(NamedTuple):
 
 
 class Strands:
+    """In a profile's code of one level, unless a scheme is given."""
+
     def __init__(self, profile, size, flanks=None, seed=0):
         self.rng, ends = np.random.default_rng(seed), primers.parse(flanks)
-        scheme = PROFILES[profile].scheme if isinstance(profile, str) else profile
+        scheme = PROFILES[profile].plain if isinstance(profile, str) else profile
         self.scheme = replace(scheme, lead=len(ends.lead), trail=len(ends.trail), salt=seed)
         self.rows = ends.attach(blocks.encode(self.scheme, 0, self.rng.bytes(size)))
-        self.numbers = range(len(self.rows))
-        self.canvas = canvases.blank(self.scheme, 0, len(self.rows))
+        self.block = self.scheme.block(0, blocks.CHECKSUM_SIZE + size)
+        self.numbers = range(self.block.first, self.block.end)
+        self.canvas = canvases.blank(self.scheme, self.block.first, len(self.rows))
+
+    def reveal(self, *levels):
+        """Make these levels known to the canvas, as their repair would."""
+        words = alphabets.to_bits(self.scheme.alphabet, self.payloads())
+        symbols = blocks.receive(self.scheme, self.block, words).symbols
+        whitened = keys.whiten(symbols, self.scheme.salt, 0)
+        for level in levels:
+            numbers = np.arange(len(symbols))[self.block.levels[level].places]
+            canvases.reveal(self.canvas, self.scheme, numbers, whitened[numbers])
+
+    def payloads(self):
+        return self.rows[:, self.scheme.lead : self.scheme.lead + self.scheme.length].copy()
 
     def whole(self):
-        return pool_of_strands(self.rows, 0, self.scheme.alphabet == "binary")
+        return pool_of_strands(self.rows, self.block.first, self.scheme.binary)
 
     def labelled(self, **damage):
         return Channel(**damage).apply(self.whole(), self.scheme.width, self.rng)
@@ -47,6 +63,10 @@ class Strands:
         cells = self.canvas.cells[:, inside]
         believed, same = cells & WEIGHT_BITS != 0, cells & 3 == self.rows[:, inside]
         return Shares(np.mean(believed & same), np.mean(believed & ~same))
+
+
+def levelled(profile, size=1 << 20):
+    return PROFILES[profile].scheme_for(size)
 
 
 def eth(rate, copies):

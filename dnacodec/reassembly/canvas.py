@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes import alphabets, vt
+from dnacodec.format.layout import SYMBOL_BITS
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN, copy
@@ -12,14 +13,14 @@ from dnacodec.reassembly import stretches
 from dnacodec.reassembly.cells import (
     CHECKED,
     COVERED,
-    HEAVIEST,
-    WEIGHT_BITS,
+    KNOWN,
+    LIKELY,
     symbol_of,
     vote,
     weight_of,
 )
 from dnacodec.reassembly.leaves import Leaves, leaves_of
-from dnacodec.reassembly.stretches import SPELLED, Stretches
+from dnacodec.reassembly.stretches import SEARCHED, SPELLED, Stretches
 
 # Painted symbols that are shown on each side of a gap. A fragment that overlaps them by mistake
 # differs in about six.
@@ -47,6 +48,16 @@ def paint(canvas: Canvas, placements: Stretches) -> int:
     return _paint(canvas, placements)
 
 
+def reveal(canvas: Canvas, scheme: Scheme, numbers: Array, values: Array) -> bool:
+    """Make the cells of some 16-bit symbols KNOWN. Say whether the alphabet allows that."""
+    if scheme.alphabet == alphabets.CONSTRAINED:  # no base follows from part of a word
+        return False
+    assert SYMBOL_BITS * (numbers.max(initial=-1) + 1) <= len(canvas.cells) * scheme.shape.k
+    step, positions = 1 if scheme.binary else 2, vt.data_positions(scheme.shape)
+    _reveal(canvas.cells, step, positions + step * scheme.lead, numbers, values)
+    return True
+
+
 def read_symbols(canvas: Canvas, scheme: Scheme) -> Array:
     """Each strand without its primers, UNKNOWN where erased."""
     symbols = np.empty((len(canvas.cells), scheme.length), np.uint8)
@@ -55,8 +66,9 @@ def read_symbols(canvas: Canvas, scheme: Scheme) -> Array:
 
 
 def count_missing(canvas: Canvas) -> int:
-    """The strands of which nothing is believed."""
-    return int(np.count_nonzero(np.bitwise_or.reduce(canvas.cells, axis=1) & WEIGHT_BITS == 0))
+    """The strands of which no fragment is believed."""
+    least_believed = COVERED | LIKELY << 2
+    return int(np.count_nonzero(canvas.cells.max(axis=1) < least_believed))
 
 
 class Survey(NamedTuple):
@@ -67,11 +79,14 @@ class Survey(NamedTuple):
 
 
 def survey(canvas: Canvas, scheme: Scheme) -> Survey:
-    weights = canvas.cells[:, scheme.lead : scheme.lead + scheme.length] >> 2 & HEAVIEST
+    weights = canvas.cells[:, scheme.lead : scheme.lead + scheme.length] >> 2 & KNOWN
+    is_open = weights != KNOWN
     limits = (1, 2 * CHECKED, 3 * CHECKED)
-    depths = np.diff([0, *(np.count_nonzero(weights < limit) for limit in limits)]) / weights.size
-    by_column = np.count_nonzero(weights, axis=0)
-    return Survey(depths, float(np.mean(by_column < _BLIND * by_column.max())))
+    depths = np.diff([0, *(np.count_nonzero(weights < limit) for limit in limits)])
+    depths = depths / max(np.count_nonzero(is_open), 1)
+    by_column = np.count_nonzero(weights * is_open, axis=0) / is_open.sum(axis=0).clip(1)
+    by_column = by_column[is_open.any(axis=0)]
+    return Survey(depths, float(np.mean(by_column < _BLIND * by_column.max(initial=0))))
 
 
 def read_bits(canvas: Canvas, scheme: Scheme) -> Array:
@@ -86,11 +101,28 @@ def read_bits(canvas: Canvas, scheme: Scheme) -> Array:
     return bits
 
 
-def gaps(canvas: Canvas, scheme: Scheme) -> Stretches:
-    """What placers see of a canvas: each run of open cells, with whole leaves around it."""
-    leaves = leaves_of(scheme)
+def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
+    """What placers see of a canvas: each run of open cells, with whole leaves around it.
+
+    With `whole`, the rest of its strand is around it.
+    """
+    leaves, flank = leaves_of(scheme), scheme.width if whole else _FLANK
     room = stretches.room_for(len(canvas.cells) * (leaves.number + 2), canvas.cells.size)
-    return stretches.filled(room, _list_gaps(leaves, canvas, room))
+    return stretches.filled(room, _list_gaps(leaves, canvas, flank, room))
+
+
+@kernel
+def _reveal(cells: Array, step: int, positions: Array, numbers: Array, values: Array) -> None:
+    """`positions` are of a strand's data bits, among its bits with any primer's."""
+    for i in range(len(numbers)):
+        row, bit = divmod(SYMBOL_BITS * numbers[i], len(positions))
+        for shift in range(SYMBOL_BITS - step, -1, -1):
+            # A base is known only if both of its bits are in this symbol.
+            position, last = positions[bit], min(bit + step, len(positions)) - 1
+            if position & (step - 1) == 0 and positions[last] == position + step - 1:
+                column, symbol = position >> (step - 1), values[i] >> shift & (2 * step - 1)
+                cells[row, column] = cells[row, column] & COVERED | KNOWN << 2 | symbol
+            row, bit = (row, bit + 1) if bit + 1 < len(positions) else (row + 1, 0)
 
 
 @kernel
@@ -108,17 +140,18 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
         offered = placements.cells[place.start : place.start + place.length]
         held = canvas.cells[place.strand - canvas.first, place.column :]
         clashes += _clashes(held, offered)
-        if place.placer == SPELLED:
-            _forget_single_reads(held[: len(offered)])
+        # A spelling has weighed the single reads that lie here, and a search outdates the beginning
+        # that an earlier one found. Either would count twice.
+        if place.placer == SPELLED or place.placer == SEARCHED:
+            _forget(held[: len(offered)], CHECKED if place.placer == SPELLED else LIKELY)
         vote(held, offered)
     return clashes
 
 
 @helper
-def _forget_single_reads(cells: Array) -> None:
-    """A spelling has weighed the reads that lie here, so one's own vote would count twice."""
+def _forget(cells: Array, up_to: int) -> None:
     for i in range(len(cells)):
-        cells[i] = cells[i] if weight_of(cells[i]) > CHECKED else 0
+        cells[i] = cells[i] if weight_of(cells[i]) > up_to else 0
 
 
 @helper
@@ -133,7 +166,7 @@ def _clashes(held: Array, offered: Array) -> bool:
 
 
 @kernel
-def _list_gaps(leaves: Leaves, canvas: Canvas, room: Stretches) -> int:
+def _list_gaps(leaves: Leaves, canvas: Canvas, flank: int, room: Stretches) -> int:
     count = 0
     for row in range(len(canvas.cells)):
         cells = canvas.cells[row]
@@ -141,11 +174,11 @@ def _list_gaps(leaves: Leaves, canvas: Canvas, room: Stretches) -> int:
             continue
         at = _next_open(leaves, cells, 0)
         while at < leaves.width:
-            low = high = _leaf_start(leaves, at - _FLANK)
-            while at < leaves.width and _leaf_start(leaves, at - _FLANK) <= high:
+            low = high = _leaf_start(leaves, at - flank)
+            while at < leaves.width and _leaf_start(leaves, at - flank) <= high:
                 while at + 1 < leaves.width and _is_open(leaves, cells, at + 1):
                     at += 1
-                high = _leaf_end(leaves, at + _FLANK)
+                high = _leaf_end(leaves, at + flank)
                 at = _next_open(leaves, cells, at + 1)
             start = stretches.append(room, count, canvas.first + row, low, high - low)
             copy(cells[low:high], room.cells[start:])

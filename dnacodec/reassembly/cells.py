@@ -4,7 +4,8 @@
     bits 6–2    the weight: the evidence for the symbol, less the evidence against it
     bits 1–0    the symbol
 
-A cell that weighs nothing is erased, and a cell of 0 is blank.
+A cell that weighs nothing is erased, and a cell of 0 is blank. A cell that Reed-Solomon has
+repaired is KNOWN, whether or not a fragment covers it.
 """
 
 import numpy as np
@@ -18,8 +19,9 @@ COVERED = 0x80
 DOUBTFUL = 0  # a fragment lies here, but what it says is not to be believed
 LIKELY = 1  # no check vouches for it
 CHECKED = 4  # for each read that passed a check
-HEAVIEST = 31
-WEIGHT_BITS = HEAVIEST << 2
+HEAVIEST = 30
+KNOWN = 31  # no vote changes it
+WEIGHT_BITS = KNOWN << 2
 
 
 @helper
@@ -30,7 +32,12 @@ def cell_of(symbol: int, weight: int) -> int:
 
 @helper
 def weight_of(cell: int) -> int:
-    return cell >> 2 & HEAVIEST
+    return cell >> 2 & KNOWN
+
+
+@helper
+def is_known(cell: int) -> bool:
+    return cell & WEIGHT_BITS == WEIGHT_BITS
 
 
 @helper
@@ -56,4 +63,5 @@ def vote(held: Array, offered: Array) -> None:
         apart = np.int8(max(old_weight, new_weight) - min(old_weight, new_weight))
         weight = together if old & 3 == new & 3 else apart
         winner = new if new_weight > old_weight else old
+        weight = old_weight if old_weight == KNOWN else weight
         held[i] = (old | new) & COVERED | weight << 2 | winner & 3

@@ -16,12 +16,16 @@ STRETCH = np.dtype(
         ("length", np.int32),
         # Of a placement only:
         ("fragment", np.int32),  # its number in the batch
+        ("source", np.int64),  # its number among those that were put aside, or NO_SOURCE
         ("offset", np.int32),  # the symbol of that fragment, once turned, that lies at `column`
         ("flip", np.bool_),  # the fragment lies reverse-complemented
         ("placer", np.uint8),
+        ("level", np.uint8),  # so many were known when it was placed
+        ("evidence", np.uint8),  # bits, up to 255, with which it was located
         ("passed", np.int16),  # leaves that passed their check as they were
     ]
 )
+NO_SOURCE = -1
 PLACERS = SEARCHED, LOCATED, EXTENDED, SPELLED = range(4)
 
 
@@ -32,6 +36,9 @@ class Stretches(NamedTuple):
     @property
     def nbytes(self) -> int:
         return self.places.nbytes + self.cells.nbytes
+
+    def where(self, chosen: Array) -> "Stretches":
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
     def take(self, which: Array) -> "Stretches":
         places = self.places[which]
@@ -73,6 +80,7 @@ def append(room: Stretches, count: int, strand: int, column: int, length: int) -
     start: int = room.places[count - 1].start + room.places[count - 1].length if count else 0
     place = room.places[count]
     place.start, place.strand, place.column, place.length = start, strand, column, length
+    place.source = NO_SOURCE
     return start
 
 
@@ -87,6 +95,17 @@ def first_of(stretches: Stretches, strand: int) -> int:
         else:
             high = middle
     return low
+
+
+@helper
+def fill_row(stretches: Stretches, strand: int, row: Array) -> None:
+    """Write what the stretches, which are in order, show of one strand. The rest is blank."""
+    for column in range(len(row)):
+        row[column] = 0
+    for place in stretches.places[first_of(stretches, strand) :]:
+        if place.strand != strand:
+            break
+        copy(stretches.cells[place.start : place.start + place.length], row[place.column :])
 
 
 @kernel

@@ -3,6 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from strands import Strands
 
+from dnacodec.codes.shape import Shape
+from dnacodec.format.layout import Parity
+from dnacodec.format.scheme import Scheme
 from dnacodec.reassembly import canvas as canvases
 from dnacodec.reassembly import stretches
 from dnacodec.reassembly.cells import CHECKED, COVERED, HEAVIEST, WEIGHT_BITS
@@ -12,6 +15,7 @@ def placement(strand, column, symbols, weight):
     cells = (COVERED | weight << 2 | np.array(symbols)).astype(np.uint8)
     one = stretches.Stretches(np.zeros(1, stretches.STRETCH), cells)
     one.places[["strand", "column", "length"]] = strand, column, len(cells)
+    one.places["placer"] = stretches.LOCATED
     return one
 
 
@@ -49,3 +53,16 @@ def test_the_gaps_show_each_erased_symbol_once_in_its_whole_leaf(flanks, seed, h
     erased = (cells[:, lead : lead + 152] & WEIGHT_BITS == 0).reshape(-1, 19).any(axis=1)
     assert shown.max() <= 1 and leaves[erased].all() and not shown[3:].any()
     assert (leaves.min(axis=1) == leaves.max(axis=1)).all()
+
+
+@given(st.sampled_from([(48, "dna"), (42, "dna"), (15, "dna"), (30, "binary")]), st.integers(0, 99))
+def test_what_is_revealed_is_true_and_outlasts_any_vote(code, seed):
+    shape = Shape(code[0], 7, 2, "compact", rooted=False)
+    strands = Strands(Scheme(shape, code[1], False, Parity(0, (9, 9)), version=2), 200, seed=seed)
+    strands.reveal(1)
+    is_known = strands.canvas.cells == WEIGHT_BITS | strands.rows
+    assert (is_known | (strands.canvas.cells == 0)).all()
+    assert 0.3 < is_known.mean() <= 0.5
+    for _ in range(2):
+        strands.paint(placement(strands.numbers[0], 0, strands.rows[0] ^ 1, HEAVIEST))
+    assert (strands.canvas.cells[0] == COVERED | WEIGHT_BITS | strands.rows[0])[is_known[0]].all()

@@ -6,6 +6,7 @@ from strands import Strands
 from dnacodec.codes import alphabets
 from dnacodec.codes.shape import Shape
 from dnacodec.codes.words import INVALID
+from dnacodec.format.layout import Parity
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import kernel
 from dnacodec.pool import UNKNOWN
@@ -40,7 +41,7 @@ def plain_residue(scheme, leaf):
 
 def strands_of(code, seed):
     alphabet, d_sec = code
-    scheme = Scheme(Shape(d_sec, 4, 2, "compact", alphabet == "binary"), alphabet, True, 0)
+    scheme = Scheme(Shape(d_sec, 4, 2, "compact", alphabet == "binary"), alphabet, True, Parity(0))
     return Strands(scheme, 20, seed=seed)
 
 
