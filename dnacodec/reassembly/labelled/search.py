@@ -5,8 +5,11 @@ A node of the search is a row of fragments from the start of the strand. Its sco
     check bits passed − Σ log₂(fragments left at each step),
 
 the log odds that it is the true beginning. Each parity field is compared, bit by bit as it is
-covered, with the one that the encoder would write. A budget counts the placements tried, so the
-result is the same on every machine.
+covered, with the one that the encoder would write. So is each bit that a repaired level has made
+known. A budget counts the placements tried, so the result is the same on every machine.
+
+A cluster of tiny fragments, or a lost one, stops a row. The search can then keep what is well
+supported and resume beyond it, with rows that may start anywhere in a short stretch.
 """
 
 from functools import lru_cache
@@ -22,7 +25,7 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN, Pool, copy
 from dnacodec.reassembly import stretches
-from dnacodec.reassembly.cells import CHECKED, LIKELY, fill
+from dnacodec.reassembly.cells import CHECKED, LIKELY, fill, is_known
 from dnacodec.reassembly.labelled import heap
 from dnacodec.reassembly.leaves import Leaves, leaves_of, residue_of
 from dnacodec.reassembly.stretches import SEARCHED, Stretches
@@ -34,7 +37,8 @@ _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 _NODE = np.dtype(
     [
         ("parent", np.int32),
-        ("piece", np.int32),  # the last in its row
+        ("piece", np.int32),  # the last in its row; _NONE in a root
+        ("origin", np.int32),  # where its row starts
         ("end", np.int32),  # in bits
         ("score", np.int32),
     ]
@@ -44,8 +48,11 @@ _NODE = np.dtype(
 class Settings(NamedTuple):
     budget: int  # placements to try for one strand
     every: bool = False  # go on after the first solution, and keep the overlap of all
-    # Bits that must follow a fragment of an unsolved strand for it to be kept: odds of 256 to 1.
+    resumes: bool = False  # after each spot at which the budget runs out
+    # Bits from a fragment of an unsolved strand on, for it to be kept: odds of 256 to 1.
     support: int = 8
+    stretch: int = 128  # bits in which a resumed row may start: a few fragments' worth
+    anchor: int = 5  # the score without which such a row is luck
     # Fragments beyond so many strands' worth are reads, and are left to the other reassemblers.
     max_copies: int = 4
 
@@ -55,6 +62,7 @@ class Strands(NamedTuple):
 
     numbers: Array  # in order
     residues: Array  # [i, node]: what the nodes of strand numbers[i] should have
+    gaps: Stretches = stretches.joined([])  # what the canvas knows of them
 
 
 class _Plan(NamedTuple):
@@ -75,7 +83,8 @@ class _Pieces(NamedTuple):
 
     symbols: Array
     bits: Array
-    used: Array  # [piece]
+    used: Array  # [piece]: it is in the row in hand, or kept
+    kept: Array  # [piece]: it is in a row that the search has gone beyond
     bounds: Array  # piece i is bits[bounds[i]:bounds[i + 1]]
     ones: Array  # [i]: Σ bits[j] over j < i
     moments: Array  # [i]: Σ j·bits[j] over j < i
@@ -89,19 +98,22 @@ class _Work(NamedTuple):
     queue: Array
     strand: Array  # the symbols that a node spells
     overlap: Array
+    held: Array  # the strand's cells on the canvas
+    next_known: Array  # [column]: the first from there on whose cell is known
 
 
 class Found(NamedTuple):
     placements: Stretches  # one for each strand
     solved: Array  # per strand
     tried: Array  # per strand: placements tried
+    out_of_budget: Array  # per strand
     placed: Array  # per fragment: whether it is in a solved strand
 
 
 def search(scheme: Scheme, strands: Strands, pool: Pool, settings: Settings) -> Found:
     """Reassemble strands from the fragments that are labelled for them.
 
-    Where the budget runs out before any solution, it places the beginning that is well supported.
+    Where the budget runs out before any solution, it places what is well supported.
     """
     order = np.argsort(pool.labels, kind="stable")
     labels, count = pool.labels[order], len(strands.numbers)
@@ -109,19 +121,22 @@ def search(scheme: Scheme, strands: Strands, pool: Pool, settings: Settings) -> 
 
     plan = _plan(scheme, settings.max_copies)
     room = settings.max_copies * plan.length + 1
-    pieces = _Pieces(*np.empty((3, room), np.uint8), *np.empty((5, room), np.int64))
-    capacity = settings.budget + room
+    pieces = _Pieces(*np.empty((4, room), np.uint8), *np.empty((5, room), np.int64))
+    capacity = settings.budget + room + settings.stretch
     work = _Work(
         nodes=np.empty(capacity, _NODE),
         sums=np.empty((capacity, scheme.shape.layers), np.int32),
         queue=np.empty(capacity, np.int64),
         strand=np.empty(scheme.width, np.uint8),
         overlap=np.empty(scheme.width, np.uint8),
+        held=np.empty(scheme.width, np.uint8),
+        next_known=np.full(scheme.width + 1, scheme.width, np.int32),
     )
     found = Found(
         placements=stretches.room_for(count, count * scheme.width),
         solved=np.zeros(count, bool),
         tried=np.empty(count, np.int64),
+        out_of_budget=np.empty(count, bool),
         placed=np.zeros(pool.fragments, bool),
     )
     _search(plan, settings, strands, pool, order, groups, pieces, work, found)
@@ -168,21 +183,66 @@ def _search(
     nodes, room = work.nodes, found.placements
     for i in range(len(strands.numbers)):
         count = _load(plan, pieces, pool, order[groups[i, 0] : groups[i, 1]])
-        node, found.tried[i] = _explore(plan, settings, pieces, count, work, strands.residues[i])
+        if len(strands.gaps.places):
+            _load_known(strands.gaps, strands.numbers[i], work)
+        residues = strands.residues[i]
+        node, found.tried[i] = _explore(plan, settings, pieces, count, work, residues, 0, 1)
         found.solved[i] = nodes[node].end == plan.length
+        found.out_of_budget[i] = not found.solved[i] and found.tried[i] >= settings.budget
+        start = stretches.append(room, i, strands.numbers[i], 0, len(work.strand))
+        cells = room.cells[start : start + len(work.strand)]
+        room.places[i].placer = SEARCHED
         if found.solved[i]:
-            symbols, weight = work.overlap, CHECKED
-            while node:
+            fill(work.overlap, CHECKED, cells)
+            room.places[i].passed = plan.leaves.number if count == 1 else 0
+            while nodes[node].piece != _NONE:
                 found.placed[pieces.fragment[nodes[node].piece]] = True
                 node = nodes[node].parent
         else:
-            enough = nodes[node].score - settings.support * _UNIT
-            while node and nodes[node].score > enough:
-                node = nodes[node].parent
-            symbols, weight = work.strand[: _spell(plan, pieces, work, node, work.strand)], LIKELY
-        start = stretches.append(room, i, strands.numbers[i], 0, len(symbols))
-        fill(symbols, weight, room.cells[start:])
-        room.places[i].placer = SEARCHED
+            cells[:] = 0
+            position = _keep(plan, settings, pieces, work, node, cells)
+            if settings.resumes:
+                found.tried[i] += _resume(
+                    plan, settings, pieces, count, work, residues, position, cells
+                )
+
+
+@helper
+def _resume(
+    plan: _Plan,
+    settings: Settings,
+    pieces: _Pieces,
+    count: int,
+    work: _Work,
+    residues: Array,
+    position: int,
+    cells: Array,
+) -> int:
+    """Fill the cells of the rows that lie beyond `position`. Return the placements tried."""
+    tried = 0
+    while position + plan.step < plan.length:
+        low, high = position + plan.step, min(position + settings.stretch, plan.length)
+        node, more = _explore(plan, settings, pieces, count, work, residues, low, high)
+        is_real = work.nodes[node].score >= settings.anchor * _UNIT
+        end = _keep(plan, settings, pieces, work, node, cells) if is_real else 0
+        position, tried = end if end > low else high, tried + more
+    return tried
+
+
+@helper
+def _keep(
+    plan: _Plan, settings: Settings, pieces: _Pieces, work: _Work, node: int, cells: Array
+) -> int:
+    """Fill the cells of as much of a row as is well supported. Return where that ends."""
+    nodes = work.nodes
+    enough = nodes[node].score - settings.support * _UNIT
+    while nodes[node].piece != _NONE and nodes[nodes[node].parent].score > enough:
+        node = nodes[node].parent
+    low, high = nodes[node].origin // plan.step, _spell(plan, pieces, work, node, work.strand)
+    fill(work.strand[low:high], LIKELY, cells[low:])
+    while nodes[node].piece != _NONE:
+        pieces.kept[nodes[node].piece], node = True, nodes[node].parent
+    return high * plan.step if high > low else 0
 
 
 @helper
@@ -201,7 +261,7 @@ def _load(plan: _Plan, pieces: _Pieces, pool: Pool, fragments: Array) -> int:
         copy(symbols, pieces.symbols[size:])
         size += len(symbols)
         pieces.bounds[count + 1] = size * plan.step
-        pieces.fragment[count], pieces.twin[count] = fragment, _NONE
+        pieces.fragment[count], pieces.twin[count], pieces.kept[count] = fragment, _NONE, False
         for other in range(count - 1, -1, -1):
             if _equal(pieces.bits[pieces.bounds[other] : pieces.bounds[other + 1]], bits):
                 pieces.twin[count] = other
@@ -218,18 +278,37 @@ def _load(plan: _Plan, pieces: _Pieces, pool: Pool, fragments: Array) -> int:
 
 
 @helper
+def _load_known(gaps: Stretches, strand: int, work: _Work) -> None:
+    stretches.fill_row(gaps, strand, work.held)
+    following = len(work.held)
+    for column in range(len(work.held) - 1, -1, -1):
+        following = column if is_known(work.held[np.uint64(column)]) else following
+        work.next_known[np.uint64(column)] = following
+
+
+@helper
 def _explore(
-    plan: _Plan, settings: Settings, pieces: _Pieces, count: int, work: _Work, residues: Array
+    plan: _Plan,
+    settings: Settings,
+    pieces: _Pieces,
+    count: int,
+    work: _Work,
+    residues: Array,
+    low: int,
+    high: int,
 ) -> tuple[int, int]:
-    """Return a solution, or else the best node, and the number of placements tried."""
-    nodes = work.nodes
-    nodes[0].parent = nodes[0].piece = nodes[0].end = nodes[0].score = 0
-    made, tried, best, solution = 1, 0, 0, 0
-    waiting = heap.push(work.queue, 0, 0, 0)
+    """Grow rows that start in [low, high). Return a solution or the best node, and the tries."""
+    nodes, made, waiting = work.nodes, 0, 0
+    for origin in range(low, high, plan.step):
+        root = nodes[made]
+        root.parent, root.piece, root.origin, root.end = made, _NONE, origin, origin
+        root.score = -plan.penalty[(high - low) // plan.step]
+        waiting, made = heap.push(work.queue, waiting, root.score, made), made + 1
+    tried, best, solution = 0, 0, 0
     while waiting and tried < settings.budget:
         parent, waiting = heap.pop(work.queue, waiting)
         position, left = nodes[parent].end, _mark_used(pieces, count, nodes, parent)
-        if parent:
+        if nodes[parent].piece != _NONE:
             _carry_sums(plan, pieces, work, parent)
         if len(plan.leaves.words):
             _spell(plan, pieces, work, parent, work.strand)
@@ -241,13 +320,19 @@ def _explore(
             end = position + pieces.bounds[piece + 1] - pieces.bounds[piece]
             if end > plan.length:
                 continue
-            gain = _check(plan, pieces, piece, work, parent, residues)
+            known = _compare_known(plan, pieces, piece, work, position)
+            gain = _check(plan, pieces, piece, work, parent, residues) if known >= 0 else -1
             if gain < 0:
                 continue
-            score = nodes[parent].score + gain - plan.penalty[left]
+            score = nodes[parent].score + known + gain - plan.penalty[left]
             nodes[made].parent, nodes[made].piece = parent, piece
-            nodes[made].end, nodes[made].score = end, score
-            if end < plan.length:
+            nodes[made].origin, nodes[made].end, nodes[made].score = (
+                nodes[parent].origin,
+                end,
+                score,
+            )
+            # That a resumed row reaches the end is no proof: some start lets any piece do so.
+            if end < plan.length or (low and score < settings.anchor * _UNIT):
                 waiting = heap.push(work.queue, waiting, score, made)
                 best = made if score > nodes[best].score else best
             elif solution:
@@ -264,6 +349,20 @@ def _explore(
 
 
 @helper
+def _compare_known(plan: _Plan, pieces: _Pieces, piece: int, work: _Work, position: int) -> int:
+    """The score of the known bits that `piece` covers from `position`, or −1 if one is wrong."""
+    halve = plan.step - 1
+    low, high = pieces.bounds[piece] >> halve, pieces.bounds[piece + 1] >> halve
+    shift, score = low - (position >> halve), 0
+    column = work.next_known[np.uint64(position >> halve)]
+    while column + shift < high:
+        if pieces.symbols[np.uint64(column + shift)] != work.held[np.uint64(column)] & 3:
+            return -1
+        column, score = work.next_known[np.uint64(column + 1)], score + plan.step * _UNIT
+    return score
+
+
+@helper
 def _check(
     plan: _Plan, pieces: _Pieces, piece: int, work: _Work, parent: int, residues: Array
 ) -> int:
@@ -277,6 +376,8 @@ def _check(
         split, layer = tree.split[node], tree.layer[node]
         if split >= end:
             break
+        if tree.start[node] < work.nodes[parent].origin:
+            continue
         if len(plan.leaves.words):
             if residue_of(plan.leaves, work.strand[tree.start[node] // 2 :]) != residues[node]:
                 return -1
@@ -327,19 +428,21 @@ def _carry_sums(plan: _Plan, pieces: _Pieces, work: _Work, node: int) -> None:
 @helper
 def _mark_used(pieces: _Pieces, count: int, nodes: Array, node: int) -> int:
     """Mark the pieces on the way to `node`, and return how many are left."""
+    left = count
     for piece in range(count):
-        pieces.used[piece] = False
-    while node:
+        pieces.used[piece] = pieces.kept[piece]
+        left -= pieces.kept[piece]
+    while nodes[node].piece != _NONE:
         pieces.used[nodes[node].piece] = True
-        node, count = nodes[node].parent, count - 1
-    return count
+        node, left = nodes[node].parent, left - 1
+    return left
 
 
 @helper
 def _spell(plan: _Plan, pieces: _Pieces, work: _Work, node: int, out: Array) -> int:
-    """Write out the symbols on the way to `node`, and return their number."""
+    """Write out the symbols on the way to `node`, and return where they end."""
     length: int = work.nodes[node].end // plan.step
-    while node:
+    while work.nodes[node].piece != _NONE:
         piece, node = work.nodes[node].piece, work.nodes[node].parent
         _lay(plan, pieces, piece, work.nodes[node].end, out)
     return length
