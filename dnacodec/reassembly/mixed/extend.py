@@ -1,9 +1,9 @@
-"""Joining short fragments to the open ends of the canvas.
+"""Placing short fragments in the holes of the canvas.
 
 A fragment too short to name its place among all leaves may still name it among the holes, and a
-hole adds evidence of its own: the leaf that straddles the joint, and the hole's exact length. Holes
-are indexed by the phase and residues that each end expects next. Keys grow with the number of holes
-and buckets are capped, so the time stays linear in the pool.
+hole adds evidence of its own: the leaf that straddles the joint, the hole's exact length, and any
+cells that a repaired level has made known. Holes are indexed by those known words, and by the phase
+and residues that each end expects next.
 
 A round is three steps: `ends_of` the gaps, `extend` for each batch, and `accept` for all offers.
 """
@@ -14,21 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes.words import INVALID
+from dnacodec.format.layout import SYMBOL_BITS
 from dnacodec.format.scheme import Scheme
-from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, Pool, orient
+from dnacodec.jit import Array, helper, int64, kernel
+from dnacodec.pool import Pool, orient
 from dnacodec.reassembly import lookup, stretches
-from dnacodec.reassembly.cells import COVERED, LIKELY, fill, symbol_of, vote
-from dnacodec.reassembly.leaves import (
-    UNREAD,
-    Leaves,
-    address,
-    leaves_of,
-    residue_at,
-    residue_of,
-    scan,
-)
+from dnacodec.reassembly.cells import COVERED, LIKELY, fill, vote
+from dnacodec.reassembly.leaves import UNREAD, Leaves, address, leaves_of, residue_at, scan
 from dnacodec.reassembly.lookup import Lookup, entry_of, find, key_of, mix, value_of
+from dnacodec.reassembly.mixed.holes import Holes, Penalties, Place, evidence, holes_in
+from dnacodec.reassembly.mixed.seeds import Seeds, is_plausible, seeds_in, spell_words
 from dnacodec.reassembly.mixed.walk import Turned
 from dnacodec.reassembly.stretches import EXTENDED, Stretches
 
@@ -37,30 +32,27 @@ class Settings(NamedTuple):
     # A wrong joint costs about twice what a right one gains, so odds of 2 to 1 break even.
     margin: int = 1  # bits of evidence beyond log₂ of the open ends
     lead: int = 2  # bits by which a fragment's best place must beat its second best
-    failing: int = 5  # bits that a failing leaf costs: about 1 in 32 holds an error
-    max_hits: int = 8  # for one key; with more, none could reach the threshold
+    penalties: Penalties = Penalties()
+    max_hits: int = 8  # for one key of an end; with more, none could reach the threshold
+    ample: int = 10  # bits beyond the threshold, at which no better place is looked for
+    tries_ends: bool = True
 
 
 SETTINGS = Settings()
+BY_WORDS = Settings(tries_ends=False)  # this places most of the symbols, in a tenth of the time
 
-# A run of cells that no fragment covers.
-_HOLE = np.dtype(
-    [("start", np.int64), ("strand", np.int32), ("column", np.int32), ("length", np.int32)],
-    align=True,
-)
 # What a key describes: a hole's first leaves, its last leaves, or all of a short hole.
 _HEAD, _TAIL, _WHOLE = range(3)
 
 
 class Ends(NamedTuple):
-    leaves: Leaves
-    cells: Array  # of the gaps
-    holes: Array  # _HOLE
+    holes: Holes
+    seeds: Seeds
     table: Lookup  # to a hole's number
     span: int  # leaves in a key
     phases: int  # distances from an end to the nearest whole leaf
-    closing: int  # bits of evidence in filling a hole exactly
-    threshold: int
+    touching: int  # bits of evidence in each end of a hole that a fragment touches
+    threshold: int  # for a fragment that touches one
 
 
 class Offers(NamedTuple):
@@ -72,39 +64,36 @@ class Offers(NamedTuple):
 class _Offer(NamedTuple):
     score: int
     second: int  # the score of the next best place
-    hole: int
-    inset: int  # from the start of the hole
-    flip: int
+    place: Place
 
 
 class _Scratch(NamedTuple):
     symbols: Array
     residues: Array
+    words: Array
     joint: Array  # one leaf, part canvas and part fragment
 
 
 def ends_of(scheme: Scheme, gaps: Stretches, fragments: int, settings: Settings) -> Ends:
     """Index the holes in the gaps, for so many fragments to be tried in them."""
     leaves = leaves_of(scheme)
-    holes = np.empty(_list_holes(gaps, np.empty(0, _HOLE)), _HOLE)
-    _list_holes(gaps, holes)
-    threshold = round(log2(max(2 * len(holes), fragments, 1))) + settings.margin
+    holes = holes_in(leaves, gaps)
+    places = holes.places
+    threshold = round(log2(max(2 * len(places), fragments, 1))) + settings.margin
     # With the leaf at the joint, so many whole leaves are the least that can reach the threshold.
     span = max(ceil(threshold / leaves.check_bits) - 1, 1)
-    entries = np.empty(2 * len(holes), np.int64)
-    table = lookup.build(entries[: _list_ends(leaves, holes, span, entries)])
+    entries = np.empty(2 * len(places), np.int64)
+    table = lookup.build(entries[: _list_ends(leaves, places, span, entries)])
     tail = leaves.width - leaves.lead - leaves.number * leaves.length
     phases = leaves.length + max(leaves.lead, tail)
-    closing = int(log2(holes["length"].mean())) if len(holes) else 0
-    return Ends(leaves, gaps.cells, holes, table, span, phases, closing, threshold)
+    touching = int(log2(places["length"].mean())) if len(places) else 0
+    return Ends(holes, seeds_in(holes), table, span, phases, touching, threshold)
 
 
 def extend(ends: Ends, batch: Pool, settings: Settings) -> Offers:
     """The place of each fragment that has one good enough. Two may want the same."""
-    width = ends.leaves.width
-    scratch = _Scratch(
-        np.empty(width, np.uint8), np.empty(width, np.int32), np.empty(width, np.uint8)
-    )
+    kinds = np.uint8, np.int32, np.int32, np.uint8
+    scratch = _Scratch(*(np.empty(ends.holes.leaves.width, kind) for kind in kinds))
     room = stretches.room_for(batch.fragments, len(batch.symbols))
     offers = Offers(room, *np.empty((2, batch.fragments), np.int64))
     count = _extend(ends, settings, batch, scratch, offers)
@@ -139,25 +128,6 @@ def _accept(cells: Array, offers: Offers, order: Array, granted: Array) -> None:
         if not taken:
             vote(under, offers.placements.cells[place.start : place.start + place.length])
             granted[i] = True
-
-
-@kernel
-def _list_holes(gaps: Stretches, holes: Array) -> int:
-    """Count the holes, and list as many as there is room for."""
-    count = 0
-    for gap in gaps.places:
-        cells, at = gaps.cells[gap.start : gap.start + gap.length], 0
-        while at < len(cells):
-            low = at
-            while at < len(cells) and not cells[np.uint64(at)] & COVERED:
-                at += 1
-            if at > low and count < len(holes):
-                hole = holes[count]
-                hole.start, hole.length = gap.start + low, at - low
-                hole.strand, hole.column = gap.strand, gap.column + low
-            count += at > low
-            at += 1
-    return count
 
 
 @helper
@@ -210,10 +180,10 @@ def _list_ends(leaves: Leaves, holes: Array, span: int, entries: Array) -> int:
 
 @kernel
 def _extend(ends: Ends, settings: Settings, pool: Pool, scratch: _Scratch, offers: Offers) -> int:
-    leaves, count = ends.leaves, 0
+    leaves, count = ends.holes.leaves, 0
     for number in range(len(pool.labels)):
         symbols = pool.symbols[pool.offsets[number] : pool.offsets[number + 1]]
-        length, best = len(symbols), _Offer(0, 0, 0, 0, 0)
+        length, best = len(symbols), _Offer(0, 0, Place(0, 0, 0))
         if length > leaves.width:
             continue
         fragment = Turned(scratch.symbols[:length], scratch.residues[:length])
@@ -221,26 +191,53 @@ def _extend(ends: Ends, settings: Settings, pool: Pool, scratch: _Scratch, offer
             orient(symbols, flip == 1, fragment.symbols)
             for i in range(length):
                 fragment.residues[i] = UNREAD
-            scan(leaves, fragment.symbols, fragment.residues)
-            best = _best_offer(ends, settings, fragment, flip, scratch.joint, best)
+            best = _try_seeds(ends, settings, fragment, flip, scratch, best)
+            if best.score >= ends.threshold + settings.ample:
+                break
+            if settings.tries_ends:
+                scan(leaves, fragment.symbols, fragment.residues)
+                best = _try_ends(ends, settings, fragment, flip, scratch, best)
         if best.score < max(ends.threshold, best.second + settings.lead):
             continue
-        hole, room = ends.holes[best.hole], offers.placements
-        start = stretches.append(room, count, hole.strand, hole.column + best.inset, length)
-        orient(symbols, best.flip == 1, fragment.symbols)
+        hole, room = ends.holes.places[best.place.hole], offers.placements
+        start = stretches.append(room, count, hole.strand, hole.column + best.place.inset, length)
+        orient(symbols, best.place.flip == 1, fragment.symbols)
         fill(fragment.symbols, LIKELY, room.cells[start:])
         place = room.places[count]
-        place.fragment, place.flip, place.placer = number, best.flip, EXTENDED
-        offers.scores[count], offers.starts[count] = best.score, hole.start + best.inset
+        place.fragment, place.flip, place.placer = number, best.place.flip, EXTENDED
+        offers.scores[count], offers.starts[count] = best.score, hole.start + best.place.inset
         count += 1
     return count
 
 
 @helper
-def _best_offer(
-    ends: Ends, settings: Settings, fragment: Turned, flip: int, joint: Array, best: _Offer
+def _try_seeds(
+    ends: Ends, settings: Settings, fragment: Turned, flip: int, scratch: _Scratch, best: _Offer
 ) -> _Offer:
-    leaves, length = ends.leaves, len(fragment.symbols)
+    leaves, seeds, words = ends.holes.leaves, ends.seeds, scratch.words
+    if seeds.deepest < 0:
+        return best
+    spell_words(leaves, fragment.symbols, words)
+    last = len(fragment.symbols) - (SYMBOL_BITS if leaves.binary else SYMBOL_BITS // 2)
+    for offset in range(min(last, seeds.deepest) + 1):
+        word = np.uint64(words[offset])
+        for hit in range(seeds.starts[word], seeds.starts[word + np.uint64(1)]):
+            seed = seeds.entries[np.uint64(hit)]
+            if offset > seed.deepest:
+                break
+            if is_plausible(leaves, seed, fragment, words, offset):
+                place = Place(int64(seed.hole), seed.inset - offset, flip)
+                best = _weigh(ends, settings, fragment, place, scratch, best)
+        if best.score >= ends.threshold + settings.ample:
+            break
+    return best
+
+
+@helper
+def _try_ends(
+    ends: Ends, settings: Settings, fragment: Turned, flip: int, scratch: _Scratch, best: _Offer
+) -> _Offer:
+    leaves, length = ends.holes.leaves, len(fragment.symbols)
     for phase in range(ends.phases):
         whole = (length - phase) // leaves.length
         is_short = whole < ends.span
@@ -251,47 +248,24 @@ def _best_offer(
             low, high = find(ends.table, key) if key != INVALID else (0, 0)
             for hit in range(low, high if high - low <= settings.max_hits else low):
                 number = value_of(ends.table.entries[hit])
-                spare = ends.holes[number].length - length
-                inset = spare if kind == _TAIL else 0
-                same_place = number == best.hole and inset == best.inset and flip == best.flip
-                if spare < 0 or (best.score and same_place):
-                    continue
-                score = _evidence(ends, settings, fragment, number, inset, joint)
-                score += 0 if spare else ends.closing
-                if score > best.score:
-                    best = _Offer(score, best.score, number, inset, flip)
-                elif score > best.second:
-                    best = _Offer(best.score, score, best.hole, best.inset, best.flip)
+                spare = ends.holes.places[number].length - length
+                if spare >= 0:
+                    place = Place(number, spare if kind == _TAIL else 0, flip)
+                    best = _weigh(ends, settings, fragment, place, scratch, best)
     return best
 
 
 @helper
-def _evidence(
-    ends: Ends, settings: Settings, fragment: Turned, number: int, inset: int, joint: Array
-) -> int:
-    """The check bits that the fragment would pass at this place, less those it would fail."""
-    leaves, hole = ends.leaves, ends.holes[number]
-    size, length, score = leaves.length, len(fragment.symbols), 0
-    low = hole.column + inset - leaves.lead
-    for leaf in range(max(low // size, 0), min((low + length + size - 1) // size, leaves.number)):
-        start = leaf * size - low  # in the fragment
-        if 0 <= start <= length - size:
-            residue = residue_at(leaves, fragment.symbols, fragment.residues, start)
-            worth = leaves.check_bits
-        else:
-            seen = 0
-            for i in range(size):
-                if 0 <= start + i < length:
-                    joint[i] = fragment.symbols[start + i]
-                else:
-                    joint[i] = symbol_of(ends.cells[hole.start + inset + start + i])
-                seen |= joint[i]
-            if seen & UNKNOWN:
-                continue
-            # A fragment cannot bring more evidence to a leaf than it brings bits.
-            brought = (min(start + size, length) - max(start, 0)) * (1 if leaves.binary else 2)
-            residue, worth = residue_of(leaves, joint), min(brought, leaves.check_bits)
-        score += worth if residue == address(leaves, hole.strand, leaf) else -settings.failing
-        if score < 0:
-            break
-    return score
+def _weigh(
+    ends: Ends, settings: Settings, fragment: Turned, place: Place, scratch: _Scratch, best: _Offer
+) -> _Offer:
+    """The best offer, now that this place has been tried too."""
+    if best.score and place == best.place:
+        return best
+    spare = ends.holes.places[place.hole].length - len(fragment.symbols)
+    bonus = (int(place.inset == 0) + int(place.inset == spare) - 1) * ends.touching
+    needed = ends.threshold - settings.lead - bonus  # for it to matter, even as the second best
+    score = bonus + evidence(ends.holes, settings.penalties, fragment, place, needed, scratch.joint)
+    if score > best.score:
+        return _Offer(score, best.score, place)
+    return _Offer(best.score, max(score, best.second), best.place)

@@ -1,7 +1,8 @@
 """Placing fragments by the addresses in their residues.
 
 A few leaves in a row, a window, spell where they belong. For each orientation and each start, the
-window is looked up, and from each hit a walk goes outward. The best walk is placed if its check
+window is looked up, and so is any word that a repaired level has made known. From each hit a walk
+goes outward. The best walk is placed if its check
 bits outnumber log₂ of the ways in which a fragment could have come to fit.
 """
 
@@ -13,12 +14,13 @@ import numpy as np
 from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.codes.words import INVALID
 from dnacodec.format.scheme import Scheme
-from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, Pool, orient
+from dnacodec.jit import Array, helper, int64, kernel
+from dnacodec.pool import Pool, orient
 from dnacodec.reassembly import stretches
-from dnacodec.reassembly.cells import symbol_of
+from dnacodec.reassembly.cells import is_known, weight_of
 from dnacodec.reassembly.leaves import UNREAD, Leaves, residue_at, scan
 from dnacodec.reassembly.lookup import find, key_of, mix, value_of
+from dnacodec.reassembly.mixed.seeds import spell_words
 from dnacodec.reassembly.mixed.trace import Walked, trace
 from dnacodec.reassembly.mixed.walk import NOWHERE, Steps, Turned, walk
 from dnacodec.reassembly.mixed.windows import MAX_LEAVES, Windows
@@ -30,13 +32,19 @@ class Settings(NamedTuple):
     max_hits: int = 16  # for one window; only a repeat has more
     longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
     steps: Steps = Steps()
+    mends: bool = True  # a leaf with one error, in a fragment that no other read vouches for
 
 
 SURE = Settings(margin=8)  # on a blank canvas, where nothing else would expose a mistake
+LIFTABLE = Settings(margin=4)  # the same, where a repaired level will
 BOLD = Settings(margin=3)  # in the gaps, where a placement must also agree with the canvas
 HOPEFUL = Settings(margin=-2)  # for a spelling to confirm
 
 ALONE = np.empty(0, np.uint8)  # the support of fragments that no other read vouches for
+
+_AMPLE_MARGIN = 10  # bits: a better walk is then left unfound for under one fragment in 1000
+_CONFLICT = -1
+_DIFFERING = 9  # bits: the two that a base would have earned, and seven for being misread
 
 
 class _Bar(NamedTuple):
@@ -53,9 +61,19 @@ class _Best(NamedTuple):
     tied: bool
 
 
+class _Hit(NamedTuple):
+    """A leaf that may start at this symbol of a fragment."""
+
+    strand: int
+    leaf: int
+    start: int
+    flip: int
+
+
 class _Scratch(NamedTuple):
     symbols: Array  # [flip]: the stretch in hand, in both orientations
     residues: Array  # [flip]
+    words: Array
     support: Array
     trial: Array  # the latest walk
     best: Array
@@ -92,6 +110,7 @@ def locate(
     scratch = _Scratch(
         symbols=np.empty((2, longest), np.uint8),
         residues=np.empty((2, longest), np.int32),
+        words=np.empty(longest, np.int32),
         support=np.empty(longest, np.uint8),
         trial=np.empty(leaves.number, np.int64),
         best=np.empty(leaves.number, np.int64),
@@ -99,14 +118,15 @@ def locate(
     )
     # A chimera's placements overlap, since each covers what it does not explain.
     size = 4 * len(batch.symbols) + leaves.width
-    room = stretches.room_for(size // (windows.span * leaves.length) + 1, size)
+    shortest = leaves.length * (1 if windows.has_known else windows.span)
+    room = stretches.room_for(size // shortest + 1, size)
     bar = _bar(windows, settings, rivals)
     return stretches.filled(room, _locate(windows, settings, bar, batch, support, scratch, room))
 
 
-def chance_bits(windows: Windows, settings: Settings, rivals: int) -> int:
-    """The evidence with which a placement is as likely to be luck as not."""
-    return _bar(windows, settings._replace(margin=0), rivals).least
+def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
+    """The evidence that a placement needs. With no margin, it is as likely to be luck as not."""
+    return _bar(windows, settings, rivals).least
 
 
 def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
@@ -116,7 +136,7 @@ def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
     crowded = _bits(rivals // leaves.length, phases) + settings.margin
     # However crowded the tube, a flawless strand is placed: its other reads outvote a mistake.
     least = max(alone, min(crowded, leaves.number * leaves.check_bits))
-    ample = _bits(windows.all_leaves, phases) + SURE.margin + leaves.check_bits
+    ample = _bits(windows.all_leaves, phases) + _AMPLE_MARGIN
     return _Bar(least, max(ample, least))
 
 
@@ -142,6 +162,7 @@ def _locate(
 ) -> int:
     """What lies beside a placed stretch may be another strand, and so is tried too."""
     leaves, count, used = windows.leaves, 0, 0
+    shortest = leaves.length * (1 if windows.seeds.deepest >= 0 else windows.span)
     waiting = [(0, 0) for _ in range(0)]
     for fragment in range(len(pool.labels)):
         first, last = pool.offsets[fragment], pool.offsets[fragment + 1]
@@ -150,7 +171,7 @@ def _locate(
             low, high = waiting.pop()
             length = high - low
             is_full = count == len(room.places) or used + leaves.width > len(room.cells)
-            if is_full or length < windows.span * leaves.length:
+            if is_full or length < shortest:
                 continue
             if length > scratch.symbols.shape[1]:
                 waiting.append((low, low + length // 2 + leaves.width))
@@ -163,10 +184,11 @@ def _locate(
             for i in range(len(reads)):
                 reads[i] = support[high - 1 - i if best.flip else low + i]
             symbols, whole = scratch.symbols[best.flip, :length], length == last - first
-            walked = Walked(symbols, reads, scratch.best, best.strand, whole)
+            mends = settings.mends and not len(support)  # a contig has its pile to ask instead
+            walked = Walked(symbols, reads, scratch.best, best.strand, whole, mends)
             begin, end = trace(leaves, walked, scratch.row, room, count)
             place = room.places[count]
-            place.fragment, place.flip = fragment, best.flip
+            place.fragment, place.flip, place.evidence = fragment, best.flip, min(best.score, 255)
             place.offset += last - high if best.flip else low - first
             count, used = count + 1, used + place.length
             waiting.append((low, high - end if best.flip else low + begin))
@@ -190,22 +212,33 @@ def _best_walk(
         for i in range(length):
             unread[i] = UNREAD
 
-    best = _Best(bar.least - 1, NOWHERE, 0, False)
-    starts = length - reach + 1
-    # In turn: where a whole strand has its first leaf, each start within one leaf, and the rest.
-    for turn in range(0 if length == leaves.width else 1, 3):
-        low = (leaves.lead, 0, leaves.length)[turn]
-        high = min((leaves.lead + 1, leaves.length, starts)[turn], starts)
+    best, starts = _Best(bar.least - 1, NOWHERE, 0, False), length - reach + 1
+    # In turn: where a whole strand has its first window and its last, each start within one leaf,
+    # and the rest.
+    last = length - leaves.width + leaves.lead + leaves.number * leaves.length - reach
+    lows, highs = (
+        (leaves.lead, last, 0, leaves.length),
+        (leaves.lead + 1, last + 1, leaves.length, starts),
+    )
+    is_whole = abs(length - leaves.width) <= settings.steps.max_shift
+    for turn in range(0 if is_whole else 2, 4):
+        low, high = max(lows[turn], 0), min(highs[turn], starts)
         for flip in range(flips if low < high else 0):
             turned, residues = scratch.symbols[flip, :length], scratch.residues[flip]
-            if turn:
-                scanned = 0 if turn == 1 else reach
+            if turn >= 2:
+                scanned = 0 if turn == 2 else reach
                 scan(leaves, turned[scanned : high - 1 + reach], residues[scanned:])
             fragment = Turned(turned, residues[: length - leaves.length + 1])
             for start in range(low, high):
+                if residues[np.uint64(start)] == INVALID:
+                    continue
                 best = _try_window(windows, settings, bar, fragment, flip, start, scratch, best)
                 if best.score >= bar.ample:
                     return best
+    for flip in range(flips if windows.seeds.deepest >= 0 else 0):
+        residues = scratch.residues[flip, : length - leaves.length + 1]
+        fragment = Turned(scratch.symbols[flip, :length], residues)
+        best = _try_words(windows, settings, bar, fragment, flip, scratch, best)
     return best
 
 
@@ -220,28 +253,64 @@ def _try_window(
     scratch: _Scratch,
     best: _Best,
 ) -> _Best:
-    leaves = windows.leaves
-    key = _key(leaves, fragment, start, windows.span)
-    if key == INVALID:
-        return best
-    low, high = find(windows.table, key)
+    key = _key(windows.leaves, fragment, start, windows.span)
+    low, high = find(windows.table, key) if key != INVALID else (0, 0)
     for hit in range(low, min(high, low + settings.max_hits)):
-        strand, leaf = divmod(value_of(windows.table.entries[hit]), leaves.number)
-        is_best = strand == best.strand and flip == best.flip
-        if is_best and scratch.best[leaf] == start:
-            continue
-        score = walk(leaves, settings.steps, fragment, strand, leaf, start, scratch.trial)
-        if score < max(best.score, bar.least) or (is_best and score == best.score):
-            continue
-        if score < bar.ample and _conflicts(windows, strand, fragment.symbols, scratch.trial):
-            continue
-        if score == best.score:
-            best = _Best(score, best.strand, best.flip, True)
-        else:
-            best = _Best(score, strand, flip, False)
-            for j in range(leaves.number):
-                scratch.best[j] = scratch.trial[j]
+        strand, leaf = divmod(value_of(windows.table.entries[hit]), windows.leaves.number)
+        best = _try(
+            windows, settings, bar, fragment, _Hit(strand, leaf, start, flip), scratch, best
+        )
     return best
+
+
+@helper
+def _try_words(
+    windows: Windows,
+    settings: Settings,
+    bar: _Bar,
+    fragment: Turned,
+    flip: int,
+    scratch: _Scratch,
+    best: _Best,
+) -> _Best:
+    """Walk from the leaf that holds each known word which the fragment spells."""
+    leaves, seeds = windows.leaves, windows.seeds
+    spell_words(leaves, fragment.symbols, scratch.words)
+    for offset in range(len(fragment.symbols)):
+        word = scratch.words[offset]
+        for seed in seeds.entries[seeds.starts[word] : seeds.starts[word + 1]]:
+            leaf, within = divmod(int64(seed.column), leaves.length)
+            hit = _Hit(int64(seed.strand), leaf, offset - within, flip)
+            best = _try(windows, settings, bar, fragment, hit, scratch, best)
+    return best
+
+
+@helper
+def _try(
+    windows: Windows,
+    settings: Settings,
+    bar: _Bar,
+    fragment: Turned,
+    hit: _Hit,
+    scratch: _Scratch,
+    best: _Best,
+) -> _Best:
+    leaves, (strand, leaf, start, flip) = windows.leaves, hit
+    is_best = strand == best.strand and flip == best.flip
+    if is_best and scratch.best[leaf] == start:
+        return best
+    score = walk(leaves, settings.steps, fragment, strand, leaf, start, scratch.trial)
+    needed = max(best.score + is_best, bar.least)
+    if 0 < score < bar.ample and (score >= needed or windows.seeds.deepest >= 0):
+        agreement = _agreement(windows, strand, fragment.symbols, scratch.trial)
+        score = 0 if agreement == _CONFLICT else score + agreement
+    if score < needed:
+        return best
+    if score == best.score:
+        return _Best(score, best.strand, best.flip, True)
+    for j in range(leaves.number):
+        scratch.best[j] = scratch.trial[j]
+    return _Best(score, strand, flip, False)
 
 
 @helper
@@ -262,19 +331,21 @@ def _key(leaves: Leaves, fragment: Turned, start: int, span: int) -> int:
 
 
 @helper
-def _conflicts(windows: Windows, strand: int, symbols: Array, at: Array) -> bool:
-    """Whether the canvas holds something else under the passing leaves, as far as it is shown."""
+def _agreement(windows: Windows, strand: int, symbols: Array, at: Array) -> int:
+    """The known bits under the passing leaves; or _CONFLICT, if the canvas holds something else."""
     leaves, gaps = windows.leaves, windows.gaps
-    compared = different = 0
+    compared = different = known = 0
     for gap in gaps.places[stretches.first_of(gaps, strand) :]:
         if gap.strand != strand:
             break
         for column in range(max(gap.column, leaves.lead), gap.column + gap.length):
             leaf, within = divmod(column - leaves.lead, leaves.length)
-            held = symbol_of(gaps.cells[gap.start + column - gap.column])
-            if held != UNKNOWN and leaf < leaves.number and at[leaf] != NOWHERE:
-                compared += 1
-                different += held != symbols[at[leaf] + within]
+            cell = gaps.cells[gap.start + column - gap.column]
+            if weight_of(cell) and leaf < leaves.number and at[leaf] != NOWHERE:
+                compared, known = compared + 1, known + is_known(cell)
+                different += cell & 3 != symbols[at[leaf] + within]
     # Unrelated symbols differ in half of their places or more. A quarter allows for misreading,
     # and one of two is no evidence.
-    return different > (compared + 2) / 4
+    if different > (compared + 2) / 4:
+        return _CONFLICT
+    return max((1 if leaves.binary else 2) * known - _DIFFERING * different, 0)

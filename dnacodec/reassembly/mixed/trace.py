@@ -20,6 +20,7 @@ class Walked(NamedTuple):
     at: Array  # [leaf]: the symbol at which it starts and passes its check, or NOWHERE
     strand: int
     whole: bool  # the stretch is all of its fragment, so its ends may be those of a break
+    mends: bool
 
 
 @helper
@@ -90,8 +91,8 @@ def _drop_lucky_end(leaves: Leaves, walked: Walked, way: int) -> None:
 
 @helper
 def _mend(leaves: Leaves, walked: Walked, leaf: int, low: int, high: int, row: Array) -> bool:
-    """Try symbols [low, high) as this leaf with one error. A contig has its pile to ask instead."""
-    if len(walked.support) or high <= low:
+    """Try symbols [low, high) as this leaf with one error."""
+    if not walked.mends or high <= low:
         return False
     wanted, cells = address(leaves, walked.strand, leaf), row[leaves.lead + leaf * leaves.length :]
     return mend(leaves, wanted, walked.symbols[low:high], row[leaves.width :], cells)

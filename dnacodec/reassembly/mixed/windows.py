@@ -8,9 +8,11 @@ import numpy as np
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.reassembly import lookup, stretches
-from dnacodec.reassembly.cells import weight_of
+from dnacodec.reassembly.cells import COVERED, weight_of
 from dnacodec.reassembly.leaves import Leaves, address, leaves_of
 from dnacodec.reassembly.lookup import Lookup, entry_of, key_of, mix
+from dnacodec.reassembly.mixed.holes import holes_in
+from dnacodec.reassembly.mixed.seeds import Seeds, seeds_in
 from dnacodec.reassembly.stretches import Stretches
 
 MAX_LEAVES = lookup.MAX_VALUE  # in an archive, since an entry names one
@@ -27,6 +29,11 @@ class Windows(NamedTuple):
     open_leaves: int  # where a fragment is looked for
     all_leaves: int
     gaps: Stretches  # what a placement must agree with
+    seeds: Seeds  # the known words in them
+
+    @property
+    def has_known(self) -> bool:
+        return self.seeds.deepest >= 0
 
 
 def of_strands(scheme: Scheme, strands: range) -> Windows:
@@ -36,7 +43,9 @@ def of_strands(scheme: Scheme, strands: range) -> Windows:
     span = _span(leaves, log2(count) + _SPARE_BITS)
     entries = np.empty(len(strands) * (leaves.number - span + 1), np.int64)
     _list_all(leaves, strands.start, span, entries)
-    return Windows(leaves, lookup.build(entries), span, count, count, stretches.joined([]))
+    gaps = stretches.joined([])
+    seeds = seeds_in(holes_in(leaves, gaps))
+    return Windows(leaves, lookup.build(entries), span, count, count, gaps, seeds)
 
 
 def of_gaps(scheme: Scheme, strands: range, gaps: Stretches) -> Windows:
@@ -48,7 +57,8 @@ def of_gaps(scheme: Scheme, strands: range, gaps: Stretches) -> Windows:
     entries = np.empty(len(lacking) * span, np.int64)
     entries = entries[: _list_around(leaves, lacking, span, entries)]
     table = lookup.build(entries)
-    return Windows(leaves, table, span, len(lacking), len(strands) * leaves.number, gaps)
+    seeds = seeds_in(holes_in(leaves, gaps, doubts=True))
+    return Windows(leaves, table, span, len(lacking), len(strands) * leaves.number, gaps, seeds)
 
 
 def _span(leaves: Leaves, bits: float) -> int:
@@ -80,7 +90,8 @@ def _list_lacking(leaves: Leaves, gaps: Stretches, lacking: Array) -> int:
         end = min((gap.column + gap.length - leaves.lead) // leaves.length, leaves.number)
         for leaf in range(first, end):
             middle = leaves.lead + leaf * leaves.length + leaves.length // 2
-            if not weight_of(gaps.cells[gap.start + middle - gap.column]):
+            cell = gaps.cells[gap.start + middle - gap.column]
+            if not (weight_of(cell) and cell & COVERED):
                 lacking[count] = gap.strand * leaves.number + leaf
                 count += 1
     return count

@@ -37,7 +37,7 @@ class Settings(NamedTuple):
     small: int = 1 << 21  # bases, for which a dense index costs under a second
     lessons: int = 3
     lesson_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
-    lesson_seeds: int = 4096  # so that one read in a hundred is enough
+    lesson_seeds: int = 600_000  # bases, so that one read in a hundred is enough
 
 
 SETTINGS = Settings()
@@ -90,10 +90,11 @@ def _learn(
     index: Index, taken: Array, order: Array, workers: Workers, settings: Settings, most: float
 ) -> Rates | None:
     """Pile a few reads, count their errors, and do so again with those rates, up to `most`."""
-    rates = None
+    rates, mean_length = None, len(index.reads.symbols) / max(len(order), 1)
+    most_seeds = min(settings.lesson_seeds / max(mean_length, 1), len(order))
     for _ in range(settings.lessons):
         noise, counts = noise_of(rates or settings.first_guess), np.zeros(4, np.int64)
-        done, size, most_seeds = 0, settings.least_round, min(settings.lesson_seeds, len(order))
+        done, size = 0, settings.least_round
         while counts.sum() < settings.lesson_bases and done < most_seeds:
             seeds = order[done : done + size]
             for result in _grow(index, taken, noise, seeds, workers, settings, learn=True):

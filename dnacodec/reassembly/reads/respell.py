@@ -11,7 +11,15 @@ import numpy as np
 from dnacodec.jit import Array, helper, int64, kernel
 from dnacodec.pool import Pool, copy, orient
 from dnacodec.reassembly import stretches
-from dnacodec.reassembly.cells import CHECKED, DOUBTFUL, HEAVIEST, LIKELY, cell_of, weight_of
+from dnacodec.reassembly.cells import (
+    CHECKED,
+    DOUBTFUL,
+    HEAVIEST,
+    LIKELY,
+    cell_of,
+    is_known,
+    weight_of,
+)
 from dnacodec.reassembly.leaves import Leaves, address, residue_of
 from dnacodec.reassembly.reads import contigs, gather, seats, spell
 from dnacodec.reassembly.reads.contigs import LONGEST_DRAFT, Noise, Scratch, pile_up
@@ -52,6 +60,7 @@ class Located(NamedTuple):
     contigs: Pool
     placements: Stretches
     least: float  # the evidence, in bits, without which one of them is dropped
+    gaps: Stretches = stretches.joined([])  # if some of their cells are known
 
 
 class _Rows(NamedTuple):
@@ -68,7 +77,8 @@ def respell(
     room = stretches.room_for(count, count * leaves.width)
     sizes = LONGEST_DRAFT, leaves.width, leaves.length
     rows = _Rows(*(np.empty(size, np.uint8) for size in sizes))
-    guide, work = unguided()._replace(leaves=leaves), contigs.scratch(settings.speller)
+    held = np.empty(leaves.width if len(located.gaps.places) else 0, np.uint8)
+    guide, work = unguided()._replace(leaves=leaves, held=held), contigs.scratch(settings.speller)
     nothing_taken = np.empty(0, bool)
     count = _respell(index, nothing_taken, noise, guide, located, settings, work, rows, room)
     return stretches.filled(room, count)
@@ -90,6 +100,7 @@ def _respell(
     for place in located.placements.places:
         strand, low, high = int64(place.strand), place.column, place.column + place.length
         rows.cells[:] = 0
+        stretches.fill_row(located.gaps, strand, guide.held)
         copy(located.placements.cells[place.start : place.start + place.length], rows.cells[low:])
         source = pool.symbols[pool.offsets[place.fragment] : pool.offsets[place.fragment + 1]]
         contig = rows.contig[: len(source)]
@@ -102,12 +113,16 @@ def _respell(
         onward = sound_to - 1 if sound_to == end else max(sound_to - 2, sound_from)
         backward = sound_from if sound_from == first else min(sound_from + 1, onward)
         evidence = (onward - backward + 1 if sound_to > sound_from else 0) * np.log2(leaves.modulus)
+        for cell in guide.held[leaves.lead + backward * size : leaves.lead + (onward + 1) * size]:
+            evidence += 2 * is_known(cell)  # it would not have been located, had many differed
         for way in (-1, 1):
             anchor, count = (onward, end - onward) if way > 0 else (backward, backward - first + 1)
             if count < 2 or sound_from == sound_to:
                 continue
             closed = end == leaves.number if way > 0 else first == 0
-            known = Guide(leaves, strand, anchor, way, count * size, closed, guide.scratch)
+            known = Guide(
+                leaves, strand, anchor, way, count * size, closed, guide.held, guide.scratch
+            )
             start = origin + anchor * size
             ahead = contig[start:] if way > 0 else contig[: start + size]
             orient(ahead, way < 0, work.draft)

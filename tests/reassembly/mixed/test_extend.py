@@ -3,7 +3,7 @@ import pytest
 from helpers import PRIMERS
 from hypothesis import given
 from hypothesis import strategies as st
-from strands import Strands, pool_of, unplaced
+from strands import Strands, levelled, pool_of, unplaced
 
 from dnacodec.reassembly.cells import CHECKED, COVERED
 from dnacodec.reassembly.mixed import extend, windows
@@ -57,3 +57,14 @@ def test_floors(profile, damage, right, wrong):
         pool = unplaced(pool, placed)
         shares = strands.paint(placed := one_round(strands, pool))
     assert shares.right >= right and shares.wrong <= wrong
+
+
+@given(st.sampled_from(["tube", "torn-medium"]), st.integers(0, 10**6), st.booleans())
+def test_known_words_place_a_piece_anywhere_in_a_hole(profile, seed, flip):
+    strands = Strands(levelled(profile), 3000, seed=seed)
+    strands.reveal(0, 1, 2, 3)
+    low = int(strands.rng.integers(1, 800))
+    piece = strands.rows[2, low : low + (128 if strands.scheme.binary else 64)]
+    turned = 3 - piece[::-1] if flip and not strands.scheme.binary else piece
+    placed = one_round(strands, pool_of([turned], strands.scheme.binary))
+    assert placed.places[["strand", "column"]].tolist() == [(strands.numbers[2], low)]
