@@ -50,7 +50,7 @@ def test_a_mixed_pool_is_routed_and_repaired_on_the_cluster(several_blocks, clus
     local, killed = dnacodec.unpack("mixed.fasta", "local"), []
 
     def kill_once(stage, done, total):
-        if stage == "Joining short fragments" and not killed:
+        if stage.startswith("Matching") and not killed:
             killed.append(stage)
             cluster.workers[0].process.process._process.kill()
 

@@ -11,6 +11,7 @@ from dnacodec.codes import vt
 from dnacodec.codes.alphabets import BINARY
 from dnacodec.codes.shape import Shape
 from dnacodec.errors import UsageError, require_range
+from dnacodec.format.layout import Parity
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array
 from dnacodec.pool import UNKNOWN, Pool, offsets_of
@@ -117,7 +118,7 @@ class NestedVT:
         symbols = np.concatenate([np.empty(0, np.uint8), *pieces])
         offsets = offsets_of(np.array([len(piece) for piece in pieces], np.int64))
         pool = Pool(symbols, offsets, np.zeros(len(pieces), np.int32), True)
-        scheme = Scheme(self._shape, BINARY, addressed=False, redundancy=0)
+        scheme = Scheme(self._shape, BINARY, addressed=False, parity=Parity(0))
         strand = search.Strands(np.zeros(1, np.int32), self._residues)
         found = search.search(scheme, strand, pool, search.Settings(budget, every=True))
         canvas = canvases.blank(scheme, 0, 1)

@@ -23,6 +23,11 @@ _FATES = {
     "located": "#cfe1f2",
     "extended": GREEN,
     "spelled": "#f0e442",
+    "level 0": "#deebf7",
+    "level 1": "#9ecae1",
+    "level 2": "#4292c6",
+    "level 3": GREEN,
+    "level 4": "#f0e442",
     "erased": "#222222",
     "corrected": ORANGE,
 }
@@ -108,5 +113,5 @@ def _draw_map(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
         if share or fate == "erased"
     ]
     axes.legend(
-        handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=6, frameon=False
+        handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4, frameon=False
     )

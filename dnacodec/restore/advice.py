@@ -11,6 +11,7 @@ from dnacodec.format.scheme import MAX_REDUNDANCY
 from dnacodec.reassembly.canvas import Survey
 from dnacodec.reassembly.reads.adapter import without_adapters
 from dnacodec.reports import BlockReport, UnpackReport
+from dnacodec.restore.diagnosis import stuck_level
 from dnacodec.restore.tube import Tube
 
 TOO_FEW, TOO_SHORT, TOO_NOISY = "too few reads", "reads too short", "too noisy"
@@ -109,15 +110,16 @@ def _seems_gone(survey: Survey, block: BlockReport) -> bool:
     bound, so half as much again is allowed.
     """
     unseen, once, twice = survey.depths
+    repairable = min(level.parity / level.symbols for level in block.levels)
     findable = 1.5 * max(once**2 / max(2 * twice, 1e-9), once)
-    return bool(
-        unseen - findable > 0.9 * block.parity / block.symbols or once + twice < unseen / 10
-    )
+    return bool(unseen - findable > 0.9 * repairable or once + twice < unseen / 10)
 
 
 def _for_fragments(report: UnpackReport, worst: BlockReport) -> Advice:
     # Half as much again allows for the errors, which a failed repair cannot count.
-    damage = 1.5 * max(worst.erased, worst.parity) / worst.symbols
+    level = stuck_level(worst)
+    extra = report.archive.levels[worst.levels.index(level)]
+    damage = 1.5 * (max(level.erased, level.parity) / level.symbols - extra) / (1 - extra)
     seen = f"coverage is {report.coverage:.2f}× with {_missing(report):.1%} of strands missing"
     if damage >= MAX_REDUNDANCY / (1 + MAX_REDUNDANCY):
         return Advice(DAMAGED, f"{seen}; more or longer fragments would help, or a hardier profile")

@@ -57,8 +57,10 @@ class Archives:
                 return
 
     def _may_be_hiding(self) -> bool:
-        is_found = bool(self._matching(self._found(final=True)))
-        return not is_found or (self._wanted == ALL and self._search.most > _CHANCE_TILES)
+        found = self._found(final=True)
+        matching, has_strays = self._matching(found), self._search.most > _CHANCE_TILES
+        is_settled = self._wanted != ALL and any(found[header] for header in matching)
+        return not matching or (has_strays and not is_settled)
 
     def chosen_so_far(self) -> Header | None:
         """The header that is wanted, if it has been found and has no rival."""
@@ -100,14 +102,20 @@ class Archives:
             except FormatError as error:
                 unreadable = error
         found = {header: True for header in whole if header.size}
-        for name, header in self._begun.items():
+        opened = {h.name: self._as_far_as_read(h) for h in whole if final and not h.size}
+        for name, header in (opened | self._begun).items():
             if all(name != known.name for known in found):
-                # The container is cut off, so one more block at least was to come.
+                # The source is cut off, so one more block at least was to come.
                 found[replace(header, size=(header.blocks + 1) * BLOCK_SIZE)] = False
         # A newer archive may share the tube with the one that was asked for by name.
         if unreadable and (self._wanted in (None, ALL) or (final and not self._matching(found))):
             raise unreadable
         return found
+
+    def _as_far_as_read(self, opening: Header) -> Header:
+        """With as many full blocks as the sources have symbols for."""
+        blocks = self._sources.symbols // (opening.scheme.stride * opening.scheme.width)
+        return replace(opening, size=blocks * BLOCK_SIZE)
 
     def _several(self, found: list[Header]) -> FormatError:
         return FormatError(

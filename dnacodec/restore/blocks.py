@@ -1,15 +1,27 @@
 """The blocks of a restore. Each has a canvas of its own, and they are never all in memory."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from dnacodec.format.header import Header
+from dnacodec.jit import Array
 from dnacodec.reassembly import stretches
-from dnacodec.reassembly.stretches import Stretches
-from dnacodec.restore.repair import Draft, Effort, Outcome, Result, Turn, nothing_of, take_turn
+from dnacodec.reassembly.stretches import NO_SOURCE, Stretches
+from dnacodec.restore.draft import Draft
+from dnacodec.restore.repair import Effort, Outcome, Result, Task, Turn, nothing_of, take_turn
 from dnacodec.spool import MEMORY, Spool
 from dnacodec.workers import Progress, Workers
 
 _DEAL_AT = 1 << 25  # bytes of placements: dealt together, each block's share is worth a write
+
+
+class News(NamedTuple):
+    """What a repair means for the stages."""
+
+    revealed: bool  # more is known, so they may place what they could not
+    lifted: Array  # the fragments, by their number in the rest, that were placed wrongly
 
 
 class Blocks:
@@ -24,19 +36,14 @@ class Blocks:
         self._header, self._indices, self._effort = header, indices, effort
         self._workers, self._progress = workers, progress
         self.open = set(indices)  # those that can still gain
+        self.lost = set(indices)  # those that are not restored, so far
         self.clashes = 0
         self._undealt: list[Stretches] = []
         self._undealt_bytes = 0
         self._changed: set[int] = set()  # since their last repair
-        self._merits: dict[int, tuple[bool, float]] = {}
         self._placements: Spool[Stretches] = Spool()
         self._drafts: Spool[Draft] = Spool(0 if workers.remote else MEMORY)
         self._outcomes: Spool[Outcome] = Spool()
-
-    @property
-    def lost(self) -> set[int]:
-        """Those that are not restored, so far."""
-        return {index for index in self.open if not self._merits.get(index, (False,))[0]}
 
     def add(self, placements: Stretches) -> None:
         self._undealt.append(placements)
@@ -47,20 +54,34 @@ class Blocks:
     def gaps(self) -> Stretches:
         """Paint the open blocks, and return what they still lack."""
         self._deal()
-        turns = self._take_turns(sorted(self.open), repair=False)
+        turns = self._take_turns(sorted(self.open), Task.GAPS)
         return stretches.joined([result.gaps for _, result in turns if result.gaps])
 
-    def repair(self) -> None:
-        """Paint and repair the blocks that gained a placement. Each keeps its best outcome."""
+    def open_strands(self, index: int) -> Stretches:
+        """The strands of one open block that still lack something, as far as they are known."""
         self._deal()
-        changed, self._changed = sorted(self._changed), set()
-        for done, (index, result) in enumerate(self._take_turns(changed, repair=True)):
-            self._progress("Repairing blocks", done, len(changed))
-            outcome = result.outcome
-            if outcome and outcome.merit >= self._merits.get(index, outcome.merit):
-                self._merits[index] = outcome.merit
-                self._outcomes.drop(index)
-                self._outcomes.add(index, outcome, len(outcome.payload or b""))
+        ((_, result),) = self._take_turns([index], Task.OPEN_STRANDS)
+        assert result.gaps
+        return result.gaps
+
+    def repair(self, salvage: bool = False) -> News:
+        """Repair the blocks that gained a placement, or salvage all that ever had one."""
+        self._deal()
+        begun = {index for index in self.open if index in self._drafts} if salvage else set()
+        indices, self._changed = sorted(self._changed | begun), set()
+        revealed, lifted = False, [np.empty(0, np.int64)]
+        turns = self._take_turns(indices, Task.SALVAGE if salvage else Task.REPAIR)
+        for done, (index, result) in enumerate(turns):
+            self._progress("Repairing blocks", done, len(indices))
+            assert result.outcome
+            self._outcomes.drop(index)
+            self._outcomes.add(index, result.outcome, len(result.outcome.payload or b""))
+            if result.outcome.report.restored:
+                self.lost.discard(index)
+            revealed |= result.revealed
+            lifted.append(result.lifted["source"])
+        sources = np.concatenate(lifted)
+        return News(revealed, sources[sources != NO_SOURCE])
 
     def outcomes(self) -> Iterator[Outcome]:
         for index in self._indices:
@@ -78,13 +99,13 @@ class Blocks:
                 self._placements.add(index, share, share.nbytes)
                 self._changed.add(index)
 
-    def _take_turns(self, indices: list[int], repair: bool) -> Iterator[tuple[int, Result]]:
+    def _take_turns(self, indices: list[int], task: Task) -> Iterator[tuple[int, Result]]:
         turns = (
             Turn(
                 block=self._header.block(index),
                 draft=next(self._drafts.read(index), None),
                 placements=self._placements.take(index),
-                repair=repair,
+                task=task,
             )
             for index in indices
         )

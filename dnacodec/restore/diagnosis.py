@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dnacodec.errors import printable
-from dnacodec.reports import UnpackReport
+from dnacodec.reports import BlockReport, LevelReport, UnpackReport
 
 _LISTED = 5
 
@@ -35,12 +35,19 @@ def lost_files(report: UnpackReport) -> str:
 
 def shortfall(report: UnpackReport) -> str:
     block = min((b for b in report.blocks if not b.restored), key=lambda block: block.margin)
-    erased, repairable = block.erased / block.symbols, block.parity / block.symbols
-    text = f"block {block.index} has {erased:.1%} of its symbols erased"
+    level = stuck_level(block)
+    erased, repairable = level.erased / level.symbols, level.parity / level.symbols
+    where = f"level {block.levels.index(level)} of " if len(block.levels) > 1 else ""
+    text = f"{where}block {block.index} has {erased:.1%} of its symbols erased"
     if erased <= repairable:
         return f"{text}, and with its errors is beyond the {repairable:.1%} that its parity repairs"
-    short = block.erased - block.parity
+    short = level.erased - level.parity
     return f"{text} and its parity repairs {repairable:.1%}: {short:,} symbols short"
+
+
+def stuck_level(block: BlockReport) -> LevelReport:
+    """The first that could not be repaired. Those after it never had its help."""
+    return next((level for level in block.levels if level.margin <= 0), block.levels[-1])
 
 
 def _some(names: Sequence[str]) -> str:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.scheme import Scheme
-from dnacodec.jit import Array
 from dnacodec.reassembly.mixed import extend, windows
-from dnacodec.reassembly.mixed.extend import Ends, Offers
+from dnacodec.reassembly.mixed.extend import Ends, Offers, Settings
 from dnacodec.reassembly.mixed.locate import BOLD, locate
 from dnacodec.reassembly.mixed.windows import Windows
 from dnacodec.reassembly.stretches import Stretches
@@ -21,7 +20,7 @@ class Rounds(NamedTuple):
     """Of `extend`. Each joins one more fragment to each end, and few holes have more than 16."""
 
     most: int = 8
-    worthwhile: float = 0.0005  # of the strands' symbols: a round that paints less is the last
+    worthwhile: float = 0.03  # of the holes: a round that paints less is the last
 
 
 ROUNDS = Rounds()
@@ -35,41 +34,53 @@ def locate_boldly(
     if index.open_leaves:
         counts = rest.open_lengths()
         rivals = int(counts @ np.arange(len(counts)))
-        for placements, numbers in workers.map(_locate, rest.batches(), index, rivals):
-            yield Step(placements, Counts(placed=rest.mark(numbers, PLACED)))
+        for placements in workers.map(_locate, rest.batches(), index, rivals):
+            yield _taken(placements, rest)
 
 
-def join_to_ends(
+def match_words(
     scheme: Scheme, strands: range, gaps: Stretches, rest: Rest, workers: Workers
 ) -> Iterator[Step]:
-    for _ in range(ROUNDS.most):
+    """One quick round of `extend`, by the known words alone."""
+    return _extend_in_rounds(scheme, gaps, rest, workers, extend.BY_WORDS, 1)
+
+
+def fill_holes(
+    scheme: Scheme, strands: range, gaps: Stretches, rest: Rest, workers: Workers
+) -> Iterator[Step]:
+    return _extend_in_rounds(scheme, gaps, rest, workers, extend.SETTINGS, ROUNDS.most)
+
+
+def _extend_in_rounds(
+    scheme: Scheme, gaps: Stretches, rest: Rest, workers: Workers, settings: Settings, rounds: int
+) -> Iterator[Step]:
+    for _ in range(rounds):
         rivals = int(rest.open_lengths()[: scheme.width + 1].sum())
-        ends = extend.ends_of(scheme, gaps, rivals, extend.SETTINGS)
-        results = list(workers.map(_extend, rest.batches(), ends)) if len(ends.holes) else []
-        if not results:
+        ends = extend.ends_of(scheme, gaps, rivals, settings)
+        open_cells = ends.holes.places["length"].sum()
+        offers = list(workers.map(_extend, rest.batches(), ends, settings)) if open_cells else []
+        if not offers:
             return
-        gaps, accepted = extend.accept(gaps, [offers for offers, _ in results])
-        for placements, (offers, numbers) in zip(accepted, results, strict=True):
-            offered = offers.placements.places["fragment"]
-            granted = numbers[np.isin(offered, placements.places["fragment"])]
-            yield Step(placements, Counts(placed=rest.mark(granted, PLACED)))
-        painted = sum(len(placements.cells) for placements in accepted)
-        if painted <= ROUNDS.worthwhile * len(strands) * scheme.width:
+        gaps, accepted = extend.accept(gaps, offers)
+        yield from (_taken(placements, rest) for placements in accepted)
+        if sum(len(placements.cells) for placements in accepted) <= ROUNDS.worthwhile * open_cells:
             return
 
 
-def _locate(index: Windows, rivals: int, batch: Batch) -> tuple[Stretches, Array]:
-    placements = locate(index, batch.pool, BOLD, rivals)
-    return placements, _numbers(batch, placements)
+def _taken(placements: Stretches, rest: Rest) -> Step:
+    return Step(placements, Counts(placed=rest.mark(placements.places["source"], PLACED)))
 
 
-def _extend(ends: Ends, batch: Batch) -> tuple[Offers, Array]:
-    offers = extend.extend(ends, batch.pool, extend.SETTINGS)
-    return offers, _numbers(batch, offers.placements)
+def _locate(index: Windows, rivals: int, batch: Batch) -> Stretches:
+    return _with_sources(locate(index, batch.pool, BOLD, rivals), batch)
 
 
-def _numbers(batch: Batch, placements: Stretches) -> Array:
-    """Those in the rest of the fragments that were placed."""
+def _extend(ends: Ends, settings: Settings, batch: Batch) -> Offers:
+    offers = extend.extend(ends, batch.pool, settings)
+    return offers._replace(placements=_with_sources(offers.placements, batch))
+
+
+def _with_sources(placements: Stretches, batch: Batch) -> Stretches:
     assert batch.numbers is not None
-    numbers: Array = batch.numbers[placements.places["fragment"]]
-    return numbers
+    placements.places["source"] = batch.numbers[placements.places["fragment"]]
+    return placements

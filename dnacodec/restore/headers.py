@@ -12,7 +12,7 @@ import numpy as np
 
 from dnacodec.codes import reed_solomon
 from dnacodec.format import tiles
-from dnacodec.format.header import is_intact
+from dnacodec.format.message import is_intact
 from dnacodec.format.tiles import NEEDED, TILES, fields_of
 from dnacodec.jit import Array, kernel
 from dnacodec.pool import Pool

@@ -61,7 +61,7 @@ def measure(
         # This block's reads stand for those of the others.
         in_block = np.count_nonzero((seen.first >= 0) & (seen.first < block.strands))
         own += np.count_nonzero(seen.first >= block.strands)
-        own += in_block * header.data_strands / block.strands
+        own += in_block * len(header.numbers) / block.strands
         too_short += int(np.count_nonzero((seen.first < 0) & (lengths < _SHORTEST)))
 
     quantiles = np.searchsorted(

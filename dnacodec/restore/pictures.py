@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dnacodec.format.layout import MAX_LEVELS
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array
 from dnacodec.pool import UNKNOWN
@@ -10,8 +11,10 @@ from dnacodec.reassembly.canvas import Canvas
 from dnacodec.reassembly.cells import WEIGHT_BITS
 from dnacodec.reassembly.stretches import PLACERS, Stretches
 
-# A symbol's fate is the placer that first painted it, or one of these.
-ERASED, CORRECTED = len(PLACERS), len(PLACERS) + 1
+# A symbol's fate is the placer that first painted it; or, where there are levels, FIRST_LEVEL and
+# the number of them that were known then; or else it is erased or corrected.
+FIRST_LEVEL = len(PLACERS)
+ERASED, CORRECTED = FIRST_LEVEL + MAX_LEVELS, FIRST_LEVEL + MAX_LEVELS + 1
 _ROWS = 100  # about as many as a plot can show apart
 
 
@@ -19,12 +22,14 @@ def blank(canvas: Canvas) -> Array:
     return np.full(canvas.cells[:: _step(canvas)].shape, ERASED, np.uint8)
 
 
-def note_placers(placers: Array, canvas: Canvas, placements: Stretches) -> None:
+def note(placers: Array, canvas: Canvas, scheme: Scheme, placements: Stretches) -> None:
+    last = len(scheme.parity.levels) - 1
     rows, within = np.divmod(placements.places["strand"] - canvas.first, _step(canvas))
     for row, place in zip(rows[within == 0], placements.places[within == 0], strict=True):
         fates = placers[row, place["column"] :][: place["length"]]
         believed = placements.cells[place["start"] :][: place["length"]] & WEIGHT_BITS != 0
-        fates[believed & (fates == ERASED)] = place["placer"]
+        fate = FIRST_LEVEL + min(place["level"], last) if last else place["placer"]
+        fates[believed & (fates == ERASED)] = fate
 
 
 def finish(placers: Array, canvas: Canvas, scheme: Scheme, truth: Array | None) -> Array:
@@ -33,7 +38,7 @@ def finish(placers: Array, canvas: Canvas, scheme: Scheme, truth: Array | None) 
     symbols = canvases.read_symbols(canvas, scheme)[sample]
     picture = placers[:, scheme.lead : scheme.lead + scheme.length].copy()
     if truth is not None:
-        picture[symbols != truth[sample]] = CORRECTED
+        picture[(symbols != truth[sample]) & (picture != ERASED)] = CORRECTED
     picture[symbols == UNKNOWN] = ERASED
     return picture
 

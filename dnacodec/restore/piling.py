@@ -10,6 +10,8 @@ from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.jit import Array
 from dnacodec.pool import Pool, spans
+from dnacodec.reassembly import stretches
+from dnacodec.reassembly.cells import WEIGHT_BITS
 from dnacodec.reassembly.mixed import locate
 from dnacodec.reassembly.mixed.windows import Windows
 from dnacodec.reassembly.reads import piles, respell
@@ -35,18 +37,20 @@ class Round:
     def __init__(self, pieces: Pieces, rest: Rest, workers: Workers, progress: Progress) -> None:
         self.piles = piles.pile(pieces.pool, workers, progress)
         self._sources, self._rest, self._workers = pieces.sources, rest, workers
-        self._is_placed = np.zeros(self.piles.contigs.fragments, bool)
+        # A contig with doubts is spelled again once more is known.
+        self._is_placed, self._has_doubts = np.zeros((2, self.piles.contigs.fragments), bool)
 
     def set_aside(self, header: Header) -> None:
         """Take the contigs of this header's strands as placed."""
-        self._is_placed[tiles.bearers(self.piles.contigs, header.to_bytes())] = True
+        self._is_placed[tiles.bearers(self.piles.contigs, header.tiles)] = True
 
     def place_contigs(self, index: Windows, settings: locate.Settings) -> Iterator[Step]:
-        made, unplaced = self.piles, ~self._is_placed
+        made, unplaced = self.piles, ~self._is_placed | (self._has_doubts & index.has_known)
         jobs = _jobs(made.contigs, made.support, unplaced)
         rivals = int(made.contigs.lengths[unplaced].sum())
         for placements, numbers in self._workers.map(_place, jobs, made, index, settings, rivals):
             self._is_placed[numbers] = True
+            self._has_doubts[numbers] = _has_doubts(placements)
             yield Step(placements, Counts())
         yield Step.counting(placed=self._mark(self._in_placed_contigs()))
 
@@ -77,6 +81,10 @@ class Piling:
         self._rest = rest
         self._rounds: list[Round] = []
         self._made_from = 0  # so many reads
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self._rounds)
 
     @property
     def error_rate(self) -> float | None:
@@ -113,11 +121,20 @@ def _jobs(pool: Pool, support: Array | None, chosen: Array) -> Iterator[_Job]:
             yield _Job(pool.take(numbers), vouched.symbols if vouched else locate.ALONE, numbers)
 
 
+def _has_doubts(placements: Stretches) -> Array:
+    is_erased = placements.cells & WEIGHT_BITS == 0
+    has_doubts: Array = np.logical_or.reduceat(is_erased, placements.places["start"])
+    return has_doubts
+
+
 def _place(
     made: Piles, index: Windows, settings: locate.Settings, rivals: int, job: _Job
 ) -> tuple[Stretches, Array]:
     placements = locate.locate(index, job.pool, settings, rivals, job.support)
-    least = locate.chance_bits(index, settings, rivals) if settings == locate.HOPEFUL else -inf
-    located, effort = Located(job.pool, placements, float(least)), respell.settings_for(made.rates)
+    at_even_odds = locate.needed_bits(index, settings._replace(margin=0), rivals)
+    least = at_even_odds if settings == locate.HOPEFUL else -inf
+    gaps = index.gaps if index.has_known else stretches.joined([])
+    located = Located(job.pool, placements, float(least), gaps)
+    effort = respell.settings_for(made.rates)
     spelled = respell.respell(made.indexed, made.noise, index.leaves, located, effort)
     return spelled, job.numbers[spelled.places["fragment"]]

@@ -19,8 +19,8 @@ def require_restorable(path: str, header: Header) -> None:
     """Read the header and the last block from the file, without labels if the code allows."""
     last = header.block(header.blocks - 1)
     pools = (item for item in Sources(path).items() if isinstance(item, Pool))
-    sample = list(_from_strand(last.first, pools))
-    if can_locate(header.scheme, header.data_strands):
+    sample = list(_from_strand(last.first if last.index else 0, pools))
+    if can_locate(header.scheme, len(header.numbers)):
         sample = [pool._replace(labels=np.full_like(pool.labels, UNLABELLED)) for pool in sample]
 
     search = HeaderSearch()

@@ -1,27 +1,37 @@
-"""One block's turn: paint what was placed on its canvas, and try to repair it."""
+"""One block's turn: paint what was placed, and then show its gaps or try to repair it."""
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from dnacodec.format import blocks
-from dnacodec.format.blocks import Repair
-from dnacodec.format.scheme import Block, Scheme
+from dnacodec.format.layout import Block
+from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array
 from dnacodec.reassembly import canvas as canvases
-from dnacodec.reassembly.canvas import Canvas, Survey
-from dnacodec.reassembly.stretches import Stretches
-from dnacodec.reports import BlockReport
-from dnacodec.restore import pictures
+from dnacodec.reassembly.canvas import Survey
+from dnacodec.reassembly.stretches import STRETCH, Stretches
+from dnacodec.reports import BlockReport, LevelReport
+from dnacodec.restore.draft import Draft
+from dnacodec.restore.levels import LevelRepair
 
 
 class Effort(NamedTuple):
-    thorough: bool  # go on after a block is restored, to learn its whole margin
+    thorough: bool  # run every stage for every level, to learn the whole margin
     pictures: bool
 
     @property
     def measures(self) -> bool:
         return self.thorough or self.pictures
+
+
+class Task(Enum):
+    GAPS = auto()
+    OPEN_STRANDS = auto()  # the gaps, each with all of its strand
+    REPAIR = auto()  # level by level, as far as whole levels can be
+    # The stages have done all they can. Single codewords count now, as each adds to what is known.
+    SALVAGE = auto()
 
 
 class Outcome(NamedTuple):
@@ -30,81 +40,109 @@ class Outcome(NamedTuple):
     picture: Array | None = None  # of some of its strands
     survey: Survey | None = None  # of its canvas, if it is lost
 
-    @property
-    def merit(self) -> tuple[bool, float]:
-        return self.report.restored, self.report.margin
-
-
-class Draft(NamedTuple):
-    """A block that is being painted."""
-
-    canvas: Canvas
-    placers: Array | None  # which one first painted each cell of a picture's strands
-
-    @property
-    def nbytes(self) -> int:
-        return self.canvas.cells.nbytes
-
 
 class Turn(NamedTuple):
     block: Block
     draft: Draft | None  # None while it is blank
     placements: list[Stretches]
-    repair: bool  # or else show its gaps
+    task: Task
 
 
 class Result(NamedTuple):
     draft: Draft | None  # None once there is no more to gain
     clashes: int
-    outcome: Outcome | None = None
     gaps: Stretches | None = None
+    outcome: Outcome | None = None
+    revealed: bool = False  # more is known than before
+    lifted: Array = np.empty(0, STRETCH)  # the places of placements that this exposed
 
 
 def take_turn(scheme: Scheme, effort: Effort, turn: Turn) -> Result:
-    block, draft, clashes = turn.block, turn.draft, 0
-    if draft is None:
-        canvas = canvases.blank(scheme, block.first, block.strands)
-        draft = Draft(canvas, pictures.blank(canvas) if effort.pictures else None)
-    for placements in turn.placements:
-        if draft.placers is not None:
-            pictures.note_placers(draft.placers, draft.canvas, placements)
-        clashes += canvases.paint(draft.canvas, placements)
-    if not turn.repair:
-        return Result(draft, clashes, gaps=canvases.gaps(draft.canvas, scheme))
-    outcome = _repair(scheme, block, draft)
-    finished = outcome.report.margin == 1 if effort.thorough else outcome.report.restored
-    return Result(None if finished else draft, clashes, outcome)
+    draft = turn.draft or Draft(scheme, turn.block, effort.pictures)
+    clashes = draft.add(turn.placements)
+    if turn.task in (Task.GAPS, Task.OPEN_STRANDS):
+        gaps = canvases.gaps(draft.canvas(), scheme, whole=turn.task == Task.OPEN_STRANDS)
+        return Result(draft, clashes, gaps=gaps)
+
+    outcome = _repair(draft, effort, salvage=turn.task == Task.SALVAGE)
+    if outcome.report.margin == 1 if effort.thorough else outcome.report.restored:
+        return Result(None, clashes, outcome=outcome)
+    if turn.task == Task.REPAIR:
+        revealed = [
+            draft.reveal(level)
+            for level in draft.levels
+            if level.is_repaired and not effort.thorough
+        ]
+    elif effort.thorough:
+        # One level at a time, so that the next shows what it needs given only those before it.
+        useful = draft.levels[:-1] if outcome.report.restored else draft.levels
+        revealed = [any(map(draft.reveal, useful))]
+    else:
+        revealed = list(map(draft.reveal, draft.levels))
+    if not any(revealed):
+        return Result(draft, clashes, outcome=outcome)
+    return Result(draft, clashes, outcome=outcome, revealed=True, lifted=draft.lift())
 
 
 def nothing_of(block: Block) -> Outcome:
     """The outcome of a block on which nothing was placed."""
-    erasures = np.diff(np.linspace(0, block.symbols, block.codewords + 1, dtype=np.int64))
-    repair = Repair(None, erasures, np.zeros_like(erasures))
-    return Outcome(_report(block, repair, block.strands), None)
+    levels = tuple(
+        LevelReport(
+            symbols=level.symbols,
+            parity=level.codewords * level.parity,
+            erased=level.symbols,
+            corrected=0,
+            margin=1 - level.symbols / level.codewords / level.parity,
+        )
+        for level in block.levels
+    )
+    return Outcome(_report(block, levels, False, block.strands), None)
 
 
-def _repair(scheme: Scheme, block: Block, draft: Draft) -> Outcome:
-    repair = blocks.decode(scheme, block, canvases.read_bits(draft.canvas, scheme))
-    outcome = Outcome(_report(block, repair, canvases.count_missing(draft.canvas)), repair.payload)
-    if repair.payload is None:
-        outcome = outcome._replace(survey=canvases.survey(draft.canvas, scheme))
-    if draft.placers is None:
-        return outcome
-    truth = None if repair.payload is None else blocks.encode(scheme, block.index, repair.payload)
-    picture = pictures.finish(draft.placers, draft.canvas, scheme, truth)
-    return outcome._replace(picture=picture)
+def _repair(draft: Draft, effort: Effort, salvage: bool) -> Outcome:
+    scheme, block, canvas, payload = draft.scheme, draft.block, draft.canvas(), None
+    received = blocks.receive(scheme, block, canvases.read_bits(canvas, scheme))
+    for level in draft.levels:
+        if not level.is_revealed:
+            level.repair(received, go_on=salvage)
+    if all(level.is_repaired for level in draft.levels):
+        payload = blocks.payload_of(scheme, block, [level.symbols for level in draft.levels])
+    levels = tuple(map(_level_report, draft.levels))
+    report = _report(block, levels, payload is not None, canvases.count_missing(canvas))
+    outcome = Outcome(report, payload)
+    if payload is None and salvage:
+        outcome = outcome._replace(survey=canvases.survey(canvas, scheme))
+    if effort.pictures:
+        truth = None if payload is None else blocks.encode(scheme, block.index, payload)
+        outcome = outcome._replace(picture=draft.picture(truth))
+    return outcome
 
 
-def _report(block: Block, repair: Repair, missing: int) -> BlockReport:
-    margin = 1 - int((repair.erasures + 2 * repair.errors).max()) / block.parity
-    return BlockReport(
-        index=block.index,
-        restored=repair.payload is not None,
-        symbols=block.symbols,
-        parity=block.codewords * block.parity,
+def _level_report(repair: LevelRepair) -> LevelReport:
+    return LevelReport(
+        symbols=repair.level.symbols,
+        parity=repair.level.codewords * repair.level.parity,
         erased=int(repair.erasures.sum()),
         corrected=int(repair.errors.sum()),
-        margin=min(margin, 0.0) if repair.payload is None else margin,
+        margin=repair.margin if repair.is_repaired else min(repair.margin, 0.0),
+    )
+
+
+def _report(
+    block: Block, levels: tuple[LevelReport, ...], restored: bool, missing: int
+) -> BlockReport:
+    margins = [level.margin for level in levels]
+    # The levels after one that is lost never had its help, so they say nothing of the shortfall.
+    margin = min(margins) if restored else next((m for m in margins if m <= 0), 0.0)
+    return BlockReport(
+        index=block.index,
+        restored=restored,
+        symbols=block.symbols,
+        parity=sum(level.parity for level in levels),
+        erased=sum(level.erased for level in levels),
+        corrected=sum(level.corrected for level in levels),
+        margin=margin,
         strands=block.strands,
         missing_strands=missing,
+        levels=levels,
     )

@@ -15,7 +15,7 @@ BATCH = 1 << 21  # symbols: tens of milliseconds of work, against about one to h
 _LONGEST = 65535
 _SAMPLED = 64  # batches
 
-# What has become of a fragment. It only ever rises.
+# What has become of a fragment. It only ever rises, unless the fragment is lifted off again.
 OPEN = 0
 PLACED = 1  # but it may still link other reads
 DONE = 2
@@ -86,6 +86,12 @@ class Rest:
         before = states[numbers]
         states[numbers] = np.maximum(before, state)
         return int(np.count_nonzero(before == OPEN))
+
+    def reopen(self, numbers: Array) -> int:
+        """These were placed wrongly. Return how many of them had not been open."""
+        numbers, states = np.unique(numbers), np.frombuffer(self._states, np.uint8)
+        before, states[numbers] = states[numbers], OPEN
+        return int(np.count_nonzero(before != OPEN))
 
     def close(self) -> None:
         self._spool.close()

@@ -13,10 +13,10 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array
 from dnacodec.pool import UNLABELLED
 from dnacodec.reassembly.mixed import windows
-from dnacodec.reassembly.mixed.locate import SURE, locate
+from dnacodec.reassembly.mixed.locate import LIFTABLE, SURE, locate, needed_bits
 from dnacodec.reassembly.mixed.windows import Windows
 from dnacodec.reassembly.reads.adapter import without_adapters
-from dnacodec.reassembly.stretches import Stretches
+from dnacodec.reassembly.stretches import NO_SOURCE, Stretches
 from dnacodec.restore.counts import Counts, Step
 from dnacodec.restore.rest import DONE, OPEN, PLACED, Batch, Rest
 from dnacodec.workers import Workers
@@ -24,13 +24,22 @@ from dnacodec.workers import Workers
 # Flawless reads after which a strand needs no more. Two outvote one whose errors passed a check,
 # and more than two let a second archive with the same ID show itself.
 _FIRM = 4
+_MOSTLY = 0.9  # once this share of the strands is firm, a read's error is not worth correcting
 
 _index_lock = Lock()
+
+
+class _Job(NamedTuple):
+    batch: Batch
+    rivals: int  # symbols routed so far
+    mends: bool
 
 
 class _Routed(NamedTuple):
     placements: Stretches
     is_alone: Array  # of each placement: its fragment has no room for another strand
+    # Of each too. One that is not may be luck, among so many fragments, and is never painted.
+    is_sure: Array
     states: Array  # of each fragment in the batch
     batch: Batch  # those that are not DONE; for a batch from a Rest, just its numbers
 
@@ -46,40 +55,45 @@ class Routing:
     def __init__(self, header: Header, strands: range, rest: Rest, workers: Workers) -> None:
         self._header, self._strands, self._rest, self._workers = header, strands, rest, workers
         self._flawless = np.zeros(len(strands), np.int32)  # reads of each strand
+        self._symbols = 0  # routed so far
         self.let_go = LetGo(np.zeros(strands.stop, np.int32), 0)
-        self.symbols = 0  # routed so far
 
     def route(self, batches: Iterable[Batch]) -> Iterator[Step]:
-        jobs = map(self._with_rivals, batches)
+        # It is fixed for the whole call, or it would depend on how far the workers read ahead.
+        mends = bool(np.mean(self._flawless >= _FIRM) < _MOSTLY)
+        jobs = (self._job(batch, mends) for batch in batches)
         for routed in self._workers.map(_route, jobs, self._header, self._strands):
             placed = self._put_aside(routed)
-            yield Step(self._needed(routed.placements), Counts(placed=placed))
+            yield Step(self._needed(routed), Counts(placed=placed))
 
-    def _with_rivals(self, batch: Batch) -> tuple[Batch, int]:
-        self.symbols += len(batch.pool.symbols)
-        return batch, self.symbols
+    def _job(self, batch: Batch, mends: bool) -> _Job:
+        self._symbols += len(batch.pool.symbols)
+        return _Job(batch, self._symbols, mends)
 
     def _put_aside(self, routed: _Routed) -> int:
         """Keep the fragments that may yet be of use. Return how many were newly placed."""
         places, states, batch = routed.placements.places, routed.states, routed.batch
         if batch.numbers is not None:
             placed = sum(self._rest.mark(batch.numbers[states == s], s) for s in (PLACED, DONE))
+            sources = batch.numbers
         else:
             kept, states = states != DONE, states.copy()
             states[places["fragment"][self._is_firm(places) & routed.is_alone]] = DONE
+            sources = self._rest.fragments + np.cumsum(states != DONE) - 1
             self._rest.add(batch.pool.where(states[kept] != DONE), states[states != DONE])
             placed = int(np.count_nonzero(states != OPEN))
+        places["source"] = np.where(states == DONE, NO_SOURCE, sources)[places["fragment"]]
         reads, total = self.let_go
         _count(reads, places["strand"][states[places["fragment"]] == DONE])
         self.let_go = LetGo(reads, total + np.count_nonzero(states == DONE))
         return placed
 
-    def _needed(self, placements: Stretches) -> Stretches:
-        places = placements.places
-        firm = self._is_firm(places)
-        flawless = places["strand"][places["passed"] == self._header.scheme.shape.leaves]
-        _count(self._flawless, flawless - self._strands.start)
-        return placements.take(np.flatnonzero(~firm)) if firm.any() else placements
+    def _needed(self, routed: _Routed) -> Stretches:
+        places = routed.placements.places
+        is_needed = routed.is_sure & ~self._is_firm(places)
+        is_flawless = routed.is_sure & (places["passed"] == self._header.scheme.shape.leaves)
+        _count(self._flawless, places["strand"][is_flawless] - self._strands.start)
+        return routed.placements.where(is_needed)
 
     def _is_firm(self, places: Array) -> Array:
         firm: Array = self._flawless[places["strand"] - self._strands.start] >= _FIRM
@@ -100,21 +114,23 @@ _cached_index = lru_cache(maxsize=1)(windows.of_strands)
 forget_index = _cached_index.cache_clear
 
 
-def _route(header: Header, strands: range, job: tuple[Batch, int]) -> _Routed:
-    (pool, numbers), rivals = job
-    if not header.scheme.trail:  # which may be the adapter, and a whole strand is quickest to place
+def _route(header: Header, strands: range, job: _Job) -> _Routed:
+    (pool, numbers), scheme, index = job.batch, header.scheme, index_of(header.scheme, strands)
+    if not scheme.trail:  # which may be the adapter, and a whole strand is quickest to place
         pool = without_adapters(pool)
-    placements = locate(index_of(header.scheme, strands), pool, SURE, rivals)
+    settings = (SURE if len(scheme.parity.levels) == 1 else LIFTABLE)._replace(mends=job.mends)
+    placements = locate(index, pool, settings, rivals=0)
     places, states = placements.places, np.full(pool.fragments, OPEN, np.uint8)
+    is_whole = places["passed"] == scheme.shape.leaves
+    is_sure = places["evidence"] >= needed_bits(index, settings, job.rivals)
+    is_alone = pool.lengths[places["fragment"]] < 2 * scheme.length
     # A read of part of a strand, or one with errors, may still link the reads around it.
-    states[places["fragment"]] = PLACED
-    whole = places["passed"] == header.scheme.shape.leaves
-    is_alone = pool.lengths[places["fragment"]] < 2 * header.scheme.length
-    states[places["fragment"][whole & is_alone]] = DONE
+    states[places["fragment"][is_sure]] = PLACED
+    states[places["fragment"][is_sure & is_whole & is_alone]] = DONE
 
     unplaced = np.flatnonzero(states == OPEN)
-    states[unplaced[tiles.bearers(pool.take(unplaced), header.to_bytes())]] = DONE
+    states[unplaced[tiles.bearers(pool.take(unplaced), header.tiles)]] = DONE
 
     kept = pool.where((states != DONE) & (numbers is None))
     kept = kept._replace(labels=np.full(kept.fragments, UNLABELLED, np.int32))
-    return _Routed(placements, is_alone, states, Batch(kept, numbers))
+    return _Routed(placements, is_alone, is_sure, states, Batch(kept, numbers))

@@ -6,10 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.header import Header
-from dnacodec.format.scheme import Block, Scheme
+from dnacodec.format.layout import Block
+from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array
 from dnacodec.pool import Pool, groups, joined
+from dnacodec.reassembly import stretches
 from dnacodec.reassembly.labelled import search
+from dnacodec.reassembly.stretches import Stretches
+from dnacodec.restore.blocks import Blocks
 from dnacodec.restore.counts import Counts, Step
 from dnacodec.restore.rest import DONE, PLACED, Batch, Rest
 from dnacodec.spool import Spool
@@ -19,13 +23,18 @@ SPARSEST = 16  # with under 1/16 of its symbols, a block is beyond any redundanc
 
 
 class Budgets(NamedTuple):
-    """In placements tried, so that results are the same on every machine."""
+    """In placements tried for one strand, so that results are the same on every machine."""
 
-    first: int = 4000  # for one strand: enough for all but a few in a hundred, at claimed damage
-    most: int = 2_000_000  # for one strand: its nodes then take 64 MB
-    allowance: int = 16_000  # that one later round may spend, for each strand of the block
+    # A strand of M fragments takes M²/2 even if every step is sure. It is first given this many M².
+    first: int = 8
+    first_at_most: int = 4000
+    growth: int = 4
+    resuming: int = 4000  # from this on, a search resumes after each spot that stops it
+    cheap: int = 16_000  # beyond this, the stages for unlabelled fragments are worth trying first
+    most: int = 2_000_000  # its nodes then take 64 MB
+    allowance: int = 16_000  # that one round may spend, for each strand of the block
     least_allowance: int = 10_000_000  # about a third of a second, which any block is worth
-    hopeless: float = 0.6  # the unsolved share of a large block that no later round could mend
+    hopeless: float = 0.6  # the unsolved share of a large block that no dear round could mend
 
 
 BUDGETS = Budgets()
@@ -33,78 +42,109 @@ BUDGETS = Budgets()
 
 class _Task(NamedTuple):
     block: Block
-    strands: Array  # those to search for
+    strands: Array | None  # those to search for; None for all that the canvas lacks
     budget: int
 
 
 class Searching:
-    def __init__(self, header: Header, fragments: Rest, workers: Workers) -> None:
-        self._header, self._fragments, self._workers = header, fragments, workers
+    def __init__(self, header: Header, fragments: Rest, blocks: Blocks, workers: Workers) -> None:
+        self._header, self._fragments = header, fragments
+        self._blocks, self._workers = blocks, workers
         self._dealt: Spool[Batch] = Spool()
-        self._unsolved: dict[int, _Task] = {}  # by block: where its last budget ran out
+        self._first: dict[int, _Task] = {}  # by block
+        self._next: dict[int, _Task] = {}
+        self._has_known = False
 
-    def first_round(self, blocks: set[int]) -> Iterator[Step]:
-        header, sizes = self._header, dict.fromkeys(sorted(blocks), 0)
+    def deal(self) -> Step:
+        """It comes before any round."""
+        header, placed = self._header, 0
+        sizes = {index: np.zeros(2, np.int64) for index in sorted(self._blocks.open)}
         for batch in self._fragments.batches(up_to=PLACED):
-            for index, share in self._deal(batch):
-                if index in blocks:
+            assert batch.numbers is not None
+            labels, data = batch.pool.labels, header.numbers
+            for index, share in _by_block(header, batch):
+                if index in sizes:
                     self._dealt.add(index, share, share.pool.nbytes)
-                    sizes[index] += len(share.pool.symbols)
-            labels = batch.pool.labels
-            in_header = (labels >= header.data_strands) & (labels < header.strands)
-            yield Step.counting(placed=int(np.count_nonzero(in_header)))
-        tasks = [
-            _Task(block, np.arange(block.first, block.end, dtype=np.int32), BUDGETS.first)
-            for block in map(header.block, filter(sizes.get, sizes))
-            if SPARSEST * sizes[block.index] >= block.strands * header.scheme.length
-        ]
-        yield from self._search(tasks)
+                    sizes[index] += share.pool.fragments, len(share.pool.symbols)
+            in_header = (labels < data.start) | ((labels >= data.stop) & (labels < header.strands))
+            placed += int(np.count_nonzero(in_header))
+        for index, (fragments, symbols) in sizes.items():
+            if (
+                symbols
+                and SPARSEST * symbols
+                >= (block := header.block(index)).strands * header.scheme.length
+            ):
+                budget = int(BUDGETS.first * (fragments / block.strands + 1) ** 2)
+                self._first[index] = _Task(block, None, min(budget, BUDGETS.first_at_most))
+        self._next = dict(self._first)
+        return Step.counting(placed=placed)
 
-    def later_rounds(self, blocks: set[int]) -> Iterator[Iterator[Step]]:
-        """Each gives the unsolved strands of `blocks`, as that set then stands, a larger budget."""
-        while True:
-            harder = (_harder(task) for index, task in self._unsolved.items() if index in blocks)
-            if not (tasks := [task for task in harder if task]):
-                return
+    def start_again(self) -> None:
+        """More is known, so a small budget may now do."""
+        self._next, self._has_known = dict(self._first), True
+
+    def rounds(self, dear: bool) -> Iterator[Iterator[Step]]:
+        """Each gives the unsolved strands a larger one."""
+        while tasks := [
+            task
+            for index, task in self._next.items()
+            if index in self._blocks.open and (dear or task.budget <= BUDGETS.cheap)
+        ]:
             yield self._search(tasks)
 
     def close(self) -> None:
         self._dealt.close()
 
-    def _deal(self, batch: Batch) -> Iterator[tuple[int, Batch]]:
-        assert batch.numbers is not None
-        for index, which in groups(self._header.blocks_of(batch.pool.labels)):
-            is_all = len(which) == batch.pool.fragments
-            yield index, batch if is_all else Batch(batch.pool.take(which), batch.numbers[which])
-
     def _search(self, tasks: list[_Task]) -> Iterator[Step]:
         numbers: dict[int, Array] = {}
 
-        def jobs() -> Iterable[tuple[_Task, Pool]]:
+        def jobs() -> Iterable[tuple[_Task, Stretches, Pool]]:
             for task in tasks:
-                batches = list(self._dealt.read(task.block.index))
-                numbers[task.block.index] = np.concatenate([batch.numbers for batch in batches])
-                yield task, joined(batch.pool for batch in batches)
+                index, gaps = task.block.index, stretches.joined([])
+                if self._has_known:
+                    gaps = self._blocks.open_strands(index)
+                if task.strands is None:
+                    everything = np.arange(task.block.first, task.block.end, dtype=np.int32)
+                    task = task._replace(
+                        strands=gaps.places["strand"].copy() if self._has_known else everything
+                    )
+                batches = list(self._dealt.read(index))
+                numbers[index] = np.concatenate([batch.numbers for batch in batches])
+                yield task, gaps, joined(batch.pool for batch in batches)
 
         results = self._workers.map(_search, jobs(), self._header.scheme)
         for task, found in zip(tasks, results, strict=True):
-            out_of_budget = ~found.solved & (found.tried >= task.budget)
-            self._unsolved[task.block.index] = task._replace(strands=task.strands[out_of_budget])
-            placed = self._fragments.mark(numbers.pop(task.block.index)[found.placed], DONE)
+            index = task.block.index
+            may_gain = found.out_of_budget if task.budget >= BUDGETS.resuming else ~found.solved
+            del self._next[index]
+            if harder := _harder(task, found.placements.places["strand"][may_gain]):
+                self._next[index] = harder
+            placed = self._fragments.mark(numbers.pop(index)[found.placed], DONE)
             yield Step(found.placements, Counts(placed=placed, nodes=int(found.tried.sum())))
 
 
-def _search(scheme: Scheme, job: tuple[_Task, Pool]) -> search.Found:
-    (block, strands, budget), pool = job
-    residues = scheme.residues(block.first, block.strands)[strands - block.first]
-    return search.search(scheme, search.Strands(strands, residues), pool, search.Settings(budget))
+def _by_block(header: Header, batch: Batch) -> Iterator[tuple[int, Batch]]:
+    assert batch.numbers is not None
+    for index, which in groups(header.blocks_of(batch.pool.labels)):
+        is_all = len(which) == batch.pool.fragments
+        yield index, batch if is_all else Batch(batch.pool.take(which), batch.numbers[which])
 
 
-def _harder(task: _Task) -> _Task | None:
-    """The task again with a budget that is worth a round, if there is one."""
-    allowance, unsolved = BUDGETS.allowance * task.block.strands, len(task.strands)
-    is_large = allowance > BUDGETS.least_allowance
-    if not unsolved or (is_large and unsolved > BUDGETS.hopeless * task.block.strands):
+def _search(scheme: Scheme, job: tuple[_Task, Stretches, Pool]) -> search.Found:
+    (block, numbers, budget), gaps, pool = job
+    assert numbers is not None
+    residues = scheme.residues(block.first, block.strands)[numbers - block.first]
+    strands = search.Strands(numbers, residues, gaps)
+    settings = search.Settings(budget, resumes=budget >= BUDGETS.resuming)
+    return search.search(scheme, strands, pool, settings)
+
+
+def _harder(task: _Task, unsolved: Array) -> _Task | None:
+    """The task for the next round, if one is worth it."""
+    allowance = BUDGETS.allowance * task.block.strands
+    budget = BUDGETS.growth * task.budget
+    is_large = allowance > BUDGETS.least_allowance and budget > BUDGETS.cheap
+    if not len(unsolved) or (is_large and len(unsolved) > BUDGETS.hopeless * task.block.strands):
         return None
-    budget = min(max(allowance, BUDGETS.least_allowance) // unsolved, BUDGETS.most)
-    return task._replace(budget=budget) if budget > 2 * task.budget else None
+    budget = min(budget, max(allowance, BUDGETS.least_allowance) // len(unsolved), BUDGETS.most)
+    return _Task(task.block, unsolved, budget) if budget > 2 * task.budget else None

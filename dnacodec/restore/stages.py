@@ -1,9 +1,11 @@
-"""The order of the stages for one section: the cheap ones first, and a repair wherever it may do.
+"""The order of the stages for one section: the cheap ones first, and a repair after each.
 
 labelled fragments → search ───────────────────────────────┐
 the others → route ────────────────────────────────────────┤
-               └ the rest → locate boldly → extend ────────┼→ canvas → Reed-Solomon
+               └ the rest → locate boldly → extend ────────┼→ canvas ⇄ Reed-Solomon
                           → pile → spell → locate ─────────┘
+
+Whenever a repair has made more of the canvas known, the stages start again.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,7 +13,6 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
 from typing import NamedTuple
 
-from dnacodec.codes.alphabets import BINARY
 from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
 from dnacodec.pool import Pool
@@ -22,6 +23,7 @@ from dnacodec.restore.advice import Reads
 from dnacodec.restore.blocks import Blocks
 from dnacodec.restore.counts import Counts, Step
 from dnacodec.restore.measuring import Measured, measure
+from dnacodec.restore.piling import Round
 from dnacodec.restore.repair import Effort, Outcome
 from dnacodec.restore.rest import PLACED, Batch
 from dnacodec.restore.routing import Routing
@@ -29,6 +31,8 @@ from dnacodec.restore.searching import SPARSEST, Searching
 from dnacodec.restore.sections import Section
 from dnacodec.restore.tube import Tube
 from dnacodec.workers import SERIAL, Progress, Workers, no_progress
+
+_Stage = Iterable[Step]  # it does its work as it is read
 
 
 class Schedule(NamedTuple):
@@ -48,6 +52,8 @@ class Schedule(NamedTuple):
     overlapping: float = 1.2
     # If routing placed this share of the fragments, the gaps are filled before anything is piled.
     self_placing: float = 0.25
+    # A level takes one pass over the stages, or three or four if its codewords come singly.
+    most_passes: int = 30
 
 
 SCHEDULE = Schedule()
@@ -80,7 +86,7 @@ def restore(
     with ExitStack() as stack:
         tube = section.tube or stack.enter_context(closing(Tube()))
         blocks = Blocks(section.header, wanted, effort, runners.anywhere, runners.progress)
-        searching = Searching(section.header, tube.labelled, runners.anywhere)
+        searching = Searching(section.header, tube.labelled, blocks, runners.anywhere)
         for part in (blocks, searching):
             stack.callback(part.close)
         stack.callback(routing.forget_index)
@@ -101,24 +107,17 @@ class _Restore:
         self._section, self._scheme = section, header.scheme
         self._tube, self._blocks, self._searching = tube, blocks, searching
         self._effort, self._runners = effort, runners
-        self._strands = range(section.blocks.start * header.scheme.stride, header.data_strands)
+        self._strands = header.numbers[section.blocks.start * header.scheme.stride :]
         self._size = len(self._strands) * header.scheme.width
         self._routing: Routing | None = None
         self._counts = Counts()
+        self._has_known = False
 
     def run(self) -> Restored:
         blocks, tube = self._blocks, self._tube
         stopped_early = self._read()
-        if tube.labelled.fragments:
-            self._paint(self._searching.first_round(blocks.open))
-            blocks.repair()
-        if blocks.open and self._can_route():
-            self._route(self._unsolved_labelled())
-            self._use_the_rest()
-        blocks.repair()
-        for steps in self._searching.later_rounds(blocks.open):
-            self._paint(steps)
-            blocks.repair()
+        self._paint([self._searching.deal()])
+        self._work(self._stages)
         counts = self._counts + Counts(
             fragments=tube.fragments,
             symbols=tube.symbols,
@@ -157,9 +156,9 @@ class _Restore:
         full_pause = max(SCHEDULE.first_full_pause * self._size, SCHEDULE.least_symbols)
         while pool := next(coming, None):
             if tube.symbols >= pause:
-                self._blocks.repair()
+                self._repair()
                 if tube.symbols >= full_pause and not self._effort.thorough:
-                    self._use_the_rest()
+                    self._work(self._stages_for_the_rest)
                     full_pause = SCHEDULE.full_growth * tube.symbols
                 if not self._blocks.open and not self._effort.thorough:
                     return True
@@ -183,21 +182,49 @@ class _Restore:
             self._tube.labelled.mark(numbers, PLACED)
             yield Batch(pool, None)
 
-    def _use_the_rest(self) -> None:
-        can_overlap = self._tube.symbols >= SCHEDULE.overlapping * self._size
-        stages: list[Callable[[], None]]
-        if self._scheme.alphabet == BINARY or not can_overlap:
-            stages = [self._locate_and_extend]
+    def _work(self, stages: Callable[[], Iterator[_Stage]]) -> None:
+        for _ in range(SCHEDULE.most_passes):
+            for stage in stages():
+                self._paint(stage)
+                if self._repair() or not self._blocks.open:
+                    break
+            else:
+                if not self._repair(salvage=True):
+                    return
+            if not self._blocks.open:
+                return
+
+    def _repair(self, salvage: bool = False) -> bool:
+        """Say whether more is known."""
+        news = self._blocks.repair(salvage)
+        self._counts += Counts(placed=-self._tube.loose.reopen(news.lifted))
+        if news.revealed:
+            self._has_known = True
+            self._searching.start_again()
+        return news.revealed
+
+    def _stages(self) -> Iterator[_Stage]:
+        yield from self._searching.rounds(dear=False)
+        if self._can_route():
+            self._route(self._unsolved_labelled())
+            yield from self._stages_for_the_rest()
+        yield from self._searching.rounds(dear=True)
+
+    def _stages_for_the_rest(self) -> Iterator[_Stage]:
+        yield ()  # what was routed may do
+        locate = self._fill_gaps("Locating fragments", filling.locate_boldly)
+        if self._has_known and not self._tube.piling.has_begun:  # or else contigs do this better
+            yield self._fill_gaps("Matching fragments to what is known", filling.match_words)
+        if self._scheme.binary or self._tube.symbols < SCHEDULE.overlapping * self._size:
+            yield locate
         elif self._counts.placed >= SCHEDULE.self_placing * self._tube.fragments:
-            # What `extend` paints from a read with a tail is junk, so for reads it comes last.
-            stages = [self._locate_boldly, self._pile, self._extend]
+            yield locate
+            yield from self._pile()
         else:
-            self._blocks.repair()  # what was routed may do, though it is little of the tube
-            stages = [self._pile, self._locate_boldly, self._extend]
-        for stage in stages:
-            if self._blocks.open and self._tube.loose.has_open():
-                stage()
-                self._blocks.repair()
+            yield from self._pile()
+            yield locate
+        # What it paints from a read with a tail is junk, so for reads it comes last.
+        yield self._fill_gaps("Joining short fragments", filling.fill_holes)
 
     def _route(self, batches: Iterable[Batch]) -> None:
         if self._routing is None:
@@ -205,40 +232,33 @@ class _Restore:
             self._routing = Routing(header, self._strands, self._tube.loose, workers)
         self._paint(self._routing.route(batches))
 
-    def _locate_and_extend(self) -> None:
-        self._locate_boldly()
-        self._extend()
+    def _fill_gaps(self, name: str, stage: Callable[..., _Stage]) -> _Stage:
+        if self._tube.loose.has_open():
+            self._runners.progress(name, 0, None)
+            gaps, workers = self._blocks.gaps(), self._runners.anywhere
+            yield from stage(self._scheme, self._strands, gaps, self._tube.loose, workers)
 
-    def _locate_boldly(self) -> None:
-        self._fill_gaps("Locating fragments", filling.locate_boldly)
-
-    def _extend(self) -> None:
-        self._fill_gaps("Joining short fragments", filling.join_to_ends)
-
-    def _fill_gaps(self, name: str, stage: Callable[..., Iterator[Step]]) -> None:
-        self._runners.progress(name, 0, None)
-        gaps, workers = self._blocks.gaps(), self._runners.anywhere
-        self._paint(stage(self._scheme, self._strands, gaps, self._tube.loose, workers))
-
-    def _pile(self) -> None:
-        blocks, progress = self._blocks, self._runners.progress
-        for piled in self._tube.piling.rounds(self._runners.here, progress):
-            progress("Locating contigs", 0, None)
-            piled.set_aside(self._section.header)
-            self._paint(piled.place_contigs(routing.index_of(self._scheme, self._strands), SURE))
-            self._paint(piled.place_contigs(self._in_gaps(), HOPEFUL))
-            blocks.repair()
-            if blocks.open:
-                progress("Spelling lone reads", 0, None)
-                self._paint(piled.place_lone_reads(self._in_gaps()))
-                blocks.repair()
-            if not blocks.lost:
+    def _pile(self) -> Iterator[_Stage]:
+        if not self._tube.loose.has_open():
+            return
+        for piled in self._tube.piling.rounds(self._runners.here, self._runners.progress):
+            yield self._place_contigs(piled)
+            self._runners.progress("Spelling lone reads", 0, None)
+            yield piled.place_lone_reads(self._in_gaps())
+            if not self._blocks.lost:
                 return
+
+    def _place_contigs(self, piled: Round) -> _Stage:
+        self._runners.progress("Locating contigs", 0, None)
+        piled.set_aside(self._section.header)
+        if not self._has_known:
+            yield from piled.place_contigs(routing.index_of(self._scheme, self._strands), SURE)
+        yield from piled.place_contigs(self._in_gaps(), HOPEFUL)
 
     def _in_gaps(self) -> windows.Windows:
         return windows.of_gaps(self._scheme, self._strands, self._blocks.gaps())
 
-    def _paint(self, steps: Iterable[Step]) -> None:
+    def _paint(self, steps: _Stage) -> None:
         for placements, counts in steps:
             self._blocks.add(placements)
             self._counts += counts + Counts(placements=len(placements.places))
@@ -248,5 +268,5 @@ class _Restore:
         return self._scheme.addressed and fits and SPARSEST * self._tube.symbols >= self._size > 0
 
     def _require_same_alphabet(self) -> None:
-        if self._tube.binary not in (None, self._scheme.alphabet == BINARY):
+        if self._tube.binary not in (None, self._scheme.binary):
             raise FormatError("the archive's header and its fragments differ in their alphabet")

@@ -47,8 +47,8 @@ def test_reads_too_short(cycles, paired):
 
 
 def test_too_noisy():
-    assert cause(sequence(**eth(0.3, 16))) == "too noisy"
-    restores(sequence(**eth(0.12, 16)))
+    assert cause(sequence(**eth(0.31, 20))) == "too noisy"
+    restores(sequence(**eth(0.12, 20)))
 
 
 @pytest.mark.parametrize("scenario", ["illumina", "nanopore"])

@@ -12,7 +12,7 @@ from dnacodec.restore.headers import HeaderSearch
 
 
 def with_one_tag(number):
-    headers = (Header(replace(PROFILES["oligo"].scheme, salt=salt), 5000) for salt in count())
+    headers = (Header(replace(PROFILES["oligo"].plain, salt=salt), 5000) for salt in count())
     messages = (header.to_bytes() for header in headers)
     return sorted(islice((message for message in messages if message[-1] & 127 == 5), number))
 

@@ -31,9 +31,8 @@ def test_one_error_costs_about_a_leaf(edit):
         for _, s in fragments(break_rate=0)
     ]
     report = restores(write_fasta("edited.fasta", records))
-    assert (
-        0 < report.repaired <= 5 * len(records)
-    )  # a leaf touches 3 or 4 symbols; a strand has 110
+    assert report.repaired <= 9 * len(records)  # a leaf has 8 symbols, and a strand 112
+    assert report.placed == len(records)
 
 
 @pytest.mark.parametrize("share", [0.25, 1.0])

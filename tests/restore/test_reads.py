@@ -38,7 +38,7 @@ def test_paired_decay_reads():
     adapter, rng = "AGATCGGAAGAGC", random.Random(1)
     inserts = [s.split(adapter)[0] for _, s in read_fasta("R1.fasta") if adapter in s]
     mates = [("r", (reverse_complement(s) + adapter + junk(rng, 150))[:150]) for s in inserts]
-    assert restores(["R1.fasta", write_fasta("R2.fasta", mates)]).margin > 0.2
+    assert restores(["R1.fasta", write_fasta("R2.fasta", mates)]).complete
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from strands import Strands
+from strands import Strands, levelled
 
 from dnacodec.format.blocks import CHECKSUM_SIZE
 from dnacodec.format.header import Header
@@ -42,7 +42,8 @@ def mutated(strands, seed, copies, errors, breaks):
     st.integers(0, 10**6),
 )
 def test_mutated_strands_keep_the_kernels_in_bounds(profile, flanks, copies, errors, breaks, seed):
-    strands = Strands(profile, 300, None if profile.startswith("torn") else flanks, seed)
+    scheme = levelled(profile) if seed % 2 else profile
+    strands = Strands(scheme, 300, None if profile.startswith("torn") else flanks, seed)
     pool = mutated(strands, seed, copies, errors, breaks)
     section = Section(Header(strands.scheme, 300 + CHECKSUM_SIZE), range(1), True, None, [pool])
     with restore(section, [0], Effort(thorough=True, pictures=True), ALONE) as restored:
