@@ -68,7 +68,7 @@ def trial(clusters: list[Cluster], redundancy: float, depth: float, seed: int) -
     with tempfile.TemporaryDirectory() as name:
         data, order, run = (Path(name, file) for file in ("data", "order.txt", "reads.txt"))
         code = {"profile": "decay", "strand_length": 108, "redundancy": redundancy}
-        dnacodec.pack(random_file(data, SIZE, seed), order, **code)  # type: ignore[arg-type]
+        dnacodec.pack(random_file(data, SIZE, seed), order, format_version=1, **code)  # type: ignore[arg-type]
         strands, reads = order.read_text().split(), []
         for strand, which in zip(
             strands, rng.integers(0, len(clusters), len(strands)), strict=True

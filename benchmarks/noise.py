@@ -14,8 +14,8 @@ import dnacodec
 
 Options = dict[str, Any]
 ETH_SIZE, PHOTOLITH_SIZE = 19_456, 51_632
-DENSE: Options = {"profile": "decay", "redundancy": 0.02}
-OLIGO: Options = {"profile": "oligo", "primers": PRIMERS}
+DENSE: Options = {"profile": "decay", "redundancy": 0.02, "format_version": 1}
+OLIGO: Options = {"profile": "oligo", "primers": PRIMERS, "format_version": 1}
 SHORT: Options = DENSE | {"d_sec": 14, "m": 8}
 
 
@@ -79,7 +79,7 @@ def challenge() -> None:
     """The photolithography challenge at its full size."""
     with tempfile.TemporaryDirectory() as folder:
         data, whole, reads = (Path(folder, name) for name in ("data", "a.dnac", "b.dnac"))
-        code = "--profile", "photolith", "--redundancy", 0.1
+        code = "--profile", "photolith"
         packed = command("pack", random_file(data, 10**7), "-o", whole, *code, "--json", "--quiet")
         command("degrade", whole, "-o", reads, "--scenario", "photolith", "--seed", 1)
         result = restore(reads, data)
@@ -98,7 +98,7 @@ def single() -> None:
             for step in range(3, 20):
                 damage = {"mix": True} | dict.fromkeys(kinds, step / 1000 / len(kinds))
                 name = f"{profile}, {step / 1000:.1%} {' and '.join(kinds)}"
-                if trials(name, 96_000, {"profile": profile}, damage, 5) < 5:
+                if trials(name, 96_000, {"profile": profile, "format_version": 1}, damage, 5) < 5:
                     break
 
 

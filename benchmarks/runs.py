@@ -5,31 +5,20 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from common import MIB, PRIMERS, Run, dnacodec, median, random_file, release, restore, row, run
 
 READS = 50_000_000
 
 
-def sequenced(
-    folder: Path, size: int, copies: int, name: str = "reads.fastq", seed: int = 1
-) -> Path:
+def sequenced(folder: Path, size: int, copies: int) -> Path:
     """Illumina reads of folder/data, in format 1, so that the first release reads them too."""
-    data, whole, reads = random_file(folder / "data", size), folder / "whole.dnac", folder / name
-    dnacodec("pack", data, "-o", whole, "--profile", "oligo", "--primers", PRIMERS, "--force")
-    dnacodec(
-        "degrade",
-        whole,
-        "-o",
-        reads,
-        "--scenario",
-        "illumina",
-        "--copies",
-        copies,
-        "--seed",
-        seed,
-        "--force",
-    )
-    return reads
+    data, whole = random_file(folder / "data", size), folder / "whole.dnac"
+    code = "--profile", "oligo", "--primers", PRIMERS, "--format-version", 1
+    dnacodec("pack", data, "-o", whole, *code, "--force")
+    damage = "--scenario", "illumina", "--copies", copies, "--seed", 1
+    dnacodec("degrade", whole, "-o", folder / "reads.fastq", *damage, "--force")
+    return folder / "reads.fastq"
 
 
 def show(name: str, result: Run, *more: str) -> None:
@@ -46,21 +35,18 @@ def side_by_side(folder: Path) -> None:
 
 
 def deep(folder: Path) -> None:
-    """The run is in several files, since `degrade` shuffles each in memory."""
-    (folder / "run").mkdir()
-    for seed in range(5):
-        sequenced(folder, MIB, 229, f"run/{seed}.fastq", seed)
-    show("unpack, from files", restore(folder / "run", folder / "data", repeats=3))
-    script = 'cat "$1"/run/* | "$0" -m dnacodec unpack - -o "$1"/out --force'
+    reads = sequenced(folder, MIB, 1141)
+    show("unpack, from a file", restore(reads, folder / "data", repeats=3))
+    script = 'cat "$1"/reads.fastq | "$0" -m dnacodec unpack - -o "$1"/out --force'
     show(
         "unpack, from a pipe",
         median(run("sh", "-c", script, sys.executable, folder) for _ in range(3)),
     )
     for name in ("verify", "info"):
-        result = dnacodec(name, folder / "run", "--json", "--quiet")
-        reads = json.loads(result.output)["fragments"]
-        assert reads >= READS
-        show(f"{name}, {reads:,} reads", result, f"{reads / result.seconds:,.0f} reads/s")
+        result = dnacodec(name, reads, "--json", "--quiet")
+        count = json.loads(result.output)["fragments"]
+        assert count >= READS
+        show(f"{name}, {count:,} reads", result, f"{count / result.seconds:,.0f} reads/s")
 
 
 def large(folder: Path) -> None:
@@ -70,16 +56,30 @@ def large(folder: Path) -> None:
     show("gzip -1 on the FASTQ of 20 MiB at 5×", gzip)
     show("20 MiB at 5×", first, f"{gzip.seconds / first.seconds:.2f} times as fast")
 
-    # As many reads, in five files of 1× each. They share no abundances, so fewer strands go unseen.
-    (folder / "run").mkdir()
-    for seed in range(5):
-        sequenced(folder, 200 * 10**6, 1, f"run/{seed}.fastq", seed)
-    second = restore(folder / "run", folder / "data")
+    second = restore(sequenced(folder, 200 * 10**6, 5), folder / "data")
     show("200 MB at 5×", second, f"{second.seconds / first.seconds:.1f} times as long")
 
 
+def skewed(folder: Path) -> None:
+    """1000 reads a strand, with lognormal abundance, against the first 30 of each strand."""
+    order, copies, reads = (folder / name for name in ("order.txt", "copies.txt", "reads.dnac"))
+    code = "--profile", "oligo", "--primers", PRIMERS
+    dnacodec("pack", random_file(folder / "data", 19_456), "-o", order, *code)
+    strands, rng = order.read_text().split(), np.random.default_rng(1)
+    weights = rng.lognormal(sigma=2, size=len(strands))
+    counts = rng.multinomial(1000 * len(strands), weights / weights.sum())
+    for rate in (0.001, 0.02):
+        errors = "--substitution", rate, "--insertion", rate, "--deletion", rate
+        for name, depths in (("first 30", counts.clip(max=30)), ("all", counts)):
+            copies.write_text("\n".join(np.repeat(np.array(strands, object), depths)))
+            dnacodec("degrade", copies, "-o", reads, *errors, "--mix", "--seed", 1, "--force")
+            result = dnacodec("verify", reads, "--json", "--quiet")
+            margin = json.loads(result.output)["margin"]
+            show(f"{3 * rate:.1%} errors, {name}", result, f"margin {margin:.1%}")
+
+
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (side_by_side, deep, large)}
+    PARTS = {part.__name__: part for part in (side_by_side, deep, large, skewed)}
     for part in sys.argv[1:] or PARTS:
         with tempfile.TemporaryDirectory() as name:
             PARTS[part](Path(name))

@@ -1,89 +1,154 @@
-"""The profiles, and how the options of `pack` turn one into a scheme."""
+"""The profiles: each is a promise about damage, and the codes that keep it at every size."""
 
 from dataclasses import replace
+from functools import cache
+from math import ceil, log2
 from typing import NamedTuple
 
+import numpy as np
+
 from dnacodec.channel.model import Channel
-from dnacodec.codes.alphabets import ALPHABETS, BINARY, CONSTRAINED, DNA, symbol_count
-from dnacodec.codes.shape import MAX_LENGTH, Shape
-from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
-from dnacodec.errors import UsageError, require_range
-from dnacodec.format import tiles
-from dnacodec.format.header import VERSION, Header
-from dnacodec.format.scheme import (
-    BLOCK_SIZE,
-    MAX_REDUNDANCY,
-    REDUNDANCY_UNIT,
-    WORD_LEAF,
-    Scheme,
-    can_address,
-)
+from dnacodec.codes.alphabets import BINARY, CONSTRAINED, DNA
+from dnacodec.codes.shape import Shape
+from dnacodec.errors import UsageError
+from dnacodec.format.header import MAX_BLOCKS, Header
+from dnacodec.format.layout import REDUNDANCY_UNIT, Parity, share_of
+from dnacodec.format.scheme import BLOCK_SIZE, VERSIONS, WORD_LEAF, Scheme
 from dnacodec.reassembly.mixed.locate import can_locate
 from dnacodec.reports import ArchiveReport, ProfileReport
 
 DEFAULT = "tube"
-_SHORTER_LEAVES = (14, 7)  # data bits; with their parity both fill whole bases
-_ADDRESS_BITS = 42  # that a strand should carry: enough for a gigabyte
 _OVERHEAD = 200  # bytes that one file of 1 MiB gains on its way into a block, about
+_SIZES = [1 << exponent for exponent in range((MAX_BLOCKS * BLOCK_SIZE).bit_length())]
+
+
+class Fitted(NamedTuple):
+    """A code for format 2, whose levels grow with the archive, as its addresses do."""
+
+    d_sec: int
+    m: int
+    redundancy: int
+    # The levels, by log₂ of the size in bytes. Those of other sizes lie in between.
+    levels: dict[int, tuple[int, ...]]
+    doublings: int = 0
+
+    def parity_for(self, exponent: int) -> Parity:
+        columns = zip(*self.levels.values(), strict=True)
+        roots = (ceil(np.interp(exponent, list(self.levels), column)) for column in columns)
+        return Parity(self.redundancy, tuple(roots), self.doublings)
 
 
 class Profile(NamedTuple):
-    scheme: Scheme
     survives: str
     channels: tuple[Channel, ...]  # the same claim, as something to run
+    plain: Scheme  # of one level. In format 1 it is frozen.
+    fitted: tuple[Fitted, ...] = ()  # for ever larger archives
+
+    def scheme_for(self, size: int) -> Scheme:
+        """In format 2, for an archive of `size` bytes. Sizes within a factor of √2 share one."""
+        if not self.fitted:
+            return replace(self.plain, version=2)
+        exponent = round(log2(size))
+        code = next((code for code in self.fitted if exponent <= max(code.levels)), self.fitted[-1])
+        shape = Shape(code.d_sec, code.m, 2, "compact", rooted=False)
+        return replace(self.plain, shape=shape, parity=code.parity_for(exponent), version=2)
 
 
 def _row(alphabet: str, d_sec: int, m: int, redundancy: int) -> Scheme:
     """A row of leaves. In a mixed pool a root would check nothing, so only binary rows have one."""
-    return Scheme(Shape(d_sec, m, 2, "compact", alphabet == BINARY), alphabet, True, redundancy)
+    shape = Shape(d_sec, m, 2, "compact", rooted=alphabet == BINARY)
+    return Scheme(shape, alphabet, True, Parity(redundancy))
 
 
+# Levels were measured up to 2²⁴ bytes, at a tenth more than the claimed damage. Beyond that they
+# follow the trend.
+_TUBE_LEVELS = {
+    16: (30, 14, 8, 4, 1),
+    20: (36, 15, 9, 4, 1),
+    25: (42, 19, 11, 6, 3),
+    36: (52, 28, 18, 11, 7),
+}
+_HARSH_LEVELS = {
+    16: (33, 26, 20, 14, 8),
+    20: (39, 29, 22, 15, 8),
+    25: (44, 36, 27, 18, 11),
+    36: (55, 48, 38, 27, 17),
+}
 PROFILES = {
     "paper": Profile(
-        Scheme(Shape(185, 3, 3, "staircase"), BINARY, False, 130),
         "labelled; α = 0.05",
         (Channel(alpha=0.05),),
+        Scheme(Shape(185, 3, 3, "staircase"), BINARY, False, Parity(130)),
     ),
-    "torn-light": Profile(_row(BINARY, 128, 15, 110), "labelled; α = 0.05", (Channel(alpha=0.05),)),
-    "torn-medium": Profile(_row(BINARY, 48, 37, 200), "labelled; α = 0.1", (Channel(alpha=0.1),)),
-    "torn-heavy": Profile(_row(BINARY, 12, 125, 560), "labelled; α = 0.2", (Channel(alpha=0.2),)),
+    "torn-light": Profile(
+        "labelled; α = 0.05",
+        (Channel(alpha=0.05),),
+        _row(BINARY, 128, 15, 110),
+        (Fitted(254, 8, 10, {20: (28, 11, 4, 2, 1)}),),
+    ),
+    "torn-medium": Profile(
+        "labelled; α = 0.1",
+        (Channel(alpha=0.1),),
+        _row(BINARY, 48, 37, 200),
+        (Fitted(96, 20, 10, {20: (26, 15, 9, 4, 2)}),),
+    ),
+    "torn-heavy": Profile(
+        "labelled; α = 0.2",
+        (Channel(alpha=0.2),),
+        _row(BINARY, 12, 125, 560),
+        (Fitted(30, 57, 20, {20: (37, 30, 22, 13, 5)}),),
+    ),
     "tube": Profile(
-        _row(DNA, 42, 42, 1100),
         "mixed; 0.003 breaks/nt, 2% of fragments lost and 0.1% substitutions, together",
         (Channel(break_rate=0.003, loss=0.02, substitution=0.001, mix=True),),
+        _row(DNA, 42, 42, 1100),
+        (Fitted(128, 14, 500, _TUBE_LEVELS),),
     ),
     "tube-harsh": Profile(
-        _row(DNA, 14, 112, 950), "mixed; 0.009 breaks/nt", (Channel(break_rate=0.009, mix=True),)
+        "mixed; 0.009 breaks/nt",
+        (Channel(break_rate=0.009, mix=True),),
+        _row(DNA, 14, 112, 950),
+        (Fitted(48, 37, 100, _HARSH_LEVELS),),
     ),
     "oligo": Profile(
-        _row(CONSTRAINED, WORD_LEAF, 7, 1650),
         "reads; Illumina at 4× with 6% of strands unseen, or 15% errors at 30×",
         (Channel(scenario="illumina"), Channel(scenario="nanopore", error_rate=0.15)),
+        _row(CONSTRAINED, WORD_LEAF, 7, 1650),
     ),
     "decay": Profile(
-        _row(DNA, 32, 8, 1000), "reads; the decay channel at 30×", (Channel(scenario="decay"),)
+        "reads; the decay channel at 30×",
+        (Channel(scenario="decay"),),
+        _row(DNA, 32, 8, 1000),
+        (
+            Fitted(48, 6, 450, {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}, 1),
+            # Six leaves cannot address a larger archive.
+            Fitted(32, 8, 450, {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}, 1),
+        ),
     ),
     "photolith": Profile(
-        _row(DNA, 12, 10, 250),
         "reads; the photolithography channel at 50×",
         (Channel(scenario="photolith"),),
+        _row(DNA, 12, 10, 250),
+        (Fitted(12, 10, 250, {20: (0,), 23: (17,)}, 1),),
     ),
 }
 
 
 def profiles() -> tuple[ProfileReport, ...]:
     """Each profile, its density, and the damage that it is measured to survive."""
-    return tuple(
-        ProfileReport(
+    reports = []
+    for name, profile in PROFILES.items():
+        scheme = profile.scheme_for(BLOCK_SIZE)
+        report = ProfileReport(
             name=name,
             alphabet=scheme.alphabet,
             strand_length=scheme.length,
-            redundancy=scheme.redundancy / REDUNDANCY_UNIT,
+            redundancy=scheme.parity.redundancy / REDUNDANCY_UNIT,
             density=8 * BLOCK_SIZE / Header(scheme, BLOCK_SIZE + _OVERHEAD).symbols,
-            survives=survives,
+            survives=profile.survives,
         )
-        for name, (scheme, survives, _) in PROFILES.items()
-    )
+        reports.append(report)
+    return tuple(reports)
 
 
 def profile_named(name: str) -> Profile:
@@ -94,18 +159,17 @@ def profile_named(name: str) -> Profile:
 
 def describe(header: Header) -> ArchiveReport:
     scheme, shape = header.scheme, header.scheme.shape
-    bare = replace(scheme, lead=0, trail=0, salt=0)
     return ArchiveReport(
         id=header.name,
-        format_version=VERSION,
-        profile=next((name for name, known in PROFILES.items() if known.scheme == bare), None),
+        format_version=scheme.version,
+        profile=_names().get(replace(scheme, lead=0, trail=0, salt=0)),
         alphabet=scheme.alphabet,
         d_sec=shape.d_sec,
         m=shape.m,
         layers=shape.layers,
         parity=shape.parity,
-        redundancy=scheme.redundancy / REDUNDANCY_UNIT,
-        needs_labels=not can_locate(scheme, header.data_strands),
+        redundancy=scheme.parity.redundancy / REDUNDANCY_UNIT,
+        needs_labels=not can_locate(scheme, len(header.numbers)),
         primer_lengths=(scheme.lead, scheme.trail),
         strand_length=scheme.length,
         strands=header.strands,
@@ -113,75 +177,15 @@ def describe(header: Header) -> ArchiveReport:
         blocks=header.blocks,
         stored_bytes=header.size,
         density=8 * header.size / header.symbols,
+        levels=tuple(map(share_of, scheme.parity.levels)),
     )
 
 
-def choose_scheme(
-    profile: str,
-    alphabet: str | None,
-    redundancy: float | None,
-    strand_length: int | None,
-    flanks: tuple[int, int],
-    code: dict[str, int | str],
-) -> Scheme:
-    """A profile's scheme, changed by whichever options are given. `code` holds a Shape's fields."""
-    base = profile_named(profile).scheme
-    alphabet = base.alphabet if alphabet is None else alphabet
-    if alphabet not in ALPHABETS:
-        raise UsageError(f"alphabet must be one of {', '.join(ALPHABETS)}, not {alphabet!r}")
-    if alphabet == BINARY and any(flanks):
-        raise UsageError("primers need a DNA alphabet")
-    if redundancy is not None:
-        require_range("redundancy", redundancy, 0, MAX_REDUNDANCY)
-
-    shape = base.shape
-    if alphabet == CONSTRAINED != base.alphabet:
-        words = shape.n // WORD_BITS if base.alphabet == BINARY else base.length // WORD_LENGTH
-        shape = Shape(WORD_LEAF, words, 2, "compact", rooted=False)
-    rooted = alphabet != CONSTRAINED and (shape.rooted or "layers" in code)
-    shape = replace(shape, rooted=rooted, **code)  # type: ignore[arg-type]
-    if strand_length is not None:
-        least = tiles.tile_length(alphabet == BINARY) + sum(flanks)
-        require_range("the strand length, with any primers,", strand_length, least, MAX_LENGTH)
-        shape = _fit(shape, alphabet, strand_length - sum(flanks), code)
-    spare = base.redundancy if redundancy is None else round(redundancy * REDUNDANCY_UNIT)
-    addressed = can_address(shape, alphabet)
-    return Scheme(shape, alphabet, addressed, spare, *flanks)
-
-
-def _fit(shape: Shape, alphabet: str, length: int, given: dict[str, int | str]) -> Shape:
-    """The longest code like `shape` in `length` symbols. What the user gave stays as it is."""
-    if shape.layers != 2 or "m" in given:
-        fitted = shape if "d_sec" in given else _longest(shape, "d_sec", alphabet, length)
-    else:
-        fitted = _longest(shape, "m", alphabet, length)
-        # A short strand has few leaves, so it needs more check bits in each stretch.
-        for d_sec in _SHORTER_LEAVES if can_address(shape, alphabet) and not given else ():
-            enough = fitted and fitted.m * fitted.d_sec.bit_length() >= _ADDRESS_BITS
-            shorter = replace(shape, d_sec=d_sec)
-            if (
-                not enough
-                and alphabet != CONSTRAINED
-                and d_sec < shape.d_sec
-                and can_address(shorter, alphabet)
-            ):
-                fitted = _longest(shorter, "m", alphabet, length)
-    if fitted is None or symbol_count(alphabet, fitted.n) > length:
-        raise UsageError(f"this code does not fit a strand of {length} symbols, without primers")
-    return fitted
-
-
-def _longest(shape: Shape, field: str, alphabet: str, length: int) -> Shape | None:
-    """Bisect for the largest value of one field."""
-    best, low, high = None, 1, MAX_LENGTH
-    while low <= high:
-        middle = (low + high) // 2
-        try:
-            trial = replace(shape, **{field: middle})  # type: ignore[arg-type]
-        except UsageError:
-            trial = None
-        if trial and symbol_count(alphabet, trial.n) <= length:
-            best, low = trial, middle + 1
-        else:
-            high = middle - 1
-    return best
+@cache
+def _names() -> dict[Scheme, str]:
+    """A header holds a scheme, and no name."""
+    names: dict[Scheme, str] = {}
+    for name, profile in PROFILES.items():
+        plain = [replace(profile.plain, version=version) for version in VERSIONS]
+        names |= dict.fromkeys([*plain, *map(profile.scheme_for, _SIZES)], name)
+    return names

@@ -82,7 +82,8 @@ def contents(folder):
 
 def without_block(folder, index):
     dnacodec.convert(folder / "a.dnac", "a.fasta")
-    gone = range(5327 * index + 100, 5327 * index + 1600)
+    stride = dnacodec.verify(folder / "a.dnac").blocks[0].strands
+    gone = range(stride * index + 100, stride * index + 1600)
     kept = [record for record in read_fasta("a.fasta") if label(record[0]) not in gone]
     return write_fasta("b.fasta", kept)
 

@@ -14,14 +14,14 @@ CLAIMS = [(name, channel) for name, profile in PROFILES.items() for channel in p
 
 
 PROMISED = {
-    "paper": (0.81, 2016),
-    "torn-light": (0.92, 2100),
-    "torn-medium": (0.86, 2100),
-    "torn-heavy": (0.70, 2100),
-    "tube": (1.50, 1010),
-    "tube-harsh": (1.38, 1010),
-    "oligo": (1.35, 160),
-    "decay": (1.40, 300),
+    "paper": (0.811, 2016),
+    "torn-light": (0.95, 2100),
+    "torn-medium": (0.90, 2100),
+    "torn-heavy": (0.77, 2100),
+    "tube": (1.68, 1010),
+    "tube-harsh": (1.60, 1010),
+    "oligo": (1.367, 140),
+    "decay": (1.60, 300),
     "photolith": (1.45, 80),
 }
 

@@ -24,6 +24,9 @@ def run(
     m: options.M = None,
     layers: options.Layers = None,
     parity: Annotated[str | None, Option(metavar="STYLE", help="staircase or compact.")] = None,
+    format_version: Annotated[
+        int, Option(metavar="N", help="2; or 1, which the first release reads.")
+    ] = 2,
     archive: Annotated[
         str | None,
         Option(metavar="ID", help="8 hexadecimal digits. [default: a hash of the input's start]"),
@@ -51,6 +54,7 @@ def run(
             m=m,
             layers=layers,
             parity=parity,
+            format_version=format_version,
             archive=archive,
             force=force,
             jobs=jobs,

@@ -25,19 +25,19 @@ def near(count, trials, chance):
 
 
 @pytest.mark.parametrize(
-    ("options", "chance"), [({"break_rate": 0.003}, 0.003), ({"alpha": 0.1}, 0.1 / log2(1008))]
+    ("options", "chance"), [({"break_rate": 0.003}, 0.003), ({"alpha": 0.1}, 0.1 / log2(952))]
 )
 def test_breaks(strands, options, chance):
     fragments = degraded(**options)
-    assert near(len(fragments) - len(strands), 1007 * len(strands), chance)
+    assert near(len(fragments) - len(strands), 951 * len(strands), chance)
     assert all(sequence in strands[label(name)] for name, sequence in fragments)
-    assert sum(len(sequence) for _, sequence in fragments) == 1008 * len(strands)
+    assert sum(len(sequence) for _, sequence in fragments) == 952 * len(strands)
     in_order = "".join(sequence for name, sequence in fragments if label(name) < 20)
     assert in_order != "".join(strands[number] for number in range(20))
 
 
 def test_substitutions_insertions_and_deletions(strands):
-    total = 1008 * len(strands)
+    total = 952 * len(strands)
     changed = degraded(substitution=0.01)
     pairs = (zip(sequence, strands[label(name)], strict=True) for name, sequence in changed)
     assert near(sum(a != b for pair in pairs for a, b in pair), total, 0.01)
