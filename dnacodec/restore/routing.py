@@ -24,7 +24,7 @@ from dnacodec.workers import Workers
 # Flawless reads after which a strand needs no more. Two outvote one whose errors passed a check,
 # and more than two let a second archive with the same ID show itself.
 _FIRM = 4
-_MOSTLY = 0.9  # once this share of the strands is firm, a read's error is not worth correcting
+_MOSTLY = 0.9  # once this share of the strands is firm, a read with errors is worth little effort
 
 _index_lock = Lock()
 
@@ -32,7 +32,7 @@ _index_lock = Lock()
 class _Job(NamedTuple):
     batch: Batch
     rivals: int  # symbols routed so far
-    mends: bool
+    hurried: bool
 
 
 class _Routed(NamedTuple):
@@ -60,15 +60,15 @@ class Routing:
 
     def route(self, batches: Iterable[Batch]) -> Iterator[Step]:
         # It is fixed for the whole call, or it would depend on how far the workers read ahead.
-        mends = bool(np.mean(self._flawless >= _FIRM) < _MOSTLY)
-        jobs = (self._job(batch, mends) for batch in batches)
+        hurried = bool(np.mean(self._flawless >= _FIRM) >= _MOSTLY)
+        jobs = (self._job(batch, hurried) for batch in batches)
         for routed in self._workers.map(_route, jobs, self._header, self._strands):
             placed = self._put_aside(routed)
             yield Step(self._needed(routed), Counts(placed=placed))
 
-    def _job(self, batch: Batch, mends: bool) -> _Job:
+    def _job(self, batch: Batch, hurried: bool) -> _Job:
         self._symbols += len(batch.pool.symbols)
-        return _Job(batch, self._symbols, mends)
+        return _Job(batch, self._symbols, hurried)
 
     def _put_aside(self, routed: _Routed) -> int:
         """Keep the fragments that may yet be of use. Return how many were newly placed."""
@@ -118,7 +118,7 @@ def _route(header: Header, strands: range, job: _Job) -> _Routed:
     (pool, numbers), scheme, index = job.batch, header.scheme, index_of(header.scheme, strands)
     if not scheme.trail:  # which may be the adapter, and a whole strand is quickest to place
         pool = without_adapters(pool)
-    settings = (SURE if len(scheme.parity.levels) == 1 else LIFTABLE)._replace(mends=job.mends)
+    settings = (SURE if len(scheme.parity.levels) == 1 else LIFTABLE)._replace(hurried=job.hurried)
     placements = locate(index, pool, settings, rivals=0)
     places, states = placements.places, np.full(pool.fragments, OPEN, np.uint8)
     is_whole = places["passed"] == scheme.shape.leaves

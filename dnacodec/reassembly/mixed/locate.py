@@ -32,7 +32,8 @@ class Settings(NamedTuple):
     max_hits: int = 16  # for one window; only a repeat has more
     longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
     steps: Steps = Steps()
-    mends: bool = True  # a leaf with one error, in a fragment that no other read vouches for
+    # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
+    hurried: bool = False
 
 
 SURE = Settings(margin=8)  # on a blank canvas, where nothing else would expose a mistake
@@ -184,7 +185,9 @@ def _locate(
             for i in range(len(reads)):
                 reads[i] = support[high - 1 - i if best.flip else low + i]
             symbols, whole = scratch.symbols[best.flip, :length], length == last - first
-            mends = settings.mends and not len(support)  # a contig has its pile to ask instead
+            mends = not settings.hurried and not len(
+                support
+            )  # a contig has its pile to ask instead
             walked = Walked(symbols, reads, scratch.best, best.strand, whole, mends)
             begin, end = trace(leaves, walked, scratch.row, room, count)
             place = room.places[count]
@@ -220,8 +223,9 @@ def _best_walk(
         (leaves.lead, last, 0, leaves.length),
         (leaves.lead + 1, last + 1, leaves.length, starts),
     )
+    wanted = 0, leaves.number - windows.span, NOWHERE, NOWHERE
     is_whole = abs(length - leaves.width) <= settings.steps.max_shift
-    for turn in range(0 if is_whole else 2, 4):
+    for turn in range(0 if is_whole else 2, 2 if is_whole and settings.hurried else 4):
         low, high = max(lows[turn], 0), min(highs[turn], starts)
         for flip in range(flips if low < high else 0):
             turned, residues = scratch.symbols[flip, :length], scratch.residues[flip]
@@ -232,7 +236,8 @@ def _best_walk(
             for start in range(low, high):
                 if residues[np.uint64(start)] == INVALID:
                     continue
-                best = _try_window(windows, settings, bar, fragment, flip, start, scratch, best)
+                hit = _Hit(NOWHERE, wanted[turn], start, flip)
+                best = _try_window(windows, settings, bar, fragment, hit, scratch, best)
                 if best.score >= bar.ample:
                     return best
     for flip in range(flips if windows.seeds.deepest >= 0 else 0):
@@ -248,18 +253,18 @@ def _try_window(
     settings: Settings,
     bar: _Bar,
     fragment: Turned,
-    flip: int,
-    start: int,
+    wanted: _Hit,
     scratch: _Scratch,
     best: _Best,
 ) -> _Best:
-    key = _key(windows.leaves, fragment, start, windows.span)
+    """Walk from the window at wanted.start, as each that it may be; or as wanted.leaf alone."""
+    key = _key(windows.leaves, fragment, wanted.start, windows.span)
     low, high = find(windows.table, key) if key != INVALID else (0, 0)
-    for hit in range(low, min(high, low + settings.max_hits)):
-        strand, leaf = divmod(value_of(windows.table.entries[hit]), windows.leaves.number)
-        best = _try(
-            windows, settings, bar, fragment, _Hit(strand, leaf, start, flip), scratch, best
-        )
+    for entry in windows.table.entries[low : min(high, low + settings.max_hits)]:
+        strand, leaf = divmod(value_of(entry), windows.leaves.number)
+        if wanted.leaf in (leaf, NOWHERE):
+            hit = _Hit(strand, leaf, wanted.start, wanted.flip)
+            best = _try(windows, settings, bar, fragment, hit, scratch, best)
     return best
 
 

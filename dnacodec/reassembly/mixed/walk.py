@@ -63,7 +63,10 @@ def walk(
                 leaf, start = leaf + way, start + way * leaves.length
                 at[leaf] = start
         beyond = start if way < 0 else len(fragment.residues) - 1 - start
-        unexplained += beyond // leaves.length
+        primer = (
+            leaves.lead if way < 0 else leaves.width - leaves.lead - leaves.number * leaves.length
+        )
+        unexplained += max(beyond - primer, 0) // leaves.length
     # The more of a fragment the walk leaves unexplained, the more chances it had to hit by luck.
     if unexplained:
         score -= 1

@@ -20,6 +20,7 @@ MAX_LEAVES = lookup.MAX_VALUE  # in an archive, since an entry names one
 # A window of all the strands has so many more bits than they have leaves, so that only one look-up
 # in eight hits by chance. Among the gaps, short fragments are worth a false hit each time.
 _SPARE_BITS = 3
+_SPARE_BITS_OF_WORDS = -2  # few stretches are a row of constrained words at all
 
 
 class Windows(NamedTuple):
@@ -40,7 +41,7 @@ def of_strands(scheme: Scheme, strands: range) -> Windows:
     """Every window of these strands. It follows from the header alone."""
     leaves = leaves_of(scheme)
     count = len(strands) * leaves.number
-    span = _span(leaves, log2(count) + _SPARE_BITS)
+    span = _span(leaves, log2(count) + (_SPARE_BITS_OF_WORDS if len(leaves.words) else _SPARE_BITS))
     entries = np.empty(len(strands) * (leaves.number - span + 1), np.int64)
     _list_all(leaves, strands.start, span, entries)
     gaps = stretches.joined([])
