@@ -77,7 +77,9 @@ def rate_against_alpha() -> None:
     density = {profile.name: profile.density for profile in dnacodec.profiles()}
     ours = [density[name] for name in ("torn-light", "torn-medium", "torn-heavy")]
     alphas = np.linspace(0, 0.25, 50)
-    with plot("capacity", title="Rate against α", xlabel="α", ylabel="rate") as axes:
+    with figure(ROOT / "docs/images/paper-capacity.png", (11, 4), force=True) as drawing:
+        axes, tube = drawing.subplots(1, 2)
+        axes.set(title="Labelled fragments", xlabel="α", ylabel="rate")
         axes.plot(
             alphas, list(map(formulas.capacity, alphas)), "k", label="capacity e^(−α), as n → ∞"
         )
@@ -85,6 +87,20 @@ def rate_against_alpha() -> None:
             list(RATES), ours, "o-", label="torn profiles: whole archives, n near 2000 (measured)"
         )
         axes.plot(list(RATES), list(RATES.values()), "s--", label="the paper (published)")
+        _mixed_tube(tube, density)
+        for each in (axes, tube):
+            each.grid(alpha=0.3)
+            each.legend(fontsize="small")
+
+
+def _mixed_tube(axes: Axes, density: dict[str, float]) -> None:
+    """A fragment must name one of about 2²³ places, at two bits a base. Strands' ends break too."""
+    breaks = np.linspace(0, 0.022, 50)
+    capacity = 2 * np.exp(-23 / 2 * (breaks + 1 / 1000))
+    axes.plot(breaks, capacity, "k", label="capacity, about")
+    axes.plot([0.003, 0.009], [density["tube"], density["tube-harsh"]], "o-", label="tube profiles")
+    axes.annotate("with loss and misreading", (0.003, density["tube"]), (0.0005, 1.62), size=8)
+    axes.set(title="1 MiB in one mixed tube", xlabel="breaks/nt", ylabel="bits/nt")
 
 
 def error_against_length() -> None:

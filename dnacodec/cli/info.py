@@ -27,5 +27,8 @@ def _lines(report: InfoReport) -> Iterator[str]:
         )
         code = f"d_sec {archive.d_sec}, m {archive.m}, {summaries.count(archive.layers, 'layer')}"
         yield row("code", f"{code}, {archive.parity} parity, redundancy {archive.redundancy:g}")
+        if any(archive.levels):
+            shares = ", ".join(f"{share:.1%}" for share in archive.levels)
+            yield row("levels", f"{shares} of parity, beyond the redundancy")
         labels = "needs labels" if archive.needs_labels else "needs no labels"
         yield row("format", f"version {archive.format_version}, {archive.alphabet}, {labels}")

@@ -101,7 +101,9 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
         f"{count(report.repaired, 'symbol')}, {wrong:,} of them wrong and the rest erased",
     )
     if len(good) == len(report.blocks) > 0:
-        yield row("margin", f"{report.margin:.0%} of the parity was not needed, at the worst place")
+        margin = f"{report.margin:.0%} of the parity was not needed, at the worst place"
+        is_bound = verb != "Verified" and report.margin < 1
+        yield row("margin", f"at least {margin}" if is_bound else margin)
     else:
         yield row("blocks", f"{len(good)} of {len(report.blocks)} restored")
     if report.channel:
