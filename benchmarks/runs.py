@@ -11,12 +11,12 @@ from common import MIB, PRIMERS, Run, dnacodec, median, random_file, release, re
 READS = 50_000_000
 
 
-def sequenced(folder: Path, size: int, copies: int) -> Path:
+def sequenced(folder: Path, size: int, copies: int, seed: int = 1) -> Path:
     """Illumina reads of folder/data, in format 1, so that the first release reads them too."""
     data, whole = random_file(folder / "data", size), folder / "whole.dnac"
     code = "--profile", "oligo", "--primers", PRIMERS, "--format-version", 1
     dnacodec("pack", data, "-o", whole, *code, "--force")
-    damage = "--scenario", "illumina", "--copies", copies, "--seed", 1
+    damage = "--scenario", "illumina", "--copies", copies, "--seed", seed
     dnacodec("degrade", whole, "-o", folder / "reads.fastq", *damage, "--force")
     return folder / "reads.fastq"
 
@@ -35,9 +35,11 @@ def side_by_side(folder: Path) -> None:
 
 
 def deep(folder: Path) -> None:
-    reads = sequenced(folder, MIB, 1141)
-    show("unpack, from a file", restore(reads, folder / "data", repeats=3))
-    script = 'cat "$1"/reads.fastq | "$0" -m dnacodec unpack - -o "$1"/out --force'
+    (reads := folder / "run").mkdir()
+    for seed in (1, 2):
+        sequenced(folder, MIB, 571, seed).rename(reads / f"{seed}.fastq")
+    show("unpack, from files", restore(reads, folder / "data", repeats=3))
+    script = 'cat "$1"/run/* | "$0" -m dnacodec unpack - -o "$1"/out --force'
     show(
         "unpack, from a pipe",
         median(run("sh", "-c", script, sys.executable, folder) for _ in range(3)),
