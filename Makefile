@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/dnacodec demo docs
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
