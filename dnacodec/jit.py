@@ -27,15 +27,19 @@ _IMPORTED_AT = time.time()  # before any kernel's file, since each of those impo
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    """Compile a function that Python calls. It releases the GIL and is cached on disk.
+
+    It can neither allocate nor return an array, and in return it counts no references.
+    """
+    return cast(_Function, _Lazy(function, is_helper=False, nogil=True, _nrt=False))
+
+
+def allocating_kernel(function: _Function) -> _Function:
     return cast(_Function, _Lazy(function, is_helper=False, nogil=True))
 
 
 def helper(function: _Function) -> _Function:
-    """Compile a function that only kernels call.
-
-    It can neither allocate nor return an array, and in return it counts no references.
-    """
+    """Compile a function that only kernels call. It cannot allocate either."""
     return cast(_Function, _Lazy(function, is_helper=True, **_HELPER))
 
 

@@ -34,7 +34,8 @@ def attach(dispatcher: Any, imported_at: float) -> None:
     # numba raises RuntimeError if no folder to keep a cache in is writable.
     with suppress(OSError, RuntimeError):
         if sources := _hash_of_sources(imported_at):
-            dispatcher._cache = _Cache(dispatcher.py_func, sources)
+            allocates = dispatcher.targetoptions.get("_nrt", True)
+            dispatcher._cache = _Cache(dispatcher.py_func, sources, allocates)
 
 
 @functools.cache
@@ -54,13 +55,16 @@ def _hash_of_sources(imported_at: float) -> str | None:
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     """It only saves time, so no failure of it is an error: the kernel is compiled instead."""
 
-    def __init__(self, function: Callable[..., Any], sources: str) -> None:
+    def __init__(self, function: Callable[..., Any], sources: str, allocates: bool) -> None:
         super().__init__(function)
+        self._allocates = allocates
         self._cache_file = _Store(Path(self.cache_path), function, sources)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
-            return super().load_overload(signature, context)
+            if self._allocates:  # this loads numba's runtime and all its functions, in 0.2 s
+                context.refresh()
+            return self._load_overload(signature, context)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
