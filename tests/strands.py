@@ -7,7 +7,6 @@ import numpy as np
 
 from dnacodec.channel.damage import misread
 from dnacodec.channel.model import Channel
-from dnacodec.codes import alphabets
 from dnacodec.format import blocks, keys, primers
 from dnacodec.pool import UNLABELLED, joined, pool_of_strands
 from dnacodec.profiles import PROFILES
@@ -34,8 +33,7 @@ class Strands:
 
     def reveal(self, *levels):
         """Make these levels known to the canvas, as their repair would."""
-        words = alphabets.to_bits(self.scheme.alphabet, self.payloads())
-        symbols = blocks.receive(self.scheme, self.block, words).symbols
+        symbols = blocks.receive(self.scheme, self.block, self.payloads()).symbols
         whitened = keys.whiten(symbols, self.scheme.salt, 0)
         for level in levels:
             numbers = np.arange(len(symbols))[self.block.levels[level].places]

@@ -1,47 +1,77 @@
-"""Between a codeword's bits and a strand's symbols."""
+"""Between a stream of bits and the symbols of strands."""
 
 import numpy as np
 
-from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, word_table, write_word
+from dnacodec.codes import bits
+from dnacodec.codes.words import (
+    INVALID,
+    WORD_BITS,
+    WORD_LENGTH,
+    pair_table,
+    read_word,
+    word_table,
+    write_words,
+)
+from dnacodec.errors import UsageError
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN
 
 ALPHABETS = BINARY, DNA, CONSTRAINED = "binary", "dna", "dna-constrained"
 BASES = "ACGT"
+_NO_WORDS = np.empty((0, 0, 0, 0), np.int64)
+TOGETHER = 32  # words that are spelled side by side
 
 
-def symbol_count(alphabet: str, bits: int) -> int:
+def require_alphabet(name: str) -> None:
+    if name not in ALPHABETS:
+        raise UsageError(f"alphabet must be one of {', '.join(ALPHABETS)}, not {name!r}")
+
+
+def symbol_count(alphabet: str, count: int) -> int:
     """How many symbols spell so many bits."""
     if alphabet == CONSTRAINED:
-        return -(-bits // WORD_BITS) * WORD_LENGTH
-    return bits if alphabet == BINARY else (bits + 1) // 2
+        return -(-count // WORD_BITS) * WORD_LENGTH
+    return count if alphabet == BINARY else (count + 1) // 2
 
 
-def to_symbols(alphabet: str, bits: Array) -> Array:
-    """Spell each row of bits. In `dna`, an odd row gains a 0."""
+def bit_count(alphabet: str, symbols: int) -> int:
+    if alphabet == CONSTRAINED:
+        return symbols // WORD_LENGTH * WORD_BITS
+    return symbols if alphabet == BINARY else 2 * symbols
+
+
+def table_of(alphabet: str) -> Array:
+    """The table of words, which is empty unless the alphabet is constrained."""
+    return word_table() if alphabet == CONSTRAINED else _NO_WORDS
+
+
+def to_symbols(alphabet: str, stream: Array, rows: int, length: int) -> Array:
+    """So many rows of `length` symbols."""
     if alphabet == BINARY:
-        return bits
-    symbols = np.empty((len(bits), symbol_count(alphabet, bits.shape[1])), np.uint8)
-    if alphabet == DNA:
-        _join_pairs(bits, symbols)
-    else:
-        assert bits.shape[1] % WORD_BITS == 0
-        _write_words(word_table(), bits.reshape(-1, WORD_BITS), symbols.reshape(-1, WORD_LENGTH))
-    return symbols
+        return bits.unpack(stream, rows * length).reshape(rows, length)
+    symbols = np.empty(rows * length, np.uint8)
+    assert alphabet == DNA or length % WORD_LENGTH == 0
+    assert len(stream) >= bit_count(alphabet, len(symbols)) // 64 + 2
+    _spell_all(table_of(alphabet), stream, np.empty(TOGETHER, np.int64), symbols)
+    return symbols.reshape(rows, length)
 
 
-def to_bits(alphabet: str, symbols: Array) -> Array:
-    """Read each row of symbols. A bit that cannot be read is UNKNOWN."""
+def to_bits(alphabet: str, rows: Array) -> bits.Received:
+    symbols = rows.reshape(-1)
     if alphabet == BINARY:
-        return symbols
-    count, length = symbols.shape
+        return bits.Received(bits.pack(symbols & 1), bits.pack(symbols == UNKNOWN))
     if alphabet == DNA:
-        bits = np.empty((count, 2 * length), np.uint8)
-        _split_all(symbols.reshape(-1), bits.reshape(-1))
-    else:
-        bits = np.empty((count, length // WORD_LENGTH * WORD_BITS), np.uint8)
-        _read_words(word_table(), symbols.reshape(-1, WORD_LENGTH), bits.reshape(-1, WORD_BITS))
-    return bits
+        values, unknown = np.zeros((2, len(symbols) // 4 + 1), np.uint8)
+        _join_bases(symbols, values, unknown)
+        return bits.Received(bits.from_bytes(values), bits.from_bytes(unknown))
+    count = bit_count(alphabet, len(symbols))
+    received = bits.Received(bits.blank(count), bits.blank(count))
+    _read_words(pair_table(), symbols.reshape(-1, WORD_LENGTH), received)
+    return received
+
+
+def spell_letters(bases: Array) -> str:
+    return "".join(BASES[base] for base in bases)
 
 
 def parse_bases(text: str) -> Array:
@@ -49,40 +79,55 @@ def parse_bases(text: str) -> Array:
 
 
 @helper
-def split_bases(bases: Array, bits: Array) -> None:
-    """Two bits for each base, the high one first."""
+def split_bases(bases: Array, out: Array) -> None:
+    """A byte for each of a base's two bits, the high one first."""
     for i in range(len(bases)):
         base = bases[i]
-        bits[2 * i] = base >> 1 if base < UNKNOWN else UNKNOWN
-        bits[2 * i + 1] = base & 1 if base < UNKNOWN else UNKNOWN
+        out[2 * i] = base >> 1 if base < UNKNOWN else UNKNOWN
+        out[2 * i + 1] = base & 1 if base < UNKNOWN else UNKNOWN
+
+
+@helper
+def spell_bases(table: Array, stream: Array, values: Array, bases: Array) -> None:
+    """In the DNA alphabet that this table is of. `values` is scratch for TOGETHER words."""
+    if not len(table):
+        for word in range(len(bases) // 32):
+            pairs, out = stream[word], bases[32 * word :]
+            for i in range(32):
+                out[i] = pairs >> np.uint64(62 - 2 * i) & np.uint64(3)
+        for i in range(len(bases) // 32 * 32, len(bases)):
+            bases[i] = bits.read(stream, 2 * i, 2)
+        return
+    for first in range(0, len(bases) // WORD_LENGTH, TOGETHER):
+        count = min(len(bases) // WORD_LENGTH - first, TOGETHER)
+        for i in range(count):
+            values[i] = bits.read(stream, (first + i) * WORD_BITS, WORD_BITS)
+        write_words(table, values[:count], bases[first * WORD_LENGTH :])
 
 
 @kernel
-def _split_all(bases: Array, bits: Array) -> None:
-    split_bases(bases, bits)
+def _spell_all(table: Array, stream: Array, values: Array, bases: Array) -> None:
+    spell_bases(table, stream, values, bases)
 
 
 @kernel
-def _join_pairs(bits: Array, bases: Array) -> None:
-    for row in range(len(bits)):
-        source, out = bits[row], bases[row]
-        out[-1] = source[-1] << 1
-        for i in range(len(source) // 2):
-            out[i] = source[2 * i] << 1 | source[2 * i + 1]
+def _join_bases(bases: Array, values: Array, unknown: Array) -> None:
+    """Four to a byte. UNKNOWN is 4, so it alone has a third bit."""
+    whole = len(bases) // 4
+    for i in range(whole):
+        a, b, c, d = bases[4 * i], bases[4 * i + 1], bases[4 * i + 2], bases[4 * i + 3]
+        values[i] = (a & 3) << 6 | (b & 3) << 4 | (c & 3) << 2 | d & 3
+        unknown[i] = 3 * ((a & 4) << 4 | (b & 4) << 2 | c & 4 | d >> 2)
+    for i in range(4 * whole, len(bases)):
+        values[whole] |= (bases[i] & 3) << (6 - 2 * (i % 4))
+        unknown[whole] |= 3 * (bases[i] >> 2) << (6 - 2 * (i % 4))
 
 
 @kernel
-def _write_words(table: Array, bits: Array, words: Array) -> None:
-    for row in range(len(bits)):
-        value = 0
-        for i in range(WORD_BITS):
-            value = value << 1 | bits[row, i]
-        write_word(table, value, words[row])
-
-
-@kernel
-def _read_words(table: Array, words: Array, bits: Array) -> None:
+def _read_words(table: Array, words: Array, received: bits.Received) -> None:
     for row in range(len(words)):
         value = read_word(table, words[row])
-        for i in range(WORD_BITS):
-            bits[row, i] = UNKNOWN if value == INVALID else value >> (WORD_BITS - 1 - i) & 1
+        if value == INVALID:
+            bits.write(received.unknown, row * WORD_BITS, WORD_BITS, (1 << WORD_BITS) - 1)
+        else:
+            bits.write(received.values, row * WORD_BITS, WORD_BITS, value)

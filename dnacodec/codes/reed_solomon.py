@@ -20,10 +20,10 @@ from dnacodec.codes.galois import (
     take_logs,
     times_binomial,
 )
-from dnacodec.jit import Array, helper, kernel
+from dnacodec.jit import Array, allocating_kernel, helper, kernel
 
 FAILED = -1
-_LANES = 64  # the shift register is padded to whole vector operations
+_LANES = 32  # the shift register is padded to whole vector operations
 
 
 class _Work(NamedTuple):
@@ -45,7 +45,7 @@ def encode(data: Array, codewords: int, parity: int) -> Array:
     """The uint16 symbols `data`, followed by codewords · parity parity symbols."""
     symbols = np.concatenate([data, np.zeros(codewords * parity, np.uint16)])
     assert 0 < codewords <= len(data) and len(symbols) <= ORDER * codewords
-    _encode(_register(parity), symbols, codewords, parity)
+    _encode(_register(parity), symbols, codewords, parity, _buffer(symbols, codewords))
     return symbols
 
 
@@ -68,7 +68,8 @@ def decode(
     assert codewords * parity < len(symbols) <= ORDER * codewords
     work = _Work(*np.zeros((8, parity + 1), np.uint16), *np.zeros((2, parity + 1), np.uint32))
     errors = np.full(codewords, FAILED)
-    _decode(galois.field(), _register(parity), work, symbols, erased, order, go_on, errors)
+    register, buffer = _register(parity), _buffer(symbols, codewords)
+    _decode(galois.field(), register, buffer, work, symbols, erased, order, go_on, errors)
     return errors
 
 
@@ -90,6 +91,11 @@ def count_by_codeword(marked: Array, codewords: int) -> Array:
     counts: Array = marked[:whole].reshape(-1, codewords).sum(axis=0, dtype=np.int32)
     counts[: len(marked) - whole] += marked[whole:]
     return counts
+
+
+def _buffer(symbols: Array, codewords: int) -> Array:
+    """For dividing one codeword."""
+    return np.empty(len(symbols) // codewords + 1 + _LANES, np.uint16)
 
 
 @lru_cache(maxsize=12)
@@ -127,8 +133,7 @@ def _divide(register: Array, word: Array, parity: int, buffer: Array) -> None:
 
 
 @kernel
-def _encode(register: Array, symbols: Array, codewords: int, parity: int) -> None:
-    buffer = np.empty(len(symbols) // codewords + 1 + _LANES, np.uint16)
+def _encode(register: Array, symbols: Array, codewords: int, parity: int, buffer: Array) -> None:
     for first in range(codewords):
         word = symbols[first::codewords]
         _divide(register, word, parity, buffer)
@@ -140,6 +145,7 @@ def _encode(register: Array, symbols: Array, codewords: int, parity: int) -> Non
 def _decode(
     gf: Field,
     register: Array,
+    buffer: Array,
     work: _Work,
     symbols: Array,
     erased: Array,
@@ -148,7 +154,6 @@ def _decode(
     errors: Array,
 ) -> None:
     codewords, parity = len(errors), len(work.syndromes) - 1
-    buffer = np.empty(len(symbols) // codewords + 1 + _LANES, np.uint16)
     for first in order:
         word = symbols[first::codewords]
         _divide(register, word, parity, buffer)
@@ -158,7 +163,7 @@ def _decode(
             return
 
 
-@kernel
+@allocating_kernel
 def _interpolate(gf: Field, length: int, places: Array, symbols: Array, data: Array) -> None:
     """Symbol i is f(Xᵢ) / Π (Xᵢ − Xⱼ) over all j ≠ i, where f has degree below k. So: Lagrange."""
     k, locators = data.shape[1], gf.exp[:length][::-1]

@@ -46,6 +46,7 @@ class Tree(NamedTuple):
     layer: Array  # 0 for a leaf
     modulus: Array
     weights: Array  # [layer, i]: the weight of parity bit i
+    is_compact: bool
 
 
 @dataclass(frozen=True)
@@ -124,4 +125,4 @@ def _tree(shape: Shape) -> Tree:
 
     place(shape.layers - 1, 0)
     start, split, end, layers, modulus = np.array(nodes, np.int64).T.copy()
-    return Tree(start, split, end, layers, modulus, weights)
+    return Tree(start, split, end, layers, modulus, weights, shape.parity == "compact")

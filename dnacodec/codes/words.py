@@ -16,6 +16,7 @@ WORD_LENGTH = 20
 WORD_BITS = 38
 INVALID = -1
 _MIN_GC, _MAX_GC, _MAX_RUN = 9, 11, 3
+_STATE_BITS = 8  # there are 144 states
 
 
 @cache
@@ -46,31 +47,49 @@ def word_table() -> Array:
 
 
 @helper
-def write_word(table: Array, value: int, out: Array) -> None:
-    state = 0
+def write_words(table: Array, values: Array, out: Array) -> None:
+    """Spell words end to end, using up their values.
+
+    Each base waits for a look-up by the one before, so all the words take each step together.
+    """
+    for i in range(len(values)):
+        values[i] <<= _STATE_BITS
     for position in range(WORD_LENGTH):
-        choices, base = table[position, state], 0
-        for higher in range(1, 4):  # a base that no word takes has no values, so is never chosen
-            base += choices[higher, 0] <= value
-        out[position] = base
-        value -= choices[base, 0]
-        state = choices[base, 1]
+        for i in range(len(values)):
+            value, state = values[i] >> _STATE_BITS, values[i] & ((1 << _STATE_BITS) - 1)
+            choices, base = table[position, np.uint64(state)], np.uint64(0)
+            for higher in range(1, 4):  # a base that no word takes has no values, so is not chosen
+                base += np.uint64(choices[higher, 0] <= value)
+            out[np.uint64(i * WORD_LENGTH + position)] = base
+            values[i] = (value - choices[base, 0]) << _STATE_BITS | choices[base, 1]
+
+
+@cache
+def pair_table() -> Array:
+    """The same for reading two bases at a step: [step, state, 4 · first + second].
+
+    An entry is the count of words, and below that the next state. One more state is a dead end.
+    """
+    table = word_table()
+    dead_end = table.shape[1]
+    steps = np.pad(table, ((0, 0), (0, 1), (0, 0), (0, 0)), constant_values=INVALID)
+    counts, states = steps[..., 0], np.where(steps[..., 1] == INVALID, dead_end, steps[..., 1])
+    second = np.arange(1, WORD_LENGTH, 2)[:, None, None], states[::2]
+    pairs: Array = (counts[::2, ..., None] + counts[second]) << _STATE_BITS | states[second]
+    return pairs.reshape(WORD_LENGTH // 2, dead_end + 1, 16)
 
 
 @helper
-def read_word(table: Array, bases: Array) -> int:
+def read_word(pairs: Array, bases: Array) -> int:
     """The value of the word at the start of `bases`, or INVALID."""
-    value = state = gc = run = 0
-    for position in range(WORD_LENGTH):
-        base = np.int64(bases[position])
-        if base >= UNKNOWN or table[position, np.uint64(state), np.uint64(base), 1] == INVALID:
-            return INVALID
-        value += table[position, np.uint64(state), np.uint64(base), 0]
-        # The table has the next state too, but waiting for each look-up takes thrice as long.
-        gc += _is_gc(base)  # type: ignore[arg-type]
-        run = _MAX_RUN if position == 0 else run * (base == bases[position - 1]) + 1
-        state = (4 * gc + base) * _MAX_RUN + run - 1  # type: ignore[assignment]
-    return INVALID if value >> WORD_BITS else value
+    value = state = seen = 0
+    for step in range(WORD_LENGTH // 2):
+        first, second = bases[2 * step], bases[2 * step + 1]
+        entry = pairs[step, np.uint64(state), np.uint64((first << 2 | second) & 15)]
+        value, state = value + (entry >> _STATE_BITS), entry & ((1 << _STATE_BITS) - 1)
+        seen |= first | second
+    is_word = state != pairs.shape[1] - 1 and not seen & UNKNOWN and not value >> WORD_BITS
+    return value if is_word else INVALID
 
 
 @helper

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.codes import alphabets, reed_solomon, vt
+from dnacodec.codes import alphabets, bits, reed_solomon, vt
 from dnacodec.format import keys
-from dnacodec.format.layout import SYMBOL_BITS, Block
+from dnacodec.format.layout import Block
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array
-from dnacodec.pool import UNKNOWN
 
 CHECKSUM_SIZE = 16
 
@@ -28,24 +27,37 @@ class Received(NamedTuple):
 def encode(scheme: Scheme, index: int, payload: bytes) -> Array:
     """The strands of a block, as rows of symbols."""
     block = scheme.block(index, CHECKSUM_SIZE + len(payload))
+    return strands_of(scheme, block, data_bits(scheme, block, payload))
+
+
+def data_bits(scheme: Scheme, block: Block, payload: bytes) -> Array:
+    """Those of each strand in turn, coded and whitened, as a stream."""
     room = [level.data_symbols for level in block.levels]
-    content = (_checksum(scheme, index, payload) + payload).ljust(2 * sum(room), b"\0")
+    content = (_checksum(scheme, block.index, payload) + payload).ljust(2 * sum(room), b"\0")
     shares = np.split(np.frombuffer(content, ">u2").astype(np.uint16), np.cumsum(room)[:-1])
     symbols = np.zeros(block.symbols + 1, np.uint16)  # the last strand may hold part of one more
     for level, data in zip(block.levels, shares, strict=True):
         symbols[:-1][level.places] = reed_solomon.encode(data, level.codewords, level.parity)
-    whitened = keys.whiten(symbols, scheme.salt, index).astype(">u2").view(np.uint8)
-    bits = np.unpackbits(whitened, count=block.strands * scheme.shape.k).reshape(block.strands, -1)
-    words = vt.encode(scheme.shape, bits, scheme.residues(block.first, block.strands))
-    return alphabets.to_symbols(scheme.alphabet, words)
+    whitened = keys.whiten(symbols, scheme.salt, block.index)
+    return bits.from_bytes(whitened.astype(">u2").view(np.uint8))
 
 
-def receive(scheme: Scheme, block: Block, words: Array) -> Received:
-    """A block's symbols, from the bits of its VT codewords, which are UNKNOWN where erased."""
-    bits = vt.strip(scheme.shape, words).reshape(-1)[: SYMBOL_BITS * block.symbols]
-    whitened = np.packbits(bits).view(">u2").astype(np.uint16)
-    erased = np.packbits(bits == UNKNOWN).view(np.uint16) != 0
-    return Received(keys.whiten(whitened, scheme.salt, block.index), erased)
+def strands_of(scheme: Scheme, block: Block, data: Array) -> Array:
+    residues = scheme.residues(block.first, block.strands)
+    words = vt.encode(scheme.shape, data, residues, scheme.bits)
+    return alphabets.to_symbols(scheme.alphabet, words, block.strands, scheme.length)
+
+
+def receive(scheme: Scheme, block: Block, strands: Array) -> Received:
+    """A block's symbols, from its strands, which are UNKNOWN where erased."""
+    words = alphabets.to_bits(scheme.alphabet, strands)
+    if scheme.alphabet == alphabets.CONSTRAINED:
+        # One wrong base scrambles its whole word, and an erasure costs half as much as an error.
+        vt.erase_failing(scheme.shape, words, scheme.residues(block.first, block.strands))
+    data = (vt.strip(scheme.shape, stream, block.strands, scheme.bits) for stream in words)
+    whitened, unknown = (bits.to_bytes(stream, 2 * block.symbols) for stream in data)
+    symbols = keys.whiten(whitened.view(">u2").astype(np.uint16), scheme.salt, block.index)
+    return Received(symbols, unknown.view(np.uint16) != 0)
 
 
 def payload_of(scheme: Scheme, block: Block, repaired: Sequence[Array]) -> bytes | None:

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dnacodec.codes.alphabets import ALPHABETS, BINARY, CONSTRAINED, DNA, symbol_count
+from dnacodec.codes.alphabets import (
+    BINARY,
+    CONSTRAINED,
+    DNA,
+    bit_count,
+    require_alphabet,
+    symbol_count,
+)
 from dnacodec.codes.shape import Shape
 from dnacodec.codes.words import WORD_BITS
 from dnacodec.errors import UsageError, require_range
@@ -51,8 +58,7 @@ class Scheme:
     def __post_init__(self) -> None:
         if self.version not in VERSIONS:
             raise UsageError(f"the format version must be 1 or 2, not {self.version!r}")
-        if self.alphabet not in ALPHABETS:
-            raise UsageError(f"alphabet must be one of {', '.join(ALPHABETS)}: {self.alphabet!r}")
+        require_alphabet(self.alphabet)
         require_range("a primer's length", max(self.lead, self.trail), 0, MAX_PRIMER)
         if self.addressed and not can_address(self.shape, self.alphabet):
             raise UsageError("addresses need compact parity, 2 layers and leaves of whole symbols")
@@ -94,6 +100,11 @@ class Scheme:
         return symbol_count(self.alphabet, self.shape.n)
 
     @property
+    def bits(self) -> int:
+        """That those spell: a codeword's, and in `dna` a 0 after an odd number."""
+        return bit_count(self.alphabet, self.length)
+
+    @property
     def width(self) -> int:
         """Symbols in a strand, with its primers."""
         return self.lead + self.length + self.trail
@@ -111,10 +122,10 @@ class Scheme:
         if self.version == 1:
             least = max(8, ceil_div(128, each))
             return least + 2 * least * redundancy // REDUNDANCY_UNIT
-        # Five times the tiles that are needed, on so many strands that the loss which the
-        # redundancy makes up for takes them all once in 100,000 times.
-        least = max(4, ceil_div(64, each))
-        return least + ceil_div(3 * least * redundancy, REDUNDANCY_UNIT)
+        # The loss that the redundancy makes up for leaves five times the tiles that are needed,
+        # and takes every strand once in 100,000 times.
+        for_tiles = ceil_div(64 * (REDUNDANCY_UNIT + redundancy), each * REDUNDANCY_UNIT)
+        return max(for_tiles, 4 + ceil_div(12 * redundancy, REDUNDANCY_UNIT))
 
     @property
     def first_strand(self) -> int:

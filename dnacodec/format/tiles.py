@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.codes import alphabets, reed_solomon
-from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, word_table
+from dnacodec.codes import alphabets, bits, reed_solomon
+from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, pair_table, read_word
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN, Pool, orient
 
@@ -54,16 +54,22 @@ def tiles_of(message: bytes) -> Array:
     return _with_checks(tag << 24 | np.arange(TILES) << 16 | codeword)
 
 
+def spell(message: bytes, binary: bool) -> Array:
+    """Its 256 tiles, as rows of symbols."""
+    plain = alphabets.BINARY if binary else alphabets.DNA
+    marker = _spelled(plain, [MARKER] * TILES, MARKER_BITS)
+    body = _spelled(
+        plain if binary else alphabets.CONSTRAINED, tiles_of(message).tolist(), WORD_BITS
+    )
+    return np.hstack([marker, body])
+
+
 def write(message: bytes, binary: bool, strands: int, length: int) -> Array:
     """So many header strands of the given length, which must hold at least one tile."""
     plain = alphabets.BINARY if binary else alphabets.DNA
-    marker = alphabets.to_symbols(plain, _bits([MARKER] * TILES, MARKER_BITS))
-    body = alphabets.to_symbols(
-        plain if binary else alphabets.CONSTRAINED, _bits(tiles_of(message).tolist(), WORD_BITS)
-    )
-    filler = alphabets.to_symbols(plain, _bits([_FILLER], 8))[0]
+    filler = _spelled(plain, [_FILLER], 8)[0]
     each, rest = divmod(length, tile_length(binary))
-    tiles = np.hstack([marker, body])[np.arange(strands * each) % TILES].reshape(strands, -1)
+    tiles = spell(message, binary)[np.arange(strands * each) % TILES].reshape(strands, -1)
     return np.hstack([tiles, np.tile(np.resize(filler, rest), (strands, 1))])
 
 
@@ -71,7 +77,7 @@ def scan(pool: Pool) -> Found:
     """The tiles in a batch, in either orientation."""
     most = len(pool.symbols) // (MARKER_BITS // 4) + 1  # markers overlap by less than half
     found = Found(np.empty(most, np.int64), np.empty(most, np.int64))
-    count = _scan(pool, word_table(), np.empty(WORD_LENGTH, np.uint8), found)
+    count = _scan(pool, pair_table(), np.empty(WORD_LENGTH, np.uint8), found)
     tiles, fragments = found.tiles[:count], found.fragments[:count]
     sound = tiles == _with_checks(tiles & ((1 << _CHECKED_BITS) - 1))
     return Found(tiles[sound], fragments[sound])
@@ -99,9 +105,12 @@ def _byte_checks() -> Array:
     return np.array([list(map(zlib.crc32, row)) for row in words])
 
 
-def _bits(values: list[int], width: int) -> Array:
-    bits: Array = np.array(values)[:, None] >> np.arange(width)[::-1] & 1
-    return bits.astype(np.uint8)
+def _spelled(alphabet: str, values: list[int], width: int) -> Array:
+    """A row of symbols for each value of so many bits."""
+    stream = bits.pack(np.array(values)[:, None] >> np.arange(width)[::-1] & 1)
+    return alphabets.to_symbols(
+        alphabet, stream, len(values), alphabets.symbol_count(alphabet, width)
+    )
 
 
 @kernel
@@ -134,9 +143,9 @@ def _scan(pool: Pool, table: Array, word: Array, found: Found) -> int:
 
 
 @helper
-def _read_bits(bits: Array) -> int:
+def _read_bits(symbols: Array) -> int:
     value = 0
-    for bit in bits:
+    for bit in symbols:
         if bit == UNKNOWN:
             return INVALID
         value = value << 1 | bit

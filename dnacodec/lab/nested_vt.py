@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dnacodec.codes import bits as streams
 from dnacodec.codes import vt
 from dnacodec.codes.alphabets import BINARY
 from dnacodec.codes.shape import Shape
@@ -86,8 +87,8 @@ class NestedVT:
         data = _as_bits(bits, "bits")
         if len(data) != self.k:
             raise UsageError(f"this code takes {self.k} bits, not {len(data)}")
-        word: Array = vt.encode(self._shape, data[None], self._residues)[0]
-        return word
+        word = vt.encode(self._shape, streams.pack(data), self._residues, self.n)
+        return streams.unpack(word, self.n)
 
     def decode(
         self,
@@ -111,7 +112,7 @@ class NestedVT:
                 paper.conditions(self._shape, self._residues[0]), pieces, budget
             )
             word, solved = paper.overlap(solutions, self.n), bool(solutions)
-        data = vt.strip(self._shape, word[None])[0]
+        data = word[vt.data_positions(self._shape)]
         return Decoded(data & 1, data == UNKNOWN, solved, nodes)
 
     def _best_first(self, pieces: list[Array], budget: int) -> tuple[Array, bool, int]:
@@ -123,7 +124,7 @@ class NestedVT:
         found = search.search(scheme, strand, pool, search.Settings(budget, every=True))
         canvas = canvases.blank(scheme, 0, 1)
         canvases.paint(canvas, found.placements)
-        return canvases.read_bits(canvas, scheme)[0], bool(found.solved[0]), int(found.tried[0])
+        return canvases.read_symbols(canvas, scheme)[0], bool(found.solved[0]), int(found.tried[0])
 
 
 def budget_for(decoder: str, budget: int | None) -> int:

@@ -29,9 +29,7 @@ class Settings(NamedTuple):
     cost: int = 48  # bits of agreement that one contradiction outweighs
     vouching: int = 12  # bits of agreement at which doubtful cells are believed
     ample: int = 64  # bits: twice what the placers ask for in the largest pool
-
-
-SETTINGS = Settings()
+    has_edits: bool = False  # single bases differ on purpose, to obey rules on the sequence
 
 
 class _Tally(NamedTuple):
@@ -41,7 +39,7 @@ class _Tally(NamedTuple):
 
 
 def audit(
-    canvas: Canvas, leaves: Leaves, placements: Stretches, settings: Settings = SETTINGS
+    canvas: Canvas, leaves: Leaves, placements: Stretches, settings: Settings
 ) -> tuple[Stretches, Array]:
     """The placements, with their unchecked cells weighed anew, and the verdict on each."""
     audited = Stretches(placements.places, placements.cells.copy())
@@ -62,8 +60,9 @@ def _audit(
             # An order of fragments may be wrong in one spot alone, so it is never sure. Where the
             # search found only a beginning, it will now find more.
             is_solved = len(cells) and weight_of(cells[0]) == CHECKED
-            fits = is_solved and not _tally(leaves, settings, held, cells).differing
-            verdicts[i] = UNSURE if fits else WRONG
+            tally = _tally(leaves, settings, held, cells)
+            is_exposed = tally.contradicted if settings.has_edits else tally.differing
+            verdicts[i] = UNSURE if is_solved and not is_exposed else WRONG
         else:
             verdicts[i] = _reweigh(leaves, settings, held, cells, place.passed * leaves.check_bits)
 

@@ -8,7 +8,7 @@ from dnacodec.codes import alphabets, vt
 from dnacodec.format.layout import SYMBOL_BITS
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, copy
+from dnacodec.pool import copy
 from dnacodec.reassembly import stretches
 from dnacodec.reassembly.cells import (
     CHECKED,
@@ -87,18 +87,6 @@ def survey(canvas: Canvas, scheme: Scheme) -> Survey:
     by_column = np.count_nonzero(weights * is_open, axis=0) / is_open.sum(axis=0).clip(1)
     by_column = by_column[is_open.any(axis=0)]
     return Survey(depths, float(np.mean(by_column < _BLIND * by_column.max(initial=0))))
-
-
-def read_bits(canvas: Canvas, scheme: Scheme) -> Array:
-    """Each strand's codeword, UNKNOWN where erased."""
-    bits = alphabets.to_bits(scheme.alphabet, read_symbols(canvas, scheme))
-    if scheme.alphabet == alphabets.CONSTRAINED:
-        # One wrong base scrambles its whole word, and an erasure costs half as much as an error.
-        data = vt.strip(scheme.shape, bits) & 1
-        expected = vt.encode(scheme.shape, data, scheme.residues(canvas.first, len(bits)))
-        leaves = bits.reshape(-1, scheme.shape.lengths[0])
-        leaves[(leaves != expected.reshape(leaves.shape)).any(axis=1)] = UNKNOWN
-    return bits
 
 
 def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:

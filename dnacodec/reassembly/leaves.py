@@ -5,17 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED, symbol_count
-from dnacodec.codes.vt import parity_value
-from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, screen, word_table
+from dnacodec.codes.vt import chunk_sum, parity_value
+from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, pair_table, read_word, screen
 from dnacodec.format import keys
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper
 from dnacodec.pool import UNKNOWN
 
 UNREAD = -2  # a residue that nobody has needed yet
-_NO_WORDS = np.empty((0, 0, 0, 0), np.int64)
-_BYTE_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.int16)
-_BYTE_ONES, _BYTE_SUMS = _BYTE_BITS.sum(axis=1), _BYTE_BITS @ np.arange(1, 9)
+_NO_WORDS = np.empty((0, 0, 0), np.int64)
 
 
 class Leaves(NamedTuple):
@@ -50,7 +48,7 @@ def leaves_of(scheme: Scheme) -> Leaves:
         nodes=len(shape.tree.modulus),
         salt=scheme.salt,
         binary=scheme.alphabet == BINARY,
-        words=word_table() if scheme.alphabet == CONSTRAINED else _NO_WORDS,
+        words=pair_table() if scheme.alphabet == CONSTRAINED else _NO_WORDS,
     )
 
 
@@ -128,10 +126,7 @@ def _read_words(leaves: Leaves, bases: Array) -> tuple[int, int]:
             return 0, INVALID
         before = word * WORD_BITS
         bits = min(WORD_BITS, leaves.data_bits - before)
-        data = value >> (WORD_BITS - bits) << (40 - bits)  # as five whole bytes
-        for place in range(5):
-            byte = np.uint64(data >> (32 - 8 * place) & 255)
-            total += _BYTE_SUMS[byte] + (before + 8 * place) * _BYTE_ONES[byte]
+        total += chunk_sum(value >> (WORD_BITS - bits), bits, before)
     return total, value & ((1 << leaves.check_bits) - 1)
 
 

@@ -58,7 +58,11 @@ class Draft:
 
     def lift(self) -> Array:
         """Drop the placements that what is known exposes. Return their places."""
-        audited, verdicts = audit.audit(self._firm, leaves_of(self.scheme), self._tentative)
+        leaves, settings = (
+            leaves_of(self.scheme),
+            audit.Settings(has_edits=self.scheme.parity.reserve > 0),
+        )
+        audited, verdicts = audit.audit(self._firm, leaves, self._tentative, settings)
         self._make_firm(audited.where(verdicts == audit.RIGHT))
         self._tentative = audited.where(verdicts == audit.UNSURE)
         lifted: Array = audited.places[verdicts == audit.WRONG]

@@ -14,7 +14,7 @@ from dnacodec.codes import reed_solomon
 from dnacodec.format import tiles
 from dnacodec.format.message import is_intact
 from dnacodec.format.tiles import NEEDED, TILES, fields_of
-from dnacodec.jit import Array, kernel
+from dnacodec.jit import Array, allocating_kernel
 from dnacodec.pool import Pool
 
 # Five archives with one tag and two tiles to a fragment need 5⁶ draws, on average.
@@ -119,7 +119,7 @@ def _by_draws(groups: _Groups, draws: int) -> bytes | None:
     return next((message for message in messages if _is_header(message, groups)), None)
 
 
-@kernel
+@allocating_kernel
 def _fill_draws(numbers: Array, offsets: Array, drawn: Array, chosen: Array) -> int:
     """Take the first 13 tiles of different numbers from each row of groups. Count full rows."""
     count, taken_in = 0, np.full(TILES, -1)

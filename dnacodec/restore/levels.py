@@ -17,7 +17,7 @@ class LevelRepair:
         self.symbols = np.zeros(level.symbols, np.uint16)  # of the repaired codewords
         self._is_repaired, self._is_revealed = np.zeros((2, level.codewords), bool)
         # Of each codeword: the fewest that were seen before it was revealed.
-        self.erasures = count_by_codeword(np.ones(level.symbols, bool), level.codewords)
+        self.erasures = (level.symbols - 1 - np.arange(level.codewords)) // level.codewords + 1
         self.errors = np.zeros_like(self.erasures)
         self._reserved = int(share_of(reserve) * level.symbols / level.codewords)
 
@@ -39,6 +39,11 @@ class LevelRepair:
     def _costs(self) -> Array:
         costs: Array = self.erasures + 2 * self.errors
         return costs
+
+    def needs_no_repair(self) -> None:
+        """The block has passed its checksum as it was read."""
+        self.erasures[~self._is_repaired] = 0
+        self._is_repaired[:] = True
 
     def repair(self, received: Received, go_on: bool) -> None:
         """Unless `go_on`, one codeword beyond repair ends it, and each must have parity left."""

@@ -101,11 +101,16 @@ def nothing_of(block: Block) -> Outcome:
 
 def _repair(draft: Draft, effort: Effort, salvage: bool) -> Outcome:
     scheme, block, canvas, payload = draft.scheme, draft.block, draft.canvas(), None
-    received = blocks.receive(scheme, block, canvases.read_bits(canvas, scheme))
+    received = blocks.receive(scheme, block, canvases.read_symbols(canvas, scheme))
+    if not effort.measures and not received.erased.any():
+        as_read = [received.symbols[level.places] for level in block.levels]
+        payload = blocks.payload_of(scheme, block, as_read)
     for level in draft.levels:
-        if not level.is_revealed:
+        if payload is not None:
+            level.needs_no_repair()
+        elif not level.is_revealed:
             level.repair(received, go_on=salvage)
-    if all(level.is_repaired for level in draft.levels):
+    if payload is None and all(level.is_repaired for level in draft.levels):
         payload = blocks.payload_of(scheme, block, [level.symbols for level in draft.levels])
     levels = tuple(map(_level_report, draft.levels))
     report = _report(block, levels, payload is not None, canvases.count_missing(canvas))

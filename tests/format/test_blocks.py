@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dnacodec.codes import alphabets, reed_solomon
+from dnacodec.codes import reed_solomon
 from dnacodec.codes.shape import Shape
 from dnacodec.format import blocks
 from dnacodec.format.layout import Parity
@@ -30,7 +30,7 @@ def test_a_block_of_any_code_survives_a_lost_strand(
     strands = blocks.encode(scheme, 0, payload).copy()
     strands[0] = UNKNOWN
     block = scheme.block(0, blocks.CHECKSUM_SIZE + len(payload))
-    received, repaired = blocks.receive(scheme, block, alphabets.to_bits(alphabet, strands)), []
+    received, repaired = blocks.receive(scheme, block, strands), []
     for level in block.levels:
         symbols, erased = (np.array(array[level.places]) for array in received)
         reed_solomon.decode(symbols, erased, level.codewords, level.parity)

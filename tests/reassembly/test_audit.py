@@ -14,7 +14,9 @@ def audited(symbols_of, weights):
     placement = stretches.Stretches(np.zeros(1, stretches.STRETCH), cells)
     fields = ["strand", "length", "placer"]
     placement.places[fields] = strands.numbers[0], len(cells), stretches.EXTENDED
-    after, (verdict,) = audit.audit(strands.canvas, leaves_of(strands.scheme), placement)
+    after, (verdict,) = audit.audit(
+        strands.canvas, leaves_of(strands.scheme), placement, audit.Settings()
+    )
     return verdict, (after.cells & WEIGHT_BITS) >> 2
 
 

@@ -4,11 +4,12 @@ from hypothesis import strategies as st
 from strands import Strands
 
 from dnacodec.codes import alphabets
+from dnacodec.codes.bits import unpack
 from dnacodec.codes.shape import Shape
 from dnacodec.codes.words import INVALID
 from dnacodec.format.layout import Parity
 from dnacodec.format.scheme import Scheme
-from dnacodec.jit import kernel
+from dnacodec.jit import allocating_kernel
 from dnacodec.pool import UNKNOWN
 from dnacodec.reassembly.leaves import UNREAD, address, leaves_of, residue_at, scan
 
@@ -16,7 +17,7 @@ CODES = [("binary", 12), ("binary", 128), ("dna", 7), ("dna", 14), ("dna", 42), 
 CODES.append(("dna-constrained", 32))
 
 
-@kernel
+@allocating_kernel
 def read_all(leaves, symbols, scanning):
     residues = np.full(len(symbols) - leaves.length + 1, UNREAD, np.int32)
     if scanning:
@@ -24,14 +25,15 @@ def read_all(leaves, symbols, scanning):
     return [residue_at(leaves, symbols, residues, start) for start in range(len(residues))]
 
 
-@kernel
+@allocating_kernel
 def addresses_of(leaves, strand):
     return [address(leaves, strand, leaf) for leaf in range(leaves.number)]
 
 
 def plain_residue(scheme, leaf):
-    bits = alphabets.to_bits(scheme.alphabet, leaf[None].copy())[0].tolist()
-    if UNKNOWN in bits:
+    values, unknown = alphabets.to_bits(scheme.alphabet, leaf.copy())
+    bits = unpack(values, scheme.shape.lengths[0]).tolist()
+    if unknown.any():
         return INVALID
     d_sec, modulus = scheme.shape.d_sec, int(scheme.shape.tree.modulus[0])
     total = sum(i * bit for i, bit in enumerate(bits[:d_sec], 1))

@@ -2,14 +2,14 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dnacodec.jit import kernel
+from dnacodec.jit import allocating_kernel
 from dnacodec.reassembly import lookup
 from dnacodec.reassembly.lookup import MAX_VALUE, find, value_of
 
 keys = st.one_of(st.integers(0, 5), st.integers(0, 2**31 - 1), st.integers(2**31 - 5, 2**31 - 1))
 
 
-@kernel
+@allocating_kernel
 def values(table, key):
     low, high = find(table, key)
     return [value_of(entry) for entry in table.entries[low:high]]

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dnacodec.format import tiles
-from dnacodec.jit import Array, helper, int64, kernel
+from dnacodec.jit import Array, allocating_kernel, helper, int64, kernel
 from dnacodec.pool import UNKNOWN, UNLABELLED, Pool, orient
 from dnacodec.reassembly.reads.kmers import Kmer, roll
 
@@ -126,7 +126,7 @@ def _list(reads: Pool, out: Array) -> int:
     return count
 
 
-@kernel
+@allocating_kernel
 def _find_paths(
     kmers: Array, counts: Array, starts: Array, settings: Settings, paths: Array
 ) -> int:
