@@ -1,5 +1,6 @@
 """The profiles: each is a promise about damage, and the codes that keep it at every size."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from math import ceil, log2
@@ -29,8 +30,8 @@ class Fitted(NamedTuple):
     m: int
     redundancy: int
     # The levels, by log₂ of the size in bytes. Those of other sizes lie in between.
-    levels: dict[int, tuple[int, ...]]
-    doublings: int = 0
+    levels: Mapping[int, tuple[int, ...]]
+    doublings: int = 1
 
     def parity_for(self, exponent: int) -> Parity:
         columns = zip(*self.levels.values(), strict=True)
@@ -63,10 +64,10 @@ def _row(alphabet: str, d_sec: int, m: int, redundancy: int) -> Scheme:
 # Levels were measured up to 2²⁴ bytes, at a tenth more than the claimed damage. Beyond that they
 # follow the trend.
 _TUBE_LEVELS = {
-    16: (30, 14, 8, 4, 1),
-    20: (36, 15, 9, 4, 1),
-    25: (42, 19, 11, 6, 3),
-    36: (52, 28, 18, 11, 7),
+    16: (32, 15, 8, 4, 1),
+    20: (38, 16, 9, 4, 1),
+    25: (44, 20, 11, 6, 3),
+    36: (54, 29, 18, 11, 7),
 }
 _HARSH_LEVELS = {
     16: (33, 26, 20, 14, 8),
@@ -102,7 +103,7 @@ PROFILES = {
         "mixed; 0.003 breaks/nt, 2% of fragments lost and 0.1% substitutions, together",
         (Channel(break_rate=0.003, loss=0.02, substitution=0.001, mix=True),),
         _row(DNA, 42, 42, 1100),
-        (Fitted(128, 14, 500, _TUBE_LEVELS),),
+        (Fitted(128, 14, 570, _TUBE_LEVELS, doublings=0),),  # the default, so it is quick
     ),
     "tube-harsh": Profile(
         "mixed; 0.009 breaks/nt",
@@ -120,16 +121,16 @@ PROFILES = {
         (Channel(scenario="decay"),),
         _row(DNA, 32, 8, 1000),
         (
-            Fitted(48, 6, 450, {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}, 1),
+            Fitted(48, 6, 450, {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}, 2),
             # Six leaves cannot address a larger archive.
-            Fitted(32, 8, 450, {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}, 1),
+            Fitted(32, 8, 450, {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}, 2),
         ),
     ),
     "photolith": Profile(
         "reads; the photolithography channel at 50×",
         (Channel(scenario="photolith"),),
         _row(DNA, 12, 10, 250),
-        (Fitted(12, 10, 250, {20: (0,), 23: (17,)}, 1),),
+        (Fitted(12, 10, 250, {20: (0,), 23: (17,)}, 2),),
     ),
 }
 
@@ -159,10 +160,11 @@ def profile_named(name: str) -> Profile:
 
 def describe(header: Header) -> ArchiveReport:
     scheme, shape = header.scheme, header.scheme.shape
+    bare = replace(scheme, parity=scheme.parity._replace(reserve=0), lead=0, trail=0, salt=0)
     return ArchiveReport(
         id=header.name,
         format_version=scheme.version,
-        profile=_names().get(replace(scheme, lead=0, trail=0, salt=0)),
+        profile=_names().get(bare),
         alphabet=scheme.alphabet,
         d_sec=shape.d_sec,
         m=shape.m,

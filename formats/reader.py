@@ -135,7 +135,7 @@ class Header(NamedTuple):
     version: int = 1
     levels: tuple[int, ...] = (0,)
     reserve: int = 0
-    doublings: int = 1
+    doublings: int = 2
 
 
 def parse_header(raw: bytes) -> Header:
@@ -215,7 +215,7 @@ def lay_out(h: Header, b: int, k: int) -> tuple[int, list[Level]]:
     for step, weight in zip(steps, weights, strict=True):
         own = ceil_div(data * weight, sum(weights))
         least = max(ceil_div(total, step) - own, 2)
-        c = max(ceil_div(own + least, 4096 << h.doublings), ceil_div(least, 192 << h.doublings))
+        c = max(ceil_div(own + least, 2048 << h.doublings), ceil_div(least, 96 << h.doublings))
         while math.gcd(c, k) != 1:
             c += 1
         c = min(c, own)
@@ -233,8 +233,8 @@ def lay_out(h: Header, b: int, k: int) -> tuple[int, list[Level]]:
 def first_strand(h: Header, length: int) -> int:
     """strands.md, Header strands: in version 2 one set of them comes before the data."""
     t = max(length // (62 if h.alphabet == BINARY else 32), 1)
-    least = max(4, ceil_div(64, t))
-    return least + ceil_div(3 * least * h.redundancy, 10000) if h.version == 2 else 0
+    for_tiles = ceil_div(64 * (10000 + h.redundancy), 10000 * t)
+    return max(for_tiles, 4 + ceil_div(12 * h.redundancy, 10000)) if h.version == 2 else 0
 
 
 def splitmix(seed: int, i: int) -> int:

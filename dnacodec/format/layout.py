@@ -20,8 +20,8 @@ ROOT_UNIT = 64
 MAX_DOUBLINGS = 3
 
 # Long codewords need less spare parity, but repair takes time as the square of the parity.
-_MAX_CODEWORD = 4096  # symbols, before any doubling
-_MAX_PARITY = 192
+_MAX_CODEWORD = 2048  # symbols, before any doubling
+_MAX_PARITY = 96
 
 
 class Parity(NamedTuple):
@@ -29,7 +29,7 @@ class Parity(NamedTuple):
 
     redundancy: int  # that all levels share: parity per data, in 1/REDUNDANCY_UNIT
     levels: tuple[int, ...] = (0,)  # the root of each one's extra share
-    doublings: int = 1  # of the longest codeword
+    doublings: int = 2  # of the longest codeword
     reserve: int = 0  # the root of the share that makes up for symbols changed on purpose
 
 
