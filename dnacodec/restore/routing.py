@@ -118,7 +118,8 @@ def _route(header: Header, strands: range, job: _Job) -> _Routed:
     (pool, numbers), scheme, index = job.batch, header.scheme, index_of(header.scheme, strands)
     if not scheme.trail:  # which may be the adapter, and a whole strand is quickest to place
         pool = without_adapters(pool)
-    settings = (SURE if len(scheme.parity.levels) == 1 else LIFTABLE)._replace(hurried=job.hurried)
+    settings = SURE if len(scheme.parity.levels) == 1 else LIFTABLE
+    settings = settings._replace(hurried=job.hurried, trusts_ends=True)
     placements = locate(index, pool, settings, rivals=0)
     places, states = placements.places, np.full(pool.fragments, OPEN, np.uint8)
     is_whole = places["passed"] == scheme.shape.leaves

@@ -142,6 +142,8 @@ def _search(scheme: Scheme, job: tuple[_Task, Stretches, Pool]) -> search.Found:
 def _harder(task: _Task, unsolved: Array) -> _Task | None:
     """The task for the next round, if one is worth it."""
     allowance = BUDGETS.allowance * task.block.strands
+    if len(unsolved) and task.budget < BUDGETS.resuming:  # which takes ten times the work
+        return _Task(task.block, unsolved, min(2 * task.budget, BUDGETS.resuming))
     budget = BUDGETS.growth * task.budget
     is_large = allowance > BUDGETS.least_allowance and budget > BUDGETS.cheap
     if not len(unsolved) or (is_large and len(unsolved) > BUDGETS.hopeless * task.block.strands):

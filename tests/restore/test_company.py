@@ -1,10 +1,11 @@
 """What restores alone must restore beside anything."""
 
 import random
+from itertools import groupby
 
 import numpy as np
 import pytest
-from helpers import PRIMERS, junk, make_file, read_fasta, restores, write_fasta
+from helpers import PRIMERS, junk, label, make_file, read_fasta, restores, write_fasta
 from strands import eth
 
 import dnacodec
@@ -58,10 +59,13 @@ def test_beside_a_larger_archive(run, size, times):
 def test_a_deep_and_skewed_run_does_as_well_as_its_first_30_reads():
     dnacodec.pack(make_file(1500), "a.fasta", profile="oligo", primers=PRIMERS)
     strands, rng = read_fasta("a.fasta"), np.random.default_rng(1)
-    weights, margins = rng.lognormal(sigma=2, size=len(strands)), []
-    counts = rng.multinomial(200 * len(strands), weights / weights.sum())
-    for depths in (counts.clip(max=30), counts):
-        write_fasta("b.fasta", [strands[i] for i in np.repeat(range(len(strands)), depths)])
-        dnacodec.degrade("b.fasta", "c.fasta", seed=1, force=True, **eth(0.06, 1))
-        margins.append(dnacodec.verify("c.fasta").margin)
-    assert margins[1] >= margins[0] - 0.03 > 0
+    weights = rng.lognormal(sigma=2, size=len(strands))
+    counts = rng.multinomial(100 * len(strands), weights / weights.sum())
+    write_fasta("b.fasta", [strands[i] for i in np.repeat(range(len(strands)), counts)])
+    dnacodec.degrade("b.fasta", "c.fasta", seed=1, **eth(0.06, 1) | {"mix": False})
+    by_strand = [list(reads) for _, reads in groupby(read_fasta("c.fasta"), lambda r: label(r[0]))]
+    first, everything = (
+        dnacodec.verify(mix([("x", read) for reads in by_strand for _, read in reads[:most]]))
+        for most in (30, None)
+    )
+    assert everything.margin >= first.margin > 0

@@ -32,6 +32,8 @@ from dnacodec.reassembly.stretches import SEARCHED, Stretches
 
 _UNIT = 16  # scores are integers, in 1/_UNIT of a bit
 _NONE = -1
+_MISFIT = -(1 << 20)  # a score
+_EDITED = 9  # bits that a differing known base costs, where rules have edited about one in 500
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 _NODE = np.dtype(
@@ -76,6 +78,8 @@ class _Plan(NamedTuple):
     open_node: Array  # [layer, position]: the tree node that it lies in, or _NONE
     worth: Array  # [layer]: the score of one matching parity bit
     penalty: Array  # [count]: log₂ count
+    differing: int  # the score of a symbol that differs from the known one
+    is_row: bool  # of leaves on whole symbols, with no other check
 
 
 class _Pieces(NamedTuple):
@@ -164,7 +168,11 @@ def _plan(scheme: Scheme, max_copies: int) -> _Plan:
         worth[layer] = int(_UNIT * np.log2(tree.modulus[node]) / field_bits + 0.5)
     penalty = (_UNIT * np.log2(np.arange(max_copies * len(positions)).clip(1))).astype(np.int64)
     next_node = np.searchsorted(tree.end, positions, side="right")
-    return _Plan(tree, leaves, step, len(positions) - 1, next_node, open_node, worth, penalty)
+    differing, length = -_EDITED * _UNIT if scheme.parity.reserve else _MISFIT, len(positions) - 1
+    is_row = scheme.addressed and not scheme.shape.rooted
+    return _Plan(
+        tree, leaves, step, length, next_node, open_node, worth, penalty, differing, is_row
+    )
 
 
 @kernel
@@ -182,16 +190,23 @@ def _search(
     """The fragments of strand i are order[groups[i, 0]:groups[i, 1]]."""
     nodes, room = work.nodes, found.placements
     for i in range(len(strands.numbers)):
-        count = _load(plan, pieces, pool, order[groups[i, 0] : groups[i, 1]])
-        if len(strands.gaps.places):
-            _load_known(strands.gaps, strands.numbers[i], work)
-        residues = strands.residues[i]
-        node, found.tried[i] = _explore(plan, settings, pieces, count, work, residues, 0, 1)
-        found.solved[i] = nodes[node].end == plan.length
-        found.out_of_budget[i] = not found.solved[i] and found.tried[i] >= settings.budget
+        fragments, residues = order[groups[i, 0] : groups[i, 1]], strands.residues[i]
         start = stretches.append(room, i, strands.numbers[i], 0, len(work.strand))
         cells = room.cells[start : start + len(work.strand)]
         room.places[i].placer = SEARCHED
+        if len(fragments) == 1 and not len(strands.gaps.places):
+            symbols = pool.symbols[pool.offsets[fragments[0]] : pool.offsets[fragments[0] + 1]]
+            if _is_flawless(plan, symbols, residues):  # as most are in a pool that is not torn
+                fill(symbols, CHECKED, cells)
+                found.solved[i], found.tried[i], found.out_of_budget[i] = True, 1, False
+                found.placed[fragments[0]], room.places[i].passed = True, plan.leaves.number
+                continue
+        count = _load(plan, pieces, pool, fragments)
+        if len(strands.gaps.places):
+            _load_known(strands.gaps, strands.numbers[i], work)
+        node, found.tried[i] = _explore(plan, settings, pieces, count, work, residues, 0, 1)
+        found.solved[i] = nodes[node].end == plan.length
+        found.out_of_budget[i] = not found.solved[i] and found.tried[i] >= settings.budget
         if found.solved[i]:
             fill(work.overlap, CHECKED, cells)
             room.places[i].passed = plan.leaves.number if count == 1 else 0
@@ -205,6 +220,19 @@ def _search(
                 found.tried[i] += _resume(
                     plan, settings, pieces, count, work, residues, position, cells
                 )
+
+
+@helper
+def _is_flawless(plan: _Plan, symbols: Array, residues: Array) -> bool:
+    leaves = plan.leaves
+    if not plan.is_row or len(symbols) != leaves.width:
+        return False
+    leaf = 0
+    while leaf < leaves.number:
+        if residue_of(leaves, symbols[leaves.lead + leaf * leaves.length :]) != residues[leaf]:
+            break
+        leaf += 1
+    return leaf == leaves.number
 
 
 @helper
@@ -321,7 +349,7 @@ def _explore(
             if end > plan.length:
                 continue
             known = _compare_known(plan, pieces, piece, work, position)
-            gain = _check(plan, pieces, piece, work, parent, residues) if known >= 0 else -1
+            gain = _check(plan, pieces, piece, work, parent, residues) if known > _MISFIT else -1
             if gain < 0:
                 continue
             score = nodes[parent].score + known + gain - plan.penalty[left]
@@ -350,15 +378,19 @@ def _explore(
 
 @helper
 def _compare_known(plan: _Plan, pieces: _Pieces, piece: int, work: _Work, position: int) -> int:
-    """The score of the known bits that `piece` covers from `position`, or −1 if one is wrong."""
+    """The score of the known bits that `piece` covers from `position`, or _MISFIT."""
     halve = plan.step - 1
     low, high = pieces.bounds[piece] >> halve, pieces.bounds[piece + 1] >> halve
     shift, score = low - (position >> halve), 0
     column = work.next_known[np.uint64(position >> halve)]
     while column + shift < high:
         if pieces.symbols[np.uint64(column + shift)] != work.held[np.uint64(column)] & 3:
-            return -1
-        column, score = work.next_known[np.uint64(column + 1)], score + plan.step * _UNIT
+            score += plan.differing
+            if plan.differing == _MISFIT or score < plan.differing:
+                return _MISFIT
+        else:
+            score += plan.step * _UNIT
+        column = work.next_known[np.uint64(column + 1)]
     return score
 
 

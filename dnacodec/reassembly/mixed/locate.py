@@ -34,6 +34,7 @@ class Settings(NamedTuple):
     steps: Steps = Steps()
     # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
     hurried: bool = False
+    trusts_ends: bool = False  # look only there, if little is missed; for a later stage to find
 
 
 SURE = Settings(margin=8)  # on a blank canvas, where nothing else would expose a mistake
@@ -79,6 +80,7 @@ class _Scratch(NamedTuple):
     trial: Array  # the latest walk
     best: Array
     row: Array
+    stack: Array  # the stretches of a fragment that are still to be tried
 
 
 def can_locate(scheme: Scheme, strands: int) -> bool:
@@ -116,6 +118,8 @@ def locate(
         trial=np.empty(leaves.number, np.int64),
         best=np.empty(leaves.number, np.int64),
         row=np.empty(leaves.width + leaves.length, np.uint8),
+        # One is left behind for each halving, and for each placement, which takes a leaf at least.
+        stack=np.empty((64 + longest // leaves.length, 2), np.int64),
     )
     # A chimera's placements overlap, since each covers what it does not explain.
     size = 4 * len(batch.symbols) + leaves.width
@@ -162,21 +166,21 @@ def _locate(
     room: Stretches,
 ) -> int:
     """What lies beside a placed stretch may be another strand, and so is tried too."""
-    leaves, count, used = windows.leaves, 0, 0
+    leaves, stack, count, used = windows.leaves, scratch.stack, 0, 0
     shortest = leaves.length * (1 if windows.seeds.deepest >= 0 else windows.span)
-    waiting = [(0, 0) for _ in range(0)]
     for fragment in range(len(pool.labels)):
         first, last = pool.offsets[fragment], pool.offsets[fragment + 1]
-        waiting.append((first, last))
+        waiting = _push(stack, 0, first, last)
         while waiting:
-            low, high = waiting.pop()
+            waiting -= 1
+            low, high = stack[waiting, 0], stack[waiting, 1]
             length = high - low
             is_full = count == len(room.places) or used + leaves.width > len(room.cells)
             if is_full or length < shortest:
                 continue
             if length > scratch.symbols.shape[1]:
-                waiting.append((low, low + length // 2 + leaves.width))
-                waiting.append((low + length // 2, high))
+                waiting = _push(stack, waiting, low, low + length // 2 + leaves.width)
+                waiting = _push(stack, waiting, low + length // 2, high)
                 continue
             best = _best_walk(windows, settings, bar, pool.symbols[low:high], scratch)
             if best.strand == NOWHERE or best.tied:
@@ -185,18 +189,23 @@ def _locate(
             for i in range(len(reads)):
                 reads[i] = support[high - 1 - i if best.flip else low + i]
             symbols, whole = scratch.symbols[best.flip, :length], length == last - first
-            mends = not settings.hurried and not len(
-                support
-            )  # a contig has its pile to ask instead
+            is_contig = len(support) > 0  # which has its pile to ask instead
+            mends = not settings.hurried and not is_contig
             walked = Walked(symbols, reads, scratch.best, best.strand, whole, mends)
             begin, end = trace(leaves, walked, scratch.row, room, count)
             place = room.places[count]
             place.fragment, place.flip, place.evidence = fragment, best.flip, min(best.score, 255)
             place.offset += last - high if best.flip else low - first
             count, used = count + 1, used + place.length
-            waiting.append((low, high - end if best.flip else low + begin))
-            waiting.append((high - begin if best.flip else low + end, high))
+            waiting = _push(stack, waiting, low, high - end if best.flip else low + begin)
+            waiting = _push(stack, waiting, high - begin if best.flip else low + end, high)
     return count
+
+
+@helper
+def _push(stack: Array, size: int, low: int, high: int) -> int:
+    stack[size, 0], stack[size, 1] = low, high
+    return size + 1
 
 
 @helper
@@ -225,7 +234,9 @@ def _best_walk(
     )
     wanted = 0, leaves.number - windows.span, NOWHERE, NOWHERE
     is_whole = abs(length - leaves.width) <= settings.steps.max_shift
-    for turn in range(0 if is_whole else 2, 2 if is_whole and settings.hurried else 4):
+    # Where those two windows cover it, only a read with two errors has a sound one elsewhere.
+    ends_do = settings.hurried or (settings.trusts_ends and 2 * windows.span >= leaves.number)
+    for turn in range(0 if is_whole else 2, 2 if is_whole and ends_do else 4):
         low, high = max(lows[turn], 0), min(highs[turn], starts)
         for flip in range(flips if low < high else 0):
             turned, residues = scratch.symbols[flip, :length], scratch.residues[flip]
