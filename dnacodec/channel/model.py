@@ -1,8 +1,9 @@
 """The channel: copying, misreading, breaking, losing, sequencing and mixing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log2
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -13,6 +14,7 @@ from dnacodec.errors import UsageError, require_range
 from dnacodec.pool import UNLABELLED, Pool, offsets_of, spans
 
 MAX_COPIES = 1000
+_RATES = ("alpha", "break_rate", "loss", "substitution", "insertion", "deletion")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Channel:
     copies: float | None = None
     scenario: str | None = None
     error_rate: float | None = None  # of a scenario's sequencer
+    spread: float | None = None  # of the strands' abundance: its standard deviation over its mean
 
     def __post_init__(self) -> None:
         if self.alpha is not None and self.break_rate is not None:
@@ -50,9 +53,15 @@ class Channel:
             require_range(name.replace("_", " "), getattr(self, name) or 0, 0, 1)
         require_range("substitution + insertion + deletion", sum(self._errors), 0, 1)
         require_range("the minimum length", self.min_length, 0, 1 << 31)
-        require_range("copies", self.depth, 0.001 if self.scenario else 1, MAX_COPIES)
-        if not self.scenario and self.depth % 1:
-            raise UsageError(f"copies must be a whole number without a scenario, not {self.copies}")
+        if self.scenario and self.spread is not None:
+            raise UsageError("a scenario has a spread of its own")
+        require_range("spread", self.spread or 0, 0, 10)
+        is_drawn = self.scenario is not None or self.spread is not None
+        require_range("copies", self.depth, 0.001 if is_drawn else 1, MAX_COPIES)
+        if not is_drawn and self.depth % 1:
+            raise UsageError(
+                f"copies must be a whole number without a scenario or a spread, not {self.copies}"
+            )
 
     @property
     def depth(self) -> float:
@@ -68,6 +77,26 @@ class Channel:
     def _errors(self) -> tuple[float, float, float]:
         return self.substitution, self.insertion, self.deletion
 
+    @property
+    def error_share(self) -> float:
+        """Errors per symbol, all told."""
+        if not self.scenario:
+            return sum(self._errors)
+        scenario = SCENARIOS[self.scenario]
+        sequencing = sum(scenario.errors) if self.error_rate is None else self.error_rate
+        return sum(self._errors) + sequencing + scenario.synthesis
+
+    def worsened(self, factor: float) -> "Channel":
+        """With so many times the breaks, losses and errors; or, for reads, as many times fewer."""
+        if self.scenario or self.spread is not None:
+            return replace(self, copies=max(self.depth / factor, 0.001))
+        rates = {name: getattr(self, name) for name in _RATES if getattr(self, name)}
+        most = {"alpha": 16, "loss": 1, "break_rate": 1}
+        scaled: dict[str, Any] = {
+            name: min(factor * rate, most.get(name, 1 / 3)) for name, rate in rates.items()
+        }
+        return replace(self, min_length=round(factor * self.min_length), **scaled)
+
     def break_chance(self, strand_length: int) -> float:
         """The paper's p = α / log₂ n, or the break rate itself."""
         if self.alpha is None:
@@ -76,7 +105,11 @@ class Channel:
 
     def apply(self, pool: Pool, strand_length: int, rng: Generator) -> Pool:
         """Damage a batch, and shuffle each strand's fragments. Mixing is left to `shuffled`."""
-        if self.depth > 1 and not self.scenario:
+        if self.spread is not None:
+            variance = max(self.spread**2, 1e-9)
+            copies = rng.poisson(rng.gamma(1 / variance, variance * self.depth, pool.fragments))
+            pool = pool.take(np.repeat(np.arange(pool.fragments), copies))
+        elif self.depth > 1 and not self.scenario:
             pool = pool.take(np.repeat(np.arange(pool.fragments), int(self.depth)))
         pool = misread(pool, *self._errors, rng)
         pool = broken(pool, events(len(pool.symbols), self.break_chance(strand_length), rng))

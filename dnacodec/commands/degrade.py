@@ -46,6 +46,7 @@ def degrade(
     copies: float | None = None,
     scenario: str | None = None,
     error_rate: float | None = None,
+    spread: float | None = None,
     seed: int | None = None,
     force: bool = False,
     jobs: int | None = None,
@@ -64,6 +65,7 @@ def degrade(
         copies=copies,
         scenario=scenario,
         error_rate=error_rate,
+        spread=spread,
     )
     seed = secrets.randbits(32) if seed is None else seed
     require_range("seed", seed, 0, 2**64 - 1)

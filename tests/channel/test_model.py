@@ -7,6 +7,8 @@ import pytest
 from helpers import label, make_file, read_fasta, reverse_complement
 
 import dnacodec
+from dnacodec.channel.model import Channel
+from dnacodec.pool import pool_of_strands
 
 
 @pytest.fixture
@@ -66,3 +68,11 @@ def test_the_seed_alone_decides(strands):
     drawn = dnacodec.degrade("a.fasta", "c.dnac", alpha=0.1)
     dnacodec.degrade("a.fasta", "d.dnac", alpha=0.1, seed=drawn.seed)
     assert Path("c.dnac").read_bytes() == Path("d.dnac").read_bytes()
+
+
+def test_a_spread_draws_the_copies():
+    pool = pool_of_strands(np.zeros((20_000, 1), np.uint8), 0, False)
+    drawn = Channel(copies=5.5, spread=0.8).apply(pool, 1, np.random.default_rng(1))
+    copies = np.bincount(drawn.labels, minlength=20_000)
+    assert copies.mean() == pytest.approx(5.5, rel=0.02)
+    assert copies.var() == pytest.approx(5.5 + (0.8 * 5.5) ** 2, rel=0.05)
