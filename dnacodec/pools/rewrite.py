@@ -15,7 +15,7 @@ from dnacodec.reports import PoolReport
 def rewrite(
     sources: Sources, items: Iterator[Item], output: PathLike, force: bool, seed: int | None
 ) -> PoolReport:
-    keeps_labels = writers.format_of(output) != writers.LINES
+    keeps_labels = writers.keeps_labels(output)
     require_free(output, force)
     fragments = symbols = labelled = 0
     first, closing = next(items), []
