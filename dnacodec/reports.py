@@ -34,6 +34,7 @@ class PackReport:
     input_bytes: int
     density: float  # input bits per symbol
     warnings: tuple[str, ...]
+    price_of_rules: float | None = None  # the share of the density that they cost, if there are any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,6 +128,22 @@ class ProfileReport:
     redundancy: float
     density: float  # bits per symbol for 1 MiB of random bytes
     survives: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanReport:
+    """A plan, and the trials behind it. Nothing is claimed that was not tried."""
+
+    archive: ArchiveReport  # as it would be, for `size` bytes that do not compress
+    size: int
+    density: float  # input bits per symbol
+    bases: int  # to order: in all strands, with their primers
+    damage: dict[str, object]  # as options of `degrade`
+    trial_size: int  # bytes in each trial; less than `size` if a sample had to do
+    margins: tuple[float, ...]  # of the trials, as `verify` gives them. Every one restored.
+    headroom: float  # the most that the damage was multiplied by, with every trial still restored
+    headroom_trials: int  # at that damage
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)

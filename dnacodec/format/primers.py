@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.codes.alphabets import parse_bases
+from dnacodec.codes.alphabets import parse_bases, spell_letters
 from dnacodec.errors import UsageError
 from dnacodec.jit import Array
 
@@ -16,6 +16,12 @@ class Primers(NamedTuple):
 
     lead: Array
     trail: Array
+
+    @property
+    def text(self) -> str | None:
+        """As `parse` reads it; None if there are none."""
+        both = self.lead, 3 - self.trail[::-1]
+        return ",".join(map(spell_letters, both)) if any(map(len, both)) else None
 
     def attach(self, strands: Array) -> Array:
         if not len(self.lead) and not len(self.trail):
