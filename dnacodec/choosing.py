@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from dnacodec.codes.alphabets import ALPHABETS, BINARY, CONSTRAINED, symbol_count
+from dnacodec.codes.alphabets import BINARY, CONSTRAINED, require_alphabet, symbol_count
 from dnacodec.codes.shape import MAX_LENGTH, Shape
 from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
 from dnacodec.errors import UsageError, require_range
@@ -10,7 +10,7 @@ from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.format.layout import REDUNDANCY_UNIT
 from dnacodec.format.scheme import BLOCK_SIZE, MAX_REDUNDANCY, WORD_LEAF, Scheme, can_address
-from dnacodec.profiles import profile_named
+from dnacodec.profiles import DEFAULT, profile_named
 
 _SHORTER_LEAVES = (14, 7)  # data bits; with their parity both fill whole bases
 _ADDRESS_BITS = 42  # that a strand should carry: enough for a gigabyte
@@ -27,6 +27,14 @@ class Options:
     redundancy: float | None = None
     strand_length: int | None = None
     code: dict[str, int | str] = field(default_factory=dict)  # fields of a Shape
+    planned: Scheme | None = None  # in place of the profile
+
+    def __post_init__(self) -> None:
+        others = self.alphabet, self.redundancy, self.strand_length, self.code or None
+        if self.planned and (self.profile != DEFAULT or any(o is not None for o in others)):
+            raise UsageError("a plan fixes the code, so it takes no profile and no code options")
+        if self.planned and self.version != self.planned.version:
+            raise UsageError(f"a plan is for format {self.planned.version}")
 
     @property
     def fits_to_size(self) -> bool:
@@ -39,6 +47,8 @@ class Options:
 
     def scheme_for(self, size: int) -> Scheme:
         """For an archive of up to `size` bytes."""
+        if self.planned:
+            return self._with_the_rest(self.planned)
         plain = self._plain()
         if not self.fits_to_size:
             return plain
@@ -52,10 +62,7 @@ class Options:
         """The profile's code of one level, changed by whichever options are given."""
         base = profile_named(self.profile).plain
         alphabet = base.alphabet if self.alphabet is None else self.alphabet
-        if alphabet not in ALPHABETS:
-            raise UsageError(f"alphabet must be one of {', '.join(ALPHABETS)}, not {alphabet!r}")
-        if alphabet == BINARY and any(self.flanks):
-            raise UsageError("primers need a DNA alphabet")
+        require_alphabet(alphabet)
 
         shape = base.shape
         if alphabet == CONSTRAINED and base.alphabet != CONSTRAINED:
@@ -75,6 +82,8 @@ class Options:
 
     def _with_the_rest(self, scheme: Scheme) -> Scheme:
         parity, (lead, trail) = scheme.parity, self.flanks
+        if scheme.binary and any(self.flanks):
+            raise UsageError("primers need a DNA alphabet")
         if self.redundancy is not None:
             require_range("redundancy", self.redundancy, 0, MAX_REDUNDANCY)
             parity = parity._replace(redundancy=round(self.redundancy * REDUNDANCY_UNIT))

@@ -31,7 +31,7 @@ def test_nothing_that_was_added_is_required():
 
 def test_the_public_names():
     """A name may be added here, and never removed."""
-    functions = "convert degrade demo info pack profiles simulate unpack verify"
+    functions = "convert degrade demo info pack plan profiles simulate unpack verify"
     others = "DamageError DnacodecError FileError FormatError NestedVT UsageError formulas"
     assert set(dnacodec.__all__) == {*functions.split(), *others.split()}
     assert all(callable(getattr(dnacodec, name)) for name in functions.split())

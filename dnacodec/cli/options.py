@@ -17,7 +17,7 @@ PoolOutput = Annotated[
         "--output",
         "-o",
         metavar="OUT",
-        help="A .dnac or -; or a .fasta, .fastq, .txt or .csv, with or without .gz.",
+        help="A .dnac, .xlsx or -; or a .fasta, .fastq, .txt or .csv, with or without .gz.",
     ),
 ]
 Force = Annotated[bool, Option("--force", "-f", help="Replace what is in the way.")]
@@ -64,3 +64,15 @@ INSERTION = Option(metavar="F", help="Insertions per symbol.")
 DELETION = Option(metavar="F", help="Deletions per symbol.")
 COPIES = Option(metavar="N", help="Copies of each strand; under a scenario, its reads.")
 ERROR_RATE = Option(metavar="F", help="A scenario's sequencing errors per base.")
+SPREAD = Option(
+    metavar="F", help="Draw the copies, from abundances that vary by F times their mean."
+)
+
+Alphabet = Annotated[str | None, Option(metavar="NAME", help="binary, dna or dna-constrained.")]
+Plan = Annotated[str | None, Option(metavar="FILE", help="A plan, in place of a profile.")]
+Avoid = Annotated[
+    list[str] | None,
+    Option(metavar="SEQ,SEQ", help="Sequences that no strand may hold, in IUPAC letters."),
+]
+MaxRun = Annotated[int | None, Option(metavar="N", help="The longest run of one base.")]
+Gc = Annotated[str | None, Option(metavar="LOW,HIGH", help="A strand's GC share, in percent.")]

@@ -14,9 +14,8 @@ def run(
     inputs: Annotated[list[str], Argument(metavar="INPUT", help="Files, folders or -.")],
     output: options.PoolOutput,
     profile: options.Profile = DEFAULT,
-    alphabet: Annotated[
-        str | None, Option(metavar="NAME", help="binary, dna or dna-constrained.")
-    ] = None,
+    plan: options.Plan = None,
+    alphabet: options.Alphabet = None,
     redundancy: options.Redundancy = None,
     strand_length: options.StrandLength = None,
     primers: options.Primers = None,
@@ -24,6 +23,12 @@ def run(
     m: options.M = None,
     layers: options.Layers = None,
     parity: Annotated[str | None, Option(metavar="STYLE", help="staircase or compact.")] = None,
+    avoid: options.Avoid = None,
+    max_run: options.MaxRun = None,
+    gc: options.Gc = None,
+    pool_name: Annotated[
+        str | None, Option(metavar="NAME", help="Give a .csv or .xlsx a Pool name column.")
+    ] = None,
     format_version: Annotated[
         int, Option(metavar="N", help="2; or 1, which the first release reads.")
     ] = 2,
@@ -54,6 +59,11 @@ def run(
             m=m,
             layers=layers,
             parity=parity,
+            plan=plan,
+            avoid=avoid,
+            max_run=max_run,
+            gc=gc,
+            pool_name=pool_name,
             format_version=format_version,
             archive=archive,
             force=force,

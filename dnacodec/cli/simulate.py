@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
 from dnacodec.lab.nested_vt import DECODERS
-from dnacodec.lab.simulation import swept
+from dnacodec.lab.simulation import DEFAULT_SIZE, swept
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.plots.sweep import draw_sweep
 from dnacodec.reports import Rate, SimulationReport
@@ -19,6 +19,7 @@ _Values = list[str] | None
 
 
 def run(
+    context: Context,
     d_sec: options.DSec = None,
     m: options.M = None,
     layers: options.Layers = None,
@@ -29,7 +30,10 @@ def run(
         int | None, Option(metavar="N", help="Nodes to search for one strand.")
     ] = None,
     profile: Annotated[str | None, Option(metavar="NAME", help=options.PROFILE_HELP)] = None,
-    size: Annotated[int, Option(metavar="BYTES", help="Of each archive, with a profile.")] = 5000,
+    plan: options.Plan = None,
+    size: Annotated[
+        int, Option(metavar="BYTES", help="Of each archive; a plan has its own.")
+    ] = DEFAULT_SIZE,
     redundancy: options.Redundancy = None,
     strand_length: options.StrandLength = None,
     primers: options.Primers = None,
@@ -44,6 +48,7 @@ def run(
     copies: Annotated[_Values, options.COPIES] = None,
     scenario: options.Scenario = None,
     error_rate: Annotated[_Values, options.ERROR_RATE] = None,
+    spread: Annotated[_Values, options.SPREAD] = None,
     trials: Annotated[int, Option(metavar="N", help="For each channel.")] = 100,
     seed: Annotated[int, Option(metavar="S", help="Of the data and the damage.")] = 0,
     as_csv: Annotated[bool, Option("--csv", help="Print the report as CSV.")] = False,
@@ -58,7 +63,7 @@ def run(
 ) -> None:
     """Measure error rates by Monte Carlo.
 
-    With --d-sec, --m and --layers a trial is one strand; with --profile it is a whole archive.
+    With --d-sec, --m and --layers a trial is one strand; with --profile or --plan, a whole archive.
     Each number of the channel may be a list to sweep, such as --alpha 0.05,0.1,0.2.
     """
     if as_csv and as_json:
@@ -67,6 +72,7 @@ def run(
         require_can_draw(plot, force)
     terminal = Terminal(as_json, quiet)
     chosen: Any = int(residue) if residue.isdecimal() else residue
+    is_sized = getattr(context.get_parameter_source("size"), "name", None) != "DEFAULT"
     with terminal.progress() as progress:
         reports = dnacodec.simulate(
             d_sec=d_sec,
@@ -77,7 +83,8 @@ def run(
             decoder=decoder,
             budget=budget,
             profile=profile,
-            size=size,
+            plan=plan,
+            size=size if is_sized else DEFAULT_SIZE,
             redundancy=redundancy,
             strand_length=strand_length,
             primers=primers,
@@ -92,6 +99,7 @@ def run(
             copies=_numbers(copies),
             scenario=scenario,
             error_rate=_numbers(error_rate),
+            spread=_numbers(spread),
             trials=trials,
             seed=seed,
             jobs=jobs,
@@ -119,7 +127,7 @@ def _lines(reports: Sequence[SimulationReport]) -> Iterator[str]:
         f"{name} {_shown(v)}" for name, v in first.parameters.items() if v and name not in varied
     )
     yield f"{first.trials:,} trials each, with 95% intervals: {', '.join(fixed)}"
-    archives = "profile" in first.parameters
+    archives = "size" in first.parameters
     kinds = ("unsolved", "wrong") if archives else ("unsolved", "wrong", "erased", "lost")
     rows = [
         [

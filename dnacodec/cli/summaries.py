@@ -33,6 +33,13 @@ def row(name: str, text: str) -> str:
     return f"  {name:<10} {text}"
 
 
+def wrapped(name: str, text: str) -> list[str]:
+    first, others = row(name, ""), row("", "")
+    return textwrap.wrap(
+        text, _WIDTH, initial_indent=first, subsequent_indent=others, break_on_hyphens=False
+    )
+
+
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in rows]
@@ -42,9 +49,13 @@ def archive(report: ArchiveReport) -> Iterator[str]:
     profile = f"profile {report.profile}" if report.profile else "custom parameters"
     stored = f"{size(report.stored_bytes)} compressed, in {count(report.blocks, 'block')}"
     yield row("archive", f"{report.id}, {profile}, {stored}")
+    yield strands(report)
+
+
+def strands(report: ArchiveReport) -> str:
     primers = sum(report.primer_lengths)
-    strands = f"{report.strands:,} of {report.strand_length} {unit(report.alphabet)}"
-    yield row("strands", strands + (f", and {primers} nt of primers" if primers else ""))
+    text = f"{report.strands:,} of {report.strand_length} {unit(report.alphabet)}"
+    return row("strands", text + (f", and {primers} nt of primers" if primers else ""))
 
 
 def _density(report: ArchiveReport, file_bytes: int) -> str:
@@ -56,6 +67,9 @@ def packed(report: PackReport) -> Iterator[str]:
     yield f"Packed {count(report.files, 'file')}, {size(report.input_bytes)}"
     yield from archive(report.archive)
     yield _density(report.archive, report.input_bytes)
+    if report.price_of_rules is not None:
+        price = f"{report.price_of_rules:.1%} of the density"
+        yield row("rules", f"checked in every strand; their parity costs {price}")
 
 
 def pool(report: PoolReport) -> Iterator[str]:
@@ -124,14 +138,7 @@ def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator
         "meanwhile": hint,
     }
     for name, text in rows.items():
-        indents = row(name, ""), row("", "")
-        yield from textwrap.wrap(
-            text or "",
-            _WIDTH,
-            initial_indent=indents[0],
-            subsequent_indent=indents[1],
-            break_on_hyphens=False,
-        )
+        yield from wrapped(name, text or "")
 
 
 def channel(report: ChannelReport) -> Iterator[str]:

@@ -4,11 +4,11 @@ import hashlib
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 
 import numpy as np
 
+from dnacodec import plans
 from dnacodec.choosing import Options
 from dnacodec.cluster import open_anywhere
 from dnacodec.codes.alphabets import CONSTRAINED
@@ -20,19 +20,26 @@ from dnacodec.format import blocks, messagepack
 from dnacodec.format import primers as flanks
 from dnacodec.format.files import FILE
 from dnacodec.format.header import Header
-from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.output import PathLike, as_list
+from dnacodec.plans import Plan
 from dnacodec.pool import Pool, joined, pool_of_strands
 from dnacodec.pools import writers
 from dnacodec.profiles import DEFAULT, describe
 from dnacodec.reassembly.mixed.locate import has_address_bits
 from dnacodec.reports import PackReport
 from dnacodec.restore.read_back import require_restorable
+from dnacodec.rules import wording
+from dnacodec.rules.wording import Range, Sites
+from dnacodec.rules.writing import Writing
 from dnacodec.workers import Progress, Tally, no_progress
 
 PIPE_SIZE = 64 << 20  # bytes, after compression, that a stream of several blocks is taken to have
 _ENTRY_SIZE = 100  # bytes that an entry takes beside its content and its path, at most
+_PLANNED, _SMALL = (
+    1.5,
+    1000,
+)  # a plan holds within this factor of its size, give or take so many bytes
 
 
 def pack(
@@ -48,6 +55,11 @@ def pack(
     m: int | None = None,
     layers: int | None = None,
     parity: str | None = None,
+    plan: PathLike | Plan | None = None,
+    avoid: Sites = None,
+    max_run: int | None = None,
+    gc: Range = None,
+    pool_name: str | None = None,
     format_version: int = 2,
     archive: str | None = None,
     force: bool = False,
@@ -59,74 +71,85 @@ def pack(
 
     `archive` is the ID, which by default follows from the names and the first block.
     """
+    rules, planned = wording.parse(avoid, max_run, gc), None if plan is None else plans.load(plan)
+    if planned:
+        primers, rules = primers or planned.primers, planned.rules.overlaid(rules)
     ends, salt = flanks.parse(primers), _parse_id(archive)
     given = {"d_sec": d_sec, "m": m, "layers": layers, "parity": parity}
-    code = {name: value for name, value in given.items() if value is not None}
-    lengths = len(ends.lead), len(ends.trail)
-    options = Options(profile, format_version, lengths, alphabet, redundancy, strand_length, code)
-    scheme = options.scheme_for(BLOCK_SIZE)  # so that bad options are refused before any work
+    options = Options(
+        profile=profile,
+        version=format_version,
+        flanks=(len(ends.lead), len(ends.trail)),
+        alphabet=alphabet,
+        redundancy=redundancy,
+        strand_length=strand_length,
+        code={name: value for name, value in given.items() if value is not None},
+        planned=planned.scheme if planned else None,
+    )
+    # Bad options, and rules that cannot be met, are refused before any work.
+    scheme = Writing(options.scheme_for(BLOCK_SIZE), ends, rules).with_reserve()
     # An archive that cannot be mixed is fine only for those who asked for such a code.
-    must_mix = writers.format_of(output) == writers.LINES or (scheme.addressed and not code)
+    is_own_code = bool(options.code) or bool(planned and not planned.channel.mixes)
+    must_mix = not writers.keeps_labels(output, pool_name) or (scheme.addressed and not is_own_code)
     listing, warnings = list_inputs(as_list(inputs), output)
     read = Tally(progress, "Packing", _total_size(listing))
 
     def read_back(path: str) -> None:
-        require_restorable(path, header)
+        require_restorable(path, header, in_order=writers.format_of(output) not in writers.ORDERS)
 
     with (
         open_anywhere(jobs, scheduler) as workers,
-        writers.open_pool(output, scheme.binary, force, read_back) as writer,
+        writers.open_pool(output, scheme.binary, force, read_back, pool_name) as writer,
     ):
         payloads = frames.payloads(records.write(listing, read.add))
         first = next(payloads)
         expected = _expected_size(listing, first)
-        scheme = options.scheme_for(expected)
+        without_rules = options.scheme_for(expected)
+        scheme = Writing(without_rules, ends, rules).with_reserve()
         scheme = replace(scheme, salt=_salt(scheme, listing, first[0]) if salt is None else salt)
         writer.mark(Header(scheme, 0), last=False)
         numbered = enumerate(chain([first], payloads))
-        for pool, header, last in workers.map(partial(_strands, scheme, ends), numbered):
+        for pool, header, last in workers.map(_strands, numbered, Writing(scheme, ends, rules)):
             if must_mix and not has_address_bits(scheme, len(header.numbers)):
                 raise _cannot_mix(scheme)
             writer.write(pool)
             writer.mark(header, last)
 
     described = describe(header)
-    if (
-        read.total is None
-        and header.size > expected
-        and options.scheme_for(header.size).parity != scheme.parity
-    ):
+    if header.size > expected and options.scheme_for(header.size) != without_rules:
         warnings.append(
             f"the code was fitted to a stream of up to {expected >> 20} MiB, so this one may "
             "survive less than its profile claims: pack it from a file, whose size is known"
         )
-    if described.needs_labels and (code or scheme.addressed):
+    if planned and not 1 / _PLANNED < (header.size + _SMALL) / (planned.size + _SMALL) < _PLANNED:
+        warnings.append(f"the plan is for {planned.size:,} bytes, and this stores {header.size:,}")
+    if described.needs_labels and (is_own_code or scheme.addressed):
         warnings.append("this code cannot be restored from a mixed pool: keep the strand=N labels")
-    if scheme.alphabet == CONSTRAINED and flanks.may_break_constraints(ends, scheme.length):
+    is_left_to_chance = scheme.alphabet == CONSTRAINED and not (rules.max_run and rules.gc)
+    if is_left_to_chance and flanks.may_break_constraints(ends, scheme.length):
         warnings.append("with these primers a strand may have a run of 4, or GC outside 40–60%")
+    price = max(1 - Header(without_rules, header.size).symbols / header.symbols, 0)
     return PackReport(
         archive=described,
         files=sum(item.entry.kind == FILE for item in listing),
         input_bytes=read.done,
         density=8 * read.done / header.symbols,
         warnings=tuple(warnings),
+        price_of_rules=price if rules else None,
     )
 
 
-def _strands(
-    scheme: Scheme, primers: Primers, block: tuple[int, tuple[bytes, bool]]
-) -> tuple[Pool, Header, bool]:
+def _strands(writing: Writing, block: tuple[int, Payload]) -> tuple[Pool, Header, bool]:
     """One block's strands, and the header of the archive up to it."""
-    index, (payload, last) = block
+    scheme, (index, (payload, last)) = writing.scheme, block
     header = Header(scheme, index * BLOCK_SIZE + blocks.CHECKSUM_SIZE + len(payload))
-    rows = {header.block(index).first: blocks.encode(scheme, index, payload)}
+    rows = {header.block(index).first: writing.data_strands(index, payload)}
     if index == 0 and scheme.first_strand:
-        rows[0] = (header if last else header.opening).to_strands()
+        rows[0] = writing.header_strands(header if last else header.opening)
     if last and header.numbers.stop in header.header_sets:
-        rows[header.numbers.stop] = header.to_strands()
-    pools = [pool_of_strands(primers.attach(rows[n]), n, scheme.binary) for n in rows]
-    pool = _interleaved(*pools) if len(pools) > 1 else pools[0]
-    return pool, header, last
+        rows[header.numbers.stop] = writing.header_strands(header)
+    pools = [pool_of_strands(strands, first, scheme.binary) for first, strands in rows.items()]
+    return _interleaved(*pools) if len(pools) > 1 else pools[0], header, last
 
 
 def _interleaved(*pools: Pool) -> Pool:
@@ -165,7 +188,9 @@ def _total_size(listing: list[Input]) -> int | None:
 
 def _cannot_mix(scheme: Scheme) -> UsageError:
     if not scheme.addressed:
-        return UsageError("this code needs its labels, and a .txt has none: write .fasta or .dnac")
+        return UsageError(
+            "this code needs its labels, which this output would not keep: write .fasta or .dnac"
+        )
     return UsageError(
         f"strands of {scheme.length} symbols are too short to say where they belong "
         "in an archive of this size: use longer strands"

@@ -1,5 +1,6 @@
 """Error rates by Monte Carlo, over every combination of the values to sweep."""
 
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, fields, replace
 from functools import lru_cache, partial
@@ -8,18 +9,27 @@ from math import sqrt
 from statistics import fmean
 from typing import Any, Literal
 
+from dnacodec import plans
 from dnacodec.channel.model import Channel
 from dnacodec.cluster import open_anywhere
 from dnacodec.errors import UsageError, require_range
 from dnacodec.lab.nested_vt import DECODERS, NestedVT, budget_for
 from dnacodec.lab.trials import ERASED, UNSOLVED, WRONG, ArchiveTrial, StrandTrial, Trial
-from dnacodec.profiles import profile_named
+from dnacodec.output import PathLike
+from dnacodec.profiles import DEFAULT, profile_named
 from dnacodec.reports import Rate, SimulationReport
 from dnacodec.workers import Progress, Tally, no_progress
 
 Sweep = float | Iterable[float] | None
 _STRANDS_PER_TASK = 50
 _Z = 1.959964  # 95% of a normal distribution lies within so many σ
+
+
+class _Default(int):
+    """A number that can be told from the same one, given on purpose."""
+
+
+DEFAULT_SIZE = _Default(5000)
 
 
 def simulate(
@@ -32,7 +42,8 @@ def simulate(
     decoder: str = DECODERS[0],
     budget: int | None = None,
     profile: str | None = None,
-    size: int = 5000,
+    plan: PathLike | None = None,
+    size: int = DEFAULT_SIZE,
     redundancy: float | None = None,
     strand_length: int | None = None,
     primers: str | None = None,
@@ -47,6 +58,7 @@ def simulate(
     copies: Sweep = None,
     scenario: str | None = None,
     error_rate: Sweep = None,
+    spread: Sweep = None,
     trials: int = 100,
     seed: int = 0,
     jobs: int | None = None,
@@ -55,25 +67,43 @@ def simulate(
 ) -> tuple[SimulationReport, ...]:
     """One report for each channel. With code parameters a trial is one strand.
 
-    With a profile it is an archive of `size` random bytes, and with no channel option the damage
-    is that which the profile claims to survive.
+    With a profile or a plan it is an archive of `size` random bytes. With no channel option the
+    damage is that which they claim to survive, and a plan's size is the default too.
     """
     require_range("trials", trials, 1, 10**8)
     require_range("seed", seed, 0, 2**64 - 1)
     rates = substitution, insertion, deletion
     channels = _channels(
-        alpha, break_rate, mix or None, loss, min_length, *rates, copies, scenario, error_rate
+        alpha,
+        break_rate,
+        mix or None,
+        loss,
+        min_length,
+        *rates,
+        copies,
+        scenario,
+        error_rate,
+        spread,
     )
     trial: StrandTrial | ArchiveTrial
-    if profile is not None:
+    if profile is not None or plan is not None:
         if (d_sec, m, layers, budget, decoder) != (None, None, None, None, DECODERS[0]):
-            raise UsageError("a profile takes no code parameters, decoder or budget")
+            raise UsageError("a profile or a plan takes no code parameters, decoder or budget")
+        if profile is not None and plan is not None:
+            raise UsageError("give either a profile or a plan, not both")
+        planned, profile_or_default = None if plan is None else plans.load(plan), profile or DEFAULT
+        size = planned.size if planned and size is DEFAULT_SIZE else int(size)
         require_range("size", size, 0, 1 << 28)
-        trial = ArchiveTrial(profile, size, redundancy, strand_length, primers)
-        channels = channels or list(profile_named(profile).channels)
-        subject = _given(asdict(trial))
+        trial = ArchiveTrial(size, profile_or_default, redundancy, strand_length, primers, planned)
+        claimed = [planned.channel] if planned else profile_named(profile_or_default).channels
+        channels = channels or list(claimed)
+        subject = _given(
+            {"profile": profile}
+            | vars(trial)
+            | {"profile": profile, "plan": plan and os.fspath(plan)}
+        )
     elif d_sec is None or m is None or layers is None:
-        raise UsageError("give a profile, or all of d_sec, m and layers")
+        raise UsageError("give a profile, a plan, or all of d_sec, m and layers")
     elif (redundancy, strand_length, primers, scenario, mix) != (None, None, None, None, False):
         raise UsageError("redundancy, strand length, primers, scenario and mix need a profile")
     elif not channels:
@@ -84,10 +114,8 @@ def simulate(
         subject = {"d_sec": d_sec, "m": m, "layers": layers, "parity": parity, "residue": residue}
         subject |= {"n": code.n, "rate": code.rate, "decoder": decoder, "budget": trial.budget}
 
-    step, done = (
-        1 if profile else _STRANDS_PER_TASK,
-        Tally(progress, "Trials", trials * len(channels)),
-    )
+    step = 1 if isinstance(trial, ArchiveTrial) else _STRANDS_PER_TASK
+    done = Tally(progress, "Trials", trials * len(channels))
     reports = []
     with open_anywhere(jobs, scheduler) as workers:
         for channel in channels:

@@ -3,6 +3,8 @@
 import os
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -13,11 +15,16 @@ from dnacodec.channel.model import Channel
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
 from dnacodec.commands.unpack import unpack
+from dnacodec.commands.verify import verify
 from dnacodec.errors import DamageError, file_errors
 from dnacodec.lab.nested_vt import NestedVT
+from dnacodec.plans import Plan
 from dnacodec.pool import pool_of_strands
+from dnacodec.profiles import DEFAULT
+from dnacodec.reports import UnpackReport
 
 EXACT, UNSOLVED, WRONG, ERASED = range(4)
+_DATA, _POOL = "data", "damaged.fasta"
 _TOLERANCE = 128  # the paper's authors forgive 13 of 1665 bits
 
 
@@ -56,31 +63,47 @@ class StrandTrial:
 class ArchiveTrial:
     """Random bytes through the real commands. The decoder gets a FASTA file and nothing else."""
 
-    profile: str
     size: int
+    profile: str = DEFAULT
     redundancy: float | None = None
     strand_length: int | None = None
     primers: str | None = None
+    plan: Plan | None = None
 
     def __call__(self, channel: Channel, seed: int, number: int) -> Trial:
-        with file_errors("use", "a temporary folder"), tempfile.TemporaryDirectory() as folder:
-            return self._run(Path(folder), channel, np.random.default_rng([seed, number]))
+        with self._damaged(channel, seed, number, jobs=1) as (folder, fragments):
+            start = time.perf_counter()
+            try:
+                report = unpack(folder / _POOL, folder / "out", jobs=1)
+            except DamageError as error:
+                nodes = error.report.nodes if error.report else 0
+                return Trial(UNSOLVED, True, fragments, nodes, time.perf_counter() - start)
+            seconds = time.perf_counter() - start
+            wrong = (folder / "out" / _DATA).read_bytes() != (folder / _DATA).read_bytes()
+        return Trial(
+            WRONG if wrong else EXACT, wrong, fragments, report.nodes, seconds, report.margin
+        )
 
-    def _run(self, folder: Path, channel: Channel, rng: np.random.Generator) -> Trial:
-        data, original = rng.bytes(self.size), folder / "data"
-        original.write_bytes(data)
-        original.chmod(0o644)
-        os.utime(original, (0, 0))  # both are stored, so they shape the strands
-        options = {name: value for name, value in asdict(self).items() if name != "size"}
-        pack(original, folder / "whole.dnac", jobs=1, **options)
-        seed, damaged = int(rng.integers(1 << 32)), folder / "damaged.fasta"
-        pool = degrade(folder / "whole.dnac", damaged, seed=seed, jobs=1, **asdict(channel))
-        start = time.perf_counter()
-        try:
-            report = unpack(damaged, folder / "out", jobs=1)
-        except DamageError as error:
-            nodes = error.report.nodes if error.report else 0
-            return Trial(UNSOLVED, True, pool.fragments, nodes, time.perf_counter() - start)
-        seconds, wrong = time.perf_counter() - start, (folder / "out/data").read_bytes() != data
-        verdict = WRONG if wrong else EXACT
-        return Trial(verdict, wrong, pool.fragments, report.nodes, seconds, report.margin)
+    def verified(self, channel: Channel, seed: int, jobs: int, number: int) -> UnpackReport | None:
+        """The same trial through `verify`, for the whole margin. None if the archive is lost."""
+        with self._damaged(channel, seed, number, jobs) as (folder, _), suppress(DamageError):
+            return verify(folder / _POOL, jobs=jobs)
+        return None
+
+    @contextmanager
+    def _damaged(
+        self, channel: Channel, seed: int, number: int, jobs: int
+    ) -> Iterator[tuple[Path, int]]:
+        """A folder with the data and its damaged pool, and the number of fragments in that."""
+        rng = np.random.default_rng([seed, number])
+        with file_errors("use", "a temporary folder"), tempfile.TemporaryDirectory() as name:
+            original, whole, damaged = (Path(name, file) for file in (_DATA, "whole.dnac", _POOL))
+            original.write_bytes(rng.bytes(self.size))
+            original.chmod(0o644)
+            os.utime(original, (0, 0))  # both are stored, so they shape the strands
+            options = {name: value for name, value in vars(self).items() if name != "size"}
+            pack(original, whole, jobs=jobs, **options)
+            pool = degrade(
+                whole, damaged, seed=int(rng.integers(1 << 32)), jobs=jobs, **asdict(channel)
+            )
+            yield Path(name), pool.fragments
