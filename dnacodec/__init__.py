@@ -10,6 +10,7 @@ from dnacodec.commands.verify import verify
 from dnacodec.errors import DamageError, DnacodecError, FileError, FormatError, UsageError
 from dnacodec.lab.demo import demo
 from dnacodec.lab.nested_vt import NestedVT
+from dnacodec.lab.plan import plan
 from dnacodec.lab.simulation import simulate
 from dnacodec.profiles import profiles
 
@@ -27,6 +28,7 @@ __all__ = [
     "formulas",
     "info",
     "pack",
+    "plan",
     "profiles",
     "simulate",
     "unpack",

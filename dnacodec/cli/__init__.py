@@ -11,7 +11,18 @@ from typing import Annotated
 import typer
 
 import dnacodec
-from dnacodec.cli import convert, degrade, demo, info, pack, profiles, simulate, unpack, verify
+from dnacodec.cli import (
+    convert,
+    degrade,
+    demo,
+    info,
+    pack,
+    plan,
+    profiles,
+    simulate,
+    unpack,
+    verify,
+)
 from dnacodec.cli.terminal import tell
 from dnacodec.cli.wildcards import UNEXPANDED, Command
 from dnacodec.errors import DnacodecError
@@ -26,7 +37,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (pack, degrade, unpack, verify, info, convert, profiles, simulate, demo):
+for module in (plan, pack, degrade, unpack, verify, info, convert, profiles, simulate, demo):
     app.command(module.__name__.rpartition(".")[2], cls=Command)(module.run)
 
 

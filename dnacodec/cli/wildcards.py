@@ -13,12 +13,13 @@ from typer.core import TyperArgument, TyperCommand
 from dnacodec.errors import UsageError, printable
 
 UNEXPANDED = "unexpanded"  # the context's `obj`, when no shell has expanded the arguments
-_OUTPUTS = ("output", "plot")  # the options that name a path to write, which no wildcard can
+_SINGLE_PATHS = ("output", "plot", "plan")  # options in which no wildcard is expanded
+_LIKE = "--like"  # the one option that takes several paths, as a wildcard gives them
 
 
 class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        rest = super().parse_args(ctx, args)
+        rest = super().parse_args(ctx, _with_each_named(args))
         if ctx.obj == UNEXPANDED:
             for parameter in self.params:
                 if given := ctx.params.get(parameter.name):
@@ -26,10 +27,21 @@ class Command(TyperCommand):
         return rest
 
 
+def _with_each_named(args: list[str]) -> list[str]:
+    """`--like a b` becomes `--like a --like b`, which is all that typer can parse."""
+    named: list[str] = []
+    for word in args:
+        if named[-2:-1] == [_LIKE] and not word.startswith("-"):
+            named.append(_LIKE)
+        named.append(word)
+    return named
+
+
 def _expanded(parameter: Any, given: Any) -> Any:
-    if parameter.name in _OUTPUTS:
+    if parameter.name in _SINGLE_PATHS:
         return _substituted(given)
-    if not isinstance(parameter, TyperArgument):  # every positional argument is a path to read
+    is_read = isinstance(parameter, TyperArgument) or _LIKE in parameter.opts
+    if not is_read:
         return given
     if not isinstance(given, str):
         return [path for pattern in given for path in _matches(pattern)]

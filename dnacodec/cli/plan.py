@@ -1,0 +1,105 @@
+from collections.abc import Iterator
+from statistics import median
+from typing import Annotated
+
+from typer import Argument, Option
+
+import dnacodec
+from dnacodec.cli import options, summaries
+from dnacodec.cli.summaries import count, row
+from dnacodec.cli.terminal import Terminal
+from dnacodec.output import STDIO
+from dnacodec.reports import PlanReport
+
+
+def run(
+    output: Annotated[str, Option("--output", "-o", metavar="PLAN", help="A JSON file, or -.")],
+    inputs: Annotated[
+        list[str] | None, Argument(metavar="INPUT", help="Files, folders or -.")
+    ] = None,
+    size: Annotated[
+        int | None, Option(metavar="BYTES", help="In place of the files, once compressed.")
+    ] = None,
+    like: Annotated[
+        list[str] | None, Option(metavar="SOURCE...", help="Measure the damage in a pilot run.")
+    ] = None,
+    alpha: Annotated[float | None, options.ALPHA] = None,
+    break_rate: Annotated[float | None, options.BREAK_RATE] = None,
+    mix: options.Mix = False,
+    loss: Annotated[float, options.LOSS] = 0.0,
+    min_length: Annotated[int, options.MIN_LENGTH] = 0,
+    substitution: Annotated[float, options.SUBSTITUTION] = 0.0,
+    insertion: Annotated[float, options.INSERTION] = 0.0,
+    deletion: Annotated[float, options.DELETION] = 0.0,
+    copies: Annotated[float | None, options.COPIES] = None,
+    scenario: options.Scenario = None,
+    error_rate: Annotated[float | None, options.ERROR_RATE] = None,
+    spread: Annotated[float | None, options.SPREAD] = None,
+    strand_length: options.StrandLength = None,
+    alphabet: options.Alphabet = None,
+    primers: options.Primers = None,
+    avoid: options.Avoid = None,
+    max_run: options.MaxRun = None,
+    gc: options.Gc = None,
+    force: options.Force = False,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Find the densest code that survives some damage, for pack --plan."""
+    terminal = Terminal(as_json, quiet, piping=output == STDIO)
+    with terminal.progress() as progress:
+        report = dnacodec.plan(
+            inputs,
+            output,
+            size=size,
+            like=like,
+            alpha=alpha,
+            break_rate=break_rate,
+            mix=mix,
+            loss=loss,
+            min_length=min_length,
+            substitution=substitution,
+            insertion=insertion,
+            deletion=deletion,
+            copies=copies,
+            scenario=scenario,
+            error_rate=error_rate,
+            spread=spread,
+            strand_length=strand_length,
+            alphabet=alphabet,
+            primers=primers,
+            avoid=avoid,
+            max_run=max_run,
+            gc=gc,
+            force=force,
+            jobs=jobs,
+            progress=progress,
+        )
+    terminal.report(report, _lines(report))
+
+
+def _lines(report: PlanReport) -> Iterator[str]:
+    archive, margins = report.archive, report.margins
+    flags = (
+        f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
+        for name, value in report.damage.items()
+    )
+    yield f"Planned for {summaries.size(report.size)}"
+    yield from summaries.wrapped("damage", " ".join(flags))
+    leaves = f"{archive.m} leaves of {archive.d_sec} bits"
+    parity = f"{count(len(archive.levels), 'level')}, redundancy {archive.redundancy:g}"
+    yield row("code", f"{archive.alphabet}, {leaves}, {parity}")
+    yield row("density", summaries.density(report.density, archive.alphabet))
+    yield summaries.strands(archive)
+    yield row("to order", f"{report.bases:,} {summaries.unit(archive.alphabet)}")
+    tried = (
+        f"{len(margins)} of {len(margins)} restored, of {summaries.size(report.trial_size)} each"
+    )
+    yield row("trials", tried)
+    yield row("margin", f"{min(margins):.0%} at the least, and {median(margins):.0%} as a rule")
+    if report.headroom_trials:
+        tried = f"{report.headroom_trials} of {report.headroom_trials} restored"
+        yield row("headroom", f"{tried} with {report.headroom - 1:.0%} more damage")
+    else:
+        yield row("headroom", "none was shown; simulate --plan can look for it")

@@ -1,0 +1,75 @@
+"""Running the planner's trials, and reckoning their work.
+
+Work is in seconds of one core, roughly. It is reckoned and never timed, so that the same question
+gives the same plan on every machine.
+"""
+
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+from dnacodec.channel.model import Channel
+from dnacodec.format.header import MIN_SIZE, Header
+from dnacodec.format.scheme import BLOCK_SIZE, Scheme
+from dnacodec.lab.trials import ArchiveTrial
+from dnacodec.plans import Plan
+from dnacodec.reports import UnpackReport
+from dnacodec.workers import Progress, Workers
+
+OVERHEAD = 150  # bytes that one file gains on its way into a block, about
+_SEED = 0x706C616E  # far from those that `simulate` is given, so that its trials are fresh
+
+
+class Work(NamedTuple):
+    """Fitted to `verify` under the profiles' damage."""
+
+    trial: float = 0.15
+    read: float = 0.12e-6  # a symbol
+    misread: float = 3e-6  # a wrong one, which must be spelled right
+    broken: float = 100e-6  # a fragment, which is tried again at each level
+    ordered: float = 8e-6  # two fragments with one label, whose order is searched for
+    large: float = 4  # a trial of more runs alone, on all threads, to bound the memory
+
+
+WORK = Work()
+
+
+def work_of(scheme: Scheme, stored: int, channel: Channel) -> float:
+    """Of one trial with an archive that stores so many bytes."""
+    symbols = Header(scheme, max(stored, MIN_SIZE)).symbols * max(channel.depth, 1)
+    breaks = channel.break_chance(scheme.length)
+    each = WORK.read + WORK.misread * channel.error_share + WORK.broken * breaks
+    if not channel.mixes:
+        each += WORK.ordered * breaks**2 * scheme.length
+    return WORK.trial + symbols * each
+
+
+def size_for(scheme: Scheme, symbols: float) -> int:
+    """The bytes that take about so many symbols."""
+    return max(int(symbols * BLOCK_SIZE / Header(scheme, BLOCK_SIZE).symbols), 1)
+
+
+@dataclass
+class Bench:
+    """Each trial has a seed that no earlier one had."""
+
+    workers: Workers
+    progress: Progress
+
+    def __post_init__(self) -> None:
+        self._numbers = count()
+
+    def run(self, stage: str, plan: Plan, trials: int) -> list[UnpackReport] | None:
+        """What `verify` says of the plan's archives, after its damage. None if one is lost."""
+        is_large = work_of(plan.scheme, plan.size + OVERHEAD, plan.channel) > WORK.large
+        outer, jobs = (Workers(), self.workers.jobs) if is_large else (self.workers, 1)
+        numbers = [next(self._numbers) for _ in range(trials)]
+        reports: list[UnpackReport] = []
+        self.progress(stage, 0, trials)
+        trial = ArchiveTrial(plan.size, plan=plan)
+        for report in outer.map(trial.verified, numbers, plan.channel, _SEED, jobs):
+            if report is None:
+                return None
+            reports.append(report)
+            self.progress(stage, len(reports), trials)
+        return reports
