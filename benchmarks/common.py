@@ -70,7 +70,7 @@ def restore(pool: Path, original: Path, repeats: int = 1) -> Run:
     """Unpack, and insist on the original."""
     out = pool.parent / "out"
     result = median(
-        dnacodec("unpack", pool, "-o", out, "--force", "--json") for _ in range(repeats)
+        dnacodec("unpack", pool, "-o", out, "--force", "--json", "--quiet") for _ in range(repeats)
     )
     run("cmp", original, out / original.name)
     return result

@@ -64,20 +64,24 @@ def large(folder: Path) -> None:
 
 def skewed(folder: Path) -> None:
     """1000 reads a strand, with lognormal abundance, against the first 30 of each strand."""
-    order, copies, reads = (folder / name for name in ("order.txt", "copies.txt", "reads.dnac"))
+    order, copies, reads = (folder / name for name in ("order.txt", "copies.txt", "reads.txt"))
     code = "--profile", "oligo", "--primers", PRIMERS
     dnacodec("pack", random_file(folder / "data", 19_456), "-o", order, *code)
-    strands, rng = order.read_text().split(), np.random.default_rng(1)
+    strands, rng = np.array(order.read_text().split(), object), np.random.default_rng(1)
     weights = rng.lognormal(sigma=2, size=len(strands))
     counts = rng.multinomial(1000 * len(strands), weights / weights.sum())
+    is_early = np.concatenate([np.arange(count) < 30 for count in counts])
     for rate in (0.001, 0.02):
         errors = "--substitution", rate, "--insertion", rate, "--deletion", rate
-        for name, depths in (("first 30", counts.clip(max=30)), ("all", counts)):
-            copies.write_text("\n".join(np.repeat(np.array(strands, object), depths)))
-            dnacodec("degrade", copies, "-o", reads, *errors, "--mix", "--seed", 1, "--force")
+        lines: list[str] = []
+        for seed, (name, which) in enumerate((("the first 30", is_early), ("all", ~is_early))):
+            copies.write_text("\n".join(np.repeat(strands, counts)[which]))
+            dnacodec("degrade", copies, "-o", reads, *errors, "--mix", "--seed", seed, "--force")
+            lines += reads.read_text().split()
+            reads.write_text("\n".join(rng.permutation(np.array(lines, object))))
             result = dnacodec("verify", reads, "--json", "--quiet")
             margin = json.loads(result.output)["margin"]
-            show(f"{3 * rate:.1%} errors, {name}", result, f"margin {margin:.1%}")
+            row(f"{3 * rate:.1%} errors, {name}", f"{result.seconds:.1f} s", f"margin {margin:.1%}")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import MIB, dnacodec, gzip_seconds, median, random_file, restore, row
+from common import MIB, dnacodec, gzip_seconds, median, random_file, release, restore, row, run
 
 
 def tube(folder: Path) -> None:
@@ -29,23 +29,22 @@ def tube(folder: Path) -> None:
 
 
 def decay(folder: Path) -> None:
-    whole, reads = folder / "whole.dnac", folder / "reads.fastq"
-    dnacodec("demo", "--profile", "decay")
-    for size in (10**6, 10**7):
-        data = random_file(folder / "data", size)
-        packed = dnacodec("pack", data, "-o", whole, "--profile", "decay", "--force", "--json")
+    """The first release gets the same input, in its own format."""
+    whole, reads, data = folder / "whole.dnac", folder / "reads.fastq", folder / "data"
+    random_file(data, 10**7)
+    for version in (2, 1):
+        code = "--profile", "decay", "--format-version", version
+        packed = dnacodec("pack", data, "-o", whole, *code, "--force", "--json", "--quiet")
         dnacodec("degrade", whole, "-o", reads, "--scenario", "decay", "--seed", 1, "--force")
-        result = restore(reads, data)
-        report, density = json.loads(result.output), json.loads(packed.output)["density"]
-        cost = f"{result.seconds:.0f} s", f"{result.peak:.0f} MiB"
-        reads_seen = f"{report['fragments']:,} reads"
-        row(
-            f"{size / 1e6:.0f} MB",
-            f"{density:.3f} bits/nt",
-            reads_seen,
-            *cost,
-            f"margin {report['margin']:.0%}",
-        )
+        dnacodec("demo", "--profile", "decay")  # warms the kernels
+        runs = {"now": restore(reads, data)}
+        if version == 1:
+            run(*release(), "demo", "--profile", "decay")
+            runs["the first release"] = run(*release(), "unpack", reads, "-o", folder / "old")
+        density = f"{json.loads(packed.output)['density']:.3f} bits/nt"
+        for name, result in runs.items():
+            cost = f"{result.seconds:.0f} s", f"{result.peak:.0f} MiB"
+            row(f"10 MB in format {version}", density, name, *cost)
 
 
 if __name__ == "__main__":
