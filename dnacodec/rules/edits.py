@@ -23,7 +23,7 @@ from dnacodec.rules.screen import Faults, Screen, faults_of
 
 class Settings(NamedTuple):
     tries: int = 1000  # for one fault; where a rule can be met at all, under ten are usual
-    near: int = 32  # tries under the site itself, before those in its leaf, which move the parity
+    near: int = 32  # tries of one bit under the site, before a second bit moves the leaf's parity
     choices: int = 12  # edits of the GC share from which the best is taken, since each costs alike
 
 
@@ -112,10 +112,10 @@ def _improve(
         seed = row.number << 32 | _badness(faults) << 12 | attempt
         if faults.sites:
             low, high = code.under[faults.low, 0], code.under[faults.high - 1, 1]
-            if attempt >= settings.near or low == high:
-                low, high = max(low - code.leaf_bits, 0), max(high, 1)
-            at = low + hash32(seed, 0) % (high - low)
-            bits.write(scratch.trial, at, 1, bits.read(scratch.trial, at, 1) ^ 1)
+            if low < high:
+                _flip(scratch.trial, low, high, hash32(seed, 0))
+            if low == high or attempt >= settings.near:
+                _flip(scratch.trial, max(low - code.leaf_bits, 0), max(high, 1), hash32(seed, 1))
         else:
             _shift_gc(code, row.number, faults.excess_gc < 0, seed, scratch.trial)
         badness = _badness(_encode(code, screen, row, scratch.trial, scratch))
@@ -126,6 +126,12 @@ def _improve(
             copy(scratch.best, row.data)
             return True
     return False
+
+
+@helper
+def _flip(data: Array, low: int, high: int, chance: int) -> None:
+    at = low + chance % (high - low)
+    bits.write(data, at, 1, bits.read(data, at, 1) ^ 1)
 
 
 @helper

@@ -42,10 +42,10 @@ def test_every_strand_obeys_and_the_archive_restores(code, avoid, max_run, gc):
 
 def test_the_end_of_a_primer_never_recurs():
     """A stretch of a strand becomes the primer's end, and the ID keeps the strands the same."""
-    _, (_, plain, *_) = strands(archive="00000001", primers=f"{'AC' * 10},{'AG' * 10}")
+    _, (*_, plain) = strands(archive="00000001", primers=f"{'AC' * 10},{'AG' * 10}")
     end = plain[300:312]
     _, written = strands(archive="00000001", primers=f"ACACACAC{end},{'AG' * 10}")
-    assert plain[20:280] in written[1] and plain[20:-20] not in written[1]
+    assert plain[20:280] in written[-1] and plain[20:-20] not in written[-1]
     assert all(f"{s} {reverse_complement(s)}".count(end) == 1 for s in written)
     restores("a.fasta")
 
