@@ -57,9 +57,13 @@ class Round:
     def place_lone_reads(self, index: Windows) -> Iterator[Step]:
         """Those in no contig that could be placed."""
         made, reads, lone = self.piles, self.piles.indexed.reads, ~self._in_placed_contigs()
-        shared = made, index, locate.HOPEFUL, int(reads.lengths[lone].sum())
-        for placements, numbers in self._workers.map(_place, _jobs(reads, None, lone), *shared):
-            yield Step(placements, Counts(placed=self._mark(numbers)))
+        # Scraps of abundant strands are many, but they are no rivals to long reads.
+        is_long = 2 * reads.lengths > index.leaves.number * index.leaves.length
+        for chosen in (lone & is_long, lone & ~is_long):
+            shared = made, index, locate.HOPEFUL, int(reads.lengths[chosen].sum())
+            jobs = _jobs(reads, None, chosen)
+            for placements, numbers in self._workers.map(_place, jobs, *shared):
+                yield Step(placements, Counts(placed=self._mark(numbers)))
 
     def leftovers(self) -> Pieces:
         is_left = self.piles.owners == NO_CONTIG

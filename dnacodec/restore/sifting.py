@@ -9,7 +9,7 @@ from dnacodec.jit import Array
 from dnacodec.pool import Pool, PoolBuilder
 from dnacodec.reassembly.reads import trim
 from dnacodec.reassembly.reads.adapter import without_adapters
-from dnacodec.reassembly.reads.thin import Depths
+from dnacodec.reassembly.reads.thin import IN_A_SAMPLE, Depths
 from dnacodec.reassembly.reads.trim import Flanks, Pieces
 from dnacodec.restore.rest import PLACED, Batch, Rest
 from dnacodec.workers import Workers
@@ -18,7 +18,9 @@ MAX_BASES = 3 << 30  # that are piled at once; with their index they take about 
 
 
 def sift(rest: Rest, workers: Workers) -> Pieces:
-    flanks = trim.learn(without_adapters(rest.sample(trim.SETTINGS.sample)))
+    # Parts of an abundant strand could pass for primers, so the sample is thinned first.
+    sample = without_adapters(rest.sample(trim.SETTINGS.sample))
+    flanks = trim.learn(sample.where(Depths(len(sample.symbols), IN_A_SAMPLE).thin(sample)))
     depths = Depths(rest.symbols)
 
     def trimmed() -> Iterator[Pieces]:

@@ -1,5 +1,6 @@
 """Finding known strands in reads, to learn what the channel did to them."""
 
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from dnacodec.reassembly.reads.overlap import Scoring
 
 _CLEAN_INDEX = kmers.Settings(share=1 / 2, chance_hits=0.02)
 _CLEAN = 0.05  # errors per base, at which nearly every read still has one of that index's k-mers
+_INTACT = 0.45  # the share of its k-mers with which a noisier read is all but sure to have one
 _MOST_STRANDS = 256  # in one read
 _RAGGED = 12  # bases at each end of a whole strand that errors may cut from its overlap
 
@@ -32,8 +34,9 @@ class Seen(NamedTuple):
 
 def known(strands: Pool, error_rate: float) -> Known:
     """For reads with up to so many errors per base."""
-    index = kmers.index(strands, _CLEAN_INDEX if error_rate <= _CLEAN else kmers.DENSE)
-    return Known(index, overlap.scoring(error_rate))
+    shortest = max(int(log(_INTACT) / log(1 - max(error_rate, _CLEAN))), kmers.DENSE.shortest)
+    settings = _CLEAN_INDEX if error_rate <= _CLEAN else kmers.DENSE._replace(shortest=shortest)
+    return Known(kmers.index(strands, settings), overlap.scoring(error_rate))
 
 
 def recognise(strands: Known, with_errors: bool, reads: Pool) -> Seen:

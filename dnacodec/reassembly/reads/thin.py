@@ -25,6 +25,8 @@ class Settings(NamedTuple):
 
 
 SETTINGS = Settings()
+# In a sample even short k-mers seldom recur by chance, and a noisy read still has some.
+IN_A_SAMPLE = Settings(novel=56, sampling=kmers.sampling(12, 1))
 
 
 class Depths:
