@@ -1,4 +1,4 @@
-"""Seeded runs with damage around and beyond each profile's limit: `safety.py [RUNS]`.
+"""Seeded runs with damage around and beyond each profile's limit: `safety.py [[FIRST] END]`.
 
 Any wrong file, any exception that is not dnacodec's own, and any hang ends it with an error.
 """
@@ -12,7 +12,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from common import row
@@ -20,7 +20,15 @@ from common import row
 import dnacodec
 from dnacodec.profiles import PROFILES
 
-HANG = 120  # seconds
+HANG = 600  # seconds
+LARGE = 250  # one run in so many has an archive of two or three blocks
+CROWDED = 0.1  # the share of the others that have up to three more archives in their tube
+
+
+class Run(NamedTuple):
+    groups: tuple[str, ...]
+    restored: bool
+    seconds: float
 
 
 def damage(profile: str, rng: np.random.Generator) -> dict[str, Any]:
@@ -49,39 +57,57 @@ def content(rng: np.random.Generator) -> bytes:
     return (rng.bytes(size), rng.bytes(size), bytes(size), rng.bytes(3) * size)[rng.integers(4)]
 
 
-def trial(seed: int) -> tuple[str, bool, float]:
+def pool_of(
+    files: dict[str, bytes], folder: Path, profile: str, rng: np.random.Generator
+) -> tuple[Path, dnacodec.reports.ArchiveReport]:
+    folder.mkdir()
+    for file, data in files.items():
+        (folder / file).write_bytes(data)
+        os.utime(folder / file, (0, 0))
+    whole, damaged = folder / "whole.dnac", folder / rng.choice(["damaged.fasta", "damaged.dnac"])
+    version, inputs = int(rng.choice([1, 2, 2])), [folder / file for file in files]
+    packed = dnacodec.pack(inputs, whole, profile=profile, format_version=version, jobs=1)
+    seed = int(rng.integers(1 << 32))
+    dnacodec.degrade(whole, damaged, seed=seed, jobs=1, **damage(profile, rng))
+    return damaged, packed.archive
+
+
+def trial(seed: int) -> Run:
     rng, profile = np.random.default_rng(seed), list(PROFILES)[seed % len(PROFILES)]
-    files = {f"{number}": content(rng) for number in range(rng.integers(1, 4))}
+    files, kind = {f"{number}": content(rng) for number in range(rng.integers(1, 4))}, "small"
+    if seed % LARGE == 0:
+        profile, kind = str(rng.choice(["tube", "tube-harsh", "torn-light", "oligo"])), "large"
+        files |= {f"large {number}": rng.bytes(800_000) for number in range(rng.integers(2, 5))}
     faulthandler.dump_traceback_later(HANG, exit=True)
     with tempfile.TemporaryDirectory() as name:
         folder, start = Path(name), time.perf_counter()
-        for file, data in files.items():
-            (folder / file).write_bytes(data)
-            os.utime(folder / file, (0, 0))
-        whole, damaged = (
-            folder / "whole.dnac",
-            folder / ("damaged.fasta", "damaged.dnac")[seed // 8 % 2],
-        )
-        dnacodec.pack([folder / file for file in files], whole, profile=profile, jobs=1)
-        dnacodec.degrade(whole, damaged, seed=seed, jobs=1, **damage(profile, rng))
+        pool, archive = pool_of(files, folder / "own", profile, rng)
+        pools = [pool]
+        if kind == "small" and rng.random() < CROWDED:
+            kind = "crowded"
+            for number in range(rng.integers(1, 4)):
+                others = {"0": rng.bytes(8) + content(rng)}
+                pools.append(pool_of(others, folder / f"other {number}", profile, rng)[0])
+        wanted, partial = archive.id if kind == "crowded" else None, bool(rng.integers(2))
         try:
-            dnacodec.unpack(damaged, folder / "out", partial=bool(rng.integers(2)), jobs=1)
+            dnacodec.unpack(pools, folder / "out", archive=wanted, partial=partial, jobs=1)
             claimed = True
         except dnacodec.DnacodecError:
             claimed = False
         written = {path.name: path.read_bytes() for path in folder.glob("out/*")}
     faulthandler.cancel_dump_traceback_later()
-    assert written == files if claimed else written.items() <= files.items(), (
-        f"wrong data: seed {seed}"
+    is_right = written == files if claimed else written.items() <= files.items()
+    assert is_right, f"wrong data: seed {seed}"
+    return Run(
+        (profile, f"format {archive.format_version}", kind), claimed, time.perf_counter() - start
     )
-    return profile, claimed, time.perf_counter() - start
 
 
 if __name__ == "__main__":
-    runs = int(sys.argv[1]) if sys.argv[1:] else 10_000
+    seeds = range(*map(int, sys.argv[1:] or ["30000"]))
     with ProcessPoolExecutor() as executor:
-        results = list(executor.map(trial, range(runs), chunksize=20))
-    counts = Counter((profile, claimed) for profile, claimed, _ in results)
-    for profile in PROFILES:
-        row(profile, f"{counts[profile, True]} restored", f"{counts[profile, False]} refused")
-    print(f"{runs} runs, none wrong; the slowest took {max(s for *_, s in results):.1f} s")
+        runs = list(executor.map(trial, seeds, chunksize=20))
+    counts = Counter((group, run.restored) for run in runs for group in (*run.groups, "all"))
+    for group in sorted({group for group, _ in counts}):
+        row(group, f"{counts[group, True]} restored", f"{counts[group, False]} refused")
+    print(f"None was wrong; the slowest took {max(run.seconds for run in runs):.1f} s")

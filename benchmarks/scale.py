@@ -1,31 +1,31 @@
-"""How time and memory grow with one mixed pool (`tube`), or with decayed reads (`decay`)."""
+"""Large archives: the mixed profiles, and the decay challenge. `scale.py [PART...]`"""
 
 import json
 import sys
 import tempfile
 from pathlib import Path
 
-from common import MIB, dnacodec, gzip_seconds, median, random_file, release, restore, row, run
+from common import MIB, dnacodec, random_file, release, restore, row, run
+
+from dnacodec.plans import options_of
+from dnacodec.profiles import PROFILES
 
 
-def tube(folder: Path) -> None:
-    whole, mixed = folder / "whole.dnac", folder / "mixed.fasta"
+def mixed(folder: Path) -> None:
+    whole, damaged = folder / "whole.dnac", folder / "mixed.dnac"
     dnacodec("demo")  # warms the kernels
-    for size in (1, 10, 100):
-        data, repeats = random_file(folder / "data", size * MIB), 3 if size < 100 else 1
-        dnacodec("pack", data, "-o", whole, "--force")
-        damage = ("degrade", whole, "-o", mixed, "--mix", "--seed", 1, "--force", "--break-rate")
-        dnacodec(*damage, 0.003)
-        result = restore(mixed, data, repeats)
-        speed = f"{gzip_seconds(data) / result.seconds:.3f}× gzip's speed"
-        margin = f"margin {json.loads(result.output)['margin']:.0%}"
-        row(f"{size} MiB", f"{result.seconds:.1f} s", speed, f"{result.peak:.0f} MiB", margin)
-        for rate in (0.007, 0.03) if size == 10 else ():
-            dnacodec(*damage, rate)
-            refused = median(
-                dnacodec("unpack", mixed, "-o", folder / "none", status=1) for _ in range(3)
-            )
-            row(f"{size} MiB, refused at {rate} breaks/nt", f"{refused.seconds:.1f} s")
+    for profile, size in (("tube", 30), ("tube-harsh", 30), ("tube", 100)):
+        data = random_file(folder / "data", size * MIB)
+        packed = dnacodec("pack", data, "-o", whole, "--profile", profile, "-f", "--json", "-q")
+        density = f"{json.loads(packed.output)['density']:.3f} bits/nt"
+        for factor in (1, 1.1):
+            damage = options_of(PROFILES[profile].channels[0].worsened(factor))
+            del damage["mix"]
+            flags = [f"--{name.replace('_', '-')}={value}" for name, value in damage.items()]
+            dnacodec("degrade", whole, "-o", damaged, "--mix", *flags, "--seed", 1, "--force")
+            result = restore(damaged, data)
+            cost = f"{result.seconds:.0f} s", f"{result.peak:.0f} MiB"
+            row(profile, f"{size} MiB", density, f"{factor} times its damage", *cost)
 
 
 def decay(folder: Path) -> None:
@@ -48,6 +48,6 @@ def decay(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("tube", "decay"):
+    for part in sys.argv[1:] or ("mixed", "decay"):
         with tempfile.TemporaryDirectory() as name:
-            {"tube": tube, "decay": decay}[part](Path(name))
+            {"mixed": mixed, "decay": decay}[part](Path(name))

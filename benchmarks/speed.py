@@ -1,44 +1,53 @@
-"""Speed and memory on labelled pools, start-up time, and the speed of the sequence reader."""
+"""Speed beside gzip, memory, and start-up time: `speed.py [PART...]`"""
 
-import json
 import sys
 import tempfile
 from pathlib import Path
 
-from common import MIB, dnacodec, gzip_seconds, median, random_file, restore, row, run
-
-READER = """
-import sys, time
-from dnacodec.pools.sources import Sources
-for _ in range(2):  # the first pass loads the kernel
-    start = time.perf_counter()
-    reads = sum(batch.fragments for batch in Sources(sys.argv[1]).items())
-print(reads / (time.perf_counter() - start))
-"""
+from common import MIB, Run, dnacodec, gzip_seconds, median, random_file, restore, row
 
 
-def throughput(folder: Path) -> None:
-    whole, torn = folder / "whole.dnac", folder / "torn.dnac"
-    peaks = {}
-    for size in (1, 32, 64, 320):  # the first only warms the kernels
-        data, repeats = random_file(folder / "data", size * MIB), 3 if size == 64 else 1
-        packing = ("pack", data, "-o", whole, "--profile", "torn-light", "--force")
-        tearing = ("degrade", whole, "-o", torn, "--alpha", 0.05, "--seed", 1, "--force")
-        runs = {
-            "pack": median(dnacodec(*packing) for _ in range(repeats)),
-            "degrade": dnacodec(*tearing),
-            "unpack": restore(torn, data, repeats),
-        }
-        peaks[size] = {name: result.peak for name, result in runs.items()}
-        if size == 64:
-            gzip = gzip_seconds(data)
-            row("gzip -6, 64 MiB", f"{gzip:.2f} s")
-            for name, result in runs.items():
-                row(name, f"{result.seconds:.2f} s", f"{gzip / result.seconds:.2f}× gzip's speed")
-    for name, peak in peaks[320].items():
-        row(name, f"{peaks[32][name]:.0f} MiB at 32 MiB", f"{peak:.0f} MiB at 320 MiB")
-    row("--help", f"{median(dnacodec('--help') for _ in range(9)).seconds:.2f} s")
-    row("info", f"{median(dnacodec('info', whole) for _ in range(9)).seconds:.2f} s")
+def against_gzip(folder: Path) -> None:
+    whole, damaged = folder / "whole.dnac", folder / "damaged.dnac"
+    data = random_file(folder / "data", 256 * MIB)
+    for profile in ("tube", "oligo", "torn-light"):
+        dnacodec("demo", "--profile", profile)  # warms the kernels
+    gzip = gzip_seconds(data)
+    row("gzip -6, 256 MiB", f"{gzip:.2f} s")
+
+    def show(name: str, result: Run) -> None:
+        speed = f"{gzip / result.seconds:.2f}× gzip's speed"
+        row(name, f"{result.seconds:.2f} s", speed, f"{result.peak:.0f} MiB")
+
+    def pack(profile: str) -> Run:
+        return dnacodec("pack", data, "-o", whole, "--profile", profile, "--force")
+
+    show("pack, oligo", median(pack("oligo") for _ in range(3)))
+    show("pack, tube", median(pack("tube") for _ in range(3)))
+    show("unpack, tube, undamaged", restore(whole, data, repeats=3))
+    pack("torn-light")
+    dnacodec("degrade", whole, "-o", damaged, "--alpha", 0.05, "--seed", 1)
+    show("unpack, torn-light at α = 0.05", restore(damaged, data, repeats=3))
+
+    gzip, mixed = gzip_seconds(random_file(data, 10 * MIB)), folder / "mixed.fasta"
+    pack("tube")
+    dnacodec("degrade", whole, "-o", mixed, "--mix", "--break-rate", 0.003, "--seed", 1)
+    show("unpack, 10 MiB of tube, mixed", restore(mixed, data, repeats=5))
+
+
+def memory(folder: Path) -> None:
+    for size in (32, 320):
+        data, whole = random_file(folder / "data", size * MIB), folder / "whole.dnac"
+        runs = dnacodec("pack", data, "-o", whole, "--force"), restore(whole, data)
+        row(f"pack and unpack, {size} MiB", *(f"{result.peak:.0f} MiB" for result in runs))
+
+
+def start_up(folder: Path) -> None:
+    data, whole = random_file(folder / "data", 6), folder / "whole.dnac"
+    for arguments in (("--help",), ("pack", data, "-o", whole, "--force"), ("info", whole)):
+        row(arguments[0], f"{median(dnacodec(*arguments) for _ in range(9)).seconds:.2f} s")
+    cold = dnacodec("pack", data, "-o", whole, "--force", env={"NUMBA_CACHE_DIR": str(folder)})
+    row("the first pack", f"{cold.seconds:.1f} s")
 
 
 def first_run(folder: Path) -> None:
@@ -49,18 +58,8 @@ def first_run(folder: Path) -> None:
         row(f"first demo, {profile}", f"{cold.seconds - warm.seconds:.1f} s more")
 
 
-def reader(folder: Path) -> None:
-    pool, reads = folder / "decay.dnac", folder / "reads.fastq"
-    dnacodec("pack", random_file(folder / "data", MIB), "-o", pool, "--profile", "decay")
-    written = dnacodec("degrade", pool, "-o", reads, "--scenario", "decay", "--json", "--quiet")
-    speed = float(run(sys.executable, "-c", READER, reads).output.split()[-1])
-    row(
-        f"reading {json.loads(written.output)['fragments']:,} reads of 150 nt",
-        f"{speed:,.0f} reads/s",
-    )
-
-
 if __name__ == "__main__":
-    for part in (throughput, first_run, reader):
+    PARTS = {part.__name__: part for part in (against_gzip, memory, start_up, first_run)}
+    for part in sys.argv[1:] or PARTS:
         with tempfile.TemporaryDirectory() as name:
-            part(Path(name))
+            PARTS[part](Path(name))

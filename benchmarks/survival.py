@@ -1,7 +1,10 @@
 """Each profile's claim over many seeds, and the damage at which it starts to fail."""
 
 import argparse
+import tempfile
 from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
 
 from common import MIB, PRIMERS, row
 
@@ -15,21 +18,20 @@ STRAND_LOSS = Channel(loss=0.06, mix=True)
 # For each profile: a channel, and the values of one of its fields to step through.
 LIMITS: dict[str, list[tuple[Channel, str, tuple[float, ...]]]] = {
     "paper": [(Channel(), "alpha", (0.06, 0.07, 0.08, 0.09))],
-    "torn-light": [(Channel(), "alpha", (0.06, 0.07, 0.08, 0.09, 0.1))],
-    "torn-medium": [(Channel(), "alpha", (0.12, 0.14, 0.16, 0.18))],
-    "torn-heavy": [(Channel(), "alpha", (0.21, 0.22, 0.24, 0.26))],
+    "torn-light": [(Channel(), "alpha", (0.055, 0.06, 0.065, 0.07, 0.08))],
+    "torn-medium": [(Channel(), "alpha", (0.11, 0.12, 0.13, 0.14))],
+    "torn-heavy": [(Channel(), "alpha", (0.22, 0.23, 0.24, 0.26))],
     "tube": [
-        (PROFILES["tube"].channels[0], "break_rate", (0.004, 0.0045, 0.005, 0.006)),
-        (Channel(mix=True), "loss", (0.08, 0.09, 0.1, 0.11)),
-        (Channel(mix=True), "substitution", (0.004, 0.005, 0.006, 0.007)),
+        (PROFILES["tube"].channels[0], "break_rate", (0.0033, 0.0036, 0.004, 0.0045)),
+        (Channel(mix=True), "loss", (0.04, 0.05, 0.06)),
+        (Channel(mix=True), "substitution", (0.002, 0.003, 0.004)),
     ],
-    "tube-harsh": [(Channel(mix=True), "break_rate", (0.01, 0.011, 0.012, 0.013))],
+    "tube-harsh": [(Channel(mix=True), "break_rate", (0.01, 0.0105, 0.011, 0.012))],
     "oligo": [
         (STRAND_LOSS, "loss", (0.12, 0.13, 0.14, 0.15)),
-        (Channel(scenario="illumina"), "copies", (3.5, 3, 2.5)),
-        (Channel(scenario="nanopore"), "error_rate", (0.18, 0.2, 0.22, 0.24, 0.26)),
+        (Channel(scenario="illumina"), "copies", (3.5, 3, 2.5, 2)),
     ],
-    "decay": [(Channel(scenario="decay"), "copies", (25, 20, 17, 15))],
+    "decay": [(Channel(scenario="decay"), "copies", (27, 24, 21, 18))],
     "photolith": [(Channel(scenario="photolith"), "copies", (45, 40, 35, 30))],
 }
 
@@ -71,14 +73,28 @@ def limits(profile: str, sizes: list[int], seeds: int, scenario: str | None) -> 
             row(profile, name_of(channel), field, f"{size} bytes", ", ".join(cells))
 
 
+def beyond(seeds: int) -> None:
+    """Two codes that no profile has: for the harshest tube, and the densest constrained one."""
+    harsh: dict[str, Any] = {"break_rate": 0.02}
+    constrained = {"loss": 0.02, "alphabet": "dna-constrained", "strand_length": 160}
+    for question in (harsh, constrained):
+        with tempfile.TemporaryDirectory() as folder:
+            plan = Path(folder, "plan.json")
+            density = dnacodec.plan(size=MIB, output=plan, mix=True, **question).density
+            (report,) = dnacodec.simulate(plan=plan, trials=seeds, seed=1)
+        row(question, f"{density:.3f} bits/nt", restored(report))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=("claims", "limits"))
+    parser.add_argument("what", choices=("claims", "limits", "beyond"))
     parser.add_argument("profiles", nargs="*", default=list(PROFILES))
     parser.add_argument("--sizes", type=int, nargs="+", default=[5000, MIB])
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--scenario", help="only this scenario's channels, or none's")
     options = parser.parse_args()
-    for name in options.profiles:
+    if options.what == "beyond":
+        beyond(options.seeds)
+    for name in options.profiles if options.what != "beyond" else ():
         part = claims if options.what == "claims" else limits
         part(name, options.sizes, options.seeds, options.scenario)

@@ -1,0 +1,94 @@
+"""The planner against the profiles and against fresh trials, and orders: `planning.py [PART...]`"""
+
+import sys
+import tempfile
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from common import MIB, PRIMERS, random_file, restore, row
+from common import dnacodec as command
+
+import dnacodec
+from dnacodec.profiles import PROFILES
+
+MIXES, FRESH = 30, 20
+SITES = "GAATTC,GGATCC,GGTCTC"  # EcoRI, BamHI and BsaI
+
+
+def profiles(folder: Path) -> None:
+    """Each profile's damage, alphabet and strand length, for 1 MiB."""
+    for listed in dnacodec.profiles():
+        start, damage = time.perf_counter(), asdict(PROFILES[listed.name].channels[0])
+        limits = {"alphabet": listed.alphabet, "strand_length": listed.strand_length}
+        planned = dnacodec.plan(size=MIB, **limits, **damage)
+        share = f"{planned.density / listed.density:.1%} of the profile's"
+        row(listed.name, f"{planned.density:.3f}", share, f"{time.perf_counter() - start:.0f} s")
+
+
+def mix_of(seed: int) -> dict[str, Any]:
+    """Long strands that break, or short ones that are read; then each kind of error, or not."""
+    rng = np.random.default_rng(seed)
+
+    def between(low: float, high: float) -> float:
+        return float(f"{np.exp(rng.uniform(np.log(low), np.log(high))):.2g}")
+
+    kinds: list[dict[str, Any]] = [
+        {"break_rate": between(0.001, 0.012)},
+        {"break_rate": between(0.001, 0.012), "mix": True},
+        {"mix": True, "copies": between(2, 12), "spread": between(0.2, 1), "strand_length": 200},
+    ]
+    question = kinds[seed % len(kinds)] | {"size": int(between(1000, MIB))}
+    noise = 10 if "copies" in question else 1
+    for name, most in (("substitution", 0.002), ("insertion", 0.0005), ("deletion", 0.001)):
+        if rng.random() < 0.5:
+            question[name] = between(noise * most / 10, noise * most)
+    return question | ({"loss": between(0.01, 0.2)} if rng.random() < 0.5 else {})
+
+
+def mixes(folder: Path) -> None:
+    lost = 0
+    for seed in range(MIXES):
+        question, start = mix_of(seed), time.perf_counter()
+        planned = dnacodec.plan(output=folder / "a.json", force=True, **question)
+        seconds = time.perf_counter() - start
+        (fresh,) = dnacodec.simulate(plan=folder / "a.json", trials=FRESH, seed=seed)
+        lost += fresh.lost.count
+        restored = f"{FRESH - fresh.lost.count}/{FRESH}"
+        row(question, f"{planned.density:.3f} bits/nt", f"{seconds:.0f} s", restored)
+    row("all", f"{MIXES * FRESH - lost}/{MIXES * FRESH}")
+
+
+def rules(folder: Path) -> None:
+    data, whole, damaged = random_file(folder / "data", MIB), folder / "a.dnac", folder / "b.dnac"
+    for profile in ("tube", "oligo", "decay"):
+        cells = []
+        given: list[dict[str, Any]] = [{}, {"avoid": SITES, "max_run": 6}]
+        for options in given:
+            packed = dnacodec.pack(data, whole, profile=profile, force=True, **options)
+            damage = asdict(PROFILES[profile].channels[0])
+            dnacodec.degrade(whole, damaged, seed=1, force=True, **damage)
+            margin = dnacodec.verify(damaged).margin
+            cells.append(f"{packed.density:.3f} bits/nt, margin {margin:.0%}")
+        row(profile, *cells, f"price {packed.price_of_rules:.1%}")
+
+
+def stretch(folder: Path) -> None:
+    """An order of 20 MiB that loses 2% of its rows in one piece."""
+    data, order = random_file(folder / "data", 20 * MIB), folder / "order.csv"
+    packing = command("pack", data, "-o", order, "--profile", "oligo", "--primers", PRIMERS)
+    title, *rows = order.read_text().splitlines(keepends=True)
+    for share in (0, 0.49, 0.98):
+        low = int(share * len(rows))
+        order.write_text("".join([title, *rows[:low], *rows[low + len(rows) // 50 :]]))
+        restore(order, data)
+        row(f"from {share:.0%} on", "restored", f"packed in {packing.peak:.0f} MiB")
+
+
+if __name__ == "__main__":
+    PARTS = {part.__name__: part for part in (stretch, rules, profiles, mixes)}
+    for part in sys.argv[1:] or PARTS:
+        with tempfile.TemporaryDirectory() as name:
+            PARTS[part](Path(name))
