@@ -13,6 +13,7 @@ import re
 import struct
 import sys
 import zlib
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
@@ -20,6 +21,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import msgpack
+import reedsolo
 import zstandard
 
 Fragment = tuple[int, str]  # a label, or -1 for none, and the symbols
@@ -168,10 +170,20 @@ def parse_header_2(raw: bytes) -> Header:
     return Header(alphabet, *switches, *fields, 2, tuple(levels), reserve, doublings)
 
 
-def read_tile(match: re.Match[str] | None) -> tuple[int, int, bytes] | None:
+def corrected(symbols: list[bytes], parity: int) -> list[bytes]:
+    """strands.md, Reed-Solomon: a codeword, in which b"" is an erasure. Unchanged on failure."""
+    code = reedsolo.RSCodec(parity, c_exp=16, prim=0x1100B, nsize=65535)
+    word = array("i", map(int.from_bytes, symbols))
+    erased = [place for place, symbol in enumerate(symbols) if not symbol]
+    try:
+        _, word, _ = code.decode(word, erase_pos=erased)
+    except reedsolo.ReedSolomonError:
+        return symbols
+    return [symbol.to_bytes(2) for symbol in word]
+
+
+def read_tile(match: re.Match[str]) -> tuple[int, int, bytes] | None:
     """strands.md, Header strands: a tile's tag, number and symbol, if it passes its check."""
-    if match is None:
-        return None
     check, rest = divmod(int(match[1] or word_bits(match[2]), 2), 2**31)
     raw = rest.to_bytes(4)
     return (raw[0], raw[1], raw[2:]) if check == zlib.crc32(raw) & 0x7F else None
@@ -185,8 +197,12 @@ def find_header(fragments: list[Fragment]) -> Header:
             seen[tag, number].add(symbol)
     headers = []
     for tag in range(128):
+        offers = [seen[tag, number] for number in range(256)]
+        if not all(offers[:13]) and sum(map(bool, offers)) >= 13:
+            codeword = [min(offer) if len(offer) == 1 else b"" for offer in offers]
+            offers = [{symbol} for symbol in corrected(codeword, 243)]
         # A chance tile may offer a second symbol for a place: only the CRC can choose.
-        for choice in itertools.product(*(seen[tag, number] for number in range(13))):
+        for choice in itertools.product(*offers[:13]):
             raw = b"".join(choice)
             if zlib.crc32(raw[:22]) == int.from_bytes(raw[22:]):
                 headers.append(parse_header(raw))
@@ -198,7 +214,8 @@ def find_header(fragments: list[Fragment]) -> Header:
 class Level(NamedTuple):
     start: int
     step: int
-    data: int  # its symbols that are not parity
+    codewords: int
+    parity: int  # in each
 
 
 def lay_out(h: Header, b: int, k: int) -> tuple[int, list[Level]]:
@@ -226,7 +243,7 @@ def lay_out(h: Header, b: int, k: int) -> tuple[int, list[Level]]:
     for i, (step, own, c) in enumerate(plans):
         start = step // 2 if i else 0
         symbols = len(range(start, strands * k // 16, step))
-        levels.append(Level(start, step, symbols - (symbols - own) // c * c))
+        levels.append(Level(start, step, c, (symbols - own) // c))
     return strands, levels
 
 
@@ -295,8 +312,8 @@ def number_strands(h: Header, codewords: list[str], total: range) -> Iterator[tu
     )
     for bits in codewords:
         residues = tuple(residue(bits[start : start + h.d_sec + p]) for start in starts)
-        require(residues in numbers, "a fragment has no strand's address")
-        yield numbers[residues], bits
+        if residues in numbers:
+            yield numbers[residues], bits
 
 
 def read_payloads(h: Header, fragments: list[Fragment]) -> Iterator[bytes]:
@@ -310,8 +327,8 @@ def read_payloads(h: Header, fragments: list[Fragment]) -> Iterator[bytes]:
     total = range(first, first + (blocks - 1) * stride + lay_out(h, sizes[-1], k)[0])
 
     strands = {g: codeword(h, symbols) for g, symbols in fragments if g in total}
-    # A header strand is one that has a tile straight after its primer.
-    unlabelled = [s for g, s in fragments if g < 0 and not read_tile(TILE.match(s, h.lead))]
+    # A header strand has no address but by chance, and then the data strand after it prevails.
+    unlabelled = sorted((s for g, s in fragments if g < 0), key=lambda s: not TILE.search(s))
     if unlabelled:
         strands.update(number_strands(h, [codeword(h, s) for s in unlabelled], total))
 
@@ -324,10 +341,25 @@ def read_payloads(h: Header, fragments: list[Fragment]) -> Iterator[bytes]:
         key = b"".join(splitmix(seed, j).to_bytes(8) for j in range(ceil_div(size, 8)))
         coded = (int(bits[: 8 * size], 2) ^ int.from_bytes(key[:size])).to_bytes(size)
         symbols = [coded[j : j + 2] for j in range(0, size, 2)]
-        block = b"".join(b"".join(symbols[start::step][:data]) for start, step, data in levels)[:b]
-        digest = hashlib.sha256(struct.pack(">II", h.salt, i) + block[16:]).digest()
-        require(block[:16] == digest[:16], f"block {i} fails its checksum")
+        block = read_block(symbols, levels, correct=False)[:b]
+        if not has_checksum(h, i, block):  # strands.md, Symbols that are wrong on purpose
+            block = read_block(symbols, levels, correct=True)[:b]
+        require(has_checksum(h, i, block), f"block {i} fails its checksum")
         yield block[16:]
+
+
+def read_block(symbols: list[bytes], levels: list[Level], correct: bool) -> bytes:
+    data = []
+    for start, step, codewords, parity in levels:
+        level = symbols[start::step]
+        for j in range(codewords if correct else 0):
+            level[j::codewords] = corrected(level[j::codewords], parity)
+        data += level[: len(level) - codewords * parity]
+    return b"".join(data)
+
+
+def has_checksum(h: Header, i: int, block: bytes) -> bool:
+    return block[:16] == hashlib.sha256(struct.pack(">II", h.salt, i) + block[16:]).digest()[:16]
 
 
 def read_records(payload: bytes) -> list[Record]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import reader
-from helpers import FIXTURES, PRIMERS, ROOT, contents, make_file
+from helpers import FIXTURES, PRIMERS, ROOT, contents, make_file, write_fasta
 
 import dnacodec
 
@@ -54,6 +54,15 @@ def test_the_plain_reader_opens_them_too(profile, ending):
 def test_the_plain_reader_opens_what_is_written_today(size, options):
     dnacodec.pack(make_file(size), "a.dnac", **options)
     reader.restore(Path("a.dnac"), Path("out"))
+    assert Path("out/data").read_bytes() == Path("data").read_bytes()
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_plain_reader_opens_mixed_strands_that_obey_rules(version):
+    rules = {"avoid": "GAATTC,GGATCC,GATCTCAT", "max_run": 4, "gc": (45, 55), "primers": PRIMERS}
+    dnacodec.pack(make_file(900), "a.txt", profile="decay", format_version=version, **rules)
+    write_fasta("a.fasta", [("x", strand) for strand in sorted(Path("a.txt").read_text().split())])
+    reader.restore(Path("a.fasta"), Path("out"))
     assert Path("out/data").read_bytes() == Path("data").read_bytes()
 
 
