@@ -4,18 +4,25 @@ import hashlib
 import struct
 import zlib
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
 import msgpack
 import zstandard
-from helpers import FIXTURES
+from helpers import FIXTURES, make_file, read_fasta
 from hypothesis import strategies as st
 
 import dnacodec
+from dnacodec.channel.model import Channel
 from dnacodec.files import records
 from dnacodec.format import tiles
+from dnacodec.format.layout import Parity
+from dnacodec.plans import Plan, row_of_leaves
 from dnacodec.pools import container
+from dnacodec.pools.sources import Sources
+from dnacodec.restore.sections import headers_in
+from dnacodec.workers import SERIAL, no_progress
 
 HELLO = (FIXTURES / "v1/hello.dnac").read_bytes()
 
@@ -47,15 +54,24 @@ def forge(*entries):
     return forge_frame(frame(b"".join(map(msgpack.packb, listed))))
 
 
-def with_header(at, edit):
+@cache
+def hello(version):
+    """The header and the data strands of an archive whose one file, stdin, is hello."""
+    if version == 1:
+        header, path = HEADER, FIXTURES / "v1/hello.fasta"
+    else:
+        plan = Plan(row_of_leaves("dna", 48, 6, Parity(500, (30, 9, 1), 1)), 6, Channel(mix=True))
+        dnacodec.pack(make_file(b"hello\n", "stdin"), path := Path("hello.fasta"), plan=plan)
+        (found,) = headers_in(Sources(path), SERIAL, no_progress)
+        header = found.to_bytes()
+    return header, [strand for _, strand in read_fasta(path) if "CATGACTAGCGT" not in strand]
+
+
+def with_header(version, at, edit):
     """The strands of `hello` as text, under a header with some bytes replaced."""
-    fields = (HEADER[:at] + edit + HEADER[at + len(edit) :])[:22]
+    header, data = hello(version)
+    fields = (header[:at] + edit + header[at + len(edit) :])[:22]
     rows = tiles.write(fields + zlib.crc32(fields).to_bytes(4, "big"), False, 1, 512)
-    data = [
-        line
-        for line in (FIXTURES / "v1/hello.fasta").read_text().split("\n")[1::2]
-        if "CATGACTAGCGT" not in line
-    ]
     Path("evil.txt").write_text("\n".join([*data, "".join("ACGT"[s] for s in rows[0])]))
     return "evil.txt"
 
