@@ -1,4 +1,8 @@
-"""What each command returns. `--json` prints these fields."""
+"""What each command returns. `--json` prints these fields.
+
+A symbol of a strand is a base, or a bit if the alphabet is binary. A share runs from 0 to 1.
+`warnings` are sentences for a person, and their wording may change.
+"""
 
 from dataclasses import dataclass
 
@@ -8,20 +12,20 @@ class ArchiveReport:
     """An archive, as its header describes it."""
 
     id: str  # tells it from other archives in the same pool
-    format_version: int
+    format_version: int  # 1 or 2
     profile: str | None  # None where its parameters are no profile's
-    alphabet: str
-    d_sec: int
-    m: int
-    layers: int
-    parity: str
-    redundancy: float
+    alphabet: str  # binary, dna or dna-constrained
+    d_sec: int  # data bits in a leaf of the nested VT code
+    m: int  # children of each node above the leaves
+    layers: int  # of that tree, with the leaves
+    parity: str  # how a node's check is written: staircase or compact
+    redundancy: float  # Reed-Solomon parity for each unit of data, in every level
     needs_labels: bool  # it cannot be restored from a mixed pool
-    primer_lengths: tuple[int, int]
+    primer_lengths: tuple[int, int]  # before and after each strand
     strand_length: int  # without primers
     strands: int  # header strands included
     symbols: int  # in all strands, without primers
-    blocks: int
+    blocks: int  # each stores about 1 MiB, and is repaired alone
     stored_bytes: int  # after compression
     density: float  # stored bits per symbol
     levels: tuple[float, ...] = (0.0,)  # each one's share of parity, beyond the redundancy
@@ -30,8 +34,8 @@ class ArchiveReport:
 @dataclass(frozen=True, kw_only=True)
 class PackReport:
     archive: ArchiveReport
-    files: int
-    input_bytes: int
+    files: int  # regular files, without folders and symlinks
+    input_bytes: int  # in those, before compression
     density: float  # input bits per symbol
     warnings: tuple[str, ...]
     price_of_rules: float | None = None  # the share of the density that they cost, if there are any
@@ -41,10 +45,10 @@ class PackReport:
 class PoolReport:
     """A pool that `degrade` or `convert` wrote."""
 
-    fragments_read: int
-    symbols_read: int
-    fragments: int
-    symbols: int
+    fragments_read: int  # from the source
+    symbols_read: int  # in those
+    fragments: int  # written
+    symbols: int  # in those
     labelled: int  # of the fragments written
     seed: int | None  # the one that `degrade` used
     warnings: tuple[str, ...]
@@ -52,9 +56,9 @@ class PoolReport:
 
 @dataclass(frozen=True, kw_only=True)
 class InfoReport:
-    archives: tuple[ArchiveReport, ...]
-    fragments: int
-    symbols: int
+    archives: tuple[ArchiveReport, ...]  # each whose header was found
+    fragments: int  # in the sources, whoever's they are
+    symbols: int  # in those
     warnings: tuple[str, ...]
 
 
@@ -73,16 +77,16 @@ class LevelReport:
 class BlockReport:
     """Counts are of 16-bit Reed-Solomon symbols. An error takes two parity symbols to repair."""
 
-    index: int
-    restored: bool
-    symbols: int
-    parity: int
-    erased: int
-    corrected: int
+    index: int  # from 0
+    restored: bool  # it was repaired, and passed its checksum
+    symbols: int  # data and parity
+    parity: int  # of those
+    erased: int  # no fragment gave them
+    corrected: int  # they were given wrongly
     margin: float  # the unused share of parity in the worst codeword; at most 0 if lost
-    strands: int
+    strands: int  # that hold the block
     missing_strands: int  # of which nothing was placed
-    levels: tuple[LevelReport, ...] = ()
+    levels: tuple[LevelReport, ...] = ()  # in the order in which they are repaired
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,8 +94,8 @@ class ChannelReport:
     """What became of the strands, measured against those of the first block that was restored."""
 
     substitution: float  # per base of a strand
-    insertion: float
-    deletion: float
+    insertion: float  # likewise
+    deletion: float  # likewise
     reads_per_strand: float  # the mean; a fragment of a strand counts as a read
     reads_spread: float  # their standard deviation
     unseen: float  # the share of the strands that have no read
@@ -104,9 +108,9 @@ class UnpackReport:
     archive: ArchiveReport
     complete: bool  # everything that was asked for is restored
     files: int  # restored
-    output_bytes: int
-    lost_files: tuple[str, ...]
-    fragments: int
+    output_bytes: int  # in those
+    lost_files: tuple[str, ...]  # the paths of the entries that are known to be lost
+    fragments: int  # or reads, as far as the sources were read
     placed: int  # fragments
     coverage: float  # symbols read for each symbol written
     nodes: int  # placements that the labelled search tried
@@ -123,11 +127,11 @@ class UnpackReport:
 @dataclass(frozen=True, kw_only=True)
 class ProfileReport:
     name: str
-    alphabet: str
-    strand_length: int
-    redundancy: float
+    alphabet: str  # as in an archive's report
+    strand_length: int  # in symbols, for 1 MiB
+    redundancy: float  # as in an archive's report
     density: float  # bits per symbol for 1 MiB of random bytes
-    survives: str
+    survives: str  # the damage that it promises to, in words
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,7 +139,7 @@ class PlanReport:
     """A plan, and the trials behind it. Nothing is claimed that was not tried."""
 
     archive: ArchiveReport  # as it would be, for `size` bytes that do not compress
-    size: int
+    size: int  # bytes that were planned for
     density: float  # input bits per symbol
     bases: int  # to order: in all strands, with their primers
     damage: dict[str, object]  # as options of `degrade`
@@ -151,8 +155,8 @@ class DemoReport:
     pack: PackReport
     degrade: PoolReport
     unpack: UnpackReport
-    damage: str
-    identical: bool
+    damage: str  # in words
+    identical: bool  # the restored files equal the originals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,8 +164,8 @@ class Rate:
     """A count of trials, its share of all, and that share's 95% Wilson interval."""
 
     count: int
-    rate: float
-    low: float
+    rate: float  # from 0 to 1
+    low: float  # the interval's ends
     high: float
 
 
@@ -170,7 +174,7 @@ class SimulationReport:
     """Unsolved, wrong and erased exclude each other. The other trials were exact."""
 
     parameters: dict[str, object]  # the code or profile, the decoder and the channel
-    trials: int
+    trials: int  # each with fresh data and damage
     unsolved: Rate  # no solution within the budget; or an archive that was refused
     wrong: Rate  # a bit that is not erased is wrong
     erased: Rate  # the solutions differ, and are right where they agree
