@@ -14,7 +14,7 @@ from dnacodec.reassembly import stretches
 from dnacodec.reassembly.cells import WEIGHT_BITS
 from dnacodec.reassembly.mixed import locate
 from dnacodec.reassembly.mixed.windows import Windows
-from dnacodec.reassembly.reads import piles, respell
+from dnacodec.reassembly.reads import piles, respell, thin
 from dnacodec.reassembly.reads.piles import NO_CONTIG, Piles
 from dnacodec.reassembly.reads.respell import Located
 from dnacodec.reassembly.reads.trim import Pieces
@@ -84,7 +84,7 @@ class Piling:
     def __init__(self, rest: Rest) -> None:
         self._rest = rest
         self._rounds: list[Round] = []
-        self._made_from = 0  # so many reads
+        self._made_from = 0, thin.SETTINGS  # so many reads, thinned in this way
 
     @property
     def has_begun(self) -> bool:
@@ -95,14 +95,16 @@ class Piling:
         """The highest that was learned."""
         return max((r.piles.rates.total for r in self._rounds if r.piles.is_learned), default=None)
 
-    def rounds(self, workers: Workers, progress: Progress) -> Iterator[Round]:
+    def rounds(
+        self, workers: Workers, progress: Progress, thinning: thin.Settings = thin.SETTINGS
+    ) -> Iterator[Round]:
         """Each is made only if it is asked for, and only once."""
-        rounds = self._rounds
-        if not rounds or self._made_from != self._rest.fragments:
+        rounds, (reads, thinned) = self._rounds, self._made_from
+        if not rounds or reads != self._rest.fragments or thinned.deep < thinning.deep:
             rounds.clear()  # frees their memory for the next
             progress("Indexing reads", 0, None)
-            rounds.append(Round(sift(self._rest, workers), self._rest, workers, progress))
-            self._made_from = self._rest.fragments
+            rounds.append(Round(sift(self._rest, thinning, workers), self._rest, workers, progress))
+            self._made_from = self._rest.fragments, thinning
         yield rounds[0]
         first = rounds[0].piles
         if len(rounds) == 1 and first.is_learned and first.rates.total < _CLEAN:

@@ -58,9 +58,13 @@ class Routing:
         self._symbols = 0  # routed so far
         self.let_go = LetGo(np.zeros(strands.stop, np.int32), 0)
 
+    @property
+    def is_mostly_firm(self) -> bool:
+        return bool(np.mean(self._flawless >= _FIRM) >= _MOSTLY)
+
     def route(self, batches: Iterable[Batch]) -> Iterator[Step]:
         # It is fixed for the whole call, or it would depend on how far the workers read ahead.
-        hurried = bool(np.mean(self._flawless >= _FIRM) >= _MOSTLY)
+        hurried = self.is_mostly_firm
         jobs = (self._job(batch, hurried) for batch in batches)
         for routed in self._workers.map(_route, jobs, self._header, self._strands):
             placed = self._put_aside(routed)

@@ -9,7 +9,7 @@ from dnacodec.jit import Array
 from dnacodec.pool import Pool, PoolBuilder
 from dnacodec.reassembly.reads import trim
 from dnacodec.reassembly.reads.adapter import without_adapters
-from dnacodec.reassembly.reads.thin import IN_A_SAMPLE, Depths
+from dnacodec.reassembly.reads.thin import IN_A_SAMPLE, Depths, Settings
 from dnacodec.reassembly.reads.trim import Flanks, Pieces
 from dnacodec.restore.rest import PLACED, Batch, Rest
 from dnacodec.workers import Workers
@@ -17,11 +17,11 @@ from dnacodec.workers import Workers
 MAX_BASES = 3 << 30  # that are piled at once; with their index they take about 3 bytes each
 
 
-def sift(rest: Rest, workers: Workers) -> Pieces:
+def sift(rest: Rest, thinning: Settings, workers: Workers) -> Pieces:
     # Parts of an abundant strand could pass for primers, so the sample is thinned first.
     sample = without_adapters(rest.sample(trim.SETTINGS.sample))
     flanks = trim.learn(sample.where(Depths(len(sample.symbols), IN_A_SAMPLE).thin(sample)))
-    depths = Depths(rest.symbols)
+    depths = Depths(rest.symbols, thinning)
 
     def trimmed() -> Iterator[Pieces]:
         return workers.map(_trim, rest.batches(up_to=PLACED), flanks)

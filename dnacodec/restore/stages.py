@@ -18,6 +18,7 @@ from dnacodec.format.header import Header
 from dnacodec.pool import Pool
 from dnacodec.reassembly.mixed import windows
 from dnacodec.reassembly.mixed.locate import HOPEFUL, SURE
+from dnacodec.reassembly.reads import thin
 from dnacodec.restore import advice, filling, routing
 from dnacodec.restore.advice import Reads
 from dnacodec.restore.blocks import Blocks
@@ -241,7 +242,8 @@ class _Restore:
     def _pile(self) -> Iterator[_Stage]:
         if not self._tube.loose.has_open():
             return
-        for piled in self._tube.piling.rounds(self._runners.here, self._runners.progress):
+        thinning = thin.CLEAN if self._routing and self._routing.is_mostly_firm else thin.SETTINGS
+        for piled in self._tube.piling.rounds(self._runners.here, self._runners.progress, thinning):
             yield self._place_contigs(piled)
             self._runners.progress("Spelling lone reads", 0, None)
             yield piled.place_lone_reads(self._in_gaps())

@@ -25,6 +25,8 @@ class Settings(NamedTuple):
 
 
 SETTINGS = Settings()
+# Where nearly every strand has flawless reads, errors are rare and a few reads outvote them.
+CLEAN = Settings(deep=10)
 # In a sample even short k-mers seldom recur by chance, and a noisy read still has some.
 IN_A_SAMPLE = Settings(novel=56, sampling=kmers.sampling(12, 1))
 
