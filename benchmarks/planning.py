@@ -22,8 +22,9 @@ def profiles(folder: Path) -> None:
     """Each profile's damage, alphabet and strand length, for 1 MiB."""
     for listed in dnacodec.profiles():
         start, damage = time.perf_counter(), asdict(PROFILES[listed.name].channels[0])
-        limits = {"alphabet": listed.alphabet, "strand_length": listed.strand_length}
-        planned = dnacodec.plan(size=MIB, **limits, **damage)
+        planned = dnacodec.plan(
+            size=MIB, alphabet=listed.alphabet, strand_length=listed.strand_length, **damage
+        )
         share = f"{planned.density / listed.density:.1%} of the profile's"
         row(listed.name, f"{planned.density:.3f}", share, f"{time.perf_counter() - start:.0f} s")
 

@@ -64,3 +64,12 @@ def windows_names(monkeypatch):
         return name.decode("utf-8", "surrogatepass") if isinstance(name, bytes) else name
 
     monkeypatch.setattr(os, "fsdecode", fsdecode)
+
+
+@pytest.fixture
+def small_budget(monkeypatch):
+    """The planner makes a few trials at each step, and not hundreds."""
+    from dnacodec.lab.planning import search
+
+    budget = search.Budget(probe=0.3, measuring=0.6, confirming=0.9, headroom=0.6, one_trial=2)
+    monkeypatch.setattr(search, "BUDGET", budget)

@@ -72,6 +72,8 @@ class ArchiveTrial:
 
     def __call__(self, channel: Channel, seed: int, number: int) -> Trial:
         with self._damaged(channel, seed, number, jobs=1) as (folder, fragments):
+            if not fragments:
+                return Trial(UNSOLVED, True, 0, 0, 0.0)
             start = time.perf_counter()
             try:
                 report = unpack(folder / _POOL, folder / "out", jobs=1)
@@ -86,8 +88,8 @@ class ArchiveTrial:
 
     def verified(self, channel: Channel, seed: int, jobs: int, number: int) -> UnpackReport | None:
         """The same trial through `verify`, for the whole margin. None if the archive is lost."""
-        with self._damaged(channel, seed, number, jobs) as (folder, _), suppress(DamageError):
-            return verify(folder / _POOL, jobs=jobs)
+        with self._damaged(channel, seed, number, jobs) as (folder, left), suppress(DamageError):
+            return verify(folder / _POOL, jobs=jobs) if left else None
         return None
 
     @contextmanager

@@ -52,3 +52,8 @@ def test_sweeps_as_json_csv_and_a_plot(cli):
     ]
     assert [int(row["unsolved_count"]) for row in rows] == [p["unsolved"]["count"] for p in points]
     assert "<svg" in Path("p.svg").read_text()
+
+
+def test_a_pool_with_nothing_left_is_a_lost_trial():
+    (report,) = dnacodec.simulate(profile="tube", size=10, mix=True, min_length=5000, trials=2)
+    assert report.unsolved.count == 2
