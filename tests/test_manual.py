@@ -5,16 +5,44 @@ from pathlib import Path
 import pytest
 from helpers import ROOT, contents, make_file
 
+import dnacodec
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
-def test_the_examples_in_the_manual_run(cli, page):
-    Path("photos").mkdir(), make_file(200_000, "photos/a.jpg")
-    for language, code in re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.S):
+
+def follow(page, cli):
+    """Run a page's examples."""
+    text = (ROOT / page).read_text().replace("\\\n", "")
+    for language, code in re.findall(r"```(sh|python)\n(.*?)```", text, re.S):
         if language == "python":
             exec(code, {})
         for line in re.findall(r"^dnacodec (.*)", code, re.M) if language == "sh" else ():
             assert cli(shlex.split(line, comments=True))[0] == 0, line
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+def test_the_examples_in_the_manual_run(cli, page):
+    Path("photos").mkdir(), make_file(200_000, "photos/a.jpg")
+    follow(page, cli)
     assert contents("restored/photos") == contents("photos")
+
+
+def test_the_walk_through_runs(cli, small_budget):
+    Path("notes").mkdir(), make_file(5000, "notes/a.jpg")
+    follow("docs/walk-through.md", cli)
+    assert contents("restored/notes") == contents("notes")
+    first, second = (
+        dnacodec.pack("notes", f"{plan}.dnac", plan=plan) for plan in ("plan.json", "second.json")
+    )
+    assert second.density > first.density
+
+
+def test_every_link_leads_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("formats/*.md")]:
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.M) if anchor else [""]
+            anchors = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+            assert anchor in anchors, (page, anchor)
 
 
 def test_the_reference_names_every_option(cli):
