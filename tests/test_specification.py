@@ -9,33 +9,29 @@ from helpers import FIXTURES, PRIMERS, ROOT, contents, make_file, write_fasta
 
 import dnacodec
 
-PROFILES = [
-    "paper",
-    "torn-light",
-    "torn-medium",
-    "torn-heavy",
-    "tube",
-    "tube-harsh",
-    "oligo",
-    "decay",
-]
-
-
 CONTENTS = json.loads((FIXTURES / "v1/contents.json").read_text())
+FROZEN = sorted(
+    path.relative_to(FIXTURES).as_posix()
+    for path in FIXTURES.glob("v[12]/*")
+    if path.stem not in ("contents", "hello")
+)
+WHOLE = [name for name in FROZEN if "damaged" not in name and not name.endswith(".xlsx")]
 
 
-@pytest.mark.parametrize("ending", [".dnac", ".fasta", "-damaged.dnac", "-damaged.fasta"])
-@pytest.mark.parametrize("profile", PROFILES)
-def test_frozen_archives_open(profile, ending):
-    dnacodec.unpack(FIXTURES / "v1" / (profile + ending), "out")
+def test_no_frozen_archive_has_gone():
+    assert len(FROZEN) == 32 + 30
+
+
+@pytest.mark.parametrize("name", FROZEN)
+def test_frozen_archives_open(name):
+    dnacodec.unpack(FIXTURES / name, "out")
     assert contents("out") == CONTENTS
     assert Path("out/sample/empty").stat().st_mtime_ns == 1_700_000_000_123_456_789
 
 
-@pytest.mark.parametrize("ending", [".dnac", ".fasta"])
-@pytest.mark.parametrize("profile", PROFILES)
-def test_the_plain_reader_opens_them_too(profile, ending):
-    reader.restore(FIXTURES / "v1" / (profile + ending), Path("out"))
+@pytest.mark.parametrize("name", WHOLE)
+def test_the_plain_reader_opens_them_too(name):
+    reader.restore(FIXTURES / name, Path("out"))
     assert contents("out") == CONTENTS
 
 
