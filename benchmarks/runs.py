@@ -59,24 +59,30 @@ def large(folder: Path) -> None:
     show("20 MiB at 5×", first, f"{gzip.seconds / first.seconds:.2f} times as fast")
 
     second = restore(sequenced(folder, 200 * 10**6, 5), folder / "data")
-    show("200 MB at 5×", second, f"{second.seconds / first.seconds:.1f} times as long")
+    show("200 MB at 5×", second, f"{second.seconds / gzip.seconds:.1f} times that gzip's time")
 
 
 def skewed(folder: Path) -> None:
+    for seed in range(4):
+        skewed_run(folder, seed)
+
+
+def skewed_run(folder: Path, seed: int) -> None:
     """1000 reads a strand, with lognormal abundance, against the first 30 of each strand."""
     order, copies, reads = (folder / name for name in ("order.txt", "copies.txt", "reads.txt"))
     code = "--profile", "oligo", "--primers", PRIMERS
-    dnacodec("pack", random_file(folder / "data", 19_456), "-o", order, *code)
-    strands, rng = np.array(order.read_text().split(), object), np.random.default_rng(1)
+    dnacodec("pack", random_file(folder / "data", 19_456), "-o", order, *code, "--force")
+    strands, rng = np.array(order.read_text().split(), object), np.random.default_rng(seed)
     weights = rng.lognormal(sigma=2, size=len(strands))
     counts = rng.multinomial(1000 * len(strands), weights / weights.sum())
     is_early = np.concatenate([np.arange(count) < 30 for count in counts])
     for rate in (0.001, 0.02):
         errors = "--substitution", rate, "--insertion", rate, "--deletion", rate
         lines: list[str] = []
-        for seed, (name, which) in enumerate((("the first 30", is_early), ("all", ~is_early))):
+        for name, which in (("the first 30", is_early), ("all", ~is_early)):
             copies.write_text("\n".join(np.repeat(strands, counts)[which]))
-            dnacodec("degrade", copies, "-o", reads, *errors, "--mix", "--seed", seed, "--force")
+            mixing = "--mix", "--seed", int(rng.integers(1 << 32))
+            dnacodec("degrade", copies, "-o", reads, *errors, *mixing, "--force")
             lines += reads.read_text().split()
             reads.write_text("\n".join(rng.permutation(np.array(lines, object))))
             result = dnacodec("verify", reads, "--json", "--quiet")
