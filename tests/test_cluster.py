@@ -25,7 +25,7 @@ def test_a_cluster_gives_the_same_results_though_workers_are_killed(several_bloc
         def kill_midway(stage, done, total):
             if total and done > 0.55 * total and stage not in killed:
                 killed.append(stage)
-                cluster.wait_for_workers(2)
+                cluster.wait_for_workers(2, timeout=120)
                 cluster.workers[len(killed) % 2].process.process._process.kill()
 
         remote = {"scheduler": cluster.scheduler_address, "progress": kill_midway}
