@@ -24,6 +24,19 @@ from dnacodec.jit import Array, allocating_kernel, helper, kernel
 
 FAILED = -1
 _LANES = 32  # the shift register is padded to whole vector operations
+# Codewords that are divided side by side. A step must wait for what the step before it stored, and
+# meanwhile the others can work.
+_TOGETHER = 8
+
+
+class _Division(NamedTuple):
+    """Of codewords by the generator polynomial."""
+
+    register: Array
+    rows: Array  # one for each codeword in hand
+    codewords: int
+    length: int  # of the longest
+    parity: int
 
 
 class _Work(NamedTuple):
@@ -45,7 +58,7 @@ def encode(data: Array, codewords: int, parity: int) -> Array:
     """The uint16 symbols `data`, followed by codewords · parity parity symbols."""
     symbols = np.concatenate([data, np.zeros(codewords * parity, np.uint16)])
     assert 0 < codewords <= len(data) and len(symbols) <= ORDER * codewords
-    _encode(_register(parity), symbols, codewords, parity, _buffer(symbols, codewords))
+    _encode(_division(symbols, codewords, parity), symbols, np.arange(codewords))
     return symbols
 
 
@@ -68,8 +81,8 @@ def decode(
     assert codewords * parity < len(symbols) <= ORDER * codewords
     work = _Work(*np.zeros((8, parity + 1), np.uint16), *np.zeros((2, parity + 1), np.uint32))
     errors = np.full(codewords, FAILED)
-    register, buffer = _register(parity), _buffer(symbols, codewords)
-    _decode(galois.field(), register, buffer, work, symbols, erased, order, go_on, errors)
+    division = _division(symbols, codewords, parity)
+    _decode(galois.field(), division, work, symbols, erased, order, go_on, errors)
     return errors
 
 
@@ -93,9 +106,10 @@ def count_by_codeword(marked: Array, codewords: int) -> Array:
     return counts
 
 
-def _buffer(symbols: Array, codewords: int) -> Array:
-    """For dividing one codeword."""
-    return np.empty(len(symbols) // codewords + 1 + _LANES, np.uint16)
+def _division(symbols: Array, codewords: int, parity: int) -> _Division:
+    length = -(-len(symbols) // codewords)
+    rows = np.empty((_TOGETHER, length + _LANES), np.uint16)
+    return _Division(_register(parity), rows, codewords, length, parity)
 
 
 @lru_cache(maxsize=12)
@@ -118,34 +132,37 @@ def _fill_register(gf: Field, generator: Array, rows: Array) -> None:
 
 
 @helper
-def _divide(register: Array, word: Array, parity: int, buffer: Array) -> None:
-    """Long division. It leaves word(x) mod g(x) in `buffer`, where the word has its parity."""
-    for i in range(len(word)):
-        buffer[i] = word[i]
-    for i in range(len(word) - parity):
-        low, high, rest = (
-            register[buffer[i] & 255],
-            register[256 + (buffer[i] >> 8)],
-            buffer[i + 1 :],
-        )
-        for j in range(len(low)):
-            rest[j] ^= low[j] ^ high[j]
+def _divide(division: _Division, symbols: Array, which: Array) -> None:
+    """Long division of some codewords. Each leaves its remainder at the end of its row."""
+    register, rows = division.register, division.rows
+    for row in range(len(which)):
+        word = symbols[which[row] :: division.codewords]
+        rows[row, 0] = 0  # before a word that is one symbol shorter
+        dividend = rows[row, division.length - len(word) :]
+        for i in range(len(word)):
+            dividend[i] = word[i]
+    for i in range(division.length - division.parity):
+        for row in range(len(which)):
+            lead, rest = rows[row, i], rows[row, i + 1 :]
+            low, high = register[lead & 255], register[256 + (lead >> 8)]
+            for j in range(len(low)):
+                rest[j] ^= low[j] ^ high[j]
 
 
 @kernel
-def _encode(register: Array, symbols: Array, codewords: int, parity: int, buffer: Array) -> None:
-    for first in range(codewords):
-        word = symbols[first::codewords]
-        _divide(register, word, parity, buffer)
-        for i in range(len(word) - parity, len(word)):
-            word[i] = buffer[i]
+def _encode(division: _Division, symbols: Array, order: Array) -> None:
+    for turn in range(len(order)):
+        if turn % _TOGETHER == 0:
+            _divide(division, symbols, order[turn : turn + _TOGETHER])
+        word = symbols[order[turn] :: division.codewords]
+        for i in range(1, division.parity + 1):
+            word[len(word) - i] = division.rows[turn % _TOGETHER, division.length - i]
 
 
 @kernel
 def _decode(
     gf: Field,
-    register: Array,
-    buffer: Array,
+    division: _Division,
     work: _Work,
     symbols: Array,
     erased: Array,
@@ -153,12 +170,13 @@ def _decode(
     go_on: bool,
     errors: Array,
 ) -> None:
-    codewords, parity = len(errors), len(work.syndromes) - 1
-    for first in order:
-        word = symbols[first::codewords]
-        _divide(register, word, parity, buffer)
-        remainder = buffer[len(word) - parity : len(word)]
-        errors[first] = _repair(gf, work, word, erased[first::codewords], remainder)
+    for turn in range(len(order)):
+        if turn % _TOGETHER == 0:
+            _divide(division, symbols, order[turn : turn + _TOGETHER])
+        first, step = order[turn], division.codewords
+        row = division.rows[turn % _TOGETHER]
+        remainder = row[division.length - division.parity : division.length]
+        errors[first] = _repair(gf, work, symbols[first::step], erased[first::step], remainder)
         if errors[first] == FAILED and not go_on:
             return
 
