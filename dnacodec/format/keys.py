@@ -18,9 +18,10 @@ def addresses(shape: Shape, salt: int, first: int, count: int) -> Array:
 
 def whiten(symbols: Array, salt: int, block: int) -> Array:
     """XOR a block's 16-bit symbols with its key stream. Doing so twice gives them back."""
-    stream = np.empty((len(symbols) + 3) // 4, np.uint64)
-    _key_stream(salt + ((block + 1) << 32), stream)
-    whitened: Array = symbols ^ stream.astype(">u8").view(">u2")[: len(symbols)]
+    whitened = np.empty(-(-len(symbols) // 4) * 4, np.uint16)
+    _key_stream(salt + ((block + 1) << 32), whitened)
+    whitened = whitened[: len(symbols)]
+    whitened ^= symbols
     return whitened
 
 
@@ -55,5 +56,8 @@ def _addresses(salt: int, first: int, moduli: Array, residues: Array) -> None:
 
 @kernel
 def _key_stream(seed: int, stream: Array) -> None:
-    for i in range(len(stream)):
-        stream[i] = splitmix(seed, i)
+    """Each output gives four symbols, from its highest bits down."""
+    for i in range(len(stream) // 4):
+        output = splitmix(seed, i)
+        for part in range(4):
+            stream[4 * i + part] = output >> np.uint64(48 - 16 * part)
