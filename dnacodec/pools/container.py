@@ -6,6 +6,7 @@ code is a few lost fragments, and reading picks up at the next chunk.
 
 import zlib
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ from dnacodec.format.message import require_known
 from dnacodec.jit import Array
 from dnacodec.pool import UNKNOWN, UNLABELLED, Pool, offsets_of, spans
 from dnacodec.pools import manifest as manifests
+from dnacodec.pools import planes
 from dnacodec.pools.log import Log, Notice, counted
 from dnacodec.pools.manifest import Manifest
 
@@ -39,7 +41,6 @@ _MIN_PAGE, _MAX_PAGE = 1 << 9, 1 << 14  # bytes: a page is a small share of its 
 _PAGES_PER_BLOCK = 128  # as far as those sizes allow
 _BATCH = 1 << 21  # bytes of pages that are unpacked together
 _FRAGMENT_SIZE = 8  # bytes for a label and a length
-_PLANES_WITH_UNKNOWN = 3
 
 
 class _Chunk(NamedTuple):
@@ -56,7 +57,8 @@ class _Page(NamedTuple):
     labels: Array
     lengths: Array
     symbols: int
-    planes: Array  # a row of packed bits for each
+    planes: int
+    packed: Array
 
 
 class Writer:
@@ -68,18 +70,22 @@ class Writer:
         self._has_begun = False
 
     def write(self, pool: Pool) -> None:
-        planes = 1 if pool.binary else 2
+        count = 1 if pool.binary else 2
         if pool.symbols.max(initial=0) == UNKNOWN:
-            planes = _PLANES_WITH_UNKNOWN
-        ends = pool.offsets * planes // 8 + _FRAGMENT_SIZE * np.arange(pool.fragments + 1)
+            count = planes.WITH_UNKNOWN
+        ends = pool.offsets * count // 8 + _FRAGMENT_SIZE * np.arange(pool.fragments + 1)
         size = min(max(int(ends[-1]) // _PAGES_PER_BLOCK, _MIN_PAGE), _MAX_PAGE)
+        firsts = [0, *(high for _, high in spans(ends, size))]
+        bounds, counts = pool.offsets[firsts], np.full(len(firsts) - 1, count)
+        packed, starts = (
+            planes.split(pool.symbols, bounds, counts),
+            planes.starts_of(bounds, counts),
+        )
         labels, lengths = pool.labels.astype(LABEL), pool.lengths.astype(LENGTH)
         pages = []
-        for low, high in spans(ends, size):
-            symbols = pool.symbols[pool.offsets[low] : pool.offsets[high]]
-            bits = [symbols] if planes == 1 else [symbols & (1 << plane) for plane in range(planes)]
-            columns: list[Any] = [labels[low:high], lengths[low:high], *map(np.packbits, bits)]
-            pages += _chunk(PAGE, b"".join([PAGE_HEAD.pack(planes, high - low), *columns]))
+        for (low, high), (start, end) in zip(pairwise(firsts), pairwise(starts), strict=True):
+            columns: list[Any] = [labels[low:high], lengths[low:high], packed[start:end]]
+            pages += _chunk(PAGE, b"".join([PAGE_HEAD.pack(count, high - low), *columns]))
         self._file.write(b"".join(pages))
         self._fragments += pool.fragments
         self._symbols += len(pool.symbols)
@@ -193,19 +199,12 @@ def _next_head(data: bytes, at: int) -> int:
 def _pool(contents: list[bytes], binary: bool | None) -> Pool:
     """Join pages. With no manifest yet to name the alphabet, their symbols tell it."""
     pages = [_page(content) for content in contents]
-    symbols = np.empty(sum(page.symbols for page in pages), np.uint8)
-    at = 0
-    for page in pages:
-        out = symbols[at : at + page.symbols]
-        out[:] = np.unpackbits(page.planes[0], count=page.symbols)
-        for plane in range(1, len(page.planes)):
-            out |= np.unpackbits(page.planes[plane], count=page.symbols) * np.uint8(1 << plane)
-        if len(page.planes) == _PLANES_WITH_UNKNOWN:
-            np.minimum(out, UNKNOWN, out=out)
-        at += page.symbols
+    bounds = offsets_of(np.array([page.symbols for page in pages]))
+    counts = np.array([page.planes for page in pages])
+    symbols = planes.join(np.concatenate([page.packed for page in pages]), bounds, counts)
     if binary is None:
         binary = not _has_dna(symbols)
-    elif binary and any(len(page.planes) > 1 for page in pages) and _has_dna(symbols):
+    elif binary and (counts > 1).any() and _has_dna(symbols):
         raise FormatError("a page of a binary pool holds DNA")
     offsets = offsets_of(np.concatenate([page.lengths for page in pages]))
     labels = np.concatenate([page.labels for page in pages]).clip(UNLABELLED).astype(np.int32)
@@ -218,14 +217,13 @@ def _has_dna(symbols: Array) -> bool:
 
 
 def _page(content: bytes) -> _Page:
-    planes, count = PAGE_HEAD.unpack_from(content.ljust(PAGE_HEAD.size, b"\0"))
-    planes_at = PAGE_HEAD.size + _FRAGMENT_SIZE * count
-    if 1 <= planes <= _PLANES_WITH_UNKNOWN and planes_at <= len(content):
-        labels = np.frombuffer(content, LABEL, count, PAGE_HEAD.size)
-        lengths = np.frombuffer(content, LENGTH, count, PAGE_HEAD.size + labels.nbytes)
+    count, fragments = PAGE_HEAD.unpack_from(content.ljust(PAGE_HEAD.size, b"\0"))
+    planes_at = PAGE_HEAD.size + _FRAGMENT_SIZE * fragments
+    if 1 <= count <= planes.WITH_UNKNOWN and planes_at <= len(content):
+        labels = np.frombuffer(content, LABEL, fragments, PAGE_HEAD.size)
+        lengths = np.frombuffer(content, LENGTH, fragments, PAGE_HEAD.size + labels.nbytes)
         symbols = int(lengths.sum(dtype=np.int64))
-        plane_size = (symbols + 7) // 8
-        if len(content) - planes_at == planes * plane_size:
+        if len(content) - planes_at == count * ((symbols + 7) // 8):
             packed = np.frombuffer(content, np.uint8)[planes_at:]
-            return _Page(labels, lengths, symbols, packed.reshape(planes, plane_size))
+            return _Page(labels, lengths, symbols, count, packed)
     raise FormatError("a page's size does not match its fragments")
