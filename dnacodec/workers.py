@@ -17,6 +17,7 @@ Progress = Callable[[str, int, int | None], None]
 """Told the name of a stage, how much of it is done, and how much there is, if that is known."""
 
 _MAX_DEFAULT_JOBS = 8  # each job holds a block in memory, and one thread feeds them all
+_RECYCLED = 30 << 20  # bytes: glibc adapts to blocks of up to 32 MiB
 
 
 def no_progress(stage: str, done: int, total: int | None) -> None:
@@ -78,6 +79,7 @@ def open_workers(jobs: int | None) -> Iterator[Workers]:
     """`jobs` threads; by default one for each core."""
     if jobs is not None:
         require_range("jobs", jobs, 1, 1024)
+    _recycle_large_arrays()
     if jobs == 1:
         yield SERIAL
     else:
@@ -85,3 +87,11 @@ def open_workers(jobs: int | None) -> Iterator[Workers]:
         jobs = jobs or min(cores or 1, _MAX_DEFAULT_JOBS)
         with ThreadPoolExecutor(jobs, "dnacodec") as executor:
             yield Workers(executor, jobs)
+
+
+def _recycle_large_arrays() -> None:
+    """glibc gives large arrays back to the system, which clears them for the next block's use.
+
+    Once it has seen one of some size freed, it keeps those that are smaller. See mallopt(3).
+    """
+    bytes(_RECYCLED)
