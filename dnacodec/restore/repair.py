@@ -1,5 +1,6 @@
 """One block's turn: paint what was placed, and then show its gaps or try to repair it."""
 
+from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -99,12 +100,29 @@ def nothing_of(block: Block) -> Outcome:
     return Outcome(_report(block, levels, False, block.strands), None)
 
 
+def intact(scheme: Scheme, block: Block, strands: Array) -> Outcome | None:
+    """The outcome of a block whose strands pass its checksum as they are."""
+    payload = _as_read(scheme, block, blocks.receive(scheme, block, strands))
+    if payload is None:
+        return None
+    levels = tuple(
+        replace(level, erased=0, margin=1.0) for level in nothing_of(block).report.levels
+    )
+    return Outcome(_report(block, levels, True, 0), payload)
+
+
+def _as_read(scheme: Scheme, block: Block, received: blocks.Received) -> bytes | None:
+    if received.erased.any():
+        return None
+    levels = [received.symbols[level.places] for level in block.levels]
+    return blocks.payload_of(scheme, block, levels)
+
+
 def _repair(draft: Draft, effort: Effort, salvage: bool) -> Outcome:
     scheme, block, canvas, payload = draft.scheme, draft.block, draft.canvas(), None
     received = blocks.receive(scheme, block, canvases.read_symbols(canvas, scheme))
-    if not effort.measures and not received.erased.any():
-        as_read = [received.symbols[level.places] for level in block.levels]
-        payload = blocks.payload_of(scheme, block, as_read)
+    if not effort.measures:
+        payload = _as_read(scheme, block, received)
     for level in draft.levels:
         if payload is not None:
             level.needs_no_repair()

@@ -12,6 +12,7 @@ from dnacodec.pools.sources import Sources
 from dnacodec.reports import UnpackReport
 from dnacodec.restore.repair import Effort
 from dnacodec.restore.sections import Section, sections
+from dnacodec.restore.shortcut import restore_intact
 from dnacodec.restore.stages import ALONE, Restored, Runners, restore
 from dnacodec.workers import Progress, open_workers
 
@@ -105,5 +106,8 @@ def _is_small(job: tuple[Section, list[int]]) -> bool:
 
 
 def _restore_alone(effort: Effort, job: tuple[Section, list[int]]) -> Restored:
-    with restore(*job, effort, ALONE) as restored:
+    section, blocks = job
+    if len(blocks) == 1 and not effort.measures and (quick := restore_intact(section, blocks[0])):
+        return quick
+    with restore(section, blocks, effort, ALONE) as restored:
         return restored._replace(outcomes=list(restored.outcomes))
