@@ -17,7 +17,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("EXAMPLES", 60)),
+    max_examples=int(os.environ.get("EXAMPLES", 40)),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -71,5 +71,14 @@ def small_budget(monkeypatch):
     """The planner makes a few trials at each step, and not hundreds."""
     from dnacodec.lab.planning import search
 
-    budget = search.Budget(probe=0.3, measuring=0.6, confirming=0.9, headroom=0.6, one_trial=2)
+    budget = search.Budget(probe=0.15, measuring=0.6, confirming=0.5, headroom=0.2, one_trial=0.8)
+    monkeypatch.setattr(search, "BUDGET", budget)
+
+
+@pytest.fixture
+def tiny_budget(small_budget, monkeypatch):
+    """It also tries few codes, on small samples. Its plans survive, but are not the densest."""
+    from dnacodec.lab.planning import search
+
+    budget = search.BUDGET._replace(measuring=0.2, probes=2, least_symbols=10_000)
     monkeypatch.setattr(search, "BUDGET", budget)

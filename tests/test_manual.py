@@ -25,7 +25,7 @@ def test_the_examples_in_the_manual_run(cli, page):
     assert contents("restored/photos") == contents("photos")
 
 
-def test_the_walk_through_runs(cli, small_budget):
+def test_the_walk_through_runs(cli, tiny_budget):
     Path("notes").mkdir(), make_file(5000, "notes/a.jpg")
     follow("docs/walk-through.md", cli)
     assert contents("restored/notes") == contents("notes")

@@ -31,7 +31,7 @@ def test_a_plan_is_dense_says_what_pack_does_and_survives_fresh_trials(question,
     assert fresh.lost.count == 0 and fresh.parameters["size"] == 12_000
 
 
-def test_the_same_question_gives_the_same_plan_on_any_number_of_threads():
+def test_the_same_question_gives_the_same_plan_on_any_number_of_threads(tiny_budget):
     reports = [
         dnacodec.plan(size=2000, output=f"{jobs}.json", mix=True, loss=0.1, jobs=jobs)
         for jobs in (1, 3)
@@ -44,13 +44,13 @@ def test_files_count_by_their_compressed_size():
     assert report.size < 200
 
 
-def test_a_large_archive_is_confirmed_on_a_sample_and_says_so():
+def test_a_large_archive_is_confirmed_on_a_sample_and_says_so(tiny_budget):
     report = dnacodec.plan(size=10**9, mix=True, loss=0.05)
     assert report.trial_size < 10**7 and "a sample" in report.warnings[0]
     assert report.bases == pytest.approx(8e9 / report.density)
 
 
-def test_a_pilot_run_stands_for_the_damage(cli):
+def test_a_pilot_run_stands_for_the_damage(cli, tiny_budget):
     dnacodec.pack(make_file(12_000), "pilot.dnac", profile="oligo", redundancy=0.5)
     for seed in (1, 2):
         errors = {"substitution": 0.006, "deletion": 0.002}

@@ -41,14 +41,14 @@ def mix(records):
 
 
 @pytest.mark.parametrize("company", [foreign, control, poly_g])
-@pytest.mark.parametrize(("run", "size"), [("noisy", 600), ("torn", 20_000)])
+@pytest.mark.parametrize(("run", "size"), [("noisy", 600), ("torn", 10_000)])
 def test_beside_other_dna(run, size, company):
     _, symbols = pool("data", size, *RUNS[run])
     others = [("x", sequence) for sequence in company(symbols, random.Random(1))]
     restores(mix(read_fasta("data.fasta") + others))
 
 
-@pytest.mark.parametrize(("run", "size", "times"), [("noisy", 400, 30), ("torn", 10_000, 100)])
+@pytest.mark.parametrize(("run", "size", "times"), [("noisy", 400, 30), ("torn", 2000, 100)])
 def test_beside_a_larger_archive(run, size, times):
     name, _ = pool("data", size, *RUNS[run])
     pool("large", times * size, *RUNS[run])

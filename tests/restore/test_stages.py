@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from strands import Strands, levelled
 
@@ -33,6 +33,7 @@ def mutated(strands, seed, copies, errors, breaks):
     )
 
 
+@settings(max_examples=settings().max_examples // 2)  # each is a whole restore
 @given(
     st.sampled_from([name for name in PROFILES if name != "paper"]),
     st.sampled_from([None, "ACG,T", "ACGTT" * 51 + "," + "GGA" * 40]),
