@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 from helpers import PRIMERS
-from hypothesis import given
-from hypothesis import strategies as st
 from strands import Strands, pool_of, unplaced
 
 from dnacodec.reassembly.mixed import windows
@@ -18,22 +16,24 @@ def boldly(strands, pool):
     return locate(index, pool, BOLD, len(pool.symbols))
 
 
-@given(
-    st.sampled_from(["tube", "tube-harsh", "torn-heavy", "oligo", "decay"]),
-    st.integers(0, 10**6),
-    st.floats(0, 0.1),
-    st.floats(0.9, 1),
-    st.booleans(),
-)
-def test_a_long_piece_is_placed_where_it_was_cut(profile, seed, begin, end, flip):
-    binary = profile.startswith("torn")
-    strands, flip = Strands(profile, 2000, None if binary else PRIMERS, seed), flip and not binary
-    strand = int(strands.rng.integers(len(strands.rows)))
-    low, high = (round(share * strands.scheme.width) for share in (begin, end))
-    piece = strands.rows[strand, low:high]
-    placed = surely(strands, pool_of([3 - piece[::-1] if flip else piece], binary))
-    assert placed.places[["strand", "column", "flip"]].tolist() == [(strand, low, flip)]
-    assert (placed.cells & 3).tolist() == piece.tolist()
+@pytest.mark.parametrize("profile", ["tube", "tube-harsh", "torn-heavy", "oligo", "decay"])
+def test_long_pieces_are_placed_where_they_were_cut(profile):
+    """The search ends at a walk with ample evidence, which is luck for about one in 1000."""
+    binary, count = profile.startswith("torn"), 5000
+    strands = Strands(profile, 20_000, None if binary else PRIMERS)
+    rng, width = strands.rng, strands.scheme.width
+    truth, pieces = set(), []
+    for fragment in range(count):
+        strand, flip = int(rng.integers(len(strands.rows))), not binary and rng.random() < 0.5
+        low, high = int(rng.integers(width // 10)), width - int(rng.integers(width // 10))
+        piece = strands.rows[strand, low:high]
+        truth.add((fragment, strand, flip, high))
+        pieces.append(3 - piece[::-1] if flip else piece)
+    placed = surely(strands, pool_of(pieces, binary))
+    places = placed.places[["fragment", "strand", "flip", "column", "length"]].tolist()
+    found = {(*where, column + length) for *where, column, length in places}
+    assert len(truth - found) <= count / 500 and len(found - truth) <= count / 500
+    assert strands.paint(placed)[1] == pytest.approx(0, abs=0.001)
 
 
 def test_each_strand_of_a_chimera_is_placed():
