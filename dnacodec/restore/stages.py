@@ -216,7 +216,7 @@ class _Restore:
         locate = self._fill_gaps("Locating fragments", filling.locate_boldly)
         if self._has_known and not self._tube.piling.has_begun:  # or else contigs do this better
             yield self._fill_gaps("Matching fragments to what is known", filling.match_words)
-        if self._scheme.binary or self._tube.symbols < SCHEDULE.overlapping * self._size:
+        if self._scheme.binary or not self._overlaps():
             yield locate
         elif self._counts.placed >= SCHEDULE.self_placing * self._tube.fragments:
             yield locate
@@ -264,6 +264,11 @@ class _Restore:
         for placements, counts in steps:
             self._blocks.add(placements)
             self._counts += counts + Counts(placements=len(placements.places))
+
+    def _overlaps(self) -> bool:
+        """Header strands count too, or one copy of a small archive would pass for several."""
+        header_size = self._scheme.header_strands * self._scheme.header_length
+        return self._tube.symbols >= SCHEDULE.overlapping * (self._size + header_size)
 
     def _can_route(self) -> bool:
         fits = self._strands.stop * self._scheme.shape.leaves <= windows.MAX_LEAVES
