@@ -24,6 +24,7 @@ class Work(NamedTuple):
     """Fitted to `verify` under the profiles' damage."""
 
     trial: float = 0.15
+    piled: float = 0.6  # a trial more, to learn the errors of reads that overlap
     read: float = 0.12e-6  # a symbol
     misread: float = 3e-6  # a wrong one, which must be spelled right
     broken: float = 100e-6  # a fragment, which is tried again at each level
@@ -41,7 +42,8 @@ def work_of(scheme: Scheme, stored: int, channel: Channel) -> float:
     each = WORK.read + WORK.misread * channel.error_share + WORK.broken * breaks
     if not channel.mixes:
         each += WORK.ordered * breaks**2 * scheme.length
-    return WORK.trial + symbols * each
+    is_piled = channel.mixes and channel.depth > 1 and channel.error_share > 0
+    return WORK.trial + WORK.piled * is_piled + symbols * each
 
 
 def size_for(scheme: Scheme, symbols: float) -> int:
