@@ -1,10 +1,11 @@
 """Speed beside gzip, memory, and start-up time: `speed.py [PART...]`"""
 
+import compileall
 import sys
 import tempfile
 from pathlib import Path
 
-from common import MIB, Run, dnacodec, gzip_seconds, median, random_file, restore, row
+from common import MIB, ROOT, Run, dnacodec, gzip_seconds, median, random_file, restore, row
 
 
 def against_gzip(folder: Path) -> None:
@@ -59,6 +60,7 @@ def first_run(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(ROOT / "dnacodec", quiet=1)  # as an installer does
     PARTS = {part.__name__: part for part in (against_gzip, memory, start_up, first_run)}
     for part in sys.argv[1:] or PARTS:
         with tempfile.TemporaryDirectory() as name:

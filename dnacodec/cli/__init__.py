@@ -1,5 +1,7 @@
 """The command line. Every expected error is caught here, and printed as one line."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -60,6 +62,7 @@ def _start(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None and threading.current_thread() is threading.main_thread():
+        atexit.register(gc.freeze)  # or Python spends 0.1 s on numba's objects as it ends
         for name in ("SIGTERM", "SIGHUP"):  # so that unfinished output is removed
             number = getattr(signal, name, None)
             if number and signal.getsignal(number) != signal.SIG_IGN:

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from functools import cache
 
 import reedsolo
 
@@ -46,16 +47,21 @@ class Manifest:
             "symbols": self.symbols,
         }
         with _lock:
-            return bytes(reedsolo.RSCodec(MANIFEST_PARITY).encode(messagepack.dump(fields)))
+            return bytes(_codec().encode(messagepack.dump(fields)))
 
 
 def repair(coded: bytes) -> bytes:
     """A damaged manifest as Reed-Solomon would have it. The caller's checksum decides."""
     with _lock:
         try:
-            return bytes(reedsolo.RSCodec(MANIFEST_PARITY).decode(coded)[1])
+            return bytes(_codec().decode(coded)[1])
         except reedsolo.ReedSolomonError:
             return coded
+
+
+@cache
+def _codec() -> reedsolo.RSCodec:
+    return reedsolo.RSCodec(MANIFEST_PARITY)
 
 
 def parse(coded: bytes) -> Manifest:
