@@ -7,7 +7,6 @@ from dnacodec.codes.words import (
     INVALID,
     WORD_BITS,
     WORD_LENGTH,
-    pair_table,
     read_word,
     word_table,
     write_words,
@@ -18,8 +17,8 @@ from dnacodec.pool import UNKNOWN
 
 ALPHABETS = BINARY, DNA, CONSTRAINED = "binary", "dna", "dna-constrained"
 BASES = "ACGT"
-_NO_WORDS = np.empty((0, 0, 0, 0), np.int64)
-TOGETHER = 32  # words that are spelled side by side
+_NO_WORDS = np.empty((0, 0, 0), np.int64)
+TOGETHER = 128  # words that are spelled side by side
 
 
 def require_alphabet(name: str) -> None:
@@ -66,7 +65,7 @@ def to_bits(alphabet: str, rows: Array) -> bits.Received:
         return bits.Received(bits.from_bytes(values), bits.from_bytes(unknown))
     count = bit_count(alphabet, len(symbols))
     received = bits.Received(bits.blank(count), bits.blank(count))
-    _read_words(pair_table(), symbols.reshape(-1, WORD_LENGTH), received)
+    _read_words(word_table(), symbols.reshape(-1, WORD_LENGTH), received)
     return received
 
 

@@ -23,7 +23,7 @@ from dnacodec.codes.galois import (
 from dnacodec.jit import Array, allocating_kernel, helper, kernel
 
 FAILED = -1
-_LANES = 32  # the shift register is padded to whole vector operations
+_LANES = 32  # symbols in a cache line, to which the shift register is padded
 # Codewords that are divided side by side. A step must wait for what the step before it stored, and
 # meanwhile the others can work.
 _TOGETHER = 8
@@ -115,7 +115,10 @@ def _division(symbols: Array, codewords: int, parity: int) -> _Division:
 @lru_cache(maxsize=12)
 def _register(parity: int) -> Array:
     """Rows b and 256 + b: b and 256·b times g(x) = Π (x − αⁱ), without its leading term."""
-    rows = np.zeros((512, -(-parity // _LANES) * _LANES), np.uint16)
+    size = 512 * -(-parity // _LANES) * _LANES
+    room = np.zeros(size + _LANES, np.uint16)
+    skip = -room.ctypes.data // room.itemsize % _LANES  # rows across cache lines take a third more
+    rows = room[skip : skip + size].reshape(512, -1)
     _fill_register(galois.field(), np.zeros(parity + 1, np.uint16), rows)
     return rows
 

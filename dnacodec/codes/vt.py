@@ -76,6 +76,17 @@ def vt_sum(stream: Array, start: int, count: int) -> int:
 
 
 @helper
+def _copy_and_sum(data: Array, start: int, count: int, out: Array, at: int) -> int:
+    total = 0
+    for done in range(0, count, CHUNK):
+        width = min(count - done, CHUNK)
+        chunk = bits.read(data, start + done, width)
+        bits.write(out, at + done, width, chunk)
+        total += chunk_sum(chunk, width, done)
+    return total
+
+
+@helper
 def parity_value(total: int, residue: int, modulus: int) -> int:
     """δ = (S − residue) mod q. Unsigned 32-bit division is the processor's fastest."""
     return np.int64(np.uint32(total + modulus - residue) % np.uint32(modulus))  # type: ignore[return-value]
@@ -89,8 +100,8 @@ def encode_one(tree: Tree, data: Array, taken: int, residues: Array, words: Arra
         if layer:
             total = vt_sum(words, start, split - start)
         else:
-            bits.move(data, taken, split - start, words, start)
-            total, taken = vt_sum(data, taken, split - start), taken + split - start
+            total = _copy_and_sum(data, taken, split - start, words, start)
+            taken += split - start
         delta = parity_value(total, residues[node], tree.modulus[node])
         width = tree.end[node] - tree.split[node]
         if tree.is_compact:

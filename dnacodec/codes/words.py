@@ -17,78 +17,72 @@ WORD_BITS = 38
 INVALID = -1
 _MIN_GC, _MAX_GC, _MAX_RUN = 9, 11, 3
 _STATE_BITS = 8  # there are 144 states
+_STATE = (1 << _STATE_BITS) - 1
 
 
 @cache
 def word_table() -> Array:
-    """table[position, state, base] = (the words that go on with a lower base, the next state).
+    """table[step, state, 4 · first + second], for taking two bases at a step.
 
-    The next state is INVALID where no word goes on with that base. Every word starts in state 0.
+    An entry is the count of the words that go on with a lower pair, and below that the next state.
+    Every word starts in state 0, and the last state is a dead end.
     """
+    counts, states = _by_single_bases()
+    second = np.arange(1, WORD_LENGTH, 2)[:, None, None], states[::2]
+    pairs: Array = (counts[::2, ..., None] + counts[second]) << _STATE_BITS | states[second]
+    return pairs.reshape(WORD_LENGTH // 2, -1, 16)
+
+
+def _by_single_bases() -> tuple[Array, Array]:
+    """[position, state, base]: the words that go on with a lower base, and the next state."""
     states = list(product(range(_MAX_GC + 1), range(4), range(1, _MAX_RUN + 1)))
-    number = {state: i for i, state in enumerate(states)}
-    table = np.zeros((WORD_LENGTH, len(states), 4, 2), np.int64)
-    endings = [int(gc >= _MIN_GC and run < _MAX_RUN) for gc, _, run in states]
+    number, dead_end = {state: i for i, state in enumerate(states)}, len(states)
+    afters = np.full((WORD_LENGTH, dead_end + 1, 4), dead_end)
+    for (gc, last, run), base in product(states, range(4)):
+        state, more_gc = number[gc, last, run], gc + (base in (1, 2))
+        length = run + 1 if base == last else 1
+        afters[1:, state, base] = number.get((more_gc, base, length), dead_end)
+        # The first base counts as a full run, so that the second must differ from it.
+        afters[0, state, base] = number.get((more_gc, base, _MAX_RUN), dead_end)
+
+    counts = np.zeros_like(afters)
+    endings = np.array([gc >= _MIN_GC and run < _MAX_RUN for gc, _, run in states] + [0])
     for position in reversed(range(WORD_LENGTH)):
-        rows, counts = [], []
-        for gc, last, run in states:
-            count = 0
-            for base in range(4):
-                # The first base counts as a full run, so that the second must differ from it.
-                length = _MAX_RUN if position == 0 else run + 1 if base == last else 1
-                after = number.get((gc + (base in (1, 2)), base, length), INVALID)
-                ways = 0 if after == INVALID else endings[after]
-                rows.append((count, after if ways else INVALID))
-                count += ways
-            counts.append(count)
-        table[position] = np.reshape(rows, (-1, 4, 2))
-        endings = counts
-    return table
+        ways = endings[afters[position]]
+        afters[position][ways == 0] = dead_end
+        counts[position], endings = ways.cumsum(axis=1) - ways, ways.sum(axis=1)
+    return counts, afters
 
 
 @helper
 def write_words(table: Array, values: Array, out: Array) -> None:
     """Spell words end to end, using up their values.
 
-    Each base waits for a look-up by the one before, so all the words take each step together.
+    Each pair waits for a look-up by the one before, so all the words take each step together.
     """
     for i in range(len(values)):
         values[i] <<= _STATE_BITS
-    for position in range(WORD_LENGTH):
+    for step in range(WORD_LENGTH // 2):
         for i in range(len(values)):
-            value, state = values[i] >> _STATE_BITS, values[i] & ((1 << _STATE_BITS) - 1)
-            choices, base = table[position, np.uint64(state)], np.uint64(0)
-            for higher in range(1, 4):  # a base that no word takes has no values, so is not chosen
-                base += np.uint64(choices[higher, 0] <= value)
-            out[np.uint64(i * WORD_LENGTH + position)] = base
-            values[i] = (value - choices[base, 0]) << _STATE_BITS | choices[base, 1]
-
-
-@cache
-def pair_table() -> Array:
-    """The same for reading two bases at a step: [step, state, 4 · first + second].
-
-    An entry is the count of words, and below that the next state. One more state is a dead end.
-    """
-    table = word_table()
-    dead_end = table.shape[1]
-    steps = np.pad(table, ((0, 0), (0, 1), (0, 0), (0, 0)), constant_values=INVALID)
-    counts, states = steps[..., 0], np.where(steps[..., 1] == INVALID, dead_end, steps[..., 1])
-    second = np.arange(1, WORD_LENGTH, 2)[:, None, None], states[::2]
-    pairs: Array = (counts[::2, ..., None] + counts[second]) << _STATE_BITS | states[second]
-    return pairs.reshape(WORD_LENGTH // 2, dead_end + 1, 16)
+            choices, limit = table[step, np.uint64(values[i] & _STATE)], values[i] | _STATE
+            pair = np.uint64(0)
+            for half in (8, 4, 2, 1):  # a pair that no word takes has no values, so is passed over
+                pair += np.uint64(half * (choices[pair + np.uint64(half)] <= limit))
+            values[i] = (limit - choices[pair]) & ~_STATE | choices[pair] & _STATE
+            out[np.uint64(i * WORD_LENGTH + 2 * step)] = pair >> np.uint64(2)
+            out[np.uint64(i * WORD_LENGTH + 2 * step + 1)] = pair & np.uint64(3)
 
 
 @helper
-def read_word(pairs: Array, bases: Array) -> int:
+def read_word(table: Array, bases: Array) -> int:
     """The value of the word at the start of `bases`, or INVALID."""
     value = state = seen = 0
     for step in range(WORD_LENGTH // 2):
         first, second = bases[2 * step], bases[2 * step + 1]
-        entry = pairs[step, np.uint64(state), np.uint64((first << 2 | second) & 15)]
-        value, state = value + (entry >> _STATE_BITS), entry & ((1 << _STATE_BITS) - 1)
+        entry = table[step, np.uint64(state), np.uint64((first << 2 | second) & 15)]
+        value, state = value + (entry >> _STATE_BITS), entry & _STATE
         seen |= first | second
-    is_word = state != pairs.shape[1] - 1 and not seen & UNKNOWN and not value >> WORD_BITS
+    is_word = state != table.shape[1] - 1 and not seen & UNKNOWN and not value >> WORD_BITS
     return value if is_word else INVALID
 
 

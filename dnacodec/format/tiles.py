@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes import alphabets, bits, reed_solomon
-from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, pair_table, read_word
+from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, word_table
 from dnacodec.jit import Array, helper, kernel
 from dnacodec.pool import UNKNOWN, Pool, orient
 
@@ -77,7 +77,7 @@ def scan(pool: Pool) -> Found:
     """The tiles in a batch, in either orientation."""
     most = len(pool.symbols) // (MARKER_BITS // 4) + 1  # markers overlap by less than half
     found = Found(np.empty(most, np.int64), np.empty(most, np.int64))
-    count = _scan(pool, pair_table(), np.empty(WORD_LENGTH, np.uint8), found)
+    count = _scan(pool, word_table(), np.empty(WORD_LENGTH, np.uint8), found)
     tiles, fragments = found.tiles[:count], found.fragments[:count]
     sound = tiles == _with_checks(tiles & ((1 << _CHECKED_BITS) - 1))
     return Found(tiles[sound], fragments[sound])

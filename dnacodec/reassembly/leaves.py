@@ -4,16 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.codes.alphabets import BINARY, CONSTRAINED, symbol_count
+from dnacodec.codes.alphabets import BINARY, symbol_count, table_of
 from dnacodec.codes.vt import chunk_sum, parity_value
-from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, pair_table, read_word, screen
+from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, screen
 from dnacodec.format import keys
 from dnacodec.format.scheme import Scheme
 from dnacodec.jit import Array, helper
 from dnacodec.pool import UNKNOWN
 
 UNREAD = -2  # a residue that nobody has needed yet
-_NO_WORDS = np.empty((0, 0, 0), np.int64)
 
 
 class Leaves(NamedTuple):
@@ -32,7 +31,7 @@ class Leaves(NamedTuple):
     words: Array  # the constrained alphabet's table, or empty
 
 
-NO_LEAVES = Leaves(0, 0, 1, 0, 0, 0, 1, 0, 0, False, _NO_WORDS)
+NO_LEAVES = Leaves(0, 0, 1, 0, 0, 0, 1, 0, 0, False, table_of(BINARY))
 
 
 def leaves_of(scheme: Scheme) -> Leaves:
@@ -48,7 +47,7 @@ def leaves_of(scheme: Scheme) -> Leaves:
         nodes=len(shape.tree.modulus),
         salt=scheme.salt,
         binary=scheme.alphabet == BINARY,
-        words=pair_table() if scheme.alphabet == CONSTRAINED else _NO_WORDS,
+        words=table_of(scheme.alphabet),
     )
 
 
