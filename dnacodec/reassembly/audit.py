@@ -35,7 +35,6 @@ class Settings(NamedTuple):
 class _Tally(NamedTuple):
     agreeing: int  # bits, in words that agree wholly
     contradicted: int  # words
-    differing: int  # symbols
 
 
 def audit(
@@ -60,8 +59,9 @@ def _audit(
             # An order of fragments may be wrong in one spot alone, so it is never sure. Where the
             # search found only a beginning, it will now find more.
             is_solved = len(cells) and weight_of(cells[0]) == CHECKED
-            tally = _tally(leaves, settings, held, cells)
-            is_exposed = tally.contradicted if settings.has_edits else tally.differing
+            is_exposed = _differs(held, cells) and (
+                not settings.has_edits or _tally(leaves, settings, held, cells).contradicted > 0
+            )
             verdicts[i] = UNSURE if is_solved and not is_exposed else WRONG
         else:
             verdicts[i] = _reweigh(leaves, settings, held, cells, place.passed * leaves.check_bits)
@@ -93,14 +93,23 @@ def _reweigh(leaves: Leaves, settings: Settings, held: Array, cells: Array, chec
 
 
 @helper
+def _differs(held: Array, cells: Array) -> bool:
+    """From any known symbol."""
+    differences = np.uint8(0)
+    for i in range(len(cells)):
+        differences = np.uint8(differences | (held[i] ^ cells[i]) * is_known(held[i]))
+    return bool(differences & 3)
+
+
+@helper
 def _tally(leaves: Leaves, settings: Settings, held: Array, cells: Array) -> _Tally:
     step = 1 if leaves.binary else 2
-    agreeing = contradicted = differing = compared = different = 0
+    agreeing = contradicted = compared = different = 0
     for i in range(len(cells) + 1):
         if i < len(cells) and is_known(held[i]):
             compared, different = compared + 1, different + (held[i] & 3 != cells[i] & 3)
         elif compared:
             agreeing += 0 if different else step * compared
             contradicted += different >= settings.contradiction
-            differing, compared, different = differing + different, 0, 0
-    return _Tally(agreeing, contradicted, differing)
+            compared = different = 0
+    return _Tally(agreeing, contradicted)

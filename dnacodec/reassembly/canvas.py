@@ -139,16 +139,16 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
 @helper
 def _forget(cells: Array, up_to: int) -> None:
     for i in range(len(cells)):
-        cells[i] = cells[i] if weight_of(cells[i]) > up_to else 0
+        cells[i] *= np.uint8(weight_of(cells[i])) > np.uint8(up_to)  # in bytes, to vectorise
 
 
 @helper
 def _clashes(held: Array, offered: Array) -> bool:
-    compared = different = np.int32(0)
+    compared = different = np.uint16(0)  # few codewords are longer, and it is only for advice
     for i in range(len(offered)):
-        checked = (weight_of(held[i]) >= CHECKED) & (weight_of(offered[i]) >= CHECKED)
-        compared = np.int32(compared + checked)
-        different = np.int32(different + (checked & (held[i] & 3 != offered[i] & 3)))
+        checked = min(np.int8(weight_of(held[i])), np.int8(weight_of(offered[i]))) >= CHECKED
+        compared = np.uint16(compared + checked)
+        different = np.uint16(different + (checked & (np.uint8((held[i] ^ offered[i]) & 3) != 0)))
     # Unrelated bits differ in half of their places, and unrelated bases in more.
     return bool(different >= _CLASH and 3 * different > compared)
 

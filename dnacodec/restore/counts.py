@@ -1,6 +1,6 @@
 """What the stages of a restore return: placements, and what they counted."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from dnacodec.reassembly.stretches import Stretches, joined
@@ -17,7 +17,7 @@ class Counts:
     clashes: int = 0  # of those: the canvas held another strand there
 
     def __add__(self, other: "Counts") -> "Counts":
-        return Counts(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+        return Counts(**{name: mine + vars(other)[name] for name, mine in vars(self).items()})
 
 
 class Step(NamedTuple):
