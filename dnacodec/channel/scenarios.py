@@ -27,12 +27,12 @@ _NANOPORE_SPREAD = 0.3  # σ of the lognormal abundance
 class Scenario(NamedTuple):
     depth: float  # reads for each designed strand
     errors: tuple[float, float, float]  # the sequencer's substitutions, insertions and deletions
-    length: int  # of the longest strands that it is meant for, without primers
+    length: int  # of the strands that suit it, without primers
     synthesis: float = 0.0  # errors per base, about, that come before the sequencer's
 
 
 SCENARIOS = {
-    "decay": Scenario(30, (0.0034, 0.0, 0.0), 300, 0.002),
+    "decay": Scenario(30, (0.0034, 0.0, 0.0), 162, 0.002),  # longer ones get no more reads
     "illumina": Scenario(4, (0.0013, 0.0002, 0.0020), 150),
     "nanopore": Scenario(30, (0.02, 0.02, 0.02), 150),
     "photolith": Scenario(50, (0.0034, 0.0, 0.0), 80, 0.12),

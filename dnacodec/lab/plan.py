@@ -1,6 +1,7 @@
 """size, damage and limits → probe codes → fit parity → confirm → plan"""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 from dnacodec import plans
 from dnacodec.channel.model import Channel
@@ -118,19 +119,16 @@ def _stored_size(
     return max(sum(len(payload.content) for payload in payloads) - OVERHEAD, 0)
 
 
-def _ladders(question: Question, alphabet: str | None, length: int | None) -> list[list[Scheme]]:
-    """For each alphabet worth trying: the codes that can meet the rules and address the archive."""
+def _ladders(question: Question, alphabet: str | None, limit: int | None) -> list[list[Scheme]]:
+    """For each alphabet and length worth trying: the codes that meet the rules and can address."""
     channel, rules = question.channel, question.rules
     if alphabet is not None:
         require_alphabet(alphabet)
     if alphabet == BINARY and (question.primers or channel.scenario):
         raise UsageError("primers and scenarios need a DNA alphabet")
-    if length is None:
-        usual = _USUAL_BITS if alphabet == BINARY else _USUAL_BITS // 2
-        length = SCENARIOS[channel.scenario].length if channel.scenario else usual
     names = [alphabet] if alphabet else [DNA, CONSTRAINED] if rules.max_run or rules.gc else [DNA]
     ladders, refusals = [], []
-    for name in names:
+    for name, length in product(names, _lengths(channel, alphabet, limit)):
         codes = ladder.ladder(name, min(length, ladder.LONGEST))
         codes = [code for code in codes if not channel.mixes or search.can_address(question, code)]
         try:
@@ -146,6 +144,14 @@ def _ladders(question: Question, alphabet: str | None, length: int | None) -> li
     if not ladders:
         raise refusals[-1]
     return ladders
+
+
+def _lengths(channel: Channel, alphabet: str | None, limit: int | None) -> list[int]:
+    """The longest strands are the densest, except where a scenario's reads suit shorter ones."""
+    if channel.scenario:
+        suited = SCENARIOS[channel.scenario].length
+        return sorted({min(suited, limit or suited), limit or suited})
+    return [limit or (_USUAL_BITS if alphabet == BINARY else _USUAL_BITS // 2)]
 
 
 def _report(question: Question, confirmed: Confirmed, headroom: float, trials: int) -> PlanReport:

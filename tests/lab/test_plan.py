@@ -7,6 +7,8 @@ import pytest
 from helpers import PRIMERS, make_file, restores
 
 import dnacodec
+from dnacodec.channel.model import Channel
+from dnacodec.lab.plan import _lengths
 
 pytestmark = pytest.mark.usefixtures("small_budget")
 READS = {"mix": True, "copies": 5, "spread": 0.5, "substitution": 0.004, "strand_length": 150}
@@ -88,3 +90,9 @@ def test_the_limits_of_a_laboratory_are_kept():
 def test_what_cannot_be_planned_is_refused_with_a_reason(cli, options, reason):
     status, _, error = cli(f"plan {options} -o plan.json")
     assert status == 2 and reason in error and not Path("plan.json").exists()
+
+
+def test_a_generous_limit_does_not_keep_the_planner_from_the_length_that_suits_the_reads():
+    assert _lengths(Channel(scenario="decay"), None, 300) == [162, 300]
+    assert _lengths(Channel(scenario="decay"), None, 120) == [120]
+    assert _lengths(Channel(mix=True, loss=0.1), None, 300) == [300]
