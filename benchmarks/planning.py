@@ -64,15 +64,18 @@ def mixes(folder: Path) -> None:
 
 def rules(folder: Path) -> None:
     data, whole, damaged = random_file(folder / "data", MIB), folder / "a.dnac", folder / "b.dnac"
-    for profile in ("tube", "oligo", "decay"):
+    for profile, seeds in (("tube", 8), ("oligo", 4), ("decay", 4)):
         cells = []
         given: list[dict[str, Any]] = [{}, {"avoid": SITES, "max_run": 6}]
         for options in given:
             packed = dnacodec.pack(data, whole, profile=profile, force=True, **options)
             damage = asdict(PROFILES[profile].channels[0])
-            dnacodec.degrade(whole, damaged, seed=1, force=True, **damage)
-            margin = dnacodec.verify(damaged).margin
-            cells.append(f"{packed.density:.3f} bits/nt, margin {margin:.0%}")
+            margins = []
+            for seed in range(seeds):
+                dnacodec.degrade(whole, damaged, seed=seed, force=True, **damage)
+                margins.append(dnacodec.verify(damaged).margin)
+            spread = f"{min(margins):.0%} to {max(margins):.0%}"
+            cells.append(f"{packed.density:.3f} bits/nt, margin {np.mean(margins):.0%} ({spread})")
         row(profile, *cells, f"price {packed.price_of_rules:.1%}")
 
 
