@@ -103,7 +103,7 @@ def plan(
         confirmed = choice and search.confirm(question, choice, bench)
         if not confirmed:
             raise search.refusal(channel)
-        headroom = search.headroom(confirmed.sample, bench)
+        headroom = search.headroom(confirmed, bench)
 
     if output is not None:
         confirmed.plan.write(output, force)

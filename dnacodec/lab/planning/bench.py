@@ -6,6 +6,7 @@ gives the same plan on every machine.
 
 from dataclasses import dataclass
 from itertools import count
+from math import inf
 from typing import NamedTuple
 
 from dnacodec.channel.model import Channel
@@ -29,7 +30,8 @@ class Work(NamedTuple):
     misread: float = 3e-6  # a wrong one, which must be spelled right
     broken: float = 100e-6  # a fragment, which is tried again at each level
     ordered: float = 8e-6  # two fragments with one label, whose order is searched for
-    large: float = 4  # a trial of more runs alone, on all threads, to bound the memory
+    node: float = 0.1e-6  # of that search, once a trial has counted them
+    large: int = 1 << 25  # symbols: a trial of more runs alone, on all threads, to bound the memory
 
 
 WORK = Work()
@@ -37,13 +39,22 @@ WORK = Work()
 
 def work_of(scheme: Scheme, stored: int, channel: Channel) -> float:
     """Of one trial with an archive that stores so many bytes."""
-    symbols = Header(scheme, max(stored, MIN_SIZE)).symbols * max(channel.depth, 1)
     breaks = channel.break_chance(scheme.length)
     each = WORK.read + WORK.misread * channel.error_share + WORK.broken * breaks
     if not channel.mixes:
         each += WORK.ordered * breaks**2 * scheme.length
     is_piled = channel.mixes and channel.depth > 1 and channel.error_share > 0
-    return WORK.trial + WORK.piled * is_piled + symbols * each
+    return WORK.trial + WORK.piled * is_piled + _symbols_read(scheme, stored, channel) * each
+
+
+def work_done(plan: Plan, report: UnpackReport) -> float:
+    """A search for the order of fragments may take far more than could be foreseen."""
+    foreseen = work_of(plan.scheme, plan.size + OVERHEAD, plan.channel)
+    return max(foreseen, WORK.node * report.nodes)
+
+
+def _symbols_read(scheme: Scheme, stored: int, channel: Channel) -> float:
+    return Header(scheme, max(stored, MIN_SIZE)).symbols * max(channel.depth, 1)
 
 
 def size_for(scheme: Scheme, symbols: float) -> int:
@@ -61,9 +72,14 @@ class Bench:
     def __post_init__(self) -> None:
         self._numbers = count()
 
-    def run(self, stage: str, plan: Plan, trials: int) -> list[UnpackReport] | None:
-        """What `verify` says of the plan's archives, after its damage. None if one is lost."""
-        is_large = work_of(plan.scheme, plan.size + OVERHEAD, plan.channel) > WORK.large
+    def run(
+        self, stage: str, plan: Plan, trials: int, work: float = inf
+    ) -> list[UnpackReport] | None:
+        """What `verify` says of the plan's archives, after its damage. None if one is lost.
+
+        The trials end early if they have taken more than `work`.
+        """
+        is_large = _symbols_read(plan.scheme, plan.size + OVERHEAD, plan.channel) > WORK.large
         outer, jobs = (Workers(), self.workers.jobs) if is_large else (self.workers, 1)
         numbers = [next(self._numbers) for _ in range(trials)]
         reports: list[UnpackReport] = []
@@ -74,4 +90,6 @@ class Bench:
                 return None
             reports.append(report)
             self.progress(stage, len(reports), trials)
+            if (work := work - work_done(plan, report)) < 0:
+                break
         return reports

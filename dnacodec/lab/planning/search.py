@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from math import log2
+from statistics import fmean
 from typing import NamedTuple
 
 from dnacodec.channel.model import Channel
@@ -11,7 +12,7 @@ from dnacodec.format.header import Header
 from dnacodec.format.layout import Parity
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.lab.planning import costs, ladder
-from dnacodec.lab.planning.bench import OVERHEAD, Bench, size_for, work_of
+from dnacodec.lab.planning.bench import OVERHEAD, WORK, Bench, size_for, work_done, work_of
 from dnacodec.lab.planning.costs import Cost
 from dnacodec.plans import Plan
 from dnacodec.reassembly.mixed.locate import has_address_bits
@@ -38,6 +39,8 @@ BUDGET = Budget()
 _CAUTION = 1.15  # the costs grow so much after a plan that fails its trials
 _TOLERATED_RISK = 0.01  # by the model, from the costs in the trials that confirm a plan
 _MOST_SPARE = 32  # times as many strands as it will have, that a code must be able to address
+# A code must gain this share of density for each doubling of a block's search beyond so much work.
+_GAIN, _QUICK = 0.01, 4
 _HEADROOMS = (1.02, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 2, 3)
 
 
@@ -65,7 +68,7 @@ class Question:
 class Choice(NamedTuple):
     scheme: Scheme
     costs: list[Cost]  # at the full size
-    symbols: int
+    price: float  # its symbols, and a little more if it is slow to restore
 
 
 class Confirmed(NamedTuple):
@@ -89,7 +92,7 @@ def confirm(question: Question, choice: Choice, bench: Bench) -> Confirmed | Non
             break
         plan = question.answered(scheme)
         sample = replace(plan, size=_trial_size(plan))
-        reports = bench.run("Confirming the plan", sample, _trials(sample, BUDGET.confirming))
+        reports = _run(bench, "Confirming the plan", sample, BUDGET.confirming)
         if reports and _is_safe(question, sample, reports):
             return Confirmed(plan, sample, reports)
         dearer = [cost.grown(_CAUTION**attempt, 0) for cost in choice.costs]
@@ -99,25 +102,22 @@ def confirm(question: Question, choice: Choice, bench: Bench) -> Confirmed | Non
     return None
 
 
-def headroom(sample: Plan, bench: Bench) -> tuple[float, int]:
+def headroom(confirmed: Confirmed, bench: Bench) -> tuple[float, int]:
     """The most that the damage can be multiplied by, and the trials that all restored there."""
-    trials = _trials(sample, BUDGET.headroom)
-    steps = int(
-        2 * BUDGET.confirming / work_of(sample.scheme, sample.size, sample.channel) / trials
-    )
-    found, factors = (
-        (1.0, 0),
-        [f for f in _HEADROOMS if sample.channel.worsened(f) != sample.channel],
-    )
-    for _ in range(steps):
-        if not factors:
-            break
-        middle = len(factors) // 3 if steps > 1 else 0  # small factors are the likelier
+    sample, found = confirmed.sample, (1.0, 0)
+    each = fmean(work_done(sample, report) for report in confirmed.reports)
+    trials = _trials(each, BUDGET.headroom)
+    factors = [f for f in _HEADROOMS if sample.channel.worsened(f) != sample.channel]
+    left, step = BUDGET.confirming, each * trials
+    while factors and step < 2 * left:
+        middle = len(factors) // 3 if step < BUDGET.confirming else 0  # small ones are the likelier
         worse = replace(sample, channel=sample.channel.worsened(factors[middle]))
-        if bench.run(f"Trying {factors[middle]} times the damage", worse, trials):
+        if reports := bench.run(f"Trying {factors[middle]} times the damage", worse, trials):
             found, factors = (factors[middle], trials), factors[middle + 1 :]
+            step = sum(work_done(worse, report) for report in reports)
+            left -= step
         else:
-            factors = factors[:middle]
+            factors, left = factors[:middle], left - 1.5 * step  # a failure tries every stage
     return found
 
 
@@ -136,22 +136,22 @@ def _climb(
     at = ladder.first_guess(codes, question.channel)
     tried: dict[int, Choice | None] = {}
 
-    def symbols_at(rung: int) -> float:
+    def price_at(rung: int) -> float:
         if rung not in tried and 0 <= rung < len(codes) and len(tried) < BUDGET.probes:
-            least = min(c.symbols for c in [*tried.values(), best] if c) if has_any() else None
+            least = min(c.price for c in [*tried.values(), best] if c) if has_any() else None
             if least is None or question.header(_bare(codes[rung])).symbols < least:
                 tried[rung] = _probe(question, codes[rung], bench, BUDGET.probe)
-        return choice.symbols if (choice := tried.get(rung)) else float("inf")
+        return choice.price if (choice := tried.get(rung)) else float("inf")
 
     def has_any() -> bool:
         return bool(best) or any(tried.values())
 
-    while symbols_at(at) == float("inf") and at < len(codes) - 1:
+    while price_at(at) == float("inf") and at < len(codes) - 1:
         at = min(at + 2, len(codes) - 1)
     for way in (-1, 1):
-        while symbols_at(at + way) < symbols_at(at):
+        while price_at(at + way) < price_at(at):
             at += way
-    return min(filter(None, [best, *tried.values()]), key=lambda c: c.symbols, default=None)
+    return min(filter(None, [best, *tried.values()]), key=lambda c: c.price, default=None)
 
 
 def _bare(code: Scheme) -> Scheme:
@@ -171,7 +171,7 @@ def _probe(question: Question, code: Scheme, bench: Bench, work: float) -> Choic
         probe, len(Header(probe, sample.size + OVERHEAD).numbers)
     ):
         return None
-    reports = bench.run(f"Trying leaves of {code.shape.d_sec} bits", sample, _trials(sample, work))
+    reports = _run(bench, f"Trying leaves of {code.shape.d_sec} bits", sample, work)
     if reports is None:
         return None
 
@@ -187,7 +187,10 @@ def _probe(question: Question, code: Scheme, bench: Bench, work: float) -> Choic
         return None
     if not scheme or (channel.mixes and not _is_addressed(question.header(scheme))):
         return None
-    return Choice(scheme, measured, question.header(scheme).symbols)
+    nodes = fmean(report.nodes / report.archive.symbols for report in reports)
+    searching = WORK.node * nodes * Header(scheme, BLOCK_SIZE).symbols
+    handicap = 1 + _GAIN * log2(max(searching / _QUICK, 1))
+    return Choice(scheme, measured, handicap * question.header(scheme).symbols)
 
 
 def _is_addressed(header: Header) -> bool:
@@ -211,8 +214,13 @@ def _trial_size(plan: Plan) -> int:
     return plan.size if plan.size <= 1.5 * blocks * BLOCK_SIZE else int(blocks * BLOCK_SIZE)
 
 
-def _trials(plan: Plan, work: float) -> int:
+def _run(bench: Bench, stage: str, plan: Plan, work: float) -> list[UnpackReport] | None:
+    """As many trials as this work pays for."""
     each = work_of(plan.scheme, plan.size + OVERHEAD, plan.channel)
+    return bench.run(stage, plan, _trials(each, work), work)
+
+
+def _trials(each: float, work: float) -> int:
     return min(max(round(work / each), 1), BUDGET.most_trials)
 
 
