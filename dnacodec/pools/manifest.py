@@ -2,7 +2,6 @@
 
 import threading
 from dataclasses import dataclass
-from functools import cache
 
 import reedsolo
 
@@ -13,7 +12,8 @@ from dnacodec.format.container import MANIFEST_PARITY
 from dnacodec.format.header import Header
 from dnacodec.format.message import require_known
 
-_lock = threading.Lock()  # reedsolo keeps its tables in module globals
+# reedsolo keeps its field in module globals. Only a new codec sets them all, so none is kept.
+_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -47,21 +47,16 @@ class Manifest:
             "symbols": self.symbols,
         }
         with _lock:
-            return bytes(_codec().encode(messagepack.dump(fields)))
+            return bytes(reedsolo.RSCodec(MANIFEST_PARITY).encode(messagepack.dump(fields)))
 
 
 def repair(coded: bytes) -> bytes:
     """A damaged manifest as Reed-Solomon would have it. The caller's checksum decides."""
     with _lock:
         try:
-            return bytes(_codec().decode(coded)[1])
+            return bytes(reedsolo.RSCodec(MANIFEST_PARITY).decode(coded)[1])
         except reedsolo.ReedSolomonError:
             return coded
-
-
-@cache
-def _codec() -> reedsolo.RSCodec:
-    return reedsolo.RSCodec(MANIFEST_PARITY)
 
 
 def parse(coded: bytes) -> Manifest:

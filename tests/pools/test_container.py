@@ -3,6 +3,7 @@ from pathlib import Path
 
 import msgpack
 import pytest
+import reedsolo
 from forgery import HELLO, chunk, edited, refused_or_restored
 from helpers import (
     make_file,
@@ -70,3 +71,10 @@ def test_fuzzed_chunks_with_good_checksums(kind, at, edit):
     content = edited(HELLO[start:end], [(at, len(edit), edit)])
     source = make_file(HELLO[: start - 17] + chunk(kind, content) + HELLO[end:])
     assert not refused_or_restored(source) or Path("out/stdin").read_bytes() == b"hello\n"
+
+
+def test_a_program_may_use_reedsolo_with_another_field_between_two_packs():
+    dnacodec.pack(make_file(100), "a.dnac")
+    reedsolo.RSCodec(2, c_exp=9, prim=0x211, nsize=511)
+    dnacodec.pack("data", "b.dnac")
+    assert Path("a.dnac").read_bytes() == Path("b.dnac").read_bytes()
