@@ -159,7 +159,7 @@ def parse_header_2(raw: bytes) -> Header:
         int(bits.read(width), 2) for width in (4, 1, 1, 2, 16, 8, 8, 32, 4, 16)
     )
     levels = [int(bits.read(6), 2) for _ in range(5)]
-    reserve, doublings, reserved, size = (int(bits.read(width), 2) for width in (6, 2, 1, 37))
+    reserve, doublings, reserved, size = (int(bits.read(width), 2) for width in (5, 3, 1, 37))
     require(not reserved and alphabet != 3, "reserved flags are set")
     while len(levels) > 1 and levels[-1] == 0:
         levels.pop()
@@ -232,7 +232,8 @@ def lay_out(h: Header, b: int, k: int) -> tuple[int, list[Level]]:
     for step, weight in zip(steps, weights, strict=True):
         own = ceil_div(data * weight, sum(weights))
         least = max(ceil_div(total, step) - own, 2)
-        c = max(ceil_div(own + least, 2048 << h.doublings), ceil_div(least, 96 << h.doublings))
+        longest = min(2048 << h.doublings, 32768)
+        c = max(ceil_div(own + least, longest), ceil_div(least, 96 << h.doublings))
         while math.gcd(c, k) != 1:
             c += 1
         c = min(c, own)

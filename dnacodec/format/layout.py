@@ -17,11 +17,13 @@ REDUNDANCY_UNIT = 10_000
 MAX_LEVELS = 5
 # A share is stored as its root, from 0 to 63 sixty-fourths, so that small shares have fine steps.
 ROOT_UNIT = 64
-MAX_DOUBLINGS = 3
+MAX_DOUBLINGS = 5
+MAX_RESERVE = 31
 
 # Long codewords need less spare parity, but repair takes time as the square of the parity.
 _MAX_CODEWORD = 2048  # symbols, before any doubling
 _MAX_PARITY = 96
+_LONGEST_CODEWORD = 1 << 15  # however often it doubles: the field allows twice that, less one
 
 
 class Parity(NamedTuple):
@@ -126,7 +128,7 @@ def _shared_parity(k: int, redundancy: int, symbols: int) -> int:
 def _need(k: int, data: int, symbols: int, doublings: int) -> _Need:
     least = max(symbols - data, 2)
     codewords = max(
-        ceil_div(data + least, _MAX_CODEWORD << doublings),
+        ceil_div(data + least, min(_MAX_CODEWORD << doublings, _LONGEST_CODEWORD)),
         ceil_div(least, _MAX_PARITY << doublings),
     )
     while gcd(codewords, k) > 1:  # or some codewords would get only the strands' frayed ends

@@ -23,7 +23,7 @@ _FIELDS = {
         **{"redundancy": 16, "lead": 8, "trail": 8, "salt": 32},
         **{"exponent": 4, "code": 16},
         **dict.fromkeys(_LEVELS, 6),
-        **{"reserve": 6, "doublings": 2, "reserved": 1, "size": 37},
+        **{"reserve": 5, "doublings": 3, "reserved": 1, "size": 37},
     },
 }
 # d_sec · m is below 2¹⁶, so format 2 keeps both in one field: m, and then d_sec without its

@@ -19,6 +19,7 @@ from dnacodec.format import keys, tiles
 from dnacodec.format.layout import (
     MAX_DOUBLINGS,
     MAX_LEVELS,
+    MAX_RESERVE,
     REDUNDANCY_UNIT,
     ROOT_UNIT,
     Block,
@@ -86,7 +87,7 @@ class Scheme:
         for root in levels:
             require_range("a level's share", root, int(len(levels) > 1), ROOT_UNIT - 1)
         require_range("the doublings", doublings, 0, MAX_DOUBLINGS)
-        require_range("the reserve", reserve, 0, ROOT_UNIT // 2)
+        require_range("the reserve", reserve, 0, MAX_RESERVE)
         if len(levels) > 1:
             require_range("a strand's data bits, with levels,", self.shape.k, 1, _MAX_LEVELLED_BITS)
 

@@ -10,7 +10,14 @@ from dnacodec.codes.reed_solomon import count_by_codeword
 from dnacodec.errors import DnacodecError, UsageError
 from dnacodec.format import blocks
 from dnacodec.format.header import Header
-from dnacodec.format.layout import REDUNDANCY_UNIT, ROOT_UNIT, Level, ceil_div, share_of
+from dnacodec.format.layout import (
+    MAX_RESERVE,
+    REDUNDANCY_UNIT,
+    ROOT_UNIT,
+    Level,
+    ceil_div,
+    share_of,
+)
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.jit import Array
@@ -18,7 +25,7 @@ from dnacodec.rules import edits, header_strands
 from dnacodec.rules.screen import PRIMER_END, Screen, are_faulty, screen_for
 from dnacodec.rules.wording import Rules
 
-_MOST_RESERVE = share_of(ROOT_UNIT // 2)
+_MOST_RESERVE = share_of(MAX_RESERVE)
 # Symbols in each of the samples that price the rules. The first shows hopeless ones at once.
 _SAMPLES = (1000, 100_000)
 # Standard deviations of a codeword's edits. A little is reserved, as their spread adds to that of
@@ -115,6 +122,6 @@ def _checked(screen: Screen, strands: Array) -> Array:
 
 def _too_common() -> UsageError:
     return UsageError(
-        "the rules cannot be met: random strands break them so often that over a quarter of the "
+        "the rules cannot be met: random strands break them so often that about a quarter of the "
         "density would go. Relax them, or limit runs and GC with --alphabet dna-constrained"
     )

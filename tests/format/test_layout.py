@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dnacodec.format.layout import Parity, lay_out, share_of
+from dnacodec.format.layout import MAX_DOUBLINGS, MAX_RESERVE, Parity, lay_out, share_of
 
 
 def test_five_levels_lie_in_the_pattern():
@@ -17,8 +17,8 @@ def test_five_levels_lie_in_the_pattern():
     st.integers(8, 4000),
     st.integers(0, 40_000),
     st.lists(st.integers(1, 63), min_size=1, max_size=5),
-    st.integers(0, 3),
-    st.integers(0, 32),
+    st.integers(0, MAX_DOUBLINGS),
+    st.integers(0, MAX_RESERVE),
     st.integers(32, 3 << 19),
 )
 def test_each_level_has_its_share_beyond_the_redundancy(
@@ -32,3 +32,8 @@ def test_each_level_has_its_share_beyond_the_redundancy(
         assert level.data_symbols <= kept * level.symbols + level.codewords + 1
         assert level.parity >= 1 and level.codewords <= level.data_symbols
         assert level.symbols <= 65535 * level.codewords
+
+
+def test_the_longest_codewords_fit_the_field():
+    _, (level,) = lay_out(264, Parity(10, doublings=MAX_DOUBLINGS), 1 << 20)
+    assert 16_384 < level.symbols / level.codewords <= 32_768 + 1
