@@ -41,6 +41,13 @@ def test_the_same_question_gives_the_same_plan_on_any_number_of_threads(tiny_bud
     assert reports[0] == reports[1] and Path("1.json").read_text() == Path("3.json").read_text()
 
 
+def test_a_tube_that_keeps_one_strand_in_four_is_planned_for(tiny_budget):
+    thin = {"mix": True, "copies": 0.29, "spread": 0.3, "strand_length": 150}
+    report = dnacodec.plan(size=10_000, output="plan.json", **thin)
+    (fresh,) = dnacodec.simulate(plan="plan.json", trials=3)
+    assert report.density > 0.28 and fresh.lost.count == 0
+
+
 def test_files_count_by_their_compressed_size():
     report = dnacodec.plan(make_file(b"ACGT" * 100_000), mix=True, loss=0.1)
     assert report.size < 200

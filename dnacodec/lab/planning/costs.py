@@ -16,6 +16,7 @@ from dnacodec.format.layout import (
     MAX_DOUBLINGS,
     REDUNDANCY_UNIT,
     ROOT_UNIT,
+    Block,
     Level,
     Parity,
     steps_of,
@@ -33,9 +34,13 @@ class Settings(NamedTuple):
     prior: float = 1.5
     # The density that one more level, or codewords twice as long, must gain to be worth their time.
     worthwhile: float = 0.003
+    # Repair takes a few nanoseconds for each symbol of a block and each of its codeword's parity.
+    most_repair: float = 1e9
 
 
 SETTINGS = Settings()
+# With the most redundancy this makes 85% parity. Under more loss the header strands are at risk.
+MOST_LAST_ROOT = 32
 
 
 class Cost(NamedTuple):
@@ -53,8 +58,10 @@ class Cost(NamedTuple):
 
     def needed(self, level: Level, strands: int, sigmas: float) -> float:
         """The share of parity for a codeword that fares so many standard deviations badly."""
-        within = self.by_symbol * (level.codewords - 1) / level.symbols
-        between = max(self.by_strand / strands, self.by_symbol / level.symbols)
+        # Its symbols lie in different strands and fare independently, until it has more of them
+        # than there are strands.
+        within = self.by_symbol * level.codewords / level.symbols
+        between = self.by_strand * max(1 / strands - level.codewords / level.symbols, 0)
         variance = within + between + self.doubt
         # Rare damage has a long tail, like Poisson's: this is Cornish and Fisher's term for it.
         skew = (sigmas**2 - 1) / 6 * (within + between) / self.mean * max(1 - 2 * self.mean, 0)
@@ -94,7 +101,13 @@ def fitted(scheme: Scheme, costs: list[Cost], size: int) -> Scheme | None:
             if found := _least_parity(scheme, with_fewer_levels(costs, count), doublings, size):
                 handicap = 1 + SETTINGS.worthwhile * (count + doublings)
                 options.append((handicap * Header(found, size).symbols, len(options), found))
+                if 2 * _repair_of(Header(found, size).block(0)) > SETTINGS.most_repair:
+                    break
     return min(options)[-1] if options else None
+
+
+def _repair_of(block: Block) -> int:
+    return sum(level.symbols * level.parity for level in block.levels)
 
 
 def is_paid(scheme: Scheme, costs: list[Cost], size: int, risk: float) -> bool:
@@ -114,16 +127,17 @@ def _pays(scheme: Scheme, costs: list[Cost], size: int, risk: float, number: int
 
 
 def _least_parity(scheme: Scheme, costs: list[Cost], doublings: int, size: int) -> Scheme | None:
-    """The redundancy pays for the last level, and each other level's own share for the rest."""
+    """The redundancy pays for the last level as far as it can, and own shares for the rest."""
     last = len(costs) - 1
     # Header strands go by the redundancy alone, so it never falls far below the loss.
     loss = min(0.75 * costs[last].mean, 0.8)
     least, most = int(REDUNDANCY_UNIT * loss / (1 - loss)), MAX_REDUNDANCY * REDUNDANCY_UNIT
-    choices = [*[range(1, ROOT_UNIT)] * last, range(least, most + 1)]
+    choices = [*[range(1, ROOT_UNIT)] * last, range(least, most + MOST_LAST_ROOT + 1)]
     values = [choice[0] for choice in choices]
 
     def with_values() -> Scheme:
-        parity = Parity(values[last], (*values[:last], int(last > 0)), doublings)
+        own = max(values[last] - most, int(last > 0))
+        parity = Parity(min(values[last], most), (*values[:last], own), doublings)
         return replace(scheme, parity=parity)
 
     def pays_with(number: int, value: int) -> bool:

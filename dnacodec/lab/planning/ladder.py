@@ -1,16 +1,20 @@
 """The codes that a plan chooses among: rows of leaves, from the longest leaves to the shortest."""
 
+from dataclasses import replace
+
 from dnacodec.channel.model import Channel
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED, symbol_count
 from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
 from dnacodec.format.layout import MAX_LEVELS, REDUNDANCY_UNIT, Parity
 from dnacodec.format.scheme import MAX_REDUNDANCY, Scheme
+from dnacodec.lab.planning.costs import MOST_LAST_ROOT
 from dnacodec.plans import row_of_leaves
 
 LONGEST = 8000  # symbols in a planned strand: the format allows levels up to there
 _SHORTEST_LEAF, _LONGEST_LEAF = 7, 1000  # data bits; beyond the latter there is under 1% to gain
 _STEP = 1.25  # between the shares of check bits in one code and the next
 _MOST_WORDS = 4  # in a constrained leaf
+_THIN = 0.75  # copies of a strand that are left: with fewer, half of the strands may have none
 
 # So much parity that every level is repaired, and so shows its cost: from 95% down to 80%.
 _PROBING = Parity(MAX_REDUNDANCY * REDUNDANCY_UNIT, (55, 45, 35, 20, 1), doublings=0)
@@ -40,6 +44,15 @@ def probe(alphabet: str, d_sec: int, m: int) -> Scheme:
     """Constrained words gain nothing from levels."""
     parity = _PROBING._replace(levels=(0,)) if alphabet == CONSTRAINED else _PROBING
     return row_of_leaves(alphabet, d_sec, m, parity)
+
+
+def probe_of(code: Scheme, channel: Channel) -> Scheme:
+    """Where most strands are lost it takes more parity, in codewords too long to be unlucky."""
+    plain = probe(code.alphabet, code.shape.d_sec, code.shape.m)
+    if channel.depth * (1 - channel.loss) >= _THIN:
+        return plain
+    levels = tuple(max(root, MOST_LAST_ROOT) for root in plain.parity.levels)
+    return replace(plain, parity=plain.parity._replace(levels=levels, doublings=3))
 
 
 def first_guess(codes: list[Scheme], channel: Channel) -> int:

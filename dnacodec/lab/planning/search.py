@@ -161,8 +161,8 @@ def _bare(code: Scheme) -> Scheme:
 
 def _probe(question: Question, code: Scheme, bench: Bench, work: float) -> Choice | None:
     """Measure the costs of these leaves, on as much of the archive as `work` allows."""
-    channel, probe = question.channel, ladder.probe(code.alphabet, code.shape.d_sec, code.shape.m)
-    lean = code if code.parity != probe.parity else _bare(code)
+    channel, probe = question.channel, ladder.probe_of(code, question.channel)
+    lean = _bare(code) if code.parity.redundancy == probe.parity.redundancy else code
     whole = Header(lean, question.stored).symbols
     affordable = whole * work / work_of(lean, question.stored, channel)
     symbols = max(min(whole, affordable), BUDGET.least_symbols)
