@@ -127,3 +127,16 @@ CODE = {"d_sec": 24, "m": 2, "layers": 3}
 
 def counts(reports):
     return [replace(report, seconds=0) for report in reports]
+
+
+def amplified(molecules, reads):
+    """Each molecule is read 3 to 30 times, with few errors beyond its own."""
+    rng = random.Random(1)
+    copies = [
+        ("r", sequence)
+        for _, sequence in read_fasta(molecules)
+        for _ in range(round(3 * 10 ** rng.random()))
+    ]
+    write_fasta(reads, copies)
+    dnacodec.degrade(reads, f"read-{reads}", mix=True, substitution=0.001, seed=1)
+    return f"read-{reads}"

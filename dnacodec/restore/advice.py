@@ -30,6 +30,7 @@ class Reads(NamedTuple):
 
     cut_at: int | None  # the length at which the sequencer stopped, if it stopped most of them
     error_rate: float | None  # as their piles show it
+    are_duplicates: bool = False  # of a few molecules, whose errors they share
 
 
 class Advice(NamedTuple):
@@ -40,7 +41,8 @@ class Advice(NamedTuple):
 def observe(tube: Tube) -> Reads:
     lengths = without_adapters(tube.sample.pool).lengths
     usual, longest = np.percentile(lengths, (50, 90)) if len(lengths) else (0, 1)
-    return Reads(int(longest) if usual >= 0.95 * longest else None, tube.piling.error_rate)
+    cut_at = int(longest) if usual >= 0.95 * longest else None
+    return Reads(cut_at, tube.piling.error_rate, tube.piling.has_duplicates)
 
 
 def advise(
@@ -69,6 +71,12 @@ def advise(
             TOO_SHORT,
             "they do not reach every base, so more of them will not help: "
             f"sequence all {width} nt of a strand, in one read or in two that overlap",
+        )
+    if reads.are_duplicates:
+        return Advice(
+            LOST,
+            f"{seen}, and the reads are PCR duplicates of a few faulty molecules, "
+            "so more sequencing will not help, but a larger sample of the pool may",
         )
     sees_lone_reads = errors < _CLEAN or unplaced < 0.2
     if sees_lone_reads and any(_seems_gone(survey, worst) for survey in surveys):

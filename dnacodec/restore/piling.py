@@ -14,7 +14,7 @@ from dnacodec.reassembly import stretches
 from dnacodec.reassembly.cells import WEIGHT_BITS
 from dnacodec.reassembly.mixed import locate
 from dnacodec.reassembly.mixed.windows import Windows
-from dnacodec.reassembly.reads import piles, respell, thin
+from dnacodec.reassembly.reads import duplicates, piles, respell, thin
 from dnacodec.reassembly.reads.piles import NO_CONTIG, Piles
 from dnacodec.reassembly.reads.respell import Located
 from dnacodec.reassembly.reads.trim import Pieces
@@ -69,6 +69,12 @@ class Round:
         is_left = self.piles.owners == NO_CONTIG
         return Pieces(self.piles.indexed.reads.where(is_left), self._sources[is_left])
 
+    def molecules(self) -> Pieces | None:
+        """One read of each, if many are PCR duplicates with errors in common."""
+        reads = self.piles.indexed.reads
+        chosen = duplicates.molecules(reads, self.piles.rates.total)
+        return None if chosen is None else Pieces(reads.take(chosen), self._sources[chosen])
+
     def _in_placed_contigs(self) -> Array:
         owners = self.piles.owners
         is_placed: Array = np.append(self._is_placed, False)[owners] & (owners != NO_CONTIG)
@@ -78,17 +84,26 @@ class Round:
         return self._rest.mark(self._sources[pieces], PLACED)
 
 
+class RoundOfMolecules(Round):
+    """Each of its reads stands for all PCR duplicates of one molecule."""
+
+
 class Piling:
     """Piles know nothing of the code, so they serve the header search and every archive."""
 
     def __init__(self, rest: Rest) -> None:
         self._rest = rest
         self._rounds: list[Round] = []
+        self._coming: Iterator[Round] = iter(())
         self._made_from = 0, thin.SETTINGS  # so many reads, thinned in this way
 
     @property
     def has_begun(self) -> bool:
         return bool(self._rounds)
+
+    @property
+    def has_duplicates(self) -> bool:
+        return any(isinstance(made, RoundOfMolecules) for made in self._rounds)
 
     @property
     def error_rate(self) -> float | None:
@@ -99,19 +114,28 @@ class Piling:
         self, workers: Workers, progress: Progress, thinning: thin.Settings = thin.SETTINGS
     ) -> Iterator[Round]:
         """Each is made only if it is asked for, and only once."""
-        rounds, (reads, thinned) = self._rounds, self._made_from
-        if not rounds or reads != self._rest.fragments or thinned.deep < thinning.deep:
-            rounds.clear()  # frees their memory for the next
-            progress("Indexing reads", 0, None)
-            rounds.append(Round(sift(self._rest, thinning, workers), self._rest, workers, progress))
+        reads, thinned = self._made_from
+        if not self._rounds or reads != self._rest.fragments or thinned.deep < thinning.deep:
+            self._rounds.clear()  # frees their memory for the next
+            self._coming = _make_rounds(self._rest, thinning, workers, progress)
             self._made_from = self._rest.fragments, thinning
-        yield rounds[0]
-        first = rounds[0].piles
-        if len(rounds) == 1 and first.is_learned and first.rates.total < _CLEAN:
-            left = rounds[0].leftovers()
-            if left.pool.fragments >= _LEAST_LEFT:
-                rounds.append(Round(left, self._rest, workers, progress))
-        yield from rounds[1:]
+        yield from self._rounds
+        for made in self._coming:
+            self._rounds.append(made)
+            yield made
+
+
+def _make_rounds(
+    rest: Rest, thinning: thin.Settings, workers: Workers, progress: Progress
+) -> Iterator[Round]:
+    progress("Indexing reads", 0, None)
+    everything = Round(sift(rest, thinning, workers), rest, workers, progress)
+    is_clean = everything.piles.is_learned and everything.piles.rates.total < _CLEAN
+    if is_clean and (molecules := everything.molecules()):
+        yield RoundOfMolecules(molecules, rest, workers, progress)
+    yield everything
+    if is_clean and (left := everything.leftovers()).pool.fragments >= _LEAST_LEFT:
+        yield Round(left, rest, workers, progress)
 
 
 class _Job(NamedTuple):

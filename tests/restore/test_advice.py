@@ -4,7 +4,16 @@ import random
 import sys
 
 import pytest
-from helpers import PRIMERS, junk, make_file, read_fasta, restores, reverse_complement, survives
+from helpers import (
+    PRIMERS,
+    amplified,
+    junk,
+    make_file,
+    read_fasta,
+    restores,
+    reverse_complement,
+    survives,
+)
 from helpers import write_fasta as write
 from strands import eth
 
@@ -98,3 +107,13 @@ def test_on_a_terminal_it_is_laid_out(cli, monkeypatch):
     lines = error.splitlines()
     assert status == 1 and max(map(len, lines)) <= 80
     assert "  cause      too few reads" in lines and lines[-1].startswith("dnacodec: error: ")
+
+
+def test_duplicates_of_too_few_molecules():
+    def run(copies):
+        molecules = sequence(f"{copies}.fasta", mix=True, copies=copies, spread=0.9, deletion=0.015)
+        return amplified(molecules, f"copies-{copies}.fasta")
+
+    with pytest.raises(dnacodec.DamageError, match=r"strands lost: .* PCR duplicates"):
+        dnacodec.unpack(run(2), "out")
+    restores(run(8))

@@ -3,6 +3,7 @@ import random
 import pytest
 from helpers import (
     PRIMERS,
+    amplified,
     junk,
     make_file,
     read_fasta,
@@ -57,3 +58,9 @@ def test_concatemers_and_chimeras(primers):
     chimeras = [a[:70] + b[70:] for a, b in zip(reads[::5], reads[1::5], strict=False)]
     rows = ["".join(reads[at : at + 5]) for at in range(0, len(reads), 5)]
     assert restores(write_fasta("c.fasta", [("r", s) for s in rows + chimeras])).margin > 0.4
+
+
+def test_pcr_duplicates_do_not_outvote_the_other_molecules_of_their_strand():
+    dnacodec.pack(make_file(4000), "a.dnac", profile="oligo")
+    dnacodec.degrade("a.dnac", "molecules.fasta", mix=True, copies=3, deletion=0.025, seed=1)
+    assert restores(amplified("molecules.fasta", "copies.fasta")).margin > 0.5
