@@ -45,3 +45,10 @@ def verify(
         if archive == ALL:
             return run.for_each_archive(lambda _, sections: check(sections))
         return check(run.restore())
+
+
+def verify_blocks(source: PathLike, jobs: int) -> UnpackReport:
+    """`verify` without its measure of the channel, which takes a quarter of a small run."""
+    reader, effort = Sources(source, no_progress), Effort(True, False, of_channel=False)
+    with open_run(reader, None, effort, jobs, None, no_progress) as run:
+        return conclude_and_draw(run.restore(), Wish([]), Target(), reader, None, False)

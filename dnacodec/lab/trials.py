@@ -15,7 +15,7 @@ from dnacodec.channel.model import Channel
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
 from dnacodec.commands.unpack import unpack
-from dnacodec.commands.verify import verify
+from dnacodec.commands.verify import verify_blocks
 from dnacodec.errors import DamageError, file_errors
 from dnacodec.lab.nested_vt import NestedVT
 from dnacodec.plans import Plan
@@ -89,7 +89,7 @@ class ArchiveTrial:
     def verified(self, channel: Channel, seed: int, jobs: int, number: int) -> UnpackReport | None:
         """The same trial through `verify`, for the whole margin. None if the archive is lost."""
         with self._damaged(channel, seed, number, jobs) as (folder, left), suppress(DamageError):
-            return verify(folder / _POOL, jobs=jobs) if left else None
+            return verify_blocks(folder / _POOL, jobs) if left else None
         return None
 
     @contextmanager

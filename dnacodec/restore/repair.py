@@ -21,6 +21,7 @@ from dnacodec.restore.levels import LevelRepair
 class Effort(NamedTuple):
     thorough: bool  # run every stage for every level, to learn the whole margin
     pictures: bool
+    of_channel: bool = True  # whether to measure that too, and not only the blocks
 
     @property
     def measures(self) -> bool:

@@ -132,10 +132,12 @@ class _Restore:
             outcomes=blocks.outcomes(),
             stopped_early=stopped_early,
             reads=advice.observe(tube) if blocks.lost else Reads(None, None),
-            measured=self._measure() if self._effort.measures else None,
+            measured=self._measure(),
         )
 
     def _measure(self) -> Measured | None:
+        if not (self._effort.measures and self._effort.of_channel):
+            return None
         restored = next((o for o in self._blocks.outcomes() if o.payload is not None), None)
         if not restored or not self._routing or self._tube.labelled.fragments or self._tube.binary:
             return None

@@ -25,9 +25,13 @@ class Work(NamedTuple):
     """Fitted to `verify` under the profiles' damage."""
 
     trial: float = 0.15
-    piled: float = 0.6  # a trial more, to learn the errors of reads that overlap
+    piled: float = 0.3  # a trial more, to learn the errors of reads that overlap
     read: float = 0.12e-6  # a symbol
     misread: float = 3e-6  # a wrong one, which must be spelled right
+    # A written symbol is spelled again, in a pile of one read, for each unit of the error rate.
+    # Below the rate `noisy` that falls as its square.
+    respelled: float = 1.8e-3
+    noisy: float = 0.03
     broken: float = 100e-6  # a fragment, which is tried again at each level
     ordered: float = 8e-6  # two fragments with one label, whose order is searched for
     node: float = 0.1e-6  # of that search, once a trial has counted them
@@ -43,7 +47,9 @@ def work_of(scheme: Scheme, stored: int, channel: Channel) -> float:
     each = WORK.read + WORK.misread * channel.error_share + WORK.broken * breaks
     if not channel.mixes:
         each += WORK.ordered * breaks**2 * scheme.length
-    is_piled = channel.mixes and channel.depth > 1 and channel.error_share > 0
+    errors = channel.error_share
+    if is_piled := channel.mixes and channel.depth > 1 and errors > 0:
+        each += WORK.respelled * errors * min(errors / WORK.noisy, 1) / channel.depth**2
     return WORK.trial + WORK.piled * is_piled + _symbols_read(scheme, stored, channel) * each
 
 
