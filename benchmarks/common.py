@@ -54,7 +54,7 @@ def median(runs: Iterable[Run]) -> Run:
 
 
 def gzip_seconds(file: Path) -> float:
-    return median(run("sh", "-c", 'gzip -6 -c "$0" > /dev/null', file) for _ in range(3)).seconds
+    return median(run("sh", "-c", 'gzip -6 -nc "$0" > /dev/null', file) for _ in range(3)).seconds
 
 
 def random_file(path: Path, size: int, seed: int = 0) -> Path:

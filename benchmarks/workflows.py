@@ -22,7 +22,7 @@ EXABYTES = 113.7  # in a gram of double-stranded DNA, at one bit a base and one 
 # the workflow, and the errors are those of synthesis and of the first PCR.
 DAMAGE: dict[str, dict[str, Any]] = {
     "best": {"copies": 0.28, "spread": 0.3, "substitution": 0.0002, "deletion": 0.0006},
-    "worst": {"copies": 3, "spread": 0.9, "substitution": 0.003, "deletion": 0.013},
+    "worst": {"copies": 3, "spread": 1.3, "substitution": 0.005, "deletion": 0.022},
 }
 
 
