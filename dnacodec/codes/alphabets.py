@@ -18,6 +18,8 @@ from dnacodec.pool import UNKNOWN
 ALPHABETS = BINARY, DNA, CONSTRAINED = "binary", "dna", "dna-constrained"
 BASES = "ACGT"
 _NO_WORDS = np.empty((0, 0, 0), np.int64)
+# [byte]: its four bases, to be stored at once.
+_FOURS = (np.arange(256)[:, None] >> [6, 4, 2, 0] & 3).astype(np.uint8).view(np.uint32).ravel()
 TOGETHER = 128  # words that are spelled side by side
 
 
@@ -90,10 +92,11 @@ def split_bases(bases: Array, out: Array) -> None:
 def spell_bases(table: Array, stream: Array, values: Array, bases: Array) -> None:
     """In the DNA alphabet that this table is of. `values` is scratch for TOGETHER words."""
     if not len(table):
+        fours = bases[: len(bases) // 32 * 32].view(np.uint32)
         for word in range(len(bases) // 32):
-            pairs, out = stream[word], bases[32 * word :]
-            for i in range(32):
-                out[i] = pairs >> np.uint64(62 - 2 * i) & np.uint64(3)
+            pairs, out = stream[word], fours[8 * word :]
+            for i in range(8):
+                out[i] = _FOURS[pairs >> np.uint64(56 - 8 * i) & np.uint64(255)]
         for i in range(len(bases) // 32 * 32, len(bases)):
             bases[i] = bits.read(stream, 2 * i, 2)
         return
