@@ -2,10 +2,14 @@
 
 import errno
 import os
+import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
 Path = str | bytes | os.PathLike[str]
+
+_SYNC_PAUSE = 0.25  # seconds: a small file is written sooner, and so is synced only once
 
 # The ways to say "not this name" or "not this feature". A full or failing disk says none of them.
 _REFUSALS = {
@@ -61,6 +65,25 @@ def if_supported() -> Iterator[None]:
 def sync(descriptor: int) -> None:
     with if_supported():
         os.fsync(descriptor)
+
+
+@contextmanager
+def syncing(descriptor: int) -> Iterator[None]:
+    """Sync a file while it is written, so that the sync at its end has little left to do."""
+    is_written = threading.Event()
+
+    def keep_up() -> None:
+        while not is_written.wait(_SYNC_PAUSE):
+            sync(descriptor)
+
+    with ThreadPoolExecutor(1) as executor:
+        meanwhile = executor.submit(keep_up)
+        try:
+            yield
+        finally:
+            is_written.set()
+    meanwhile.result()  # a disk reports a failure only once
+    sync(descriptor)
 
 
 def sync_folder(path: Path) -> None:

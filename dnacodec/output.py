@@ -101,10 +101,12 @@ def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
         replaced = os.stat(path) if os.path.exists(path) else None
         mode = _PRIVATE_MODE if replaced else _USUAL_MODE
         try:
-            with open(aside, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            with (
+                open(aside, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file,
+                disk.syncing(file.fileno()),
+            ):
                 yield file
                 file.flush()
-                disk.sync(file.fileno())
             require_free(path, force)
             if replaced:
                 _inherit_access(aside, replaced)

@@ -6,6 +6,7 @@ import resource
 import signal
 import stat
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -133,4 +134,18 @@ def test_a_failed_output_leaves_no_new_folder(monkeypatch):
     monkeypatch.setattr(os, "fsync", failing(errno.EIO))
     with pytest.raises(dnacodec.FileError, match="Input/output"), open_output("x/y/a", False):
         pass
+    assert os.listdir() == []
+
+
+def test_a_sync_that_fails_once_while_a_file_is_written_fails_the_output(monkeypatch):
+    has_failed = threading.Event()
+
+    def fsync(descriptor):
+        if not has_failed.is_set():
+            has_failed.set()
+            failing(errno.EIO)(descriptor)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(dnacodec.FileError, match="Input/output"), open_output("a", False):
+        assert has_failed.wait(60)
     assert os.listdir() == []
