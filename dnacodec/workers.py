@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from dnacodec.errors import require_range
@@ -89,6 +89,7 @@ def open_workers(jobs: int | None) -> Iterator[Workers]:
             yield Workers(executor, jobs)
 
 
+@cache
 def _recycle_large_arrays() -> None:
     """glibc gives large arrays back to the system, which clears them for the next block's use.
 
