@@ -17,6 +17,8 @@ from dnacodec.lab.trials import UNSOLVED, StrandTrial
 from dnacodec.plots.figure import figure
 from dnacodec.reports import Rate, SimulationReport
 
+HARSHEST_PLAN = 0.02, 1.275  # breaks/nt and bits/nt, from `survival.py beyond`
+
 # Published by Nassirpour, Shomorony and Vahid.
 RATES = {0.05: 0.8194, 0.1: 0.7535, 0.2: 0.6114}
 TABLE_2 = {10: 0.014, 50: 0.007, 100: 0.005, 500: 0.002}
@@ -79,7 +81,7 @@ def rate_against_alpha() -> None:
     alphas = np.linspace(0, 0.25, 50)
     with figure(ROOT / "docs/images/paper-capacity.png", (11, 4), force=True) as drawing:
         axes, tube = drawing.subplots(1, 2)
-        axes.set(title="Labelled fragments", xlabel="α", ylabel="rate")
+        axes.set(title="Labelled fragments", xlabel="α", ylabel="rate", ylim=(0.5, 1.02))
         axes.plot(
             alphas, list(map(formulas.capacity, alphas)), "k", label="capacity e^(−α), as n → ∞"
         )
@@ -98,8 +100,15 @@ def _mixed_tube(axes: Axes, density: dict[str, float]) -> None:
     breaks = np.linspace(0, 0.022, 50)
     capacity = 2 * np.exp(-23 / 2 * (breaks + 1 / 1000))
     axes.plot(breaks, capacity, "k", label="capacity, about")
-    axes.plot([0.003, 0.009], [density["tube"], density["tube-harsh"]], "o-", label="tube profiles")
-    axes.annotate("with loss and misreading", (0.003, density["tube"]), (0.0005, 1.62), size=8)
+    points = {
+        "tube, also with loss\nand misreading": (0.003, density["tube"]),
+        "tube-harsh": (0.009, density["tube-harsh"]),
+        "a plan": HARSHEST_PLAN,
+    }
+    axes.plot(*zip(*points.values(), strict=True), "o-", label="whole archives (measured)")
+    for name, point in points.items():
+        axes.annotate(name, point, (0, -6), textcoords="offset points", ha="center", va="top")
+    axes.margins(y=0.1)
     axes.set(title="1 MiB in one mixed tube", xlabel="breaks/nt", ylabel="bits/nt")
 
 
