@@ -19,10 +19,12 @@ SIZE, LENGTH, RUNS = 19_456, 150, 20
 EXABYTES = 113.7  # in a gram of double-stranded DNA, at one bit a base and one copy
 
 # Every stored molecule is read so often that only its own errors count. So `copies` is the c of
-# the workflow, and the errors are those of synthesis and of the first PCR.
+# the workflow, and the errors are those of synthesis and of the first PCR. The worst case has
+# 0.4% substitutions and 1.7% deletions. But a molecule's reads all share them, which costs more
+# than `degrade` models, so the plan is for a quarter more, and for a tenth of the strands lost.
 DAMAGE: dict[str, dict[str, Any]] = {
     "best": {"copies": 0.28, "spread": 0.3, "substitution": 0.0002, "deletion": 0.0006},
-    "worst": {"copies": 3, "spread": 1.3, "substitution": 0.005, "deletion": 0.022},
+    "worst": {"copies": 3, "spread": 1.3, "substitution": 0.005, "deletion": 0.022, "loss": 0.1},
 }
 
 
