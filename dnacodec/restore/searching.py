@@ -34,7 +34,9 @@ class Budgets(NamedTuple):
     most: int = 2_000_000  # its nodes then take 64 MB
     allowance: int = 16_000  # that one round may spend, for each strand of the block
     least_allowance: int = 10_000_000  # about a third of a second, which any block is worth
-    hopeless: float = 0.6  # the unsolved share of a large block that no dear round could mend
+    # The unsolved share of a block that no dear round could mend. In a small block that share may
+    # be bad luck, so it is given up only after a round that solves nothing.
+    hopeless: float = 0.6
 
 
 BUDGETS = Budgets()
@@ -145,8 +147,10 @@ def _harder(task: _Task, unsolved: Array) -> _Task | None:
     if len(unsolved) and task.budget < BUDGETS.resuming:  # which takes ten times the work
         return _Task(task.block, unsolved, min(2 * task.budget, BUDGETS.resuming))
     budget = BUDGETS.growth * task.budget
-    is_large = allowance > BUDGETS.least_allowance and budget > BUDGETS.cheap
-    if not len(unsolved) or (is_large and len(unsolved) > BUDGETS.hopeless * task.block.strands):
+    is_large = allowance > BUDGETS.least_allowance
+    is_stuck = task.strands is not None and len(unsolved) == len(task.strands)
+    is_hopeless = (is_large or is_stuck) and len(unsolved) > BUDGETS.hopeless * task.block.strands
+    if not len(unsolved) or (is_hopeless and budget > BUDGETS.cheap):
         return None
     budget = min(budget, max(allowance, BUDGETS.least_allowance) // len(unsolved), BUDGETS.most)
     return _Task(task.block, unsolved, budget) if budget > 2 * task.budget else None
