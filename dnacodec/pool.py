@@ -79,6 +79,13 @@ def spans(offsets: Array, size: int) -> Iterator[tuple[int, int]]:
     return pairwise(sorted({0, *cuts.tolist(), len(offsets) - 1}))
 
 
+def distinct(numbers: Array) -> Array:
+    """In order. From numpy 2.3 on `np.unique` hashes them, which is 5 to 60 times slower."""
+    ordered, is_new = np.sort(numbers), np.ones(len(numbers), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_new]
+
+
 def groups(keys: Array) -> Iterator[tuple[int, Array]]:
     """Each key, with the places at which it stands."""
     order = np.argsort(keys, kind="stable")

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from dnacodec.jit import Array, kernel
-from dnacodec.pool import UNKNOWN, Pool
+from dnacodec.pool import UNKNOWN, Pool, distinct
 
 
 def events(size: int, chance: float, rng: Generator) -> Array:
@@ -20,7 +20,7 @@ def events(size: int, chance: float, rng: Generator) -> Array:
 
 def broken(pool: Pool, cuts: Array) -> Pool:
     """Break before each of the given symbols."""
-    offsets = np.union1d(pool.offsets, cuts)
+    offsets = distinct(np.concatenate([pool.offsets, cuts]))
     source = np.searchsorted(pool.offsets, offsets[:-1], side="right") - 1
     return Pool(pool.symbols, offsets, pool.labels[source], pool.binary)
 

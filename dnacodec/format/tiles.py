@@ -16,7 +16,7 @@ import numpy as np
 from dnacodec.codes import alphabets, bits, reed_solomon
 from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, word_table
 from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, Pool, orient
+from dnacodec.pool import UNKNOWN, Pool, distinct, orient
 
 MESSAGE_SIZE = 26
 NEEDED = MESSAGE_SIZE // 2
@@ -86,7 +86,7 @@ def scan(pool: Pool) -> Found:
 def bearers(pool: Pool, wanted: Array) -> Array:
     """The fragments that hold one of these tiles."""
     found = scan(pool)
-    return np.unique(found.fragments[np.isin(found.tiles, wanted)])
+    return distinct(found.fragments[np.isin(found.tiles, wanted)])
 
 
 def _with_checks(values: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.jit import Array
-from dnacodec.pool import Pool, joined
+from dnacodec.pool import Pool, distinct, joined
 from dnacodec.spool import Spool
 
 BATCH = 1 << 21  # symbols: tens of milliseconds of work, against about one to hand it out
@@ -82,14 +82,14 @@ class Rest:
 
     def mark(self, numbers: Array, state: int) -> int:
         """Raise these fragments to a state. Return how many of them had been open."""
-        numbers, states = np.unique(numbers), np.frombuffer(self._states, np.uint8)
+        numbers, states = distinct(numbers), np.frombuffer(self._states, np.uint8)
         before = states[numbers]
         states[numbers] = np.maximum(before, state)
         return int(np.count_nonzero(before == OPEN))
 
     def reopen(self, numbers: Array) -> int:
         """These were placed wrongly. Return how many of them had not been open."""
-        numbers, states = np.unique(numbers), np.frombuffer(self._states, np.uint8)
+        numbers, states = distinct(numbers), np.frombuffer(self._states, np.uint8)
         before, states[numbers] = states[numbers], OPEN
         return int(np.count_nonzero(before != OPEN))
 
