@@ -48,6 +48,13 @@ def vector_helper(function: _Function) -> _Function:
     return cast(_Function, _Lazy(function, is_helper=True, fastmath=True, **_HELPER))
 
 
+def prefetch(array: Array, index: int) -> None:
+    """In a kernel, start to bring this item into the cache. Any index is harmless.
+
+    A miss takes as long as a hundred instructions, but many can be on their way at once.
+    """
+
+
 class _Lazy:
     def __init__(self, function: Callable[..., Any], is_helper: bool, **options: bool) -> None:
         functools.update_wrapper(self, function)
@@ -93,6 +100,8 @@ def _load_numba() -> Any:
     import numba
     from numba.core import event
 
+    from dnacodec import intrinsics
+
     class Announcer(event.Listener):  # type: ignore[misc]
         announced = False
 
@@ -106,4 +115,5 @@ def _load_numba() -> Any:
             pass
 
     event.register("numba:compile", Announcer())
+    intrinsics.define_prefetch(prefetch)
     return numba

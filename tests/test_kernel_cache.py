@@ -96,7 +96,7 @@ def test_nothing_is_cached_for_sources_that_changed_in_mid_run(cache, monkeypatc
 def test_an_upgrade_reaches_a_kernel_whose_own_file_is_unchanged():
     package = Path("dnacodec")
     package.mkdir()
-    for name in ("jit.py", "compiler.py", "kernel_cache.py", "errors.py"):
+    for name in ("jit.py", "compiler.py", "intrinsics.py", "kernel_cache.py", "errors.py"):
         shutil.copy(ROOT / "dnacodec" / name, package)
     (package / "__init__.py").write_text(
         "from dnacodec.jit import kernel\n"

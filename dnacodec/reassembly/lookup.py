@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.keys import hash32
-from dnacodec.jit import Array, helper, kernel
+from dnacodec.jit import Array, helper, kernel, prefetch
 
 MAX_VALUE = 0xFFFFFFFF
 _KEY_BITS = 31
@@ -61,6 +61,15 @@ def find(table: Lookup, key: int) -> tuple[int, int]:
     while low < end and table.entries[end - 1] >> 32 > key:
         end -= 1
     return low, end  # type: ignore[return-value]
+
+
+@helper
+def expect(table: Lookup, keys: Array) -> None:
+    """These will soon be looked up. In a large table, each would wait for memory twice."""
+    for key in keys:
+        prefetch(table.directory, key >> table.shift)
+    for key in keys:
+        prefetch(table.entries, table.directory[key >> table.shift])
 
 
 @kernel

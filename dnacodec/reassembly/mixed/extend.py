@@ -23,7 +23,7 @@ from dnacodec.reassembly.cells import COVERED, LIKELY, fill, vote
 from dnacodec.reassembly.leaves import UNREAD, Leaves, address, leaves_of, residue_at, scan
 from dnacodec.reassembly.lookup import Lookup, entry_of, find, key_of, mix, value_of
 from dnacodec.reassembly.mixed.holes import Holes, Penalties, Place, evidence, holes_in
-from dnacodec.reassembly.mixed.seeds import Seeds, is_plausible, seeds_in, spell_words
+from dnacodec.reassembly.mixed.seeds import Seeds, expect, is_plausible, seeds_in, spell_words
 from dnacodec.reassembly.mixed.walk import Turned
 from dnacodec.reassembly.stretches import EXTENDED, Stretches
 
@@ -219,7 +219,9 @@ def _try_seeds(
         return best
     spell_words(leaves, fragment.symbols, words)
     last = len(fragment.symbols) - (SYMBOL_BITS if leaves.binary else SYMBOL_BITS // 2)
-    for offset in range(min(last, seeds.deepest) + 1):
+    offsets = max(min(last, seeds.deepest) + 1, 0)
+    expect(seeds, words[:offsets])
+    for offset in range(offsets):
         word = np.uint64(words[offset])
         for hit in range(seeds.starts[word], seeds.starts[word + np.uint64(1)]):
             seed = seeds.entries[np.uint64(hit)]

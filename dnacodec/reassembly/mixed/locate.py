@@ -19,7 +19,7 @@ from dnacodec.pool import Pool, orient
 from dnacodec.reassembly import stretches
 from dnacodec.reassembly.cells import is_known, weight_of
 from dnacodec.reassembly.leaves import UNREAD, Leaves, residue_at, scan
-from dnacodec.reassembly.lookup import find, key_of, mix, value_of
+from dnacodec.reassembly.lookup import expect, find, key_of, mix, value_of
 from dnacodec.reassembly.mixed.seeds import spell_words
 from dnacodec.reassembly.mixed.trace import Walked, trace
 from dnacodec.reassembly.mixed.walk import NOWHERE, Steps, Turned, walk
@@ -76,6 +76,7 @@ class _Scratch(NamedTuple):
     symbols: Array  # [flip]: the stretch in hand, in both orientations
     residues: Array  # [flip]
     words: Array
+    windows: Array  # the starts of those in hand, and their keys
     support: Array
     trial: Array  # the latest walk
     best: Array
@@ -114,6 +115,7 @@ def locate(
         symbols=np.empty((2, longest), np.uint8),
         residues=np.empty((2, longest), np.int32),
         words=np.empty(longest, np.int32),
+        windows=np.empty((2, longest), np.int32),
         support=np.empty(longest, np.uint8),
         trial=np.empty(leaves.number, np.int64),
         best=np.empty(leaves.number, np.int64),
@@ -244,11 +246,11 @@ def _best_walk(
                 scanned = 0 if turn == 2 else reach
                 scan(leaves, turned[scanned : high - 1 + reach], residues[scanned:])
             fragment = Turned(turned, residues[: length - leaves.length + 1])
-            for start in range(low, high):
-                if residues[np.uint64(start)] == INVALID:
-                    continue
-                hit = _Hit(NOWHERE, wanted[turn], start, flip)
-                best = _try_window(windows, settings, bar, fragment, hit, scratch, best)
+            keys = scratch.windows[1, : _list_windows(windows, fragment, low, high, scratch)]
+            expect(windows.table, keys)
+            for i in range(len(keys)):
+                hit = _Hit(NOWHERE, wanted[turn], int64(scratch.windows[0, i]), flip)
+                best = _try_window(windows, settings, bar, fragment, keys[i], hit, scratch, best)
                 if best.score >= bar.ample:
                     return best
     for flip in range(flips if windows.seeds.deepest >= 0 else 0):
@@ -259,18 +261,37 @@ def _best_walk(
 
 
 @helper
+def _list_windows(
+    windows: Windows, fragment: Turned, low: int, high: int, scratch: _Scratch
+) -> int:
+    """List those that start in [low, high) and could be a row of leaves. Return their number."""
+    starts, keys, length = scratch.windows[0], scratch.windows[1], windows.leaves.length
+    screened = count = 0
+    for start in range(low, high):  # with no branch, as half of them would be guessed wrongly
+        is_possible = True
+        for leaf in range(windows.span):
+            is_possible &= fragment.residues[np.uint64(start + leaf * length)] != INVALID
+        starts[np.uint64(screened)] = start
+        screened += is_possible
+    for start in starts[:screened]:
+        starts[count], keys[count] = start, _key(windows.leaves, fragment, start, windows.span)
+        count += keys[count] != INVALID
+    return count
+
+
+@helper
 def _try_window(
     windows: Windows,
     settings: Settings,
     bar: _Bar,
     fragment: Turned,
+    key: int,
     wanted: _Hit,
     scratch: _Scratch,
     best: _Best,
 ) -> _Best:
     """Walk from the window at wanted.start, as each that it may be; or as wanted.leaf alone."""
-    key = _key(windows.leaves, fragment, wanted.start, windows.span)
-    low, high = find(windows.table, key) if key != INVALID else (0, 0)
+    low, high = find(windows.table, key)
     for entry in windows.table.entries[low : min(high, low + settings.max_hits)]:
         strand, leaf = divmod(value_of(entry), windows.leaves.number)
         if wanted.leaf in (leaf, NOWHERE):
@@ -332,13 +353,8 @@ def _try(
 @helper
 def _key(leaves: Leaves, fragment: Turned, start: int, span: int) -> int:
     """The key of the window that starts here, or INVALID."""
-    end, key = start + span * leaves.length, 0
-    screened_out = False
-    for at in range(start, end, leaves.length):
-        screened_out |= fragment.residues[np.uint64(at)] == INVALID
-    if screened_out:
-        return INVALID
-    for at in range(start, end, leaves.length):
+    key = 0
+    for at in range(start, start + span * leaves.length, leaves.length):
         residue = residue_at(leaves, fragment.symbols, fragment.residues, at)
         if residue == INVALID:
             return INVALID

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.layout import SYMBOL_BITS
-from dnacodec.jit import Array, helper, kernel
+from dnacodec.jit import Array, helper, kernel, prefetch
 from dnacodec.pool import offsets_of
 from dnacodec.reassembly.cells import is_known
 from dnacodec.reassembly.leaves import Leaves, address, residue_at
@@ -83,6 +83,15 @@ def spell_words(leaves: Leaves, symbols: Array, words: Array) -> None:
     for at in range(len(symbols) - 1, -1, -1):
         word = word >> step | (symbols[np.uint64(at)] & (2 * step - 1)) << (SYMBOL_BITS - step)
         words[np.uint64(at)] = word
+
+
+@helper
+def expect(seeds: Seeds, words: Array) -> None:
+    """These will soon be looked up. The first few entries of each are most of those needed."""
+    for word in words:
+        first = seeds.starts[np.uint64(word)]
+        prefetch(seeds.entries, first)
+        prefetch(seeds.entries, first + 3)  # which is in the next line of the cache
 
 
 @helper
