@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.jit import Array, helper
+from dnacodec.jit import Array, helper, prefetch
 from dnacodec.pool import orient
 from dnacodec.reassembly import lookup
 from dnacodec.reassembly.lookup import find, value_of
@@ -26,6 +26,8 @@ MEMBER = np.dtype(
     align=True,
 )
 CELL_SHIFT = 3  # reads are taken eight bases at a time, so a concatemer can be in several piles
+_AHEAD = 2  # k-mers, whose alignments take about as long as memory does
+_EXPECTED = 8  # entries of each; more would push each other out of the queue for memory
 _TRIED = 4096  # slots for the reads that were tried; no more than half as many are
 
 
@@ -76,14 +78,16 @@ def gather(
         key = kmers.key_of(index.sampling, kmer)
         work.hits[listed, 0], work.hits[listed, 1] = at, key
         listed += key != NO_KEY
-    for hit in work.hits[:listed]:  # in a loop of their own, the cache misses overlap
+    lookup.expect(index.table, work.hits[:listed, 1])
+    for hit in work.hits[:listed]:
         hit[1], hit[2] = find(index.table, hit[1])
         crowded += hit[2] - hit[1] > settings.max_hits
     is_abundant = crowded > settings.abundant * listed
 
     count = used = 0
-    for hit in work.hits[:listed]:
-        at, low, high = hit[0], hit[1], hit[2]
+    for number in range(listed):
+        _expect(index, taken, work.hits[min(number + _AHEAD, listed - 1)])
+        at, low, high = work.hits[number, 0], work.hits[number, 1], work.hits[number, 2]
         if high - low > settings.max_hits:
             low += lookup.key_of(at + len(draft)) % (high - low - settings.max_hits)
             high = low + settings.max_hits * is_abundant
@@ -104,6 +108,15 @@ def gather(
     for slot in work.slots[:used]:
         work.tried[slot, 0] = -1
     return count
+
+
+@helper
+def _expect(index: Index, taken: Array, hit: Array) -> None:
+    """Prefetch what the first few entries of this k-mer lead to."""
+    for entry in index.table.entries[hit[1] : min(hit[2], hit[1] + _EXPECTED)]:
+        place = value_of(entry)
+        prefetch(taken, place >> CELL_SHIFT)
+        kmers.expect(index, place)
 
 
 @helper

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.keys import splitmix
-from dnacodec.jit import Array, helper, int64, kernel
+from dnacodec.jit import Array, helper, int64, kernel, prefetch
 from dnacodec.pool import UNKNOWN, Pool
 from dnacodec.reassembly import lookup
 from dnacodec.reassembly.lookup import Lookup, entry_of
 
 NO_KEY = -1
+_LINE = 64  # bytes, that the cache fetches together
 _READ_SHIFT = 6  # every 64th base has a note of its read
 
 
@@ -79,6 +80,14 @@ def key_of(used: Sampling, kmer: Kmer) -> int:
     hashed = int64(splitmix(0, min(kmer.forward, kmer.reverse)) >> np.uint64(1))
     is_used = (kmer.clean >= used.k) & (hashed & 0xFFFF < used.below)
     return hashed >> 32 if is_used else NO_KEY
+
+
+@helper
+def expect(index: Index, place: int) -> None:
+    """The read at this place will soon be needed."""
+    prefetch(index.reads.offsets, index.read_at[place >> _READ_SHIFT])
+    for aside in (-_LINE, 0, _LINE):
+        prefetch(index.reads.symbols, place + aside)
 
 
 @helper

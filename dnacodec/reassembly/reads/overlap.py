@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.jit import Array, helper
+from dnacodec.jit import Array, helper, int64
 
 UNRELATED = 0.53  # edits per base between random DNA sequences, measured
 _DIAGONALS = 128  # on each side of the shared k-mer's
 FRONTS = (2, 2 * _DIAGONALS + 5)  # the shape of the scratch
 _UNREACHED = -(1 << 20)
+_RANKS = 512  # more than the diagonals: one number then ranks them, the lowest first among equals
 
 
 class Scoring(NamedTuple):
@@ -54,7 +55,7 @@ def reach(a: Array, i: int, b: Array, j: int, way: int, rules: Scoring, fronts: 
         old, new = fronts[1 - edits % 2], fronts[edits % 2]
         old[low - 2] = old[low - 1] = old[high + 1] = old[high + 2] = _UNREACHED
         low, high = max(low - 1, 2), min(high + 1, len(new) - 3)
-        furthest, leader = _UNREACHED, 0
+        ranking = _UNREACHED * _RANKS
         for at in range(low, high + 1):
             x = max(old[np.uint64(at)] + 1, old[np.uint64(at - 1)] + 1, old[np.uint64(at + 1)])
             y = x - (at - middle)
@@ -64,8 +65,8 @@ def reach(a: Array, i: int, b: Array, j: int, way: int, rules: Scoring, fronts: 
             else:
                 x += _slide(a, i + way * x, b, j + way * y, way, room)
             new[np.uint64(at)] = x
-            if 2 * x - (at - middle) > furthest:
-                furthest, leader = 2 * x - (at - middle), at
+            ranking = max(ranking, (2 * x - (at - middle)) * _RANKS + _RANKS - 1 - at)
+        furthest, leader = ranking // _RANKS, _RANKS - 1 - ranking % _RANKS
         score = rules.slope * furthest / 2 - edits
         if score < best.score - rules.drop:
             break
@@ -82,6 +83,12 @@ def reach(a: Array, i: int, b: Array, j: int, way: int, rules: Scoring, fronts: 
 
 @helper
 def _slide(a: Array, i: int, b: Array, j: int, way: int, room: int) -> int:
+    """Most slides end at once, where a branch would often be guessed wrongly. So three go first."""
+    if room >= 3:
+        one = a[np.uint64(i)] == b[np.uint64(j)]
+        two = one & (a[np.uint64(i + way)] == b[np.uint64(j + way)])
+        if not two & (a[np.uint64(i + 2 * way)] == b[np.uint64(j + 2 * way)]):
+            return int64(one) + int64(two)
     same = 0
     while same < room and a[np.uint64(i + way * same)] == b[np.uint64(j + way * same)]:
         same += 1
