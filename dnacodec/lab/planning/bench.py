@@ -32,6 +32,10 @@ class Work(NamedTuple):
     # Below the rate `noisy` that falls as its square.
     respelled: float = 1.8e-3
     noisy: float = 0.03
+    # At each level, the reads that are in no pile are tried again. This is for a written symbol, in
+    # a pile of one read. From the rate `flawed` on, most reads have an error.
+    lone: float = 3.5e-6
+    flawed: float = 0.004
     broken: float = 100e-6  # a fragment, which is tried again at each level
     ordered: float = 8e-6  # two fragments with one label, whose order is searched for
     node: float = 0.1e-6  # of that search, once a trial has counted them
@@ -50,6 +54,8 @@ def work_of(scheme: Scheme, stored: int, channel: Channel) -> float:
     errors = channel.error_share
     if is_piled := channel.mixes and channel.depth > 1 and errors > 0:
         each += WORK.respelled * errors * min(errors / WORK.noisy, 1) / channel.depth**2
+        levels = len(scheme.parity.levels)
+        each += WORK.lone * levels * min(errors / WORK.flawed, 1) / channel.depth**2
     return WORK.trial + WORK.piled * is_piled + _symbols_read(scheme, stored, channel) * each
 
 
