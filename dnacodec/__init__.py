@@ -14,7 +14,7 @@ from dnacodec.lab.plan import plan
 from dnacodec.lab.simulation import simulate
 from dnacodec.profiles import profiles
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "DamageError",
     "DnacodecError",

@@ -8,7 +8,8 @@ from helpers import FIXTURES
 
 import dnacodec
 
-FIRST = json.loads((FIXTURES / "released/1.0.0.json").read_text())
+RELEASES = {path.stem: json.loads(path.read_text()) for path in FIXTURES.glob("released/*.json")}
+FIRST = RELEASES["1.0.0"]
 
 
 @pytest.mark.parametrize("case", FIRST["strands"])
@@ -16,17 +17,24 @@ def test_the_same_input_packs_into_the_same_strands(case):
     assert released.strands_hash(*released.CASES[case]) == FIRST["strands"][case]
 
 
-def test_every_name_argument_field_and_flag_is_still_there():
-    assert set(FIRST["interface"]) - set(released.interface()) == set()
+@pytest.mark.parametrize("release", sorted(RELEASES))
+def test_every_name_argument_field_and_flag_is_still_there(release):
+    assert set(RELEASES[release]["interface"]) - set(released.interface()) == set()
 
 
-def test_nothing_that_was_added_is_required():
+@pytest.mark.parametrize("release", sorted(RELEASES))
+def test_nothing_that_was_added_is_required(release):
     def owner(line):
         return line.partition("(")[0]
 
-    added = set(released.interface()) - set(FIRST["interface"])
+    promised = set(RELEASES[release]["interface"])
+    added = set(released.interface()) - promised
     required = {owner(line) for line in added if line.endswith("required")}
-    assert required & {owner(line) for line in FIRST["interface"]} == set()
+    assert required & {owner(line) for line in promised} == set()
+
+
+def test_this_version_has_its_record():
+    assert RELEASES[dnacodec.__version__]["strands"] == FIRST["strands"]
 
 
 def test_the_public_names():
