@@ -17,7 +17,7 @@ from dnacodec.lab.trials import UNSOLVED, StrandTrial
 from dnacodec.plots.figure import figure
 from dnacodec.reports import Rate, SimulationReport
 
-HARSHEST_PLAN = 0.02, 1.275  # breaks/nt and bits/nt, from `survival.py beyond`
+HARSHEST_PLAN = 0.02, 1.283  # breaks/nt and bits/nt, from `survival.py beyond`
 
 # Published by Nassirpour, Shomorony and Vahid.
 RATES = {0.05: 0.8194, 0.1: 0.7535, 0.2: 0.6114}
@@ -101,14 +101,14 @@ def _mixed_tube(axes: Axes, density: dict[str, float]) -> None:
     capacity = 2 * np.exp(-23 / 2 * (breaks + 1 / 1000))
     axes.plot(breaks, capacity, "k", label="capacity, about")
     points = {
-        "tube, also with loss\nand misreading": (0.003, density["tube"]),
+        "tube, with\nloss and errors": (0.003, density["tube"]),
         "tube-harsh": (0.009, density["tube-harsh"]),
         "a plan": HARSHEST_PLAN,
     }
     axes.plot(*zip(*points.values(), strict=True), "o-", label="whole archives (measured)")
     for name, point in points.items():
-        axes.annotate(name, point, (0, -6), textcoords="offset points", ha="center", va="top")
-    axes.margins(y=0.1)
+        axes.annotate(name, point, (4, 4), textcoords="offset points")
+    axes.margins(0.08)
     axes.set(title="1 MiB in one mixed tube", xlabel="breaks/nt", ylabel="bits/nt")
 
 
