@@ -22,7 +22,7 @@ LIMITS: dict[str, list[tuple[Channel, str, tuple[float, ...]]]] = {
     "torn-medium": [(Channel(), "alpha", (0.11, 0.12, 0.13, 0.14))],
     "torn-heavy": [(Channel(), "alpha", (0.22, 0.23, 0.24, 0.26))],
     "tube": [
-        (PROFILES["tube"].channels[0], "break_rate", (0.0033, 0.0036, 0.004, 0.0045)),
+        (PROFILES["tube"].channels[0], "break_rate", (0.004, 0.0045, 0.005, 0.0055)),
         (Channel(mix=True), "loss", (0.04, 0.05, 0.06)),
         (Channel(mix=True), "substitution", (0.002, 0.003, 0.004)),
     ],
