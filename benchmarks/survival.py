@@ -32,7 +32,7 @@ LIMITS: dict[str, list[tuple[Channel, str, tuple[float, ...]]]] = {
         (Channel(scenario="illumina"), "copies", (3.5, 3, 2.5, 2)),
     ],
     "decay": [(Channel(scenario="decay"), "copies", (27, 24, 21, 18))],
-    "photolith": [(Channel(scenario="photolith"), "copies", (45, 40, 35, 30))],
+    "photolith": [(Channel(scenario="photolith"), "copies", (30, 25, 20, 15))],
 }
 
 
