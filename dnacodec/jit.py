@@ -7,7 +7,6 @@ the typed function in front of each one answers for its arguments.
 import functools
 import logging
 import threading
-import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -23,7 +22,6 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _HELPER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 _lock = threading.RLock()
-_IMPORTED_AT = time.time()  # before any kernel's file, since each of those imports this one
 
 
 def kernel(function: _Function) -> _Function:
@@ -60,7 +58,7 @@ class _Lazy:
         functools.update_wrapper(self, function)
         self._function = function
         self._is_helper = is_helper
-        self._options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
+        self.numba_options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
@@ -69,9 +67,9 @@ class _Lazy:
             from dnacodec import compiler, kernel_cache
 
             if self._is_helper:
-                return compiler.Helper(self._function, self._options)
-            dispatcher = numba.njit(**self._options)(self._function)
-            kernel_cache.attach(dispatcher, _IMPORTED_AT)
+                return compiler.Helper(self._function, self.numba_options)
+            dispatcher = numba.njit(**self.numba_options)(self._function)
+            kernel_cache.attach(dispatcher)
             return dispatcher
 
     @property

@@ -2,63 +2,58 @@
 
 numba's own cache checks only the file that defines a kernel, though a kernel has helpers and
 constants from other files compiled into it. So numba only picks the place here, and serialises.
-In that place each build of the package has a folder, with a file for each kernel and signature.
-There is no index that could disagree with the files, and each file starts with its SHA-256.
+A file's name is a hash of all that shapes its machine code, so no index could disagree with the
+files. Each file starts with its SHA-256.
 """
 
-import functools
 import hashlib
 import os
 import pickle
 import secrets
-import shutil
 import sys
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import caching, serialize
 
-_PACKAGE = Path(__file__).parent
-_PREFIX = "kernels-"  # of a build's folder
-_BUILDS_KEPT = 4  # two Pythons that share a checkout, each with and without bounds checking
+from dnacodec import compiler, fingerprint, intrinsics
+
+_FOLDER = "kernels"
+# Of one kernel: a few signatures, for two Pythons that each run with and without bounds checking.
+_FILES_KEPT = 16
 _NAME_DIGITS = 16  # of a hash in a name: 64 bits, since Windows limits a path to 260 characters
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 
 
-def attach(dispatcher: Any, imported_at: float) -> None:
-    """Cache a kernel, if that is possible and safe. `imported_at` is when the package was read."""
+def attach(dispatcher: Any) -> None:
+    """Give a kernel's dispatcher a cache, if a folder can be written and the kernel is hashable."""
     # numba raises RuntimeError if no folder to keep a cache in is writable.
-    with suppress(OSError, RuntimeError):
-        if sources := _hash_of_sources(imported_at):
-            allocates = dispatcher.targetoptions.get("_nrt", True)
-            dispatcher._cache = _Cache(dispatcher.py_func, sources, allocates)
-
-
-@functools.cache
-def _hash_of_sources(imported_at: float) -> str | None:
-    """None if the files may not be the code that is running, as after an upgrade in mid-run."""
-    paths = sorted(_PACKAGE.rglob("*.py"))
-    digest = hashlib.sha256()
-    for path in paths:
-        digest.update(os.fsencode(path.relative_to(_PACKAGE)))
-        digest.update(hashlib.sha256(path.read_bytes()).digest())
-        seen = path.stat()
-        if any(imported_at < changed <= time.time() for changed in (seen.st_mtime, seen.st_ctime)):
-            return None
-    return digest.hexdigest() if paths else None
+    with suppress(OSError, RuntimeError, fingerprint.UnknownValueError):
+        dispatcher._cache = _Cache(dispatcher.py_func, dict(dispatcher.targetoptions))
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """It only saves time, so no failure of it is an error: the kernel is compiled instead."""
+    """A cache only saves time, so no failure of it is an error: the kernel is compiled instead."""
 
-    def __init__(self, function: Callable[..., Any], sources: str, allocates: bool) -> None:
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
         super().__init__(function)
-        self._allocates = allocates
-        self._cache_file = _Store(Path(self.cache_path), function, sources)
+        self._allocates = options.get("_nrt", True)
+        self._code = (
+            fingerprint.of_function(function),
+            sorted(options.items()),
+            [fingerprint.of_module(module) for module in (compiler, intrinsics)],
+        )
+        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        self._cache_file = _Store(Path(self.cache_path, _FOLDER), name)
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        tools = sys.version, np.__version__, numba.__version__, numba.config.BOUNDSCHECK
+        fields = list(_field_names(signature))
+        return signature, fields, codegen.magic_tuple(), tools, self._code
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
@@ -72,13 +67,20 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 
-class _Store:
-    """One kernel's files. A key is numba's: the signature, the processor and the bytecode."""
+def _field_names(types: Any) -> Iterator[tuple[str, ...]]:
+    """To numba a named tuple is still the same type after two of its fields have changed places."""
+    for each in types:
+        if isinstance(each, numba.types.BaseTuple):
+            yield getattr(each, "fields", ())
+            yield from _field_names(each.types)
 
-    def __init__(self, place: Path, function: Callable[..., Any], sources: str) -> None:
-        self._place = place
-        self._function = function
-        self._sources = sources
+
+class _Store:
+    """The files of one kernel, one for each key."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self._folder = folder
+        self._name = name
 
     def load(self, key: object) -> Any:
         content = self._path(key).read_bytes()
@@ -90,28 +92,21 @@ class _Store:
 
     def save(self, key: object, compiled: Any) -> None:
         pickled = serialize.dumps((key, compiled))
-        path = self._path(key)
-        path.parent.mkdir(exist_ok=True)
-        self._remove_old_builds(current=path.parent)
-        aside = path.with_suffix(f".{secrets.token_hex(4)}")
+        self._folder.mkdir(exist_ok=True)
+        self._remove_old_files()
+        aside = self._folder / f".{secrets.token_hex(4)}"
         try:
             aside.write_bytes(hashlib.sha256(pickled).digest() + pickled)
-            os.replace(aside, path)
+            os.replace(aside, self._path(key))
         finally:
             aside.unlink(missing_ok=True)
 
     def _path(self, key: object) -> Path:
-        build = _name_for(self._sources, sys.version, numba.__version__, numba.config.BOUNDSCHECK)
-        variant = _name_for(self._function.__module__, self._function.__qualname__, key)
-        return self._place / f"{_PREFIX}{build}" / f"{self._function.__name__}-{variant}"
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()
+        return self._folder / f"{self._name}-{digest[:_NAME_DIGITS]}"
 
-    def _remove_old_builds(self, current: Path) -> None:
+    def _remove_old_files(self) -> None:
         with suppress(OSError):  # another process may be doing the same
-            others = [build for build in self._place.glob(f"{_PREFIX}*") if build != current]
-            others.sort(key=os.path.getmtime, reverse=True)
-            for build in others[_BUILDS_KEPT - 1 :]:
-                shutil.rmtree(build, ignore_errors=True)
-
-
-def _name_for(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:_NAME_DIGITS]
+            files = sorted(self._folder.glob(f"{self._name}-*"), key=os.path.getmtime, reverse=True)
+            for file in files[_FILES_KEPT - 1 :]:
+                file.unlink()
