@@ -5,7 +5,6 @@ first damage. So this drives the decompressors itself.
 """
 
 import re
-import sys
 from collections.abc import Callable, Generator, Iterator
 from importlib import import_module
 from types import ModuleType
@@ -34,8 +33,34 @@ class _Codec(NamedTuple):
     decompressor: Callable[[ModuleType], Any]
 
 
-_ZSTD_MODULE = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
-_ZSTD = _Codec("zstd", b"\x28\xb5\x2f\xfd", 4, _ZSTD_MODULE, lambda zstd: zstd.ZstdDecompressor())
+class _BoundedZstd:
+    """zstandard's decompressor with zlib's interface, which can bound the output of one call."""
+
+    # Bytes of input at a time. Four bytes of zstd can stand for 128 KiB, so these give 16 MiB.
+    _STEP = 512
+
+    def __init__(self, zstandard: ModuleType) -> None:
+        self._stream = zstandard.ZstdDecompressor().decompressobj()
+        self.unconsumed_tail = b""
+
+    @property
+    def eof(self) -> bool:
+        return bool(self._stream.eof)
+
+    @property
+    def unused_data(self) -> bytes:
+        return bytes(self._stream.unused_data) + self.unconsumed_tail
+
+    def decompress(self, piece: bytes, enough: int) -> bytes:
+        parts, size, used = [], 0, 0
+        while used < len(piece) and size < enough and not self._stream.eof:
+            parts.append(self._stream.decompress(piece[used : used + self._STEP]))
+            size, used = size + len(parts[-1]), used + self._STEP
+        self.unconsumed_tail = piece[used:]
+        return b"".join(parts)
+
+
+_ZSTD = _Codec("zstd", b"\x28\xb5\x2f\xfd", 4, "zstandard", _BoundedZstd)
 _CODECS = (
     # zlib-ng is twice as fast as zlib, and reports damage just as zlib does.
     _Codec("gzip", b"\x1f\x8b\x08", 8, "zlib_ng.zlib_ng", lambda zlib: zlib.decompressobj(31)),
@@ -151,7 +176,7 @@ def _next_piece(source: Stream, codec: _Codec, start: int) -> bytes:
 
 
 def _expand(decompressor: Any, piece: bytes) -> Iterator[bytes]:
-    """The output for one piece, at most a block at a time."""
+    """The output for one piece, about a block at a time."""
     while True:
         try:
             part = decompressor.decompress(piece, BLOCK)

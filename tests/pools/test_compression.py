@@ -12,8 +12,9 @@ import zstandard
 from helpers import FIXTURES, junk, make_file, read
 
 import dnacodec
-from dnacodec.pools import log
+from dnacodec.pools import compression, log
 from dnacodec.pools.sources import Sources
+from dnacodec.pools.stream import Stream
 
 
 def test_streams_of_any_kind_may_follow_each_other():
@@ -141,3 +142,10 @@ def test_damage_far_into_a_stream_costs_little_before_it():
     sources = Sources(make_file(stream))
     assert sum(pool.fragments for pool in sources.items()) >= 0.98 * 40 * len(READS)
     assert "cannot be decompressed in 1 place" in sources.warnings[0]
+
+
+def test_one_piece_of_zstd_expands_a_little_at_a_time():
+    source = Stream([zstandard.compress(bytes(1 << 27))])
+    blocks = compression.decompressed(source, log.Log("data", [], log.Budget("data")))
+    sizes = [len(block) for block in blocks]
+    assert sum(sizes) == 1 << 27 and max(sizes) <= 17 << 20
