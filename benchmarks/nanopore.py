@@ -18,15 +18,16 @@ from common import random_file, row
 
 import dnacodec
 from dnacodec.codes.alphabets import parse_bases
-from dnacodec.jit import kernel
-from dnacodec.pool import joined, pool_of_strands
-from dnacodec.reassembly.reads import contigs, kmers, respell
-from dnacodec.reassembly.reads.errors import Rates
-from dnacodec.reassembly.reads.forward import Model, model_of
-from dnacodec.reassembly.reads.gather import MEMBER
-from dnacodec.reassembly.reads.guide import RECENT, Guide, unguided
-from dnacodec.reassembly.reads.seats import Pile
-from dnacodec.reassembly.reads.spell import Settings, spell
+from dnacodec.inner import polishing
+from dnacodec.reads import contigs, kmers
+from dnacodec.reads.consensus import Settings, spell
+from dnacodec.reads.errors import Rates
+from dnacodec.reads.forward import Model, model_of
+from dnacodec.reads.gather import MEMBER
+from dnacodec.reads.guide import RECENT, Guide, unguided
+from dnacodec.reads.tracks import Pile
+from dnacodec.runtime.jit import kernel
+from dnacodec.sequences import joined, pool_of_strands
 
 SIZE, SEEDS = 15_000, 20
 DEPTHS = {0.25: (5, 4.5, 4, 3.5, 3), 0.1: (8, 7, 6, 5.5, 5)}  # by redundancy
@@ -105,7 +106,7 @@ def _spell(
 def speller(clusters: list[Cluster]) -> None:
     """It is told the length, as the published methods are, and the set's error rates."""
     rng, model = np.random.default_rng(0), model_of(Rates(0.022, 0.017, 0.02))
-    settings = respell.NOISY.speller._replace(lag=RECENT - 1)  # only the length settles a doubt
+    settings = polishing.NOISY.speller._replace(lag=RECENT - 1)  # only the length settles a doubt
     work = contigs.scratch(settings)
     for count in range(2, 11):
         exact = []

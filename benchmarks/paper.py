@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 import dnacodec
 from dnacodec import NestedVT, formulas
 from dnacodec.channel.model import Channel
-from dnacodec.lab.simulation import wilson
-from dnacodec.lab.trials import UNSOLVED, StrandTrial
 from dnacodec.plots.figure import figure
 from dnacodec.reports import Rate, SimulationReport
+from dnacodec.simulation.sweeps import wilson
+from dnacodec.simulation.trials import UNSOLVED, StrandTrial
 
 HARSHEST_PLAN = 0.02, 1.283  # breaks/nt and bits/nt, from `survival.py beyond`
 

@@ -12,7 +12,7 @@ from common import MIB, PRIMERS, random_file, restore, row
 from common import dnacodec as command
 
 import dnacodec
-from dnacodec.profiles import PROFILES
+from dnacodec.design.profiles import PROFILES
 
 MIXES, FRESH = 30, 20
 SITES = "GAATTC,GGATCC,GGTCTC"  # EcoRI, BamHI and BsaI

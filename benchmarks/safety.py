@@ -18,7 +18,7 @@ import numpy as np
 from common import row
 
 import dnacodec
-from dnacodec.profiles import PROFILES
+from dnacodec.design.profiles import PROFILES
 
 HANG = 600  # seconds
 LARGE = 250  # one run in so many has an archive of two or three blocks

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from common import MIB, dnacodec, random_file, release, restore, row, run
 
-from dnacodec.plans import options_of
-from dnacodec.profiles import PROFILES
+from dnacodec.design.plans import options_of
+from dnacodec.design.profiles import PROFILES
 
 
 def mixed(folder: Path) -> None:

@@ -10,7 +10,7 @@ from common import MIB, PRIMERS, row
 
 import dnacodec
 from dnacodec.channel.model import Channel
-from dnacodec.profiles import PROFILES
+from dnacodec.design.profiles import PROFILES
 from dnacodec.reports import SimulationReport
 
 STRAND_LOSS = Channel(loss=0.06, mix=True)

@@ -7,12 +7,12 @@ from dnacodec.commands.info import info
 from dnacodec.commands.pack import pack
 from dnacodec.commands.unpack import unpack
 from dnacodec.commands.verify import verify
+from dnacodec.design.profiles import profiles
 from dnacodec.errors import DamageError, DnacodecError, FileError, FormatError, UsageError
-from dnacodec.lab.demo import demo
-from dnacodec.lab.nested_vt import NestedVT
-from dnacodec.lab.plan import plan
-from dnacodec.lab.simulation import simulate
-from dnacodec.profiles import profiles
+from dnacodec.planner.plan import plan
+from dnacodec.simulation.demo import demo
+from dnacodec.simulation.nested_vt import NestedVT
+from dnacodec.simulation.sweeps import simulate
 
 __version__ = "1.1.0"
 __all__ = [

@@ -69,7 +69,7 @@ def windows_names(monkeypatch):
 @pytest.fixture
 def small_budget(monkeypatch):
     """The planner makes a few trials at each step, and not hundreds."""
-    from dnacodec.lab.planning import search
+    from dnacodec.planner import search
 
     budget = search.Budget(probe=0.15, measuring=0.6, confirming=0.5, headroom=0.2, one_trial=0.8)
     monkeypatch.setattr(search, "BUDGET", budget)
@@ -78,7 +78,7 @@ def small_budget(monkeypatch):
 @pytest.fixture
 def tiny_budget(small_budget, monkeypatch):
     """It also tries few codes, on small samples. Its plans survive, but are not the densest."""
-    from dnacodec.lab.planning import search
+    from dnacodec.planner import search
 
     budget = search.BUDGET._replace(measuring=0.2, probes=2, least_symbols=10_000)
     monkeypatch.setattr(search, "BUDGET", budget)

@@ -15,14 +15,14 @@ from hypothesis import strategies as st
 
 import dnacodec
 from dnacodec.channel.model import Channel
+from dnacodec.decoder.sections import headers_in
+from dnacodec.design.plans import Plan, row_of_leaves
 from dnacodec.files import records
 from dnacodec.format import tiles
 from dnacodec.format.layout import Parity
-from dnacodec.plans import Plan, row_of_leaves
-from dnacodec.pools import container
-from dnacodec.pools.sources import Sources
-from dnacodec.restore.sections import headers_in
-from dnacodec.workers import SERIAL, no_progress
+from dnacodec.runtime.workers import SERIAL, no_progress
+from dnacodec.seqio import container
+from dnacodec.seqio.sources import Sources
 
 HELLO = (FIXTURES / "v1/hello.dnac").read_bytes()
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import dnacodec
-from dnacodec.pools.sources import Sources
+from dnacodec.seqio.sources import Sources
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "fixtures"

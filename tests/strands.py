@@ -7,11 +7,11 @@ import numpy as np
 
 from dnacodec.channel.damage import misread
 from dnacodec.channel.model import Channel
+from dnacodec.design.profiles import PROFILES
 from dnacodec.format import blocks, keys, primers
-from dnacodec.pool import UNLABELLED, joined, pool_of_strands
-from dnacodec.profiles import PROFILES
-from dnacodec.reassembly import canvas as canvases
-from dnacodec.reassembly.cells import WEIGHT_BITS
+from dnacodec.outer import canvas as canvases
+from dnacodec.outer.cells import WEIGHT_BITS
+from dnacodec.sequences import UNLABELLED, joined, pool_of_strands
 
 
 class Shares(NamedTuple):

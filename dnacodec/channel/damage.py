@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from dnacodec.jit import Array, kernel
-from dnacodec.pool import UNKNOWN, Pool, distinct
+from dnacodec.runtime.jit import Array, kernel
+from dnacodec.sequences import UNKNOWN, Pool, distinct
 
 
 def events(size: int, chance: float, rng: Generator) -> Array:

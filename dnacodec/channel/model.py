@@ -11,7 +11,7 @@ from numpy.random import Generator
 from dnacodec.channel.damage import broken, events, misread
 from dnacodec.channel.scenarios import SCENARIOS, sequenced
 from dnacodec.errors import UsageError, require_range
-from dnacodec.pool import UNLABELLED, Pool, offsets_of, spans
+from dnacodec.sequences import UNLABELLED, Pool, offsets_of, spans
 
 MAX_COPIES = 1000
 _RATES = ("alpha", "break_rate", "loss", "substitution", "insertion", "deletion")

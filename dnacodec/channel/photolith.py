@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from dnacodec.channel.damage import events
-from dnacodec.jit import Array
-from dnacodec.pool import UNKNOWN, Pool
+from dnacodec.runtime.jit import Array
+from dnacodec.sequences import UNKNOWN, Pool
 
 _SPREAD = 0.44  # σ of the lognormal abundance
 _SPOTS, _MOLECULES = 100, 200  # drawn for each strand, one from the other

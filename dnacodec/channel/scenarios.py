@@ -12,8 +12,8 @@ from dnacodec.channel import photolith
 from dnacodec.channel.damage import broken, events, misread
 from dnacodec.codes.alphabets import parse_bases
 from dnacodec.errors import UsageError
-from dnacodec.jit import Array
-from dnacodec.pool import Pool, offsets_of
+from dnacodec.runtime.jit import Array
+from dnacodec.sequences import Pool, offsets_of
 
 _ADAPTER = parse_bases("AGATCGGAAGAGC")
 _TAIL_BASES = parse_bases("CT")

@@ -1,7 +1,7 @@
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
-from dnacodec.output import STDIO
+from dnacodec.runtime.output import STDIO
 
 
 def run(

@@ -5,7 +5,7 @@ from typer import Option
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
-from dnacodec.output import STDIO
+from dnacodec.runtime.output import STDIO
 
 
 def run(

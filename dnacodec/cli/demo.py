@@ -6,7 +6,7 @@ from typer import Argument, Option
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
-from dnacodec.profiles import DEFAULT
+from dnacodec.design.profiles import DEFAULT
 from dnacodec.reports import DemoReport
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from dnacodec.channel.scenarios import SCENARIOS
-from dnacodec.profiles import PROFILES
+from dnacodec.design.profiles import PROFILES
 
 Sources = Annotated[
     list[str],

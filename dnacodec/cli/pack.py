@@ -6,8 +6,8 @@ from typer import Argument, Option
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
-from dnacodec.output import STDIO
-from dnacodec.profiles import DEFAULT
+from dnacodec.design.profiles import DEFAULT
+from dnacodec.runtime.output import STDIO
 
 
 def run(

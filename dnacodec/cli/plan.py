@@ -8,8 +8,8 @@ import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.summaries import count, row
 from dnacodec.cli.terminal import Terminal
-from dnacodec.output import STDIO
 from dnacodec.reports import PlanReport
+from dnacodec.runtime.output import STDIO
 
 
 def run(

@@ -1,7 +1,7 @@
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
-from dnacodec.profiles import DEFAULT
+from dnacodec.design.profiles import DEFAULT
 
 
 def run(as_json: options.Json = False) -> None:

@@ -9,11 +9,11 @@ from typer import Context, Option
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
-from dnacodec.lab.nested_vt import DECODERS
-from dnacodec.lab.simulation import DEFAULT_SIZE, swept
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.plots.sweep import draw_sweep
 from dnacodec.reports import Rate, SimulationReport
+from dnacodec.simulation.nested_vt import DECODERS
+from dnacodec.simulation.sweeps import DEFAULT_SIZE, swept
 
 _Values = list[str] | None
 

@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from dnacodec.codes.alphabets import BINARY
+from dnacodec.diagnosis import explanation
 from dnacodec.reports import ArchiveReport, ChannelReport, PackReport, PoolReport, UnpackReport
-from dnacodec.restore import diagnosis
 
 _WIDTH = 80  # of a terminal, at its narrowest
 
@@ -130,9 +130,9 @@ def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator
     yield from archive(report.archive)
     yield _fragments(report)
     rows = {
-        "blocks": diagnosis.lost_blocks(report),
-        "short by": diagnosis.shortfall(report),
-        "files lost": diagnosis.lost_files(report) or "those whose names were in a lost block",
+        "blocks": explanation.lost_blocks(report),
+        "short by": explanation.shortfall(report),
+        "files lost": explanation.lost_files(report) or "those whose names were in a lost block",
         "cause": report.cause,
         "advice": report.advice,
         "meanwhile": hint,

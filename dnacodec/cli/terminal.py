@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from dnacodec.cli import summaries
 from dnacodec.errors import DamageError, file_errors, printable
-from dnacodec.workers import Progress, no_progress
+from dnacodec.runtime.workers import Progress, no_progress
 
 _PATIENCE = 0.3  # seconds before a progress bar appears
 

@@ -5,8 +5,8 @@ from typer import Option
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
-from dnacodec.output import STDIO
-from dnacodec.restore.archives import ALL
+from dnacodec.decoder.archives import ALL
+from dnacodec.runtime.output import STDIO
 
 
 def run(

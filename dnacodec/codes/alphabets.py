@@ -12,8 +12,8 @@ from dnacodec.codes.words import (
     write_words,
 )
 from dnacodec.errors import UsageError
-from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN
+from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.sequences import UNKNOWN
 
 ALPHABETS = BINARY, DNA, CONSTRAINED = "binary", "dna", "dna-constrained"
 BASES = "ACGT"

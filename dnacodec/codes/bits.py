@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.jit import Array, helper, int64
+from dnacodec.runtime.jit import Array, helper, int64
 
 CHUNK = 56  # the most bits that are read or written at once: seven whole bytes
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.jit import Array, helper, kernel
+from dnacodec.runtime.jit import Array, helper, kernel
 
 POLYNOMIAL = 0x1100B
 ORDER = 65535  # of α

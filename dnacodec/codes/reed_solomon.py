@@ -20,7 +20,7 @@ from dnacodec.codes.galois import (
     take_logs,
     times_binomial,
 )
-from dnacodec.jit import Array, allocating_kernel, helper, kernel
+from dnacodec.runtime.jit import Array, allocating_kernel, helper, kernel
 
 FAILED = -1
 _LANES = 32  # symbols in a cache line, to which the shift register is padded

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.errors import UsageError, require_range
-from dnacodec.jit import Array
+from dnacodec.runtime.jit import Array
 
 PARITIES = ("staircase", "compact")
 MAX_LENGTH = 65535

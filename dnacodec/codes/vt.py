@@ -9,7 +9,7 @@ import numpy as np
 from dnacodec.codes import bits
 from dnacodec.codes.bits import CHUNK
 from dnacodec.codes.shape import Shape, Tree
-from dnacodec.jit import Array, helper, kernel
+from dnacodec.runtime.jit import Array, helper, kernel
 
 # [place, byte]: what a byte of a chunk adds to Σ i·xᵢ, times 256, and to Σ xᵢ.
 _BITS_OF_BYTES = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.int32)

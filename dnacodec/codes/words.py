@@ -9,8 +9,8 @@ from itertools import product
 
 import numpy as np
 
-from dnacodec.jit import Array, helper
-from dnacodec.pool import UNKNOWN
+from dnacodec.runtime.jit import Array, helper
+from dnacodec.sequences import UNKNOWN
 
 WORD_LENGTH = 20
 WORD_BITS = 38

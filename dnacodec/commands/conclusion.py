@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from dnacodec.commands.extraction import Extraction, Wish, conclude, extract
+from dnacodec.decoder.loop import Restored
 from dnacodec.errors import DamageError
 from dnacodec.files.selection import selection
 from dnacodec.files.targets import Target
-from dnacodec.output import PathLike
 from dnacodec.plots.figure import failure_as_warning
 from dnacodec.plots.restore import draw_restore
-from dnacodec.pools.sources import Sources
 from dnacodec.reports import UnpackReport
-from dnacodec.restore.extraction import Extraction, Wish, conclude, extract
-from dnacodec.restore.stages import Restored
+from dnacodec.runtime.output import PathLike
+from dnacodec.seqio.sources import Sources
 
 
 def conclude_and_draw(

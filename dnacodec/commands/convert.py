@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from dnacodec.output import PathLike
-from dnacodec.pools.rewrite import rewrite
-from dnacodec.pools.sources import Sources
 from dnacodec.reports import PoolReport
-from dnacodec.workers import Progress, no_progress
+from dnacodec.runtime.output import PathLike
+from dnacodec.runtime.workers import Progress, no_progress
+from dnacodec.seqio.rewrite import rewrite
+from dnacodec.seqio.sources import Sources
 
 
 def convert(

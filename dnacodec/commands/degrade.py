@@ -11,14 +11,14 @@ import numpy as np
 
 from dnacodec.channel.model import Channel
 from dnacodec.errors import require_range
-from dnacodec.output import PathLike
-from dnacodec.pool import Pool, PoolBuilder, groups, joined
-from dnacodec.pools.manifest import Manifest
-from dnacodec.pools.rewrite import rewrite
-from dnacodec.pools.sources import Item, Sources
 from dnacodec.reports import PoolReport
-from dnacodec.spool import Spool
-from dnacodec.workers import Progress, no_progress, open_workers
+from dnacodec.runtime.output import PathLike
+from dnacodec.runtime.spool import Spool
+from dnacodec.runtime.workers import Progress, no_progress, open_workers
+from dnacodec.seqio.manifest import Manifest
+from dnacodec.seqio.rewrite import rewrite
+from dnacodec.seqio.sources import Item, Sources
+from dnacodec.sequences import Pool, PoolBuilder, groups, joined
 
 _BATCH = 1 << 22  # symbols that come out of the channel at a time, about
 _IN_MEMORY = 1 << 28  # symbols

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from dnacodec.output import PathLike
-from dnacodec.pools.sources import Sources
-from dnacodec.profiles import describe
+from dnacodec.decoder.sections import headers_in
+from dnacodec.design.profiles import describe
 from dnacodec.reports import InfoReport
-from dnacodec.restore.sections import headers_in
-from dnacodec.workers import Progress, no_progress, open_workers
+from dnacodec.runtime.output import PathLike
+from dnacodec.runtime.workers import Progress, no_progress, open_workers
+from dnacodec.seqio.sources import Sources
 
 
 def info(sources: PathLike | Iterable[PathLike], *, progress: Progress = no_progress) -> InfoReport:

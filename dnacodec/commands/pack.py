@@ -8,10 +8,15 @@ from itertools import chain
 
 import numpy as np
 
-from dnacodec import plans
-from dnacodec.choosing import Options
-from dnacodec.cluster import open_anywhere
 from dnacodec.codes.alphabets import CONSTRAINED
+from dnacodec.commands.read_back import require_restorable
+from dnacodec.constraints import wording
+from dnacodec.constraints.wording import Range, Sites
+from dnacodec.constraints.writing import Writing
+from dnacodec.design import plans
+from dnacodec.design.choosing import Options
+from dnacodec.design.plans import Plan
+from dnacodec.design.profiles import DEFAULT, describe
 from dnacodec.errors import UsageError
 from dnacodec.files import frames, records
 from dnacodec.files.frames import Payload
@@ -21,18 +26,13 @@ from dnacodec.format import primers as flanks
 from dnacodec.format.files import FILE
 from dnacodec.format.header import Header
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.output import PathLike, as_list
-from dnacodec.plans import Plan
-from dnacodec.pool import Pool, joined, pool_of_strands
-from dnacodec.pools import writers
-from dnacodec.profiles import DEFAULT, describe
-from dnacodec.reassembly.mixed.locate import has_address_bits
+from dnacodec.inner.mixed.mapping import has_address_bits
 from dnacodec.reports import PackReport
-from dnacodec.restore.read_back import require_restorable
-from dnacodec.rules import wording
-from dnacodec.rules.wording import Range, Sites
-from dnacodec.rules.writing import Writing
-from dnacodec.workers import Progress, Tally, no_progress
+from dnacodec.runtime.dask_workers import open_anywhere
+from dnacodec.runtime.output import PathLike, as_list
+from dnacodec.runtime.workers import Progress, Tally, no_progress
+from dnacodec.seqio import writers
+from dnacodec.sequences import Pool, joined, pool_of_strands
 
 PIPE_SIZE = 64 << 20  # bytes, after compression, that a stream of several blocks is taken to have
 _ENTRY_SIZE = 100  # bytes that an entry takes beside its content and its path, at most

@@ -5,18 +5,18 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from dnacodec.commands.conclusion import conclude_and_draw, warned
+from dnacodec.commands.extraction import Wish, look_up
+from dnacodec.decoder.archives import ALL
+from dnacodec.decoder.loop import Restored
+from dnacodec.decoder.run import EVERY_BLOCK, Run, open_run
 from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target, open_target
-from dnacodec.output import STDIO, PathLike, as_list
+from dnacodec.outer.repair import Effort
 from dnacodec.plots.figure import require_can_draw
-from dnacodec.pools.sources import Sources
 from dnacodec.reports import UnpackReport
-from dnacodec.restore.archives import ALL
-from dnacodec.restore.extraction import Wish, look_up
-from dnacodec.restore.repair import Effort
-from dnacodec.restore.run import EVERY_BLOCK, Run, open_run
-from dnacodec.restore.stages import Restored
-from dnacodec.workers import Progress, no_progress
+from dnacodec.runtime.output import STDIO, PathLike, as_list
+from dnacodec.runtime.workers import Progress, no_progress
+from dnacodec.seqio.sources import Sources
 
 
 class _Options(NamedTuple):

@@ -4,18 +4,18 @@ from collections.abc import Iterable
 from typing import Any
 
 from dnacodec.commands.conclusion import conclude_and_draw
+from dnacodec.commands.extraction import Wish
+from dnacodec.decoder.archives import ALL
+from dnacodec.decoder.loop import Restored
+from dnacodec.decoder.run import open_run
 from dnacodec.errors import UsageError
 from dnacodec.files.targets import Target
-from dnacodec.output import PathLike
+from dnacodec.outer.repair import Effort
 from dnacodec.plots.figure import require_can_draw
-from dnacodec.pools.sources import Sources
 from dnacodec.reports import UnpackReport
-from dnacodec.restore.archives import ALL
-from dnacodec.restore.extraction import Wish
-from dnacodec.restore.repair import Effort
-from dnacodec.restore.run import open_run
-from dnacodec.restore.stages import Restored
-from dnacodec.workers import Progress, no_progress
+from dnacodec.runtime.output import PathLike
+from dnacodec.runtime.workers import Progress, no_progress
+from dnacodec.seqio.sources import Sources
 
 
 def verify(

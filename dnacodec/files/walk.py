@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 from dnacodec.errors import FileError, FormatError, UsageError, file_errors, printable
 from dnacodec.files.entries import Entry, Names
 from dnacodec.format.files import FILE, FOLDER, MAX_MTIME, MIN_MTIME, PERMISSIONS, SYMLINK
-from dnacodec.output import STDIO, PathLike, standard_stream, stat_of
+from dnacodec.runtime.output import STDIO, PathLike, standard_stream, stat_of
 
 _CHUNK = 1 << 18  # bytes in a read, and so in a DATA record: another size gives other strands
 _STREAM_MODE = 0o644  # a pipe has no mode worth keeping

@@ -14,7 +14,7 @@ from dnacodec.codes import alphabets, bits, reed_solomon, vt
 from dnacodec.format import keys
 from dnacodec.format.layout import Block
 from dnacodec.format.scheme import Scheme
-from dnacodec.jit import Array
+from dnacodec.runtime.jit import Array
 
 CHECKSUM_SIZE = 16
 

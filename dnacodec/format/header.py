@@ -8,7 +8,7 @@ from dnacodec.errors import FormatError
 from dnacodec.format import message, tiles
 from dnacodec.format.layout import Block
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.jit import Array
+from dnacodec.runtime.jit import Array
 
 MIN_SIZE = 32
 MAX_BLOCKS = 1 << 16

@@ -6,7 +6,7 @@ Both come from SplitMix64 (Steele, Lea and Flood, 2014), whose i-th output needs
 import numpy as np
 
 from dnacodec.codes.shape import Shape
-from dnacodec.jit import Array, helper, kernel
+from dnacodec.runtime.jit import Array, helper, kernel
 
 
 def addresses(shape: Shape, salt: int, first: int, count: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from dnacodec.codes.alphabets import parse_bases, spell_letters
 from dnacodec.errors import UsageError
-from dnacodec.jit import Array
+from dnacodec.runtime.jit import Array
 
 
 class Primers(NamedTuple):

@@ -27,7 +27,7 @@ from dnacodec.format.layout import (
     ceil_div,
     lay_out,
 )
-from dnacodec.jit import Array
+from dnacodec.runtime.jit import Array
 
 VERSIONS = (1, 2)
 BLOCK_SIZE = 1 << 20  # bytes; the last block may have up to half as much again

@@ -15,8 +15,8 @@ import numpy as np
 
 from dnacodec.codes import alphabets, bits, reed_solomon
 from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, word_table
-from dnacodec.jit import Array, helper, kernel
-from dnacodec.pool import UNKNOWN, Pool, distinct, orient
+from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.sequences import UNKNOWN, Pool, distinct, orient
 
 MESSAGE_SIZE = 26
 NEEDED = MESSAGE_SIZE // 2

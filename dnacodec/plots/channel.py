@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dnacodec.diagnosis.measuring import Measured
 from dnacodec.plots.figure import BLUE, GREEN, ORANGE
-from dnacodec.reassembly.reads.errors import DELETION, INSERTION, SUBSTITUTION
-from dnacodec.restore.measuring import Measured
+from dnacodec.reads.errors import DELETION, INSERTION, SUBSTITUTION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

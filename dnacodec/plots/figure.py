@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from dnacodec.errors import UsageError, missing_extra, printable
-from dnacodec.output import PathLike, open_output, require_free, require_writable
+from dnacodec.runtime.output import PathLike, open_output, require_free, require_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

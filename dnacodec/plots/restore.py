@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dnacodec.jit import Array
-from dnacodec.output import PathLike
+from dnacodec.commands.extraction import Extraction
+from dnacodec.diagnosis.advice import READS_FROM
+from dnacodec.outer.repair import Outcome
 from dnacodec.plots.channel import draw_depths, draw_errors
 from dnacodec.plots.figure import BLUE, GREEN, ORANGE, figure
 from dnacodec.reports import UnpackReport
-from dnacodec.restore.advice import READS_FROM
-from dnacodec.restore.extraction import Extraction
-from dnacodec.restore.repair import Outcome
+from dnacodec.runtime.jit import Array
+from dnacodec.runtime.output import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dnacodec.output import PathLike
 from dnacodec.plots.figure import BLUE, figure
 from dnacodec.reports import SimulationReport
+from dnacodec.runtime.output import PathLike
 
 
 def draw_sweep(

@@ -8,7 +8,7 @@ from helpers import label, make_file, read_fasta, reverse_complement
 
 import dnacodec
 from dnacodec.channel.model import Channel
-from dnacodec.pool import pool_of_strands
+from dnacodec.sequences import pool_of_strands
 
 
 @pytest.fixture

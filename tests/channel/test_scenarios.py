@@ -6,7 +6,7 @@ from helpers import make_file
 
 import dnacodec
 from dnacodec.channel.model import Channel
-from dnacodec.pool import pool_of_strands
+from dnacodec.sequences import pool_of_strands
 
 
 def near(count, trials, chance):

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from dnacodec.codes import bits
 from dnacodec.codes.vt import vt_sum
-from dnacodec.jit import kernel
+from dnacodec.runtime.jit import kernel
 
 
 @kernel

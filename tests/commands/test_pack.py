@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dnacodec
+from dnacodec.design.profiles import PROFILES
 from dnacodec.format import keys, tiles
-from dnacodec.profiles import PROFILES
 
 
 @given(

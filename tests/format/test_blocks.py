@@ -9,7 +9,7 @@ from dnacodec.codes.shape import Shape
 from dnacodec.format import blocks
 from dnacodec.format.layout import Parity
 from dnacodec.format.scheme import Scheme
-from dnacodec.pool import UNKNOWN
+from dnacodec.sequences import UNKNOWN
 
 
 @given(

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dnacodec.decoder.tile_search import HeaderSearch
+from dnacodec.design.profiles import PROFILES
 from dnacodec.format import header, tiles
 from dnacodec.format.header import Header
-from dnacodec.pool import pool_of_strands
-from dnacodec.profiles import PROFILES
-from dnacodec.restore.headers import HeaderSearch
+from dnacodec.sequences import pool_of_strands
 
 
 @pytest.mark.parametrize("profile", ["paper", "tube"])

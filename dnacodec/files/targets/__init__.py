@@ -8,7 +8,7 @@ from dnacodec.errors import UsageError, file_errors
 from dnacodec.files.targets.base import Target
 from dnacodec.files.targets.folder import Folder
 from dnacodec.files.targets.stdout import StandardOutput
-from dnacodec.output import STDIO, PathLike
+from dnacodec.runtime.output import STDIO, PathLike
 
 __all__ = ["Target", "open_target"]
 

@@ -7,14 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
 
-from dnacodec import disk
 from dnacodec.errors import UsageError, file_errors, printable
 from dnacodec.files.entries import Entry, parent_of
 from dnacodec.files.targets import refusals
 from dnacodec.files.targets.base import Target, require_space
 from dnacodec.files.targets.placing import Placement, is_real_folder, remove_tree
 from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
-from dnacodec.output import aside_name
+from dnacodec.runtime import disk
+from dnacodec.runtime.output import aside_name
 
 # A disk serves the syncs that wait together in one go, so small files are synced in batches.
 _BATCH = 64  # files held open, well under a Mac's default limit of 256

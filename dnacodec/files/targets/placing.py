@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from dnacodec import disk
 from dnacodec.errors import UsageError, file_errors, printable
-from dnacodec.output import aside_name
+from dnacodec.runtime import disk
+from dnacodec.runtime.output import aside_name
 
 _WINDOWS = os.name == "nt"
 _JUNCTION = 0xA0000003  # the reparse tag of Windows's other kind of link to a folder

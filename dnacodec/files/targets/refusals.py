@@ -4,8 +4,8 @@ import errno
 import os
 from collections import defaultdict
 
-from dnacodec import disk
 from dnacodec.errors import printable
+from dnacodec.runtime import disk
 
 _WINDOWS = os.name == "nt"
 _FORBIDDEN = '<>:"\\|?*' + "".join(map(chr, range(32)))

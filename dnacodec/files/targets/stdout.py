@@ -9,7 +9,7 @@ from dnacodec.errors import UsageError
 from dnacodec.files.entries import Entry
 from dnacodec.files.targets.base import Target, require_space
 from dnacodec.format.files import FILE
-from dnacodec.output import STDIO, open_output
+from dnacodec.runtime.output import STDIO, open_output
 
 _CHUNK = 1 << 20  # bytes in one write: enough that the calls cost nothing
 

@@ -1,0 +1,162 @@
+"""Making data strands obey the rules, by changing 16-bit symbols after Reed-Solomon.
+
+The strand is then encoded again, so its address still checks, and a decoder sees only a wrong
+symbol. A site is broken by changing one bit, which a placer takes for a misread base. The GC share
+is moved by changing whole symbols, and only in the last level, which no placer relies on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.codes import alphabets, bits, vt
+from dnacodec.codes.alphabets import CONSTRAINED, TOGETHER, spell_bases
+from dnacodec.codes.shape import Tree
+from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
+from dnacodec.constraints.screen import Faults, Screen, faults_of
+from dnacodec.format.keys import hash32
+from dnacodec.format.layout import SYMBOL_BITS, Block
+from dnacodec.format.scheme import Scheme
+from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.sequences import copy
+
+
+class Settings(NamedTuple):
+    tries: int = 1000  # for one fault; where a rule can be met at all, under ten are usual
+    near: int = 32  # tries of one bit under the site, before a second bit moves the leaf's parity
+    choices: int = 12  # edits of the GC share from which the best is taken, since each costs alike
+
+
+SETTINGS = Settings()
+
+
+class _Code(NamedTuple):
+    tree: Tree
+    words: Array
+    positions: Array  # [data bit]: its place in the codeword
+    under: Array  # [column, 0 or 1]: the range of the data bits that spell it
+    leaf_bits: int
+    last_level: tuple[int, int]  # its first symbol, and its step
+
+
+class _Row(NamedTuple):
+    number: int  # in the block
+    data: Array  # a stream
+    residues: Array
+    strand: Array  # with its primers
+
+
+class _Scratch(NamedTuple):
+    data: Array  # streams of one strand's data
+    trial: Array
+    best: Array
+    word: Array  # its codeword
+    values: Array
+
+
+def obey(scheme: Scheme, block: Block, screen: Screen, data: Array, strands: Array) -> Array | None:
+    """Edit a block's data bits and its strands, with their primers, in place.
+
+    Return which of its 16-bit symbols changed; or None if some strand could not be mended.
+    """
+    shape, last = scheme.shape, block.levels[-1]
+    positions = vt.data_positions(shape)
+    columns = np.arange(scheme.width) - scheme.lead
+    if scheme.alphabet == CONSTRAINED:
+        spans = (columns[:, None] // WORD_LENGTH + [0, 1]) * WORD_BITS
+    else:
+        spans = (columns[:, None] + [0, 1]) * 2
+    table, under = alphabets.table_of(scheme.alphabet), np.searchsorted(positions, spans)
+    code = _Code(shape.tree, table, positions, under, shape.d_sec, (last.start, last.step))
+    streams = map(bits.blank, (shape.k, shape.k, shape.k, scheme.bits))
+    scratch = _Scratch(*streams, np.empty(TOGETHER, np.int64))  # type: ignore[call-arg]
+    original, residues = data.copy(), scheme.residues(block.first, len(strands))
+    if not _obey(code, screen, SETTINGS, data, residues, strands, scratch):
+        return None
+    symbols = len(strands) * shape.k // SYMBOL_BITS
+    changed: Array = bits.to_bytes(data ^ original, 2 * symbols).view(np.uint16) != 0
+    return changed
+
+
+@kernel
+def _obey(
+    code: _Code,
+    screen: Screen,
+    settings: Settings,
+    data: Array,
+    residues: Array,
+    strands: Array,
+    scratch: _Scratch,
+) -> bool:
+    k = len(code.positions)
+    for number in range(len(strands)):
+        row = _Row(number, scratch.data, residues[number], strands[number])
+        bits.move(data, number * k, k, row.data, 0)
+        faults = faults_of(screen, row.strand)
+        while _badness(faults):  # it falls each time
+            if not _improve(code, screen, settings, row, faults, scratch):
+                return False
+            faults = _encode(code, screen, row, row.data, scratch)
+        bits.move(row.data, 0, k, data, number * k)
+    return True
+
+
+@helper
+def _improve(
+    code: _Code, screen: Screen, settings: Settings, row: _Row, faults: Faults, scratch: _Scratch
+) -> bool:
+    """Make one edit in row.data that leaves fewer faults, if one can be found."""
+    least = _badness(faults)
+    for attempt in range(settings.tries):
+        copy(row.data, scratch.trial)
+        seed = row.number << 32 | _badness(faults) << 12 | attempt
+        if faults.sites:
+            low, high = code.under[faults.low, 0], code.under[faults.high - 1, 1]
+            if low < high:
+                _flip(scratch.trial, low, high, hash32(seed, 0))
+            if low == high or attempt >= settings.near:
+                _flip(scratch.trial, max(low - code.leaf_bits, 0), max(high, 1), hash32(seed, 1))
+        else:
+            _shift_gc(code, row.number, faults.excess_gc < 0, seed, scratch.trial)
+        badness = _badness(_encode(code, screen, row, scratch.trial, scratch))
+        if badness < least:
+            least = badness
+            copy(scratch.trial, scratch.best)
+        if least < _badness(faults) and (faults.sites or not least or attempt >= settings.choices):
+            copy(scratch.best, row.data)
+            return True
+    return False
+
+
+@helper
+def _flip(data: Array, low: int, high: int, chance: int) -> None:
+    at = low + chance % (high - low)
+    bits.write(data, at, 1, bits.read(data, at, 1) ^ 1)
+
+
+@helper
+def _shift_gc(code: _Code, number: int, upward: bool, seed: int, data: Array) -> None:
+    """Make some of one symbol's bases G or C, whose two bits differ; or else A or T."""
+    (first, step), k = code.last_level, len(code.positions)
+    symbol = (number * k + hash32(seed, 0) % k) // SYMBOL_BITS
+    start = SYMBOL_BITS * (symbol - (symbol - first) % step) - number * k
+    quarters = 1 + hash32(seed, 1) % 4  # so that a narrow range is not overshot
+    for at in range(max(start, 0), min(start + SYMBOL_BITS, k) - 1):
+        chance = hash32(seed, 2 + at)
+        if code.positions[at] % 2 == 0 and chance % 4 < quarters:
+            high = chance >> 2 & 1
+            bits.write(data, at, 2, high << 1 | high ^ upward)
+
+
+@helper
+def _encode(code: _Code, screen: Screen, row: _Row, data: Array, scratch: _Scratch) -> Faults:
+    vt.encode_one(code.tree, data, 0, row.residues, scratch.word, 0)
+    payload = row.strand[screen.lead : len(row.strand) - screen.trail]
+    spell_bases(code.words, scratch.word, scratch.values, payload)
+    return faults_of(screen, row.strand)
+
+
+@helper
+def _badness(faults: Faults) -> int:
+    """A site counts for more than the two or three bases of GC that breaking it may move."""
+    return 4 * faults.sites + abs(faults.excess_gc)

@@ -1,0 +1,63 @@
+"""Making header strands obey the rules. Any tiles will do, anywhere, so others are chosen."""
+
+from itertools import cycle, islice
+
+import numpy as np
+
+from dnacodec.codes.alphabets import spell_letters
+from dnacodec.constraints.screen import Screen, are_faulty
+from dnacodec.errors import UsageError
+from dnacodec.format import tiles
+from dnacodec.format.header import Header
+from dnacodec.format.primers import Primers
+from dnacodec.runtime.jit import Array
+from dnacodec.sequences import pool_of_strands
+
+_MARKER_LENGTH = tiles.MARKER_BITS // 2
+_LEAST_TILES = 2 * tiles.NEEDED  # that are usable
+_TRIES = 400  # for one strand
+
+
+def obedient(header: Header, primers: Primers, screen: Screen) -> Array:
+    """One set, with its primers."""
+    strands = primers.attach(header.to_strands())
+    if not are_faulty(screen, strands).any():
+        return strands
+    spelled = tiles.spell(header.to_bytes(), binary=False)
+    markers, sites = (
+        spelled[:, :_MARKER_LENGTH].copy(),
+        screen._replace(lead=0, trail=0, least_gc=0),
+    )
+    sites = sites._replace(most_gc=len(spelled[0]) + _MARKER_LENGTH)
+    if are_faulty(sites, markers[:1])[0]:
+        marker = spell_letters(markers[0])
+        raise UsageError(f"the rules cannot be met, since every header strand must hold {marker}")
+    usable = spelled[~are_faulty(sites, np.hstack([spelled, markers]))]
+    if len(usable) < _LEAST_TILES:
+        raise _too_strict()
+
+    rng, length = np.random.default_rng(0), header.scheme.header_length
+    supply, each = cycle(usable), length // len(usable[0])
+    for row in range(len(strands)):
+        for attempt in range(_TRIES):
+            # With a tile fewer there is filler to keep a marker away from a primer.
+            count = each - (attempt >= _TRIES // 2 and each > 1)
+            body = np.concatenate(list(islice(supply, count)))
+            filler = np.resize(rng.permutation(4).astype(np.uint8), length - len(body))
+            before = int(rng.integers(len(filler) + 1)) if attempt else 0
+            trial = primers.attach(np.concatenate([filler[:before], body, filler[before:]])[None])
+            if not are_faulty(screen, trial)[0]:
+                strands[row] = trial[0]
+                break
+        else:
+            raise _too_strict()
+    if len(np.unique(tiles.scan(pool_of_strands(strands, 0, False)).tiles)) < _LEAST_TILES:
+        raise _too_strict()
+    return strands
+
+
+def _too_strict() -> UsageError:
+    return UsageError(
+        "the rules cannot be met by the header strands, which have runs of up to 3 and a GC share "
+        "near 50% between their primers"
+    )

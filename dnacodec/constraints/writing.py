@@ -1,0 +1,127 @@
+"""Writing strands under the rules, and the parity that makes up for it."""
+
+from dataclasses import dataclass, replace
+from math import ceil, sqrt
+
+import numpy as np
+
+from dnacodec.codes import bits
+from dnacodec.codes.reed_solomon import count_by_codeword
+from dnacodec.constraints import edits, header_strands
+from dnacodec.constraints.screen import PRIMER_END, Screen, are_faulty, screen_for
+from dnacodec.constraints.wording import Rules
+from dnacodec.errors import DnacodecError, UsageError
+from dnacodec.format import blocks
+from dnacodec.format.header import Header
+from dnacodec.format.layout import (
+    MAX_RESERVE,
+    REDUNDANCY_UNIT,
+    ROOT_UNIT,
+    Level,
+    ceil_div,
+    share_of,
+)
+from dnacodec.format.primers import Primers
+from dnacodec.format.scheme import BLOCK_SIZE, Scheme
+from dnacodec.runtime.jit import Array
+
+_MOST_RESERVE = share_of(MAX_RESERVE)
+# Symbols in each of the samples that price the rules. The first shows hopeless ones at once.
+_SAMPLES = (1000, 100_000)
+# Standard deviations of a codeword's edits. A little is reserved, as their spread adds to that of
+# the damage only in quadrature; but all the parity together must cover far more.
+_RESERVED, _COVERED = 1.0, 7.0
+
+
+@dataclass(frozen=True)
+class Writing:
+    """How one archive's strands are written."""
+
+    scheme: Scheme
+    primers: Primers
+    rules: Rules
+
+    def data_strands(self, index: int, payload: bytes) -> Array:
+        """With their primers."""
+        block = self.scheme.block(index, blocks.CHECKSUM_SIZE + len(payload))
+        data = blocks.data_bits(self.scheme, block, payload)
+        strands = self.primers.attach(blocks.strands_of(self.scheme, block, data))
+        screen = self._screen(self.scheme.length)
+        if screen is None or not are_faulty(screen, strands).any():
+            return strands
+        changed = edits.obey(self.scheme, block, screen, data, strands)
+        if changed is None or any(_is_overrun(level, changed) for level in block.levels):
+            raise UsageError(f"the rules cannot be met in block {index}: relax them a little")
+        return _checked(screen, strands)
+
+    def header_strands(self, header: Header) -> Array:
+        screen = self._screen(self.scheme.header_length)
+        if screen is None:
+            return self.primers.attach(header.to_strands())
+        return _checked(screen, header_strands.obedient(header, self.primers, screen))
+
+    def with_reserve(self) -> Scheme:
+        """The scheme with parity for the edits. Rules that cannot be met are refused."""
+        scheme, parity = self.scheme, self.scheme.parity
+        if not self.rules:
+            return scheme
+        if scheme.binary:
+            raise UsageError("rules on the sequence need a DNA alphabet")
+        for symbols in _SAMPLES:
+            edited = self._edited_shares(symbols)
+        self.header_strands(Header(scheme, BLOCK_SIZE))
+        reserve = max(map(_reserve, scheme.block(0, BLOCK_SIZE).levels, edited))
+        if reserve > _MOST_RESERVE:
+            raise _too_common()
+        if scheme.version == 1:
+            more = (REDUNDANCY_UNIT + parity.redundancy) * reserve / (1 - reserve)
+            return replace(
+                scheme, parity=parity._replace(redundancy=parity.redundancy + ceil(more))
+            )
+        return replace(scheme, parity=parity._replace(reserve=ceil(ROOT_UNIT * sqrt(reserve))))
+
+    def _screen(self, length: int) -> Screen | None:
+        """Without rules, format 1 must stay as the first release wrote it."""
+        has_ends = max(map(len, self.primers)) >= PRIMER_END and self.scheme.version > 1
+        return screen_for(self.rules, self.primers, length) if self.rules or has_ends else None
+
+    def _edited_shares(self, symbols: int) -> list[float]:
+        """In random strands: the share of each level's symbols that is changed."""
+        scheme, screen = self.scheme, self._screen(self.scheme.length)
+        assert screen
+        count = ceil_div(16 * symbols, scheme.shape.k)
+        block = replace(scheme.block(0, BLOCK_SIZE), strands=count)
+        data = bits.pack(np.random.default_rng(0).integers(0, 2, count * scheme.shape.k, np.uint8))
+        strands = self.primers.attach(blocks.strands_of(scheme, block, data))
+        changed = edits.obey(scheme, block, screen, data, strands)
+        if changed is None or 2 * changed.mean() > 1.2 * _MOST_RESERVE:
+            raise _too_common()
+        # The levels before the last are edited alike, and are too sparse to be counted apart.
+        in_last = np.zeros(len(changed), bool)
+        in_last[block.levels[-1].places] = True
+        earlier = [float(changed[~in_last].mean())] if len(block.levels) > 1 else []
+        return [*earlier * (len(block.levels) - 1), float(changed[in_last].mean())]
+
+
+def _reserve(level: Level, edited: float) -> float:
+    """A wrong symbol takes two of parity."""
+    length = level.symbols / level.codewords
+    spread = 2 * sqrt(edited / length)
+    return 2 * edited + max(_RESERVED * spread, _COVERED * spread - level.parity / length)
+
+
+def _is_overrun(level: Level, changed: Array) -> bool:
+    return bool(2 * count_by_codeword(changed[level.places], level.codewords).max() >= level.parity)
+
+
+def _checked(screen: Screen, strands: Array) -> Array:
+    if are_faulty(screen, strands).any():
+        raise DnacodecError("a strand still breaks the rules, so nothing was written")
+    return strands
+
+
+def _too_common() -> UsageError:
+    return UsageError(
+        "the rules cannot be met: random strands break them so often that about a quarter of the "
+        "density would go. Relax them, or limit runs and GC with --alphabet dna-constrained"
+    )

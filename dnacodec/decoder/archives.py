@@ -1,0 +1,152 @@
+"""Which archives a source holds, by its manifests and header strands, and which one is meant."""
+
+from collections import Counter
+from dataclasses import replace
+
+from dnacodec.decoder.tile_search import HeaderSearch
+from dnacodec.decoder.tube import Tube
+from dnacodec.errors import DamageError, FormatError, UsageError, printable
+from dnacodec.format import header as headers
+from dnacodec.format.header import Header
+from dnacodec.format.scheme import BLOCK_SIZE
+from dnacodec.format.tiles import NEEDED
+from dnacodec.runtime.workers import Progress, Workers
+from dnacodec.seqio.manifest import Manifest
+from dnacodec.seqio.sources import Sources
+from dnacodec.sequences import Pool
+
+ALL = "all"
+_LISTED = 20  # archives in a message
+_CHANCE_TILES = 2  # with one tag, that data which is no header strand may show
+
+
+class Archives:
+    def __init__(self, sources: Sources, wanted: str | None) -> None:
+        self._sources = sources
+        self._wanted = wanted if wanted in (None, ALL) else str(wanted).lower()
+        self._search = HeaderSearch()
+        self._closed: list[Header] = []  # by a manifest
+        self._begun: dict[str, Header] = {}  # by name: the latest manifest's
+
+    def add_manifest(self, manifest: Manifest) -> Header | None:
+        """Return its header, if that is of the one archive that is wanted."""
+        header = manifest.header
+        if header is None:
+            return None
+        earlier = self._begun.setdefault(header.name, header)
+        if earlier.scheme != header.scheme:
+            raise FormatError(f"{self._sources.name}: its manifests contradict each other")
+        if earlier.size <= header.size:
+            self._begun[header.name] = header
+        if manifest.last and header.size:
+            self._closed.append(header)
+        if self._wanted is None and len(self._begun) > 1 and self._sources.is_single:
+            raise self._several(list(self._begun.values()))
+        return header if self._wanted in (None, header.name) else None
+
+    def add_tiles(self, pool: Pool) -> None:
+        self._search.add(pool)
+
+    def add_spelled_tiles(self, tube: Tube, workers: Workers, progress: Progress) -> None:
+        """Look in the reads' consensus too, if a wanted header may be hiding in their noise."""
+        if tube.binary or not tube.loose.has_open() or not self._may_be_hiding():
+            return
+        for piled in tube.piling.rounds(workers, progress):
+            self._search.add(piled.piles.contigs)
+            if not self._may_be_hiding():
+                return
+
+    def _may_be_hiding(self) -> bool:
+        found = self._found(final=True)
+        matching, has_strays = self._matching(found), self._search.most > _CHANCE_TILES
+        is_settled = self._wanted != ALL and any(found[header] for header in matching)
+        return not matching or (has_strays and not is_settled)
+
+    def chosen_so_far(self) -> Header | None:
+        """The header that is wanted, if it has been found and has no rival."""
+        found = self._found(final=False)
+        matching = self._matching(found)
+        is_clear = len(matching) == 1 and self._wanted != ALL and found[matching[0]]
+        return matching[0] if is_clear else None
+
+    def chosen(self) -> dict[Header, bool]:
+        """At the source's end: the headers that are wanted, and whether each is its final one."""
+        found, name = self._found(final=True), self._sources.name
+        if not found:
+            raise self.no_header()
+        matching = self._matching(found)
+        if not matching:
+            there = _listing(list(found))
+            raise UsageError(
+                f"there is no archive {printable(self._wanted)} in {name}, only {there}"
+            )
+        ((shared, times),) = Counter(header.name for header in matching).most_common(1)
+        if times > 1:
+            raise same_id(shared, name)
+        if len(matching) > 1 and self._wanted != ALL:
+            raise self._several(matching)
+        return {header: found[header] for header in matching}
+
+    def whole(self, final: bool) -> list[Header]:
+        """All the final headers that have been found."""
+        return [header for header, is_final in self._found(final).items() if is_final]
+
+    def _matching(self, found: dict[Header, bool]) -> list[Header]:
+        return [header for header in found if self._wanted in (None, ALL, header.name)]
+
+    def _found(self, final: bool) -> dict[Header, bool]:
+        whole, unreadable = list(self._closed), None
+        for message in self._search.messages(final):
+            try:
+                whole.append(headers.parse(message))
+            except FormatError as error:
+                unreadable = error
+        found = {header: True for header in whole if header.size}
+        opened = {h.name: self._as_far_as_read(h) for h in whole if final and not h.size}
+        for name, header in (opened | self._begun).items():
+            if all(name != known.name for known in found):
+                # The source is cut off, so one more block at least was to come.
+                found[replace(header, size=(header.blocks + 1) * BLOCK_SIZE)] = False
+        # A newer archive may share the tube with the one that was asked for by name.
+        if unreadable and (self._wanted in (None, ALL) or (final and not self._matching(found))):
+            raise unreadable
+        return found
+
+    def _as_far_as_read(self, opening: Header) -> Header:
+        """With as many full blocks as the sources have symbols for."""
+        blocks = self._sources.symbols // (opening.scheme.stride * opening.scheme.width)
+        return replace(opening, size=blocks * BLOCK_SIZE)
+
+    def _several(self, found: list[Header]) -> FormatError:
+        return FormatError(
+            f"{len(found)} archives were found in {self._sources.name}: {_listing(found)}; "
+            "pick one with --archive ID, or restore each with --archive all"
+        )
+
+    def no_header(self) -> DamageError:
+        sources, tiles = self._sources, self._search.most
+        seen = f"the {sources.fragments:,} fragments of {sources.name}"
+        if tiles < _CHANCE_TILES:
+            cause = (
+                f"no header strand was found in {seen}: "
+                "they are not from a dnacodec archive, or are far too few, too short or too noisy"
+            )
+        else:
+            cause = (
+                f"the header cannot be read from {seen}: {tiles} of its tiles were found, and "
+                f"{NEEDED} sound ones are needed; more fragments or more sequencing would help"
+            )
+        return DamageError("; ".join([cause, *sources.warnings]))
+
+
+def same_id(name: str, where: str) -> FormatError:
+    return FormatError(
+        f"two archives in {where} have the same ID, {name}, as streams that begin alike do: their "
+        "strands cannot be told apart, so keep them in two tubes, or pack one with --archive ID"
+    )
+
+
+def _listing(found: list[Header]) -> str:
+    names = [h.name + (f" ({h.size:,} bytes)" if h.size else "") for h in found[:_LISTED]]
+    more = len(found) - _LISTED
+    return ", ".join(names) + (f" and {more} more, which info lists" if more > 0 else "")

@@ -1,0 +1,1 @@
+"""What to write: profiles, plans, and the choice of a code from the options of `pack`."""

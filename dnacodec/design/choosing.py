@@ -1,0 +1,124 @@
+"""How the options of `pack` turn a profile into a scheme."""
+
+from dataclasses import dataclass, field, replace
+
+from dnacodec.codes.alphabets import BINARY, CONSTRAINED, require_alphabet, symbol_count
+from dnacodec.codes.shape import MAX_LENGTH, Shape
+from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
+from dnacodec.design.profiles import DEFAULT, profile_named
+from dnacodec.errors import UsageError, require_range
+from dnacodec.format import tiles
+from dnacodec.format.header import Header
+from dnacodec.format.layout import REDUNDANCY_UNIT
+from dnacodec.format.scheme import BLOCK_SIZE, MAX_REDUNDANCY, WORD_LEAF, Scheme, can_address
+
+_SHORTER_LEAVES = (14, 7)  # data bits; with their parity both fill whole bases
+_ADDRESS_BITS = 42  # that a strand should carry: enough for a gigabyte
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user gave. An option that is None is the profile's."""
+
+    profile: str
+    version: int
+    flanks: tuple[int, int] = (0, 0)  # the primers' lengths
+    alphabet: str | None = None
+    redundancy: float | None = None
+    strand_length: int | None = None
+    code: dict[str, int | str] = field(default_factory=dict)  # fields of a Shape
+    planned: Scheme | None = None  # in place of the profile
+
+    def __post_init__(self) -> None:
+        others = self.alphabet, self.redundancy, self.strand_length, self.code or None
+        if self.planned and (self.profile != DEFAULT or any(o is not None for o in others)):
+            raise UsageError("a plan fixes the code, so it takes no profile and no code options")
+        if self.planned and self.version != self.planned.version:
+            raise UsageError(f"a plan is for format {self.planned.version}")
+
+    @property
+    def fits_to_size(self) -> bool:
+        """Levels are measured for one code alone, so a changed code has none."""
+        profile = profile_named(self.profile)
+        is_changed = (
+            self.code or self.strand_length or self.alphabet not in (None, profile.plain.alphabet)
+        )
+        return self.version > 1 and bool(profile.fitted) and not is_changed
+
+    def scheme_for(self, size: int) -> Scheme:
+        """For an archive of up to `size` bytes."""
+        if self.planned:
+            return self._with_the_rest(self.planned)
+        plain = self._plain()
+        if not self.fits_to_size:
+            return plain
+        fitted = self._with_the_rest(profile_named(self.profile).scheme_for(size))
+        if size > BLOCK_SIZE:
+            return fitted
+        # Each level needs a margin of its own, which a tiny archive may not afford.
+        return min(fitted, plain, key=lambda scheme: Header(scheme, size).symbols)
+
+    def _plain(self) -> Scheme:
+        """The profile's code of one level, changed by whichever options are given."""
+        base = profile_named(self.profile).plain
+        alphabet = base.alphabet if self.alphabet is None else self.alphabet
+        require_alphabet(alphabet)
+
+        shape = base.shape
+        if alphabet == CONSTRAINED and base.alphabet != CONSTRAINED:
+            words = shape.n // WORD_BITS if base.binary else base.length // WORD_LENGTH
+            shape = Shape(WORD_LEAF, words, 2, "compact", rooted=False)
+        rooted = alphabet != CONSTRAINED and (shape.rooted or "layers" in self.code)
+        shape = replace(shape, rooted=rooted, **self.code)  # type: ignore[arg-type]
+        if (length := self.strand_length) is not None:
+            least = tiles.tile_length(alphabet == BINARY) + sum(self.flanks)
+            require_range("the strand length, with any primers,", length, least, MAX_LENGTH)
+            shape = _fit(shape, alphabet, length - sum(self.flanks), self.code)
+        if shape.layers == 1 and self.version > 1:
+            shape = replace(shape, m=1)  # which is all that a header has room to say
+        addressed = can_address(shape, alphabet)
+        scheme = Scheme(shape, alphabet, addressed, base.parity, version=self.version)
+        return self._with_the_rest(scheme)
+
+    def _with_the_rest(self, scheme: Scheme) -> Scheme:
+        parity, (lead, trail) = scheme.parity, self.flanks
+        if scheme.binary and any(self.flanks):
+            raise UsageError("primers need a DNA alphabet")
+        if self.redundancy is not None:
+            require_range("redundancy", self.redundancy, 0, MAX_REDUNDANCY)
+            parity = parity._replace(redundancy=round(self.redundancy * REDUNDANCY_UNIT))
+        return replace(scheme, parity=parity, lead=lead, trail=trail)
+
+
+def _fit(shape: Shape, alphabet: str, length: int, given: dict[str, int | str]) -> Shape:
+    """The longest code like `shape` in `length` symbols. What the user gave stays as it is."""
+    if shape.layers != 2 or "m" in given:
+        fitted = shape if "d_sec" in given else _longest(shape, "d_sec", alphabet, length)
+    else:
+        fitted = _longest(shape, "m", alphabet, length)
+        if can_address(shape, alphabet) and alphabet != CONSTRAINED and not given:
+            # A short strand has few leaves, so it needs more check bits in each stretch.
+            for d_sec in (d_sec for d_sec in _SHORTER_LEAVES if d_sec < shape.d_sec):
+                shorter = replace(shape, d_sec=d_sec)
+                has_enough = fitted and fitted.m * fitted.d_sec.bit_length() >= _ADDRESS_BITS
+                if not has_enough and can_address(shorter, alphabet):
+                    fitted = _longest(shorter, "m", alphabet, length)
+    if fitted is None or symbol_count(alphabet, fitted.n) > length:
+        raise UsageError(f"this code does not fit a strand of {length} symbols, without primers")
+    return fitted
+
+
+def _longest(shape: Shape, name: str, alphabet: str, length: int) -> Shape | None:
+    """Bisect for the largest value of one field."""
+    best, low, high = None, 1, MAX_LENGTH
+    while low <= high:
+        middle = (low + high) // 2
+        try:
+            trial = replace(shape, **{name: middle})  # type: ignore[arg-type]
+        except UsageError:
+            trial = None
+        if trial and symbol_count(alphabet, trial.n) <= length:
+            best, low = trial, middle + 1
+        else:
+            high = middle - 1
+    return best

@@ -1,0 +1,193 @@
+"""The profiles: each is a promise about damage, and the codes that keep it at every size."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from math import ceil, log2
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.channel.model import Channel
+from dnacodec.codes.alphabets import BINARY, CONSTRAINED, DNA
+from dnacodec.codes.shape import Shape
+from dnacodec.errors import UsageError
+from dnacodec.format.header import MAX_BLOCKS, Header
+from dnacodec.format.layout import REDUNDANCY_UNIT, Parity, share_of
+from dnacodec.format.scheme import BLOCK_SIZE, VERSIONS, WORD_LEAF, Scheme
+from dnacodec.inner.mixed.mapping import can_locate
+from dnacodec.reports import ArchiveReport, ProfileReport
+
+DEFAULT = "tube"
+_OVERHEAD = 200  # bytes that one file of 1 MiB gains on its way into a block, about
+_SIZES = [1 << exponent for exponent in range((MAX_BLOCKS * BLOCK_SIZE).bit_length())]
+
+
+class Fitted(NamedTuple):
+    """A code for format 2, whose levels grow with the archive, as its addresses do."""
+
+    d_sec: int
+    m: int
+    redundancy: int
+    # The levels, by log₂ of the size in bytes. Those of other sizes lie in between.
+    levels: Mapping[int, tuple[int, ...]]
+    doublings: int = 1
+
+    def parity_for(self, exponent: int) -> Parity:
+        columns = zip(*self.levels.values(), strict=True)
+        roots = (ceil(np.interp(exponent, list(self.levels), column)) for column in columns)
+        return Parity(self.redundancy, tuple(roots), self.doublings)
+
+
+class Profile(NamedTuple):
+    survives: str
+    channels: tuple[Channel, ...]  # the same claim, as something to run
+    plain: Scheme  # of one level. In format 1 it is frozen.
+    fitted: tuple[Fitted, ...] = ()  # for ever larger archives
+
+    def scheme_for(self, size: int) -> Scheme:
+        """In format 2, for an archive of `size` bytes. Sizes within a factor of √2 share one."""
+        if not self.fitted:
+            return replace(self.plain, version=2)
+        exponent = round(log2(size))
+        code = next((code for code in self.fitted if exponent <= max(code.levels)), self.fitted[-1])
+        shape = Shape(code.d_sec, code.m, 2, "compact", rooted=False)
+        return replace(self.plain, shape=shape, parity=code.parity_for(exponent), version=2)
+
+
+def _row(alphabet: str, d_sec: int, m: int, redundancy: int) -> Scheme:
+    """A row of leaves. In a mixed pool a root would check nothing, so only binary rows have one."""
+    shape = Shape(d_sec, m, 2, "compact", rooted=alphabet == BINARY)
+    return Scheme(shape, alphabet, True, Parity(redundancy))
+
+
+# Levels were measured up to 2²⁴ bytes, at a tenth more than the claimed damage. Beyond that they
+# follow the trend.
+_TUBE_LEVELS = {
+    16: (32, 15, 8, 4, 1),
+    20: (38, 16, 9, 4, 1),
+    25: (44, 21, 12, 8, 6),
+    36: (54, 30, 19, 13, 11),
+}
+_HARSH_LEVELS = {
+    16: (33, 26, 20, 14, 8),
+    20: (39, 29, 22, 15, 8),
+    25: (44, 36, 27, 18, 11),
+    36: (55, 48, 38, 27, 17),
+}
+PROFILES = {
+    "paper": Profile(
+        "labelled; α = 0.05",
+        (Channel(alpha=0.05),),
+        Scheme(Shape(185, 3, 3, "staircase"), BINARY, False, Parity(130)),
+    ),
+    "torn-light": Profile(
+        "labelled; α = 0.05",
+        (Channel(alpha=0.05),),
+        _row(BINARY, 128, 15, 110),
+        (Fitted(254, 8, 10, {20: (28, 11, 4, 2, 1)}),),
+    ),
+    "torn-medium": Profile(
+        "labelled; α = 0.1",
+        (Channel(alpha=0.1),),
+        _row(BINARY, 48, 37, 200),
+        (Fitted(96, 20, 10, {20: (26, 15, 9, 4, 2)}),),
+    ),
+    "torn-heavy": Profile(
+        "labelled; α = 0.2",
+        (Channel(alpha=0.2),),
+        _row(BINARY, 12, 125, 560),
+        (Fitted(30, 57, 20, {20: (37, 30, 22, 13, 5)}),),
+    ),
+    "tube": Profile(
+        "mixed; 0.003 breaks/nt, 2% of fragments lost and 0.1% substitutions, together",
+        (Channel(break_rate=0.003, loss=0.02, substitution=0.001, mix=True),),
+        _row(DNA, 42, 42, 1100),
+        (Fitted(128, 14, 570, _TUBE_LEVELS, doublings=0),),  # the default, so it is quick
+    ),
+    "tube-harsh": Profile(
+        "mixed; 0.009 breaks/nt",
+        (Channel(break_rate=0.009, mix=True),),
+        _row(DNA, 14, 112, 950),
+        (Fitted(48, 37, 100, _HARSH_LEVELS),),
+    ),
+    "oligo": Profile(
+        "reads; Illumina at 4× with 6% of strands unseen, or 15% errors at 30×",
+        (Channel(scenario="illumina"), Channel(scenario="nanopore", error_rate=0.15)),
+        _row(CONSTRAINED, WORD_LEAF, 7, 1650),
+    ),
+    "decay": Profile(
+        "reads; the decay channel at 30×",
+        (Channel(scenario="decay"),),
+        _row(DNA, 32, 8, 1000),
+        (
+            Fitted(48, 6, 450, {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}, 2),
+            # Six leaves cannot address a larger archive.
+            Fitted(32, 8, 450, {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}, 2),
+        ),
+    ),
+    "photolith": Profile(
+        "reads; the photolithography channel at 50×",
+        (Channel(scenario="photolith"),),
+        _row(DNA, 12, 10, 250),
+        (Fitted(12, 10, 250, {20: (0,), 23: (17,)}, 2),),
+    ),
+}
+
+
+def profiles() -> tuple[ProfileReport, ...]:
+    """Each profile, its density, and the damage that it is measured to survive."""
+    reports = []
+    for name, profile in PROFILES.items():
+        scheme = profile.scheme_for(BLOCK_SIZE)
+        report = ProfileReport(
+            name=name,
+            alphabet=scheme.alphabet,
+            strand_length=scheme.length,
+            redundancy=scheme.parity.redundancy / REDUNDANCY_UNIT,
+            density=8 * BLOCK_SIZE / Header(scheme, BLOCK_SIZE + _OVERHEAD).symbols,
+            survives=profile.survives,
+        )
+        reports.append(report)
+    return tuple(reports)
+
+
+def profile_named(name: str) -> Profile:
+    if name not in PROFILES:
+        raise UsageError(f"profile must be one of {', '.join(PROFILES)}, not {name!r}")
+    return PROFILES[name]
+
+
+def describe(header: Header) -> ArchiveReport:
+    scheme, shape = header.scheme, header.scheme.shape
+    bare = replace(scheme, parity=scheme.parity._replace(reserve=0), lead=0, trail=0, salt=0)
+    return ArchiveReport(
+        id=header.name,
+        format_version=scheme.version,
+        profile=_names().get(bare),
+        alphabet=scheme.alphabet,
+        d_sec=shape.d_sec,
+        m=shape.m,
+        layers=shape.layers,
+        parity=shape.parity,
+        redundancy=scheme.parity.redundancy / REDUNDANCY_UNIT,
+        needs_labels=not can_locate(scheme, len(header.numbers)),
+        primer_lengths=(scheme.lead, scheme.trail),
+        strand_length=scheme.length,
+        strands=header.strands,
+        symbols=header.symbols,
+        blocks=header.blocks,
+        stored_bytes=header.size,
+        density=8 * header.size / header.symbols,
+        levels=tuple(map(share_of, scheme.parity.levels)),
+    )
+
+
+@cache
+def _names() -> dict[Scheme, str]:
+    """A header holds a scheme, and no name."""
+    names: dict[Scheme, str] = {}
+    for name, profile in PROFILES.items():
+        plain = [replace(profile.plain, version=version) for version in VERSIONS]
+        names |= dict.fromkeys([*plain, *map(profile.scheme_for, _SIZES)], name)
+    return names

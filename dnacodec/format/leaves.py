@@ -1,0 +1,151 @@
+"""The residue that a leaf should have, and the one that a stretch of a fragment would have."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.codes.alphabets import BINARY, symbol_count, table_of
+from dnacodec.codes.vt import chunk_sum, parity_value
+from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, screen
+from dnacodec.format import keys
+from dnacodec.format.scheme import Scheme
+from dnacodec.runtime.jit import Array, helper
+from dnacodec.sequences import UNKNOWN
+
+UNREAD = -2  # a residue that nobody has needed yet
+
+
+class Leaves(NamedTuple):
+    """An addressed strand as kernels see it: leaf j starts at symbol lead + j·length."""
+
+    number: int
+    lead: int
+    length: int  # symbols
+    width: int  # of the strand, with its primers
+    data_bits: int
+    check_bits: int
+    modulus: int
+    nodes: int  # in a strand: its leaves, and any root
+    salt: int
+    binary: bool
+    words: Array  # the constrained alphabet's table, or empty
+
+
+NO_LEAVES = Leaves(0, 0, 1, 0, 0, 0, 1, 0, 0, False, table_of(BINARY))
+
+
+def leaves_of(scheme: Scheme) -> Leaves:
+    shape = scheme.shape
+    return Leaves(
+        number=shape.leaves,
+        lead=scheme.lead,
+        length=symbol_count(scheme.alphabet, shape.lengths[0]),
+        width=scheme.width,
+        data_bits=shape.d_sec,
+        check_bits=shape.lengths[0] - shape.d_sec,
+        modulus=int(shape.tree.modulus[0]),
+        nodes=len(shape.tree.modulus),
+        salt=scheme.salt,
+        binary=scheme.alphabet == BINARY,
+        words=table_of(scheme.alphabet),
+    )
+
+
+@helper
+def address(leaves: Leaves, strand: int, leaf: int) -> int:
+    """The residue that this leaf of this strand was given."""
+    return keys.address(leaves.salt, strand * leaves.nodes + leaf, leaves.modulus)
+
+
+@helper
+def residue_of(leaves: Leaves, symbols: Array) -> int:
+    """The residue of the leaf at the start of `symbols`, or INVALID if it can be no leaf."""
+    if len(leaves.words):
+        total, field = _read_words(leaves, symbols)
+    else:
+        total, field = _read_plain(leaves, symbols)
+    if field == INVALID or field >= leaves.modulus:
+        return INVALID
+    return parity_value(total, field, leaves.modulus)
+
+
+@helper
+def residue_at(leaves: Leaves, symbols: Array, residues: Array, start: int) -> int:
+    """residues[start], which is worked out now if it is UNREAD."""
+    if residues[start] == UNREAD:
+        residues[start] = residue_of(leaves, symbols[start:])
+    return residues[start]  # type: ignore[no-any-return]
+
+
+@helper
+def scan(leaves: Leaves, symbols: Array, residues: Array) -> None:
+    """Write the residue of a leaf at each start that leaves room for one, in one pass.
+
+    Words are slow to read, so the starts that could be one are left as they were: UNREAD.
+    """
+    if len(symbols) < leaves.length:
+        return
+    if len(leaves.words):
+        screen(symbols[: len(symbols) - leaves.length + WORD_LENGTH], residues)
+    elif leaves.binary:
+        _roll(leaves, symbols, 1, residues)
+    else:
+        _roll(leaves, symbols, 2, residues)
+
+
+@helper
+def _read_plain(leaves: Leaves, symbols: Array) -> tuple[int, int]:
+    """A leaf's VT sum and its parity field, which is INVALID if a symbol is unknown."""
+    step = 1 if leaves.binary else 2
+    whole = leaves.data_bits // step
+    total = seen = np.int32(0)
+    for i in range(whole):
+        symbol = np.int32(symbols[i])
+        # A base is the bits number 2i + 1 and 2i + 2, counting from 1.
+        last = np.int32(step * (i + 1))
+        total = np.int32(total + last * (symbol & 1) + (last - 1) * (symbol >> 1 & 1))
+        seen = np.int32(seen | symbol)
+    rest = 0
+    for i in range(whole, leaves.length):
+        rest = rest << step | symbols[i]
+        seen = np.int32(seen | symbols[i])
+    # An odd last data bit shares its base with the field.
+    odd_bit = rest >> leaves.check_bits
+    field = INVALID if seen & UNKNOWN else rest & ((1 << leaves.check_bits) - 1)
+    return total + odd_bit * leaves.data_bits, field  # type: ignore[return-value]
+
+
+@helper
+def _read_words(leaves: Leaves, bases: Array) -> tuple[int, int]:
+    """The same for a leaf of constrained words."""
+    total = value = 0
+    for word in range(leaves.length // WORD_LENGTH):
+        value = read_word(leaves.words, bases[word * WORD_LENGTH :])
+        if value == INVALID:
+            return 0, INVALID
+        before = word * WORD_BITS
+        bits = min(WORD_BITS, leaves.data_bits - before)
+        total += chunk_sum(value >> (WORD_BITS - bits), bits, before)
+    return total, value & ((1 << leaves.check_bits) - 1)
+
+
+@helper
+def _roll(leaves: Leaves, symbols: Array, step: int, residues: Array) -> None:
+    """Slide a leaf along. Each bit that enters lowers every data bit's weight by one."""
+    d, p, length = leaves.data_bits, leaves.check_bits, leaves.length
+    total = ones = latest = clean_from = 0
+    for end in range(len(symbols)):
+        if symbols[end] == UNKNOWN:
+            clean_from = end + 1
+        latest = latest << step | symbols[end] & 3
+        leaving = symbols[np.uint64(end - length)] if end >= length else 0
+        for bit in range(step - 1, -1, -1):
+            entering = latest >> (p + bit) & 1
+            total += d * entering - ones
+            ones += entering - (leaving >> bit & 1)
+        start = end + 1 - length
+        if start >= 0:
+            field = latest & ((1 << p) - 1)
+            valid = (field < leaves.modulus) & (start >= clean_from)
+            residue = parity_value(total, field, leaves.modulus)
+            residues[np.uint64(start)] = residue if valid else INVALID

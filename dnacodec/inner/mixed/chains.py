@@ -1,0 +1,107 @@
+"""Following a fragment along a strand, leaf by leaf, from one leaf that fits.
+
+A walk goes outward in both directions. It steps over leaves that fail, and after an insertion or
+a deletion picks up again a few symbols aside. Its score is its evidence in bits: the check bits
+that it passed, less what it cost to say where it stepped.
+"""
+
+from typing import NamedTuple
+
+from dnacodec.format.leaves import Leaves, address, residue_at
+from dnacodec.runtime.jit import Array, helper
+
+NOWHERE = -1
+
+
+class Steps(NamedTuple):
+    # Beyond these, the chances for a run to fit by luck outgrow what it could add.
+    max_skip: int = 3  # failing leaves in a row
+    max_shift: int = 3  # symbols inserted or deleted among them
+    skip_bits: int = 2  # about one leaf in four fails, where walks are of any use
+    shift_bits: int = 2  # that there is a shift, and its sign; then a bit for each symbol
+    sound_run: int = 3  # leaves; after so long a run, no farther one is looked for
+
+
+class Turned(NamedTuple):
+    """A fragment in one orientation."""
+
+    symbols: Array
+    residues: Array  # [start]: of a leaf that starts there, for each start that leaves room
+
+
+class _Run(NamedTuple):
+    gain: int
+    skip: int
+    shift: int
+    leaves: int
+
+
+@helper
+def walk(
+    leaves: Leaves, steps: Steps, fragment: Turned, strand: int, seed: int, origin: int, at: Array
+) -> int:
+    """Walk from leaf `seed`, at symbol `origin`. Return the evidence.
+
+    at[leaf] becomes the symbol at which that leaf starts and passes its check, or NOWHERE.
+    """
+    if not _passes(leaves, fragment, strand, seed, origin):
+        return 0
+    for leaf in range(leaves.number):
+        at[leaf] = NOWHERE
+    at[seed] = origin
+    score, unexplained = leaves.check_bits, 0
+    for way in (-1, 1):
+        leaf, start = seed, origin
+        while True:
+            run = _next_run(leaves, steps, fragment, strand, leaf, start, way)
+            if run.gain <= 0:
+                break
+            score += run.gain
+            leaf += way * run.skip
+            start += way * run.skip * leaves.length + run.shift
+            for _ in range(run.leaves):
+                leaf, start = leaf + way, start + way * leaves.length
+                at[leaf] = start
+        beyond = start if way < 0 else len(fragment.residues) - 1 - start
+        primer = (
+            leaves.lead if way < 0 else leaves.width - leaves.lead - leaves.number * leaves.length
+        )
+        unexplained += max(beyond - primer, 0) // leaves.length
+    # The more of a fragment the walk leaves unexplained, the more chances it had to hit by luck.
+    if unexplained:
+        score -= 1
+    while unexplained:
+        score, unexplained = score - 1, unexplained >> 1
+    return score
+
+
+@helper
+def _passes(leaves: Leaves, fragment: Turned, strand: int, leaf: int, start: int) -> bool:
+    if not (0 <= leaf < leaves.number and 0 <= start < len(fragment.residues)):
+        return False
+    residue = residue_at(leaves, fragment.symbols, fragment.residues, start)
+    return residue == address(leaves, strand, leaf)
+
+
+@helper
+def _next_run(
+    leaves: Leaves, steps: Steps, fragment: Turned, strand: int, leaf: int, start: int, way: int
+) -> _Run:
+    """The best run of passing leaves beyond the one that starts at `start`."""
+    best = _Run(0, 0, 0, 0)
+    for skip in range(steps.max_skip + 1):
+        reach = min(steps.max_shift, leaves.length - 1) if skip else 0
+        for shift in range(-reach, reach + 1):
+            ahead = way * (skip + 1)
+            while _passes(
+                leaves, fragment, strand, leaf + ahead, start + ahead * leaves.length + shift
+            ):
+                ahead += way
+            run = way * ahead - skip - 1
+            cost = skip * steps.skip_bits + (steps.shift_bits + abs(shift) if shift else 0)
+            gain = run * leaves.check_bits - cost
+            if gain > best.gain:
+                best = _Run(gain, skip, shift, run)
+        if best.gain and (skip == 0 or best.leaves >= steps.sound_run):
+            break
+    return best

@@ -1,0 +1,38 @@
+"""Correcting a leaf that fails its check by one substitution, insertion or deletion.
+
+A few check bits cannot single out one edit in every case. But the edits that would pass agree on
+most of the leaf, so that much is painted, and only the rest is erased.
+"""
+
+from dnacodec.format.leaves import Leaves, residue_of
+from dnacodec.outer.cells import DOUBTFUL, LIKELY, cell_of, fill
+from dnacodec.runtime.jit import Array, helper
+from dnacodec.sequences import copy
+
+
+@helper
+def mend(leaves: Leaves, wanted: int, received: Array, trial: Array, cells: Array) -> bool:
+    """Write a leaf's cells if one edit of `received` has the wanted residue. `trial` is scratch."""
+    size, letters = leaves.length, 2 if leaves.binary else 4
+    surplus, found = len(received) - size, False
+    if abs(surplus) > 1:
+        return False
+    for at in range(size + (surplus > 0)):
+        # The symbols before `at` and after it are taken as they are.
+        copy(received[:at], trial)
+        if surplus > 0:
+            copy(received[at + 1 :], trial[at:])
+        else:
+            copy(received[at + 1 + surplus :], trial[at + 1 :])
+        for letter in range(1 if surplus > 0 else letters):
+            if surplus <= 0:
+                trial[at] = letter
+            if residue_of(leaves, trial) != wanted:
+                continue
+            if not found:
+                fill(trial[:size], LIKELY, cells)
+            for i in range(size):
+                if cells[i] != cell_of(trial[i], LIKELY):
+                    cells[i] = cell_of(0, DOUBTFUL)
+            found = True
+    return found

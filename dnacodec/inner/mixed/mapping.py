@@ -1,0 +1,383 @@
+"""Placing fragments by the addresses in their residues.
+
+A few leaves in a row, a window, spell where they belong. For each orientation and each start, the
+window is looked up, and so is any word that a repaired level has made known. From each hit a walk
+goes outward. The best walk is placed if its check
+bits outnumber log₂ of the ways in which a fragment could have come to fit.
+"""
+
+from math import log2
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
+from dnacodec.codes.words import INVALID
+from dnacodec.format.leaves import UNREAD, Leaves, residue_at, scan
+from dnacodec.format.scheme import Scheme
+from dnacodec.inner.mixed.anchors import spell_words
+from dnacodec.inner.mixed.chains import NOWHERE, Steps, Turned, walk
+from dnacodec.inner.mixed.trace import Walked, trace
+from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
+from dnacodec.outer import stretches
+from dnacodec.outer.cells import is_known, weight_of
+from dnacodec.outer.stretches import Stretches
+from dnacodec.reads.lookup import expect, find, key_of, mix, value_of
+from dnacodec.runtime.jit import Array, helper, int64, kernel
+from dnacodec.sequences import Pool, orient
+
+
+class Settings(NamedTuple):
+    margin: int  # bits of evidence beyond log₂ of the ways: 1 in 2^margin fits by luck
+    max_hits: int = 16  # for one window; only a repeat has more
+    longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
+    steps: Steps = Steps()
+    # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
+    hurried: bool = False
+    trusts_ends: bool = False  # look only there, if little is missed; for a later stage to find
+
+
+SURE = Settings(margin=8)  # on a blank canvas, where nothing else would expose a mistake
+LIFTABLE = Settings(margin=4)  # the same, where a repaired level will
+BOLD = Settings(margin=3)  # in the gaps, where a placement must also agree with the canvas
+HOPEFUL = Settings(margin=-2)  # for a spelling to confirm
+
+ALONE = np.empty(0, np.uint8)  # the support of fragments that no other read vouches for
+
+_AMPLE_MARGIN = 10  # bits: a better walk is then left unfound for under one fragment in 1000
+_CONFLICT = -1
+_DIFFERING = 9  # bits: the two that a base would have earned, and seven for being misread
+
+
+class _Bar(NamedTuple):
+    """Scores, in bits."""
+
+    least: int  # that is placed
+    ample: int  # that ends the search for a better one
+
+
+class _Best(NamedTuple):
+    score: int
+    strand: int
+    flip: int
+    tied: bool
+
+
+class _Hit(NamedTuple):
+    """A leaf that may start at this symbol of a fragment."""
+
+    strand: int
+    leaf: int
+    start: int
+    flip: int
+
+
+class _Scratch(NamedTuple):
+    symbols: Array  # [flip]: the stretch in hand, in both orientations
+    residues: Array  # [flip]
+    words: Array
+    windows: Array  # the starts of those in hand, and their keys
+    support: Array
+    trial: Array  # the latest walk
+    best: Array
+    row: Array
+    stack: Array  # the stretches of a fragment that are still to be tried
+
+
+def can_locate(scheme: Scheme, strands: int) -> bool:
+    """Whether an archive of so many strands can do without its labels."""
+    return has_address_bits(scheme, strands) and strands * scheme.shape.leaves <= MAX_LEAVES
+
+
+def has_address_bits(scheme: Scheme, strands: int) -> bool:
+    """Whether a whole strand has check bits enough to be placed among so many."""
+    if not scheme.addressed:
+        return False
+    shape = scheme.shape
+    evidence = shape.leaves * (shape.lengths[0] - shape.d_sec)
+    leaf_length = symbol_count(scheme.alphabet, shape.lengths[0])
+    phases = _phases(leaf_length, constrained=scheme.alphabet == CONSTRAINED)
+    return evidence >= _bits(strands * shape.leaves, phases) + SURE.margin
+
+
+def locate(
+    windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Array = ALONE
+) -> Stretches:
+    """The placements of a batch. `support` says how many reads vouch for each of its symbols.
+
+    `rivals` is the number of symbols, in all batches, that are tried in these windows. Where they
+    outnumber the places, most belong in none, and the odds against a placement are as long.
+    """
+    leaves = windows.leaves
+    assert len(support) in (0, len(batch.symbols))
+    longest = settings.longest * leaves.width
+    scratch = _Scratch(
+        symbols=np.empty((2, longest), np.uint8),
+        residues=np.empty((2, longest), np.int32),
+        words=np.empty(longest, np.int32),
+        windows=np.empty((2, longest), np.int32),
+        support=np.empty(longest, np.uint8),
+        trial=np.empty(leaves.number, np.int64),
+        best=np.empty(leaves.number, np.int64),
+        row=np.empty(leaves.width + leaves.length, np.uint8),
+        # One is left behind for each halving, and for each placement, which takes a leaf at least.
+        stack=np.empty((64 + longest // leaves.length, 2), np.int64),
+    )
+    # A chimera's placements overlap, since each covers what it does not explain.
+    size = 4 * len(batch.symbols) + leaves.width
+    shortest = leaves.length * (1 if windows.has_known else windows.span)
+    room = stretches.room_for(size // shortest + 1, size)
+    bar = _bar(windows, settings, rivals)
+    return stretches.filled(room, _locate(windows, settings, bar, batch, support, scratch, room))
+
+
+def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
+    """The evidence that a placement needs. With no margin, it is as likely to be luck as not."""
+    return _bar(windows, settings, rivals).least
+
+
+def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
+    leaves = windows.leaves
+    phases = _phases(leaves.length, constrained=len(leaves.words) > 0)
+    alone = _bits(windows.open_leaves, phases) + settings.margin
+    crowded = _bits(rivals // leaves.length, phases) + settings.margin
+    # However crowded the tube, a flawless strand is placed: its other reads outvote a mistake.
+    least = max(alone, min(crowded, leaves.number * leaves.check_bits))
+    ample = _bits(windows.all_leaves, phases) + _AMPLE_MARGIN
+    return _Bar(least, max(ample, least))
+
+
+def _phases(leaf_length: int, constrained: bool) -> int:
+    """The ways in which a fragment can lie over a leaf. A word all but shows its own start."""
+    orientations = 2
+    return orientations * (2 if constrained else leaf_length)
+
+
+def _bits(leaves: int, phases: int) -> int:
+    return round(log2(max(leaves, 1) * phases))
+
+
+@kernel
+def _locate(
+    windows: Windows,
+    settings: Settings,
+    bar: _Bar,
+    pool: Pool,
+    support: Array,
+    scratch: _Scratch,
+    room: Stretches,
+) -> int:
+    """What lies beside a placed stretch may be another strand, and so is tried too."""
+    leaves, stack, count, used = windows.leaves, scratch.stack, 0, 0
+    shortest = leaves.length * (1 if windows.seeds.deepest >= 0 else windows.span)
+    for fragment in range(len(pool.labels)):
+        first, last = pool.offsets[fragment], pool.offsets[fragment + 1]
+        waiting = _push(stack, 0, first, last)
+        while waiting:
+            waiting -= 1
+            low, high = stack[waiting, 0], stack[waiting, 1]
+            length = high - low
+            is_full = count == len(room.places) or used + leaves.width > len(room.cells)
+            if is_full or length < shortest:
+                continue
+            if length > scratch.symbols.shape[1]:
+                waiting = _push(stack, waiting, low, low + length // 2 + leaves.width)
+                waiting = _push(stack, waiting, low + length // 2, high)
+                continue
+            best = _best_walk(windows, settings, bar, pool.symbols[low:high], scratch)
+            if best.strand == NOWHERE or best.tied:
+                continue
+            reads = scratch.support[: length if len(support) else 0]
+            for i in range(len(reads)):
+                reads[i] = support[high - 1 - i if best.flip else low + i]
+            symbols, whole = scratch.symbols[best.flip, :length], length == last - first
+            is_contig = len(support) > 0  # which has its pile to ask instead
+            mends = not settings.hurried and not is_contig
+            walked = Walked(symbols, reads, scratch.best, best.strand, whole, mends)
+            begin, end = trace(leaves, walked, scratch.row, room, count)
+            place = room.places[count]
+            place.fragment, place.flip, place.evidence = fragment, best.flip, min(best.score, 255)
+            place.offset += last - high if best.flip else low - first
+            count, used = count + 1, used + place.length
+            waiting = _push(stack, waiting, low, high - end if best.flip else low + begin)
+            waiting = _push(stack, waiting, high - begin if best.flip else low + end, high)
+    return count
+
+
+@helper
+def _push(stack: Array, size: int, low: int, high: int) -> int:
+    stack[size, 0], stack[size, 1] = low, high
+    return size + 1
+
+
+@helper
+def _best_walk(
+    windows: Windows, settings: Settings, bar: _Bar, symbols: Array, scratch: _Scratch
+) -> _Best:
+    """Leave the best walk in scratch.best.
+
+    Most fragments are placed by their first windows, so residues are read only as they are needed.
+    """
+    leaves, length = windows.leaves, len(symbols)
+    flips, reach = 1 if leaves.binary else 2, windows.span * leaves.length
+    for flip in range(flips):
+        orient(symbols, flip == 1, scratch.symbols[flip])
+        unread = scratch.residues[flip, :length]
+        for i in range(length):
+            unread[i] = UNREAD
+
+    best, starts = _Best(bar.least - 1, NOWHERE, 0, False), length - reach + 1
+    # In turn: where a whole strand has its first window and its last, each start within one leaf,
+    # and the rest.
+    last = length - leaves.width + leaves.lead + leaves.number * leaves.length - reach
+    lows, highs = (
+        (leaves.lead, last, 0, leaves.length),
+        (leaves.lead + 1, last + 1, leaves.length, starts),
+    )
+    wanted = 0, leaves.number - windows.span, NOWHERE, NOWHERE
+    is_whole = abs(length - leaves.width) <= settings.steps.max_shift
+    # Where those two windows cover it, only a read with two errors has a sound one elsewhere.
+    ends_do = settings.hurried or (settings.trusts_ends and 2 * windows.span >= leaves.number)
+    for turn in range(0 if is_whole else 2, 2 if is_whole and ends_do else 4):
+        low, high = max(lows[turn], 0), min(highs[turn], starts)
+        for flip in range(flips if low < high else 0):
+            turned, residues = scratch.symbols[flip, :length], scratch.residues[flip]
+            if turn >= 2:
+                scanned = 0 if turn == 2 else reach
+                scan(leaves, turned[scanned : high - 1 + reach], residues[scanned:])
+            fragment = Turned(turned, residues[: length - leaves.length + 1])
+            keys = scratch.windows[1, : _list_windows(windows, fragment, low, high, scratch)]
+            expect(windows.table, keys)
+            for i in range(len(keys)):
+                hit = _Hit(NOWHERE, wanted[turn], int64(scratch.windows[0, i]), flip)
+                best = _try_window(windows, settings, bar, fragment, keys[i], hit, scratch, best)
+                if best.score >= bar.ample:
+                    return best
+    for flip in range(flips if windows.seeds.deepest >= 0 else 0):
+        residues = scratch.residues[flip, : length - leaves.length + 1]
+        fragment = Turned(scratch.symbols[flip, :length], residues)
+        best = _try_words(windows, settings, bar, fragment, flip, scratch, best)
+    return best
+
+
+@helper
+def _list_windows(
+    windows: Windows, fragment: Turned, low: int, high: int, scratch: _Scratch
+) -> int:
+    """List those that start in [low, high) and could be a row of leaves. Return their number."""
+    starts, keys, length = scratch.windows[0], scratch.windows[1], windows.leaves.length
+    screened = count = 0
+    for start in range(low, high):  # with no branch, as half of them would be guessed wrongly
+        is_possible = True
+        for leaf in range(windows.span):
+            is_possible &= fragment.residues[np.uint64(start + leaf * length)] != INVALID
+        starts[np.uint64(screened)] = start
+        screened += is_possible
+    for start in starts[:screened]:
+        starts[count], keys[count] = start, _key(windows.leaves, fragment, start, windows.span)
+        count += keys[count] != INVALID
+    return count
+
+
+@helper
+def _try_window(
+    windows: Windows,
+    settings: Settings,
+    bar: _Bar,
+    fragment: Turned,
+    key: int,
+    wanted: _Hit,
+    scratch: _Scratch,
+    best: _Best,
+) -> _Best:
+    """Walk from the window at wanted.start, as each that it may be; or as wanted.leaf alone."""
+    low, high = find(windows.table, key)
+    for entry in windows.table.entries[low : min(high, low + settings.max_hits)]:
+        strand, leaf = divmod(value_of(entry), windows.leaves.number)
+        if wanted.leaf in (leaf, NOWHERE):
+            hit = _Hit(strand, leaf, wanted.start, wanted.flip)
+            best = _try(windows, settings, bar, fragment, hit, scratch, best)
+    return best
+
+
+@helper
+def _try_words(
+    windows: Windows,
+    settings: Settings,
+    bar: _Bar,
+    fragment: Turned,
+    flip: int,
+    scratch: _Scratch,
+    best: _Best,
+) -> _Best:
+    """Walk from the leaf that holds each known word which the fragment spells."""
+    leaves, seeds = windows.leaves, windows.seeds
+    spell_words(leaves, fragment.symbols, scratch.words)
+    for offset in range(len(fragment.symbols)):
+        word = scratch.words[offset]
+        for seed in seeds.entries[seeds.starts[word] : seeds.starts[word + 1]]:
+            leaf, within = divmod(int64(seed.column), leaves.length)
+            hit = _Hit(int64(seed.strand), leaf, offset - within, flip)
+            best = _try(windows, settings, bar, fragment, hit, scratch, best)
+    return best
+
+
+@helper
+def _try(
+    windows: Windows,
+    settings: Settings,
+    bar: _Bar,
+    fragment: Turned,
+    hit: _Hit,
+    scratch: _Scratch,
+    best: _Best,
+) -> _Best:
+    leaves, (strand, leaf, start, flip) = windows.leaves, hit
+    is_best = strand == best.strand and flip == best.flip
+    if is_best and scratch.best[leaf] == start:
+        return best
+    score = walk(leaves, settings.steps, fragment, strand, leaf, start, scratch.trial)
+    needed = max(best.score + is_best, bar.least)
+    if 0 < score < bar.ample and (score >= needed or windows.seeds.deepest >= 0):
+        agreement = _agreement(windows, strand, fragment.symbols, scratch.trial)
+        score = 0 if agreement == _CONFLICT else score + agreement
+    if score < needed:
+        return best
+    if score == best.score:
+        return _Best(score, best.strand, best.flip, True)
+    for j in range(leaves.number):
+        scratch.best[j] = scratch.trial[j]
+    return _Best(score, strand, flip, False)
+
+
+@helper
+def _key(leaves: Leaves, fragment: Turned, start: int, span: int) -> int:
+    """The key of the window that starts here, or INVALID."""
+    key = 0
+    for at in range(start, start + span * leaves.length, leaves.length):
+        residue = residue_at(leaves, fragment.symbols, fragment.residues, at)
+        if residue == INVALID:
+            return INVALID
+        key = mix(key, residue)
+    return key_of(key)
+
+
+@helper
+def _agreement(windows: Windows, strand: int, symbols: Array, at: Array) -> int:
+    """The known bits under the passing leaves; or _CONFLICT, if the canvas holds something else."""
+    leaves, gaps = windows.leaves, windows.gaps
+    compared = different = known = 0
+    for gap in gaps.places[stretches.first_of(gaps, strand) :]:
+        if gap.strand != strand:
+            break
+        for column in range(max(gap.column, leaves.lead), gap.column + gap.length):
+            leaf, within = divmod(column - leaves.lead, leaves.length)
+            cell = gaps.cells[gap.start + column - gap.column]
+            if weight_of(cell) and leaf < leaves.number and at[leaf] != NOWHERE:
+                compared, known = compared + 1, known + is_known(cell)
+                different += cell & 3 != symbols[at[leaf] + within]
+    # Unrelated symbols differ in half of their places or more. A quarter allows for misreading,
+    # and one of two is no evidence.
+    if different > (compared + 2) / 4:
+        return _CONFLICT
+    return max((1 if leaves.binary else 2) * known - _DIFFERING * different, 0)

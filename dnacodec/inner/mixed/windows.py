@@ -1,0 +1,112 @@
+"""The index that `locate` looks in: from the residues of a few leaves in a row to their place."""
+
+from math import ceil, log2
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.format.leaves import Leaves, address, leaves_of
+from dnacodec.format.scheme import Scheme
+from dnacodec.inner.mixed.anchors import Seeds, seeds_in
+from dnacodec.inner.mixed.holes import holes_in
+from dnacodec.outer import stretches
+from dnacodec.outer.cells import COVERED, weight_of
+from dnacodec.outer.stretches import Stretches
+from dnacodec.reads import lookup
+from dnacodec.reads.lookup import Lookup, entry_of, key_of, mix
+from dnacodec.runtime.jit import Array, helper, kernel
+
+MAX_LEAVES = lookup.MAX_VALUE  # in an archive, since an entry names one
+
+# A window of all the strands has so many more bits than they have leaves, so that only one look-up
+# in eight hits by chance. Among the gaps, short fragments are worth a false hit each time.
+_SPARE_BITS = 3
+_SPARE_BITS_OF_WORDS = -2  # few stretches are a row of constrained words at all
+
+
+class Windows(NamedTuple):
+    leaves: Leaves
+    table: Lookup  # to the window's first leaf: strand · leaves.number + leaf
+    span: int  # leaves in a window
+    open_leaves: int  # where a fragment is looked for
+    all_leaves: int
+    gaps: Stretches  # what a placement must agree with
+    seeds: Seeds  # the known words in them
+
+    @property
+    def has_known(self) -> bool:
+        return self.seeds.deepest >= 0
+
+
+def of_strands(scheme: Scheme, strands: range) -> Windows:
+    """Every window of these strands. It follows from the header alone."""
+    leaves = leaves_of(scheme)
+    count = len(strands) * leaves.number
+    span = _span(leaves, log2(count) + (_SPARE_BITS_OF_WORDS if len(leaves.words) else _SPARE_BITS))
+    entries = np.empty(len(strands) * (leaves.number - span + 1), np.int64)
+    _list_all(leaves, strands.start, span, entries)
+    gaps = stretches.joined([])
+    seeds = seeds_in(holes_in(leaves, gaps))
+    return Windows(leaves, lookup.build(entries), span, count, count, gaps, seeds)
+
+
+def of_gaps(scheme: Scheme, strands: range, gaps: Stretches) -> Windows:
+    """The windows that hold a leaf which is still erased. They are fewer, and so can be shorter."""
+    leaves = leaves_of(scheme)
+    lacking = np.empty(len(gaps.cells) // leaves.length, np.int64)
+    lacking = lacking[: _list_lacking(leaves, gaps, lacking)]
+    span = _span(leaves, log2(max(len(lacking), 1)))
+    entries = np.empty(len(lacking) * span, np.int64)
+    entries = entries[: _list_around(leaves, lacking, span, entries)]
+    table = lookup.build(entries)
+    seeds = seeds_in(holes_in(leaves, gaps, doubts=True))
+    return Windows(leaves, table, span, len(lacking), len(strands) * leaves.number, gaps, seeds)
+
+
+def _span(leaves: Leaves, bits: float) -> int:
+    return min(max(ceil(bits / log2(leaves.modulus)), 1), leaves.number)
+
+
+@helper
+def _entry(leaves: Leaves, strand: int, first: int, span: int) -> int:
+    key = 0
+    for leaf in range(first, first + span):
+        key = mix(key, address(leaves, strand, leaf))
+    return entry_of(key_of(key), strand * leaves.number + first)
+
+
+@kernel
+def _list_all(leaves: Leaves, first: int, span: int, entries: Array) -> None:
+    each = leaves.number - span + 1
+    for row in range(len(entries) // each):
+        for leaf in range(each):
+            entries[row * each + leaf] = _entry(leaves, first + row, leaf, span)
+
+
+@kernel
+def _list_lacking(leaves: Leaves, gaps: Stretches, lacking: Array) -> int:
+    """List the leaves whose middle is erased, each as strand · leaves.number + leaf."""
+    count = 0
+    for gap in gaps.places:
+        first = max(gap.column - leaves.lead, 0) // leaves.length
+        end = min((gap.column + gap.length - leaves.lead) // leaves.length, leaves.number)
+        for leaf in range(first, end):
+            middle = leaves.lead + leaf * leaves.length + leaves.length // 2
+            cell = gaps.cells[gap.start + middle - gap.column]
+            if not (weight_of(cell) and cell & COVERED):
+                lacking[count] = gap.strand * leaves.number + leaf
+                count += 1
+    return count
+
+
+@kernel
+def _list_around(leaves: Leaves, lacking: Array, span: int, entries: Array) -> int:
+    count, listed = 0, -1
+    for number in lacking:
+        strand, leaf = divmod(number, leaves.number)
+        for first in range(max(leaf - span + 1, 0), min(leaf, leaves.number - span) + 1):
+            if strand * leaves.number + first > listed:
+                listed = strand * leaves.number + first
+                entries[count] = _entry(leaves, strand, first, span)
+                count += 1
+    return count

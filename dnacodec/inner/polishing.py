@@ -1,0 +1,194 @@
+"""Spelling a pile again once its address is known, so that the checks pick among the spellings.
+
+It goes outward from leaves that passed, since only those say exactly where the contig lies. This
+is the dear step, so only a placement with a failing leaf takes it. A lone read is a pile too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.format.leaves import Leaves, address, residue_of
+from dnacodec.outer import stretches
+from dnacodec.outer.cells import CHECKED, DOUBTFUL, HEAVIEST, LIKELY, cell_of, is_known, weight_of
+from dnacodec.outer.stretches import SPELLED, Stretches
+from dnacodec.reads import consensus, contigs, gather, tracks
+from dnacodec.reads.consensus import Spelling
+from dnacodec.reads.contigs import LONGEST_DRAFT, Noise, Scratch, pile_up
+from dnacodec.reads.errors import Rates
+from dnacodec.reads.guide import Guide, unguided
+from dnacodec.reads.kmers import Index
+from dnacodec.reads.tracks import Pile
+from dnacodec.runtime.jit import Array, helper, int64, kernel
+from dnacodec.sequences import Pool, copy, orient
+
+
+class Settings(NamedTuple):
+    speller: consensus.Settings
+    gatherer: gather.Settings = gather.SETTINGS
+    fixed: int = 8  # bases of the passing leaf that are kept, while the reads find their step
+    slack: int = 6  # bases of a strand's end that a contig may lack
+    tail: int = 4  # bases at a contig's other ends that may not be the strand's
+    spare_bits: int = 2  # of a leaf's check that are not spent on bases which no read has
+    needs_check: bool = True  # or else a leaf's reads are believed without
+    worst_leaf: float = -4  # bits of evidence: one leaf in 16 may be a tail's or a chimera's
+    # A wrong symbol costs twice what an erased one does, and holds eight bases that may each be
+    # wrong. So a base is erased well before it is as likely wrong as right.
+    likely: float = 0.8
+    certain: float = 0.98
+
+
+CLEAN = Settings(consensus.Settings(beam=24, floor=1e-6, lag=32), needs_check=False)
+# Real errors strike the same place in many reads, so the truth may lie far down the beam.
+NOISY = Settings(
+    consensus.Settings(beam=128, floor=1e-12, lag=64, seating=tracks.Settings(least=24))
+)
+
+
+def settings_for(rates: Rates) -> Settings:
+    """Below 2% errors, a leaf seldom has two."""
+    return CLEAN if rates.total < 0.02 else NOISY
+
+
+class Located(NamedTuple):
+    contigs: Pool
+    placements: Stretches
+    least: float  # the evidence, in bits, without which one of them is dropped
+    gaps: Stretches = stretches.joined([])  # if some of their cells are known
+
+
+class _Rows(NamedTuple):
+    contig: Array  # turned to lie along its strand
+    cells: Array  # of that strand
+    leaf: Array
+
+
+def respell(
+    index: Index, noise: Noise, leaves: Leaves, located: Located, settings: Settings
+) -> Stretches:
+    """The same placements, each spelled anew where a leaf failed."""
+    count = len(located.placements.places)
+    room = stretches.room_for(count, count * leaves.width)
+    sizes = LONGEST_DRAFT, leaves.width, leaves.length
+    rows = _Rows(*(np.empty(size, np.uint8) for size in sizes))
+    held = np.empty(leaves.width if len(located.gaps.places) else 0, np.uint8)
+    guide, work = unguided()._replace(leaves=leaves, held=held), contigs.scratch(settings.speller)
+    nothing_taken = np.empty(0, bool)
+    count = _respell(index, nothing_taken, noise, guide, located, settings, work, rows, room)
+    return stretches.filled(room, count)
+
+
+@kernel
+def _respell(
+    index: Index,
+    taken: Array,
+    noise: Noise,
+    guide: Guide,
+    located: Located,
+    settings: Settings,
+    work: Scratch,
+    rows: _Rows,
+    room: Stretches,
+) -> int:
+    leaves, size, pool, kept = guide.leaves, guide.leaves.length, located.contigs, 0
+    for place in located.placements.places:
+        strand, low, high = int64(place.strand), place.column, place.column + place.length
+        rows.cells[:] = 0
+        stretches.fill_row(located.gaps, strand, guide.held)
+        copy(located.placements.cells[place.start : place.start + place.length], rows.cells[low:])
+        source = pool.symbols[pool.offsets[place.fragment] : pool.offsets[place.fragment + 1]]
+        contig = rows.contig[: len(source)]
+        orient(source, place.flip, contig)
+
+        origin = leaves.lead + place.offset - place.column  # where leaf 0 would start in the contig
+        first, end = _leaves_within(leaves, -origin, len(contig) - origin, settings)
+        sound_from, sound_to = _first_run(leaves, strand, contig, origin, first, end)
+        # The outermost leaf of a run may hold an indel and pass by luck, so it is spelled too.
+        onward = sound_to - 1 if sound_to == end else max(sound_to - 2, sound_from)
+        backward = sound_from if sound_from == first else min(sound_from + 1, onward)
+        evidence = (onward - backward + 1 if sound_to > sound_from else 0) * np.log2(leaves.modulus)
+        for cell in guide.held[leaves.lead + backward * size : leaves.lead + (onward + 1) * size]:
+            evidence += 2 * is_known(cell)  # it would not have been located, had many differed
+        for way in (-1, 1):
+            anchor, count = (onward, end - onward) if way > 0 else (backward, backward - first + 1)
+            if count < 2 or sound_from == sound_to:
+                continue
+            closed = end == leaves.number if way > 0 else first == 0
+            known = Guide(
+                leaves, strand, anchor, way, count * size, closed, guide.held, guide.scratch
+            )
+            start = origin + anchor * size
+            ahead = contig[start:] if way > 0 else contig[: start + size]
+            orient(ahead, way < 0, work.draft)
+            draft = work.draft[: min(len(ahead), known.length + settings.slack)]
+            reads = pile_up(index, taken, draft, noise.to_draft, settings.gatherer, work)
+            if reads:
+                pile = Pile(index, work.members[:reads], draft, min(settings.fixed, size))
+                consensus.spell(
+                    pile, noise.model, known, settings.speller, work.speller, work.spelling
+                )
+                for nth in range(1, count):
+                    evidence += _write_leaf(known, work.spelling, nth, settings, rows)
+                low = min(low, leaves.lead + first * size)
+                high = max(high, leaves.lead + end * size)
+        if evidence >= located.least:
+            room.places[kept] = place
+            start = stretches.append(room, kept, strand, low, high - low)
+            copy(rows.cells[low:high], room.cells[start:])
+            room.places[kept].placer, kept = SPELLED, kept + 1
+    return kept
+
+
+@helper
+def _leaves_within(leaves: Leaves, low: int, high: int, settings: Settings) -> tuple[int, int]:
+    """The range of the leaves that a contig from `low` to `high`, after the primer, spans."""
+    first = 0 if low <= settings.slack else (low + settings.tail - 1) // leaves.length + 1
+    reaches_the_end = high >= leaves.number * leaves.length - settings.slack
+    end = leaves.number if reaches_the_end else (high - settings.tail) // leaves.length
+    return first, min(end, first + LONGEST_DRAFT // leaves.length)
+
+
+@helper
+def _first_run(
+    leaves: Leaves, strand: int, contig: Array, origin: int, first: int, end: int
+) -> tuple[int, int]:
+    """Among leaves [first, end), the range of the first that pass in a row."""
+    low = first
+    for leaf in range(first, end):
+        start = origin + leaf * leaves.length
+        is_whole = 0 <= start <= len(contig) - leaves.length
+        if not is_whole or residue_of(leaves, contig[start:]) != address(leaves, strand, leaf):
+            if leaf > low:
+                return low, leaf
+            low = leaf + 1
+    return low, max(end, low)
+
+
+@helper
+def _write_leaf(
+    guide: Guide, spelling: Spelling, nth: int, settings: Settings, rows: _Rows
+) -> float:
+    """Return its evidence in bits. A thin pile can be bent to pass any check, but at long odds."""
+    leaves, size = guide.leaves, guide.leaves.length
+    leaf, start = guide.first_leaf + guide.way * nth, nth * size
+    cells = rows.cells[leaves.lead + leaf * size :]
+    orient(spelling.symbols[start : start + size], guide.way < 0, rows.leaf)
+    passes = residue_of(leaves, rows.leaf) == address(leaves, guide.strand, leaf)
+    unread, evidence = 0, 0.0
+    for step in range(start, start + size):
+        unread += spelling.depth[step] == 0
+        evidence += np.log2(spelling.odds[step])
+    is_checked = passes and 2 * unread <= leaves.check_bits - settings.spare_bits
+    for i in range(size):
+        step = start + (i if guide.way > 0 else size - 1 - i)
+        confidence, depth = spelling.confidence[step], spelling.depth[step]
+        if not is_checked and (settings.needs_check or not passes or not depth):
+            # what passed before stays, and of the rest nothing can be believed
+            cells[i] = cells[i] if weight_of(cells[i]) >= CHECKED else cell_of(0, DOUBTFUL)
+        elif confidence < settings.likely:
+            cells[i] = cell_of(0, DOUBTFUL)
+        elif confidence < settings.certain or unread:
+            cells[i] = cell_of(rows.leaf[i], LIKELY)
+        else:
+            cells[i] = cell_of(rows.leaf[i], min(CHECKED * depth, HEAVIEST))
+    return max(evidence, settings.worst_leaf)

@@ -1,0 +1,1 @@
+"""The canvas, and the multilevel Reed-Solomon code that repairs it."""

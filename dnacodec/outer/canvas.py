@@ -1,0 +1,203 @@
+"""The canvas: the strands of one block, as far as they are known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.codes import alphabets, vt
+from dnacodec.format.layout import SYMBOL_BITS
+from dnacodec.format.leaves import Leaves, leaves_of
+from dnacodec.format.scheme import Scheme
+from dnacodec.outer import stretches
+from dnacodec.outer.cells import CHECKED, COVERED, KNOWN, LIKELY, symbol_of, vote, weight_of
+from dnacodec.outer.stretches import SEARCHED, SPELLED, Stretches
+from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.sequences import copy
+
+# Painted symbols that are shown on each side of a gap. A fragment that overlaps them by mistake
+# differs in about six.
+_FLANK = 8
+# A placement clashes if it differs from so many checked symbols, and from most of them. Two reads
+# of one strand never do.
+_CLASH = 24
+_BLIND = 0.1  # of the best column's strands; even decay leaves a strand's ends over a third
+
+
+class Canvas(NamedTuple):
+    cells: Array  # [row, column]: row i is strand `first + i`, primers included
+    first: int
+
+
+def blank(scheme: Scheme, first: int, strands: int) -> Canvas:
+    return Canvas(np.zeros((strands, scheme.width), np.uint8), first)
+
+
+def paint(canvas: Canvas, placements: Stretches) -> int:
+    """Weigh placements into the canvas, in order. Return how many clashed with it."""
+    places, (rows, width) = placements.places, canvas.cells.shape
+    assert ((places["strand"] >= canvas.first) & (places["strand"] < canvas.first + rows)).all()
+    assert ((places["column"] >= 0) & (places["column"] + places["length"] <= width)).all()
+    return _paint(canvas, placements)
+
+
+def reveal(canvas: Canvas, scheme: Scheme, numbers: Array, values: Array) -> bool:
+    """Make the cells of some 16-bit symbols KNOWN. Say whether the alphabet allows that."""
+    if scheme.alphabet == alphabets.CONSTRAINED:  # no base follows from part of a word
+        return False
+    assert SYMBOL_BITS * (numbers.max(initial=-1) + 1) <= len(canvas.cells) * scheme.shape.k
+    step, positions = 1 if scheme.binary else 2, vt.data_positions(scheme.shape)
+    _reveal(canvas.cells, step, positions + step * scheme.lead, numbers, values)
+    return True
+
+
+def read_symbols(canvas: Canvas, scheme: Scheme) -> Array:
+    """Each strand without its primers, UNKNOWN where erased."""
+    symbols = np.empty((len(canvas.cells), scheme.length), np.uint8)
+    _read(canvas.cells, scheme.lead, symbols)
+    return symbols
+
+
+def count_missing(canvas: Canvas) -> int:
+    """The strands of which no fragment is believed."""
+    least_believed = COVERED | LIKELY << 2
+    return int(np.count_nonzero(canvas.cells.max(axis=1) < least_believed))
+
+
+class Survey(NamedTuple):
+    """How a canvas is covered, apart from its primers."""
+
+    depths: Array  # the shares of the cells that no read, one read and two reads vouch for
+    blind: float  # the share of the columns that hardly a strand has, though it has others
+
+
+def survey(canvas: Canvas, scheme: Scheme) -> Survey:
+    weights = canvas.cells[:, scheme.lead : scheme.lead + scheme.length] >> 2 & KNOWN
+    is_open = weights != KNOWN
+    limits = (1, 2 * CHECKED, 3 * CHECKED)
+    depths = np.diff([0, *(np.count_nonzero(weights < limit) for limit in limits)])
+    depths = depths / max(np.count_nonzero(is_open), 1)
+    by_column = np.count_nonzero(weights * is_open, axis=0) / is_open.sum(axis=0).clip(1)
+    by_column = by_column[is_open.any(axis=0)]
+    return Survey(depths, float(np.mean(by_column < _BLIND * by_column.max(initial=0))))
+
+
+def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
+    """What placers see of a canvas: each run of open cells, with whole leaves around it.
+
+    With `whole`, the rest of its strand is around it.
+    """
+    leaves, flank = leaves_of(scheme), scheme.width if whole else _FLANK
+    room = stretches.room_for(len(canvas.cells) * (leaves.number + 2), canvas.cells.size)
+    return stretches.filled(room, _list_gaps(leaves, canvas, flank, room))
+
+
+@kernel
+def _reveal(cells: Array, step: int, positions: Array, numbers: Array, values: Array) -> None:
+    """`positions` are of a strand's data bits, among its bits with any primer's."""
+    for i in range(len(numbers)):
+        row, bit = divmod(SYMBOL_BITS * numbers[i], len(positions))
+        for shift in range(SYMBOL_BITS - step, -1, -1):
+            # A base is known only if both of its bits are in this symbol.
+            position, last = positions[bit], min(bit + step, len(positions)) - 1
+            if position & (step - 1) == 0 and positions[last] == position + step - 1:
+                column, symbol = position >> (step - 1), values[i] >> shift & (2 * step - 1)
+                cells[row, column] = cells[row, column] & COVERED | KNOWN << 2 | symbol
+            row, bit = (row, bit + 1) if bit + 1 < len(positions) else (row + 1, 0)
+
+
+@kernel
+def _read(cells: Array, lead: int, out: Array) -> None:
+    for row in range(len(out)):
+        source, symbols = cells[row, lead:], out[row]
+        for i in range(len(symbols)):
+            symbols[i] = symbol_of(source[i])
+
+
+@kernel
+def _paint(canvas: Canvas, placements: Stretches) -> int:
+    clashes = 0
+    for place in placements.places:
+        offered = placements.cells[place.start : place.start + place.length]
+        held = canvas.cells[place.strand - canvas.first, place.column :]
+        clashes += _clashes(held, offered)
+        # A spelling has weighed the single reads that lie here, and a search outdates the beginning
+        # that an earlier one found. Either would count twice.
+        if place.placer == SPELLED or place.placer == SEARCHED:
+            _forget(held[: len(offered)], CHECKED if place.placer == SPELLED else LIKELY)
+        vote(held, offered)
+    return clashes
+
+
+@helper
+def _forget(cells: Array, up_to: int) -> None:
+    for i in range(len(cells)):
+        cells[i] *= np.uint8(weight_of(cells[i])) > np.uint8(up_to)  # in bytes, to vectorise
+
+
+@helper
+def _clashes(held: Array, offered: Array) -> bool:
+    compared = different = np.uint16(0)  # few codewords are longer, and it is only for advice
+    for i in range(len(offered)):
+        checked = min(np.int8(weight_of(held[i])), np.int8(weight_of(offered[i]))) >= CHECKED
+        compared = np.uint16(compared + checked)
+        different = np.uint16(different + (checked & (np.uint8((held[i] ^ offered[i]) & 3) != 0)))
+    # Unrelated bits differ in half of their places, and unrelated bases in more.
+    return bool(different >= _CLASH and 3 * different > compared)
+
+
+@kernel
+def _list_gaps(leaves: Leaves, canvas: Canvas, flank: int, room: Stretches) -> int:
+    count = 0
+    for row in range(len(canvas.cells)):
+        cells = canvas.cells[row]
+        if _count_open(leaves, cells) == 0:
+            continue
+        at = _next_open(leaves, cells, 0)
+        while at < leaves.width:
+            low = high = _leaf_start(leaves, at - flank)
+            while at < leaves.width and _leaf_start(leaves, at - flank) <= high:
+                while at + 1 < leaves.width and _is_open(leaves, cells, at + 1):
+                    at += 1
+                high = _leaf_end(leaves, at + flank)
+                at = _next_open(leaves, cells, at + 1)
+            start = stretches.append(room, count, canvas.first + row, low, high - low)
+            copy(cells[low:high], room.cells[start:])
+            count += 1
+    return count
+
+
+@helper
+def _is_open(leaves: Leaves, cells: Array, column: int) -> bool:
+    """Whether no fragment lies here, or none is believed. Of a primer nothing need be believed."""
+    in_leaf = (column >= leaves.lead) & (column < leaves.lead + leaves.number * leaves.length)
+    cell = cells[np.uint64(column)]
+    return (cell & COVERED == 0) | (in_leaf & (weight_of(cell) == 0))  # type: ignore[no-any-return]
+
+
+@helper
+def _count_open(leaves: Leaves, cells: Array) -> int:
+    """Among the leaves. A strand that lacks only its primers is not worth showing."""
+    inside, count = cells[leaves.lead : leaves.lead + leaves.number * leaves.length], np.int32(0)
+    for i in range(len(inside)):
+        count = np.int32(count + ((inside[i] & COVERED == 0) | (weight_of(inside[i]) == 0)))
+    return count  # type: ignore[return-value]
+
+
+@helper
+def _next_open(leaves: Leaves, cells: Array, at: int) -> int:
+    while at < leaves.width and not _is_open(leaves, cells, at):
+        at += 1
+    return at
+
+
+@helper
+def _leaf_start(leaves: Leaves, column: int) -> int:
+    """Where the leaf that holds this column begins. A primer counts as a leaf."""
+    leaf = min((column - leaves.lead) // leaves.length, leaves.number)
+    return leaves.lead + leaf * leaves.length if leaf >= 0 else 0
+
+
+@helper
+def _leaf_end(leaves: Leaves, column: int) -> int:
+    leaf = max((column - leaves.lead) // leaves.length, -1)
+    return leaves.lead + (leaf + 1) * leaves.length if leaf < leaves.number else leaves.width

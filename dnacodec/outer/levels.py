@@ -1,0 +1,91 @@
+"""Repairing one level of a block, over as many turns as that takes."""
+
+import numpy as np
+
+from dnacodec.codes import reed_solomon
+from dnacodec.codes.reed_solomon import FAILED, count_by_codeword
+from dnacodec.format.blocks import Received
+from dnacodec.format.layout import Level, share_of
+from dnacodec.runtime.jit import Array
+
+
+class LevelRepair:
+    """A codeword is lost, then repaired, and then revealed: known to the canvas."""
+
+    def __init__(self, level: Level, reserve: int) -> None:
+        self.level = level
+        self.symbols = np.zeros(level.symbols, np.uint16)  # of the repaired codewords
+        self._is_repaired, self._is_revealed = np.zeros((2, level.codewords), bool)
+        # Of each codeword: the fewest that were seen before it was revealed.
+        self.erasures = (level.symbols - 1 - np.arange(level.codewords)) // level.codewords + 1
+        self.errors = np.zeros_like(self.erasures)
+        self._reserved = int(share_of(reserve) * level.symbols / level.codewords)
+
+    @property
+    def is_repaired(self) -> bool:
+        return bool(self._is_repaired.all())
+
+    @property
+    def is_revealed(self) -> bool:
+        return bool(self._is_revealed.all())
+
+    @property
+    def margin(self) -> float:
+        """The share of the parity for damage that the worst codeword does not need."""
+        unused = self.level.parity - int(self._costs.max())
+        return min(unused / max(self.level.parity - self._reserved, 1), 1.0)
+
+    @property
+    def _costs(self) -> Array:
+        costs: Array = self.erasures + 2 * self.errors
+        return costs
+
+    def needs_no_repair(self) -> None:
+        """The block has passed its checksum as it was read."""
+        self.erasures[~self._is_repaired] = 0
+        self._is_repaired[:] = True
+
+    def repair(self, received: Received, go_on: bool) -> None:
+        """Unless `go_on`, one codeword beyond repair ends it, and each must have parity left."""
+        level = self.level
+        symbols, erased = (np.ascontiguousarray(array[level.places]) for array in received)
+        erasures = count_by_codeword(erased, level.codewords)
+        # One with no parity to spare may have been repaired wrongly, so it is tried again.
+        is_sure = self._is_sure()
+        if is_sure.any():
+            errors = count_by_codeword(~erased & (symbols != self.symbols), level.codewords)
+            is_better = is_sure & ~self._is_revealed & (erasures + 2 * errors < self._costs)
+            self.erasures[is_better], self.errors[is_better] = (
+                erasures[is_better],
+                errors[is_better],
+            )
+        is_lost = ~self._is_repaired
+        self.erasures[is_lost] = erasures[is_lost]
+
+        can_try = ~is_sure & (erasures <= level.parity)
+        if not can_try.any() or not (go_on or can_try[is_lost].all()):
+            return
+        order = np.flatnonzero(can_try)[np.argsort(-erasures[can_try], kind="stable")]
+        symbols = symbols.copy()
+        errors = reed_solomon.decode(symbols, erased, level.codewords, level.parity, order, go_on)
+        is_new = (errors != FAILED) & (go_on | (erasures + 2 * errors < level.parity))
+        np.copyto(self.symbols, symbols, where=self._by_symbol(is_new))
+        self.erasures[is_new], self.errors[is_new] = erasures[is_new], errors[is_new]
+        self._is_repaired |= is_new
+
+    def reveal(self) -> Array:
+        """Return the numbers, in the block, of the symbols that are sure and were not yet known."""
+        is_new = self._is_sure() & ~self._is_revealed
+        self._is_revealed |= is_new
+        within = np.flatnonzero(self._by_symbol(is_new)) if is_new.any() else np.empty(0, np.int64)
+        return self.level.start + self.level.step * within
+
+    def _is_sure(self) -> Array:
+        """With one parity symbol to spare, a wrong repair has a chance of 2⁻¹⁶."""
+        is_sure: Array = self._is_repaired & (self._costs < self.level.parity)
+        return is_sure
+
+    def _by_symbol(self, by_codeword: Array) -> Array:
+        return np.tile(by_codeword, self.level.symbols // len(by_codeword) + 1)[
+            : self.level.symbols
+        ]

@@ -1,0 +1,116 @@
+"""Stretches of strands with their cells: what a placer returns, and what it sees of a canvas."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.sequences import copy, groups, offsets_of
+
+STRETCH = np.dtype(
+    [
+        ("start", np.int64),  # of its cells
+        ("strand", np.int32),
+        ("column", np.int32),  # of its first cell, counting any primer
+        ("length", np.int32),
+        # Of a placement only:
+        ("fragment", np.int32),  # its number in the batch
+        ("source", np.int64),  # its number among those that were put aside, or NO_SOURCE
+        ("offset", np.int32),  # the symbol of that fragment, once turned, that lies at `column`
+        ("flip", np.bool_),  # the fragment lies reverse-complemented
+        ("placer", np.uint8),
+        ("level", np.uint8),  # so many were known when it was placed
+        ("evidence", np.uint8),  # bits, up to 255, with which it was located
+        ("passed", np.int16),  # leaves that passed their check as they were
+    ]
+)
+NO_SOURCE = -1
+PLACERS = SEARCHED, LOCATED, EXTENDED, SPELLED = range(4)
+
+
+class Stretches(NamedTuple):
+    places: Array  # STRETCH
+    cells: Array
+
+    @property
+    def nbytes(self) -> int:
+        return self.places.nbytes + self.cells.nbytes
+
+    def where(self, chosen: Array) -> "Stretches":
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
+
+    def take(self, which: Array) -> "Stretches":
+        places = self.places[which]
+        starts = offsets_of(places["length"])
+        cells = np.empty(starts[-1], np.uint8)
+        _gather(Stretches(places, self.cells), cells)
+        places["start"] = starts[:-1]
+        return Stretches(places, cells)
+
+    def split(self, keys: Array) -> Iterator[tuple[int, "Stretches"]]:
+        """The stretches of each key, in their order."""
+        for key, which in groups(keys):
+            yield key, self if len(which) == len(keys) else self.take(which)
+
+
+def room_for(places: int, cells: int) -> Stretches:
+    """For a kernel to fill. Pages that it does not reach cost nothing."""
+    return Stretches(np.zeros(places, STRETCH), np.empty(cells, np.uint8))
+
+
+def filled(room: Stretches, count: int) -> Stretches:
+    """The first `count` stretches, which lie end to end, in arrays of their own."""
+    size = int(room.places["length"][:count].sum())
+    return Stretches(room.places[:count].copy(), room.cells[:size].copy())
+
+
+def joined(parts: Sequence[Stretches]) -> Stretches:
+    if len(parts) <= 1:
+        return parts[0] if parts else room_for(0, 0)
+    places = np.concatenate([part.places for part in parts])
+    shifts = np.cumsum([0] + [len(part.cells) for part in parts[:-1]])
+    places["start"] += np.repeat(shifts, [len(part.places) for part in parts])
+    return Stretches(places, np.concatenate([part.cells for part in parts]))
+
+
+@helper
+def append(room: Stretches, count: int, strand: int, column: int, length: int) -> int:
+    """Make room.places[count] the next stretch. Return where its cells begin."""
+    start: int = room.places[count - 1].start + room.places[count - 1].length if count else 0
+    place = room.places[count]
+    place.start, place.strand, place.column, place.length = start, strand, column, length
+    place.source = NO_SOURCE
+    return start
+
+
+@helper
+def first_of(stretches: Stretches, strand: int) -> int:
+    """Among stretches in order, the first of this strand or of a later one."""
+    low, high = 0, len(stretches.places)
+    while low < high:
+        middle = (low + high) // 2
+        if stretches.places[middle].strand < strand:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@helper
+def fill_row(stretches: Stretches, strand: int, row: Array) -> None:
+    """Write what the stretches, which are in order, show of one strand. The rest is blank."""
+    for column in range(len(row)):
+        row[column] = 0
+    for place in stretches.places[first_of(stretches, strand) :]:
+        if place.strand != strand:
+            break
+        copy(stretches.cells[place.start : place.start + place.length], row[place.column :])
+
+
+@kernel
+def _gather(stretches: Stretches, out: Array) -> None:
+    at = 0
+    for place in stretches.places:
+        copy(stretches.cells[place.start : place.start + place.length], out[at:])
+        at += place.length

@@ -1,0 +1,63 @@
+"""The codes that a plan chooses among: rows of leaves, from the longest leaves to the shortest."""
+
+from dataclasses import replace
+
+from dnacodec.channel.model import Channel
+from dnacodec.codes.alphabets import BINARY, CONSTRAINED, symbol_count
+from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
+from dnacodec.design.plans import row_of_leaves
+from dnacodec.format.layout import MAX_LEVELS, REDUNDANCY_UNIT, Parity
+from dnacodec.format.scheme import MAX_REDUNDANCY, Scheme
+from dnacodec.planner.costs import MOST_LAST_ROOT
+
+LONGEST = 8000  # symbols in a planned strand: the format allows levels up to there
+_SHORTEST_LEAF, _LONGEST_LEAF = 7, 1000  # data bits; beyond the latter there is under 1% to gain
+_STEP = 1.25  # between the shares of check bits in one code and the next
+_MOST_WORDS = 4  # in a constrained leaf
+_THIN = 0.75  # copies of a strand that are left: with fewer, half of the strands may have none
+
+# So much parity that every level is repaired, and so shows its cost: from 95% down to 80%.
+_PROBING = Parity(MAX_REDUNDANCY * REDUNDANCY_UNIT, (55, 45, 35, 20, 1), doublings=0)
+assert len(_PROBING.levels) == MAX_LEVELS
+
+
+def ladder(alphabet: str, length: int) -> list[Scheme]:
+    """For strands of up to `length` symbols, each with the parity of a probe."""
+    if alphabet == CONSTRAINED:
+        bits = length // WORD_LENGTH * WORD_BITS
+        leaves = [words * WORD_BITS for words in range(_MOST_WORDS, 0, -1)]
+    else:
+        step = 1 if alphabet == BINARY else 2
+        bits = step * length
+        leaves = sorted({length // m * step for m in range(1, length + 1)}, reverse=True)
+    codes, overhead = [], 0.0
+    for leaf in leaves:
+        d_sec = next((d for d in range(leaf, 0, -1) if d + d.bit_length() == leaf), 0)
+        is_in_range = _SHORTEST_LEAF <= d_sec <= _LONGEST_LEAF and leaf <= bits
+        if is_in_range and (alphabet == CONSTRAINED or leaf / d_sec - 1 >= _STEP * overhead):
+            codes.append(probe(alphabet, d_sec, bits // leaf))
+            overhead = leaf / d_sec - 1
+    return codes
+
+
+def probe(alphabet: str, d_sec: int, m: int) -> Scheme:
+    """Constrained words gain nothing from levels."""
+    parity = _PROBING._replace(levels=(0,)) if alphabet == CONSTRAINED else _PROBING
+    return row_of_leaves(alphabet, d_sec, m, parity)
+
+
+def probe_of(code: Scheme, channel: Channel) -> Scheme:
+    """Where most strands are lost it takes more parity, in codewords too long to be unlucky."""
+    plain = probe(code.alphabet, code.shape.d_sec, code.shape.m)
+    if channel.depth * (1 - channel.loss) >= _THIN:
+        return plain
+    levels = tuple(max(root, MOST_LAST_ROOT) for root in plain.parity.levels)
+    return replace(plain, parity=plain.parity._replace(levels=levels, doublings=3))
+
+
+def first_guess(codes: list[Scheme], channel: Channel) -> int:
+    """The first whose leaves are mostly whole. In a mixed pool a fragment must hold several."""
+    faults = channel.break_chance(codes[0].length) + channel.error_share / channel.depth**2
+    longest = (0.25 if channel.mixes else 0.9) / max(faults, 1e-9)
+    lengths = [symbol_count(code.alphabet, code.shape.lengths[0]) for code in codes]
+    return next((at for at, length in enumerate(lengths) if length <= longest), len(codes) - 1)

@@ -1,0 +1,87 @@
+"""The channel of a pilot run, in the terms of `degrade`."""
+
+from bisect import bisect_left
+from dataclasses import replace
+from math import sqrt
+
+from dnacodec.channel.model import MAX_COPIES, Channel
+from dnacodec.design.plans import Plan
+from dnacodec.errors import UsageError
+from dnacodec.planner import costs, ladder
+from dnacodec.planner.bench import Bench, size_for
+from dnacodec.reports import ChannelReport, UnpackReport
+
+_WHOLE = 0.85  # of a strand: if the median read holds less, the strands were broken
+_SHORTEST = 0.8  # of the 10th percentile: where the fragments that were read begin, about
+_SYMBOLS = 10_000_000  # that are read in the trial which compares the channel with the pilot
+_SPREADS = [step / 100 for step in range(1001)]
+_DIGITS = 3
+
+
+def channel_like(pilot: UnpackReport, bench: Bench) -> Channel:
+    """What `verify` measured, made harsher if the pilot cost more than that explains.
+
+    Errors that all reads of a strand share, as those of synthesis may, are such a cost.
+    """
+    if pilot.channel is None:
+        raise UsageError("a pilot run must be of DNA, and without strand=N labels")
+    archive = pilot.archive
+    channel = _as_measured(pilot.channel, archive.strand_length)
+    probe = ladder.probe(archive.alphabet, archive.d_sec, archive.m)
+    symbols = min(max(archive.symbols, 100_000), _SYMBOLS / max(channel.depth, 1))
+    reports = bench.run("Imitating the pilot", Plan(probe, size_for(probe, symbols), channel), 2)
+    if reports is None:
+        return channel
+    real = costs.costs_in(pilot.blocks)
+    imitated = costs.costs_in([block for report in reports for block in report.blocks])
+    imitated = costs.with_fewer_levels(imitated, min(len(real), len(imitated)))
+    unexplained = costs.overall(real) - costs.overall(imitated)
+    return _with_more_unseen(channel, unexplained) if unexplained > 0 else channel
+
+
+def _as_measured(measured: ChannelReport, length: int) -> Channel:
+    short, usual, _ = measured.lengths
+    break_rate, min_length, pieces = 0.0, 0, 1.0
+    if usual < _WHOLE * length or (measured.reads_per_strand and short < length / 2):
+        # Lengths fall off exponentially: a half is beyond the median, and 0.9 beyond `short`.
+        break_rate = max(0.59 / max(usual - short, 1) - 1 / length, 0.1 / length)
+        min_length = int(_SHORTEST * short)
+        pieces = (1 + break_rate * (length - min_length)) * (1 - break_rate) ** min_length
+    reads = max(measured.reads_per_strand, 0.01)
+    copies = reads / pieces
+    # Copies that are drawn vary as Poisson's distribution does, even with no spread.
+    excess = (measured.reads_spread / reads) ** 2 - 1 / copies
+    channel = Channel(
+        break_rate=_rounded(break_rate) or None,
+        mix=True,
+        min_length=min_length,
+        substitution=_rounded(measured.substitution),
+        insertion=_rounded(measured.insertion),
+        deletion=_rounded(measured.deletion),
+        copies=_rounded(min(copies, MAX_COPIES)),
+        spread=round(min(sqrt(max(excess, 0)), _SPREADS[-1]), 2),
+    )
+    if excess < -0.5 / copies:  # far more even than a draw: these are copies, and not reads
+        channel = replace(channel, copies=max(round(copies), 1), spread=None)
+    return _with_more_unseen(channel, max(measured.unseen - _unseen(channel, channel.spread), 0))
+
+
+def _with_more_unseen(channel: Channel, share: float) -> Channel:
+    if channel.spread is None:
+        loss = min(channel.loss**channel.depth + share, 1) ** (1 / channel.depth)
+        return replace(channel, loss=_rounded(loss))
+    wanted = _unseen(channel, channel.spread) + share
+    at = bisect_left(_SPREADS, wanted, key=lambda spread: _unseen(channel, spread))
+    return replace(channel, spread=max(_SPREADS[min(at, len(_SPREADS) - 1)], channel.spread))
+
+
+def _unseen(channel: Channel, spread: float | None) -> float:
+    """The share of the strands that have no copy: the negative binomial distribution at 0."""
+    if spread is None:
+        return 0.0
+    variance = max(spread**2, 1e-9)
+    return float((1 + channel.depth * variance) ** (-1 / variance))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.{_DIGITS}g}")

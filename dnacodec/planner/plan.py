@@ -1,0 +1,176 @@
+"""size, damage and limits → probe codes → fit parity → confirm → plan"""
+
+from collections.abc import Iterable, Sequence
+from itertools import product
+
+from dnacodec.channel.model import Channel
+from dnacodec.channel.scenarios import SCENARIOS
+from dnacodec.codes.alphabets import BINARY, CONSTRAINED, DNA, require_alphabet
+from dnacodec.commands.verify import verify
+from dnacodec.constraints import wording
+from dnacodec.constraints.wording import Range, Sites
+from dnacodec.design import plans
+from dnacodec.design.profiles import describe
+from dnacodec.errors import UsageError, require_range
+from dnacodec.files import frames, records
+from dnacodec.files.walk import list_inputs
+from dnacodec.format import primers as flanks
+from dnacodec.format import tiles
+from dnacodec.format.header import MAX_BLOCKS
+from dnacodec.format.scheme import BLOCK_SIZE, Scheme
+from dnacodec.planner import ladder, pilot, search
+from dnacodec.planner.bench import OVERHEAD, Bench
+from dnacodec.planner.search import Confirmed, Question
+from dnacodec.reports import PlanReport
+from dnacodec.runtime.output import STDIO, PathLike, as_list, require_free, require_writable
+from dnacodec.runtime.workers import Progress, Tally, no_progress, open_workers
+
+_USUAL_BITS = 2048  # in a strand, where nothing limits its length: about the profiles'
+
+
+def plan(
+    inputs: PathLike | Iterable[PathLike] | None = None,
+    output: PathLike | None = None,
+    *,
+    size: int | None = None,
+    like: PathLike | Iterable[PathLike] | None = None,
+    alpha: float | None = None,
+    break_rate: float | None = None,
+    mix: bool = False,
+    loss: float = 0.0,
+    min_length: int = 0,
+    substitution: float = 0.0,
+    insertion: float = 0.0,
+    deletion: float = 0.0,
+    copies: float | None = None,
+    scenario: str | None = None,
+    error_rate: float | None = None,
+    spread: float | None = None,
+    strand_length: int | None = None,
+    alphabet: str | None = None,
+    primers: str | Sequence[str] | None = None,
+    avoid: Sites = None,
+    max_run: int | None = None,
+    gc: Range = None,
+    force: bool = False,
+    jobs: int | None = None,
+    progress: Progress = no_progress,
+) -> PlanReport:
+    """Find the densest code for these inputs, or for `size` bytes, that survives the damage.
+
+    The damage is that of `degrade`, or is measured in the reads of a pilot run, `like`.
+    """
+    channel = Channel(
+        alpha=alpha,
+        break_rate=break_rate,
+        mix=mix,
+        loss=loss,
+        min_length=min_length,
+        substitution=substitution,
+        insertion=insertion,
+        deletion=deletion,
+        copies=copies,
+        scenario=scenario,
+        error_rate=error_rate,
+        spread=spread,
+    )
+    if (channel == Channel()) == (not like):
+        raise UsageError(
+            "give either the damage, such as --mix --loss 0.05, or a pilot run to --like"
+        )
+    if bool(inputs) == (size is not None):
+        raise UsageError("give either the files to plan for, or their --size in bytes")
+    if output is not None and output != STDIO:
+        require_free(output, force)
+        require_writable(output)
+    rules, ends = wording.parse(avoid, max_run, gc), flanks.parse(primers)
+    size = _stored_size(inputs, output, progress) if inputs else size
+    assert size is not None
+    require_range("size", size, 0, (MAX_BLOCKS - 1) * BLOCK_SIZE)
+    if strand_length is not None:
+        least = tiles.tile_length(alphabet == BINARY) + sum(map(len, ends))
+        require_range("the strand length, with any primers,", strand_length, least, 1 << 16)
+    length = strand_length and strand_length - sum(map(len, ends))
+
+    with open_workers(jobs) as workers:
+        bench = Bench(workers, progress)
+        if like:
+            measured = verify(like, jobs=jobs, progress=progress)
+            channel = pilot.channel_like(measured, bench)
+            length = length or measured.archive.strand_length
+        question = Question(int(size), channel, ends.text, rules)
+        choice = search.choose(question, _ladders(question, alphabet, length), bench)
+        confirmed = choice and search.confirm(question, choice, bench)
+        if not confirmed:
+            raise search.refusal(channel)
+        headroom = search.headroom(confirmed, bench)
+
+    if output is not None:
+        confirmed.plan.write(output, force)
+    return _report(question, confirmed, *headroom)
+
+
+def _stored_size(
+    inputs: PathLike | Iterable[PathLike], output: PathLike | None, progress: Progress
+) -> int:
+    """That of one file which would fill as many blocks as these do, once they are compressed."""
+    listing, read = list_inputs(as_list(inputs), output or STDIO), Tally(progress, "Reading", None)
+    payloads = frames.payloads(records.write(listing.inputs, read.add))
+    return max(sum(len(payload.content) for payload in payloads) - OVERHEAD, 0)
+
+
+def _ladders(question: Question, alphabet: str | None, limit: int | None) -> list[list[Scheme]]:
+    """For each alphabet and length worth trying: the codes that meet the rules and can address."""
+    channel, rules = question.channel, question.rules
+    if alphabet is not None:
+        require_alphabet(alphabet)
+    if alphabet == BINARY and (question.primers or channel.scenario):
+        raise UsageError("primers and scenarios need a DNA alphabet")
+    names = [alphabet] if alphabet else [DNA, CONSTRAINED] if rules.max_run or rules.gc else [DNA]
+    ladders, refusals = [], []
+    for name, length in product(names, _lengths(channel, alphabet, limit)):
+        codes = ladder.ladder(name, min(length, ladder.LONGEST))
+        codes = [code for code in codes if not channel.mixes or search.can_address(question, code)]
+        try:
+            if not codes:
+                raise UsageError(
+                    f"strands of {length} symbols are too short to say where they belong in an "
+                    "archive of this size: it would take longer strands, or a smaller archive"
+                )
+            question.header(codes[-1])
+            ladders.append(codes)
+        except UsageError as error:
+            refusals.append(error)
+    if not ladders:
+        raise refusals[-1]
+    return ladders
+
+
+def _lengths(channel: Channel, alphabet: str | None, limit: int | None) -> list[int]:
+    """The longest strands are the densest, except where a scenario's reads suit shorter ones."""
+    if channel.scenario:
+        suited = SCENARIOS[channel.scenario].length
+        return sorted({min(suited, limit or suited), limit or suited})
+    return [limit or (_USUAL_BITS if alphabet == BINARY else _USUAL_BITS // 2)]
+
+
+def _report(question: Question, confirmed: Confirmed, headroom: float, trials: int) -> PlanReport:
+    header, tried = question.header(confirmed.plan.scheme), confirmed.sample.size
+    scheme, warnings = header.scheme, []
+    if tried < question.size:
+        warnings.append(
+            f"the trials were of a sample of {tried:,} bytes, and the parity for "
+            f"{question.size:,} is extrapolated: simulate --plan tries the full size"
+        )
+    return PlanReport(
+        archive=describe(header),
+        size=question.size,
+        density=8 * question.size / header.symbols,
+        bases=header.symbols + header.strands * (scheme.lead + scheme.trail),
+        damage=plans.options_of(question.channel),
+        trial_size=tried,
+        margins=tuple(report.margin for report in confirmed.reports),
+        headroom=headroom,
+        headroom_trials=trials,
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,237 @@
+"""Finding the densest code: probe some leaves, fit parity to their costs, and confirm the best."""
+
+from dataclasses import dataclass, replace
+from math import log2
+from statistics import fmean
+from typing import NamedTuple
+
+from dnacodec.channel.model import Channel
+from dnacodec.constraints.wording import Rules
+from dnacodec.constraints.writing import Writing
+from dnacodec.design.plans import Plan
+from dnacodec.errors import FormatError, UsageError
+from dnacodec.format import primers as flanks
+from dnacodec.format.header import Header
+from dnacodec.format.layout import Parity
+from dnacodec.format.scheme import BLOCK_SIZE, Scheme
+from dnacodec.inner.mixed.mapping import has_address_bits
+from dnacodec.planner import costs, ladder
+from dnacodec.planner.bench import OVERHEAD, WORK, Bench, size_for, work_done, work_of
+from dnacodec.planner.costs import Cost
+from dnacodec.reports import UnpackReport
+
+
+class Budget(NamedTuple):
+    """In the work of `bench`. Together about two minutes of one core."""
+
+    probe: float = 4  # for each code
+    probes: int = 7  # for each alphabet
+    measuring: float = 20  # the best code again, on a larger sample
+    confirming: float = 45
+    headroom: float = 10  # for each damage that is tried
+    one_trial: float = 200  # an archive of up to one block is tried whole, unless it takes more
+    most_trials: int = 100  # at a time
+    attempts: int = 5  # to confirm, each with more parity
+    least_symbols: int = 30_000  # in a probe: fewer say more of luck than of the code
+
+
+BUDGET = Budget()
+_CAUTION = 1.15  # the costs grow so much after a plan that fails its trials
+_TOLERATED_RISK = 0.01  # by the model, from the costs in the trials that confirm a plan
+_MOST_SPARE = 32  # times as many strands as it will have, that a code must be able to address
+# A code must gain this share of density for each doubling of a block's search beyond so much work.
+_GAIN, _QUICK = 0.01, 4
+_HEADROOMS = (1.02, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 2, 3)
+
+
+@dataclass(frozen=True)
+class Question:
+    size: int  # bytes of a file that does not compress
+    channel: Channel
+    primers: str | None
+    rules: Rules
+
+    @property
+    def stored(self) -> int:
+        return self.size + OVERHEAD
+
+    def answered(self, scheme: Scheme) -> Plan:
+        return Plan(scheme, self.size, self.channel, self.primers, self.rules)
+
+    def header(self, scheme: Scheme) -> Header:
+        """As `pack` would make it. Rules that the scheme cannot meet are refused."""
+        ends = flanks.parse(self.primers)
+        scheme = replace(scheme, lead=len(ends.lead), trail=len(ends.trail))
+        return Header(Writing(scheme, ends, self.rules).with_reserve(), self.stored)
+
+
+class Choice(NamedTuple):
+    scheme: Scheme
+    costs: list[Cost]  # at the full size
+    price: float  # its symbols, and a little more if it is slow to restore
+
+
+class Confirmed(NamedTuple):
+    plan: Plan
+    sample: Plan  # the same, at the size that was tried
+    reports: list[UnpackReport]
+
+
+def choose(question: Question, ladders: list[list[Scheme]], bench: Bench) -> Choice | None:
+    best = None
+    for codes in ladders:
+        best = _climb(question, codes, bench, best)
+    return best and (_probe(question, best.scheme, bench, BUDGET.measuring) or best)
+
+
+def confirm(question: Question, choice: Choice, bench: Bench) -> Confirmed | None:
+    """Restore fresh archives, with more parity until none is lost or nearly so."""
+    scheme: Scheme | None = choice.scheme
+    for attempt in range(1, BUDGET.attempts + 1):
+        if scheme is None:
+            break
+        plan = question.answered(scheme)
+        sample = replace(plan, size=_trial_size(plan))
+        reports = _run(bench, "Confirming the plan", sample, BUDGET.confirming)
+        if reports and _is_safe(question, sample, reports):
+            return Confirmed(plan, sample, reports)
+        dearer = [cost.grown(_CAUTION**attempt, 0) for cost in choice.costs]
+        if reports and len(seen := _costs(reports)) == len(dearer) and not question.rules:
+            dearer = list(map(max, dearer, seen))
+        scheme = costs.fitted(scheme, dearer, question.stored)
+    return None
+
+
+def headroom(confirmed: Confirmed, bench: Bench) -> tuple[float, int]:
+    """The most that the damage can be multiplied by, and the trials that all restored there."""
+    sample, found = confirmed.sample, (1.0, 0)
+    each = fmean(work_done(sample, report) for report in confirmed.reports)
+    trials = _trials(each, BUDGET.headroom)
+    factors = [f for f in _HEADROOMS if sample.channel.worsened(f) != sample.channel]
+    left, step = BUDGET.confirming, each * trials
+    while factors and step < 2 * left:
+        middle = len(factors) // 3 if step < BUDGET.confirming else 0  # small ones are the likelier
+        worse = replace(sample, channel=sample.channel.worsened(factors[middle]))
+        if reports := bench.run(f"Trying {factors[middle]} times the damage", worse, trials):
+            found, factors = (factors[middle], trials), factors[middle + 1 :]
+            step = sum(work_done(worse, report) for report in reports)
+            left -= step
+        else:
+            factors, left = factors[:middle], left - 1.5 * step  # a failure tries every stage
+    return found
+
+
+def can_address(question: Question, code: Scheme) -> bool:
+    """With bits to spare where a probe is a small sample, which would not show their lack."""
+    lean = replace(code, parity=Parity(0))
+    strands = len(Header(lean, question.stored).numbers) / (1 - min(question.channel.loss, 0.8))
+    spare = work_of(lean, question.stored, question.channel) / BUDGET.probe
+    return has_address_bits(code, int(strands * min(max(spare, 2), _MOST_SPARE)))
+
+
+def _climb(
+    question: Question, codes: list[Scheme], bench: Bench, best: Choice | None
+) -> Choice | None:
+    """Towards longer leaves while they gain, and then towards shorter ones."""
+    at = ladder.first_guess(codes, question.channel)
+    tried: dict[int, Choice | None] = {}
+
+    def price_at(rung: int) -> float:
+        if rung not in tried and 0 <= rung < len(codes) and len(tried) < BUDGET.probes:
+            least = min(c.price for c in [*tried.values(), best] if c) if has_any() else None
+            if least is None or question.header(_bare(codes[rung])).symbols < least:
+                tried[rung] = _probe(question, codes[rung], bench, BUDGET.probe)
+        return choice.price if (choice := tried.get(rung)) else float("inf")
+
+    def has_any() -> bool:
+        return bool(best) or any(tried.values())
+
+    while price_at(at) == float("inf") and at < len(codes) - 1:
+        at = min(at + 2, len(codes) - 1)
+    for way in (-1, 1):
+        while price_at(at + way) < price_at(at):
+            at += way
+    return min(filter(None, [best, *tried.values()]), key=lambda c: c.price, default=None)
+
+
+def _bare(code: Scheme) -> Scheme:
+    """With no parity, which no plan can be denser than."""
+    return replace(code, parity=Parity(0))
+
+
+def _probe(question: Question, code: Scheme, bench: Bench, work: float) -> Choice | None:
+    """Measure the costs of these leaves, on as much of the archive as `work` allows."""
+    channel, probe = question.channel, ladder.probe_of(code, question.channel)
+    lean = _bare(code) if code.parity.redundancy == probe.parity.redundancy else code
+    whole = Header(lean, question.stored).symbols
+    affordable = whole * work / work_of(lean, question.stored, channel)
+    symbols = max(min(whole, affordable), BUDGET.least_symbols)
+    sample = Plan(probe, size_for(probe, symbols), channel, question.primers)
+    if channel.mixes and not has_address_bits(
+        probe, len(Header(probe, sample.size + OVERHEAD).numbers)
+    ):
+        return None
+    reports = _run(bench, f"Trying leaves of {code.shape.d_sec} bits", sample, work)
+    if reports is None:
+        return None
+
+    measured = _costs(reports)
+    if channel.mixes and whole > symbols:
+        blocks = [block for report in reports for block in report.blocks]
+        missing = sum(b.missing_strands for b in blocks) / sum(b.strands for b in blocks)
+        factor = costs.SETTINGS.growth ** log2(whole / symbols)
+        measured = [cost.grown(factor, max(missing, channel.loss)) for cost in measured]
+    try:
+        scheme = costs.fitted(probe, measured, question.stored)
+    except FormatError:  # more strands than the format can number
+        return None
+    if not scheme or (channel.mixes and not _is_addressed(question.header(scheme))):
+        return None
+    nodes = fmean(report.nodes / report.archive.symbols for report in reports)
+    searching = WORK.node * nodes * Header(scheme, BLOCK_SIZE).symbols
+    handicap = 1 + _GAIN * log2(max(searching / _QUICK, 1))
+    return Choice(scheme, measured, handicap * question.header(scheme).symbols)
+
+
+def _is_addressed(header: Header) -> bool:
+    return has_address_bits(header.scheme, len(header.numbers))
+
+
+def _costs(reports: list[UnpackReport]) -> list[Cost]:
+    return costs.costs_in([block for report in reports for block in report.blocks])
+
+
+def _is_safe(question: Question, sample: Plan, reports: list[UnpackReport]) -> bool:
+    """A few trials may all be lucky, but what they cost shows how near they came to failing."""
+    scheme, stored = question.header(sample.scheme).scheme, reports[0].archive.stored_bytes
+    seen = [cost._replace(doubt=0) for cost in _costs(reports)]
+    return costs.is_paid(scheme, seen, stored, _TOLERATED_RISK)
+
+
+def _trial_size(plan: Plan) -> int:
+    per_block = work_of(plan.scheme, BLOCK_SIZE, plan.channel)
+    blocks = max(BUDGET.confirming / 2 / per_block, min(BUDGET.one_trial / per_block, 1))
+    return plan.size if plan.size <= 1.5 * blocks * BLOCK_SIZE else int(blocks * BLOCK_SIZE)
+
+
+def _run(bench: Bench, stage: str, plan: Plan, work: float) -> list[UnpackReport] | None:
+    """As many trials as this work pays for."""
+    each = work_of(plan.scheme, plan.size + OVERHEAD, plan.channel)
+    return bench.run(stage, plan, _trials(each, work), work)
+
+
+def _trials(each: float, work: float) -> int:
+    return min(max(round(work / each), 1), BUDGET.most_trials)
+
+
+def refusal(channel: Channel) -> UsageError:
+    remedies = {
+        "fewer breaks": channel.alpha or channel.break_rate,
+        "less loss": channel.loss or channel.min_length,
+        "fewer errors": channel.error_share,
+        "more copies or reads": channel.mixes,
+        "longer strands": channel.mixes and not (channel.alpha or channel.break_rate),
+        "a smaller archive": channel.mixes,
+    }
+    helpful = [remedy for remedy, applies in remedies.items() if applies] or ["longer strands"]
+    return UsageError(f"no code survives this damage; it would take {', or '.join(helpful)}")

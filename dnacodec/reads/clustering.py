@@ -1,0 +1,136 @@
+"""Piling a whole pool of reads, in rounds, on any number of threads and with the same result.
+
+In a round many seeds are grown at once, against the reads that were taken before it. Then each
+contig takes its reads in turn, and one whose seed has just gone to another is a duplicate.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.reads import contigs, kmers
+from dnacodec.reads.contigs import Grown, Noise, noise_of
+from dnacodec.reads.errors import Rates, rates_of
+from dnacodec.reads.gather import CELL_SHIFT
+from dnacodec.reads.kmers import Index
+from dnacodec.runtime.jit import Array, kernel
+from dnacodec.runtime.workers import Progress, Workers
+from dnacodec.sequences import Pool, joined
+
+NO_CONTIG = -1
+
+
+class Settings(NamedTuple):
+    grower: contigs.Settings = contigs.SETTINGS
+    # A round doubles while few of its contigs are duplicates, and halves when many are.
+    least_round: int = 32  # seeds
+    most_round: int = 1 << 18
+    few: float = 0.05
+    many: float = 0.15
+    task: int = 4096  # seeds, at most
+    # Learning starts from noise in which anything cleaner can be piled too.
+    first_guess: Rates = Rates(0.08, 0.04, 0.08)
+    # If no pile is firm enough to learn from, only clean reads could be of use.
+    last_guess: Rates = Rates(0.006, 0.006, 0.006)
+    clean: float = 0.03  # the error rate up to which a sparse index finds all of a pile
+    small: int = 1 << 21  # bases, for which a dense index costs under a second
+    lessons: int = 3
+    lesson_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
+    lesson_seeds: int = 600_000  # bases, so that one read in a hundred is enough
+
+
+SETTINGS = Settings()
+
+
+class Piles(NamedTuple):
+    indexed: Index
+    rates: Rates
+    is_learned: bool  # or else the rates are a guess
+    noise: Noise
+    contigs: Pool
+    support: Array  # [symbol of a contig]: how many reads vouch for it
+    owners: Array  # [read]: the contig that took it first, or NO_CONTIG
+
+
+def pile(reads: Pool, workers: Workers, progress: Progress, settings: Settings = SETTINGS) -> Piles:
+    taken = np.zeros((len(reads.symbols) >> CELL_SHIFT) + 1, bool)
+    owners = np.full(reads.fragments, NO_CONTIG, np.int32)
+    order = np.random.default_rng(0).permutation(np.arange(len(owners), dtype=np.int32))
+    index = kmers.index(reads, kmers.SPARSE)
+    rates = _learn(index, taken, order, workers, settings, settings.clean)
+    if rates is None or len(reads.symbols) <= settings.small:
+        del index  # before the next takes its memory
+        index = kmers.index(reads, kmers.DENSE)
+        rates = rates or _learn(index, taken, order, workers, settings, 1)
+    is_learned, rates = rates is not None, rates or settings.last_guess
+    noise = noise_of(rates)
+
+    pools, supports = [], []
+    count, done, size = 0, 0, settings.least_round
+    while done < len(order):
+        progress("Piling reads", done, len(order))
+        seeds, kept, grown = order[done : done + size], 0, 0
+        for result in list(_grow(index, taken, noise, seeds, workers, settings, learn=False)):
+            is_new = np.empty(result.contigs.fragments, bool)
+            _take(result, count + kept, taken, owners, is_new)
+            pools.append(result.contigs.where(is_new))
+            supports.append(result.support[np.repeat(is_new, result.contigs.lengths)])
+            kept, grown = kept + int(is_new.sum()), grown + len(is_new)
+        count, done = count + kept, done + size
+        if grown - kept <= settings.few * grown:
+            size = min(2 * size, settings.most_round)
+        elif grown - kept > settings.many * grown:
+            size = max(size // 2, settings.least_round)
+    support = np.concatenate([np.empty(0, np.uint8), *supports])
+    return Piles(index, rates, is_learned, noise, joined(pools), support, owners)
+
+
+def _learn(
+    index: Index, taken: Array, order: Array, workers: Workers, settings: Settings, most: float
+) -> Rates | None:
+    """Pile a few reads, count their errors, and do so again with those rates, up to `most`."""
+    rates, mean_length = None, len(index.reads.symbols) / max(len(order), 1)
+    most_seeds = min(settings.lesson_seeds / max(mean_length, 1), len(order))
+    for _ in range(settings.lessons):
+        noise, counts = noise_of(rates or settings.first_guess), np.zeros(4, np.int64)
+        done, size = 0, settings.least_round
+        while counts.sum() < settings.lesson_bases and done < most_seeds:
+            seeds = order[done : done + size]
+            for result in _grow(index, taken, noise, seeds, workers, settings, learn=True):
+                counts += result.errors.sum(axis=0)
+            done, size = done + size, 2 * size
+        if not counts.any():
+            break
+        rates = rates_of(counts)
+        if rates.total > most:
+            return None
+    return rates
+
+
+def _grow(
+    index: Index,
+    taken: Array,
+    noise: Noise,
+    seeds: Array,
+    workers: Workers,
+    settings: Settings,
+    learn: bool,
+) -> Iterator[Grown]:
+    tasks = np.array_split(seeds, max(2 * workers.jobs, len(seeds) // settings.task))
+    return workers.map(contigs.grow, tasks, index, taken, noise, settings.grower, learn)
+
+
+@kernel
+def _take(grown: Grown, first: int, taken: Array, owners: Array, is_new: Array) -> None:
+    """Give each contig its reads, unless its seed is gone. New contigs count from `first`."""
+    contig, number = -1, first - 1
+    for claim in grown.claims:
+        if claim[0] != contig:
+            contig = claim[0]
+            is_new[contig] = not taken[grown.seeds[contig]]
+            number += is_new[contig]
+        if is_new[contig]:
+            taken[claim[2] : claim[3]] = True
+            if owners[claim[1]] == NO_CONTIG:
+                owners[claim[1]] = number

@@ -1,0 +1,49 @@
+"""What the code and the canvas say about the next base of a strand whose address is known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.format.leaves import NO_LEAVES, Leaves, address, residue_of
+from dnacodec.outer.cells import is_known
+from dnacodec.runtime.jit import Array, helper
+from dnacodec.sequences import orient
+
+RECENT = 96  # bases that a prefix remembers; a longer leaf goes unchecked
+_ANY_BASE = 1 / 4
+
+
+class Guide(NamedTuple):
+    leaves: Leaves
+    strand: int
+    first_leaf: int  # that is spelled
+    way: int  # −1 spells the reverse complement, towards the strand's start
+    length: int  # of the spelling, or 0 if that is not known
+    closed: bool  # the strand ends where the spelling does
+    held: Array  # the strand's cells on the canvas; or empty
+    scratch: Array  # [2, RECENT]
+
+
+def unguided(length: int = 0) -> Guide:
+    nothing, scratch = np.empty(0, np.uint8), np.empty((2, RECENT), np.uint8)
+    return Guide(NO_LEAVES, 0, 0, 1, length, length > 0, nothing, scratch)
+
+
+@helper
+def prior(guide: Guide, failing: float, recent: Array, step: int, base: int) -> float:
+    """For `base` as number `step` of the spelling, after the bases `recent`."""
+    leaves, chance = guide.leaves, _ANY_BASE
+    if len(guide.held):
+        start = leaves.lead + guide.first_leaf * leaves.length
+        cell = guide.held[start + step if guide.way > 0 else start + leaves.length - 1 - step]
+        if is_known(cell):
+            chance = 1.0 if cell & 3 == (base if guide.way > 0 else 3 - base) else failing
+    if not leaves.number or (step + 1) % leaves.length or leaves.length > RECENT:
+        return chance
+    spelled, leaf = guide.scratch[0, : leaves.length], guide.scratch[1]
+    for i in range(leaves.length - 1):
+        spelled[i] = recent[RECENT + 1 - leaves.length + i]
+    spelled[-1] = base
+    orient(spelled, guide.way < 0, leaf)
+    wanted = address(leaves, guide.strand, guide.first_leaf + guide.way * (step // leaves.length))
+    return chance * (leaves.modulus if residue_of(leaves, leaf) == wanted else failing)

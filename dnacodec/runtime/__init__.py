@@ -1,0 +1,1 @@
+"""What all code runs on: workers, spools, output files, the compiler and its cache."""

@@ -1,0 +1,117 @@
+"""Handing work to a Dask cluster, through the same `Workers` as to threads."""
+
+import pickle
+import pkgutil
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any, TypeVar, cast
+
+from dnacodec.errors import FileError, UsageError, file_errors, missing_extra, printable
+from dnacodec.runtime.workers import Workers, open_workers
+
+_Result = TypeVar("_Result")
+
+_PATIENCE = 10  # seconds, for a scheduler to answer
+_TASKS_PER_THREAD = 2  # one to work on, and one on its way
+_SETTINGS = {
+    # Batches are sent with their tasks on purpose: the scheduler can then give them out again.
+    "distributed.admin.large-graph-warning-threshold": "4 GiB",
+}
+
+
+@dataclass(frozen=True)
+class _Cluster(Workers):
+    """Tasks and results travel as our own pickles.
+
+    Dask would look inside tuples for tasks, and hand back arrays that are read-only, for which
+    numba compiles every kernel again.
+    """
+
+    client: Any = None
+    address: str = ""
+
+    def map(
+        self, function: Callable[..., _Result], items: Iterable[Any], *shared: Any
+    ) -> Iterator[_Result]:
+        with _cluster_errors(self.client, self.address):
+            for result in super().map(function, items, *shared):
+                yield pickle.loads(cast(bytes, result))
+
+    def _submitter(
+        self, function: Callable[..., Any], shared: tuple[Any, ...]
+    ) -> Callable[[Any], Future[Any]]:
+        # It is sent once. As a task's result it outlives a worker, as scattered data would not.
+        task = self.client.submit(bytes, pickle.dumps(partial(function, *shared)), pure=False)
+        submit = cast(Executor, self.executor).submit
+        return lambda item: submit(_call, task, pickle.dumps(item))
+
+
+@contextmanager
+def open_anywhere(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    """The workers of the Dask scheduler at the given address, or with none `jobs` threads."""
+    with open_workers(jobs) as threads:
+        if scheduler is None:
+            yield threads
+            return
+    try:
+        import dask
+        from distributed import Client
+    except ImportError:
+        raise missing_extra("a scheduler", "cluster") from None
+    try:
+        with file_errors("reach the scheduler at", scheduler):
+            client = Client(scheduler, timeout=_PATIENCE, set_as_default=False)
+    except ValueError as error:
+        raise UsageError(f"{scheduler!r} is not a scheduler's address: {error}") from error
+    with client, dask.config.set(_SETTINGS):
+        with _cluster_errors(client, scheduler):
+            count = sum(client.nthreads().values())
+            if not count:
+                raise UsageError(f"the scheduler at {scheduler} has no workers")
+            _require_dnacodec(client, scheduler)
+        executor = client.get_executor(pure=False)
+        yield _Cluster(executor, jobs or _TASKS_PER_THREAD * count, True, client, scheduler)
+
+
+def _require_dnacodec(client: Any, address: str) -> None:
+    """The scheduler needs it too, since it unpickles each task."""
+    ask = pkgutil.resolve_name, "dnacodec:__version__"
+    ours = pkgutil.resolve_name(ask[1])
+    questions: dict[str, Callable[[], list[str]]] = {
+        "the scheduler": lambda: [client.run_on_scheduler(*ask)],
+        "a worker of the scheduler": lambda: list(client.run(*ask).values()),
+    }
+    for who, versions in questions.items():
+        try:
+            others = [f"has dnacodec {version}" for version in versions() if version != ours]
+        except (ImportError, AttributeError):
+            others = ["lacks dnacodec"]
+        if others:
+            raise UsageError(f"{who} at {address} {others[0]}: install dnacodec {ours} there")
+
+
+@contextmanager
+def _cluster_errors(client: Any, address: str) -> Iterator[None]:
+    from distributed import KilledWorker
+
+    try:
+        yield
+    except KilledWorker as error:
+        raise FileError(
+            f"a task killed several workers of the scheduler at {address}: they may lack memory"
+        ) from error
+    except Exception as error:
+        # Dask has no one error for this: which it raises depends on what it was doing.
+        if isinstance(error, CancelledError | OSError) or client.status != "running":
+            raise FileError(f"the scheduler at {printable(address)} stopped midway") from error
+        raise
+
+
+def _call(task: bytes, item: bytes) -> bytes:
+    return pickle.dumps(_loaded(task)(pickle.loads(item)))
+
+
+_loaded = lru_cache(maxsize=1)(pickle.loads)

@@ -1,0 +1,288 @@
+"""The kernel that parses FASTA, FASTQ and a sequence a line. Each record shows its own format."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.sequences import UNKNOWN, UNLABELLED, Pool
+
+# What a byte in a sequence is, if not a symbol.
+_DIGIT, _BLANK, _BAD = 5, 6, 7
+# How a record's parse ends. JOINED is whole too, but the next record starts on its last line.
+WHOLE, JOINED, CUT_OFF, BAD_SYMBOL, ONLY_DIGITS, BAD_QUALITY = range(6)
+# Where a text starts: among bare lines, among records with names, or inside a bad one of those.
+AMONG_LINES, AMONG_RECORDS, ADRIFT = range(3)
+
+_NEWLINE, _FASTA, _FASTQ, _PLUS, _SPACE, _TAB = b"\n>@+ \t"
+_ZERO, _NINE, _LOWER_A, _LOWER_Z, _UNDERSCORE = b"09az_"
+_A, _C, _G, _T = b"ACGT"
+_LOWER_CASE = 32  # the bit that makes a letter lower case
+_COMMENTS = tuple(b";#=")
+_LABEL_WORD = tuple(b"strand=")
+_LABEL_LIMIT = 1 << 31  # labels are int32
+
+
+class Outcome(NamedTuple):
+    fragments: int
+    end: int  # of the records that are dealt with
+    lines: int  # before `end`
+    state: int  # at `end`
+    has_fastq: bool
+    sound_bytes: int
+    bad_bytes: int
+    bad_records: int
+    fault: int  # how the first bad record's parse ended
+    fault_at: int  # the byte to blame
+    joins: int
+    join_at: int  # the first
+
+
+def parse(text: bytes, binary: bool, final: bool, state: int) -> tuple[Pool, Outcome]:
+    """Parse whole lines, which end in \\n. Unless `final`, a record may go on after them."""
+    assert text.endswith(b"\n")
+    most = len(text) // 2  # fragments: each has a symbol and a line end
+    symbols = np.empty(len(text), np.uint8)
+    # As one array, they are large enough for glibc to keep the heap from one block to the next.
+    # Apart, a third of the time goes to page faults.
+    offsets, labels = np.empty((2, most + 1), np.int64)
+    data = np.frombuffer(text, np.uint8)
+    outcome = Outcome(*_parse(data, _table(binary), final, state, symbols, offsets, labels))
+    offsets = offsets[: outcome.fragments + 1].copy()
+    labels = labels[: outcome.fragments].astype(np.int32)
+    return Pool(symbols[: offsets[-1]], offsets, labels, binary), outcome
+
+
+@cache
+def _table(binary: bool) -> Array:
+    table = np.full(256, _BAD, np.uint8)
+    table[list(b" \t\v\f")] = _BLANK
+    if binary:
+        table[list(b"01Nn")] = 0, 1, UNKNOWN, UNKNOWN
+    else:
+        table[list(b"0123456789")] = _DIGIT  # position numbers, and the 5 and 3 of 5'-…-3'
+        table[list("'-′’".encode())] = _BLANK
+        table[list(b"NRYKMSWBDHVnrykmswbdhv.")] = UNKNOWN
+        table[list(b"ACGTUacgtu")] = (0, 1, 2, 3, 3) * 2
+    return table
+
+
+@kernel
+def _parse(
+    text: Array,
+    table: Array,
+    final: bool,
+    state: int,
+    symbols: Array,
+    offsets: Array,
+    labels: Array,
+) -> tuple[int, int, int, int, bool, int, int, int, int, int, int, int]:
+    """Fill the arrays, and return the fields of an Outcome."""
+    count = start = sound_bytes = bad_bytes = bad_records = fault = fault_at = joins = join_at = 0
+    has_fastq = False
+    size = 0  # of the latest sequence
+    offsets[0] = 0
+    while start < len(text):
+        first = text[start]
+        if state == ADRIFT:
+            end, found = _next_name(text, start)
+            if final and not found:
+                end = len(text)
+            bad_bytes += end - start
+            start = end
+            if not found:
+                break
+            state = AMONG_RECORDS
+            continue
+        if first in (_NEWLINE, _SPACE, _TAB):
+            start += 1
+            continue
+        if first in _COMMENTS:
+            start = _line_end(text, start) + 1
+            continue
+
+        named = first in (_FASTA, _FASTQ)
+        body = _line_end(text, start) + 1 if named else start
+        out = symbols[offsets[count] :]
+        status, end, size = _sequence(text, table, body, first, final, size, out)
+        if status == WHOLE and first == _FASTQ:
+            status, end = _quality(text, _line_end(text, end) + 1, size)
+        if status == CUT_OFF:
+            _, others_follow = _next_name(text, body)
+            if not (final and others_follow):
+                break
+            status, end = BAD_QUALITY, start  # a short one, which ran on into the last records
+        if named:
+            state = AMONG_RECORDS
+
+        if status in (WHOLE, JOINED):
+            if size:
+                labels[count] = label_in(text[start:body])
+                offsets[count + 1] = offsets[count] + size
+                count += 1
+                sound_bytes += end - start
+                has_fastq |= first == _FASTQ
+            if status == JOINED:
+                join_at = join_at if joins else end
+                joins += 1
+        else:
+            if not bad_records:
+                fault, fault_at = status, end
+            bad_records += 1
+            next_file_starts = status == BAD_SYMBOL and first == _FASTQ and text[end] == _FASTQ
+            if not next_file_starts:
+                end = _line_end(text, start) + 1
+                state = AMONG_LINES if state == AMONG_LINES else ADRIFT
+            bad_bytes += end - start
+        start = end
+    lines = _newlines(text[:start])
+    return (
+        count, start, lines, state, has_fastq, sound_bytes,
+        bad_bytes, bad_records, fault, fault_at, joins, join_at,
+    )  # fmt: skip
+
+
+@helper
+def _line_end(text: Array, at: int) -> int:
+    while text[np.uint64(at)] != _NEWLINE:
+        at += 1
+    return at
+
+
+@helper
+def _newlines(text: Array) -> int:
+    count = 0
+    for i in range(len(text)):
+        count += text[i] == _NEWLINE
+    return count
+
+
+@helper
+def _next_name(text: Array, at: int) -> tuple[int, bool]:
+    """Where the next record starts, or else the last line; and whether it is a record.
+
+    Qualities may start with @ or > too, but then the following line starts with an @.
+    """
+    while at < len(text):
+        following = _line_end(text, at) + 1
+        if following == len(text):
+            break
+        if text[at] in (_FASTA, _FASTQ) and text[following] != _FASTQ:
+            return at, True
+        at = following
+    return at, False
+
+
+@helper
+def _sequence(
+    text: Array, table: Array, at: int, first: int, final: bool, likely: int, out: Array
+) -> tuple[int, int, int]:
+    """Read the sequence of a record that began with `first`, and is `likely` so long.
+
+    Return a status, its end and its size.
+    """
+    size, digits, start = 0, False, at
+    is_dna = table[_A] <= UNKNOWN
+    fits = at + likely < len(text) and text[at + likely] == _NEWLINE
+    if is_dna and fits and _plain_bases(text[at : at + likely], out):  # as nearly all short reads
+        size, at = likely, at + likely
+    while at < len(text):
+        if (first == _FASTA and text[at] == _FASTA) or (first == _FASTQ and text[at] == _PLUS):
+            break
+        if text[at] in _COMMENTS:
+            at = _line_end(text, at)
+        while True:
+            byte = text[np.uint64(at)]
+            symbol = table[byte]
+            if symbol <= UNKNOWN:
+                out[np.uint64(size)] = symbol
+                size += 1
+            elif byte == _NEWLINE:
+                break
+            elif byte == _FASTA and first == _FASTA and size:
+                return JOINED, at, size
+            elif symbol == _BAD:
+                return BAD_SYMBOL, at, size
+            else:
+                digits |= symbol == _DIGIT
+            at += 1
+        at += 1
+        if first != _FASTA and first != _FASTQ:
+            break
+    may_go_on = first == _FASTQ or (first == _FASTA and not final)
+    if at == len(text) and may_go_on:
+        return CUT_OFF, at, size
+    if digits and not size:
+        return ONLY_DIGITS, start, size
+    return WHOLE, at, size
+
+
+@helper
+def _plain_bases(line: Array, out: Array) -> bool:
+    """Convert a line, and say whether it was all ACGT. With no table, the loop vectorises."""
+    is_plain = True
+    for i in range(len(line)):
+        byte = line[i]
+        is_plain &= (byte == _A) | (byte == _C) | (byte == _G) | (byte == _T)
+        out[i] = ((byte >> 1) ^ (byte >> 2)) & 3  # 0 to 3 for these four
+    return is_plain
+
+
+@helper
+def _quality(text: Array, at: int, size: int) -> tuple[int, int]:
+    """Skip `size` quality letters. Only their number tells where they end: any may be an @."""
+    end = at + size
+    if size and end < len(text) and text[end] == _NEWLINE and _is_visible(text[at:end]):
+        return WHOLE, end + 1  # as nearly always
+    first_line = at
+    while size > 0:
+        if at == len(text):
+            return CUT_OFF, at
+        start = at
+        end = _line_end(text, start)
+        at = end + 1
+        while end > start and text[end - 1] <= _SPACE:
+            end -= 1
+        if end - start > size:
+            if text[start + size] == _FASTQ:
+                return JOINED, start + size
+            return BAD_QUALITY, first_line
+        size -= end - start
+    return WHOLE, at
+
+
+@helper
+def _is_visible(text: Array) -> bool:
+    """Whether there is no blank or line end. With no early exit, the loop vectorises."""
+    blank = False
+    for i in range(len(text)):
+        blank |= text[i] <= _SPACE
+    return not blank
+
+
+@helper
+def label_in(name: Array) -> int:
+    """The N of the word strand=N in a name. Its first and last bytes only delimit it."""
+    for start in range(1, len(name) - len(_LABEL_WORD) - 1):
+        if name[np.uint64(start)] != _LABEL_WORD[0] or _in_word(name[start - 1]):
+            continue
+        matched = 1
+        while matched < len(_LABEL_WORD) and name[start + matched] == _LABEL_WORD[matched]:
+            matched += 1
+        if matched < len(_LABEL_WORD):
+            continue
+        at, number = start + matched, 0
+        while _ZERO <= name[at] <= _NINE and number < _LABEL_LIMIT:
+            number = 10 * number + name[at] - _ZERO
+            at += 1
+        has_digits = at > start + matched
+        if has_digits and number < _LABEL_LIMIT and not _in_word(name[at]):
+            return number
+    return UNLABELLED
+
+
+@helper
+def _in_word(byte: int) -> bool:
+    is_letter = _LOWER_A <= byte | _LOWER_CASE <= _LOWER_Z
+    return is_letter or _ZERO <= byte <= _NINE or byte == _UNDERSCORE

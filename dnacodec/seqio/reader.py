@@ -1,0 +1,203 @@
+"""Reading one file of any kind: its content shows what it is, and what is inside it."""
+
+import os
+import stat
+import sys
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
+from itertools import chain
+from typing import IO, NamedTuple
+
+from dnacodec.errors import FormatError, file_errors, printable
+from dnacodec.runtime.output import STDIO, PathLike, standard_stream
+from dnacodec.seqio import bam, compression, container, foreign, side_files, tar_files, text_records
+from dnacodec.seqio.foreign import ForeignError
+from dnacodec.seqio.log import Budget, Form, Log, NotSequencesError
+from dnacodec.seqio.manifest import Manifest
+from dnacodec.seqio.stream import BLOCK, Members, Stream
+from dnacodec.sequences import Pool
+
+Item = Pool | Manifest
+Items = Generator[Item, None, None]
+
+_MAX_DEPTH = 8  # layers: a zip of a .tar.gz of .fastq.gz has four
+_ZEROED = bytes(512)  # a container may have lost any number of its first pages
+_ZIP_MAGICS = (b"PK\3\4", b"PK\5\6")  # the second starts an empty one
+
+
+def name_of(path: PathLike) -> str:
+    return "standard input" if path == STDIO else printable(path)
+
+
+class _OnDisk:
+    """A source file, and how far it has been read."""
+
+    def __init__(self, file: IO[bytes], log: Log, on_read: Callable[[int], None]) -> None:
+        self.file = file
+        self._log = log
+        self._on_read = on_read
+        self._done = 0
+
+    def blocks(self) -> Iterator[bytes]:
+        while block := self.file.read(BLOCK):
+            self.reach(self._done + len(block))
+            yield block
+
+    def reach(self, position: int) -> None:
+        """Bytes that are read twice count once."""
+        if position > self._done:
+            self._log.budget.earn_stored(position - self._done)
+            self._on_read(position - self._done)
+            self._done = position
+
+
+class _File(NamedTuple):
+    """A source, or a file inside one."""
+
+    log: Log
+    is_named: bool  # by the user, and not found in a folder, a zip or a tar file
+    depth: int  # layers around it
+    on_disk: _OnDisk | None  # where it is a regular file as it stands, in which one can seek
+
+
+class Reader:
+    """One pass over some sources."""
+
+    def __init__(self, warnings: list[str], on_read: Callable[[int], None]) -> None:
+        self._warnings = warnings
+        self._on_read = on_read
+        self.skipped = side_files.Skipped(warnings)
+        self.has_reads = False
+        self.has_several_members = False  # a zip or tar file has, or may have
+
+    def read(self, path: PathLike, is_named: bool) -> Items:
+        name = name_of(path)
+        log = Log(name, self._warnings, Budget(name))
+        with file_errors("read", name), ExitStack() as stack:
+            if path == STDIO:
+                file, size = standard_stream(sys.stdin), None
+            else:
+                file = stack.enter_context(open(path, "rb"))
+                status = os.fstat(file.fileno())
+                size = status.st_size if stat.S_ISREG(status.st_mode) else None
+            on_disk = _OnDisk(file, log, self._on_read)
+            source = _File(log, is_named, 0, None if size is None else on_disk)
+            yield from self._file(on_disk.blocks(), source)
+            on_disk.reach(size or 0)  # a skipped file is done too
+
+    def _file(self, blocks: Iterable[bytes], file: _File) -> Items:
+        """A file's items. If it has none, it is refused or accounted for."""
+        log = file.log
+        if not file.is_named and self.skipped.skips_twin(log.name):
+            return
+        is_used = False
+        error = None
+        try:
+            with closing(self._content(Stream(blocks), file)) as items:
+                for item in items:
+                    is_used = True
+                    yield item
+        except NotSequencesError as caught:
+            format = None if isinstance(caught, ForeignError) else foreign.by_name(log.name)
+            error = ForeignError(log.name, format) if format else caught
+            if file.is_named:
+                raise error from caught.__cause__
+        if is_used:
+            self.skipped.note_read(log.name)
+            if error:
+                self._warnings.append(f"{error}; the rest of it was skipped")
+        elif file.is_named:
+            self._warnings.append(f"{log.name} {side_files.NO_SEQUENCES}")
+        elif error or log.form != Form.MEMBERS:  # members are counted one by one
+            self.skipped.add(log, error)
+
+    def _content(self, source: Stream, file: _File) -> Items:
+        log = file.log
+        if file.depth > _MAX_DEPTH:
+            raise FormatError(f"{log.name} is packed beyond the limit of {_MAX_DEPTH} layers")
+        if source.peek(len(_ZEROED)) == _ZEROED:
+            source.skip_zeros()
+            source.unread(b"\0")
+        start = source.peek(BLOCK)
+        if tar_files.recognises(start):  # first, since it starts with a name, which may be anything
+            is_single = file.on_disk is not None and tar_files.is_single(file.on_disk.file)
+            self.has_several_members |= not is_single
+            yield from self._members(tar_files.members(source, log), file)
+        elif compression.recognises(start):
+            inside = file._replace(depth=file.depth + 1, on_disk=None)
+            yield from self._content(Stream(compression.decompressed(source, log)), inside)
+        elif start.startswith(_ZIP_MAGICS):
+            yield from self._zip(source, file)
+        elif format := foreign.by_content(start):
+            raise ForeignError(log.name, format)
+        elif file.is_named or not side_files.is_sample_sheet(start):
+            yield from self._fragments(source, start, file)
+
+    def _fragments(self, source: Stream, start: bytes, file: _File) -> Items:
+        log = file.log
+        items: Iterator[Item]
+        if start.startswith(bam.MAGIC):
+            items = bam.read(source, log)
+        elif container.recognises(start):
+            items = _container(source, log)
+        else:
+            items = text_records.read(source, log)
+            first = next(items, None)
+            if first is None or (not file.is_named and side_files.holds_indexes(first, log)):
+                return
+            items = chain([first], items)
+        for item in items:
+            self.has_reads |= log.form == Form.READS
+            if isinstance(item, Pool):
+                log.budget.earn_bases(len(item.symbols))
+            yield item
+
+    def _zip(self, source: Stream, file: _File) -> Items:
+        from dnacodec.seqio import workbooks, zip_files  # zipfile loads every decompressor
+
+        log, on_disk = file.log, file.on_disk
+
+        def on_block() -> None:
+            if on_disk:
+                on_disk.reach(on_disk.file.tell())
+
+        with ExitStack() as stack:
+            if on_disk:
+                whole = on_disk.file
+            else:
+                whole = stack.enter_context(zip_files.spooled(source, log.name))
+            archive = stack.enter_context(zip_files.opened(whole, log.name))
+            names = [info.filename for info in zip_files.files_in(archive)]
+            for part, format in foreign.ZIPPED.items():
+                if part in names:
+                    raise ForeignError(log.name, format)
+            if workbooks.PART in names:
+                if on_disk:
+                    on_disk.reach(whole.seek(0, os.SEEK_END))
+                members = workbooks.worksheets(whole, archive, log)
+            else:
+                self.has_several_members |= sum(not _is_hidden(name) for name in names) > 1
+                members = zip_files.members(archive, log, on_block)
+            yield from self._members(members, file)
+
+    def _members(self, members: Members, file: _File) -> Items:
+        file.log.form = Form.MEMBERS
+        with closing(members):
+            for member in members:
+                if not _is_hidden(member.path):
+                    name = f"{file.log.name}/{printable(member.path)}"
+                    log = Log(name, self._warnings, file.log.budget)
+                    yield from self._file(member.blocks, _File(log, False, file.depth + 1, None))
+
+
+def _is_hidden(path: str) -> bool:
+    """As are .DS_Store, and the ._ file that macOS adds for each member."""
+    return path.rpartition("/")[2].startswith(".")
+
+
+def _container(source: Stream, log: Log) -> Iterator[Item]:
+    blocks = filter(None, source)  # a container finds its gaps by itself
+    try:
+        yield from container.read(blocks, log)
+    except FormatError as error:
+        raise FormatError(f"{log.name}: {error}") from error

@@ -1,0 +1,52 @@
+"""SAM, the text form of BAM. Only a read's name, flags and sequence are used."""
+
+import re
+from collections.abc import Iterator
+
+from dnacodec.seqio.log import Budget
+from dnacodec.seqio.stream import GAP
+from dnacodec.seqio.tables import ROW_COST, UNFIT, Table, lines_of, record
+
+REVERSED = 0x10  # the flag of a read that is stored as its reverse complement
+REPEATED = 0x100 | 0x800  # secondary and supplementary: the read has a primary record too
+
+_NAME, _FLAGS, _SEQUENCE = 0, 1, 9  # columns
+_COLUMNS = 11  # at least
+_HEADER = re.compile(rb"@(HD|SQ|RG|PG)\t[A-Za-z]\w:|@CO\t")
+_FASTQ = re.compile(rb".*\n.*\n\+")
+# QNAME FLAG RNAME POS MAPQ CIGAR RNEXT PNEXT TLEN, and SEQ
+_RECORD = re.compile(rb"\S+\t\d+\t\S+\t\d+\t\d+\t(\*|[\dMIDNSHP=X]+)\t\S+\t\d+\t-?\d+\t\S+\t")
+_FLAG_VALUE = re.compile(r"[0-9]{1,5}")  # 16 bits
+_COMPLEMENT = str.maketrans("ACGTUacgtu", "TGCAAtgcaa")
+
+
+def recognises(start: bytes) -> bool:
+    if _HEADER.match(start):
+        return not _FASTQ.match(start)
+    return bool(_RECORD.match(start))
+
+
+def table(texts: Iterator[bytes], budget: Budget) -> Table:
+    return Table(_as_fasta(texts, budget), 2, "this is not a SAM record")
+
+
+def _as_fasta(texts: Iterator[bytes], budget: Budget) -> Iterator[bytes]:
+    for text in texts:
+        lines = lines_of(text)
+        budget.spend(ROW_COST * len(lines))
+        yield "".join(map(_record, lines)).encode() if lines else GAP
+
+
+def _record(line: str) -> str:
+    if not line or line.startswith("@"):
+        return record("", "")
+    fields = line.split("\t", _COLUMNS - 1)
+    if len(fields) < _COLUMNS or not _FLAG_VALUE.fullmatch(fields[_FLAGS]):
+        return record(fields[_NAME], UNFIT)
+    flags = int(fields[_FLAGS])
+    sequence = fields[_SEQUENCE].replace("=", "N")  # "as in the reference", which is not at hand
+    if flags & REPEATED or sequence == "*":
+        return record("", "")
+    if flags & REVERSED:
+        sequence = sequence[::-1].translate(_COMPLEMENT)
+    return record(fields[_NAME], sequence)

@@ -1,0 +1,102 @@
+"""The files of a run folder that hold no reads: knowing them, and accounting for them."""
+
+import re
+
+from dnacodec.errors import FormatError
+from dnacodec.seqio.foreign import ForeignError, Format, Holds
+from dnacodec.seqio.log import Form, Log, Notice, NotSequencesError, counted
+from dnacodec.seqio.sheets import LONGEST_INDEX
+from dnacodec.sequences import Pool
+
+NO_SEQUENCES = "has no sequences"  # the warning for such a file, if it was named outright
+
+_SAMPLE_SHEET = re.compile(rb'(\xef\xbb\xbf)?\s*"?\[(Header|Reads|Settings|Data|BCLConvert_\w+)\]')
+_INDEX_READS = re.compile(r"[_.]I[12](_\d+)?\.f(ast)?q(\.\w+)?$")
+_NAMED_LIKE_READS = re.compile(
+    r"\.(fastq|fq|fasta|fa|fna|bam|sam|dnac|xlsx|zip|tar|tgz)(\.(gz|bz2|xz|zst))*$", re.IGNORECASE
+)
+_MINKNOW_BATCH = re.compile(
+    r"(?P<run>.*)(?P<format>bam|fastq)_(?P<batch>(pass|fail)[/\\].*)\.(?P=format)(\.gz)?"
+)
+
+
+def is_sample_sheet(start: bytes) -> bool:
+    """Illumina's, whose sequences are indexes and adapters."""
+    return bool(_SAMPLE_SHEET.match(start))
+
+
+def holds_indexes(first: Pool, log: Log) -> bool:
+    """Whether a file's first batch shows it to be index reads, a list of indexes, or of 0 and 1."""
+    if first.lengths.max() > LONGEST_INDEX:
+        return False
+    if _is_named_like_reads(log):
+        return bool(_INDEX_READS.search(log.name))
+    return log.form == Form.SHEET or first.binary
+
+
+def _is_named_like_reads(log: Log) -> bool:
+    return bool(_NAMED_LIKE_READS.search(log.name))
+
+
+class Skipped:
+    """The files that were found in folders, zip and tar files, and not used."""
+
+    def __init__(self, warnings: list[str]) -> None:
+        self._warnings = warnings
+        self._no_reads = self._notice("held no reads")
+        self._twins = self._notice("repeated another's reads, as BAM or as FASTQ")
+        self._foreign: dict[Format, Notice] = {}
+        self._batches: dict[tuple[str, str], str] = {}  # the format in which each was read
+        self._errors: list[NotSequencesError] = []  # the first, and the first of each format
+
+    def add(self, log: Log, error: NotSequencesError | None) -> None:
+        """Count a file that gave nothing. One that may hold reads after all gets its cause said."""
+        if isinstance(error, ForeignError):
+            self._add_foreign(error)
+        elif error and _is_named_like_reads(log):
+            self._warnings.append(f"skipped: {error}")
+        if error or not _is_named_like_reads(log):
+            log.withdraw()
+        if error and not self._errors:
+            self._errors.append(error)
+        self._no_reads.add(log.name)
+
+    def note_read(self, name: str) -> None:
+        if batch := _MINKNOW_BATCH.fullmatch(name):
+            self._batches[batch["run"], batch["batch"]] = batch["format"]
+
+    def skips_twin(self, name: str) -> bool:
+        """MinKNOW can write each batch of reads twice: in bam_pass/ and in fastq_pass/."""
+        batch = _MINKNOW_BATCH.fullmatch(name)
+        if not batch:
+            return False
+        read_as = self._batches.get((batch["run"], batch["batch"]), batch["format"])
+        if read_as != batch["format"]:
+            self._twins.add(name)
+        return read_as != batch["format"]
+
+    def refusal(self, name: str) -> FormatError:
+        """The error for sources in which nothing was found."""
+        foreign = [error for error in self._errors if isinstance(error, ForeignError)]
+        if foreign:
+            return max(foreign, key=lambda error: error.format.holds)
+        if self._errors and self._no_reads.count == 1:
+            return self._errors[0]
+        causes = [warning for warning in self._warnings if warning != f"{name} {NO_SEQUENCES}"]
+        return FormatError("; ".join([f"no sequence was found in {name}", *causes]))
+
+    def _add_foreign(self, error: ForeignError) -> None:
+        def wording(count: int, first: str) -> str:
+            return f"skipped {counted(count, 'file')} of this kind: {first}"
+
+        if error.format not in self._foreign:
+            self._foreign[error.format] = Notice(self._warnings, wording)
+            self._errors.append(error)
+        if error.format.holds == Holds.SEQUENCES:
+            self._foreign[error.format].add(str(error))
+
+    def _notice(self, reason: str) -> Notice:
+        def wording(count: int, first: str) -> str:
+            return f"skipped {counted(count, 'file')} that {reason}, first {first}"
+
+        return Notice(self._warnings, wording)

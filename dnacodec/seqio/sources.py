@@ -1,0 +1,103 @@
+"""The files that a pool is read from, known by their content."""
+
+import os
+from collections.abc import Generator, Iterable
+from contextlib import closing
+
+import numpy as np
+
+from dnacodec.errors import FormatError, UsageError, file_errors
+from dnacodec.runtime.output import STDIO, PathLike, as_list
+from dnacodec.runtime.workers import Progress, Tally, no_progress
+from dnacodec.seqio import container
+from dnacodec.seqio.manifest import Manifest
+from dnacodec.seqio.reader import Item as Item
+from dnacodec.seqio.reader import Reader, name_of
+from dnacodec.sequences import Pool
+
+_LONGEST = 1 << 17  # symbols: longer fragments are counted as this long
+
+
+class Sources:
+    def __init__(
+        self,
+        paths: PathLike | Iterable[PathLike],
+        progress: Progress = no_progress,
+        stage: str = "Reading",
+    ) -> None:
+        named = as_list(paths)
+        self._named = set(named)
+        self.files = [file for path in named for file in _files_under(path)]
+        if not self.files:
+            raise UsageError("there is nothing to read: name a file of fragments, a folder or -")
+        self.warnings: list[str] = []
+        self.fragments = self.symbols = 0  # read so far
+        self.lengths = np.zeros(0, np.int64)  # how many of them had each length
+        self.has_reads = False  # one of the files is FASTQ, SAM or BAM
+        self.is_single = len(self.files) == 1
+        """Whether this is one pool, written in order. It is settled before the first item."""
+        regular = all(file != STDIO and os.path.isfile(file) for file in self.files)
+        self.size = sum(map(os.path.getsize, self.files)) if regular else None
+        """In bytes. None for a pipe, which also cannot be read twice."""
+        self._bytes = Tally(progress, stage, self.size)
+
+    @property
+    def name(self) -> str:
+        more = len(self.files) - 1
+        return name_of(self.files[0]) + (f" and {more} more" if more else "")
+
+    def items(self) -> Generator[Item, None, None]:
+        """Batches of fragments, all of one alphabet, and any manifests between them."""
+        self.warnings = []
+        self._bytes.done = self.fragments = self.symbols = 0
+        self.lengths = np.zeros(_LONGEST + 1, np.int64)
+        reader = Reader(self.warnings, self._bytes.add)
+        binary = None
+        for file in self.files:
+            with closing(reader.read(file, is_named=file in self._named)) as items:
+                for item in items:
+                    if binary is not None and binary != item.binary:
+                        raise FormatError(
+                            f"{self.name}: binary and DNA sequences cannot share a pool"
+                        )
+                    binary = item.binary
+                    self.has_reads |= reader.has_reads
+                    self.is_single &= not reader.has_several_members
+                    if isinstance(item, Pool):
+                        self._count(item)
+                    yield item
+        if binary is None:
+            raise reader.skipped.refusal(self.name)
+
+    def _count(self, pool: Pool) -> None:
+        self.fragments += pool.fragments
+        self.symbols += len(pool.symbols)
+        counts = np.bincount(pool.lengths.clip(max=_LONGEST))
+        self.lengths[: len(counts)] += counts
+
+    def closing_manifest(self) -> Manifest | None:
+        """That of a lone container of one archive, found without reading it all."""
+        if len(self.files) > 1 or self.size is None:
+            return None
+        with file_errors("read", self.files[0]), open(self.files[0], "rb") as file:
+            start = file.read(container.END_SIZE)
+            file.seek(max(self.size - container.END_SIZE, 0))
+            return container.closing_manifest(start, file.read())
+
+
+def _files_under(path: PathLike) -> list[PathLike]:
+    """A file itself, or all in a folder that are not hidden."""
+    if path == STDIO:
+        return [path]
+    with file_errors("read", path):
+        os.stat(path)
+        if not os.path.isdir(path):
+            return [path]
+        with os.scandir(path) as entries:
+            children = [
+                entry.path
+                for entry in entries
+                if not entry.name.startswith(".")
+                and (entry.is_file() or entry.is_dir(follow_symlinks=False))
+            ]
+    return [file for child in sorted(children) for file in _files_under(child)]

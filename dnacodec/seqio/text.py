@@ -1,0 +1,82 @@
+"""Text as users save it, in any encoding and with any line ends, as plain lines."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from dnacodec.seqio.log import NotSequencesError
+from dnacodec.seqio.stream import GAP
+
+MAX_RECORD = 1 << 26  # bytes: ten times the longest nanopore read, with its qualities
+_SAMPLE = 16  # bytes that show UTF-16 without a BOM: every other one is zero
+_NO_BREAK_SPACE = "\xa0".encode()
+
+
+def too_long(name: str) -> NotSequencesError:
+    return NotSequencesError(f"{name} has a record beyond the limit of {MAX_RECORD:,} bytes")
+
+
+def lines(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """Runs of whole lines in UTF-8, with no BOM, each ending in \\n. A gap takes its line along."""
+    rest = b""
+    is_first_line = True
+    for block in _in_utf8(iter(blocks)):
+        if block == GAP:
+            rest = b""
+            yield GAP
+        elif end := _end_of_lines(block):
+            yield _tidy(b"".join([rest, memoryview(block)[:end]]))
+            rest, is_first_line = block[end:], False
+        elif b"\0" not in block:
+            rest += block
+        elif is_first_line:
+            raise NotSequencesError(f"{name} is neither a .dnac container nor a file of sequences")
+        else:  # a zeroed stretch of any length is one bad line
+            rest = b"\0"
+        if len(rest) > MAX_RECORD:
+            raise too_long(name)
+    if rest:
+        yield _tidy(rest + b"\n")
+
+
+def _end_of_lines(block: bytes) -> int:
+    after_newline = block.rfind(b"\n") + 1
+    after_return = block.rfind(b"\r", after_newline, -1) + 1  # a last \r may be half of a \r\n
+    return max(after_newline, after_return)
+
+
+def _in_utf8(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    start = next(blocks, None)
+    if start is None:
+        return
+    encoding = _wide_encoding(start)
+    if encoding is None:
+        yield from chain([start], blocks)
+        return
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    for block in chain([start], blocks):
+        if block == GAP:
+            yield GAP
+        elif text := decoder.decode(block):
+            yield text.encode()
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[0:_SAMPLE:2], start[1:_SAMPLE:2]
+    if len(odd) < 2:
+        return None
+    if all(even) and not any(odd):
+        return "utf-16-le"
+    if all(odd) and not any(even):
+        return "utf-16-be"
+    return None
+
+
+def _tidy(text: bytes) -> bytes:
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text.isascii():
+        text = text.replace(codecs.BOM_UTF8, b"").replace(_NO_BREAK_SPACE, b" ")
+    return text

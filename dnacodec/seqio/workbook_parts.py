@@ -1,0 +1,93 @@
+"""The XML parts of a workbook on their way to openpyxl, which sets no bound on memory or time."""
+
+import io
+import zipfile
+from contextlib import suppress
+from typing import IO, NoReturn
+from xml.parsers import expat
+
+from dnacodec.seqio.log import Log, NotSequencesError
+from dnacodec.seqio.zip_files import METHODS
+
+_MAX_SIZE = 1 << 28  # bytes in all parts: some 700,000 strands of 200 nt
+_MAX_RATIO = 50  # an order sheet expands 4 to 20 times
+_SMALL = 1 << 20  # bytes, up to which any ratio is harmless
+_MAX_HELD = 1 << 22  # bytes of one part's XML that stay as a tree, which takes 100 times that
+_ELEMENT_COST = 256  # for the budget; a cell is two elements, and some 4 bytes on the disk
+
+_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+_DROPPED = (f"{_NAMESPACE} row", f"{_NAMESPACE} si")  # openpyxl keeps no tree of a row or string
+_END_TAG = len("</x:row>")  # bytes at most, as programs write it
+
+
+def beyond_limits(name: str, cause: str) -> NotSequencesError:
+    return NotSequencesError(f"{name} {cause}, beyond the limits for a workbook: save it as .csv")
+
+
+class Parts:
+    """As much of a ZipFile as openpyxl uses."""
+
+    def __init__(self, archive: zipfile.ZipFile, log: Log) -> None:
+        parts = archive.infolist()
+        size = sum(part.file_size for part in parts)  # zipfile holds each to its stated size
+        stored = sum(part.compress_size for part in parts)
+        if size > min(_MAX_SIZE, _SMALL + _MAX_RATIO * stored):
+            raise beyond_limits(log.name, f"expands to {size:,} bytes")
+        if any(part.compress_type not in METHODS for part in parts):
+            raise beyond_limits(log.name, "is zipped by a method other than deflate")
+        self._archive = archive
+        self._log = log
+        self.filename = log.name
+        self.namelist = archive.namelist
+
+    def open(self, name: str, mode: str = "r") -> io.RawIOBase:
+        return _Part(self._archive.open(name), self._log)
+
+    def read(self, name: str) -> bytes:
+        with self.open(name) as part:
+            return part.readall()
+
+
+class _Part(io.RawIOBase):
+    """Each piece is parsed here first, to see what it will cost."""
+
+    def __init__(self, file: IO[bytes], log: Log) -> None:
+        self._file = file
+        self._log = log
+        self._held = 0  # bytes
+        self._row_start = 0
+        self._parser = expat.ParserCreate(namespace_separator=" ")
+        self._parser.StartDoctypeDeclHandler = self._refuse_doctype
+        self._parser.StartElementHandler = self._start
+        self._parser.EndElementHandler = self._end
+
+    def read(self, size: int = -1) -> bytes:
+        if size < 0:
+            return self.readall()
+        piece = self._file.read(size)
+        self._log.budget.spend(len(piece))
+        self._held += len(piece)
+        with suppress(expat.ExpatError):  # openpyxl reports it, unless this part is a picture
+            self._parser.Parse(piece)
+        if self._held > _MAX_HELD:
+            raise beyond_limits(self._log.name, "has too large a row, or too much beside its rows")
+        return piece
+
+    def close(self) -> None:
+        self._file.close()
+        super().close()
+
+    def _start(self, tag: str, attributes: object) -> None:
+        self._log.budget.spend(_ELEMENT_COST)
+        if tag in _DROPPED:
+            self._row_start = self._parser.CurrentByteIndex
+
+    def _end(self, tag: str) -> None:
+        if tag in _DROPPED:
+            end = self._parser.CurrentByteIndex + _END_TAG
+            self._held -= end - self._row_start
+            self._row_start = end
+
+    def _refuse_doctype(self, *declaration: object) -> NoReturn:
+        """No spreadsheet program writes one, and its entities can expand without end."""
+        raise beyond_limits(self._log.name, "declares XML entities")

@@ -1,0 +1,214 @@
+"""Writing a pool in the format that the output's extension names."""
+
+import csv
+import gzip
+import io
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, nullcontext
+from typing import IO, NamedTuple, Protocol, cast
+
+import numpy as np
+
+from dnacodec.errors import UsageError, printable
+from dnacodec.format.header import Header
+from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.output import STDIO, PathLike, open_output
+from dnacodec.seqio import container, orders
+from dnacodec.sequences import UNLABELLED, Pool, copy
+
+DNAC, FASTA, FASTQ, LINES, SHEET, WORKBOOK = "dnac", "fasta", "fastq", "txt", "csv", "xlsx"
+_EXTENSIONS = {
+    DNAC: DNAC,
+    FASTA: FASTA,
+    "fa": FASTA,
+    FASTQ: FASTQ,
+    "fq": FASTQ,
+    LINES: LINES,
+    SHEET: SHEET,
+    WORKBOOK: WORKBOOK,
+}
+ORDERS = (SHEET, WORKBOOK)
+_BATCH = 1 << 23  # symbols
+_NEWLINE, _PLUS, _ZERO = b"\n+0"
+_FRAME = 48  # bytes of a record beside its sequence and qualities, at most
+_QUALITY = ord("I")  # simulated reads carry no information in their qualities
+
+
+class PoolWriter(Protocol):
+    def write(self, pool: Pool) -> None: ...
+
+    def mark(self, header: Header | None, last: bool) -> None:
+        """Say that every fragment of the header's blocks has been written."""
+
+
+def format_of(output: PathLike) -> str:
+    if output == STDIO:
+        return DNAC
+    name = os.fspath(output).lower()
+    kind = _EXTENSIONS.get(os.path.splitext(name.removesuffix(".gz"))[1][1:])
+    if kind is None or (kind in (DNAC, WORKBOOK) and name.endswith(".gz")):
+        raise UsageError(
+            f"cannot tell a format from {printable(output)}: end it in .dnac or .xlsx, "
+            "or in .fasta, .fa, .fastq, .txt or .csv, with or without .gz"
+        )
+    return kind
+
+
+def keeps_labels(output: PathLike, pool_name: str | None = None) -> bool:
+    return format_of(output) != LINES and pool_name is None
+
+
+@contextmanager
+def open_pool(
+    output: PathLike,
+    binary: bool,
+    force: bool,
+    check: Callable[[str], None] | None = None,
+    pool_name: str | None = None,
+) -> Iterator[PoolWriter]:
+    """`check` is given the path of a finished sequence file, before that takes its name."""
+    kind = format_of(output)
+    if pool_name is not None:
+        if kind not in ORDERS:
+            raise UsageError("a pool's name needs an order sheet: write a .csv or an .xlsx")
+        orders.require_pool_name(pool_name, kind == WORKBOOK)
+    with open_output(output, force) as file:
+        if kind == DNAC:
+            yield container.Writer(file, binary)
+            return
+        is_zipped = os.fspath(output).lower().endswith(".gz")
+        with _zipped(file) if is_zipped else nullcontext(file) as text:
+            if kind in ORDERS:
+                with closing(_OrderWriter(kind, binary, pool_name)) as writer:
+                    yield writer
+                    writer.finish(text)
+            else:
+                yield _TextWriter(text, kind, binary)
+        if check:
+            file.flush()
+            check(file.name)
+
+
+class _OrderWriter:
+    """Writes nothing until it has every strand, so that it can deal them."""
+
+    def __init__(self, kind: str, binary: bool, pool_name: str | None) -> None:
+        self._kind, self._binary, self._pool_name = kind, binary, pool_name
+        self._dealer, self._limits = orders.Dealer(), orders.WorkbookLimits()
+
+    def write(self, pool: Pool) -> None:
+        if self._kind == WORKBOOK:
+            self._limits.count(pool)
+        self._dealer.add(pool)
+
+    def mark(self, header: Header | None, last: bool) -> None:
+        """An order has its header strands, and nothing else."""
+
+    def finish(self, file: IO[bytes]) -> None:
+        if self._kind == WORKBOOK:
+            orders.write_workbook(file, self._dealer.dealt(), self._pool_name)
+            return
+        file.write(_cells(*orders.titles(self._pool_name)) + b"\n")
+        writer = _TextWriter(file, SHEET, self._binary, self._pool_name)
+        for pool in self._dealer.dealt():
+            writer.write(pool)
+
+    def close(self) -> None:
+        self._dealer.close()
+
+
+def _cells(*cells: str) -> bytes:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(cells)
+    return line.getvalue().encode()
+
+
+def _zipped(file: IO[bytes]) -> IO[bytes]:
+    """With no name or time in it, so that the same pool gives the same bytes."""
+    return cast(IO[bytes], gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0))
+
+
+class _Style(NamedTuple):
+    """A record is: start, its number, any label with its N, middle, its sequence, a newline."""
+
+    start: Array
+    label: Array
+    is_numbered: bool
+    middle: Array
+    letters: Array
+    quality: bool
+
+
+class _TextWriter:
+    def __init__(
+        self, file: IO[bytes], kind: str, binary: bool, pool_name: str | None = None
+    ) -> None:
+        start = {FASTA: b">s", FASTQ: b"@s", SHEET: b"s", LINES: b""}[kind]
+        self._style = _Style(
+            start=_text(start if pool_name is None else _cells(pool_name, "")),
+            is_numbered=kind != LINES and pool_name is None,
+            label=_text(b" strand="),
+            middle=_text(b"," if kind == SHEET else b"\n"),
+            letters=_text(b"01NNN" if binary else b"ACGTN"),
+            quality=kind == FASTQ,
+        )
+        self._file, self._count = file, 0
+
+    def write(self, pool: Pool) -> None:
+        for batch in pool.batches(_BATCH):
+            text = np.empty(
+                2 * len(batch.symbols) + (_FRAME + len(self._style.start)) * batch.fragments,
+                np.uint8,
+            )
+            self._file.write(text[: _render(batch, self._style, self._count, text)].data)
+            self._count += batch.fragments
+
+    def mark(self, header: Header | None, last: bool) -> None:
+        """A sequence file has its header strands, and nothing else."""
+
+
+def _text(letters: bytes) -> Array:
+    return np.frombuffer(letters, np.uint8)
+
+
+@kernel
+def _render(pool: Pool, style: _Style, first: int, text: Array) -> int:
+    at = 0
+    for i in range(len(pool.labels)):
+        at = _put(text, at, style.start)
+        if style.is_numbered:
+            at = _put_number(text, at, first + i)
+            if pool.labels[i] != UNLABELLED:
+                at = _put_number(text, _put(text, at, style.label), int(pool.labels[i]))
+            at = _put(text, at, style.middle)
+        symbols, out = pool.symbols[pool.offsets[i] : pool.offsets[i + 1]], text[at:]
+        size = len(symbols)
+        for j in range(size):
+            out[j] = style.letters[symbols[j]]
+        out[size] = _NEWLINE
+        at += size + 1
+        if style.quality:
+            out = text[at:]
+            out[0], out[1], out[size + 2] = _PLUS, _NEWLINE, _NEWLINE
+            for j in range(size):
+                out[j + 2] = _QUALITY
+            at += size + 3
+    return at
+
+
+@helper
+def _put(text: Array, at: int, part: Array) -> int:
+    copy(part, text[at:])
+    return at + len(part)
+
+
+@helper
+def _put_number(text: Array, at: int, number: int) -> int:
+    digits = 1
+    while number >= 10**digits:
+        digits += 1
+    for i in range(digits):
+        text[at + digits - 1 - i] = _ZERO + number % 10
+        number //= 10
+    return at + digits

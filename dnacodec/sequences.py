@@ -1,0 +1,219 @@
+"""Fragments in bulk, as flat arrays."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dnacodec.errors import FormatError
+from dnacodec.runtime.jit import Array, helper, kernel
+
+UNKNOWN = 4  # a symbol that could not be read, such as N
+UNLABELLED = -1
+MAX_SYMBOLS = 1 << 32  # in memory at once: indexes hold 32-bit positions
+
+
+class Pool(NamedTuple):
+    """An unordered multiset of fragments. Fragment i is symbols[offsets[i]:offsets[i + 1]]."""
+
+    symbols: Array  # uint8: 0 and 1, or A C G T as 0 1 2 3; or UNKNOWN
+    offsets: Array  # int64
+    labels: Array  # int32: each fragment's strand, or UNLABELLED
+    binary: bool
+
+    @property
+    def fragments(self) -> int:
+        return len(self.labels)
+
+    @property
+    def lengths(self) -> Array:
+        return np.diff(self.offsets)
+
+    @property
+    def nbytes(self) -> int:
+        return self.symbols.nbytes + self.offsets.nbytes + self.labels.nbytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """On its way to a disk or to a cluster, a pool takes two bits a symbol."""
+        pairs = np.empty((len(self.symbols) + 3) // 4, np.uint8)
+        has_unknown = _pack(self.symbols, pairs)
+        unknown = np.packbits(self.symbols == UNKNOWN) if has_unknown else None
+        lengths = self.lengths.astype(np.uint32)
+        return _unpacked, (pairs, unknown, lengths, self.labels, self.binary)
+
+    def where(self, chosen: Array) -> "Pool":
+        """The fragments for which `chosen` is set."""
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
+
+    def take(self, which: Array, flip: Array | None = None) -> "Pool":
+        """The fragments numbered in `which`, reverse-complemented where `flip` is set."""
+        starts = self.offsets[which]
+        return self.cut(starts, self.offsets[which + 1] - starts, self.labels[which], flip)
+
+    def cut(self, starts: Array, lengths: Array, labels: Array, flip: Array | None) -> "Pool":
+        """A new pool whose fragments are stretches of this one's symbols."""
+        offsets = offsets_of(lengths)
+        symbols = np.empty(offsets[-1], np.uint8)
+        flip = np.zeros(len(starts), bool) if flip is None else flip
+        _gather(self.symbols, starts, flip, offsets, symbols)
+        return Pool(symbols, offsets, labels, self.binary)
+
+    def batches(self, size: int) -> Iterator["Pool"]:
+        """Views of whole fragments, about `size` symbols at a time."""
+        for low, high in spans(self.offsets, size):
+            offsets = self.offsets[low : high + 1]
+            symbols = self.symbols[offsets[0] : offsets[-1]]
+            yield Pool(symbols, offsets - offsets[0], self.labels[low:high], self.binary)
+
+
+def offsets_of(lengths: Array) -> Array:
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def spans(offsets: Array, size: int) -> Iterator[tuple[int, int]]:
+    """Split the items that `offsets` delimits into runs [low, high) of about `size` in all."""
+    cuts = np.searchsorted(offsets, np.arange(offsets[0] + size, offsets[-1], size))
+    return pairwise(sorted({0, *cuts.tolist(), len(offsets) - 1}))
+
+
+def distinct(numbers: Array) -> Array:
+    """In order. From numpy 2.3 on `np.unique` hashes them, which is 5 to 60 times slower."""
+    ordered, is_new = np.sort(numbers), np.ones(len(numbers), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_new]
+
+
+def groups(keys: Array) -> Iterator[tuple[int, Array]]:
+    """Each key, with the places at which it stands."""
+    order = np.argsort(keys, kind="stable")
+    for places in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else ():
+        yield int(keys[places[0]]), places
+
+
+def pool_of_strands(rows: Array, first: int, binary: bool) -> Pool:
+    """A pool of the rows of a matrix, labelled from `first` on."""
+    count, width = rows.shape
+    offsets = np.arange(count + 1, dtype=np.int64) * width
+    return Pool(rows.reshape(-1), offsets, np.arange(first, first + count, dtype=np.int32), binary)
+
+
+def joined(pools: Iterable[Pool]) -> Pool:
+    builder = PoolBuilder()
+    for pool in pools:
+        builder.add(pool)
+    return builder.take()
+
+
+def rebatched(pools: Iterable[Pool], size: int) -> Iterator[Pool]:
+    """The same fragments, in batches of `size` symbols or somewhat more."""
+    builder = PoolBuilder()
+    for pool in pools:
+        for batch in pool.batches(size):
+            builder.add(batch)
+            if builder.symbols >= size:
+                yield builder.take()
+    if builder.symbols:
+        yield builder.take()
+
+
+def too_large() -> FormatError:
+    return FormatError(f"the pool is beyond the limit of {MAX_SYMBOLS:,} symbols in memory")
+
+
+class PoolBuilder:
+    """Joins batches into one pool, without ever holding their symbols twice."""
+
+    def __init__(self) -> None:
+        self._first: Pool | None = None  # kept as it is until a second batch comes
+        self._symbols, self._lengths, self._labels = bytearray(), bytearray(), bytearray()
+        self._binary = False
+        self.symbols = 0
+
+    def add(self, pool: Pool) -> None:
+        if self.symbols + len(pool.symbols) > MAX_SYMBOLS:
+            raise too_large()
+        if self._first is None and not self._labels:
+            self._first = pool
+        else:
+            for batch in (self._first, pool) if self._first else (pool,):
+                self._symbols += batch.symbols.data
+                self._lengths += batch.lengths.data
+                self._labels += batch.labels.data
+            self._first = None
+        self._binary = pool.binary
+        self.symbols += len(pool.symbols)
+
+    def take(self) -> Pool:
+        """Return the pool, and start a new one."""
+        pool = self._first or Pool(
+            np.frombuffer(self._symbols, np.uint8),
+            offsets_of(np.frombuffer(self._lengths, np.int64)),
+            np.frombuffer(self._labels, np.int32),
+            self._binary,
+        )
+        self._symbols, self._lengths, self._labels = bytearray(), bytearray(), bytearray()
+        self._first, self.symbols = None, 0
+        return pool
+
+
+def _unpacked(
+    pairs: Array, unknown: Array | None, lengths: Array, labels: Array, binary: bool
+) -> Pool:
+    offsets = offsets_of(lengths)
+    fours = np.empty(len(pairs), "<u4")
+    _unpack(pairs, fours)
+    symbols = fours.view(np.uint8)[: offsets[-1]]
+    if unknown is not None:
+        symbols[np.unpackbits(unknown, count=len(symbols)).view(bool)] = UNKNOWN
+    return Pool(symbols, offsets, np.array(labels), binary)
+
+
+@kernel
+def _pack(symbols: Array, pairs: Array) -> bool:
+    """Four symbols to a byte. Return whether any was unknown."""
+    seen, whole = np.uint8(0), len(symbols) // 4
+    for i in range(whole):
+        a, b, c, d = symbols[4 * i], symbols[4 * i + 1], symbols[4 * i + 2], symbols[4 * i + 3]
+        pairs[i] = a & 3 | (b & 3) << 2 | (c & 3) << 4 | d << 6
+        seen = np.uint8(seen | a | b | c | d)
+    pairs[whole:] = 0
+    for i in range(4 * whole, len(symbols)):
+        pairs[whole] |= (symbols[i] & 3) << 2 * (i % 4)
+        seen = np.uint8(seen | symbols[i])
+    return bool(seen & UNKNOWN)
+
+
+@kernel
+def _unpack(pairs: Array, fours: Array) -> None:
+    for i in range(len(pairs)):
+        byte = np.uint32(pairs[i])
+        fours[i] = (byte | byte << 6 | byte << 12 | byte << 18) & 0x03030303
+
+
+@helper
+def copy(source: Array, out: Array) -> None:
+    """Copy to the start of `out`. This is several times faster than numba's slice assignment."""
+    for i in range(len(source)):
+        out[i] = source[i]
+
+
+@helper
+def orient(source: Array, flip: bool, out: Array) -> None:
+    """Copy a fragment, or its reverse complement, to the start of `out`."""
+    if not flip:
+        copy(source, out)
+        return
+    last = len(source) - 1
+    for i in range(len(source)):
+        base = source[np.uint64(last - i)]  # an unsigned index lets the loop vectorise
+        out[i] = 3 - base if base < UNKNOWN else base
+
+
+@kernel
+def _gather(symbols: Array, starts: Array, flip: Array, offsets: Array, out: Array) -> None:
+    for i in range(len(starts)):
+        end = starts[i] + offsets[i + 1] - offsets[i]
+        orient(symbols[starts[i] : end], flip[i], out[offsets[i] :])

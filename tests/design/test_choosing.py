@@ -1,0 +1,31 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dnacodec.design.choosing import Options
+from dnacodec.design.profiles import PROFILES, describe
+from dnacodec.format.header import Header
+
+sizes = st.integers(5, 20).flatmap(lambda bits: st.integers(1 << bits, (2 << bits) - 1))
+
+
+@pytest.mark.parametrize("profile", [name for name in PROFILES if name != "photolith"])
+@given(sizes.filter(lambda size: size <= (1 << 20) + 1000))
+def test_no_archive_is_less_dense_than_in_format_1(profile, size):
+    old, new = (Header(Options(profile, version).scheme_for(size), size) for version in (1, 2))
+    assert new.symbols < old.symbols
+    assert describe(old).profile == describe(new).profile == profile
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_profile_needs_no_labels_at_any_size_that_it_did_not_before(profile):
+    for size in (1 << exponent for exponent in range(6, 29)):
+        old, new = (Header(Options(profile, version).scheme_for(size), size) for version in (1, 2))
+        assert describe(new).needs_labels <= describe(old).needs_labels or "torn" in profile
+
+
+def test_redundancy_is_added_to_the_levels_and_a_changed_code_has_none():
+    fitted = Options("tube", 2, redundancy=0.3).scheme_for(1 << 20).parity
+    assert fitted == PROFILES["tube"].scheme_for(1 << 20).parity._replace(redundancy=3000)
+    changed = Options("tube", 2, strand_length=300).scheme_for(1 << 20)
+    assert changed.parity == PROFILES["tube"].plain.parity and changed.length == 288

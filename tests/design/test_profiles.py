@@ -1,0 +1,42 @@
+from dataclasses import asdict
+
+import pytest
+from helpers import (
+    make_file,
+    read_fasta,
+    survives,
+)
+
+import dnacodec
+from dnacodec.design.profiles import PROFILES
+
+CLAIMS = [(name, channel) for name, profile in PROFILES.items() for channel in profile.channels]
+
+
+PROMISED = {
+    "paper": (0.811, 2016),
+    "torn-light": (0.95, 2100),
+    "torn-medium": (0.90, 2100),
+    "torn-heavy": (0.77, 2100),
+    "tube": (1.68, 1010),
+    "tube-harsh": (1.60, 1010),
+    "oligo": (1.367, 140),
+    "decay": (1.60, 300),
+    "photolith": (1.45, 80),
+}
+
+
+@pytest.mark.parametrize("content", [b"", 700, 5000], ids=range(3))
+@pytest.mark.parametrize(("profile", "channel"), CLAIMS, ids=[name for name, _ in CLAIMS])
+def test_each_profile_survives_its_claim(profile, channel, content):
+    assert survives(content, asdict(channel), profile=profile).archive.profile == profile
+
+
+@pytest.mark.parametrize("listed", dnacodec.profiles(), ids=lambda listed: listed.name)
+def test_each_profile_has_its_density(listed):
+    report = dnacodec.pack(make_file(1 << 20), "a.fasta", profile=listed.name)
+    lengths = [len(sequence) for _, sequence in read_fasta("a.fasta")]
+    density, longest = PROMISED[listed.name]
+    assert report.density == (8 << 20) / sum(lengths) == pytest.approx(listed.density, rel=1e-3)
+    assert report.density >= density
+    assert set(lengths) == {listed.strand_length} and listed.strand_length <= longest

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from helpers import PRIMERS
+from hypothesis import given
+from hypothesis import strategies as st
+from strands import Strands, levelled, pool_of, unplaced
+
+from dnacodec.inner.mixed import extension, windows
+from dnacodec.inner.mixed.mapping import BOLD, SURE, locate
+from dnacodec.outer.cells import CHECKED, COVERED
+
+
+def one_round(strands, pool):
+    gaps = strands.gaps()
+    ends = extension.ends_of(strands.scheme, gaps, pool.fragments, extension.SETTINGS)
+    _, (accepted,) = extension.accept(gaps, [extension.extend(ends, pool, extension.SETTINGS)])
+    return accepted
+
+
+@given(st.sampled_from([None, PRIMERS]), st.integers(0, 10**6), st.integers(0, 2), st.booleans())
+def test_a_piece_joins_the_end_that_it_broke_from(flanks, seed, which, flip):
+    strands = Strands("tube-harsh", 300, flanks, seed)
+    strands.canvas.cells[:] = COVERED | CHECKED << 2 | strands.rows
+    start = int(strands.rng.integers(strands.scheme.width - 200))
+    strands.canvas.cells[1, start : start + 200] = 0
+    low, high = np.array([(0, 90), (110, 200), (0, 200)][which]) + start
+    piece = strands.rows[1, low:high]
+    placed = one_round(strands, pool_of([3 - piece[::-1] if flip else piece]))
+    assert placed.places[["strand", "column"]].tolist() == [(1, low)]
+    assert (placed.cells & 3).tolist() == piece.tolist()
+
+
+def test_one_hole_takes_one_of_two_copies():
+    strands = Strands("tube", 300)
+    strands.canvas.cells[:] = COVERED | CHECKED << 2 | strands.rows
+    strands.canvas.cells[0, 100:180] = 0
+    assert len(one_round(strands, pool_of([strands.rows[0, 100:180]] * 2)).places) == 1
+
+
+@pytest.mark.parametrize(
+    ("profile", "damage", "right", "wrong"),
+    [
+        ("tube", {"break_rate": 0.003}, 0.995, 0.0005),
+        ("tube", {"break_rate": 0.005}, 0.978, 0.002),
+        ("tube-harsh", {"break_rate": 0.009}, 0.98, 0.0015),
+        ("torn-heavy", {"alpha": 0.1}, 0.865, 0.002),
+    ],
+)
+def test_floors(profile, damage, right, wrong):
+    """Shares of all symbols. Reed-Solomon would hide a placer that fell below them."""
+    strands = Strands(profile, 100_000)
+    pool, scheme = strands.mixed(**damage), strands.scheme
+    strands.paint(placed := locate(windows.of_strands(scheme, strands.numbers), pool, SURE, 0))
+    pool, index = unplaced(pool, placed), windows.of_gaps(scheme, strands.numbers, strands.gaps())
+    strands.paint(placed := locate(index, pool, BOLD, len(pool.symbols)))
+    for _ in range(5):
+        pool = unplaced(pool, placed)
+        shares = strands.paint(placed := one_round(strands, pool))
+    assert shares.right >= right and shares.wrong <= wrong
+
+
+@given(st.sampled_from(["tube", "torn-medium"]), st.integers(0, 10**6), st.booleans())
+def test_known_words_place_a_piece_anywhere_in_a_hole(profile, seed, flip):
+    strands = Strands(levelled(profile), 3000, seed=seed)
+    strands.reveal(0, 1, 2, 3)
+    low = int(strands.rng.integers(1, 800))
+    piece = strands.rows[2, low : low + (128 if strands.scheme.binary else 64)]
+    turned = 3 - piece[::-1] if flip and not strands.scheme.binary else piece
+    placed = one_round(strands, pool_of([turned], strands.scheme.binary))
+    assert placed.places[["strand", "column"]].tolist() == [(strands.numbers[2], low)]

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from strands import Strands, eth
+
+from dnacodec.reads import clustering
+from dnacodec.runtime.workers import SERIAL, no_progress, open_workers
+
+
+def spelled(pool):
+    return [bytes(part) for part in np.split(pool.symbols, pool.offsets[1:-1])]
+
+
+def holds(contigs, bases):
+    return any(bytes(bases) in contig or bytes(3 - bases[::-1]) in contig for contig in contigs)
+
+
+@pytest.mark.parametrize(("rate", "copies", "least"), [(0.01, 5, 0.97), (0.15, 30, 0.95)])
+def test_most_strands_are_spelled_exactly_and_once(rate, copies, least):
+    strands = Strands("decay", 2000)
+    made = clustering.pile(strands.mixed(**eth(rate, copies)), SERIAL, no_progress)
+    contigs = spelled(made.contigs)  # nothing says where a strand ends, so they may run on a little
+    assert np.mean([holds(contigs, row) for row in strands.rows]) >= least
+    assert made.contigs.lengths.max() < strands.scheme.length + 8
+    assert made.contigs.fragments < 1.1 * len(strands.rows)
+    assert made.is_learned and made.rates.total == pytest.approx(rate, rel=0.25)
+
+
+def test_fragments_grow_into_their_strand():
+    strands = Strands("tube", 1500)
+    pool = strands.mixed(copies=12, break_rate=0.012, substitution=0.005)
+    contigs = spelled(clustering.pile(pool, SERIAL, no_progress).contigs)
+    assert np.mean([holds(contigs, piece) for piece in strands.rows.reshape(-1, 48)]) > 0.95
+    assert np.median(list(map(len, contigs))) > 8 * np.mean(pool.lengths)
+
+
+def test_the_threads_change_nothing():
+    pool = Strands("decay", 3000).mixed(**eth(0.08, 10))
+    with open_workers(5) as workers:
+        one, five = (clustering.pile(pool, each, no_progress) for each in (SERIAL, workers))
+    assert spelled(one.contigs) == spelled(five.contigs) and (one.owners == five.owners).all()

@@ -1,0 +1,86 @@
+from pathlib import Path
+
+import dask
+import pytest
+from distributed import Client, LocalCluster
+from helpers import CODE, contents, counts, make_file
+
+import dnacodec
+from dnacodec.decoder import routing
+from dnacodec.outer import canvas
+
+
+def local_cluster():
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=60, **place)
+
+
+def test_a_cluster_gives_the_same_results_though_workers_are_killed(several_blocks):
+    sweep = {**CODE, "alpha": 0.3, "trials": 600}
+    dnacodec.degrade(several_blocks / "a.dnac", "torn.dnac", break_rate=0.003, seed=1)
+    local = dnacodec.unpack("torn.dnac", "local"), counts(dnacodec.simulate(**sweep))
+    with local_cluster() as cluster:
+        killed = []
+
+        def kill_midway(stage, done, total):
+            if total and done > 0.55 * total and stage not in killed:
+                killed.append(stage)
+                cluster.wait_for_workers(2, timeout=120)
+                cluster.workers[len(killed) % 2].process.process._process.kill()
+
+        remote = {"scheduler": cluster.scheduler_address, "progress": kill_midway}
+        assert counts(dnacodec.simulate(**sweep, **remote)) == local[1]
+        dnacodec.pack(several_blocks / "data", "a.dnac", **remote)
+        assert dnacodec.unpack("torn.dnac", "remote", **remote) == local[0]
+        assert killed == ["Trials", "Packing", "Reading"]
+        assert sum(p.state_counts["memory"] for p in cluster.scheduler.task_prefixes.values()) >= 20
+    assert Path("a.dnac").read_bytes() == (several_blocks / "a.dnac").read_bytes()
+    assert contents("remote/data") == contents(several_blocks / "data")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster() as running:
+        yield running
+
+
+def test_a_mixed_pool_is_routed_and_repaired_on_the_cluster(several_blocks, cluster, monkeypatch):
+    damage = {"break_rate": 0.003, "mix": True, "seed": 1}
+    dnacodec.degrade(several_blocks / "a.dnac", "mixed.fasta", **damage)
+    local, killed = dnacodec.unpack("mixed.fasta", "local"), []
+
+    def kill_once(stage, done, total):
+        if stage.startswith("Matching") and not killed:
+            killed.append(stage)
+            cluster.workers[0].process.process._process.kill()
+
+    def not_here(*_):
+        raise AssertionError("the client did a worker's job")
+
+    for module, function in [(canvas, "blank"), (canvas, "paint"), (routing, "index_of")]:
+        monkeypatch.setattr(module, function, not_here)
+    remote = {"scheduler": cluster.scheduler_address, "progress": kill_once}
+    assert dnacodec.unpack("mixed.fasta", "remote", **remote) == local
+    assert killed and contents("remote") == contents("local")
+
+
+@pytest.mark.parametrize("where", ["run", "run_on_scheduler"])
+def test_a_cluster_that_lacks_dnacodec(cluster, cli, monkeypatch, where):
+    ask = getattr(Client, where)
+    monkeypatch.setattr(Client, where, lambda client, find, _: ask(client, find, "absent:name"))
+    status, _, error = cli(f"pack {make_file()} -o a.dnac --scheduler {cluster.scheduler_address}")
+    assert (status, error.count("\n")) == (2, 1) and "lacks dnacodec: install dnacodec" in error
+
+
+def test_a_scheduler_that_stops_midway(several_blocks, monkeypatch):
+    monkeypatch.setattr("dnacodec.runtime.dask_workers._PATIENCE", 2)
+    with dask.config.set({"distributed.comm.timeouts.connect": 2}), local_cluster() as stopping:
+
+        def stop(stage, done, total):
+            if done > total / 2:
+                stopping.sync(stopping.scheduler.close)
+
+        remote = {"scheduler": stopping.scheduler_address, "progress": stop}
+        with pytest.raises(dnacodec.FileError, match="stopped midway"):
+            dnacodec.pack(several_blocks / "data", "a.dnac", **remote)
+    assert not list(Path().iterdir())
