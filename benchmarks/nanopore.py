@@ -20,12 +20,12 @@ import dnacodec
 from dnacodec.codes.alphabets import parse_bases
 from dnacodec.inner import polishing
 from dnacodec.reads import contigs, kmers
-from dnacodec.reads.consensus import Settings, spell
+from dnacodec.reads.consensus import Settings, find_consensus
 from dnacodec.reads.errors import Rates
 from dnacodec.reads.forward import Model, model_of
 from dnacodec.reads.gather import MEMBER
 from dnacodec.reads.guide import RECENT, Guide, unguided
-from dnacodec.reads.tracks import Pile
+from dnacodec.reads.tracks import Cluster
 from dnacodec.runtime.jit import kernel
 from dnacodec.sequences import joined, pool_of_strands
 
@@ -34,18 +34,18 @@ DEPTHS = {0.25: (5, 4.5, 4, 3.5, 3), 0.1: (8, 7, 6, 5.5, 5)}  # by redundancy
 COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
 
-class Cluster(NamedTuple):
+class RealCluster(NamedTuple):
     reference: str
     reads: list[str]
 
 
-def load(folder: Path) -> list[Cluster]:
+def load(folder: Path) -> list[RealCluster]:
     def text(name: str) -> str:
         (path,) = folder.glob(f"{name}.txt*")
         return (gzip.decompress if path.suffix == ".gz" else bytes)(path.read_bytes()).decode()
 
-    piles = [pile.split() for pile in re.split(r"=+", text("Clusters"))[1:]]
-    return [Cluster(*pair) for pair in zip(text("Centers").split(), piles, strict=True)]
+    piles = [cluster.split() for cluster in re.split(r"=+", text("Clusters"))[1:]]
+    return [RealCluster(*pair) for pair in zip(text("Centers").split(), piles, strict=True)]
 
 
 def edited(strand: str, reference: str, read: str) -> str:
@@ -62,7 +62,7 @@ def edited(strand: str, reference: str, read: str) -> str:
     return "".join(out)
 
 
-def trial(clusters: list[Cluster], redundancy: float, depth: float, seed: int) -> float | None:
+def trial(clusters: list[RealCluster], redundancy: float, depth: float, seed: int) -> float | None:
     """The margin, or None. Each strand gets a whole cluster, and all are thinned alike."""
     rng = np.random.default_rng(seed)
     kept = depth / np.mean([len(cluster.reads) for cluster in clusters])
@@ -86,7 +86,7 @@ def trial(clusters: list[Cluster], redundancy: float, depth: float, seed: int) -
         return report.margin
 
 
-def archives(clusters: list[Cluster]) -> None:
+def archives(clusters: list[RealCluster]) -> None:
     for redundancy, depths in DEPTHS.items():
         for depth in depths:
             margins = [trial(clusters, redundancy, depth, seed) for seed in range(SEEDS)]
@@ -98,12 +98,12 @@ def archives(clusters: list[Cluster]) -> None:
 
 @kernel
 def _spell(
-    pile: Pile, model: Model, guide: Guide, settings: Settings, work: contigs.Scratch
+    cluster: Cluster, model: Model, guide: Guide, settings: Settings, work: contigs.Scratch
 ) -> int:
-    return spell(pile, model, guide, settings, work.speller, work.spelling)
+    return find_consensus(cluster, model, guide, settings, work.speller, work.spelling)
 
 
-def speller(clusters: list[Cluster]) -> None:
+def speller(clusters: list[RealCluster]) -> None:
     """It is told the length, as the published methods are, and the set's error rates."""
     rng, model = np.random.default_rng(0), model_of(Rates(0.022, 0.017, 0.02))
     settings = polishing.NOISY.speller._replace(lag=RECENT - 1)  # only the length settles a doubt
@@ -116,8 +116,8 @@ def speller(clusters: list[Cluster]) -> None:
             members = np.zeros(count, MEMBER)
             members["read"], members["read_high"] = np.arange(count), pool.lengths
             members["high"] = len(reference)
-            pile = Pile(kmers.index(pool, kmers.DENSE), members, chosen[0], 0)
-            length = _spell(pile, model, unguided(len(reference)), settings, work)
+            cluster = Cluster(kmers.index(pool, kmers.DENSE), members, chosen[0], 0)
+            length = _spell(cluster, model, unguided(len(reference)), settings, work)
             exact.append(np.array_equal(work.spelling.symbols[:length], parse_bases(reference)))
         row(f"{count} reads", f"{np.mean(exact):.0%} of {len(exact)}")
 

@@ -11,7 +11,7 @@ from dnacodec.decoder.tile_search import HeaderSearch
 from dnacodec.decoder.tube import Tube
 from dnacodec.errors import DnacodecError
 from dnacodec.format.header import Header
-from dnacodec.inner.mixed.mapping import can_locate
+from dnacodec.inner.mixed.mapping import can_map
 from dnacodec.outer.repair import Effort
 from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import UNLABELLED, Pool
@@ -27,7 +27,7 @@ def require_restorable(path: str, header: Header, in_order: bool) -> None:
     with closing(Tube()) as tube:
         for pool in _from_strand(last.first if last.index else 0, pools, in_order):
             search.add(pool)
-            if can_locate(header.scheme, len(header.numbers)):
+            if can_map(header.scheme, len(header.numbers)):
                 pool = pool._replace(labels=np.full_like(pool.labels, UNLABELLED))
             tube.keep(pool)
         if header.to_bytes() not in search.messages(final=True):

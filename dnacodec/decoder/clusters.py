@@ -14,12 +14,12 @@ from dnacodec.format.header import Header
 from dnacodec.inner import polishing
 from dnacodec.inner.mixed import mapping
 from dnacodec.inner.mixed.windows import Windows
-from dnacodec.inner.polishing import Located
+from dnacodec.inner.polishing import Mapped
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import WEIGHT_BITS
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads import clustering, duplicates, normalise
-from dnacodec.reads.clustering import NO_CONTIG, Piles
+from dnacodec.reads.clustering import NO_CONTIG, Clusters
 from dnacodec.reads.trim import Pieces
 from dnacodec.runtime.jit import Array
 from dnacodec.runtime.workers import Progress, Workers
@@ -36,7 +36,7 @@ class Round:
     """The piles of some reads, and which of their contigs have been placed."""
 
     def __init__(self, pieces: Pieces, rest: Rest, workers: Workers, progress: Progress) -> None:
-        self.piles = clustering.pile(pieces.pool, workers, progress)
+        self.piles = clustering.cluster(pieces.pool, workers, progress)
         self._sources, self._rest, self._workers = pieces.sources, rest, workers
         # A contig with doubts is spelled again once more is known.
         self._is_placed, self._has_doubts = np.zeros((2, self.piles.contigs.fragments), bool)
@@ -61,7 +61,7 @@ class Round:
         # Scraps of abundant strands are many, but they are no rivals to long reads.
         is_long = 2 * reads.lengths > index.leaves.number * index.leaves.length
         for chosen in (lone & is_long, lone & ~is_long):
-            shared = made, index, mapping.HOPEFUL, int(reads.lengths[chosen].sum())
+            shared = made, index, mapping.PROVISIONAL, int(reads.lengths[chosen].sum())
             jobs = _jobs(reads, None, chosen)
             for placements, numbers in self._workers.map(_place, jobs, *shared):
                 yield Step(placements, Counts(placed=self._mark(numbers)))
@@ -162,13 +162,13 @@ def _has_doubts(placements: Stretches) -> Array:
 
 
 def _place(
-    made: Piles, index: Windows, settings: mapping.Settings, rivals: int, job: _Job
+    made: Clusters, index: Windows, settings: mapping.Settings, rivals: int, job: _Job
 ) -> tuple[Stretches, Array]:
-    placements = mapping.locate(index, job.pool, settings, rivals, job.support)
-    at_even_odds = mapping.needed_bits(index, settings._replace(margin=0), rivals)
-    least = at_even_odds if settings == mapping.HOPEFUL else -inf
+    placements = mapping.map_fragments(index, job.pool, settings, rivals, job.support)
+    at_even_odds = mapping.needed_bits(index, settings._replace(spare_bits=0), rivals)
+    least = at_even_odds if settings == mapping.PROVISIONAL else -inf
     gaps = index.gaps if index.has_known else stretches.joined([])
-    located = Located(job.pool, placements, float(least), gaps)
+    mapped = Mapped(job.pool, placements, float(least), gaps)
     effort = polishing.settings_for(made.rates)
-    spelled = polishing.respell(made.indexed, made.noise, index.leaves, located, effort)
+    spelled = polishing.polish(made.indexed, made.noise, index.leaves, mapped, effort)
     return spelled, job.numbers[spelled.places["fragment"]]

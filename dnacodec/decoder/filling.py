@@ -10,7 +10,7 @@ from dnacodec.decoder.store import PLACED, Batch, Rest
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed import extension, windows
 from dnacodec.inner.mixed.extension import Ends, Offers, Settings
-from dnacodec.inner.mixed.mapping import BOLD, locate
+from dnacodec.inner.mixed.mapping import IN_GAPS, map_fragments
 from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.workers import Workers
@@ -34,7 +34,7 @@ def locate_boldly(
     if index.open_leaves:
         counts = rest.open_lengths()
         rivals = int(counts @ np.arange(len(counts)))
-        for placements in workers.map(_locate, rest.batches(), index, rivals):
+        for placements in workers.map(_map_fragments, rest.batches(), index, rivals):
             yield _taken(placements, rest)
 
 
@@ -42,7 +42,7 @@ def match_words(
     scheme: Scheme, strands: range, gaps: Stretches, rest: Rest, workers: Workers
 ) -> Iterator[Step]:
     """One quick round of `extend`, by the known words alone."""
-    return _extend_in_rounds(scheme, gaps, rest, workers, extension.BY_WORDS, 1)
+    return _extend_in_rounds(scheme, gaps, rest, workers, extension.BY_ANCHORS, 1)
 
 
 def fill_holes(
@@ -71,8 +71,8 @@ def _taken(placements: Stretches, rest: Rest) -> Step:
     return Step(placements, Counts(placed=rest.mark(placements.places["source"], PLACED)))
 
 
-def _locate(index: Windows, rivals: int, batch: Batch) -> Stretches:
-    return _with_sources(locate(index, batch.pool, BOLD, rivals), batch)
+def _map_fragments(index: Windows, rivals: int, batch: Batch) -> Stretches:
+    return _with_sources(map_fragments(index, batch.pool, IN_GAPS, rivals), batch)
 
 
 def _extend(ends: Ends, settings: Settings, batch: Batch) -> Offers:

@@ -27,7 +27,7 @@ from dnacodec.diagnosis.measuring import Measured, measure
 from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
 from dnacodec.inner.mixed import windows
-from dnacodec.inner.mixed.mapping import HOPEFUL, SURE
+from dnacodec.inner.mixed.mapping import PROVISIONAL, SURE
 from dnacodec.outer.blocks import Blocks
 from dnacodec.outer.repair import Effort, Outcome
 from dnacodec.reads import normalise
@@ -216,17 +216,17 @@ class _Restore:
 
     def _stages_for_the_rest(self) -> Iterator[_Stage]:
         yield ()  # what was routed may do
-        locate = self._fill_gaps("Locating fragments", filling.locate_boldly)
+        map_fragments = self._fill_gaps("Locating fragments", filling.locate_boldly)
         if self._has_known and not self._tube.piling.has_begun:  # or else contigs do this better
             yield self._fill_gaps("Matching fragments to what is known", filling.match_words)
         if self._scheme.binary or not self._overlaps():
-            yield locate
+            yield map_fragments
         elif self._counts.placed >= SCHEDULE.self_placing * self._tube.fragments:
-            yield locate
+            yield map_fragments
             yield from self._pile()
         else:
             yield from self._pile()
-            yield locate
+            yield map_fragments
         # What it paints from a read with a tail is junk, so for reads it comes last.
         yield self._fill_gaps("Joining short fragments", filling.fill_holes)
 
@@ -262,7 +262,7 @@ class _Restore:
         piled.set_aside(self._section.header)
         if not self._has_known:
             yield from piled.place_contigs(routing.index_of(self._scheme, self._strands), SURE)
-        yield from piled.place_contigs(self._in_gaps(), HOPEFUL)
+        yield from piled.place_contigs(self._in_gaps(), PROVISIONAL)
 
     def _in_gaps(self) -> windows.Windows:
         return windows.of_gaps(self._scheme, self._strands, self._blocks.gaps())

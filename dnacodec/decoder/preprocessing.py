@@ -20,7 +20,7 @@ MAX_BASES = 3 << 30  # that are piled at once; with their index they take about 
 def sift(rest: Rest, thinning: Settings, workers: Workers) -> Pieces:
     # Parts of an abundant strand could pass for primers, so the sample is thinned first.
     sample = without_adapters(rest.sample(trim.SETTINGS.sample))
-    flanks = trim.learn(sample.where(Depths(len(sample.symbols), IN_A_SAMPLE).thin(sample)))
+    flanks = trim.learn(sample.where(Depths(len(sample.symbols), IN_A_SAMPLE).keep_novel(sample)))
     depths = Depths(rest.symbols, thinning)
 
     def trimmed() -> Iterator[Pieces]:
@@ -28,11 +28,11 @@ def sift(rest: Rest, thinning: Settings, workers: Workers) -> Pieces:
 
     thinned: list[Array] = []
 
-    def thin(pool: Pool) -> Array:
-        thinned.append(depths.thin(pool))
+    def keep_novel(pool: Pool) -> Array:
+        thinned.append(depths.keep_novel(pool))
         return thinned[-1]
 
-    everything = _collect((pieces, thin(pieces.pool)) for pieces in trimmed())
+    everything = _collect((pieces, keep_novel(pieces.pool)) for pieces in trimmed())
     # Too many may be mostly foreign, and a read whose k-mers never recur can be in no pile.
     selected = everything or _collect(
         (pieces, kept & depths.recurring(pieces.pool))

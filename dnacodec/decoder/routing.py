@@ -13,7 +13,7 @@ from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed import windows
-from dnacodec.inner.mixed.mapping import LIFTABLE, SURE, locate, needed_bits
+from dnacodec.inner.mixed.mapping import RETRACTABLE, SURE, map_fragments, needed_bits
 from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer.stretches import NO_SOURCE, Stretches
 from dnacodec.reads.adapter import without_adapters
@@ -122,9 +122,9 @@ def _route(header: Header, strands: range, job: _Job) -> _Routed:
     (pool, numbers), scheme, index = job.batch, header.scheme, index_of(header.scheme, strands)
     if not scheme.trail:  # which may be the adapter, and a whole strand is quickest to place
         pool = without_adapters(pool)
-    settings = SURE if len(scheme.parity.levels) == 1 else LIFTABLE
+    settings = SURE if len(scheme.parity.levels) == 1 else RETRACTABLE
     settings = settings._replace(hurried=job.hurried, trusts_ends=True)
-    placements = locate(index, pool, settings, rivals=0)
+    placements = map_fragments(index, pool, settings, rivals=0)
     places, states = placements.places, np.full(pool.fragments, OPEN, np.uint8)
     is_whole = places["passed"] == scheme.shape.leaves
     is_sure = places["evidence"] >= needed_bits(index, settings, job.rivals)

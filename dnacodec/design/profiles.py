@@ -15,7 +15,7 @@ from dnacodec.errors import UsageError
 from dnacodec.format.header import MAX_BLOCKS, Header
 from dnacodec.format.layout import REDUNDANCY_UNIT, Parity, share_of
 from dnacodec.format.scheme import BLOCK_SIZE, VERSIONS, WORD_LEAF, Scheme
-from dnacodec.inner.mixed.mapping import can_locate
+from dnacodec.inner.mixed.mapping import can_map
 from dnacodec.reports import ArchiveReport, ProfileReport
 
 DEFAULT = "tube"
@@ -171,7 +171,7 @@ def describe(header: Header) -> ArchiveReport:
         layers=shape.layers,
         parity=shape.parity,
         redundancy=scheme.parity.redundancy / REDUNDANCY_UNIT,
-        needs_labels=not can_locate(scheme, len(header.numbers)),
+        needs_labels=not can_map(scheme, len(header.numbers)),
         primer_lengths=(scheme.lead, scheme.trail),
         strand_length=scheme.length,
         strands=header.strands,

@@ -11,16 +11,16 @@ import numpy as np
 from dnacodec.format.leaves import Leaves, address, residue_of
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, DOUBTFUL, HEAVIEST, LIKELY, cell_of, is_known, weight_of
-from dnacodec.outer.stretches import SPELLED, Stretches
+from dnacodec.outer.stretches import POLISHED, Stretches
 from dnacodec.reads import consensus, contigs, gather, tracks
-from dnacodec.reads.consensus import Spelling
-from dnacodec.reads.contigs import LONGEST_DRAFT, Noise, Scratch, pile_up
+from dnacodec.reads.consensus import Consensus
+from dnacodec.reads.contigs import LONGEST_DRAFT, Noise, Scratch, gather_cluster
 from dnacodec.reads.errors import Rates
 from dnacodec.reads.guide import Guide, unguided
 from dnacodec.reads.kmers import Index
-from dnacodec.reads.tracks import Pile
+from dnacodec.reads.tracks import Cluster
 from dnacodec.runtime.jit import Array, helper, int64, kernel
-from dnacodec.sequences import Pool, copy, orient
+from dnacodec.sequences import UNKNOWN, Pool, copy, orient
 
 
 class Settings(NamedTuple):
@@ -50,7 +50,7 @@ def settings_for(rates: Rates) -> Settings:
     return CLEAN if rates.total < 0.02 else NOISY
 
 
-class Located(NamedTuple):
+class Mapped(NamedTuple):
     contigs: Pool
     placements: Stretches
     least: float  # the evidence, in bits, without which one of them is dropped
@@ -63,39 +63,41 @@ class _Rows(NamedTuple):
     leaf: Array
 
 
-def respell(
-    index: Index, noise: Noise, leaves: Leaves, located: Located, settings: Settings
+def polish(
+    index: Index, noise: Noise, leaves: Leaves, mapped: Mapped, settings: Settings
 ) -> Stretches:
     """The same placements, each spelled anew where a leaf failed."""
-    count = len(located.placements.places)
+    count = len(mapped.placements.places)
     room = stretches.room_for(count, count * leaves.width)
     sizes = LONGEST_DRAFT, leaves.width, leaves.length
     rows = _Rows(*(np.empty(size, np.uint8) for size in sizes))
-    held = np.empty(leaves.width if len(located.gaps.places) else 0, np.uint8)
-    guide, work = unguided()._replace(leaves=leaves, held=held), contigs.scratch(settings.speller)
+    known = np.empty(leaves.width if len(mapped.gaps.places) else 0, np.uint8)
+    guide, work = unguided()._replace(leaves=leaves, known=known), contigs.scratch(settings.speller)
     nothing_taken = np.empty(0, bool)
-    count = _respell(index, nothing_taken, noise, guide, located, settings, work, rows, room)
+    count = _polish(index, nothing_taken, noise, guide, mapped, settings, work, rows, room)
     return stretches.filled(room, count)
 
 
 @kernel
-def _respell(
+def _polish(
     index: Index,
     taken: Array,
     noise: Noise,
     guide: Guide,
-    located: Located,
+    mapped: Mapped,
     settings: Settings,
     work: Scratch,
     rows: _Rows,
     room: Stretches,
 ) -> int:
-    leaves, size, pool, kept = guide.leaves, guide.leaves.length, located.contigs, 0
-    for place in located.placements.places:
+    leaves, size, pool, kept = guide.leaves, guide.leaves.length, mapped.contigs, 0
+    for place in mapped.placements.places:
         strand, low, high = int64(place.strand), place.column, place.column + place.length
         rows.cells[:] = 0
-        stretches.fill_row(located.gaps, strand, guide.held)
-        copy(located.placements.cells[place.start : place.start + place.length], rows.cells[low:])
+        stretches.fill_row(mapped.gaps, strand, guide.known)
+        for column, cell in enumerate(guide.known):
+            guide.known[column] = cell & 3 if is_known(cell) else UNKNOWN
+        copy(mapped.placements.cells[place.start : place.start + place.length], rows.cells[low:])
         source = pool.symbols[pool.offsets[place.fragment] : pool.offsets[place.fragment + 1]]
         contig = rows.contig[: len(source)]
         orient(source, place.flip, contig)
@@ -107,35 +109,35 @@ def _respell(
         onward = sound_to - 1 if sound_to == end else max(sound_to - 2, sound_from)
         backward = sound_from if sound_from == first else min(sound_from + 1, onward)
         evidence = (onward - backward + 1 if sound_to > sound_from else 0) * np.log2(leaves.modulus)
-        for cell in guide.held[leaves.lead + backward * size : leaves.lead + (onward + 1) * size]:
-            evidence += 2 * is_known(cell)  # it would not have been located, had many differed
+        for base in guide.known[leaves.lead + backward * size : leaves.lead + (onward + 1) * size]:
+            evidence += 2 * (base != UNKNOWN)  # it would not have been located, had many differed
         for way in (-1, 1):
             anchor, count = (onward, end - onward) if way > 0 else (backward, backward - first + 1)
             if count < 2 or sound_from == sound_to:
                 continue
             closed = end == leaves.number if way > 0 else first == 0
             known = Guide(
-                leaves, strand, anchor, way, count * size, closed, guide.held, guide.scratch
+                leaves, strand, anchor, way, count * size, closed, guide.known, guide.scratch
             )
             start = origin + anchor * size
             ahead = contig[start:] if way > 0 else contig[: start + size]
             orient(ahead, way < 0, work.draft)
             draft = work.draft[: min(len(ahead), known.length + settings.slack)]
-            reads = pile_up(index, taken, draft, noise.to_draft, settings.gatherer, work)
+            reads = gather_cluster(index, taken, draft, noise.to_draft, settings.gatherer, work)
             if reads:
-                pile = Pile(index, work.members[:reads], draft, min(settings.fixed, size))
-                consensus.spell(
-                    pile, noise.model, known, settings.speller, work.speller, work.spelling
+                cluster = Cluster(index, work.members[:reads], draft, min(settings.fixed, size))
+                consensus.find_consensus(
+                    cluster, noise.model, known, settings.speller, work.speller, work.spelling
                 )
                 for nth in range(1, count):
                     evidence += _write_leaf(known, work.spelling, nth, settings, rows)
                 low = min(low, leaves.lead + first * size)
                 high = max(high, leaves.lead + end * size)
-        if evidence >= located.least:
+        if evidence >= mapped.least:
             room.places[kept] = place
             start = stretches.append(room, kept, strand, low, high - low)
             copy(rows.cells[low:high], room.cells[start:])
-            room.places[kept].placer, kept = SPELLED, kept + 1
+            room.places[kept].placer, kept = POLISHED, kept + 1
     return kept
 
 
@@ -166,7 +168,7 @@ def _first_run(
 
 @helper
 def _write_leaf(
-    guide: Guide, spelling: Spelling, nth: int, settings: Settings, rows: _Rows
+    guide: Guide, spelling: Consensus, nth: int, settings: Settings, rows: _Rows
 ) -> float:
     """Return its evidence in bits. A thin pile can be bent to pass any check, but at long odds."""
     leaves, size = guide.leaves, guide.leaves.length

@@ -10,7 +10,7 @@ from dnacodec.format.leaves import Leaves, leaves_of
 from dnacodec.format.scheme import Scheme
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, COVERED, KNOWN, LIKELY, symbol_of, vote, weight_of
-from dnacodec.outer.stretches import SEARCHED, SPELLED, Stretches
+from dnacodec.outer.stretches import POLISHED, SEARCHED, Stretches
 from dnacodec.runtime.jit import Array, helper, kernel
 from dnacodec.sequences import copy
 
@@ -122,8 +122,8 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
         clashes += _clashes(held, offered)
         # A spelling has weighed the single reads that lie here, and a search outdates the beginning
         # that an earlier one found. Either would count twice.
-        if place.placer == SPELLED or place.placer == SEARCHED:
-            _forget(held[: len(offered)], CHECKED if place.placer == SPELLED else LIKELY)
+        if place.placer == POLISHED or place.placer == SEARCHED:
+            _forget(held[: len(offered)], CHECKED if place.placer == POLISHED else LIKELY)
         vote(held, offered)
     return clashes
 

@@ -26,7 +26,7 @@ STRETCH = np.dtype(
     ]
 )
 NO_SOURCE = -1
-PLACERS = SEARCHED, LOCATED, EXTENDED, SPELLED = range(4)
+PLACERS = SEARCHED, MAPPED, EXTENDED, POLISHED = range(4)
 
 
 class Stretches(NamedTuple):

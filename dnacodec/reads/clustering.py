@@ -43,7 +43,7 @@ class Settings(NamedTuple):
 SETTINGS = Settings()
 
 
-class Piles(NamedTuple):
+class Clusters(NamedTuple):
     indexed: Index
     rates: Rates
     is_learned: bool  # or else the rates are a guess
@@ -53,7 +53,9 @@ class Piles(NamedTuple):
     owners: Array  # [read]: the contig that took it first, or NO_CONTIG
 
 
-def pile(reads: Pool, workers: Workers, progress: Progress, settings: Settings = SETTINGS) -> Piles:
+def cluster(
+    reads: Pool, workers: Workers, progress: Progress, settings: Settings = SETTINGS
+) -> Clusters:
     taken = np.zeros((len(reads.symbols) >> CELL_SHIFT) + 1, bool)
     owners = np.full(reads.fragments, NO_CONTIG, np.int32)
     order = np.random.default_rng(0).permutation(np.arange(len(owners), dtype=np.int32))
@@ -83,7 +85,7 @@ def pile(reads: Pool, workers: Workers, progress: Progress, settings: Settings =
         elif grown - kept > settings.many * grown:
             size = max(size // 2, settings.least_round)
     support = np.concatenate([np.empty(0, np.uint8), *supports])
-    return Piles(index, rates, is_learned, noise, joined(pools), support, owners)
+    return Clusters(index, rates, is_learned, noise, joined(pools), support, owners)
 
 
 def _learn(

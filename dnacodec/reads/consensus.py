@@ -15,7 +15,7 @@ import numpy as np
 from dnacodec.reads import forward, tracks
 from dnacodec.reads.forward import OUTSIDE, STATE, Model
 from dnacodec.reads.guide import RECENT, Guide, prior
-from dnacodec.reads.tracks import Pile, Seats
+from dnacodec.reads.tracks import Cluster, Tracks
 from dnacodec.runtime.jit import Array, helper, int64
 from dnacodec.sequences import copy
 
@@ -30,7 +30,7 @@ class Settings(NamedTuple):
     early: float = 0.05  # how much rarer it is for a read to end before a strand does than with it
 
 
-class Spelling(NamedTuple):
+class Consensus(NamedTuple):
     symbols: Array
     confidence: Array  # float32
     odds: Array  # float32: by how much the guide made the reads likelier, at each base
@@ -47,7 +47,7 @@ class Beam(NamedTuple):
 
 class Scratch(NamedTuple):
     beams: Beam  # two, along a first axis: for even steps and for odd ones
-    seats: Seats
+    seats: Tracks
     totals: Array  # [prefix, seat]: what `weigh` returned
     children: Array  # [4 · prefix + base]: its weight
     endings: Array  # [prefix]: its weight if the strand ends with it
@@ -73,13 +73,13 @@ def scratch(settings: Settings, most_members: int, longest_read: int) -> Scratch
 
 
 @helper
-def spell(
-    pile: Pile, model: Model, guide: Guide, settings: Settings, work: Scratch, out: Spelling
+def find_consensus(
+    cluster: Cluster, model: Model, guide: Guide, settings: Settings, work: Scratch, out: Consensus
 ) -> int:
     """Fill `out`, and return the strand's length."""
-    count = tracks.prepare(pile, model, settings.seating, work.seats)
-    queue, limit = work.seats.queue[: len(pile.members)], guide.length or len(out.symbols)
-    fixed = min(max(pile.fixed, queue[0, 0]), len(pile.draft))
+    count = tracks.prepare(cluster, model, settings.seating, work.seats)
+    queue, limit = work.seats.queue[: len(cluster.members)], guide.length or len(out.symbols)
+    fixed = min(max(cluster.fixed, queue[0, 0]), len(cluster.draft))
     weights, recent, states = work.beams
     weights[0, 0], prefixes, joined = 1.0, 1, 0
     best_ending, length = 0.0, 0
@@ -88,7 +88,9 @@ def spell(
         beam = Beam(weights[now, :prefixes], recent[now], states[now, :prefixes])
         while joined < len(queue) and queue[joined, 0] <= step:
             which = queue[joined, 1]
-            tracks.offer(pile, model, settings.seating, work.seats, count, which, step, beam.states)
+            tracks.offer(
+                cluster, model, settings.seating, work.seats, count, which, step, beam.states
+            )
             joined += 1
         seated = tracks.follow(work.seats.seats[:count], beam.states[0], step)
         early = settings.early if guide.closed else 1
@@ -105,7 +107,7 @@ def spell(
         if step == limit or (may_end and (not seated or settings.floor * best_ending > 1)):
             break
 
-        only = int64(pile.draft[step] & 3) if step < fixed else -1
+        only = int64(cluster.draft[step] & 3) if step < fixed else -1
         out.odds[step] = _apply_guide(guide, settings, beam, step, only, work)
         prefixes, best = _choose(settings, work.children[: 4 * prefixes], work.chosen)
         best_ending /= best
@@ -199,7 +201,7 @@ def _advance(model: Model, beam: Beam, count: int, best: float, work: Scratch, o
 
 
 @helper
-def _settle(beam: Beam, lag: int, at: int, out: Spelling) -> None:
+def _settle(beam: Beam, lag: int, at: int, out: Consensus) -> None:
     """Decide the base `lag` before the last, and sink the prefixes that have another there."""
     _decide(beam, 0, lag, at, out)
     for prefix in range(len(beam.weights)):
@@ -207,7 +209,7 @@ def _settle(beam: Beam, lag: int, at: int, out: Spelling) -> None:
 
 
 @helper
-def _decide(beam: Beam, best: int, lag: int, at: int, out: Spelling) -> None:
+def _decide(beam: Beam, best: int, lag: int, at: int, out: Consensus) -> None:
     base, agreeing, total = beam.recent[best, RECENT - 1 - lag], 0.0, 0.0
     for prefix in range(len(beam.weights)):
         total += beam.weights[prefix]

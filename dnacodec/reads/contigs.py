@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.reads import consensus, errors, forward, gather, overlap, trim
-from dnacodec.reads.consensus import Spelling
+from dnacodec.reads.consensus import Consensus
 from dnacodec.reads.errors import Rates, count_errors
 from dnacodec.reads.forward import Model
 from dnacodec.reads.gather import CELL_SHIFT, MEMBER, turn
 from dnacodec.reads.guide import Guide, unguided
 from dnacodec.reads.kmers import Index
 from dnacodec.reads.overlap import Scoring
-from dnacodec.reads.tracks import Pile
+from dnacodec.reads.tracks import Cluster
 from dnacodec.runtime.jit import Array, helper, kernel
 from dnacodec.sequences import UNLABELLED, Pool, copy, orient
 
@@ -65,7 +65,7 @@ class Scratch(NamedTuple):
     speller: consensus.Scratch
     members: Array
     draft: Array
-    spelling: Spelling
+    spelling: Consensus
     costs: Array
 
 
@@ -83,7 +83,7 @@ def scratch(speller: consensus.Settings) -> Scratch:
         speller=consensus.scratch(speller, MOST_MEMBERS, LONGEST_READ),
         members=np.empty(MOST_MEMBERS + 1, MEMBER),
         draft=np.empty(LONGEST_DRAFT, np.uint8),
-        spelling=Spelling(
+        spelling=Consensus(
             *(
                 np.empty(LONGEST_DRAFT, kind)
                 for kind in (np.uint8, np.float32, np.float32, np.uint8)
@@ -169,7 +169,7 @@ def _grow(
     while True:
         rules = noise.to_draft if spellings else noise.to_read
         draft = work.draft[:length]
-        reads = pile_up(index, taken, draft, rules, settings.gatherer, work)
+        reads = gather_cluster(index, taken, draft, rules, settings.gatherer, work)
         overhang = _overhang(index.reads, work.members[:reads], length)
         has_ended = overhang < settings.overhang or (spellings > 1 and growth < settings.growth)
         is_spelled = spellings >= noise.spellings and (
@@ -177,9 +177,9 @@ def _grow(
         )
         if reads < 2 or (has_ended and is_spelled) or spellings == settings.most_spellings:
             return length, reads
-        pile = Pile(index, work.members[:reads], draft, settings.fixed if spellings else 0)
-        spelled = consensus.spell(
-            pile, noise.model, guide, settings.speller, work.speller, work.spelling
+        cluster = Cluster(index, work.members[:reads], draft, settings.fixed if spellings else 0)
+        spelled = consensus.find_consensus(
+            cluster, noise.model, guide, settings.speller, work.speller, work.spelling
         )
         orient(work.spelling.symbols[:spelled], True, work.draft)
         spellings, before, growth, length = spellings + 1, reads, spelled - length, spelled
@@ -196,7 +196,7 @@ def _overhang(reads: Pool, members: Array, length: int) -> int:
 
 
 @helper
-def pile_up(
+def gather_cluster(
     index: Index,
     taken: Array,
     draft: Array,

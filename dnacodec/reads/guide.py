@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.leaves import NO_LEAVES, Leaves, address, residue_of
-from dnacodec.outer.cells import is_known
 from dnacodec.runtime.jit import Array, helper
-from dnacodec.sequences import orient
+from dnacodec.sequences import UNKNOWN, orient
 
 RECENT = 96  # bases that a prefix remembers; a longer leaf goes unchecked
 _ANY_BASE = 1 / 4
@@ -20,7 +19,7 @@ class Guide(NamedTuple):
     way: int  # −1 spells the reverse complement, towards the strand's start
     length: int  # of the spelling, or 0 if that is not known
     closed: bool  # the strand ends where the spelling does
-    held: Array  # the strand's cells on the canvas; or empty
+    known: Array  # the strand's bases where they are known, and UNKNOWN elsewhere; or empty
     scratch: Array  # [2, RECENT]
 
 
@@ -33,11 +32,11 @@ def unguided(length: int = 0) -> Guide:
 def prior(guide: Guide, failing: float, recent: Array, step: int, base: int) -> float:
     """For `base` as number `step` of the spelling, after the bases `recent`."""
     leaves, chance = guide.leaves, _ANY_BASE
-    if len(guide.held):
+    if len(guide.known):
         start = leaves.lead + guide.first_leaf * leaves.length
-        cell = guide.held[start + step if guide.way > 0 else start + leaves.length - 1 - step]
-        if is_known(cell):
-            chance = 1.0 if cell & 3 == (base if guide.way > 0 else 3 - base) else failing
+        known = guide.known[start + step if guide.way > 0 else start + leaves.length - 1 - step]
+        if known != UNKNOWN:
+            chance = 1.0 if known == (base if guide.way > 0 else 3 - base) else failing
     if not leaves.number or (step + 1) % leaves.length or leaves.length > RECENT:
         return chance
     spelled, leaf = guide.scratch[0, : leaves.length], guide.scratch[1]

@@ -39,11 +39,11 @@ class Depths:
         counters = min(1 << (symbols // 2).bit_length(), settings.most_counters)
         self._counts = np.zeros(max(counters, 1 << 16), np.uint8)
 
-    def thin(self, batch: Pool) -> Array:
+    def keep_novel(self, batch: Pool) -> Array:
         """Which reads to keep. They are counted, so the order of the batches matters."""
         kept = np.empty(batch.fragments, bool)
         found = np.empty((2, int(batch.lengths.max(initial=0)) + 1), np.int64)
-        _thin(self._counts, self._settings, batch, found, kept)
+        _keep_novel(self._counts, self._settings, batch, found, kept)
         return kept
 
     def recurring(self, batch: Pool) -> Array:
@@ -55,7 +55,7 @@ class Depths:
 
 
 @kernel
-def _thin(counts: Array, settings: Settings, reads: Pool, found: Array, kept: Array) -> None:
+def _keep_novel(counts: Array, settings: Settings, reads: Pool, found: Array, kept: Array) -> None:
     mask, keys, ends = len(counts) - 1, found[0], found[1]
     for read in range(len(reads.labels)):
         bases = reads.symbols[reads.offsets[read] : reads.offsets[read + 1]]

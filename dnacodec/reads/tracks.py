@@ -43,22 +43,22 @@ class Settings(NamedTuple):
     further: int = 10  # bases that a read must reach beyond another, to take its seat
 
 
-class Pile(NamedTuple):
+class Cluster(NamedTuple):
     indexed: Index
     members: Array  # gather.MEMBER, the best first
     draft: Array
     fixed: int  # bases at the start of the draft that stay as they are
 
 
-class Seats(NamedTuple):
+class Tracks(NamedTuple):
     seats: Array  # _SEAT
     profiles: Array  # [seat]
     queue: Array  # [i]: a step, and the member that joins then; in order
     turned: Array
 
 
-def scratch(settings: Settings, most_members: int, longest_read: int) -> Seats:
-    return Seats(
+def scratch(settings: Settings, most_members: int, longest_read: int) -> Tracks:
+    return Tracks(
         seats=np.zeros(settings.most, _SEAT),
         profiles=np.empty((settings.most, 5, longest_read + 2 * PAD + 1), np.float32),
         queue=np.empty((most_members, 2), np.int64),
@@ -67,11 +67,11 @@ def scratch(settings: Settings, most_members: int, longest_read: int) -> Seats:
 
 
 @helper
-def prepare(pile: Pile, model: Model, settings: Settings, work: Seats) -> int:
+def prepare(cluster: Cluster, model: Model, settings: Settings, work: Tracks) -> int:
     """Queue the members, and empty the seats. Return how many of those to use."""
     errors = 1 - model.match / 4
-    for i in range(len(pile.members)):
-        member = pile.members[i]
+    for i in range(len(cluster.members)):
+        member = cluster.members[i]
         head = min(member.low, member.read_low)
         step, at = member.low - (head if head <= settings.ragged * errors else 0), i
         while at and work.queue[at - 1, 0] > step:
@@ -85,17 +85,17 @@ def prepare(pile: Pile, model: Model, settings: Settings, work: Seats) -> int:
 
 @helper
 def offer(
-    pile: Pile,
+    cluster: Cluster,
     model: Model,
     settings: Settings,
-    work: Seats,
+    work: Tracks,
     count: int,
     which: int,
     step: int,
     states: Array,
 ) -> None:
     """Seat a member in one of the first `count` seats, if it deserves one, for every prefix."""
-    member, reads = pile.members[which], pile.indexed.reads
+    member, reads = cluster.members[which], cluster.indexed.reads
     length = reads.offsets[member.read + 1] - reads.offsets[member.read]
     reach, number, nearest = member.high + length - member.read_high, -1, 1 << 30
     for other in range(count):
@@ -108,7 +108,7 @@ def offer(
     seat = work.seats[number]
     seat.used, seat.start, seat.length = True, expected - MIDDLE, length
     seat.until, seat.reach = member.high, reach
-    read = work.turned[: turn(pile.indexed, member, work.turned)]
+    read = work.turned[: turn(cluster.indexed, member, work.turned)]
     forward.fill_profile(model, read, work.profiles[number])
 
     state, total, weight = states[0, number], 0.0, settings.spread**MIDDLE

@@ -15,7 +15,7 @@ def placement(strand, column, symbols, weight):
     cells = (COVERED | weight << 2 | np.array(symbols)).astype(np.uint8)
     one = stretches.Stretches(np.zeros(1, stretches.STRETCH), cells)
     one.places[["strand", "column", "length"]] = strand, column, len(cells)
-    one.places["placer"] = stretches.LOCATED
+    one.places["placer"] = stretches.MAPPED
     return one
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from dnacodec.format.layout import SYMBOL_BITS
 from dnacodec.format.leaves import Leaves, address, residue_at
-from dnacodec.inner.mixed.chains import Turned
+from dnacodec.inner.mixed.chains import Oriented
 from dnacodec.inner.mixed.holes import Holes
 from dnacodec.outer.cells import is_known
 from dnacodec.runtime.jit import Array, helper, kernel, prefetch
@@ -21,7 +21,7 @@ _WORDS = 1 << SYMBOL_BITS
 _FAR = 0xFFFF
 _TELLING = 6  # bits of the next word that are worth comparing, where a fragment ends within it
 
-_SEED = np.dtype(
+_ANCHOR = np.dtype(
     [
         ("hole", np.int32),
         ("strand", np.int32),
@@ -37,24 +37,24 @@ _SEED = np.dtype(
 )
 
 
-class Seeds(NamedTuple):
+class Anchors(NamedTuple):
     entries: Array  # _SEED, by word, and then the deepest first
     starts: Array  # [word]: its first entry
     deepest: int  # of all; −1 if there are none
 
 
-def seeds_in(holes: Holes) -> Seeds:
+def anchors_in(holes: Holes) -> Anchors:
     length = SYMBOL_BITS if holes.leaves.binary else SYMBOL_BITS // 2
-    entries = np.empty(int(holes.places["length"].sum()) // length, _SEED)
-    entries = entries[: _list_seeds(holes, entries)]
+    entries = np.empty(int(holes.places["length"].sum()) // length, _ANCHOR)
+    entries = entries[: _list_anchors(holes, entries)]
     order = np.argsort(entries["word"].astype(np.uint32) << 16 | ~entries["deepest"])
     starts = offsets_of(np.bincount(entries["word"], minlength=_WORDS)).astype(np.int32)
     deepest = int(entries["deepest"].max()) if len(entries) else -1
-    return Seeds(entries.take(order), starts, deepest)
+    return Anchors(entries.take(order), starts, deepest)
 
 
 @kernel
-def _list_seeds(holes: Holes, entries: Array) -> int:
+def _list_anchors(holes: Holes, entries: Array) -> int:
     step, count = 1 if holes.leaves.binary else 2, 0
     length = SYMBOL_BITS // step
     for number in range(len(holes.places)):
@@ -77,7 +77,7 @@ def _list_seeds(holes: Holes, entries: Array) -> int:
 
 
 @helper
-def spell_words(leaves: Leaves, symbols: Array, words: Array) -> None:
+def list_keys(leaves: Leaves, symbols: Array, words: Array) -> None:
     """words[i] becomes the 16 bits from symbols[i] on, with zeros beyond the end."""
     step, word = 1 if leaves.binary else 2, 0
     for at in range(len(symbols) - 1, -1, -1):
@@ -86,16 +86,18 @@ def spell_words(leaves: Leaves, symbols: Array, words: Array) -> None:
 
 
 @helper
-def expect(seeds: Seeds, words: Array) -> None:
+def expect(anchors: Anchors, words: Array) -> None:
     """These will soon be looked up. The first few entries of each are most of those needed."""
     for word in words:
-        first = seeds.starts[np.uint64(word)]
-        prefetch(seeds.entries, first)
-        prefetch(seeds.entries, first + 3)  # which is in the next line of the cache
+        first = anchors.starts[np.uint64(word)]
+        prefetch(anchors.entries, first)
+        prefetch(anchors.entries, first + 3)  # which is in the next line of the cache
 
 
 @helper
-def is_plausible(leaves: Leaves, seed: Array, fragment: Turned, words: Array, offset: int) -> bool:
+def is_plausible(
+    leaves: Leaves, seed: Array, fragment: Oriented, words: Array, offset: int
+) -> bool:
     """Whether there is more for this place than the one word at fragment.symbols[offset]."""
     step, left = 1 if leaves.binary else 2, len(fragment.symbols) - offset
     if left > seed["room"]:

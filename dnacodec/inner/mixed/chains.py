@@ -22,7 +22,7 @@ class Steps(NamedTuple):
     sound_run: int = 3  # leaves; after so long a run, no farther one is looked for
 
 
-class Turned(NamedTuple):
+class Oriented(NamedTuple):
     """A fragment in one orientation."""
 
     symbols: Array
@@ -37,8 +37,8 @@ class _Run(NamedTuple):
 
 
 @helper
-def walk(
-    leaves: Leaves, steps: Steps, fragment: Turned, strand: int, seed: int, origin: int, at: Array
+def chain(
+    leaves: Leaves, steps: Steps, fragment: Oriented, strand: int, seed: int, origin: int, at: Array
 ) -> int:
     """Walk from leaf `seed`, at symbol `origin`. Return the evidence.
 
@@ -76,7 +76,7 @@ def walk(
 
 
 @helper
-def _passes(leaves: Leaves, fragment: Turned, strand: int, leaf: int, start: int) -> bool:
+def _passes(leaves: Leaves, fragment: Oriented, strand: int, leaf: int, start: int) -> bool:
     if not (0 <= leaf < leaves.number and 0 <= start < len(fragment.residues)):
         return False
     residue = residue_at(leaves, fragment.symbols, fragment.residues, start)
@@ -85,7 +85,7 @@ def _passes(leaves: Leaves, fragment: Turned, strand: int, leaf: int, start: int
 
 @helper
 def _next_run(
-    leaves: Leaves, steps: Steps, fragment: Turned, strand: int, leaf: int, start: int, way: int
+    leaves: Leaves, steps: Steps, fragment: Oriented, strand: int, leaf: int, start: int, way: int
 ) -> _Run:
     """The best run of passing leaves beyond the one that starts at `start`."""
     best = _Run(0, 0, 0, 0)

@@ -11,7 +11,7 @@ from dnacodec.sequences import copy
 
 
 @helper
-def mend(leaves: Leaves, wanted: int, received: Array, trial: Array, cells: Array) -> bool:
+def correct_leaf(leaves: Leaves, wanted: int, received: Array, trial: Array, cells: Array) -> bool:
     """Write a leaf's cells if one edit of `received` has the wanted residue. `trial` is scratch."""
     size, letters = leaves.length, 2 if leaves.binary else 4
     surplus, found = len(received) - size, False

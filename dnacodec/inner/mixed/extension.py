@@ -17,8 +17,8 @@ from dnacodec.codes.words import INVALID
 from dnacodec.format.layout import SYMBOL_BITS
 from dnacodec.format.leaves import UNREAD, Leaves, address, leaves_of, residue_at, scan
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.mixed.anchors import Seeds, expect, is_plausible, seeds_in, spell_words
-from dnacodec.inner.mixed.chains import Turned
+from dnacodec.inner.mixed.anchors import Anchors, anchors_in, expect, is_plausible, list_keys
+from dnacodec.inner.mixed.chains import Oriented
 from dnacodec.inner.mixed.holes import Holes, Penalties, Place, evidence, holes_in
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import COVERED, LIKELY, fill, vote
@@ -31,7 +31,7 @@ from dnacodec.sequences import Pool, orient
 
 class Settings(NamedTuple):
     # A wrong joint costs about twice what a right one gains, so odds of 2 to 1 break even.
-    margin: int = 1  # bits of evidence beyond log₂ of the open ends
+    spare_bits: int = 1  # bits of evidence beyond log₂ of the open ends
     lead: int = 2  # bits by which a fragment's best place must beat its second best
     penalties: Penalties = Penalties()
     max_hits: int = 8  # for one key of an end; with more, none could reach the threshold
@@ -40,7 +40,7 @@ class Settings(NamedTuple):
 
 
 SETTINGS = Settings()
-BY_WORDS = Settings(tries_ends=False)  # this places most of the symbols, in a tenth of the time
+BY_ANCHORS = Settings(tries_ends=False)  # this places most of the symbols, in a tenth of the time
 
 # What a key describes: a hole's first leaves, its last leaves, or all of a short hole.
 _HEAD, _TAIL, _WHOLE = range(3)
@@ -48,7 +48,7 @@ _HEAD, _TAIL, _WHOLE = range(3)
 
 class Ends(NamedTuple):
     holes: Holes
-    seeds: Seeds
+    anchors: Anchors
     table: Lookup  # to a hole's number
     span: int  # leaves in a key
     phases: int  # distances from an end to the nearest whole leaf
@@ -80,7 +80,7 @@ def ends_of(scheme: Scheme, gaps: Stretches, fragments: int, settings: Settings)
     leaves = leaves_of(scheme)
     holes = holes_in(leaves, gaps)
     places = holes.places
-    threshold = round(log2(max(2 * len(places), fragments, 1))) + settings.margin
+    threshold = round(log2(max(2 * len(places), fragments, 1))) + settings.spare_bits
     # With the leaf at the joint, so many whole leaves are the least that can reach the threshold.
     span = max(ceil(threshold / leaves.check_bits) - 1, 1)
     entries = np.empty(2 * len(places), np.int64)
@@ -88,7 +88,7 @@ def ends_of(scheme: Scheme, gaps: Stretches, fragments: int, settings: Settings)
     tail = leaves.width - leaves.lead - leaves.number * leaves.length
     phases = leaves.length + max(leaves.lead, tail)
     touching = int(log2(places["length"].mean())) if len(places) else 0
-    return Ends(holes, seeds_in(holes), table, span, phases, touching, threshold)
+    return Ends(holes, anchors_in(holes), table, span, phases, touching, threshold)
 
 
 def extend(ends: Ends, batch: Pool, settings: Settings) -> Offers:
@@ -145,7 +145,9 @@ def _expected(leaves: Leaves, key: int, strand: int, first: int, way: int, count
 
 
 @helper
-def _observed(leaves: Leaves, key: int, fragment: Turned, first: int, way: int, count: int) -> int:
+def _observed(
+    leaves: Leaves, key: int, fragment: Oriented, first: int, way: int, count: int
+) -> int:
     for i in range(count):
         start = first + way * i * leaves.length
         residue = residue_at(leaves, fragment.symbols, fragment.residues, start)
@@ -187,12 +189,12 @@ def _extend(ends: Ends, settings: Settings, pool: Pool, scratch: _Scratch, offer
         length, best = len(symbols), _Offer(0, 0, Place(0, 0, 0))
         if length > leaves.width:
             continue
-        fragment = Turned(scratch.symbols[:length], scratch.residues[:length])
+        fragment = Oriented(scratch.symbols[:length], scratch.residues[:length])
         for flip in range(1 if pool.binary else 2):
             orient(symbols, flip == 1, fragment.symbols)
             for i in range(length):
                 fragment.residues[i] = UNREAD
-            best = _try_seeds(ends, settings, fragment, flip, scratch, best)
+            best = _try_anchors(ends, settings, fragment, flip, scratch, best)
             if best.score >= ends.threshold + settings.ample:
                 break
             if settings.tries_ends:
@@ -212,20 +214,20 @@ def _extend(ends: Ends, settings: Settings, pool: Pool, scratch: _Scratch, offer
 
 
 @helper
-def _try_seeds(
-    ends: Ends, settings: Settings, fragment: Turned, flip: int, scratch: _Scratch, best: _Offer
+def _try_anchors(
+    ends: Ends, settings: Settings, fragment: Oriented, flip: int, scratch: _Scratch, best: _Offer
 ) -> _Offer:
-    leaves, seeds, words = ends.holes.leaves, ends.seeds, scratch.words
-    if seeds.deepest < 0:
+    leaves, anchors, words = ends.holes.leaves, ends.anchors, scratch.words
+    if anchors.deepest < 0:
         return best
-    spell_words(leaves, fragment.symbols, words)
+    list_keys(leaves, fragment.symbols, words)
     last = len(fragment.symbols) - (SYMBOL_BITS if leaves.binary else SYMBOL_BITS // 2)
-    offsets = max(min(last, seeds.deepest) + 1, 0)
-    expect(seeds, words[:offsets])
+    offsets = max(min(last, anchors.deepest) + 1, 0)
+    expect(anchors, words[:offsets])
     for offset in range(offsets):
         word = np.uint64(words[offset])
-        for hit in range(seeds.starts[word], seeds.starts[word + np.uint64(1)]):
-            seed = seeds.entries[np.uint64(hit)]
+        for hit in range(anchors.starts[word], anchors.starts[word + np.uint64(1)]):
+            seed = anchors.entries[np.uint64(hit)]
             if offset > seed.deepest:
                 break
             if is_plausible(leaves, seed, fragment, words, offset):
@@ -238,7 +240,7 @@ def _try_seeds(
 
 @helper
 def _try_ends(
-    ends: Ends, settings: Settings, fragment: Turned, flip: int, scratch: _Scratch, best: _Offer
+    ends: Ends, settings: Settings, fragment: Oriented, flip: int, scratch: _Scratch, best: _Offer
 ) -> _Offer:
     leaves, length = ends.holes.leaves, len(fragment.symbols)
     for phase in range(ends.phases):
@@ -260,7 +262,12 @@ def _try_ends(
 
 @helper
 def _weigh(
-    ends: Ends, settings: Settings, fragment: Turned, place: Place, scratch: _Scratch, best: _Offer
+    ends: Ends,
+    settings: Settings,
+    fragment: Oriented,
+    place: Place,
+    scratch: _Scratch,
+    best: _Offer,
 ) -> _Offer:
     """The best offer, now that this place has been tried too."""
     if best.score and place == best.place:

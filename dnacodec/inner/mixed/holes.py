@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.leaves import Leaves, address, residue_at, residue_of
-from dnacodec.inner.mixed.chains import Turned
+from dnacodec.inner.mixed.chains import Oriented
 from dnacodec.outer.cells import COVERED, DOUBTFUL, KNOWN, is_known, symbol_of, weight_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.jit import Array, helper, int64, kernel
@@ -70,7 +70,7 @@ def _is_open(cell: int, doubts: bool) -> bool:
 
 @helper
 def evidence(
-    holes: Holes, penalties: Penalties, fragment: Turned, place: Place, needed: int, joint: Array
+    holes: Holes, penalties: Penalties, fragment: Oriented, place: Place, needed: int, joint: Array
 ) -> int:
     """The known bits and check bits that the fragment passes, less the penalties for the others.
 

@@ -15,9 +15,9 @@ from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import UNREAD, Leaves, residue_at, scan
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.mixed.anchors import spell_words
-from dnacodec.inner.mixed.chains import NOWHERE, Steps, Turned, walk
-from dnacodec.inner.mixed.trace import Walked, trace
+from dnacodec.inner.mixed.anchors import list_keys
+from dnacodec.inner.mixed.chains import NOWHERE, Oriented, Steps, chain
+from dnacodec.inner.mixed.trace import Chained, trace
 from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import is_known, weight_of
@@ -28,7 +28,7 @@ from dnacodec.sequences import Pool, orient
 
 
 class Settings(NamedTuple):
-    margin: int  # bits of evidence beyond log₂ of the ways: 1 in 2^margin fits by luck
+    spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^margin fits by luck
     max_hits: int = 16  # for one window; only a repeat has more
     longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
     steps: Steps = Steps()
@@ -37,14 +37,14 @@ class Settings(NamedTuple):
     trusts_ends: bool = False  # look only there, if little is missed; for a later stage to find
 
 
-SURE = Settings(margin=8)  # on a blank canvas, where nothing else would expose a mistake
-LIFTABLE = Settings(margin=4)  # the same, where a repaired level will
-BOLD = Settings(margin=3)  # in the gaps, where a placement must also agree with the canvas
-HOPEFUL = Settings(margin=-2)  # for a spelling to confirm
+SURE = Settings(spare_bits=8)  # on a blank canvas, where nothing else would expose a mistake
+RETRACTABLE = Settings(spare_bits=4)  # the same, where a repaired level will
+IN_GAPS = Settings(spare_bits=3)  # in the gaps, where a placement must also agree with the canvas
+PROVISIONAL = Settings(spare_bits=-2)  # for a spelling to confirm
 
 ALONE = np.empty(0, np.uint8)  # the support of fragments that no other read vouches for
 
-_AMPLE_MARGIN = 10  # bits: a better walk is then left unfound for under one fragment in 1000
+_AMPLE_SPARE_BITS = 10  # bits: a better walk is then left unfound for under one fragment in 1000
 _CONFLICT = -1
 _DIFFERING = 9  # bits: the two that a base would have earned, and seven for being misread
 
@@ -84,7 +84,7 @@ class _Scratch(NamedTuple):
     stack: Array  # the stretches of a fragment that are still to be tried
 
 
-def can_locate(scheme: Scheme, strands: int) -> bool:
+def can_map(scheme: Scheme, strands: int) -> bool:
     """Whether an archive of so many strands can do without its labels."""
     return has_address_bits(scheme, strands) and strands * scheme.shape.leaves <= MAX_LEAVES
 
@@ -97,10 +97,10 @@ def has_address_bits(scheme: Scheme, strands: int) -> bool:
     evidence = shape.leaves * (shape.lengths[0] - shape.d_sec)
     leaf_length = symbol_count(scheme.alphabet, shape.lengths[0])
     phases = _phases(leaf_length, constrained=scheme.alphabet == CONSTRAINED)
-    return evidence >= _bits(strands * shape.leaves, phases) + SURE.margin
+    return evidence >= _bits(strands * shape.leaves, phases) + SURE.spare_bits
 
 
-def locate(
+def map_fragments(
     windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Array = ALONE
 ) -> Stretches:
     """The placements of a batch. `support` says how many reads vouch for each of its symbols.
@@ -128,7 +128,9 @@ def locate(
     shortest = leaves.length * (1 if windows.has_known else windows.span)
     room = stretches.room_for(size // shortest + 1, size)
     bar = _bar(windows, settings, rivals)
-    return stretches.filled(room, _locate(windows, settings, bar, batch, support, scratch, room))
+    return stretches.filled(
+        room, _map_fragments(windows, settings, bar, batch, support, scratch, room)
+    )
 
 
 def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
@@ -139,11 +141,11 @@ def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
 def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
     leaves = windows.leaves
     phases = _phases(leaves.length, constrained=len(leaves.words) > 0)
-    alone = _bits(windows.open_leaves, phases) + settings.margin
-    crowded = _bits(rivals // leaves.length, phases) + settings.margin
+    alone = _bits(windows.open_leaves, phases) + settings.spare_bits
+    crowded = _bits(rivals // leaves.length, phases) + settings.spare_bits
     # However crowded the tube, a flawless strand is placed: its other reads outvote a mistake.
     least = max(alone, min(crowded, leaves.number * leaves.check_bits))
-    ample = _bits(windows.all_leaves, phases) + _AMPLE_MARGIN
+    ample = _bits(windows.all_leaves, phases) + _AMPLE_SPARE_BITS
     return _Bar(least, max(ample, least))
 
 
@@ -158,7 +160,7 @@ def _bits(leaves: int, phases: int) -> int:
 
 
 @kernel
-def _locate(
+def _map_fragments(
     windows: Windows,
     settings: Settings,
     bar: _Bar,
@@ -169,7 +171,7 @@ def _locate(
 ) -> int:
     """What lies beside a placed stretch may be another strand, and so is tried too."""
     leaves, stack, count, used = windows.leaves, scratch.stack, 0, 0
-    shortest = leaves.length * (1 if windows.seeds.deepest >= 0 else windows.span)
+    shortest = leaves.length * (1 if windows.anchors.deepest >= 0 else windows.span)
     for fragment in range(len(pool.labels)):
         first, last = pool.offsets[fragment], pool.offsets[fragment + 1]
         waiting = _push(stack, 0, first, last)
@@ -184,7 +186,7 @@ def _locate(
                 waiting = _push(stack, waiting, low, low + length // 2 + leaves.width)
                 waiting = _push(stack, waiting, low + length // 2, high)
                 continue
-            best = _best_walk(windows, settings, bar, pool.symbols[low:high], scratch)
+            best = _best_chain(windows, settings, bar, pool.symbols[low:high], scratch)
             if best.strand == NOWHERE or best.tied:
                 continue
             reads = scratch.support[: length if len(support) else 0]
@@ -192,9 +194,9 @@ def _locate(
                 reads[i] = support[high - 1 - i if best.flip else low + i]
             symbols, whole = scratch.symbols[best.flip, :length], length == last - first
             is_contig = len(support) > 0  # which has its pile to ask instead
-            mends = not settings.hurried and not is_contig
-            walked = Walked(symbols, reads, scratch.best, best.strand, whole, mends)
-            begin, end = trace(leaves, walked, scratch.row, room, count)
+            corrects = not settings.hurried and not is_contig
+            chained = Chained(symbols, reads, scratch.best, best.strand, whole, corrects)
+            begin, end = trace(leaves, chained, scratch.row, room, count)
             place = room.places[count]
             place.fragment, place.flip, place.evidence = fragment, best.flip, min(best.score, 255)
             place.offset += last - high if best.flip else low - first
@@ -211,7 +213,7 @@ def _push(stack: Array, size: int, low: int, high: int) -> int:
 
 
 @helper
-def _best_walk(
+def _best_chain(
     windows: Windows, settings: Settings, bar: _Bar, symbols: Array, scratch: _Scratch
 ) -> _Best:
     """Leave the best walk in scratch.best.
@@ -245,7 +247,7 @@ def _best_walk(
             if turn >= 2:
                 scanned = 0 if turn == 2 else reach
                 scan(leaves, turned[scanned : high - 1 + reach], residues[scanned:])
-            fragment = Turned(turned, residues[: length - leaves.length + 1])
+            fragment = Oriented(turned, residues[: length - leaves.length + 1])
             keys = scratch.windows[1, : _list_windows(windows, fragment, low, high, scratch)]
             expect(windows.table, keys)
             for i in range(len(keys)):
@@ -253,16 +255,16 @@ def _best_walk(
                 best = _try_window(windows, settings, bar, fragment, keys[i], hit, scratch, best)
                 if best.score >= bar.ample:
                     return best
-    for flip in range(flips if windows.seeds.deepest >= 0 else 0):
+    for flip in range(flips if windows.anchors.deepest >= 0 else 0):
         residues = scratch.residues[flip, : length - leaves.length + 1]
-        fragment = Turned(scratch.symbols[flip, :length], residues)
-        best = _try_words(windows, settings, bar, fragment, flip, scratch, best)
+        fragment = Oriented(scratch.symbols[flip, :length], residues)
+        best = _try_anchors(windows, settings, bar, fragment, flip, scratch, best)
     return best
 
 
 @helper
 def _list_windows(
-    windows: Windows, fragment: Turned, low: int, high: int, scratch: _Scratch
+    windows: Windows, fragment: Oriented, low: int, high: int, scratch: _Scratch
 ) -> int:
     """List those that start in [low, high) and could be a row of leaves. Return their number."""
     starts, keys, length = scratch.windows[0], scratch.windows[1], windows.leaves.length
@@ -284,7 +286,7 @@ def _try_window(
     windows: Windows,
     settings: Settings,
     bar: _Bar,
-    fragment: Turned,
+    fragment: Oriented,
     key: int,
     wanted: _Hit,
     scratch: _Scratch,
@@ -301,21 +303,21 @@ def _try_window(
 
 
 @helper
-def _try_words(
+def _try_anchors(
     windows: Windows,
     settings: Settings,
     bar: _Bar,
-    fragment: Turned,
+    fragment: Oriented,
     flip: int,
     scratch: _Scratch,
     best: _Best,
 ) -> _Best:
     """Walk from the leaf that holds each known word which the fragment spells."""
-    leaves, seeds = windows.leaves, windows.seeds
-    spell_words(leaves, fragment.symbols, scratch.words)
+    leaves, anchors = windows.leaves, windows.anchors
+    list_keys(leaves, fragment.symbols, scratch.words)
     for offset in range(len(fragment.symbols)):
         word = scratch.words[offset]
-        for seed in seeds.entries[seeds.starts[word] : seeds.starts[word + 1]]:
+        for seed in anchors.entries[anchors.starts[word] : anchors.starts[word + 1]]:
             leaf, within = divmod(int64(seed.column), leaves.length)
             hit = _Hit(int64(seed.strand), leaf, offset - within, flip)
             best = _try(windows, settings, bar, fragment, hit, scratch, best)
@@ -327,7 +329,7 @@ def _try(
     windows: Windows,
     settings: Settings,
     bar: _Bar,
-    fragment: Turned,
+    fragment: Oriented,
     hit: _Hit,
     scratch: _Scratch,
     best: _Best,
@@ -336,9 +338,9 @@ def _try(
     is_best = strand == best.strand and flip == best.flip
     if is_best and scratch.best[leaf] == start:
         return best
-    score = walk(leaves, settings.steps, fragment, strand, leaf, start, scratch.trial)
+    score = chain(leaves, settings.steps, fragment, strand, leaf, start, scratch.trial)
     needed = max(best.score + is_best, bar.least)
-    if 0 < score < bar.ample and (score >= needed or windows.seeds.deepest >= 0):
+    if 0 < score < bar.ample and (score >= needed or windows.anchors.deepest >= 0):
         agreement = _agreement(windows, strand, fragment.symbols, scratch.trial)
         score = 0 if agreement == _CONFLICT else score + agreement
     if score < needed:
@@ -351,7 +353,7 @@ def _try(
 
 
 @helper
-def _key(leaves: Leaves, fragment: Turned, start: int, span: int) -> int:
+def _key(leaves: Leaves, fragment: Oriented, start: int, span: int) -> int:
     """The key of the window that starts here, or INVALID."""
     key = 0
     for at in range(start, start + span * leaves.length, leaves.length):

@@ -7,7 +7,7 @@ import numpy as np
 
 from dnacodec.format.leaves import Leaves, address, leaves_of
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.mixed.anchors import Seeds, seeds_in
+from dnacodec.inner.mixed.anchors import Anchors, anchors_in
 from dnacodec.inner.mixed.holes import holes_in
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import COVERED, weight_of
@@ -31,11 +31,11 @@ class Windows(NamedTuple):
     open_leaves: int  # where a fragment is looked for
     all_leaves: int
     gaps: Stretches  # what a placement must agree with
-    seeds: Seeds  # the known words in them
+    anchors: Anchors  # the known words in them
 
     @property
     def has_known(self) -> bool:
-        return self.seeds.deepest >= 0
+        return self.anchors.deepest >= 0
 
 
 def of_strands(scheme: Scheme, strands: range) -> Windows:
@@ -46,8 +46,8 @@ def of_strands(scheme: Scheme, strands: range) -> Windows:
     entries = np.empty(len(strands) * (leaves.number - span + 1), np.int64)
     _list_all(leaves, strands.start, span, entries)
     gaps = stretches.joined([])
-    seeds = seeds_in(holes_in(leaves, gaps))
-    return Windows(leaves, lookup.build(entries), span, count, count, gaps, seeds)
+    anchors = anchors_in(holes_in(leaves, gaps))
+    return Windows(leaves, lookup.build(entries), span, count, count, gaps, anchors)
 
 
 def of_gaps(scheme: Scheme, strands: range, gaps: Stretches) -> Windows:
@@ -59,8 +59,8 @@ def of_gaps(scheme: Scheme, strands: range, gaps: Stretches) -> Windows:
     entries = np.empty(len(lacking) * span, np.int64)
     entries = entries[: _list_around(leaves, lacking, span, entries)]
     table = lookup.build(entries)
-    seeds = seeds_in(holes_in(leaves, gaps, doubts=True))
-    return Windows(leaves, table, span, len(lacking), len(strands) * leaves.number, gaps, seeds)
+    anchors = anchors_in(holes_in(leaves, gaps, doubts=True))
+    return Windows(leaves, table, span, len(lacking), len(strands) * leaves.number, gaps, anchors)
 
 
 def _span(leaves: Leaves, bits: float) -> int:

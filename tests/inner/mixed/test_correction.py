@@ -3,7 +3,7 @@ import pytest
 from strands import Strands, pool_of
 
 from dnacodec.inner.mixed import windows
-from dnacodec.inner.mixed.mapping import SURE, locate
+from dnacodec.inner.mixed.mapping import SURE, map_fragments
 
 EDITS = {
     "substitution": lambda row, at: np.where(np.arange(len(row)) == at, 3 - row, row),
@@ -20,6 +20,6 @@ def test_one_error_costs_less_than_its_leaf_and_is_seldom_believed(profile, leas
     places = strands.rng.integers(2 * leaf, 3 * leaf, len(strands.rows))
     reads = pool_of([EDITS[edit](row, at) for row, at in zip(strands.rows, places, strict=True)])
     index = windows.of_strands(strands.scheme, strands.numbers)
-    shares = strands.paint(locate(index, reads, SURE, 0))
+    shares = strands.paint(map_fragments(index, reads, SURE, 0))
     assert shares.right > 1 - (1 - least_saved) / strands.scheme.shape.leaves
     assert shares.wrong < 0.005  # one leaf in 30 passes by luck, aligned with one end or the other

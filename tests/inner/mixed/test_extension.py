@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from strands import Strands, levelled, pool_of, unplaced
 
 from dnacodec.inner.mixed import extension, windows
-from dnacodec.inner.mixed.mapping import BOLD, SURE, locate
+from dnacodec.inner.mixed.mapping import IN_GAPS, SURE, map_fragments
 from dnacodec.outer.cells import CHECKED, COVERED
 
 
@@ -50,9 +50,11 @@ def test_floors(profile, damage, right, wrong):
     """Shares of all symbols. Reed-Solomon would hide a placer that fell below them."""
     strands = Strands(profile, 100_000)
     pool, scheme = strands.mixed(**damage), strands.scheme
-    strands.paint(placed := locate(windows.of_strands(scheme, strands.numbers), pool, SURE, 0))
+    strands.paint(
+        placed := map_fragments(windows.of_strands(scheme, strands.numbers), pool, SURE, 0)
+    )
     pool, index = unplaced(pool, placed), windows.of_gaps(scheme, strands.numbers, strands.gaps())
-    strands.paint(placed := locate(index, pool, BOLD, len(pool.symbols)))
+    strands.paint(placed := map_fragments(index, pool, IN_GAPS, len(pool.symbols)))
     for _ in range(5):
         pool = unplaced(pool, placed)
         shares = strands.paint(placed := one_round(strands, pool))

@@ -4,16 +4,16 @@ from helpers import PRIMERS
 from strands import Strands, pool_of, unplaced
 
 from dnacodec.inner.mixed import windows
-from dnacodec.inner.mixed.mapping import BOLD, SURE, locate
+from dnacodec.inner.mixed.mapping import IN_GAPS, SURE, map_fragments
 
 
 def surely(strands, pool):
-    return locate(windows.of_strands(strands.scheme, strands.numbers), pool, SURE, 0)
+    return map_fragments(windows.of_strands(strands.scheme, strands.numbers), pool, SURE, 0)
 
 
 def boldly(strands, pool):
     index = windows.of_gaps(strands.scheme, strands.numbers, strands.gaps())
-    return locate(index, pool, BOLD, len(pool.symbols))
+    return map_fragments(index, pool, IN_GAPS, len(pool.symbols))
 
 
 @pytest.mark.parametrize("profile", ["tube", "tube-harsh", "torn-heavy", "oligo", "decay"])
@@ -47,7 +47,7 @@ def test_each_strand_of_a_chimera_is_placed():
 def test_foreign_dna_is_seldom_placed():
     strands = Strands("tube", 100_000)
     foreign = pool_of(strands.rng.integers(0, 4, (5000, 200)))
-    assert len(surely(strands, foreign).places) <= 5000 / 2**SURE.margin
+    assert len(surely(strands, foreign).places) <= 5000 / 2**SURE.spare_bits
 
 
 @pytest.mark.parametrize(
