@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dnacodec.decoder.archives import same_id
-from dnacodec.decoder.counts import Counts
 from dnacodec.decoder.loop import Restored
+from dnacodec.decoder.stats import Counts
 from dnacodec.design.profiles import describe
 from dnacodec.diagnosis import explanation
 from dnacodec.diagnosis.advice import Reads, advise
@@ -24,7 +24,7 @@ from dnacodec.files.selection import Selection, is_satisfied, selection
 from dnacodec.files.targets import Target
 from dnacodec.format.files import FILE
 from dnacodec.format.header import Header
-from dnacodec.outer.repair import Outcome
+from dnacodec.outer.outcomes import Outcome
 from dnacodec.reports import UnpackReport
 from dnacodec.seqio.sources import Sources
 

@@ -12,7 +12,7 @@ from dnacodec.decoder.tube import Tube
 from dnacodec.errors import DnacodecError
 from dnacodec.format.header import Header
 from dnacodec.inner.mixed.mapping import can_map
-from dnacodec.outer.repair import Effort
+from dnacodec.outer.outcomes import Effort
 from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import UNLABELLED, Pool
 

@@ -11,7 +11,7 @@ from dnacodec.decoder.loop import Restored
 from dnacodec.decoder.run import EVERY_BLOCK, Run, open_run
 from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target, open_target
-from dnacodec.outer.repair import Effort
+from dnacodec.outer.outcomes import Effort
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import STDIO, PathLike, as_list

@@ -10,7 +10,7 @@ from dnacodec.decoder.loop import Restored
 from dnacodec.decoder.run import open_run
 from dnacodec.errors import UsageError
 from dnacodec.files.targets import Target
-from dnacodec.outer.repair import Effort
+from dnacodec.outer.outcomes import Effort
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import PathLike

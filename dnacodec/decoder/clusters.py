@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder.counts import Counts, Step
 from dnacodec.decoder.preprocessing import sift
+from dnacodec.decoder.stats import Counts, Step
 from dnacodec.decoder.store import PLACED, Rest
 from dnacodec.format import tiles
 from dnacodec.format.header import Header

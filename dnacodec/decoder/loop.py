@@ -13,12 +13,13 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
 from typing import NamedTuple
 
-from dnacodec.decoder import filling, routing
 from dnacodec.decoder.clusters import Round
-from dnacodec.decoder.counts import Counts, Step
-from dnacodec.decoder.routing import Routing
-from dnacodec.decoder.searching import SPARSEST, Searching
+from dnacodec.decoder.placers import gaps as filling
+from dnacodec.decoder.placers import mapping as routing
+from dnacodec.decoder.placers.mapping import Routing
+from dnacodec.decoder.placers.search import SPARSEST, Searching
 from dnacodec.decoder.sections import Section
+from dnacodec.decoder.stats import Counts, Step
 from dnacodec.decoder.store import PLACED, Batch
 from dnacodec.decoder.tube import Tube
 from dnacodec.diagnosis import advice
@@ -28,8 +29,8 @@ from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
 from dnacodec.inner.mixed import windows
 from dnacodec.inner.mixed.mapping import PROVISIONAL, SURE
-from dnacodec.outer.blocks import Blocks
-from dnacodec.outer.repair import Effort, Outcome
+from dnacodec.outer.archive_canvas import Blocks
+from dnacodec.outer.outcomes import Effort, Outcome
 from dnacodec.reads import normalise
 from dnacodec.runtime.workers import SERIAL, Progress, Workers, no_progress
 from dnacodec.sequences import Pool

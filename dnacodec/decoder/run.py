@@ -5,12 +5,12 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from itertools import groupby
 
+from dnacodec.decoder.intact import restore_intact
 from dnacodec.decoder.loop import ALONE, Restored, Runners, restore
 from dnacodec.decoder.sections import Section, sections
-from dnacodec.decoder.shortcut import restore_intact
 from dnacodec.errors import DamageError
 from dnacodec.format.header import MAX_BLOCKS
-from dnacodec.outer.repair import Effort
+from dnacodec.outer.outcomes import Effort
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.workers import Progress, open_workers

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.channel.damage import misread
-from dnacodec.decoder.routing import LetGo
+from dnacodec.decoder.placers.mapping import LetGo
 from dnacodec.decoder.store import PLACED
 from dnacodec.decoder.tube import Tube
 from dnacodec.format import blocks
 from dnacodec.format.header import Header
-from dnacodec.outer.repair import Outcome
+from dnacodec.outer.outcomes import Outcome
 from dnacodec.reads import recognise
 from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.errors import Rates, rates_of

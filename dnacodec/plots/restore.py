@@ -7,7 +7,7 @@ import numpy as np
 
 from dnacodec.commands.extraction import Extraction
 from dnacodec.diagnosis.advice import READS_FROM
-from dnacodec.outer.repair import Outcome
+from dnacodec.outer.outcomes import Outcome
 from dnacodec.plots.channel import draw_depths, draw_errors
 from dnacodec.plots.figure import BLUE, GREEN, ORANGE, figure
 from dnacodec.reports import UnpackReport

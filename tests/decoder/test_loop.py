@@ -8,7 +8,7 @@ from dnacodec.decoder.sections import Section
 from dnacodec.design.profiles import PROFILES
 from dnacodec.format.blocks import CHECKSUM_SIZE
 from dnacodec.format.header import Header
-from dnacodec.outer.repair import Effort
+from dnacodec.outer.outcomes import Effort
 from dnacodec.sequences import UNKNOWN, UNLABELLED, offsets_of
 
 

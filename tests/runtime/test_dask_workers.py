@@ -6,7 +6,7 @@ from distributed import Client, LocalCluster
 from helpers import CODE, contents, counts, make_file
 
 import dnacodec
-from dnacodec.decoder import routing
+from dnacodec.decoder.placers import mapping as routing
 from dnacodec.outer import canvas
 
 

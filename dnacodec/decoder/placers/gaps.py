@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder.counts import Counts, Step
+from dnacodec.decoder.stats import Counts, Step
 from dnacodec.decoder.store import PLACED, Batch, Rest
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed import extension, windows

@@ -3,7 +3,8 @@ from pathlib import Path
 from helpers import PRIMERS, make_file, restores
 
 import dnacodec
-from dnacodec.decoder import run, shortcut
+from dnacodec.decoder import intact as shortcut
+from dnacodec.decoder import run
 
 THREE_BLOCKS = 2_700_000
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder.counts import Counts, Step
+from dnacodec.decoder.stats import Counts, Step
 from dnacodec.decoder.store import DONE, OPEN, PLACED, Batch, Rest
 from dnacodec.format import tiles
 from dnacodec.format.header import Header

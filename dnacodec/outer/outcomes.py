@@ -10,8 +10,8 @@ from dnacodec.format import blocks
 from dnacodec.format.layout import Block
 from dnacodec.format.scheme import Scheme
 from dnacodec.outer import canvas as canvases
+from dnacodec.outer.block_decoder import Draft
 from dnacodec.outer.canvas import Survey
-from dnacodec.outer.draft import Draft
 from dnacodec.outer.levels import LevelRepair
 from dnacodec.outer.stretches import STRETCH, Stretches
 from dnacodec.reports import BlockReport, LevelReport

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dnacodec.decoder.counts import Counts
 from dnacodec.decoder.loop import Restored
 from dnacodec.decoder.sections import Section
+from dnacodec.decoder.stats import Counts
 from dnacodec.diagnosis.advice import Reads
-from dnacodec.outer.repair import intact
+from dnacodec.outer.outcomes import intact
 from dnacodec.sequences import joined
 
 

@@ -2,7 +2,7 @@ import pytest
 from helpers import survives
 
 import dnacodec
-from dnacodec.decoder.searching import BUDGETS
+from dnacodec.decoder.placers.search import BUDGETS
 
 
 def test_a_small_block_that_the_search_cannot_mend_is_soon_given_up():

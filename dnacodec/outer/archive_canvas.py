@@ -7,8 +7,8 @@ import numpy as np
 
 from dnacodec.format.header import Header
 from dnacodec.outer import stretches
-from dnacodec.outer.draft import Draft
-from dnacodec.outer.repair import Effort, Outcome, Result, Task, Turn, nothing_of, take_turn
+from dnacodec.outer.block_decoder import Draft
+from dnacodec.outer.outcomes import Effort, Outcome, Result, Task, Turn, nothing_of, take_turn
 from dnacodec.outer.stretches import NO_SOURCE, Stretches
 from dnacodec.runtime.jit import Array
 from dnacodec.runtime.spool import MEMORY, Spool

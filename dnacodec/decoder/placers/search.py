@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder.counts import Counts, Step
+from dnacodec.decoder.stats import Counts, Step
 from dnacodec.decoder.store import DONE, PLACED, Batch, Rest
 from dnacodec.format.header import Header
 from dnacodec.format.layout import Block
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.labelled import search
 from dnacodec.outer import stretches
-from dnacodec.outer.blocks import Blocks
+from dnacodec.outer.archive_canvas import Blocks
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.jit import Array
 from dnacodec.runtime.spool import Spool
