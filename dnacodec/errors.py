@@ -38,7 +38,10 @@ class DamageError(DnacodecError):
 
 
 def decode_name(name: bytes | os.PathLike[str]) -> str:
-    """Like os.fsdecode, which on Windows fails for a name that is not UTF-8."""
+    """Return a file name as text, like os.fsdecode.
+
+    Unlike os.fsdecode on Windows, this also accepts a name that is not UTF-8.
+    """
     try:
         return os.fsdecode(name)
     except UnicodeDecodeError:
@@ -46,7 +49,7 @@ def decode_name(name: bytes | os.PathLike[str]) -> str:
 
 
 def printable(name: object) -> str:
-    """Spell a name so that it can put no control character on a terminal."""
+    """Return a name as text, escaped so that it can put no control character on a terminal."""
     text = decode_name(name) if isinstance(name, bytes | os.PathLike) else str(name)
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
@@ -62,12 +65,13 @@ def file_errors(action: str, name: object) -> Iterator[None]:
 
 
 def require_range(name: str, value: float, low: float, high: float) -> None:
-    """Refuse an argument outside [low, high]. NaN is outside."""
+    """Raise UsageError for an argument outside [low, high]. NaN is outside."""
     if not low <= value <= high:
         raise UsageError(f"{name} must be between {low} and {high}, not {value}")
 
 
 def missing_extra(what: str, extra: str) -> UsageError:
+    """Return the error that says how to install the optional `extra` that `what` needs."""
     return UsageError(
         f'{what} needs the {extra} extra: run pip install ".[{extra}]" in a checkout of dnacodec'
     )

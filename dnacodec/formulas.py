@@ -9,20 +9,20 @@ __all__ = ["capacity", "parity_length", "rate", "rate_bounds", "sloane_parity_le
 
 
 def parity_length(data_bits: int) -> int:
-    """Theorem 1: ⌈(1 + √(1 + 8k)) / 2⌉."""
+    """Return the parity bits for k data bits, by Theorem 1: ⌈(1 + √(1 + 8k)) / 2⌉."""
     require_range("data_bits", data_bits, 1, inf)
     return staircase_width(data_bits)
 
 
 def sloane_parity_length(data_bits: int) -> int:
-    """Sloane's construction, as the paper quotes it: ⌈√(2k + 9/4) + 1/2⌉."""
+    """Return Sloane's parity bits for k data bits, as the paper quotes them: ⌈√(2k + 9/4) + ½⌉."""
     require_range("data_bits", data_bits, 1, inf)
     root = isqrt(8 * data_bits + 8) + 1  # ⌈√(8k + 9)⌉
     return root // 2 + 1
 
 
 def rate(d_sec: int, m: int, layers: int) -> float:
-    """The exact rate m^(ℓ−1)·d_sec / ñ_ℓ, where ñ_l = m·ñ_(l−1) + its parity."""
+    """Return the exact rate m^(ℓ−1)·d_sec / ñ_ℓ, where ñ_l = m·ñ_(l−1) + its parity."""
     _require_code(d_sec, m, layers, least_d_sec=1, least_m=1)
     length = d_sec + parity_length(d_sec)
     for _ in range(layers - 1):
@@ -31,7 +31,7 @@ def rate(d_sec: int, m: int, layers: int) -> float:
 
 
 def rate_bounds(d_sec: int, m: int, layers: int) -> tuple[float, float]:
-    """Theorem 2's lower and upper bound on the rate, which need d_sec ≥ 36."""
+    """Return Theorem 2's lower and upper bound on the rate, which need d_sec ≥ 36."""
     _require_code(d_sec, m, layers, least_d_sec=36, least_m=2)
     k = m ** (layers - 1) * d_sec
     series = (m ** (layers / 2) - 1) / (sqrt(m) - 1)
@@ -39,7 +39,7 @@ def rate_bounds(d_sec: int, m: int, layers: int) -> tuple[float, float]:
 
 
 def capacity(alpha: float) -> float:
-    """e^(−α): the torn-paper channel's capacity as the codeword's length goes to infinity."""
+    """Return e^(−α): the torn-paper channel's capacity as the codeword grows infinitely long."""
     require_range("alpha", alpha, 0, inf)
     return exp(-alpha)
 

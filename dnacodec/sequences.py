@@ -2,57 +2,68 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dnacodec.errors import FormatError
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bytes, Counts, Indices, Integers, Labels, Mask, Offsets, Symbols
+from dnacodec.runtime.jit import helper, kernel
 
 UNKNOWN = 4  # a symbol that could not be read, such as N
 UNLABELLED = -1
 MAX_SYMBOLS = 1 << 32  # in memory at once: indexes hold 32-bit positions
 
+_Integer = TypeVar("_Integer", bound=np.integer)
+
 
 class Pool(NamedTuple):
     """An unordered multiset of fragments. Fragment i is symbols[offsets[i]:offsets[i + 1]]."""
 
-    symbols: Array  # uint8: 0 and 1, or A C G T as 0 1 2 3; or UNKNOWN
-    offsets: Array  # int64
-    labels: Array  # int32: each fragment's strand, or UNLABELLED
+    symbols: Symbols  # 0 and 1, or A C G T as 0 1 2 3; or UNKNOWN
+    offsets: Offsets
+    labels: Labels  # each fragment's strand, or UNLABELLED
     binary: bool
 
     @property
     def fragments(self) -> int:
+        """The number of fragments."""
         return len(self.labels)
 
     @property
-    def lengths(self) -> Array:
+    def lengths(self) -> Counts:
+        """The length of each fragment, in symbols."""
         return np.diff(self.offsets)
 
     @property
     def nbytes(self) -> int:
+        """The memory that the arrays take, in bytes."""
         return self.symbols.nbytes + self.offsets.nbytes + self.labels.nbytes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """On its way to a disk or to a cluster, a pool takes two bits a symbol."""
+        """Pickle the pool at two bits a symbol, for its way to a disk or to a Dask cluster."""
         pairs = np.empty((len(self.symbols) + 3) // 4, np.uint8)
         has_unknown = _pack(self.symbols, pairs)
         unknown = np.packbits(self.symbols == UNKNOWN) if has_unknown else None
         lengths = self.lengths.astype(np.uint32)
         return _unpacked, (pairs, unknown, lengths, self.labels, self.binary)
 
-    def where(self, chosen: Array) -> "Pool":
-        """The fragments for which `chosen` is set."""
+    def where(self, chosen: Mask) -> "Pool":
+        """Return the fragments for which `chosen` is set."""
         return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
-    def take(self, which: Array, flip: Array | None = None) -> "Pool":
-        """The fragments numbered in `which`, reverse-complemented where `flip` is set."""
+    def take(self, which: Indices, flip: Mask | None = None) -> "Pool":
+        """Return the fragments numbered in `which`, reverse-complemented where `flip` is set."""
         starts = self.offsets[which]
         return self.cut(starts, self.offsets[which + 1] - starts, self.labels[which], flip)
 
-    def cut(self, starts: Array, lengths: Array, labels: Array, flip: Array | None) -> "Pool":
-        """A new pool whose fragments are stretches of this one's symbols."""
+    def cut(self, starts: Indices, lengths: Counts, labels: Labels, flip: Mask | None) -> "Pool":
+        """Return a new pool whose fragments are stretches of this pool's symbols.
+
+        Fragment i has lengths[i] symbols from starts[i] on, and is reverse-complemented if flip[i]
+        is set.
+        """
         offsets = offsets_of(lengths)
         symbols = np.empty(offsets[-1], np.uint8)
         flip = np.zeros(len(starts), bool) if flip is None else flip
@@ -60,47 +71,52 @@ class Pool(NamedTuple):
         return Pool(symbols, offsets, labels, self.binary)
 
     def batches(self, size: int) -> Iterator["Pool"]:
-        """Views of whole fragments, about `size` symbols at a time."""
+        """Yield views of whole fragments, about `size` symbols at a time."""
         for low, high in spans(self.offsets, size):
             offsets = self.offsets[low : high + 1]
             symbols = self.symbols[offsets[0] : offsets[-1]]
             yield Pool(symbols, offsets - offsets[0], self.labels[low:high], self.binary)
 
 
-def offsets_of(lengths: Array) -> Array:
+def offsets_of(lengths: Counts) -> Offsets:
+    """Return the offsets of items of these lengths, laid end to end: 0, then the running sums."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
 
 
-def spans(offsets: Array, size: int) -> Iterator[tuple[int, int]]:
+def spans(offsets: Offsets, size: int) -> Iterator[tuple[int, int]]:
     """Split the items that `offsets` delimits into runs [low, high) of about `size` in all."""
     cuts = np.searchsorted(offsets, np.arange(offsets[0] + size, offsets[-1], size))
     return pairwise(sorted({0, *cuts.tolist(), len(offsets) - 1}))
 
 
-def distinct(numbers: Array) -> Array:
-    """In order. From numpy 2.3 on `np.unique` hashes them, which is 5 to 60 times slower."""
+def distinct(numbers: NDArray[_Integer]) -> NDArray[_Integer]:
+    """Return the distinct numbers, in ascending order.
+
+    From numpy 2.3 on `np.unique` hashes them, which is 5 to 60 times slower.
+    """
     ordered, is_new = np.sort(numbers), np.ones(len(numbers), bool)
     is_new[1:] = ordered[1:] != ordered[:-1]
     return ordered[is_new]
 
 
-def groups(keys: Array) -> Iterator[tuple[int, Array]]:
-    """Each key, with the places at which it stands."""
+def groups(keys: Integers) -> Iterator[tuple[int, Indices]]:
+    """Yield each distinct key, in ascending order, with the indices at which it occurs."""
     order = np.argsort(keys, kind="stable")
     for places in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else ():
         yield int(keys[places[0]]), places
 
 
-def pool_of_strands(rows: Array, first: int, binary: bool) -> Pool:
-    """A pool of the rows of a matrix, labelled from `first` on."""
+def pool_of_strands(rows: Symbols, first: int, binary: bool) -> Pool:
+    """Return a pool of the rows of a matrix, labelled from `first` on."""
     count, width = rows.shape
     offsets = np.arange(count + 1, dtype=np.int64) * width
     return Pool(rows.reshape(-1), offsets, np.arange(first, first + count, dtype=np.int32), binary)
 
 
 def joined(pools: Iterable[Pool]) -> Pool:
+    """Return one pool with all the fragments of `pools`, in order."""
     builder = PoolBuilder()
     for pool in pools:
         builder.add(pool)
@@ -108,7 +124,7 @@ def joined(pools: Iterable[Pool]) -> Pool:
 
 
 def rebatched(pools: Iterable[Pool], size: int) -> Iterator[Pool]:
-    """The same fragments, in batches of `size` symbols or somewhat more."""
+    """Yield the same fragments in batches of `size` symbols or more. The last may be smaller."""
     builder = PoolBuilder()
     for pool in pools:
         for batch in pool.batches(size):
@@ -120,11 +136,12 @@ def rebatched(pools: Iterable[Pool], size: int) -> Iterator[Pool]:
 
 
 def too_large() -> FormatError:
+    """Return the error for a pool of more than MAX_SYMBOLS."""
     return FormatError(f"the pool is beyond the limit of {MAX_SYMBOLS:,} symbols in memory")
 
 
 class PoolBuilder:
-    """Joins batches into one pool, without ever holding their symbols twice."""
+    """A buffer that joins batches into one pool, without ever holding their symbols twice."""
 
     def __init__(self) -> None:
         self._first: Pool | None = None  # kept as it is until a second batch comes
@@ -133,6 +150,7 @@ class PoolBuilder:
         self.symbols = 0
 
     def add(self, pool: Pool) -> None:
+        """Append a batch's fragments. Raise FormatError if the total would exceed MAX_SYMBOLS."""
         if self.symbols + len(pool.symbols) > MAX_SYMBOLS:
             raise too_large()
         if self._first is None and not self._labels:
@@ -160,7 +178,7 @@ class PoolBuilder:
 
 
 def _unpacked(
-    pairs: Array, unknown: Array | None, lengths: Array, labels: Array, binary: bool
+    pairs: Bytes, unknown: Bytes | None, lengths: Counts, labels: Labels, binary: bool
 ) -> Pool:
     offsets = offsets_of(lengths)
     fours = np.empty(len(pairs), "<u4")
@@ -172,8 +190,8 @@ def _unpacked(
 
 
 @kernel
-def _pack(symbols: Array, pairs: Array) -> bool:
-    """Four symbols to a byte. Return whether any was unknown."""
+def _pack(symbols: Symbols, pairs: Bytes) -> bool:
+    """Pack symbols four to a byte, and return whether any was unknown."""
     seen, whole = np.uint8(0), len(symbols) // 4
     for i in range(whole):
         a, b, c, d = symbols[4 * i], symbols[4 * i + 1], symbols[4 * i + 2], symbols[4 * i + 3]
@@ -187,22 +205,22 @@ def _pack(symbols: Array, pairs: Array) -> bool:
 
 
 @kernel
-def _unpack(pairs: Array, fours: Array) -> None:
+def _unpack(pairs: Bytes, fours: Integers) -> None:
     for i in range(len(pairs)):
         byte = np.uint32(pairs[i])
         fours[i] = (byte | byte << 6 | byte << 12 | byte << 18) & 0x03030303
 
 
 @helper
-def copy(source: Array, out: Array) -> None:
-    """Copy to the start of `out`. This is several times faster than numba's slice assignment."""
+def copy(source: NDArray[np.generic], out: NDArray[np.generic]) -> None:
+    """Copy `source` to the start of `out`, several times faster than numba's slice assignment."""
     for i in range(len(source)):
         out[i] = source[i]
 
 
 @helper
-def orient(source: Array, flip: bool, out: Array) -> None:
-    """Copy a fragment, or its reverse complement, to the start of `out`."""
+def orient(source: Symbols, flip: bool, out: Symbols) -> None:
+    """Copy a fragment, or if `flip` is set its reverse complement, to the start of `out`."""
     if not flip:
         copy(source, out)
         return
@@ -213,7 +231,7 @@ def orient(source: Array, flip: bool, out: Array) -> None:
 
 
 @kernel
-def _gather(symbols: Array, starts: Array, flip: Array, offsets: Array, out: Array) -> None:
+def _gather(symbols: Symbols, starts: Indices, flip: Mask, offsets: Offsets, out: Symbols) -> None:
     for i in range(len(starts)):
         end = starts[i] + offsets[i + 1] - offsets[i]
         orient(symbols[starts[i] : end], flip[i], out[offsets[i] :])
