@@ -1,4 +1,4 @@
-"""Between a stream of bits and the symbols of strands."""
+"""Conversion between a stream of bits and the symbols of strands."""
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from dnacodec.codes.words import (
     write_words,
 )
 from dnacodec.errors import UsageError
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bases, Bits, BitStream, Bytes, Integers, Symbols, WordTable
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN
 
 ALPHABETS = BINARY, DNA, CONSTRAINED = "binary", "dna", "dna-constrained"
@@ -20,44 +21,50 @@ BASES = "ACGT"
 _NO_WORDS = np.empty((0, 0, 0), np.int64)
 # [byte]: its four bases, to be stored at once.
 _FOURS = (np.arange(256)[:, None] >> [6, 4, 2, 0] & 3).astype(np.uint8).view(np.uint32).ravel()
-TOGETHER = 128  # words that are spelled side by side
+TOGETHER = 128  # words that are written side by side
 
 
 def require_alphabet(name: str) -> None:
+    """Raise UsageError unless `name` is one of ALPHABETS."""
     if name not in ALPHABETS:
         raise UsageError(f"alphabet must be one of {', '.join(ALPHABETS)}, not {name!r}")
 
 
 def symbol_count(alphabet: str, count: int) -> int:
-    """How many symbols spell so many bits."""
+    """Return the number of symbols that it takes to hold `count` bits."""
     if alphabet == CONSTRAINED:
         return -(-count // WORD_BITS) * WORD_LENGTH
     return count if alphabet == BINARY else (count + 1) // 2
 
 
 def bit_count(alphabet: str, symbols: int) -> int:
+    """Return the number of bits that so many symbols hold. Part of a word holds none."""
     if alphabet == CONSTRAINED:
         return symbols // WORD_LENGTH * WORD_BITS
     return symbols if alphabet == BINARY else 2 * symbols
 
 
-def table_of(alphabet: str) -> Array:
-    """The table of words, which is empty unless the alphabet is constrained."""
+def table_of(alphabet: str) -> WordTable:
+    """Return the table of words, which is empty unless the alphabet is constrained."""
     return word_table() if alphabet == CONSTRAINED else _NO_WORDS
 
 
-def to_symbols(alphabet: str, stream: Array, rows: int, length: int) -> Array:
-    """So many rows of `length` symbols."""
+def to_symbols(alphabet: str, stream: BitStream, rows: int, length: int) -> Symbols:
+    """Encode the start of a stream as a matrix of symbols, of shape (rows, length)."""
     if alphabet == BINARY:
         return bits.unpack(stream, rows * length).reshape(rows, length)
     symbols = np.empty(rows * length, np.uint8)
     assert alphabet == DNA or length % WORD_LENGTH == 0
     assert len(stream) >= bit_count(alphabet, len(symbols)) // 64 + 2
-    _spell_all(table_of(alphabet), stream, np.empty(TOGETHER, np.int64), symbols)
+    _write_all(table_of(alphabet), stream, np.empty(TOGETHER, np.int64), symbols)
     return symbols.reshape(rows, length)
 
 
-def to_bits(alphabet: str, rows: Array) -> bits.Received:
+def to_bits(alphabet: str, rows: Symbols) -> bits.Received:
+    """Decode rows of symbols, end to end, into their bits and a mask of the unknown bits.
+
+    In the constrained alphabet, all the bits of an invalid word are unknown.
+    """
     symbols = rows.reshape(-1)
     if alphabet == BINARY:
         return bits.Received(bits.pack(symbols & 1), bits.pack(symbols == UNKNOWN))
@@ -71,17 +78,19 @@ def to_bits(alphabet: str, rows: Array) -> bits.Received:
     return received
 
 
-def spell_letters(bases: Array) -> str:
+def to_letters(bases: Bases) -> str:
+    """Return bases as text in the letters A, C, G and T. No base may be UNKNOWN."""
     return "".join(BASES[base] for base in bases)
 
 
-def parse_bases(text: str) -> Array:
+def parse_bases(text: str) -> Bases:
+    """Return the bases of a text that has only the capitals A, C, G and T."""
     return np.array([BASES.index(letter) for letter in text], np.uint8)
 
 
 @helper
-def split_bases(bases: Array, out: Array) -> None:
-    """A byte for each of a base's two bits, the high one first."""
+def split_bases(bases: Bases, out: Bits) -> None:
+    """Write each base's two bits to `out`, the high one first. UNKNOWN gives UNKNOWN twice."""
     for i in range(len(bases)):
         base = bases[i]
         out[2 * i] = base >> 1 if base < UNKNOWN else UNKNOWN
@@ -89,12 +98,15 @@ def split_bases(bases: Array, out: Array) -> None:
 
 
 @helper
-def spell_bases(table: Array, stream: Array, values: Array, bases: Array) -> None:
-    """In the DNA alphabet that this table is of. `values` is scratch for TOGETHER words."""
+def write_bases(table: WordTable, stream: BitStream, values: Integers, bases: Bases) -> None:
+    """Fill `bases` from the start of a stream: with words, or if `table` is empty two bits a base.
+
+    `values` is scratch space for TOGETHER words.
+    """
     if not len(table):
         fours = bases[: len(bases) // 32 * 32].view(np.uint32)
-        for word in range(len(bases) // 32):
-            pairs, out = stream[word], fours[8 * word :]
+        for item in range(len(bases) // 32):
+            pairs, out = stream[item], fours[8 * item :]
             for i in range(8):
                 out[i] = _FOURS[pairs >> np.uint64(56 - 8 * i) & np.uint64(255)]
         for i in range(len(bases) // 32 * 32, len(bases)):
@@ -108,13 +120,13 @@ def spell_bases(table: Array, stream: Array, values: Array, bases: Array) -> Non
 
 
 @kernel
-def _spell_all(table: Array, stream: Array, values: Array, bases: Array) -> None:
-    spell_bases(table, stream, values, bases)
+def _write_all(table: WordTable, stream: BitStream, values: Integers, bases: Bases) -> None:
+    write_bases(table, stream, values, bases)
 
 
 @kernel
-def _join_bases(bases: Array, values: Array, unknown: Array) -> None:
-    """Four to a byte. UNKNOWN is 4, so it alone has a third bit."""
+def _join_bases(bases: Bases, values: Bytes, unknown: Bytes) -> None:
+    """Pack bases four to a byte, and mark the unknown ones. Only UNKNOWN, 4, has a third bit."""
     whole = len(bases) // 4
     for i in range(whole):
         a, b, c, d = bases[4 * i], bases[4 * i + 1], bases[4 * i + 2], bases[4 * i + 3]
@@ -126,7 +138,7 @@ def _join_bases(bases: Array, values: Array, unknown: Array) -> None:
 
 
 @kernel
-def _read_words(table: Array, words: Array, received: bits.Received) -> None:
+def _read_words(table: WordTable, words: Bases, received: bits.Received) -> None:
     for row in range(len(words)):
         value = read_word(table, words[row])
         if value == INVALID:

@@ -13,6 +13,7 @@ from dnacodec.codes import galois
 from dnacodec.codes.galois import (
     ORDER,
     Field,
+    Logs,
     add_scaled,
     divide,
     evaluate,
@@ -20,42 +21,43 @@ from dnacodec.codes.galois import (
     take_logs,
     times_binomial,
 )
-from dnacodec.runtime.jit import Array, allocating_kernel, helper, kernel
+from dnacodec.runtime.arrays import Counts, Indices, Integers, Mask, RsSymbols
+from dnacodec.runtime.jit import allocating_kernel, helper, kernel
 
 FAILED = -1
 _LANES = 32  # symbols in a cache line, to which the shift register is padded
-# Codewords that are divided side by side. A step must wait for what the step before it stored, and
-# meanwhile the others can work.
+# Codewords that are divided side by side. Each step of a division waits for what the step before it
+# stored, and meanwhile the processor can work on the other codewords.
 _TOGETHER = 8
 
 
 class _Division(NamedTuple):
-    """Of codewords by the generator polynomial."""
+    """The tables and scratch space for dividing codewords by the generator polynomial."""
 
-    register: Array
-    rows: Array  # one for each codeword in hand
+    register: RsSymbols  # [512, padded parity]: see _register
+    rows: RsSymbols  # [_TOGETHER, symbol]: a row for each codeword that is being divided
     codewords: int
-    length: int  # of the longest
+    length: int  # of the longest codeword
     parity: int
 
 
 class _Work(NamedTuple):
     """Polynomials of degree up to the number of parity symbols, reused for each codeword."""
 
-    syndromes: Array  # S
-    erasure: Array  # Γ, the erasure locator
-    modified: Array  # T = SΓ mod x^parity
-    error: Array  # σ, the error locator
-    previous: Array
-    evaluator: Array  # Ω = Tσ mod x^parity
-    errata: Array  # Ψ = Γσ
-    powers: Array  # log X of each erasure, then of each error
-    logs: Array
-    more_logs: Array
+    syndromes: RsSymbols  # S
+    erasure: RsSymbols  # Γ, the erasure locator
+    modified: RsSymbols  # T = SΓ mod x^parity
+    error: RsSymbols  # σ, the error locator
+    previous: RsSymbols
+    evaluator: RsSymbols  # Ω = Tσ mod x^parity
+    errata: RsSymbols  # Ψ = Γσ
+    powers: RsSymbols  # log X of each erasure, then of each error
+    logs: Logs
+    more_logs: Logs
 
 
-def encode(data: Array, codewords: int, parity: int) -> Array:
-    """The uint16 symbols `data`, followed by codewords · parity parity symbols."""
+def encode(data: RsSymbols, codewords: int, parity: int) -> RsSymbols:
+    """Return the symbols of `data`, followed by codewords · parity parity symbols."""
     symbols = np.concatenate([data, np.zeros(codewords * parity, np.uint16)])
     assert 0 < codewords <= len(data) and len(symbols) <= ORDER * codewords
     _encode(_division(symbols, codewords, parity), symbols, np.arange(codewords))
@@ -63,18 +65,18 @@ def encode(data: Array, codewords: int, parity: int) -> Array:
 
 
 def decode(
-    symbols: Array,
-    erased: Array,
+    symbols: RsSymbols,
+    erased: Mask,
     codewords: int,
     parity: int,
-    order: Array | None = None,
+    order: Indices | None = None,
     go_on: bool = False,
-) -> Array:
-    """Repair `symbols` in place, and count the errors, beside the erasures, in each codeword.
+) -> Counts:
+    """Repair `symbols` in place, and return each codeword's number of errors, erasures aside.
 
-    It takes the codewords in `order`, and unless `go_on` stops at the first beyond repair. The
-    count of any that it did not repair is FAILED. Beyond its capacity a codeword may also be
-    repaired wrongly: only a checksum can tell.
+    Codewords are taken in `order`. Unless `go_on` is set, decoding stops at the first that is
+    beyond repair. The count of any codeword that was not repaired is FAILED. Beyond its capacity a
+    codeword may also be repaired wrongly: only a checksum can tell.
     """
     order = np.arange(codewords) if order is None else order
     assert len(erased) == len(symbols) and ((order >= 0) & (order < codewords)).all()
@@ -86,11 +88,12 @@ def decode(
     return errors
 
 
-def interpolate(places: Array, symbols: Array, length: int) -> Array:
-    """For each row, the k data symbols of the codeword that has these k symbols at these places.
+def interpolate(places: Indices, symbols: Integers, length: int) -> RsSymbols:
+    """Return the k data symbols of each codeword of `length` symbols, given any k of its symbols.
 
-    A row's places must differ. For many guesses at a short message this is far quicker than
-    `decode`, whose time goes by the parity.
+    All three arrays have the shape (codewords, k): symbols[i, j] stands at places[i, j] of codeword
+    i, and a row's places must differ. For many guesses at a short message this is far quicker than
+    `decode`, whose time grows with the parity.
     """
     assert places.shape == symbols.shape and ((places >= 0) & (places < length)).all()
     data = np.zeros(symbols.shape, np.uint16)
@@ -98,33 +101,36 @@ def interpolate(places: Array, symbols: Array, length: int) -> Array:
     return data
 
 
-def count_by_codeword(marked: Array, codewords: int) -> Array:
-    """How many of each codeword's symbols are marked."""
+def count_by_codeword(marked: Mask, codewords: int) -> Counts:
+    """Return the number of marked symbols in each of the interleaved codewords."""
     whole = len(marked) - len(marked) % codewords
-    counts: Array = marked[:whole].reshape(-1, codewords).sum(axis=0, dtype=np.int32)
+    counts: Counts = marked[:whole].reshape(-1, codewords).sum(axis=0, dtype=np.int32)
     counts[: len(marked) - whole] += marked[whole:]
     return counts
 
 
-def _division(symbols: Array, codewords: int, parity: int) -> _Division:
+def _division(symbols: RsSymbols, codewords: int, parity: int) -> _Division:
     length = -(-len(symbols) // codewords)
     rows = np.empty((_TOGETHER, length + _LANES), np.uint16)
     return _Division(_register(parity), rows, codewords, length, parity)
 
 
 @lru_cache(maxsize=12)
-def _register(parity: int) -> Array:
-    """Rows b and 256 + b: b and 256·b times g(x) = Π (x − αⁱ), without its leading term."""
+def _register(parity: int) -> RsSymbols:
+    """Return the multiples of g(x) = Π (x − αⁱ), without its leading term.
+
+    Row b is b times g(x), and row 256 + b is 256·b times g(x).
+    """
     size = 512 * -(-parity // _LANES) * _LANES
     room = np.zeros(size + _LANES, np.uint16)
-    skip = -room.ctypes.data // room.itemsize % _LANES  # rows across cache lines take a third more
+    skip = -room.ctypes.data // room.itemsize % _LANES  # unaligned rows take a third more time
     rows = room[skip : skip + size].reshape(512, -1)
     _fill_register(galois.field(), np.zeros(parity + 1, np.uint16), rows)
     return rows
 
 
 @kernel
-def _fill_register(gf: Field, generator: Array, rows: Array) -> None:
+def _fill_register(gf: Field, generator: RsSymbols, rows: RsSymbols) -> None:
     generator[0] = 1  # Π (1 + αⁱx) lowest term first is g(x) highest term first
     for i in range(len(generator) - 1):
         times_binomial(gf, generator[: i + 2], i)
@@ -135,15 +141,15 @@ def _fill_register(gf: Field, generator: Array, rows: Array) -> None:
 
 
 @helper
-def _divide(division: _Division, symbols: Array, which: Array) -> None:
-    """Long division of some codewords. Each leaves its remainder at the end of its row."""
+def _divide(division: _Division, symbols: RsSymbols, which: Indices) -> None:
+    """Divide the codewords in `which` by g(x). Each leaves its remainder at the end of its row."""
     register, rows = division.register, division.rows
     for row in range(len(which)):
-        word = symbols[which[row] :: division.codewords]
-        rows[row, 0] = 0  # before a word that is one symbol shorter
-        dividend = rows[row, division.length - len(word) :]
-        for i in range(len(word)):
-            dividend[i] = word[i]
+        codeword = symbols[which[row] :: division.codewords]
+        rows[row, 0] = 0  # before a codeword that is one symbol shorter
+        dividend = rows[row, division.length - len(codeword) :]
+        for i in range(len(codeword)):
+            dividend[i] = codeword[i]
     for i in range(division.length - division.parity):
         for row in range(len(which)):
             lead, rest = rows[row, i], rows[row, i + 1 :]
@@ -153,13 +159,13 @@ def _divide(division: _Division, symbols: Array, which: Array) -> None:
 
 
 @kernel
-def _encode(division: _Division, symbols: Array, order: Array) -> None:
+def _encode(division: _Division, symbols: RsSymbols, order: Indices) -> None:
     for turn in range(len(order)):
         if turn % _TOGETHER == 0:
             _divide(division, symbols, order[turn : turn + _TOGETHER])
-        word = symbols[order[turn] :: division.codewords]
+        codeword = symbols[order[turn] :: division.codewords]
         for i in range(1, division.parity + 1):
-            word[len(word) - i] = division.rows[turn % _TOGETHER, division.length - i]
+            codeword[len(codeword) - i] = division.rows[turn % _TOGETHER, division.length - i]
 
 
 @kernel
@@ -167,11 +173,11 @@ def _decode(
     gf: Field,
     division: _Division,
     work: _Work,
-    symbols: Array,
-    erased: Array,
-    order: Array,
+    symbols: RsSymbols,
+    erased: Mask,
+    order: Indices,
     go_on: bool,
-    errors: Array,
+    errors: Counts,
 ) -> None:
     for turn in range(len(order)):
         if turn % _TOGETHER == 0:
@@ -185,8 +191,13 @@ def _decode(
 
 
 @allocating_kernel
-def _interpolate(gf: Field, length: int, places: Array, symbols: Array, data: Array) -> None:
-    """Symbol i is f(Xᵢ) / Π (Xᵢ − Xⱼ) over all j ≠ i, where f has degree below k. So: Lagrange."""
+def _interpolate(
+    gf: Field, length: int, places: Indices, symbols: Integers, data: RsSymbols
+) -> None:
+    """Fill `data` by Lagrange interpolation.
+
+    Symbol i is f(Xᵢ) / Π (Xᵢ − Xⱼ) over all j ≠ i, for a polynomial f of degree below k.
+    """
     k, locators = data.shape[1], gf.exp[:length][::-1]
     apart = np.zeros((length, length), np.int64)  # log (Xᵢ − Xⱼ), and 0 where i = j
     for i in range(length):
@@ -212,9 +223,12 @@ def _interpolate(gf: Field, length: int, places: Array, symbols: Array, data: Ar
 
 
 @helper
-def _repair(gf: Field, work: _Work, word: Array, erased: Array, remainder: Array) -> int:
-    """Repair one codeword. Its symbol i has the locator X = α^(n − 1 − i)."""
-    n, parity = len(word), len(remainder)
+def _repair(gf: Field, work: _Work, codeword: RsSymbols, erased: Mask, remainder: RsSymbols) -> int:
+    """Repair one codeword in place, and return its number of errors, or FAILED.
+
+    Symbol i of the codeword has the locator X = α^(n − 1 − i).
+    """
+    n, parity = len(codeword), len(remainder)
     erasures, damage = 0, 0
     for i in range(n):
         if erased[i]:
@@ -228,7 +242,7 @@ def _repair(gf: Field, work: _Work, word: Array, erased: Array, remainder: Array
     if not damage:
         return 0
 
-    # 1. Syndromes: Sⱼ = word(αʲ) = remainder(αʲ).
+    # 1. Syndromes: Sⱼ = codeword(αʲ) = remainder(αʲ).
     for j in range(parity):
         work.syndromes[j] = evaluate(gf, work.logs[:parity], j)
 
@@ -266,12 +280,12 @@ def _repair(gf: Field, work: _Work, word: Array, erased: Array, remainder: Array
         if slope == 0:  # an error found on top of an erasure
             return FAILED
         value = divide(gf, evaluate(gf, evaluator, ORDER - power), slope)
-        word[n - 1 - power] ^= multiply(gf, value, gf.exp[power])
+        codeword[n - 1 - power] ^= multiply(gf, value, gf.exp[power])
     return errors
 
 
 @helper
-def _berlekamp_massey(gf: Field, work: _Work, sequence: Array) -> int:
+def _berlekamp_massey(gf: Field, work: _Work, sequence: RsSymbols) -> int:
     """Leave the shortest recurrence of `sequence` in work.error, and return its length."""
     current, previous = work.error, work.previous
     _set_to_one(current)
@@ -296,14 +310,14 @@ def _berlekamp_massey(gf: Field, work: _Work, sequence: Array) -> int:
 
 
 @helper
-def _set_to_one(polynomial: Array) -> None:
+def _set_to_one(polynomial: RsSymbols) -> None:
     for i in range(len(polynomial)):
         polynomial[i] = i == 0
 
 
 @helper
-def _product(gf: Field, a: Array, b: Array, out: Array, scratch: Array) -> None:
-    """out = a·b mod x^len(out)."""
+def _product(gf: Field, a: RsSymbols, b: RsSymbols, out: RsSymbols, scratch: Logs) -> None:
+    """Set `out` to a·b mod x^len(out)."""
     for i in range(len(out)):
         out[i] = 0
     take_logs(gf, b, scratch)

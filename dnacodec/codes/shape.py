@@ -1,6 +1,6 @@
 """The geometry of a nested VT code: where each node lies, and what its parity bits weigh.
 
-A node is [children | parity]. With S = Σ i·xᵢ over the children's bits, its parity field spells
+A node is [children | parity]. With S = Σ i·xᵢ over the children's bits, its parity field holds
 δ = (S − residue) mod q greedily, heaviest bit first. The two styles differ only in the weights:
 
     staircase   p, p−1, …, 1      q = the node's length + 1     (the paper's Appendix B)
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.errors import UsageError, require_range
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Indices, Integers
 
 PARITIES = ("staircase", "compact")
 MAX_LENGTH = 65535
@@ -23,7 +23,10 @@ MAX_LAYERS = 16
 
 
 def staircase_width(k: int) -> int:
-    """Theorem 1: ⌈(1 + √(1 + 8k)) / 2⌉, the least p with p(p − 1) ≥ 2k."""
+    """Return the parity bits for k data bits, by Theorem 1.
+
+    That is ⌈(1 + √(1 + 8k)) / 2⌉, the least p with p(p − 1) ≥ 2k.
+    """
     p = isqrt(2 * k)
     while p * (p - 1) < 2 * k:
         p += 1
@@ -31,7 +34,7 @@ def staircase_width(k: int) -> int:
 
 
 def compact_modulus(k: int) -> int:
-    """The largest prime above k that k's own number of bits can spell, or else a power of two."""
+    """Return the largest prime q with k < q ≤ 2^p, where k has p bits; or 2^p if there is none."""
     top = 1 << k.bit_length()
     primes = (q for q in range(top, k, -1) if all(q % f for f in range(2, isqrt(q) + 1)))
     return next(primes, top)
@@ -40,17 +43,23 @@ def compact_modulus(k: int) -> int:
 class Tree(NamedTuple):
     """A shape as kernels see it. Nodes are numbered in the order in which they end."""
 
-    start: Array  # per node: its first bit
-    split: Array  # its first parity bit
-    end: Array  # one past its last bit
-    layer: Array  # 0 for a leaf
-    modulus: Array
-    weights: Array  # [layer, i]: the weight of parity bit i
+    start: Indices  # per node: its first bit
+    split: Indices  # its first parity bit
+    end: Indices  # one past its last bit
+    layer: Integers  # 0 for a leaf
+    modulus: Integers
+    weights: Integers  # [layer, i]: the weight of parity bit i
     is_compact: bool
 
 
 @dataclass(frozen=True)
 class Shape:
+    """The parameters of a nested VT code.
+
+    A leaf has `d_sec` data bits, and every other node has `m` children. `layers` counts the leaves'
+    layer too, and `parity` is one of PARITIES.
+    """
+
     d_sec: int
     m: int
     layers: int
@@ -75,19 +84,22 @@ class Shape:
 
     @property
     def leaves(self) -> int:
+        """The number of leaves in a codeword."""
         return int(self.m ** (self.layers - 1))
 
     @property
     def k(self) -> int:
+        """The number of data bits in a codeword."""
         return self.leaves * self.d_sec
 
     @property
     def n(self) -> int:
+        """The length of a codeword in bits."""
         return self.lengths[-1]
 
     @cached_property
     def lengths(self) -> tuple[int, ...]:
-        """The length of one node of each layer: the paper's ñ₁ … ñ_ℓ."""
+        """The length in bits of one node of each layer: the paper's ñ₁ … ñ_ℓ."""
         width = staircase_width if self.parity == "staircase" else int.bit_length
         lengths, body = [], self.d_sec
         for _ in range(self.layers):
@@ -99,6 +111,7 @@ class Shape:
 
     @property
     def tree(self) -> Tree:
+        """The positions, moduli and parity weights of all nodes, as arrays."""
         return _tree(self)
 
 

@@ -9,7 +9,8 @@ from itertools import product
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Bases, Counts, Indices, Integers, Residues, WordTable
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import UNKNOWN
 
 WORD_LENGTH = 20
@@ -21,20 +22,23 @@ _STATE = (1 << _STATE_BITS) - 1
 
 
 @cache
-def word_table() -> Array:
-    """table[step, state, 4 · first + second], for taking two bases at a step.
+def word_table() -> WordTable:
+    """Return table[step, state, 4 · first + second], which ranks words two bases at a step.
 
-    An entry is the count of the words that go on with a lower pair, and below that the next state.
-    Every word starts in state 0, and the last state is a dead end.
+    An entry's high bits count the words that go on with a lower pair of bases, and its low
+    _STATE_BITS are the next state. Every word starts in state 0, and the last state is a dead end.
     """
     counts, states = _by_single_bases()
     second = np.arange(1, WORD_LENGTH, 2)[:, None, None], states[::2]
-    pairs: Array = (counts[::2, ..., None] + counts[second]) << _STATE_BITS | states[second]
+    pairs: WordTable = (counts[::2, ..., None] + counts[second]) << _STATE_BITS | states[second]
     return pairs.reshape(WORD_LENGTH // 2, -1, 16)
 
 
-def _by_single_bases() -> tuple[Array, Array]:
-    """[position, state, base]: the words that go on with a lower base, and the next state."""
+def _by_single_bases() -> tuple[Counts, Indices]:
+    """Return how many words go on with a lower base, and the next state.
+
+    Both arrays are indexed by [position, state, base].
+    """
     states = list(product(range(_MAX_GC + 1), range(4), range(1, _MAX_RUN + 1)))
     number, dead_end = {state: i for i, state in enumerate(states)}, len(states)
     afters = np.full((WORD_LENGTH, dead_end + 1, 4), dead_end)
@@ -55,10 +59,11 @@ def _by_single_bases() -> tuple[Array, Array]:
 
 
 @helper
-def write_words(table: Array, values: Array, out: Array) -> None:
-    """Spell words end to end, using up their values.
+def write_words(table: WordTable, values: Integers, out: Bases) -> None:
+    """Write the word of each value to `out`, end to end. This overwrites `values`.
 
-    Each pair waits for a look-up by the one before, so all the words take each step together.
+    Each pair of bases waits for the previous pair's look-up, so all the words take each step
+    together.
     """
     for i in range(len(values)):
         values[i] <<= _STATE_BITS
@@ -74,8 +79,8 @@ def write_words(table: Array, values: Array, out: Array) -> None:
 
 
 @helper
-def read_word(table: Array, bases: Array) -> int:
-    """The value of the word at the start of `bases`, or INVALID."""
+def read_word(table: WordTable, bases: Bases) -> int:
+    """Return the value of the word at the start of `bases`, or INVALID if no word is there."""
     value = state = seen = 0
     for step in range(WORD_LENGTH // 2):
         first, second = bases[2 * step], bases[2 * step + 1]
@@ -87,8 +92,8 @@ def read_word(table: Array, bases: Array) -> int:
 
 
 @helper
-def screen(bases: Array, out: Array) -> None:
-    """Set out[start] to INVALID where runs or GC show that no word starts: at 7 starts in 10."""
+def screen(bases: Bases, out: Residues) -> None:
+    """Set out[start] to INVALID where runs or GC rule out a word, as they do at 7 starts in 10."""
     gc = run = clean_from = 0
     for end in range(len(bases)):
         base, start = bases[end], end + 1 - WORD_LENGTH
@@ -106,5 +111,5 @@ def screen(bases: Array, out: Array) -> None:
 
 @helper
 def _is_gc(base: int) -> int:
-    """C is 01 and G is 10."""
+    """Return 1 for C (01) or G (10), and otherwise 0."""
     return (base ^ base >> 1) & 1

@@ -1,8 +1,9 @@
-"""Making data strands obey the rules, by changing 16-bit symbols after Reed-Solomon.
+"""Making data strands obey the rules, by changing Reed-Solomon symbols after they are coded.
 
 The strand is then encoded again, so its address still checks, and a decoder sees only a wrong
-symbol. A site is broken by changing one bit, which a placer takes for a misread base. The GC share
-is moved by changing whole symbols, and only in the last level, which no placer relies on.
+Reed-Solomon symbol. A site is broken by changing one bit, which a placer takes for a misread base.
+The GC share is moved by changing whole Reed-Solomon symbols, and only in the last level, which no
+placer relies on.
 """
 
 from typing import NamedTuple
@@ -10,18 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes import alphabets, bits, vt
-from dnacodec.codes.alphabets import CONSTRAINED, TOGETHER, spell_bases
+from dnacodec.codes.alphabets import CONSTRAINED, TOGETHER, write_bases
 from dnacodec.codes.shape import Tree
 from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
 from dnacodec.constraints.screen import Faults, Screen, faults_of
 from dnacodec.format.keys import hash32
 from dnacodec.format.layout import SYMBOL_BITS, Block
 from dnacodec.format.scheme import Scheme
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bases, BitStream, Indices, Integers, Mask, Residues, WordTable
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import copy
 
 
 class Settings(NamedTuple):
+    """How hard the search for an edit tries."""
+
     tries: int = 1000  # for one fault; where a rule can be met at all, under ten are usual
     near: int = 32  # tries of one bit under the site, before a second bit moves the leaf's parity
     choices: int = 12  # edits of the GC share from which the best is taken, since each costs alike
@@ -32,32 +36,35 @@ SETTINGS = Settings()
 
 class _Code(NamedTuple):
     tree: Tree
-    words: Array
-    positions: Array  # [data bit]: its place in the codeword
-    under: Array  # [column, 0 or 1]: the range of the data bits that spell it
+    words: WordTable
+    positions: Indices  # [data bit]: its place in the codeword
+    under: Indices  # [column, 0 or 1]: the range of the data bits that the column encodes
     leaf_bits: int
-    last_level: tuple[int, int]  # its first symbol, and its step
+    last_level: tuple[int, int]  # its first Reed-Solomon symbol, and its step
 
 
 class _Row(NamedTuple):
     number: int  # in the block
-    data: Array  # a stream
-    residues: Array
-    strand: Array  # with its primers
+    data: BitStream
+    residues: Residues
+    strand: Bases  # with its primers
 
 
 class _Scratch(NamedTuple):
-    data: Array  # streams of one strand's data
-    trial: Array
-    best: Array
-    word: Array  # its codeword
-    values: Array
+    data: BitStream  # one strand's data bits
+    trial: BitStream  # the same with the edit that is being tried
+    best: BitStream  # and with the best edit so far
+    codeword: BitStream
+    values: Integers  # for write_bases
 
 
-def obey(scheme: Scheme, block: Block, screen: Screen, data: Array, strands: Array) -> Array | None:
-    """Edit a block's data bits and its strands, with their primers, in place.
+def obey(
+    scheme: Scheme, block: Block, screen: Screen, data: BitStream, strands: Bases
+) -> Mask | None:
+    """Edit a block's data bits and its strands, which have their primers, to obey the rules.
 
-    Return which of its 16-bit symbols changed; or None if some strand could not be mended.
+    Both are changed in place. Return a mask of the Reed-Solomon symbols that changed, or None if
+    some strand could not be corrected.
     """
     shape, last = scheme.shape, block.levels[-1]
     positions = vt.data_positions(shape)
@@ -74,7 +81,7 @@ def obey(scheme: Scheme, block: Block, screen: Screen, data: Array, strands: Arr
     if not _obey(code, screen, SETTINGS, data, residues, strands, scratch):
         return None
     symbols = len(strands) * shape.k // SYMBOL_BITS
-    changed: Array = bits.to_bytes(data ^ original, 2 * symbols).view(np.uint16) != 0
+    changed: Mask = bits.to_bytes(data ^ original, 2 * symbols).view(np.uint16) != 0
     return changed
 
 
@@ -83,9 +90,9 @@ def _obey(
     code: _Code,
     screen: Screen,
     settings: Settings,
-    data: Array,
-    residues: Array,
-    strands: Array,
+    data: BitStream,
+    residues: Residues,
+    strands: Bases,
     scratch: _Scratch,
 ) -> bool:
     k = len(code.positions)
@@ -93,7 +100,7 @@ def _obey(
         row = _Row(number, scratch.data, residues[number], strands[number])
         bits.move(data, number * k, k, row.data, 0)
         faults = faults_of(screen, row.strand)
-        while _badness(faults):  # it falls each time
+        while _badness(faults):  # each edit lowers the badness, so the loop ends
             if not _improve(code, screen, settings, row, faults, scratch):
                 return False
             faults = _encode(code, screen, row, row.data, scratch)
@@ -129,14 +136,17 @@ def _improve(
 
 
 @helper
-def _flip(data: Array, low: int, high: int, chance: int) -> None:
+def _flip(data: BitStream, low: int, high: int, chance: int) -> None:
     at = low + chance % (high - low)
     bits.write(data, at, 1, bits.read(data, at, 1) ^ 1)
 
 
 @helper
-def _shift_gc(code: _Code, number: int, upward: bool, seed: int, data: Array) -> None:
-    """Make some of one symbol's bases G or C, whose two bits differ; or else A or T."""
+def _shift_gc(code: _Code, number: int, upward: bool, seed: int, data: BitStream) -> None:
+    """Set some bases of one Reed-Solomon symbol to G or C if `upward`, and otherwise to A or T.
+
+    G and C are the bases whose two bits differ.
+    """
     (first, step), k = code.last_level, len(code.positions)
     symbol = (number * k + hash32(seed, 0) % k) // SYMBOL_BITS
     start = SYMBOL_BITS * (symbol - (symbol - first) % step) - number * k
@@ -149,14 +159,15 @@ def _shift_gc(code: _Code, number: int, upward: bool, seed: int, data: Array) ->
 
 
 @helper
-def _encode(code: _Code, screen: Screen, row: _Row, data: Array, scratch: _Scratch) -> Faults:
-    vt.encode_one(code.tree, data, 0, row.residues, scratch.word, 0)
+def _encode(code: _Code, screen: Screen, row: _Row, data: BitStream, scratch: _Scratch) -> Faults:
+    """Encode `data` into row.strand, and return that strand's faults."""
+    vt.encode_one(code.tree, data, 0, row.residues, scratch.codeword, 0)
     payload = row.strand[screen.lead : len(row.strand) - screen.trail]
-    spell_bases(code.words, scratch.word, scratch.values, payload)
+    write_bases(code.words, scratch.codeword, scratch.values, payload)
     return faults_of(screen, row.strand)
 
 
 @helper
 def _badness(faults: Faults) -> int:
-    """A site counts for more than the two or three bases of GC that breaking it may move."""
+    """Score faults. A site outweighs the two or three bases of GC that breaking it may move."""
     return 4 * faults.sites + abs(faults.excess_gc)

@@ -1,38 +1,44 @@
-"""Making header strands obey the rules. Any tiles will do, anywhere, so others are chosen."""
+"""Making header strands obey the rules.
+
+A reader accepts any tiles at any position, so tiles that break a rule are replaced by others.
+"""
 
 from itertools import cycle, islice
 
 import numpy as np
 
-from dnacodec.codes.alphabets import spell_letters
+from dnacodec.codes.alphabets import to_letters
 from dnacodec.constraints.screen import Screen, are_faulty
 from dnacodec.errors import UsageError
 from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.format.primers import Primers
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Bases
 from dnacodec.sequences import pool_of_strands
 
 _MARKER_LENGTH = tiles.MARKER_BITS // 2
-_LEAST_TILES = 2 * tiles.NEEDED  # that are usable
+_LEAST_TILES = 2 * tiles.NEEDED  # distinct tiles that must obey the rules
 _TRIES = 400  # for one strand
 
 
-def obedient(header: Header, primers: Primers, screen: Screen) -> Array:
-    """One set, with its primers."""
+def obedient(header: Header, primers: Primers, screen: Screen) -> Bases:
+    """Return one set of header strands that obey the rules, as rows with their primers.
+
+    Raise UsageError if no such set can be found.
+    """
     strands = primers.attach(header.to_strands())
     if not are_faulty(screen, strands).any():
         return strands
-    spelled = tiles.spell(header.to_bytes(), binary=False)
+    all_tiles = tiles.to_symbols(header.to_bytes(), binary=False)
     markers, sites = (
-        spelled[:, :_MARKER_LENGTH].copy(),
+        all_tiles[:, :_MARKER_LENGTH].copy(),
         screen._replace(lead=0, trail=0, least_gc=0),
     )
-    sites = sites._replace(most_gc=len(spelled[0]) + _MARKER_LENGTH)
+    sites = sites._replace(most_gc=len(all_tiles[0]) + _MARKER_LENGTH)
     if are_faulty(sites, markers[:1])[0]:
-        marker = spell_letters(markers[0])
+        marker = to_letters(markers[0])
         raise UsageError(f"the rules cannot be met, since every header strand must hold {marker}")
-    usable = spelled[~are_faulty(sites, np.hstack([spelled, markers]))]
+    usable = all_tiles[~are_faulty(sites, np.hstack([all_tiles, markers]))]
     if len(usable) < _LEAST_TILES:
         raise _too_strict()
 

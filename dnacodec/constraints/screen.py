@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.codes.alphabets import BASES, spell_letters
+from dnacodec.codes.alphabets import BASES, to_letters
 from dnacodec.constraints.wording import IUPAC, Rules
 from dnacodec.errors import UsageError
 from dnacodec.format.primers import Primers
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bases, Counts, Integers, Mask
+from dnacodec.runtime.jit import helper, kernel
 
 PRIMER_END = 12  # bases, which must not recur lest the primer bind there too
 _LONGEST = 62  # bases that fit a machine word. Of a longer site the start alone is avoided.
@@ -17,8 +18,10 @@ _ROUNDING = 1e-9
 
 
 class Screen(NamedTuple):
-    masks: Array  # [site, base]: bit i is set if the site may have that base at place i
-    lengths: Array  # [site]
+    """The rules as kernels see them, for strands of one length. A site is a sequence to avoid."""
+
+    masks: Integers  # [site, base]: bit i is set if the site may have that base at place i
+    lengths: Counts  # [site]
     lead: int  # a site that lies within a primer does not count
     trail: int
     least_gc: int  # bases, in a strand with its primers
@@ -26,21 +29,26 @@ class Screen(NamedTuple):
 
 
 class Faults(NamedTuple):
-    sites: int
-    low: int  # the columns of the first
+    """The ways in which one strand breaks the rules."""
+
+    sites: int  # the number of matches
+    low: int  # the first match lies from column low up to column high
     high: int
     excess_gc: int  # bases; negative if there are too few
 
 
 def screen_for(rules: Rules, primers: Primers, length: int) -> Screen:
-    """For strands of `length` between these primers. Rules that the primers break are refused."""
+    """Compile the rules for strands of `length` bases between these primers.
+
+    Raise UsageError if the primers themselves break the rules, or no GC count can meet them.
+    """
     runs = [base * min(rules.max_run + 1, _LONGEST) for base in "AC"] if rules.max_run else []
     for site in [*rules.avoid, *runs]:
         if any(contains(primer, site) for primer in primers):
             what = site if site in rules.avoid else f"a run of more than {rules.max_run}"
             raise UsageError(f"the rules cannot be met, since a primer holds {what}")
     ends = [primers.lead[-PRIMER_END:], primers.trail[:PRIMER_END]]
-    own = [spell_letters(end) for end in ends if len(end) == PRIMER_END]
+    own = [to_letters(end) for end in ends if len(end) == PRIMER_END]
 
     width, flanks = length + sum(map(len, primers)), np.concatenate(primers)
     low, high = rules.gc or (0, 100)
@@ -53,20 +61,21 @@ def screen_for(rules: Rules, primers: Primers, length: int) -> Screen:
     )
 
 
-def contains(bases: Array, site: str) -> bool:
-    """In either orientation."""
+def contains(bases: Bases, site: str) -> bool:
+    """Return whether `bases` hold a site, given in IUPAC letters, in either orientation."""
     screen = Screen(*_compiled([site]), 0, 0, 0, len(bases))
     return bool(len(bases) and are_faulty(screen, bases[None].copy())[0])
 
 
-def are_faulty(screen: Screen, strands: Array) -> Array:
-    """Of each row, primers included."""
+def are_faulty(screen: Screen, strands: Bases) -> Mask:
+    """Return which strands break the rules. Each row is a strand with its primers."""
     faulty = np.empty(len(strands), bool)
     _screen_all(screen, strands, faulty)
     return faulty
 
 
-def _compiled(sites: list[str]) -> tuple[Array, Array]:
+def _compiled(sites: list[str]) -> tuple[Integers, Counts]:
+    """Return a Screen's masks and lengths for these sites and their reverse complements."""
     allowed = [[[base in IUPAC[letter] for base in BASES] for letter in site] for site in sites]
     found = set()
     for site in map(np.array, allowed):
@@ -77,7 +86,8 @@ def _compiled(sites: list[str]) -> tuple[Array, Array]:
 
 
 @helper
-def faults_of(screen: Screen, strand: Array) -> Faults:
+def faults_of(screen: Screen, strand: Bases) -> Faults:
+    """Return the faults of one strand, which has its primers."""
     count, low, high = 0, 0, len(strand) + 1
     for site in range(len(screen.lengths)):
         masks, length, state = screen.masks[site], screen.lengths[site], 0
@@ -94,7 +104,7 @@ def faults_of(screen: Screen, strand: Array) -> Faults:
 
 
 @kernel
-def _screen_all(screen: Screen, strands: Array, faulty: Array) -> None:
+def _screen_all(screen: Screen, strands: Bases, faulty: Mask) -> None:
     for row in range(len(strands)):
         faults = faults_of(screen, strands[row])
         faulty[row] = faults.sites > 0 or faults.excess_gc != 0

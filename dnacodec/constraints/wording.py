@@ -19,6 +19,8 @@ Range = str | Sequence[float] | None
 
 @dataclass(frozen=True)
 class Rules:
+    """Sites to avoid, the longest run of one base, and a range of GC. False if none is set."""
+
     avoid: tuple[str, ...] = ()  # in IUPAC letters, and in both orientations
     max_run: int | None = None
     gc: tuple[float, float] | None = None  # percent
@@ -27,12 +29,16 @@ class Rules:
         return self != Rules()
 
     def overlaid(self, other: "Rules") -> "Rules":
-        """With the other's sites too, and its limits in place of these."""
+        """Return rules with the sites of both, and with `other`'s limits wherever it sets them."""
         avoid = tuple(dict.fromkeys(self.avoid + other.avoid))
         return Rules(avoid, other.max_run or self.max_run, other.gc or self.gc)
 
 
 def parse(avoid: Sites, max_run: int | None, gc: Range) -> Rules:
+    """Return the rules that a user's options state, or raise UsageError.
+
+    Sites may be separated by commas, and `gc` is a pair of percentages or text such as "40,60".
+    """
     given = [avoid] if isinstance(avoid, str) else avoid or ()
     sites = [site.strip().upper() for text in given for site in text.split(",")]
     for site in sites:

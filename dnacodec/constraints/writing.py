@@ -23,10 +23,10 @@ from dnacodec.format.layout import (
 )
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Bases, Mask, Symbols
 
 _MOST_RESERVE = share_of(MAX_RESERVE)
-# Symbols in each of the samples that price the rules. The first shows hopeless ones at once.
+# Reed-Solomon symbols in each sample that prices the rules. The first shows hopeless rules at once.
 _SAMPLES = (1000, 100_000)
 # Standard deviations of a codeword's edits. A little is reserved, as their spread adds to that of
 # the damage only in quadrature; but all the parity together must cover far more.
@@ -41,8 +41,8 @@ class Writing:
     primers: Primers
     rules: Rules
 
-    def data_strands(self, index: int, payload: bytes) -> Array:
-        """With their primers."""
+    def data_strands(self, index: int, payload: bytes) -> Symbols:
+        """Return the strands of block number `index`, with primers, edited to obey the rules."""
         block = self.scheme.block(index, blocks.CHECKSUM_SIZE + len(payload))
         data = blocks.data_bits(self.scheme, block, payload)
         strands = self.primers.attach(blocks.strands_of(self.scheme, block, data))
@@ -54,14 +54,15 @@ class Writing:
             raise UsageError(f"the rules cannot be met in block {index}: relax them a little")
         return _checked(screen, strands)
 
-    def header_strands(self, header: Header) -> Array:
+    def header_strands(self, header: Header) -> Symbols:
+        """Return one set of header strands, with their primers, chosen to obey the rules."""
         screen = self._screen(self.scheme.header_length)
         if screen is None:
             return self.primers.attach(header.to_strands())
         return _checked(screen, header_strands.obedient(header, self.primers, screen))
 
     def with_reserve(self) -> Scheme:
-        """The scheme with parity for the edits. Rules that cannot be met are refused."""
+        """Return the scheme with parity for the edits. Raise UsageError for impossible rules."""
         scheme, parity = self.scheme, self.scheme.parity
         if not self.rules:
             return scheme
@@ -81,12 +82,16 @@ class Writing:
         return replace(scheme, parity=parity._replace(reserve=ceil(ROOT_UNIT * sqrt(reserve))))
 
     def _screen(self, length: int) -> Screen | None:
-        """Without rules, format 1 must stay as the first release wrote it."""
+        """Return the screen for strands of `length`, or None if there is nothing to avoid.
+
+        The primers' ends are avoided even without rules, except in format 1, which must stay as the
+        first release wrote it.
+        """
         has_ends = max(map(len, self.primers)) >= PRIMER_END and self.scheme.version > 1
         return screen_for(self.rules, self.primers, length) if self.rules or has_ends else None
 
     def _edited_shares(self, symbols: int) -> list[float]:
-        """In random strands: the share of each level's symbols that is changed."""
+        """Return the share of each level that is edited, in a sample of random strands."""
         scheme, screen = self.scheme, self._screen(self.scheme.length)
         assert screen
         count = ceil_div(16 * symbols, scheme.shape.k)
@@ -104,17 +109,20 @@ class Writing:
 
 
 def _reserve(level: Level, edited: float) -> float:
-    """A wrong symbol takes two of parity."""
+    """Return the share of a level to reserve as parity, if the share `edited` of it is changed.
+
+    A wrong Reed-Solomon symbol takes two of parity.
+    """
     length = level.symbols / level.codewords
     spread = 2 * sqrt(edited / length)
     return 2 * edited + max(_RESERVED * spread, _COVERED * spread - level.parity / length)
 
 
-def _is_overrun(level: Level, changed: Array) -> bool:
+def _is_overrun(level: Level, changed: Mask) -> bool:
     return bool(2 * count_by_codeword(changed[level.places], level.codewords).max() >= level.parity)
 
 
-def _checked(screen: Screen, strands: Array) -> Array:
+def _checked(screen: Screen, strands: Bases) -> Bases:
     if are_faulty(screen, strands).any():
         raise DnacodecError("a strand still breaks the rules, so nothing was written")
     return strands

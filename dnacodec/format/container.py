@@ -19,4 +19,5 @@ MANIFEST_PARITY = 16  # bytes
 
 
 def signature(version: int) -> bytes:
+    """Return the SIGNATURE_SIZE bytes that start a container of this format version."""
     return MAGIC + bytes([version, version ^ 0xFF])  # one bad byte cannot pass for a version

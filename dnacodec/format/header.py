@@ -8,7 +8,7 @@ from dnacodec.errors import FormatError
 from dnacodec.format import message, tiles
 from dnacodec.format.layout import Block
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Indices, Integers, Symbols
 
 MIN_SIZE = 32
 MAX_BLOCKS = 1 << 16
@@ -17,6 +17,8 @@ MAX_STRANDS = (1 << 31) - (1 << 16)  # labels are int32, and the header strands 
 
 @dataclass(frozen=True)
 class Header:
+    """An archive's scheme and size, from which the layout of all its strands follows."""
+
     scheme: Scheme
     size: int  # bytes in all blocks; 0 in a stream that has none yet
 
@@ -31,31 +33,33 @@ class Header:
 
     @property
     def name(self) -> str:
-        """What tells this archive from another in the same pool."""
+        """The salt in hexadecimal, which tells this archive from another in the same pool."""
         return f"{self.scheme.salt:08x}"
 
     @property
     def blocks(self) -> int:
+        """The number of blocks. A remainder of under half a block joins the block before it."""
         return max((self.size + BLOCK_SIZE // 2) // BLOCK_SIZE, 1) if self.size else 0
 
     def block(self, index: int) -> Block:
+        """Return the layout of block number `index`."""
         last = index == self.blocks - 1
         return self.scheme.block(index, self.size - index * BLOCK_SIZE if last else BLOCK_SIZE)
 
-    def blocks_of(self, strands: Array) -> Array:
-        """The block that holds each of these data strands."""
+    def blocks_of(self, strands: Indices) -> Indices:
+        """Return the index of the block that holds each of these data strands."""
         indices = (strands - self.scheme.first_strand) // self.scheme.stride
-        return np.clip(indices, 0, self.blocks - 1)  # type: ignore[no-any-return]
+        return np.clip(indices, 0, self.blocks - 1)
 
     @property
     def numbers(self) -> range:
-        """Those of the data strands."""
+        """The numbers of the data strands."""
         first = self.scheme.first_strand
         return range(first, self.block(self.blocks - 1).end if self.size else first)
 
     @property
     def header_sets(self) -> dict[int, "Header"]:
-        """What each set of header strands spells, by the number of its first strand.
+        """The header that each set of header strands holds, by the number of its first strand.
 
         The first block is written before the size is known, unless it is the only one.
         """
@@ -65,33 +69,37 @@ class Header:
 
     @property
     def opening(self) -> "Header":
+        """The header that is written before the size is known, with a size of 0."""
         return Header(self.scheme, 0)
 
     @property
     def strands(self) -> int:
+        """The number of strands, header strands included."""
         return len(self.numbers) + len(self.header_sets) * self.scheme.header_strands
 
     @property
     def symbols(self) -> int:
-        """In all strands, without their primers."""
+        """The number of symbols in all strands, without their primers."""
         data, scheme = len(self.numbers), self.scheme
         return data * scheme.length + (self.strands - data) * scheme.header_length
 
     @property
-    def tiles(self) -> Array:
-        """All that its header strands may hold."""
-        spelled = self.header_sets.values()
-        return np.concatenate([tiles.tiles_of(header.to_bytes()) for header in spelled])
+    def tiles(self) -> Integers:
+        """The 38-bit value of every tile that the archive's header strands may hold."""
+        headers = self.header_sets.values()
+        return np.concatenate([tiles.tiles_of(header.to_bytes()) for header in headers])
 
-    def to_strands(self) -> Array:
-        """One set."""
+    def to_strands(self) -> Symbols:
+        """Return one set of header strands, as rows of symbols without primers."""
         scheme = self.scheme
         count, length = scheme.header_strands, scheme.header_length
         return tiles.write(self.to_bytes(), scheme.binary, count, length)
 
     def to_bytes(self) -> bytes:
+        """Return the header's 26-byte message."""
         return message.write(self.scheme, self.size)
 
 
 def parse(raw: bytes) -> Header:
+    """Return the header in a 26-byte message. Raise FormatError if it is damaged or invalid."""
     return Header(*message.read(raw))

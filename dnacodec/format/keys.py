@@ -6,18 +6,19 @@ Both come from SplitMix64 (Steele, Lea and Flood, 2014), whose i-th output needs
 import numpy as np
 
 from dnacodec.codes.shape import Shape
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Integers, Residues, RsSymbols
+from dnacodec.runtime.jit import helper, kernel
 
 
-def addresses(shape: Shape, salt: int, first: int, count: int) -> Array:
-    """The residues[strand, node] of `count` strands, from strand number `first` on."""
+def addresses(shape: Shape, salt: int, first: int, count: int) -> Residues:
+    """Return residues[strand, node] for `count` strands, from strand number `first` on."""
     residues = np.empty((count, len(shape.tree.modulus)), np.int32)
     _addresses(salt, first, shape.tree.modulus, residues)
     return residues
 
 
-def whiten(symbols: Array, salt: int, block: int) -> Array:
-    """XOR a block's 16-bit symbols with its key stream. Doing so twice gives them back."""
+def whiten(symbols: RsSymbols, salt: int, block: int) -> RsSymbols:
+    """Return a block's Reed-Solomon symbols XORed with its key stream. This is its own inverse."""
     whitened = np.empty(-(-len(symbols) // 4) * 4, np.uint16)
     _key_stream(salt + ((block + 1) << 32), whitened)
     whitened = whitened[: len(symbols)]
@@ -27,7 +28,7 @@ def whiten(symbols: Array, salt: int, block: int) -> Array:
 
 @helper
 def splitmix(seed: int, i: int) -> np.uint64:
-    """Output number i, from 0, of SplitMix64."""
+    """Return output number i, counted from 0, of SplitMix64 with this seed."""
     z = np.uint64(seed) + np.uint64(i + 1) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -36,18 +37,18 @@ def splitmix(seed: int, i: int) -> np.uint64:
 
 @helper
 def hash32(seed: int, i: int) -> int:
-    """The upper half of `splitmix`."""
+    """Return the upper 32 bits of `splitmix`."""
     return np.int64(splitmix(seed, i) >> np.uint64(32))  # type: ignore[return-value]
 
 
 @helper
 def address(salt: int, number: int, modulus: int) -> int:
-    """The residue of the archive's node with this number."""
+    """Return the residue of a node, by its number among all the nodes of the archive."""
     return hash32(salt, number) * modulus >> 32
 
 
 @kernel
-def _addresses(salt: int, first: int, moduli: Array, residues: Array) -> None:
+def _addresses(salt: int, first: int, moduli: Integers, residues: Residues) -> None:
     for row in range(len(residues)):
         for node in range(len(moduli)):
             number = (first + row) * len(moduli) + node
@@ -55,8 +56,8 @@ def _addresses(salt: int, first: int, moduli: Array, residues: Array) -> None:
 
 
 @kernel
-def _key_stream(seed: int, stream: Array) -> None:
-    """Each output gives four symbols, from its highest bits down."""
+def _key_stream(seed: int, stream: RsSymbols) -> None:
+    """Fill `stream`. Each output gives four Reed-Solomon symbols, from its highest bits down."""
     for i in range(len(stream) // 4):
         output = splitmix(seed, i)
         for part in range(4):

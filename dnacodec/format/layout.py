@@ -1,10 +1,11 @@
-"""How a block's 16-bit symbols are dealt into levels, and those into Reed-Solomon codewords.
+"""How a block's Reed-Solomon symbols are dealt into levels, and each level's into codewords.
 
-Levels lie along the strands in a repeating pattern. With five it is
+Levels lie along the strands in a repeating pattern. With five levels it is
 
     0 4 3 4 2 4 3 4 1 4 3 4 2 4 3 4
 
-Each has the parity that all share, and an extra share of its own. Format 1 has one level.
+Each level has the parity that all share, and an extra share of its own. Format 1 has one level.
+Sizes in symbols here count Reed-Solomon symbols, of 16 bits, and not bases.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from typing import NamedTuple
 SYMBOL_BITS = 16
 REDUNDANCY_UNIT = 10_000
 MAX_LEVELS = 5
-# A share is stored as its root, from 0 to 63 sixty-fourths, so that small shares have fine steps.
+# A share is stored as its square root, from 0/64 to 63/64, so that small shares have fine steps.
 ROOT_UNIT = 64
 MAX_DOUBLINGS = 5
 MAX_RESERVE = 31
@@ -30,29 +31,35 @@ class Parity(NamedTuple):
     """All that decides how much parity a block has, and where."""
 
     redundancy: int  # that all levels share: parity per data, in 1/REDUNDANCY_UNIT
-    levels: tuple[int, ...] = (0,)  # the root of each one's extra share
+    levels: tuple[int, ...] = (0,)  # the square root of each level's extra share, in 1/ROOT_UNIT
     doublings: int = 2  # of the longest codeword
-    reserve: int = 0  # the root of the share that makes up for symbols changed on purpose
+    reserve: int = 0  # likewise, of the share that makes up for symbols changed to obey rules
 
 
 class Level(NamedTuple):
+    """One level of a block: where its Reed-Solomon symbols lie, and how they form codewords."""
+
     start: int  # its first symbol in the block
-    step: int
+    step: int  # from one of its symbols to the next
     symbols: int  # data and parity
     codewords: int
     parity: int  # symbols in each codeword
 
     @property
     def places(self) -> slice:
+        """The slice of the block's Reed-Solomon symbols that belongs to this level."""
         return slice(self.start, None, self.step)
 
     @property
     def data_symbols(self) -> int:
+        """The number of Reed-Solomon symbols that hold data and not parity."""
         return self.symbols - self.codewords * self.parity
 
 
 @dataclass(frozen=True)
 class Block:
+    """The layout of one block: its strands and its levels."""
+
     index: int
     size: int  # bytes
     first: int  # the number of its first strand
@@ -61,11 +68,12 @@ class Block:
 
     @property
     def symbols(self) -> int:
+        """The number of Reed-Solomon symbols in all levels, parity included."""
         return sum(level.symbols for level in self.levels)
 
     @property
     def end(self) -> int:
-        """One past the number of its last strand."""
+        """One past the number of the block's last strand."""
         return self.first + self.strands
 
 
@@ -78,18 +86,19 @@ class _Need(NamedTuple):
 
 
 def share_of(root: int) -> float:
+    """Return the share, from 0 to 1, that a stored square root stands for."""
     return (root / ROOT_UNIT) ** 2
 
 
 def steps_of(levels: int) -> list[int]:
-    """The distance between the symbols of each level."""
+    """Return each level's step: the distance between its Reed-Solomon symbols in the block."""
     period = 1 << (levels - 1)
     return [period, *(period >> level for level in range(levels - 1))]
 
 
 @lru_cache(maxsize=16)
 def lay_out(k: int, parity: Parity, size: int) -> tuple[int, tuple[Level, ...]]:
-    """The strands and the levels of a block of `size` bytes, with k data bits in a strand."""
+    """Return the number of strands, and the levels, for `size` bytes at k data bits a strand."""
     unit, steps, data = ROOT_UNIT**2, steps_of(len(parity.levels)), ceil_div(size, 2)
     weights = [
         steps[0] // step * (unit - root**2) for step, root in zip(steps, parity.levels, strict=True)
@@ -114,6 +123,7 @@ def lay_out(k: int, parity: Parity, size: int) -> tuple[int, tuple[Level, ...]]:
 
 
 def ceil_div(a: int, b: int) -> int:
+    """Return ⌈a / b⌉, in exact integer arithmetic."""
     return -(-a // b)
 
 

@@ -9,16 +9,17 @@ from dnacodec.codes.vt import chunk_sum, parity_value
 from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, screen
 from dnacodec.format import keys
 from dnacodec.format.scheme import Scheme
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Bases, Residues, Symbols, WordTable
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import UNKNOWN
 
-UNREAD = -2  # a residue that nobody has needed yet
+UNREAD = -2  # a residue that has not been computed yet
 
 
 class Leaves(NamedTuple):
     """An addressed strand as kernels see it: leaf j starts at symbol lead + j·length."""
 
-    number: int
+    number: int  # of leaves in a strand
     lead: int
     length: int  # symbols
     width: int  # of the strand, with its primers
@@ -28,13 +29,14 @@ class Leaves(NamedTuple):
     nodes: int  # in a strand: its leaves, and any root
     salt: int
     binary: bool
-    words: Array  # the constrained alphabet's table, or empty
+    words: WordTable  # the constrained alphabet's table, or empty
 
 
 NO_LEAVES = Leaves(0, 0, 1, 0, 0, 0, 1, 0, 0, False, table_of(BINARY))
 
 
 def leaves_of(scheme: Scheme) -> Leaves:
+    """Return the geometry of a scheme's leaves, in the form that kernels take."""
     shape = scheme.shape
     return Leaves(
         number=shape.leaves,
@@ -53,13 +55,13 @@ def leaves_of(scheme: Scheme) -> Leaves:
 
 @helper
 def address(leaves: Leaves, strand: int, leaf: int) -> int:
-    """The residue that this leaf of this strand was given."""
+    """Return the residue that the encoder gave to this leaf of this strand."""
     return keys.address(leaves.salt, strand * leaves.nodes + leaf, leaves.modulus)
 
 
 @helper
-def residue_of(leaves: Leaves, symbols: Array) -> int:
-    """The residue of the leaf at the start of `symbols`, or INVALID if it can be no leaf."""
+def residue_of(leaves: Leaves, symbols: Symbols) -> int:
+    """Return the residue of the leaf at the start of `symbols`, or INVALID if none can be there."""
     if len(leaves.words):
         total, field = _read_words(leaves, symbols)
     else:
@@ -70,18 +72,19 @@ def residue_of(leaves: Leaves, symbols: Array) -> int:
 
 
 @helper
-def residue_at(leaves: Leaves, symbols: Array, residues: Array, start: int) -> int:
-    """residues[start], which is worked out now if it is UNREAD."""
+def residue_at(leaves: Leaves, symbols: Symbols, residues: Residues, start: int) -> int:
+    """Return residues[start], after computing and storing it if it is UNREAD."""
     if residues[start] == UNREAD:
         residues[start] = residue_of(leaves, symbols[start:])
     return residues[start]  # type: ignore[no-any-return]
 
 
 @helper
-def scan(leaves: Leaves, symbols: Array, residues: Array) -> None:
+def scan(leaves: Leaves, symbols: Symbols, residues: Residues) -> None:
     """Write the residue of a leaf at each start that leaves room for one, in one pass.
 
-    Words are slow to read, so the starts that could be one are left as they were: UNREAD.
+    Words are slow to read, so in the constrained alphabet this only marks impossible starts as
+    INVALID. The other starts keep their value, UNREAD, for `residue_at`.
     """
     if len(symbols) < leaves.length:
         return
@@ -94,8 +97,8 @@ def scan(leaves: Leaves, symbols: Array, residues: Array) -> None:
 
 
 @helper
-def _read_plain(leaves: Leaves, symbols: Array) -> tuple[int, int]:
-    """A leaf's VT sum and its parity field, which is INVALID if a symbol is unknown."""
+def _read_plain(leaves: Leaves, symbols: Symbols) -> tuple[int, int]:
+    """Return a leaf's VT sum and its parity field, which is INVALID if a symbol is unknown."""
     step = 1 if leaves.binary else 2
     whole = leaves.data_bits // step
     total = seen = np.int32(0)
@@ -116,8 +119,8 @@ def _read_plain(leaves: Leaves, symbols: Array) -> tuple[int, int]:
 
 
 @helper
-def _read_words(leaves: Leaves, bases: Array) -> tuple[int, int]:
-    """The same for a leaf of constrained words."""
+def _read_words(leaves: Leaves, bases: Bases) -> tuple[int, int]:
+    """Return a constrained leaf's VT sum and its parity field, which is INVALID if a word is."""
     total = value = 0
     for word in range(leaves.length // WORD_LENGTH):
         value = read_word(leaves.words, bases[word * WORD_LENGTH :])
@@ -130,8 +133,11 @@ def _read_words(leaves: Leaves, bases: Array) -> tuple[int, int]:
 
 
 @helper
-def _roll(leaves: Leaves, symbols: Array, step: int, residues: Array) -> None:
-    """Slide a leaf along. Each bit that enters lowers every data bit's weight by one."""
+def _roll(leaves: Leaves, symbols: Symbols, step: int, residues: Residues) -> None:
+    """Write the residue at every start by a rolling sum, with `step` bits in a symbol.
+
+    Each bit that enters the window lowers every data bit's weight by one.
+    """
     d, p, length = leaves.data_bits, leaves.check_bits, leaves.length
     total = ones = latest = clean_from = 0
     for end in range(len(symbols)):

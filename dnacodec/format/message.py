@@ -31,6 +31,7 @@ _FIELDS = {
 
 
 def write(scheme: Scheme, size: int) -> bytes:
+    """Return the header message for an archive of `size` bytes under this scheme."""
     shape, parity = scheme.shape, scheme.parity
     exponent, children = shape.d_sec.bit_length() - 1, shape.m if shape.layers > 1 else 1
     values = {
@@ -62,11 +63,13 @@ def write(scheme: Scheme, size: int) -> bytes:
 
 
 def is_intact(raw: bytes) -> bool:
+    """Return whether `raw` has a message's length and passes its CRC-32."""
     crc = zlib.crc32(raw[:-_CRC_SIZE]).to_bytes(_CRC_SIZE)
     return len(raw) == MESSAGE_SIZE and raw[-_CRC_SIZE:] == crc
 
 
 def require_known(version: int) -> None:
+    """Raise FormatError unless this dnacodec can read the format version."""
     if version not in VERSIONS:
         raise FormatError(
             f"this archive has format version {version}, and this dnacodec reads versions 1 and 2"
@@ -74,7 +77,7 @@ def require_known(version: int) -> None:
 
 
 def read(raw: bytes) -> tuple[Scheme, int]:
-    """The scheme and the size."""
+    """Return a message's scheme and the archive's size in bytes, or raise FormatError."""
     if not is_intact(raw):
         raise FormatError("the archive's header fails its checksum")
     require_known(version := raw[0])

@@ -18,12 +18,16 @@ _LIMITS = {
 
 
 def dump(value: object) -> bytes:
+    """Return `value` encoded as msgpack."""
     packed: bytes = msgpack.packb(value)
     return packed
 
 
 def load(chunks: Iterable[bytes], what: str) -> Iterator[Any]:
-    """The objects in a stream of chunks, each chunk of at most MAX_BYTES."""
+    """Yield the objects in a stream of chunks, each chunk of at most MAX_BYTES.
+
+    Malformed input raises FormatError, whose message calls the stream `what`.
+    """
     unpacker, fed, parsed = msgpack.Unpacker(max_buffer_size=3 * MAX_BYTES, **_LIMITS), 0, 0
     try:
         for chunk in chunks:
@@ -41,5 +45,5 @@ def load(chunks: Iterable[bytes], what: str) -> Iterator[Any]:
 
 
 def has_types(values: object, *types: type) -> bool:
-    """Whether `values` is a list of exactly these types. A bool is no int here."""
+    """Return whether `values` is a list of exactly these types. A bool is no int here."""
     return isinstance(values, list) and tuple(map(type, values)) == types

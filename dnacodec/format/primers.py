@@ -6,24 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.codes.alphabets import parse_bases, spell_letters
+from dnacodec.codes.alphabets import parse_bases, to_letters
 from dnacodec.errors import UsageError
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Bases, Symbols
 
 
 class Primers(NamedTuple):
     """A strand is `lead`, its payload, then `trail`: the reverse primer's reverse complement."""
 
-    lead: Array
-    trail: Array
+    lead: Bases
+    trail: Bases
 
     @property
     def text(self) -> str | None:
-        """As `parse` reads it; None if there are none."""
+        """The primers as "FWD,REV", the form that `parse` reads; None if there are none."""
         both = self.lead, 3 - self.trail[::-1]
-        return ",".join(map(spell_letters, both)) if any(map(len, both)) else None
+        return ",".join(map(to_letters, both)) if any(map(len, both)) else None
 
-    def attach(self, strands: Array) -> Array:
+    def attach(self, strands: Symbols) -> Symbols:
+        """Return rows of symbols with the primers on both ends; without primers, the same array."""
         if not len(self.lead) and not len(self.trail):
             return strands
         rows = (len(strands), 1)
@@ -43,7 +44,10 @@ def parse(primers: str | Sequence[str] | None) -> Primers:
 
 
 def may_break_constraints(primers: Primers, length: int) -> bool:
-    """Whether a constrained payload of `length` could, with these, have a run of 4 or odd GC."""
+    """Return whether these primers could spoil a constrained payload of `length` bases.
+
+    A strand is spoilt by a run of 4, or by a GC share outside 40 to 60%.
+    """
     # A payload begins with a run of 1 and ends with a run of at most 2.
     around = bytes(
         [*primers.lead, *primers.lead[-1:], 9, *primers.trail[:1].repeat(2), *primers.trail]

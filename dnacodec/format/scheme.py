@@ -27,7 +27,7 @@ from dnacodec.format.layout import (
     ceil_div,
     lay_out,
 )
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Residues
 
 VERSIONS = (1, 2)
 BLOCK_SIZE = 1 << 20  # bytes; the last block may have up to half as much again
@@ -40,13 +40,18 @@ _MAX_LEVELLED_BITS = 1 << 14  # in a strand: it bounds the parity of a tiny bloc
 
 
 def can_address(shape: Shape, alphabet: str) -> bool:
-    """Whether leaves lie side by side on whole symbols, so that a fragment shows their residues."""
+    """Return whether a fragment can show its leaves' residues, so that they serve as addresses.
+
+    The leaves must have compact parity, and lie side by side on whole symbols.
+    """
     aligned = alphabet != DNA or shape.lengths[0] % 2 == 0
     return shape.parity == "compact" and shape.layers == 2 and aligned
 
 
 @dataclass(frozen=True)
 class Scheme:
+    """All the parameters of an archive but its size. Invalid ones raise UsageError."""
+
     shape: Shape
     alphabet: str
     addressed: bool  # residues are addresses; otherwise all are 0
@@ -93,38 +98,42 @@ class Scheme:
 
     @property
     def binary(self) -> bool:
+        """Whether symbols are bits and not bases."""
         return self.alphabet == BINARY
 
     @property
     def length(self) -> int:
-        """Symbols in a strand, without its primers."""
+        """The number of symbols in a strand, without its primers."""
         return symbol_count(self.alphabet, self.shape.n)
 
     @property
     def bits(self) -> int:
-        """That those spell: a codeword's, and in `dna` a 0 after an odd number."""
+        """The number of bits that `length` symbols hold.
+
+        They are a codeword's bits, which in `dna` are padded with a 0 to an even number.
+        """
         return bit_count(self.alphabet, self.length)
 
     @property
     def width(self) -> int:
-        """Symbols in a strand, with its primers."""
+        """The number of symbols in a strand, with its primers."""
         return self.lead + self.length + self.trail
 
     @property
     def header_length(self) -> int:
-        """Symbols in a header strand, without its primers."""
+        """The number of symbols in a header strand, without its primers."""
         return max(self.length, tiles.tile_length(self.binary))
 
     @property
     def header_strands(self) -> int:
-        """In one set. A hardier archive has more of them."""
+        """The number of header strands in one set, which grows with the redundancy."""
         each = self.header_length // tiles.tile_length(self.binary)
         redundancy = self.parity.redundancy
         if self.version == 1:
             least = max(8, ceil_div(128, each))
             return least + 2 * least * redundancy // REDUNDANCY_UNIT
-        # The loss that the redundancy makes up for leaves five times the tiles that are needed,
-        # and takes every strand once in 100,000 times.
+        # At the rate of loss that the redundancy makes up for, five times the needed tiles survive,
+        # and the whole set is lost only once in 100,000 times.
         for_tiles = ceil_div(64 * (REDUNDANCY_UNIT + redundancy), each * REDUNDANCY_UNIT)
         return max(for_tiles, 4 + ceil_div(12 * redundancy, REDUNDANCY_UNIT))
 
@@ -135,15 +144,16 @@ class Scheme:
 
     @property
     def stride(self) -> int:
-        """Strands in a full block."""
+        """The number of strands in a full block."""
         return lay_out(self.shape.k, self.parity, BLOCK_SIZE)[0]
 
-    def residues(self, first: int, count: int) -> Array:
+    def residues(self, first: int, count: int) -> Residues:
+        """Return residues[strand, node] for `count` strands, from strand number `first` on."""
         if self.addressed:
             return keys.addresses(self.shape, self.salt, first, count)
         return np.zeros((count, len(self.shape.tree.start)), np.int32)
 
     def block(self, index: int, size: int) -> Block:
-        """The layout of block number `index`, which holds `size` bytes."""
+        """Return the layout of block number `index`, which holds `size` bytes."""
         first = self.first_strand + index * self.stride
         return Block(index, size, first, *lay_out(self.shape.k, self.parity, size))

@@ -15,7 +15,8 @@ import numpy as np
 
 from dnacodec.codes import alphabets, bits, reed_solomon
 from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, word_table
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bases, Bits, Indices, Integers, Symbols, WordTable
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN, Pool, distinct, orient
 
 MESSAGE_SIZE = 26
@@ -29,52 +30,59 @@ _CHECKED_BITS = 31
 
 
 class Fields(NamedTuple):
-    tag: int
-    number: int
-    symbol: int
+    """What a tile holds beside its marker and its check."""
+
+    tag: int  # the message's last 7 bits
+    number: int  # the tile's index in the codeword
+    symbol: int  # the Reed-Solomon symbol at that index
 
 
 class Found(NamedTuple):
-    tiles: Array  # the 38 bits of each that passes its check
-    fragments: Array  # on which they lie, in order
+    """The tiles that were found in a pool."""
+
+    tiles: Integers  # the 38 bits of each tile that passes its check
+    fragments: Indices  # the fragment on which each tile lies, in ascending order
 
 
 def tile_length(binary: bool) -> int:
+    """Return the number of symbols in a tile, marker included."""
     return MARKER_BITS + WORD_BITS if binary else MARKER_BITS // 2 + WORD_LENGTH
 
 
 def fields_of(tile: int) -> Fields:
+    """Split a tile's 38-bit value into its fields."""
     return Fields(tile >> 24 & 127, tile >> 16 & 255, tile & 0xFFFF)
 
 
-def tiles_of(message: bytes) -> Array:
+def tiles_of(message: bytes) -> Integers:
+    """Return the 38-bit values of a message's 256 tiles."""
     data = np.frombuffer(message, ">u2").astype(np.uint16)
     codeword = reed_solomon.encode(data, 1, TILES - NEEDED).astype(np.int64)
     tag = message[-1] & 127
     return _with_checks(tag << 24 | np.arange(TILES) << 16 | codeword)
 
 
-def spell(message: bytes, binary: bool) -> Array:
-    """Its 256 tiles, as rows of symbols."""
+def to_symbols(message: bytes, binary: bool) -> Symbols:
+    """Return a message's 256 tiles, markers included, as rows of symbols."""
     plain = alphabets.BINARY if binary else alphabets.DNA
-    marker = _spelled(plain, [MARKER] * TILES, MARKER_BITS)
-    body = _spelled(
+    marker = _as_rows(plain, [MARKER] * TILES, MARKER_BITS)
+    body = _as_rows(
         plain if binary else alphabets.CONSTRAINED, tiles_of(message).tolist(), WORD_BITS
     )
     return np.hstack([marker, body])
 
 
-def write(message: bytes, binary: bool, strands: int, length: int) -> Array:
-    """So many header strands of the given length, which must hold at least one tile."""
+def write(message: bytes, binary: bool, strands: int, length: int) -> Symbols:
+    """Return header strands of shape (strands, length). A strand must have room for one tile."""
     plain = alphabets.BINARY if binary else alphabets.DNA
-    filler = _spelled(plain, [_FILLER], 8)[0]
+    filler = _as_rows(plain, [_FILLER], 8)[0]
     each, rest = divmod(length, tile_length(binary))
-    tiles = spell(message, binary)[np.arange(strands * each) % TILES].reshape(strands, -1)
+    tiles = to_symbols(message, binary)[np.arange(strands * each) % TILES].reshape(strands, -1)
     return np.hstack([tiles, np.tile(np.resize(filler, rest), (strands, 1))])
 
 
 def scan(pool: Pool) -> Found:
-    """The tiles in a batch, in either orientation."""
+    """Find the tiles in a batch, in either orientation, and return those that pass their check."""
     most = len(pool.symbols) // (MARKER_BITS // 4) + 1  # markers overlap by less than half
     found = Found(np.empty(most, np.int64), np.empty(most, np.int64))
     count = _scan(pool, word_table(), np.empty(WORD_LENGTH, np.uint8), found)
@@ -83,30 +91,31 @@ def scan(pool: Pool) -> Found:
     return Found(tiles[sound], fragments[sound])
 
 
-def bearers(pool: Pool, wanted: Array) -> Array:
-    """The fragments that hold one of these tiles."""
+def bearers(pool: Pool, wanted: Integers) -> Indices:
+    """Return the numbers of the fragments that hold one of the `wanted` tiles."""
     found = scan(pool)
     return distinct(found.fragments[np.isin(found.tiles, wanted)])
 
 
-def _with_checks(values: Array) -> Array:
+def _with_checks(values: Integers) -> Integers:
+    """Return 31-bit values with their 7-bit checks on top."""
     # A CRC is affine, and in the XOR of four its constant cancels.
     crc = np.full(len(values), zlib.crc32(bytes(4)))
     for place, table in enumerate(_byte_checks()):
         crc ^= table[values >> 8 * place & 255]
-    checked: Array = (crc & 127) << _CHECKED_BITS | values
+    checked: Integers = (crc & 127) << _CHECKED_BITS | values
     return checked
 
 
 @cache
-def _byte_checks() -> Array:
-    """[place, byte]: the CRC-32 of four bytes, of which the others are 0."""
-    words = [[(byte << 8 * place).to_bytes(4, "big") for byte in range(256)] for place in range(4)]
-    return np.array([list(map(zlib.crc32, row)) for row in words])
+def _byte_checks() -> Integers:
+    """Return table[place, byte]: the CRC-32 of four bytes, of which the other three are 0."""
+    rows = [[(byte << 8 * place).to_bytes(4, "big") for byte in range(256)] for place in range(4)]
+    return np.array([list(map(zlib.crc32, row)) for row in rows])
 
 
-def _spelled(alphabet: str, values: list[int], width: int) -> Array:
-    """A row of symbols for each value of so many bits."""
+def _as_rows(alphabet: str, values: list[int], width: int) -> Symbols:
+    """Return a row of symbols for each value of `width` bits."""
     stream = bits.pack(np.array(values)[:, None] >> np.arange(width)[::-1] & 1)
     return alphabets.to_symbols(
         alphabet, stream, len(values), alphabets.symbol_count(alphabet, width)
@@ -114,8 +123,8 @@ def _spelled(alphabet: str, values: list[int], width: int) -> Array:
 
 
 @kernel
-def _scan(pool: Pool, table: Array, word: Array, found: Found) -> int:
-    """Collect the 38 bits behind every marker."""
+def _scan(pool: Pool, table: WordTable, word: Bases, found: Found) -> int:
+    """Collect in `found` the 38 bits behind every marker, and return how many tiles that gave."""
     step, mask, count = 1 if pool.binary else 2, (1 << MARKER_BITS) - 1, 0
     marker_length = MARKER_BITS // step
     body_length = WORD_BITS if pool.binary else WORD_LENGTH
@@ -143,7 +152,7 @@ def _scan(pool: Pool, table: Array, word: Array, found: Found) -> int:
 
 
 @helper
-def _read_bits(symbols: Array) -> int:
+def _read_bits(symbols: Bits) -> int:
     value = 0
     for bit in symbols:
         if bit == UNKNOWN:

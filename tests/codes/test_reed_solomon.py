@@ -35,10 +35,11 @@ def test_reed_solomon_repairs_right_up_to_its_capacity(size, parity, share, seed
 @given(st.integers(1, 200), st.integers(1, 20), st.floats(0, 0.3), seeds)
 def test_reed_solomon_on_noise_fails_or_gives_a_codeword(size, parity, share, seed):
     rng = np.random.default_rng(seed)
-    word = rng.integers(0, 1 << 16, size + parity, np.uint16)
-    (errors,) = reed_solomon.decode(word, rng.random(len(word)) < share, 1, parity)
+    received = rng.integers(0, 1 << 16, size + parity, np.uint16)
+    (errors,) = reed_solomon.decode(received, rng.random(len(received)) < share, 1, parity)
     assert (
-        errors == reed_solomon.FAILED or (reed_solomon.encode(word[:size], 1, parity) == word).all()
+        errors == reed_solomon.FAILED
+        or (reed_solomon.encode(received[:size], 1, parity) == received).all()
     )
 
 
