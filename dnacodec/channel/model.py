@@ -65,12 +65,14 @@ class Channel:
 
     @property
     def depth(self) -> float:
+        """The mean number of copies or reads of a strand: `copies`, or else its default."""
         if self.copies is not None:
             return self.copies
         return SCENARIOS[self.scenario].depth if self.scenario else 1
 
     @property
     def mixes(self) -> bool:
+        """Whether fragments lose their labels and their order."""
         return self.mix or self.scenario is not None
 
     @property
@@ -79,7 +81,7 @@ class Channel:
 
     @property
     def error_share(self) -> float:
-        """Errors per symbol, all told."""
+        """The errors per symbol from all sources, a scenario's synthesis and sequencer included."""
         if not self.scenario:
             return sum(self._errors)
         scenario = SCENARIOS[self.scenario]
@@ -87,7 +89,10 @@ class Channel:
         return sum(self._errors) + sequencing + scenario.synthesis
 
     def worsened(self, factor: float) -> "Channel":
-        """With so many times the breaks, losses and errors; or, for reads, as many times fewer."""
+        """Return a channel with `factor` times the breaks, losses, errors and minimum length.
+
+        With a scenario or a spread, the depth is divided by `factor` instead.
+        """
         if self.scenario or self.spread is not None:
             return replace(self, copies=max(self.depth / factor, 0.001))
         rates = {name: getattr(self, name) for name in _RATES if getattr(self, name)}
@@ -98,7 +103,7 @@ class Channel:
         return replace(self, min_length=round(factor * self.min_length), **scaled)
 
     def break_chance(self, strand_length: int) -> float:
-        """The paper's p = α / log₂ n, or the break rate itself."""
+        """Return the chance of a break per symbol: the paper's α / log₂ n, or the break rate."""
         if self.alpha is None:
             return self.break_rate or 0.0
         return min(self.alpha / log2(max(strand_length, 2)), 1.0)
@@ -121,9 +126,10 @@ class Channel:
         return pool
 
     def shuffled(self, pool: Pool, size: int, rng: Generator) -> Iterator[Pool]:
-        """The whole pool without labels or order, in batches of about `size` symbols.
+        """Yield the whole pool without labels or order, in batches of about `size` symbols.
 
-        Half of the DNA is reverse-complemented, unless a sequencer has already chosen its side.
+        Half of the DNA is reverse-complemented, unless a sequencer has already chosen its
+        orientation.
         """
         order = rng.permutation(pool.fragments)
         flip = rng.random(pool.fragments) < (0 if pool.binary or self.scenario else 0.5)

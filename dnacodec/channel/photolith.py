@@ -6,17 +6,17 @@ import numpy as np
 from numpy.random import Generator
 
 from dnacodec.channel.damage import events
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Counts, Indices
 from dnacodec.sequences import UNKNOWN, Pool
 
 _SPREAD = 0.44  # σ of the lognormal abundance
-_SPOTS, _MOLECULES = 100, 200  # drawn for each strand, one from the other
+_SPOTS, _MOLECULES = 100, 200  # per strand: spots are drawn from strands, and molecules from spots
 _END_LOSS = np.array([4882, 1189, 635, 342, 202, 137, 117, 110, 96, 91])  # weights of 0 to 9 bases
-_G, _T, _G_TO_T = 2, 3, 0.18  # its share of the substitutions; the other eleven share the rest
+_G, _T, _G_TO_T = 2, 3, 0.18  # G → T's share of substitutions; the other eleven share the rest
 
 
 class _Bursts(NamedTuple):
-    chance: float  # for each base, that one begins
+    chance: float  # for each base, that a burst begins there
     lengths: tuple[float, ...]  # the shares of 1, 2, 3 and 4 bases
 
 
@@ -25,8 +25,8 @@ _DELETIONS = _Bursts(0.0683, (0.856, 0.103, 0.023, 0.019))
 _INSERTIONS = _Bursts(0.0136, (0.928, 0.045, 0.013, 0.015))
 
 
-def molecules(strands: Pool, reads: int, rng: Generator) -> tuple[Pool, Array]:
-    """The molecules that are read, and which of them each read is of."""
+def molecules(strands: Pool, reads: int, rng: Generator) -> tuple[Pool, Indices]:
+    """Return the molecules that are read, with their errors, and the molecule of each read."""
     count = strands.fragments
     if not count:
         return strands, np.empty(0, np.int64)
@@ -73,12 +73,12 @@ def _with_insertions(pool: Pool, rng: Generator) -> Pool:
     return pool._replace(symbols=symbols, offsets=offsets)
 
 
-def _lengths(bursts: _Bursts, count: int, rng: Generator) -> Array:
+def _lengths(bursts: _Bursts, count: int, rng: Generator) -> Counts:
     return 1 + rng.choice(4, count, p=np.array(bursts.lengths) / sum(bursts.lengths))
 
 
-def _spread(pool: Pool, starts: Array, bursts: _Bursts, rng: Generator) -> Array:
-    """The places, in order, of bursts that begin at `starts`. None runs into the next molecule."""
+def _spread(pool: Pool, starts: Indices, bursts: _Bursts, rng: Generator) -> Indices:
+    """Return the sorted places that bursts from `starts` cover. A burst ends with its molecule."""
     ends = pool.offsets[np.searchsorted(pool.offsets, starts, side="right")]
     ends = np.minimum(starts + _lengths(bursts, len(starts), rng), ends)
     hit = np.zeros(len(pool.symbols), bool)

@@ -12,7 +12,7 @@ from dnacodec.channel import photolith
 from dnacodec.channel.damage import broken, events, misread
 from dnacodec.codes.alphabets import parse_bases
 from dnacodec.errors import UsageError
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Bases, Counts, Floats
 from dnacodec.sequences import Pool, offsets_of
 
 _ADAPTER = parse_bases("AGATCGGAAGAGC")
@@ -25,6 +25,8 @@ _NANOPORE_SPREAD = 0.3  # σ of the lognormal abundance
 
 
 class Scenario(NamedTuple):
+    """The usual depth, error rates and strand length of one laboratory workflow."""
+
     depth: float  # reads for each designed strand
     errors: tuple[float, float, float]  # the sequencer's substitutions, insertions and deletions
     length: int  # of the strands that suit it, without primers
@@ -32,7 +34,7 @@ class Scenario(NamedTuple):
 
 
 SCENARIOS = {
-    "decay": Scenario(30, (0.0034, 0.0, 0.0), 162, 0.002),  # longer ones get no more reads
+    "decay": Scenario(30, (0.0034, 0.0, 0.0), 162, 0.002),  # longer strands get no more reads
     "illumina": Scenario(4, (0.0013, 0.0002, 0.0020), 150),
     "nanopore": Scenario(30, (0.02, 0.02, 0.02), 150),
     "photolith": Scenario(50, (0.0034, 0.0, 0.0), 80, 0.12),
@@ -42,7 +44,10 @@ SCENARIOS = {
 def sequenced(
     pool: Pool, name: str, depth: float, error_rate: float | None, rng: Generator
 ) -> Pool:
-    """The reads of a batch of strands. Under an `error_rate`, errors keep their proportions."""
+    """Return the reads of a batch of strands under the scenario `name`, `depth` to a strand.
+
+    An `error_rate` replaces the sequencer's total, and the kinds of error keep their proportions.
+    """
     if pool.binary:
         raise UsageError(f"the {name} scenario needs DNA, and this pool is binary")
     usual = SCENARIOS[name].errors
@@ -64,15 +69,15 @@ def sequenced(
     return misread(reads, substitution, insertion, deletion, rng)
 
 
-def _drawn(pool: Pool, abundance: Array, count: int, rng: Generator) -> Pool:
-    """So many fragments, drawn with replacement."""
+def _drawn(pool: Pool, abundance: Floats, count: int, rng: Generator) -> Pool:
+    """Return `count` fragments, drawn with replacement in proportion to their abundance."""
     if not pool.fragments:
         return pool
     return pool.take(rng.choice(pool.fragments, count, p=abundance / abundance.sum()))
 
 
 def _decay(pool: Pool, count: int, rng: Generator) -> Pool:
-    """The ETH Zurich decay challenge, read 1."""
+    """Return `count` reads as in read 1 of the ETH Zurich decay challenge."""
     # 1. About ten copies of each strand, with the errors of synthesis.
     pool = _drawn(pool, rng.lognormal(sigma=0.3, size=pool.fragments), 10 * pool.fragments, rng)
     pool = misread(pool, 0.0016, 0.0, 0.0006, rng)
@@ -101,9 +106,9 @@ def _decay(pool: Pool, count: int, rng: Generator) -> Pool:
 
 
 def _padded(
-    pool: Pool, rng: Generator, tails: Array | None = None, tail_lengths: Array | int = 0
+    pool: Pool, rng: Generator, tails: Bases | None = None, tail_lengths: Counts | int = 0
 ) -> Pool:
-    """Each fragment, any tail, the adapter and then random bases, cut to a read's length."""
+    """Return reads of fixed length: each fragment, any tail, the adapter and then random bases."""
     count, lengths = pool.fragments, pool.lengths
     longest = lengths.max(initial=0) + _LONGEST_TAIL + len(_ADAPTER)
     reads = rng.integers(0, 4, (count, max(longest, _READ_LENGTH)), np.uint8)

@@ -53,7 +53,7 @@ def test_copies_loss_and_minimum_length(strands):
     assert min(len(s) for _, s in degraded(break_rate=0.02, min_length=50)) == 50
 
 
-def test_mixing_drops_labels_shuffles_and_turns_half(strands):
+def test_mixing_drops_labels_shuffles_and_reverse_complements_half(strands):
     mixed, forward = degraded(mix=True), {sequence: n for n, sequence in strands.items()}
     assert not any("strand" in name for name, _ in mixed)
     assert near(sum(sequence in forward for _, sequence in mixed), len(strands), 0.5)
