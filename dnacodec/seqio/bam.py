@@ -1,7 +1,7 @@
 """BAM, once it is decompressed. Only a read's name, flags and sequence are used.
 
 dnaio refuses aligned and paired records, pysam has no wheel for Windows, and neither reads on
-after damage. So this follows section 4.2 of the SAM specification itself.
+after damage. So this module follows section 4.2 of the SAM specification itself.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bases, Bytes, Labels, Offsets
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.seqio.log import Form, Log
 from dnacodec.seqio.parser import label_in
 from dnacodec.seqio.sam import REPEATED, REVERSED
@@ -20,61 +21,65 @@ from dnacodec.sequences import UNKNOWN, Pool
 
 MAGIC = b"BAM\1"
 
-_WORD = 4  # bytes in a length, a position or a CIGAR operation
+_INT32 = 4  # bytes in a length, a position or a CIGAR operation
 # Where a record's fields start.
 _REFERENCE, _NAME_SIZE, _CIGAR_SIZE, _FLAGS, _BASES, _MATE_REFERENCE = 4, 12, 16, 18, 20, 24
 _NAME = 36
 _NO_REFERENCE = 0xFFFFFFFF
 _MAX_REFERENCES = 1 << 24  # more than any assembly has, so a larger number shows damage
 _SPACE = ord(" ")
-_LETTERS = "=ACMGRSVTWYHKDBN"  # for the values of half a byte
-_SYMBOLS = np.array(["ACGT".index(c) if c in "ACGT" else UNKNOWN for c in _LETTERS], np.uint8)
+_LETTERS = "=ACMGRSVTWYHKDBN"  # the letter for each value of half a byte
+_BASE_OF = np.array(["ACGT".index(c) if c in "ACGT" else UNKNOWN for c in _LETTERS], np.uint8)
 
 
 class _Outcome(NamedTuple):
     fragments: int
-    end: int  # of the bytes that are dealt with
-    adrift: bool  # at `end`, still in search of a record
-    records: int  # sound ones, whether used or not
+    end: int  # the offset of the first byte that is left for the next block
+    adrift: bool  # whether the parser is still searching for a record at `end`
+    records: int  # sound records, whether used or not
     bad_records: int
     before_fault: int  # sound records before the first bad one
 
 
 def read(source: Stream, log: Log) -> Iterator[Pool]:
+    """Yield batches of the primary reads in a decompressed BAM stream.
+
+    A bad or cut-off record is noted in `log`, and reading resumes at the next plausible record.
+    """
     log.form = Form.READS
-    rest, records = b"", 0
+    pending, records = b"", 0
     adrift = after_gap = not _skip_header(source, log)
     for block in source:
         if block != GAP and after_gap:
             log.bad_records.add(f"record {records + 1}: it is cut off")
-            rest, adrift = b"", True
+            pending, adrift = b"", True
         after_gap = block == GAP
         if after_gap:
             continue
-        data = rest + block
+        data = pending + block
         pool, outcome = _parse_block(data, adrift)
         if outcome.bad_records:
             place = f"record {records + outcome.before_fault + 1}: this is not a BAM record"
             log.bad_records.add(place, outcome.bad_records)
-        rest, adrift = data[outcome.end :], outcome.adrift
+        pending, adrift = data[outcome.end :], outcome.adrift
         records += outcome.records
         if pool.fragments:
             yield pool
-    if after_gap or (rest and not adrift):
+    if after_gap or (pending and not adrift):
         log.cut_off("record", records)
 
 
 def _skip_header(source: Stream, log: Log) -> bool:
-    """Pass over the text and the list of references, and say whether they were whole."""
+    """Skip the header's text and list of references, and return whether both were whole."""
     source.skip(len(MAGIC))
-    source.skip(int.from_bytes(source.read(_WORD), "little"))
-    count = source.read(_WORD)
+    source.skip(int.from_bytes(source.read(_INT32), "little"))
+    count = source.read(_INT32)
     for _ in range(int.from_bytes(count, "little")):
         log.budget.spend(8 * ROW_COST)  # a reference takes at least 8 bytes
-        name_size = int.from_bytes(source.read(_WORD), "little")
-        if not source.skip(name_size + _WORD):
+        name_size = int.from_bytes(source.read(_INT32), "little")
+        if not source.skip(name_size + _INT32):
             return False
-    return len(count) == _WORD
+    return len(count) == _INT32
 
 
 def _parse_block(data: bytes, adrift: bool) -> tuple[Pool, _Outcome]:
@@ -83,14 +88,14 @@ def _parse_block(data: bytes, adrift: bool) -> tuple[Pool, _Outcome]:
     offsets = np.zeros(most + 1, np.int64)
     labels = np.empty(most, np.int32)
     array = np.frombuffer(data, np.uint8)
-    outcome = _Outcome(*_parse(array, _SYMBOLS, adrift, symbols, offsets, labels))
+    outcome = _Outcome(*_parse(array, _BASE_OF, adrift, symbols, offsets, labels))
     offsets = offsets[: outcome.fragments + 1]
     return Pool(symbols[: offsets[-1]], offsets, labels[: outcome.fragments], False), outcome
 
 
 @kernel
 def _parse(
-    data: Array, table: Array, adrift: bool, symbols: Array, offsets: Array, labels: Array
+    data: Bytes, table: Bases, adrift: bool, symbols: Bases, offsets: Offsets, labels: Labels
 ) -> tuple[int, int, bool, int, int, int]:
     """Fill the arrays, and return the fields of an _Outcome."""
     count = at = records = bad_records = before_fault = 0
@@ -103,11 +108,11 @@ def _parse(
             adrift = True
             at += 1
             continue
-        size = _WORD + _number(record, 0, _WORD)
+        size = _INT32 + _number(record, 0, _INT32)
         if size > len(record):
             break
         flags = _number(record, _FLAGS, 2)
-        bases = _number(record, _BASES, _WORD)
+        bases = _number(record, _BASES, _INT32)
         if bases and not flags & REPEATED:
             out = symbols[offsets[count] : offsets[count] + bases]
             _unpack(record[_sequence_start(record) :], table, bool(flags & REVERSED), out)
@@ -121,8 +126,8 @@ def _parse(
 
 
 @helper
-def _number(record: Array, at: int, size: int) -> int:
-    """Unsigned and little-endian."""
+def _number(record: Bytes, at: int, size: int) -> int:
+    """Return the unsigned little-endian integer of `size` bytes at offset `at`."""
     number = np.int64(0)
     for i in range(size):
         number |= np.int64(record[at + i]) << 8 * i
@@ -130,21 +135,21 @@ def _number(record: Array, at: int, size: int) -> int:
 
 
 @helper
-def _sequence_start(record: Array) -> int:
-    return _NAME + _number(record, _NAME_SIZE, 1) + _WORD * _number(record, _CIGAR_SIZE, 2)
+def _sequence_start(record: Bytes) -> int:
+    return _NAME + _number(record, _NAME_SIZE, 1) + _INT32 * _number(record, _CIGAR_SIZE, 2)
 
 
 @helper
-def _is_plausible(record: Array) -> bool:
-    """Whether a record's fields agree with each other, as far as they are at hand."""
+def _is_plausible(record: Bytes) -> bool:
+    """Return whether a record's fields agree with each other. The record may be incomplete."""
     if record[_NAME_SIZE] < 2:  # a letter, and the closing zero
         return False
-    size = _WORD + _number(record, 0, _WORD)
-    bases = _number(record, _BASES, _WORD)
+    size = _INT32 + _number(record, 0, _INT32)
+    bases = _number(record, _BASES, _INT32)
     if not _sequence_start(record) + (bases + 1) // 2 + bases <= size <= MAX_RECORD:
         return False
     for field in (_REFERENCE, _MATE_REFERENCE):
-        if _MAX_REFERENCES <= _number(record, field, _WORD) < _NO_REFERENCE:
+        if _MAX_REFERENCES <= _number(record, field, _INT32) < _NO_REFERENCE:
             return False
     name_end = _NAME + _number(record, _NAME_SIZE, 1) - 1  # where its closing zero is
     for at in range(_NAME, min(name_end, len(record))):
@@ -154,14 +159,21 @@ def _is_plausible(record: Array) -> bool:
 
 
 @helper
-def _label(record: Array) -> int:
-    """The byte before the name ends a length of less than 2²⁴, so it is 0 or 255: no letter."""
+def _label(record: Bytes) -> int:
+    """Return the strand label in a record's name, or UNLABELLED.
+
+    The byte before the name serves as a delimiter: it ends a length of less than 2²⁴, so it is 0 or
+    255, and no letter.
+    """
     return label_in(record[_NAME - 1 : _NAME + _number(record, _NAME_SIZE, 1)])
 
 
 @helper
-def _unpack(packed: Array, table: Array, is_reversed: bool, out: Array) -> None:
-    """Two bases a byte, the first in the high half. They come out as they were sequenced."""
+def _unpack(packed: Bytes, table: Bases, is_reversed: bool, out: Bases) -> None:
+    """Write a record's bases to `out`, in the orientation in which they were sequenced.
+
+    `packed` has two bases in each byte, the first in the high half.
+    """
     last = len(out) - 1
     for i in range(len(out)):
         shift = 0 if i & 1 else 4

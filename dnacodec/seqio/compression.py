@@ -1,7 +1,7 @@
 """Decompressing gzip, bzip2, xz and zstd, and keeping all that a damaged file still holds.
 
 Libraries that open compressed files either drop the end of one that is cut off, or stop at the
-first damage. So this drives the decompressors itself.
+first damage. So this module drives the decompressors itself.
 """
 
 import re
@@ -15,20 +15,20 @@ from dnacodec.seqio.log import Log
 from dnacodec.seqio.stream import BLOCK, GAP, Stream, in_blocks
 
 _PIECE = 1 << 14  # bytes of input for one call, whose output is lost if the call fails
-_PIECE_SHARE = 64  # far into a stream, a piece is this part of what is read: fewer calls are faster
+_PIECE_SHARE = 64  # a piece grows to 1/64 of the input read so far, since fewer calls are faster
 _MAX_PIECE = 1 << 17  # bytes: larger ones gain nothing
 _TRIAL = 1 << 12  # bytes that must decompress, for a magic number to count as a stream's start
 # A cut-off deflate stream takes what follows it for its own, and fails within some 100 kB.
 _MAX_DOUBT = 4 * BLOCK  # bytes of input and output
-_MAX_DAMAGE = 1000  # places in a file: each may have that much read twice
-_STREAM_COST = 1 << 13  # for the budget; a stream of one read earns more
+_MAX_DAMAGE = 1000  # damaged places in a file: each may cause _MAX_DOUBT bytes to be read twice
+_STREAM_COST = 1 << 13  # charged to the budget for each stream; one that holds a read earns more
 _XZ_MEMORY = 1 << 30  # xz -9 needs 65 MiB
 
 
 class _Codec(NamedTuple):
     name: str
     magic: bytes
-    trailer: int  # so many bytes at a stream's end hold its checksum
+    trailer: int  # the bytes at a stream's end that hold its checksum
     module: str
     decompressor: Callable[[ModuleType], Any]
 
@@ -45,13 +45,19 @@ class _BoundedZstd:
 
     @property
     def eof(self) -> bool:
+        """Whether the end of the zstd frame has been reached."""
         return bool(self._stream.eof)
 
     @property
     def unused_data(self) -> bytes:
+        """The input that follows the end of the frame."""
         return bytes(self._stream.unused_data) + self.unconsumed_tail
 
     def decompress(self, piece: bytes, enough: int) -> bytes:
+        """Return the output for `piece`, stopping once there are `enough` bytes.
+
+        The input that was not reached is left in `unconsumed_tail`.
+        """
         parts, size, used = [], 0, 0
         while used < len(piece) and size < enough and not self._stream.eof:
             parts.append(self._stream.decompress(piece[used : used + self._STEP]))
@@ -73,22 +79,23 @@ _LONGEST_MAGIC = max(len(codec.magic) for codec in _CODECS)
 
 
 class _DamageError(Exception):
-    """A decompressor has failed. Each has an error class of its own."""
+    """A decompressor has failed. This class replaces each library's own error class."""
 
 
 def recognises(start: bytes) -> bool:
+    """Return whether a file's first bytes are those of gzip, bzip2, xz or zstd."""
     return _codec_of(start) is not None
 
 
 def decompressed(source: Stream, log: Log) -> Iterator[bytes]:
-    """The content in blocks, with a gap wherever some of it is lost."""
+    """Yield the decompressed content in blocks, with a GAP wherever some content is lost."""
     for block in in_blocks(_all_streams(source, log)):
         log.budget.spend(len(block))
         yield block
 
 
 def _all_streams(source: Stream, log: Log) -> Iterator[bytes]:
-    """Any number of streams, end to end, with any zeros or junk between them."""
+    """Yield the content of consecutive streams, skipping any zeros or junk between them."""
     while True:
         source.skip_zeros()
         start = source.peek(_LONGEST_MAGIC)
@@ -111,14 +118,18 @@ def _all_streams(source: Stream, log: Log) -> Iterator[bytes]:
 
 
 def _one_stream(source: Stream, codec: _Codec, log: Log) -> Generator[bytes, None, bool]:
-    """Yield a stream's content, and return whether that reached its end.
+    """Yield one stream's content, and return whether the content is complete.
 
-    Where another stream seems to start inside this one, either this one is cut off there, or it
-    holds a compressed file, or it is chance. Output is held back until this one fails or goes on.
+    A second stream may seem to start inside this stream. Then this stream is cut off there, or it
+    holds a compressed file, or the match is chance. Output is held back until this stream either
+    fails or goes on.
     """
     decompressor = _decompressor(codec, log)
     start = source.position
-    doubted, held = bytearray(), bytearray()  # input and output since such a place
+    doubted, held = (
+        bytearray(),
+        bytearray(),
+    )  # input and output since another stream seemed to start
     cause = ""
     in_trailer = False
     try:
@@ -160,9 +171,10 @@ def _one_stream(source: Stream, codec: _Codec, log: Log) -> Generator[bytes, Non
 
 
 def _next_piece(source: Stream, codec: _Codec, start: int) -> bytes:
-    """A look at the next input of the stream at `start`. It stops short of where that may end.
+    """Peek at the next input for the stream that began at byte `start`.
 
-    A trailer goes a byte at a time, so that a wrong checksum takes no output with it.
+    The piece stops short of any place where the stream may end. A trailer is given one byte at a
+    time, so that a wrong checksum loses no output.
     """
     size = min(max((source.position - start) // _PIECE_SHARE, _PIECE), _MAX_PIECE)
     reach = size + codec.trailer + len(codec.magic)
@@ -176,7 +188,7 @@ def _next_piece(source: Stream, codec: _Codec, start: int) -> bytes:
 
 
 def _expand(decompressor: Any, piece: bytes) -> Iterator[bytes]:
-    """The output for one piece, about a block at a time."""
+    """Yield the output for one piece of input, about a block at a time."""
     while True:
         try:
             part = decompressor.decompress(piece, BLOCK)
@@ -188,7 +200,7 @@ def _expand(decompressor: Any, piece: bytes) -> Iterator[bytes]:
             yield part
         if decompressor.eof or len(part) < BLOCK:
             return
-        piece = getattr(decompressor, "unconsumed_tail", b"")  # the others keep it themselves
+        piece = getattr(decompressor, "unconsumed_tail", b"")  # bz2 and lzma buffer their input
 
 
 def _skip_to_stream(source: Stream, log: Log) -> None:
@@ -218,7 +230,7 @@ def _codec_of(start: bytes) -> _Codec | None:
 
 
 def _decompressor(codec: _Codec, log: Log) -> Any:
-    """Python can be built without bz2 or lzma, so each is imported only when it is needed."""
+    """Return a new decompressor. Its module is imported late: Python may lack bz2 or lzma."""
     try:
         module = import_module(codec.module)
     except ImportError as error:

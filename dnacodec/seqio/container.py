@@ -1,7 +1,7 @@
 """The .dnac container: a signature, then chunks that each identify and check themselves.
 
-A chunk is a manifest or a page of fragments. A damaged page is dropped, which to the strands' own
-code is a few lost fragments, and reading picks up at the next chunk.
+A chunk is a manifest or a page of fragments. A damaged page is dropped, and reading resumes at the
+next chunk. To the strands' own code, that is only a few lost fragments.
 """
 
 import zlib
@@ -29,16 +29,16 @@ from dnacodec.format.container import (
 )
 from dnacodec.format.header import Header
 from dnacodec.format.message import require_known
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Bytes, Counts, Labels, Symbols
 from dnacodec.seqio import manifest as manifests
 from dnacodec.seqio import planes
 from dnacodec.seqio.log import Log, Notice, counted
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.sequences import UNKNOWN, UNLABELLED, Pool, offsets_of, spans
 
-END_SIZE = 512  # bytes at either end that are sure to hold its manifest
+END_SIZE = 512  # bytes at either end of a container that are sure to hold that end's manifest
 _MIN_PAGE, _MAX_PAGE = 1 << 9, 1 << 14  # bytes: a page is a small share of its block
-_PAGES_PER_BLOCK = 128  # as far as those sizes allow
+_PAGES_PER_BLOCK = 128  # as far as _MIN_PAGE and _MAX_PAGE allow
 _BATCH = 1 << 21  # bytes of pages that are unpacked together
 _FRAGMENT_SIZE = 8  # bytes for a label and a length
 
@@ -50,19 +50,20 @@ class _Chunk(NamedTuple):
 
     @property
     def is_sound(self) -> bool:
+        """Whether this is a real chunk whose content matches its CRC."""
         return bool(self.kind) and zlib.crc32(self.content) == self.crc
 
 
 class _Page(NamedTuple):
-    labels: Array
-    lengths: Array
+    labels: Labels
+    lengths: Counts
     symbols: int
     planes: int
-    packed: Array
+    packed: Bytes
 
 
 class Writer:
-    """A container begins with `mark`, which also gives it its version."""
+    """A writer of one container. Call `mark` first: it writes the signature, with the version."""
 
     def __init__(self, file: IO[bytes], binary: bool) -> None:
         self._file, self._binary = file, binary
@@ -70,6 +71,7 @@ class Writer:
         self._has_begun = False
 
     def write(self, pool: Pool) -> None:
+        """Write a batch of fragments as pages."""
         count = 1 if pool.binary else 2
         if pool.symbols.max(initial=0) == UNKNOWN:
             count = planes.WITH_UNKNOWN
@@ -91,6 +93,10 @@ class Writer:
         self._symbols += len(pool.symbols)
 
     def mark(self, header: Header | None, last: bool) -> None:
+        """Write a manifest, which says that all fragments of the header's blocks are written.
+
+        `last` makes it the container's closing manifest.
+        """
         manifest = Manifest(header, self._binary, last, self._fragments, self._symbols)
         if not self._has_begun:
             self._file.write(signature(manifest.version))
@@ -104,19 +110,22 @@ def _chunk(kind: bytes, content: bytes) -> list[bytes]:
 
 
 def recognises(start: bytes) -> bool:
-    """Whether these first bytes are a container's, even one that has lost its beginning."""
+    """Return whether a file's first bytes are a container's, even if the signature is lost."""
     return start.startswith(MAGIC) or _next_head(start, 0) >= 0
 
 
 def closing_manifest(start: bytes, end: bytes) -> Manifest | None:
-    """The manifest that a container's last bytes hold, if it closes what its first bytes open."""
+    """Return a container's closing manifest, given the first and last bytes of the file.
+
+    Return None if that manifest is missing, or does not match the opening manifest.
+    """
     first = _manifest_at(start, SIGNATURE_SIZE) if _version_of(start) else None
     last = _manifest_at(end, end.rfind(SYNC + MANIFEST))
     return last if last and last.last and last.opening == first else None
 
 
 def _version_of(start: bytes) -> int | None:
-    """That of a sound signature. One that is unknown is refused."""
+    """Return the version in a sound signature, or None. An unknown version is refused."""
     if len(start) < SIGNATURE_SIZE or not start.startswith(signature(start[len(MAGIC)])):
         return None
     require_known(version := start[len(MAGIC)])
@@ -132,7 +141,7 @@ def _manifest_at(data: bytes, at: int) -> Manifest | None:
 
 
 def read(blocks: Iterator[bytes], log: Log) -> Iterator[Pool | Manifest]:
-    """A container's manifests, and between them its pages, a few at a time."""
+    """Yield a container's manifests and, between them, its fragments a few pages at a time."""
     damage = Notice(log.warnings, lambda n, _: f"{log.name} is damaged in {counted(n, 'place')}")
     binary, ended = None, False
     pages: list[bytes] = []
@@ -197,7 +206,7 @@ def _next_head(data: bytes, at: int) -> int:
 
 
 def _pool(contents: list[bytes], binary: bool | None) -> Pool:
-    """Join pages. With no manifest yet to name the alphabet, their symbols tell it."""
+    """Join pages into a pool. If `binary` is None, infer the alphabet from their symbols."""
     pages = [_page(content) for content in contents]
     bounds = offsets_of(np.array([page.symbols for page in pages]))
     counts = np.array([page.planes for page in pages])
@@ -211,8 +220,8 @@ def _pool(contents: list[bytes], binary: bool | None) -> Pool:
     return Pool(symbols, offsets, labels, binary)
 
 
-def _has_dna(symbols: Array) -> bool:
-    """Only G and T, which are 2 and 3, cannot be binary."""
+def _has_dna(symbols: Symbols) -> bool:
+    """Return whether any symbol is G or T (2 or 3): only those cannot be bits."""
     return bool((symbols & 2).any())
 
 

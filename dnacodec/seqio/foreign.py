@@ -8,14 +8,16 @@ from dnacodec.seqio.log import NotSequencesError
 
 
 class Holds(IntEnum):
-    """What a format is for. Of several files, that with the highest is the best lead."""
+    """What a format holds. If no file can be read, the error names the one that ranks highest."""
 
     PROSE = 0  # in a run folder, a report
-    SIGNAL = 1  # an instrument's, which a run folder has beside its reads
+    SIGNAL = 1  # an instrument's raw signal, which a run folder has beside its reads
     SEQUENCES = 2
 
 
 class Format(NamedTuple):
+    """A format that dnacodec cannot read: how to recognise it, and what the user should do."""
+
     name: str
     signature: bytes | None  # a regular expression for the first bytes
     suffixes: tuple[str, ...]  # a name counts only once the content has failed to be read
@@ -24,12 +26,14 @@ class Format(NamedTuple):
 
 
 class ForeignError(NotSequencesError):
+    """A file is in a known format that dnacodec cannot read. The message says how to convert it."""
+
     def __init__(self, name: str, format: Format) -> None:
         super().__init__(f"{name} is {format.name}, which dnacodec cannot read: {format.next_step}")
         self.format = format
 
     def __reduce__(self) -> tuple[type[NotSequencesError], tuple[str]]:
-        """Between processes, only the message matters."""
+        """Pickle as a plain NotSequencesError: between processes, only the message matters."""
         return NotSequencesError, (str(self),)
 
 
@@ -84,7 +88,7 @@ _FORMATS = (
     Format("LZ4", rb"\x04\x22\x4d\x18", (".lz4",), "run lz4 -d FILE"),
 )
 
-# Documents that are zip files, each known by a member.
+# Documents that are zip files, each recognised by the name of one member.
 ZIPPED = {
     "content.xml": Format("OpenDocument (.ods)", None, (), _SAVE_AS_CSV),
     "xl/workbook.bin": Format("a binary workbook (.xlsb)", None, (), _SAVE_AS_CSV),
@@ -95,6 +99,7 @@ RARE_ZIP_METHOD = Format("zipped by a method other than deflate", None, (), "ext
 
 
 def by_content(start: bytes) -> Format | None:
+    """Return the foreign format whose signature matches a file's first bytes, or None."""
     for format in _FORMATS:
         if format.signature and re.match(format.signature, start):
             return format
@@ -102,4 +107,5 @@ def by_content(start: bytes) -> Format | None:
 
 
 def by_name(name: str) -> Format | None:
+    """Return the foreign format that a file name's suffix suggests, or None."""
     return next((format for format in _FORMATS if name.lower().endswith(format.suffixes)), None)

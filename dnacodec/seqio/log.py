@@ -5,17 +5,19 @@ from enum import Enum, auto
 
 from dnacodec.errors import FormatError
 
-# A file may expand to the allowance, and by the ratio for each byte on the disk and each base.
+# A file may expand to _ALLOWANCE bytes, plus _RATIO for each byte on the disk and each base.
 _ALLOWANCE = 1 << 28  # bytes: a second or so of work, and room for the longest record
 _RATIO = 200  # reads take 2 to 30 bytes a base, and gzip packs a run of one byte 1000 to 1
 _MAX_RATIO = 10_000  # however many bases it holds: even reads with no errors pack only 200 to 1
 
 
 class NotSequencesError(FormatError):
-    """A file is not one of sequences. In a folder, that is no reason to stop."""
+    """A file does not hold sequences. If it was found in a folder, it is only skipped."""
 
 
 class Form(Enum):
+    """The kind of content that a file was found to have."""
+
     READS = auto()  # FASTQ, SAM or BAM
     SHEET = auto()
     MEMBERS = auto()  # a zip or tar file, or a workbook
@@ -23,25 +25,30 @@ class Form(Enum):
 
 
 def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 file" or "2,000 files"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class Budget:
-    """Refuses a decompression bomb: a small file that expands far more than reads do."""
+    """A guard against decompression bombs: small files that expand far more than reads do."""
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._stored = self._bases = self._spent = 0
 
     def earn_stored(self, size: int) -> None:
-        """Count bytes that were read from the disk or a pipe."""
+        """Raise the limit for `size` bytes that were read from the disk or a pipe."""
         self._stored += size
 
     def earn_bases(self, count: int) -> None:
+        """Raise the limit for `count` bases that were found in the file."""
         self._bases += count
 
     def spend(self, size: int) -> None:
-        """Count bytes that were unpacked, or other work as the bytes that take as long."""
+        """Count `size` unpacked bytes, and raise FormatError once the limit is passed.
+
+        Other work is counted as the number of bytes that would take as long to unpack.
+        """
         self._spent += size
         if self._spent > _ALLOWANCE + _RATIO * (self._stored + self._bases):
             raise self._refusal(f"{_RATIO} times its size, with next to no sequences")
@@ -55,16 +62,20 @@ class Budget:
 
 
 class Notice:
-    """One warning that counts something. It is up to date whenever reading stops."""
+    """One warning that counts events of a kind, and names the first.
+
+    Its text in `warnings` is rewritten at each event, so it is current whenever reading stops.
+    """
 
     def __init__(self, warnings: list[str], wording: Callable[[int, str], str]) -> None:
         self._warnings = warnings
         self._wording = wording
         self._text = ""
         self.count = 0
-        self.first = ""  # the first place
+        self.first = ""  # the place of the first event
 
     def add(self, place: str, count: int = 1) -> None:
+        """Count `count` more events, the first of them at `place`, and update the warning."""
         self.count += count
         self.first = self.first or place
         text = self._wording(self.count, self.first)
@@ -75,12 +86,13 @@ class Notice:
         self._text = text
 
     def withdraw(self) -> None:
+        """Remove this warning from the list of warnings."""
         if self._text in self._warnings:
             self._warnings.remove(self._text)
 
 
 class Log:
-    """That of one file."""
+    """The warnings about one file, its form, and the budget that reading it draws on."""
 
     def __init__(self, name: str, warnings: list[str], budget: Budget) -> None:
         self.name = name
@@ -96,13 +108,14 @@ class Log:
         self._notices.append(self._cut)
 
     def cut_off(self, unit: str, whole: int) -> None:
-        """Say that the file breaks off after so many whole lines, records or files."""
+        """Warn that the file breaks off after `whole` complete lines, records or members."""
         if whole:
             self._cut.add(f"after {unit} {whole}; its whole records are used")
         else:
             self._cut.add("before its first record")
 
     def withdraw(self) -> None:
+        """Remove the warnings that this log has counted."""
         for notice in self._notices:
             notice.withdraw()
 

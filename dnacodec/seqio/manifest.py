@@ -12,13 +12,14 @@ from dnacodec.format.container import MANIFEST_PARITY
 from dnacodec.format.header import Header
 from dnacodec.format.message import require_known
 
-# reedsolo keeps its field in module globals. Only a new codec sets them all, so none is kept.
+# reedsolo keeps its field in module globals. Only making a codec sets them all, so each use
+# makes a new codec under this lock.
 _lock = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Manifest:
-    """Says that every fragment of the blocks within `header.size` has been written."""
+    """A statement that every fragment of the blocks within `header.size` has been written."""
 
     header: Header | None  # None where the pool came from a sequence file
     binary: bool
@@ -28,7 +29,7 @@ class Manifest:
 
     @property
     def version(self) -> int:
-        """Its archive's. The container itself has not changed since version 1."""
+        """The archive's format version. The container itself is the same in every version."""
         return self.header.scheme.version if self.header else 1
 
     @property
@@ -37,6 +38,7 @@ class Manifest:
         return Manifest(self.header and self.header.opening, self.binary, last=False)
 
     def to_bytes(self) -> bytes:
+        """Return the manifest as a msgpack map, followed by its Reed-Solomon parity."""
         fields = {
             "version": self.version,
             "required": [],
@@ -51,7 +53,10 @@ class Manifest:
 
 
 def repair(coded: bytes) -> bytes:
-    """A damaged manifest as Reed-Solomon would have it. The caller's checksum decides."""
+    """Return a damaged manifest's nearest codeword, or the same bytes if decoding fails.
+
+    The result may be wrong, so the caller must test it against the chunk's checksum.
+    """
     with _lock:
         try:
             return bytes(reedsolo.RSCodec(MANIFEST_PARITY).decode(coded)[1])
@@ -60,6 +65,10 @@ def repair(coded: bytes) -> bytes:
 
 
 def parse(coded: bytes) -> Manifest:
+    """Return the manifest in `coded`, ignoring its parity.
+
+    Raise FormatError if it is malformed, or needs an unknown version or feature.
+    """
     objects = list(messagepack.load([coded[:-MANIFEST_PARITY]], "a manifest"))
     fields = objects[0] if len(objects) == 1 and isinstance(objects[0], dict) else {}
     if type(fields.get("version")) is int:

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bases, Bytes, Integers, Offsets, Symbols
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN, UNLABELLED, Pool
 
 # What a byte in a sequence is, if not a symbol.
 _DIGIT, _BLANK, _BAD = 5, 6, 7
 # How a record's parse ends. JOINED is whole too, but the next record starts on its last line.
 WHOLE, JOINED, CUT_OFF, BAD_SYMBOL, ONLY_DIGITS, BAD_QUALITY = range(6)
-# Where a text starts: among bare lines, among records with names, or inside a bad one of those.
+# Where a text starts: among bare lines, among records with names, or inside a bad named record.
 AMONG_LINES, AMONG_RECORDS, ADRIFT = range(3)
 
 _NEWLINE, _FASTA, _FASTQ, _PLUS, _SPACE, _TAB = b"\n>@+ \t"
@@ -20,32 +21,38 @@ _ZERO, _NINE, _LOWER_A, _LOWER_Z, _UNDERSCORE = b"09az_"
 _A, _C, _G, _T = b"ACGT"
 _LOWER_CASE = 32  # the bit that makes a letter lower case
 _COMMENTS = tuple(b";#=")
-_LABEL_WORD = tuple(b"strand=")
+_LABEL_KEY = tuple(b"strand=")
 _LABEL_LIMIT = 1 << 31  # labels are int32
 
 
 class Outcome(NamedTuple):
+    """How far one call of `parse` got, and the faults that it met."""
+
     fragments: int
-    end: int  # of the records that are dealt with
-    lines: int  # before `end`
-    state: int  # at `end`
+    end: int  # the offset of the first byte that is left for the next call
+    lines: int  # the number of lines before `end`
+    state: int  # AMONG_LINES, AMONG_RECORDS or ADRIFT, at `end`
     has_fastq: bool
     sound_bytes: int
     bad_bytes: int
     bad_records: int
     fault: int  # how the first bad record's parse ended
-    fault_at: int  # the byte to blame
-    joins: int
-    join_at: int  # the first
+    fault_at: int  # the offset of the byte to blame
+    joins: int  # records that start with no line end before them
+    join_at: int  # the offset of the first such record
 
 
 def parse(text: bytes, binary: bool, final: bool, state: int) -> tuple[Pool, Outcome]:
-    """Parse whole lines, which end in \\n. Unless `final`, a record may go on after them."""
+    """Return the fragments in `text`, which must end in a newline, and how the parse ended.
+
+    Unless `final` is set, the last record may go on in later text. `state` is that of the previous
+    outcome, or AMONG_LINES at the start of a file.
+    """
     assert text.endswith(b"\n")
     most = len(text) // 2  # fragments: each has a symbol and a line end
     symbols = np.empty(len(text), np.uint8)
-    # As one array, they are large enough for glibc to keep the heap from one block to the next.
-    # Apart, a third of the time goes to page faults.
+    # As one array, offsets and labels are large enough for glibc to keep the heap from one block
+    # to the next. As two arrays, a third of the time goes to page faults.
     offsets, labels = np.empty((2, most + 1), np.int64)
     data = np.frombuffer(text, np.uint8)
     outcome = Outcome(*_parse(data, _table(binary), final, state, symbols, offsets, labels))
@@ -55,7 +62,8 @@ def parse(text: bytes, binary: bool, final: bool, state: int) -> tuple[Pool, Out
 
 
 @cache
-def _table(binary: bool) -> Array:
+def _table(binary: bool) -> Bytes:
+    """Return the symbol, or else _DIGIT, _BLANK or _BAD, for each of the 256 byte values."""
     table = np.full(256, _BAD, np.uint8)
     table[list(b" \t\v\f")] = _BLANK
     if binary:
@@ -70,13 +78,13 @@ def _table(binary: bool) -> Array:
 
 @kernel
 def _parse(
-    text: Array,
-    table: Array,
+    text: Bytes,
+    table: Bytes,
     final: bool,
     state: int,
-    symbols: Array,
-    offsets: Array,
-    labels: Array,
+    symbols: Symbols,
+    offsets: Offsets,
+    labels: Integers,
 ) -> tuple[int, int, int, int, bool, int, int, int, int, int, int, int]:
     """Fill the arrays, and return the fields of an Outcome."""
     count = start = sound_bytes = bad_bytes = bad_records = fault = fault_at = joins = join_at = 0
@@ -112,7 +120,7 @@ def _parse(
             _, others_follow = _next_name(text, body)
             if not (final and others_follow):
                 break
-            status, end = BAD_QUALITY, start  # a short one, which ran on into the last records
+            status, end = BAD_QUALITY, start  # a short quality ran on into the last records
         if named:
             state = AMONG_RECORDS
 
@@ -144,14 +152,14 @@ def _parse(
 
 
 @helper
-def _line_end(text: Array, at: int) -> int:
+def _line_end(text: Bytes, at: int) -> int:
     while text[np.uint64(at)] != _NEWLINE:
         at += 1
     return at
 
 
 @helper
-def _newlines(text: Array) -> int:
+def _newlines(text: Bytes) -> int:
     count = 0
     for i in range(len(text)):
         count += text[i] == _NEWLINE
@@ -159,10 +167,10 @@ def _newlines(text: Array) -> int:
 
 
 @helper
-def _next_name(text: Array, at: int) -> tuple[int, bool]:
-    """Where the next record starts, or else the last line; and whether it is a record.
+def _next_name(text: Bytes, at: int) -> tuple[int, bool]:
+    """Return the start of the next named record and True, or that of the last line and False.
 
-    Qualities may start with @ or > too, but then the following line starts with an @.
+    A line of qualities may start with @ or > too, but then the following line starts with an @.
     """
     while at < len(text):
         following = _line_end(text, at) + 1
@@ -176,11 +184,11 @@ def _next_name(text: Array, at: int) -> tuple[int, bool]:
 
 @helper
 def _sequence(
-    text: Array, table: Array, at: int, first: int, final: bool, likely: int, out: Array
+    text: Bytes, table: Bytes, at: int, first: int, final: bool, likely: int, out: Symbols
 ) -> tuple[int, int, int]:
-    """Read the sequence of a record that began with `first`, and is `likely` so long.
+    """Read a record's sequence into `out`, and return a status, the end offset and the length.
 
-    Return a status, its end and its size.
+    `first` is the record's first byte. `likely` is a guess at the length, for the fast path.
     """
     size, digits, start = 0, False, at
     is_dna = table[_A] <= UNKNOWN
@@ -219,8 +227,11 @@ def _sequence(
 
 
 @helper
-def _plain_bases(line: Array, out: Array) -> bool:
-    """Convert a line, and say whether it was all ACGT. With no table, the loop vectorises."""
+def _plain_bases(line: Bytes, out: Bases) -> bool:
+    """Convert a line into `out`, and return whether it was all ACGT.
+
+    The loop uses no table, so that it vectorises.
+    """
     is_plain = True
     for i in range(len(line)):
         byte = line[i]
@@ -230,8 +241,11 @@ def _plain_bases(line: Array, out: Array) -> bool:
 
 
 @helper
-def _quality(text: Array, at: int, size: int) -> tuple[int, int]:
-    """Skip `size` quality letters. Only their number tells where they end: any may be an @."""
+def _quality(text: Bytes, at: int, size: int) -> tuple[int, int]:
+    """Skip `size` quality letters, and return a status and the end offset.
+
+    Only their number tells where they end, since any of them may be an @.
+    """
     end = at + size
     if size and end < len(text) and text[end] == _NEWLINE and _is_visible(text[at:end]):
         return WHOLE, end + 1  # as nearly always
@@ -253,8 +267,8 @@ def _quality(text: Array, at: int, size: int) -> tuple[int, int]:
 
 
 @helper
-def _is_visible(text: Array) -> bool:
-    """Whether there is no blank or line end. With no early exit, the loop vectorises."""
+def _is_visible(text: Bytes) -> bool:
+    """Return whether `text` has no blank or line end. With no early exit, the loop vectorises."""
     blank = False
     for i in range(len(text)):
         blank |= text[i] <= _SPACE
@@ -262,27 +276,30 @@ def _is_visible(text: Array) -> bool:
 
 
 @helper
-def label_in(name: Array) -> int:
-    """The N of the word strand=N in a name. Its first and last bytes only delimit it."""
-    for start in range(1, len(name) - len(_LABEL_WORD) - 1):
-        if name[np.uint64(start)] != _LABEL_WORD[0] or _in_word(name[start - 1]):
+def label_in(name: Bytes) -> int:
+    """Return the N of a token strand=N in a record's name, or UNLABELLED.
+
+    `name` includes one delimiting byte at each end.
+    """
+    for start in range(1, len(name) - len(_LABEL_KEY) - 1):
+        if name[np.uint64(start)] != _LABEL_KEY[0] or _in_token(name[start - 1]):
             continue
         matched = 1
-        while matched < len(_LABEL_WORD) and name[start + matched] == _LABEL_WORD[matched]:
+        while matched < len(_LABEL_KEY) and name[start + matched] == _LABEL_KEY[matched]:
             matched += 1
-        if matched < len(_LABEL_WORD):
+        if matched < len(_LABEL_KEY):
             continue
         at, number = start + matched, 0
         while _ZERO <= name[at] <= _NINE and number < _LABEL_LIMIT:
             number = 10 * number + name[at] - _ZERO
             at += 1
         has_digits = at > start + matched
-        if has_digits and number < _LABEL_LIMIT and not _in_word(name[at]):
+        if has_digits and number < _LABEL_LIMIT and not _in_token(name[at]):
             return number
     return UNLABELLED
 
 
 @helper
-def _in_word(byte: int) -> bool:
+def _in_token(byte: int) -> bool:
     is_letter = _LOWER_A <= byte | _LOWER_CASE <= _LOWER_Z
     return is_letter or _ZERO <= byte <= _NINE or byte == _UNDERSCORE

@@ -22,10 +22,11 @@ Items = Generator[Item, None, None]
 
 _MAX_DEPTH = 8  # layers: a zip of a .tar.gz of .fastq.gz has four
 _ZEROED = bytes(512)  # a container may have lost any number of its first pages
-_ZIP_MAGICS = (b"PK\3\4", b"PK\5\6")  # the second starts an empty one
+_ZIP_MAGICS = (b"PK\3\4", b"PK\5\6")  # the second starts an empty zip file
 
 
 def name_of(path: PathLike) -> str:
+    """Return a source's name as messages show it."""
     return "standard input" if path == STDIO else printable(path)
 
 
@@ -39,12 +40,13 @@ class _OnDisk:
         self._done = 0
 
     def blocks(self) -> Iterator[bytes]:
+        """Yield the file's bytes in blocks, and count them as read."""
         while block := self.file.read(BLOCK):
             self.reach(self._done + len(block))
             yield block
 
     def reach(self, position: int) -> None:
-        """Bytes that are read twice count once."""
+        """Count the file as read up to `position`. Bytes that are read twice count once."""
         if position > self._done:
             self._log.budget.earn_stored(position - self._done)
             self._on_read(position - self._done)
@@ -57,20 +59,25 @@ class _File(NamedTuple):
     log: Log
     is_named: bool  # by the user, and not found in a folder, a zip or a tar file
     depth: int  # layers around it
-    on_disk: _OnDisk | None  # where it is a regular file as it stands, in which one can seek
+    on_disk: _OnDisk | None  # set only for a regular file with no layer around it, which can seek
 
 
 class Reader:
-    """One pass over some sources."""
+    """One pass over some source files. `on_read` is told each number of bytes newly read."""
 
     def __init__(self, warnings: list[str], on_read: Callable[[int], None]) -> None:
         self._warnings = warnings
         self._on_read = on_read
         self.skipped = side_files.Skipped(warnings)
         self.has_reads = False
-        self.has_several_members = False  # a zip or tar file has, or may have
+        self.has_several_members = False  # whether some zip or tar file has, or may have, several
 
     def read(self, path: PathLike, is_named: bool) -> Items:
+        """Yield one source's batches of fragments and its manifests, however it is packed.
+
+        A file that does not hold sequences is an error if the user named it (`is_named`). If it was
+        found in a folder, it is skipped and counted.
+        """
         name = name_of(path)
         log = Log(name, self._warnings, Budget(name))
         with file_errors("read", name), ExitStack() as stack:
@@ -86,7 +93,7 @@ class Reader:
             on_disk.reach(size or 0)  # a skipped file is done too
 
     def _file(self, blocks: Iterable[bytes], file: _File) -> Items:
-        """A file's items. If it has none, it is refused or accounted for."""
+        """Yield a file's items. A file with none is refused, warned of or counted as skipped."""
         log = file.log
         if not file.is_named and self.skipped.skips_twin(log.name):
             return
@@ -119,7 +126,9 @@ class Reader:
             source.skip_zeros()
             source.unread(b"\0")
         start = source.peek(BLOCK)
-        if tar_files.recognises(start):  # first, since it starts with a name, which may be anything
+        if tar_files.recognises(
+            start
+        ):  # first: a tar file starts with a name, which may be anything
             is_single = file.on_disk is not None and tar_files.is_single(file.on_disk.file)
             self.has_several_members |= not is_single
             yield from self._members(tar_files.members(source, log), file)
@@ -191,7 +200,7 @@ class Reader:
 
 
 def _is_hidden(path: str) -> bool:
-    """As are .DS_Store, and the ._ file that macOS adds for each member."""
+    """Return whether a member is hidden, as are .DS_Store and the ._ files that macOS adds."""
     return path.rpartition("/")[2].startswith(".")
 
 

@@ -15,6 +15,10 @@ from dnacodec.sequences import UNLABELLED, Pool
 def rewrite(
     sources: Sources, items: Iterator[Item], output: PathLike, force: bool, seed: int | None
 ) -> PoolReport:
+    """Write `items`, which come from `sources`, as a new pool at `output`, and report the counts.
+
+    Manifests are kept only if the sources are a single pool. `seed` only goes into the report.
+    """
     keeps_labels = writers.keeps_labels(output)
     require_free(output, force)
     fragments = symbols = labelled = 0

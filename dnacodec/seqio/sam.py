@@ -21,12 +21,14 @@ _COMPLEMENT = str.maketrans("ACGTUacgtu", "TGCAAtgcaa")
 
 
 def recognises(start: bytes) -> bool:
+    """Return whether a text starts with a SAM header line or a SAM record."""
     if _HEADER.match(start):
         return not _FASTQ.match(start)
     return bool(_RECORD.match(start))
 
 
 def table(texts: Iterator[bytes], budget: Budget) -> Table:
+    """Return the primary reads in runs of SAM lines as FASTA, oriented as they were sequenced."""
     return Table(_as_fasta(texts, budget), 2, "this is not a SAM record")
 
 

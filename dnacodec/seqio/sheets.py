@@ -15,9 +15,9 @@ LONGEST_INDEX = 32  # nt: an index with its UMI, or a primer, is no longer
 
 _DELIMITERS = "\t;,"
 _FIRST_ROWS = 20  # in which the title or the first sequence must be
-_FIRST_BYTES = 1 << 17  # of those rows: the longest cell that the csv module takes
+_FIRST_BYTES = 1 << 17  # searched for those rows: the longest cell that the csv module takes
 _MAX_CELL_LINES = 100  # a quote that is still open after so many is a stray one
-_LONGER = 1.5  # a column with so many times the bases holds the strands, and the other a part
+_LONGER = 1.5  # a column whose sequences are so many times the titled column's holds the strands
 
 _PLAIN_TITLE = re.compile(r"sequences?", re.IGNORECASE)
 _TITLES = (  # the best first
@@ -25,7 +25,7 @@ _TITLES = (  # the best first
     re.compile(r"(\w+[ _])?sequences?\b[^,;\t]*", re.IGNORECASE),
     re.compile(r"seq\b[^,;\t]*", re.IGNORECASE),
 )
-# Twelve letters tell a sequence from a word.
+# Twelve letters tell a sequence from ordinary text.
 _SEQUENCE = re.compile(r"(5\W++)?[ACGTUNRYKMSWBDHV ]{12,}+(\W*+3\W)?|[01N]{12,}", re.IGNORECASE)
 _BASES = re.compile(r"[ACGTU]+", re.IGNORECASE)
 _NUMBERED_BASES = re.compile(r"[\d\s]*+[ACGTUN\s]++[\d\s]*", re.IGNORECASE)
@@ -36,8 +36,10 @@ _MODIFIED_BASE = re.compile(r"(?:d|deoxy)([ACGTU])[]/]")  # as in /iMe-dC/ and /
 
 
 class Layout(NamedTuple):
+    """Where an order sheet keeps its sequences."""
+
     delimiter: str
-    columns: tuple[int, ...]  # of sequences
+    columns: tuple[int, ...]  # the numbers of the columns that hold sequences
     title_lines: int  # before the first row
     title: str | None  # of the first of those columns
 
@@ -45,11 +47,11 @@ class Layout(NamedTuple):
 class _Row(NamedTuple):
     cells: list[str]
     lines: int = 1  # that it spans
-    searched: int = 0  # lines, for the end of a quoted cell
+    searched: int = 0  # lines that were searched for the end of a quoted cell
 
 
 def layout_of(start: bytes) -> Layout | None:
-    """The layout of the sheet that begins so, or None if this is no sheet."""
+    """Return the layout of a sheet, given its first lines, or None if the text is no sheet."""
     lines = start[:_FIRST_BYTES].decode(errors="replace").split("\n", _FIRST_ROWS)[:_FIRST_ROWS]
     content = next((line for line in lines if line.strip() and not _is_comment(line)), "")
     if content.lstrip().startswith((">", "@")):
@@ -69,7 +71,7 @@ def _is_comment(line: str) -> bool:
 
 
 def _untitled_layout(line: str, number: int) -> Layout | None:
-    """That in which this line's longest sequence is a cell."""
+    """Return the layout in which this line's longest sequence is a cell, or None."""
     best, longest = None, 0
     for delimiter in _DELIMITERS:
         for column, cell in enumerate(_cells(line, delimiter)):
@@ -96,7 +98,7 @@ def _titled_layout(line: str, number: int, below: list[str]) -> Layout | None:
 
 
 def _bases_by_column(rows: list[list[str]]) -> Counter[int]:
-    """The length of the longest sequence in each column, however short."""
+    """Return the length of the longest sequence in each column, however short."""
     bases: Counter[int] = Counter()
     for row in rows:
         for column, cell in enumerate(map(_unmodified, row)):
@@ -106,7 +108,10 @@ def _bases_by_column(rows: list[list[str]]) -> Counter[int]:
 
 
 def _strand_columns(titles: list[str], titled: int, bases: Counter[int]) -> tuple[int, ...]:
-    """The titled column, unless it holds only indexes or primers; and any others like it."""
+    """Return the columns that hold strands: the chosen one, and any with a like title.
+
+    The titled column is chosen, unless it holds only indexes or primers.
+    """
     longest = max(bases, key=bases.__getitem__, default=titled)
     is_certain = _PLAIN_TITLE.fullmatch(titles[titled]) and bases[titled] > LONGEST_INDEX
     is_outdone = bases[longest] >= _LONGER * bases[titled]
@@ -120,12 +125,13 @@ def _strand_columns(titles: list[str], titled: int, bases: Counter[int]) -> tupl
 
 
 def table(texts: Iterator[bytes], layout: Layout, budget: Budget) -> Table:
+    """Return the sequences in runs of a sheet's lines as FASTA."""
     fasta = _as_fasta(texts, layout, budget)
     return Table(fasta, 2 * len(layout.columns), "this row has no sequence column")
 
 
 def _as_fasta(texts: Iterator[bytes], layout: Layout, budget: Budget) -> Iterator[bytes]:
-    """For each line of the sheet, a record for each column of sequences."""
+    """Yield FASTA with one record for each line of the sheet and each column of sequences."""
     blank = record("", "") * len(layout.columns)
     lines: list[str] = []
     titles_left = layout.title_lines
@@ -155,7 +161,7 @@ def _as_fasta(texts: Iterator[bytes], layout: Layout, budget: Budget) -> Iterato
 
 
 def _records(cells: list[str], layout: Layout) -> str:
-    """A row's sequences. Each is named by its other cells, since one may hold a label."""
+    """Return a row's sequences as FASTA, named by the other cells, which may hold a label."""
     first = layout.columns[0]
     if first >= len(cells):
         unfit = record(" ".join(cells), "" if _is_remark(cells) else UNFIT)
@@ -174,13 +180,13 @@ def _records(cells: list[str], layout: Layout) -> str:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    """Whether a row starts like a comment or a row of totals."""
+    """Return whether a row starts like a comment or a row of totals."""
     start = next(filter(None, cells), "")
     return start.startswith("#") or bool(_TOTAL.match(start))
 
 
 def _row(lines: list[str], at: int, layout: Layout) -> _Row:
-    """The row that starts on line `at`.
+    """Return the row that starts on line `at`.
 
     A quoted cell may span lines. But a quote that never closes, or that would swallow other rows,
     is a stray one, and its row is that one line.
@@ -205,13 +211,13 @@ def _row(lines: list[str], at: int, layout: Layout) -> _Row:
 
 
 def _without_stray_quote(line: str, delimiter: str) -> list[str]:
-    """The cells of a line whose last cell has a quote that opens and does not close."""
+    """Return the cells of a line whose last cell has a quote that opens and does not close."""
     *closed, unclosed = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     return [cell.strip() for cell in closed] + _split(unclosed, delimiter)
 
 
 def _swallows_rows(cells: list[str], lines: list[str], layout: Layout) -> bool:
-    """Whether these lines hold more sequences one by one than as the one row `cells`."""
+    """Return whether `lines` hold more sequences as separate rows than as the one row `cells`."""
     column = layout.columns[0]
     rows = (_cells(line, layout.delimiter) for line in lines)
     alone = sum(column < len(row) and _is_sequence(row[column]) for row in rows)
@@ -222,12 +228,12 @@ def _swallows_rows(cells: list[str], lines: list[str], layout: Layout) -> bool:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    """Those of a line on its own."""
+    """Return the cells of one line, read without the lines around it."""
     return _row([line], 0, Layout(delimiter, (0,), 0, None)).cells
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    """The cells of a line whose quotes, if any, mean nothing."""
+    """Return the cells of a line, ignoring any quotes."""
     return [cell.strip() for cell in line.replace('"', "").split(delimiter)]
 
 
@@ -236,7 +242,7 @@ def _is_sequence(cell: str) -> bool:
 
 
 def _unmodified(cell: str) -> str:
-    """A sequence without its modification codes. A modified base is still that base."""
+    """Return a sequence without its modification codes. A modified base stays that base."""
     return cell if cell.isalpha() else _MODIFICATION.sub(_base_in, cell).strip()
 
 

@@ -1,4 +1,4 @@
-"""The files of a run folder that hold no reads: knowing them, and accounting for them."""
+"""Recognising the files of a run folder that hold no reads, and reporting them as skipped."""
 
 import re
 
@@ -8,7 +8,7 @@ from dnacodec.seqio.log import Form, Log, Notice, NotSequencesError, counted
 from dnacodec.seqio.sheets import LONGEST_INDEX
 from dnacodec.sequences import Pool
 
-NO_SEQUENCES = "has no sequences"  # the warning for such a file, if it was named outright
+NO_SEQUENCES = "has no sequences"  # the warning for a file without reads that the user named
 
 _SAMPLE_SHEET = re.compile(rb'(\xef\xbb\xbf)?\s*"?\[(Header|Reads|Settings|Data|BCLConvert_\w+)\]')
 _INDEX_READS = re.compile(r"[_.]I[12](_\d+)?\.f(ast)?q(\.\w+)?$")
@@ -21,12 +21,12 @@ _MINKNOW_BATCH = re.compile(
 
 
 def is_sample_sheet(start: bytes) -> bool:
-    """Illumina's, whose sequences are indexes and adapters."""
+    """Return whether a file starts as an Illumina sample sheet: a list of indexes and adapters."""
     return bool(_SAMPLE_SHEET.match(start))
 
 
 def holds_indexes(first: Pool, log: Log) -> bool:
-    """Whether a file's first batch shows it to be index reads, a list of indexes, or of 0 and 1."""
+    """Return whether a file's first batch shows index reads, a list of indexes, or of 0s and 1s."""
     if first.lengths.max() > LONGEST_INDEX:
         return False
     if _is_named_like_reads(log):
@@ -46,11 +46,11 @@ class Skipped:
         self._no_reads = self._notice("held no reads")
         self._twins = self._notice("repeated another's reads, as BAM or as FASTQ")
         self._foreign: dict[Format, Notice] = {}
-        self._batches: dict[tuple[str, str], str] = {}  # the format in which each was read
+        self._batches: dict[tuple[str, str], str] = {}  # (run, batch) → the format that was read
         self._errors: list[NotSequencesError] = []  # the first, and the first of each format
 
     def add(self, log: Log, error: NotSequencesError | None) -> None:
-        """Count a file that gave nothing. One that may hold reads after all gets its cause said."""
+        """Count a file that gave no fragments. If it may yet hold reads, warn of the cause."""
         if isinstance(error, ForeignError):
             self._add_foreign(error)
         elif error and _is_named_like_reads(log):
@@ -62,11 +62,15 @@ class Skipped:
         self._no_reads.add(log.name)
 
     def note_read(self, name: str) -> None:
+        """Remember the format in which a MinKNOW batch was read, if `name` is such a batch."""
         if batch := _MINKNOW_BATCH.fullmatch(name):
             self._batches[batch["run"], batch["batch"]] = batch["format"]
 
     def skips_twin(self, name: str) -> bool:
-        """MinKNOW can write each batch of reads twice: in bam_pass/ and in fastq_pass/."""
+        """Return whether a file repeats a batch that was read in another format, and count it.
+
+        MinKNOW can write each batch of reads twice: in bam_pass/ and in fastq_pass/.
+        """
         batch = _MINKNOW_BATCH.fullmatch(name)
         if not batch:
             return False
@@ -76,7 +80,7 @@ class Skipped:
         return read_as != batch["format"]
 
     def refusal(self, name: str) -> FormatError:
-        """The error for sources in which nothing was found."""
+        """Return the most helpful error for sources in which no sequence was found."""
         foreign = [error for error in self._errors if isinstance(error, ForeignError)]
         if foreign:
             return max(foreign, key=lambda error: error.format.holds)

@@ -19,6 +19,11 @@ _LONGEST = 1 << 17  # symbols: longer fragments are counted as this long
 
 
 class Sources:
+    """The files that hold a pool, with counts of what has been read from them.
+
+    A path may name a file, a folder, which stands for the files under it, or standard input.
+    """
+
     def __init__(
         self,
         paths: PathLike | Iterable[PathLike],
@@ -32,22 +37,26 @@ class Sources:
             raise UsageError("there is nothing to read: name a file of fragments, a folder or -")
         self.warnings: list[str] = []
         self.fragments = self.symbols = 0  # read so far
-        self.lengths = np.zeros(0, np.int64)  # how many of them had each length
+        self.lengths = np.zeros(0, np.int64)  # the number of fragments read, by length
         self.has_reads = False  # one of the files is FASTQ, SAM or BAM
         self.is_single = len(self.files) == 1
-        """Whether this is one pool, written in order. It is settled before the first item."""
+        """Whether the files are one pool, written in order. Settled before the first item."""
         regular = all(file != STDIO and os.path.isfile(file) for file in self.files)
         self.size = sum(map(os.path.getsize, self.files)) if regular else None
-        """In bytes. None for a pipe, which also cannot be read twice."""
+        """The files' total bytes. None if one is a pipe, which also cannot be read twice."""
         self._bytes = Tally(progress, stage, self.size)
 
     @property
     def name(self) -> str:
+        """A name for messages: that of the first file, and how many more there are."""
         more = len(self.files) - 1
         return name_of(self.files[0]) + (f" and {more} more" if more else "")
 
     def items(self) -> Generator[Item, None, None]:
-        """Batches of fragments, all of one alphabet, and any manifests between them."""
+        """Yield batches of fragments, all of one alphabet, and any manifests between them.
+
+        Each call reads from the start, and resets the counts and the warnings.
+        """
         self.warnings = []
         self._bytes.done = self.fragments = self.symbols = 0
         self.lengths = np.zeros(_LONGEST + 1, np.int64)
@@ -76,7 +85,10 @@ class Sources:
         self.lengths[: len(counts)] += counts
 
     def closing_manifest(self) -> Manifest | None:
-        """That of a lone container of one archive, found without reading it all."""
+        """Return the closing manifest, reading only the two ends of the file.
+
+        Return None unless the source is a single container of one archive.
+        """
         if len(self.files) > 1 or self.size is None:
             return None
         with file_errors("read", self.files[0]), open(self.files[0], "rb") as file:
@@ -86,7 +98,7 @@ class Sources:
 
 
 def _files_under(path: PathLike) -> list[PathLike]:
-    """A file itself, or all in a folder that are not hidden."""
+    """Return the path itself if it is a file, or else the files under it that are not hidden."""
     if path == STDIO:
         return [path]
     with file_errors("read", path):

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterable, Iterator
 from typing import NamedTuple
 
 BLOCK = 1 << 20  # bytes: enough to hide Python's overhead, and few enough to stay in the cache
-GAP = b""  # among blocks: bytes are missing here. A file that is cut off ends in one.
+GAP = b""  # among blocks: bytes are missing here. A file that is cut off ends in a GAP.
 
 
 class Member(NamedTuple):
@@ -34,7 +34,7 @@ def in_blocks(parts: Iterable[bytes]) -> Iterator[bytes]:
 
 
 class Stream:
-    """Blocks with a look ahead. Only iterating and `cross_gap` go beyond a gap."""
+    """A byte stream over blocks, with look-ahead. Only iterating and `cross_gap` pass a gap."""
 
     def __init__(self, blocks: Iterable[bytes]) -> None:
         self._blocks = iter(blocks)
@@ -44,7 +44,7 @@ class Stream:
         self.position = 0  # bytes taken so far
 
     def __iter__(self) -> Iterator[bytes]:
-        """All that is left, with its gaps."""
+        """Yield the remaining bytes in blocks, with their gaps."""
         while True:
             if self._fill(1):
                 yield self.read(len(self._buffer) - self._at)
@@ -54,22 +54,25 @@ class Stream:
                 return
 
     def peek(self, size: int) -> bytes:
+        """Return the next `size` bytes without taking them; fewer before a gap or the end."""
         self._fill(size)
         return self._buffer[self._at : self._at + size]
 
     def read(self, size: int) -> bytes:
+        """Take and return the next `size` bytes; fewer before a gap or the end."""
         data = self.peek(size)
         self._at += len(data)
         self.position += len(data)
         return data
 
     def unread(self, data: bytes) -> None:
+        """Put `data` back, so that it is read next."""
         self._buffer = data + self._buffer[self._at :]
         self._at = 0
         self.position -= len(data)
 
     def take(self, size: int) -> Iterator[bytes]:
-        """The next `size` bytes in blocks, and a gap if there are fewer."""
+        """Yield the next `size` bytes in blocks, and then a GAP if there were fewer."""
         while size > 0:
             block = self.read(min(size, BLOCK))
             yield block or GAP
@@ -78,23 +81,24 @@ class Stream:
             size -= len(block)
 
     def skip(self, size: int) -> bool:
-        """Pass over `size` bytes, and say whether there were so many."""
+        """Skip `size` bytes, and return whether there were so many."""
         return GAP not in self.take(size)
 
     def skip_zeros(self) -> None:
+        """Skip any zero bytes that come next."""
         while self.peek(1) == b"\0":
             ahead = self._buffer[self._at : self._at + BLOCK]
             self.read(len(ahead) - len(ahead.lstrip(b"\0")))
 
     def cross_gap(self) -> bool:
-        """Step over a gap, if one is next."""
+        """Step over a gap if one is next, and return whether one was."""
         if self._fill(1) or not self._before_gap:
             return False
         self._before_gap = False
         return True
 
     def _fill(self, size: int) -> bool:
-        """Buffer `size` bytes, and say whether there are so many."""
+        """Buffer `size` bytes, and return whether there are so many."""
         while len(self._buffer) - self._at < size:
             block = None if self._before_gap else next(self._blocks, None)
             if not block:

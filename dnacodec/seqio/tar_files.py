@@ -1,7 +1,7 @@
 """The members of a tar file, as a stream.
 
-The tarfile module parses each header, but does not walk the file: it would end in silence at a
-damaged header, and keep every header in memory.
+The tarfile module parses each header, but does not step through the file: it would end in silence
+at a damaged header, and keep every header in memory.
 """
 
 import io
@@ -15,7 +15,7 @@ from dnacodec.seqio.stream import Member, Members, Stream
 _MAGICS = (b"ustar\0", b"ustar  \0")  # POSIX's and GNU's
 _MAGIC_AT = 257  # in a header
 _MAX_HEADERS = 1 << 16  # bytes for one member, with its long name and attributes
-_HEADER_COST = 1 << 14  # for the budget; a header on the disk earns more
+_HEADER_COST = 1 << 14  # charged to the budget for each header; one on the disk earns more
 
 
 class _Header(NamedTuple):
@@ -25,11 +25,12 @@ class _Header(NamedTuple):
 
 
 def recognises(start: bytes) -> bool:
+    """Return whether a file's first bytes are a POSIX or GNU tar header."""
     return start.startswith(_MAGICS, _MAGIC_AT)
 
 
 def is_single(file: IO[bytes]) -> bool:
-    """Whether a tar file on the disk has one member. The file's position is kept."""
+    """Return whether a tar file on the disk has one member. The file's position is kept."""
     position = file.tell()
     try:
         file.seek(0)
@@ -44,7 +45,7 @@ def is_single(file: IO[bytes]) -> bool:
 
 
 def members(source: Stream, log: Log) -> Members:
-    """The regular files. Each can be read until the next is asked for."""
+    """Yield the regular files in a tar stream. Each is readable only until the next is taken."""
     whole = 0
     is_closed = False  # by the zeros that end a tar file; another may follow them
     while source.peek(1) or (source.cross_gap() and source.peek(1)):
@@ -75,7 +76,7 @@ def _parse(ahead: bytes) -> _Header | None:
 
 
 def _skip_to_header(source: Stream, log: Log) -> bool:
-    """Go towards the next header, and say whether there were zeros at first."""
+    """Skip zeros or junk towards the next header, and return whether it was zeros."""
     position = source.position
     source.skip_zeros()
     if source.position > position:

@@ -13,30 +13,34 @@ _NO_BREAK_SPACE = "\xa0".encode()
 
 
 def too_long(name: str) -> NotSequencesError:
+    """Return the error for a file that has a record of more than MAX_RECORD bytes."""
     return NotSequencesError(f"{name} has a record beyond the limit of {MAX_RECORD:,} bytes")
 
 
 def lines(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
-    """Runs of whole lines in UTF-8, with no BOM, each ending in \\n. A gap takes its line along."""
-    rest = b""
+    """Yield runs of whole lines in UTF-8, with no BOM and with a newline ending each line.
+
+    A GAP is passed on, and the unfinished line before it is dropped.
+    """
+    unfinished = b""
     is_first_line = True
     for block in _in_utf8(iter(blocks)):
         if block == GAP:
-            rest = b""
+            unfinished = b""
             yield GAP
         elif end := _end_of_lines(block):
-            yield _tidy(b"".join([rest, memoryview(block)[:end]]))
-            rest, is_first_line = block[end:], False
+            yield _tidy(b"".join([unfinished, memoryview(block)[:end]]))
+            unfinished, is_first_line = block[end:], False
         elif b"\0" not in block:
-            rest += block
+            unfinished += block
         elif is_first_line:
             raise NotSequencesError(f"{name} is neither a .dnac container nor a file of sequences")
         else:  # a zeroed stretch of any length is one bad line
-            rest = b"\0"
-        if len(rest) > MAX_RECORD:
+            unfinished = b"\0"
+        if len(unfinished) > MAX_RECORD:
             raise too_long(name)
-    if rest:
-        yield _tidy(rest + b"\n")
+    if unfinished:
+        yield _tidy(unfinished + b"\n")
 
 
 def _end_of_lines(block: bytes) -> int:

@@ -14,7 +14,7 @@ from dnacodec.sequences import UNKNOWN, Pool
 
 
 def read(blocks: Iterable[bytes], log: Log) -> Iterator[Pool]:
-    """The records of a text file, in any of the forms in docs/files.md."""
+    """Yield batches of the sequences in a text file, in any of the forms in docs/files.md."""
     texts = lines(blocks, log.name)
     start = next(texts, None)
     if start is None:
@@ -29,19 +29,19 @@ def read(blocks: Iterable[bytes], log: Log) -> Iterator[Pool]:
 
 
 class _Records:
-    """What carries over from one run of lines to the next."""
+    """The parser's state in one file, which carries over from one run of lines to the next."""
 
     def __init__(self, log: Log, table: Table | None) -> None:
         self._log = log
         self._table = table
-        self._binary: bool | None = None  # until a known symbol shows it
+        self._binary: bool | None = None  # None until a known symbol shows the alphabet
         self._state = parser.AMONG_LINES
-        self._rest = b""  # a record that may go on
-        self._lines = 0  # before it
+        self._pending = b""  # the start of a record that may go on in the next run
+        self._lines = 0  # the number of lines before `_pending`
         self._sound_bytes = self._bad_bytes = 0
 
     def read(self, texts: Iterator[bytes]) -> Iterator[Pool]:
-        """A file is judged by its first block, so nothing is handed on before that is parsed."""
+        """Yield batches of fragments, once the first block has proved to be mostly sequences."""
         pools = self._pools(texts)
         first = []
         for pool in pools:
@@ -62,16 +62,16 @@ class _Records:
             if after_gap:
                 self._drop_broken_record()
                 after_gap = False
-            yield self._parse(self._rest + text, final=self._table is not None)
-        if self._rest and not after_gap:
-            yield self._parse(self._rest, final=True)
-        if self._rest or after_gap:
+            yield self._parse(self._pending + text, final=self._table is not None)
+        if self._pending and not after_gap:
+            yield self._parse(self._pending, final=True)
+        if self._pending or after_gap:
             self._log.cut_off("line", self._row(self._lines))
 
     def _drop_broken_record(self) -> None:
         self._log.bad_records.add(f"line {self._row(self._lines) + 1}: it is cut off")
-        self._lines += self._rest.count(b"\n")
-        self._rest = b""
+        self._lines += self._pending.count(b"\n")
+        self._pending = b""
         if self._state == parser.AMONG_RECORDS:
             self._state = parser.ADRIFT
 
@@ -91,8 +91,8 @@ class _Records:
         self._bad_bytes += outcome.bad_bytes
         self._lines += outcome.lines
         self._state = outcome.state
-        self._rest = text[outcome.end :]
-        if len(self._rest) > MAX_RECORD:
+        self._pending = text[outcome.end :]
+        if len(self._pending) > MAX_RECORD:
             raise too_long(self._log.name)
         return pool
 
@@ -100,13 +100,13 @@ class _Records:
         log = self._log
         if not log.bad_records.count or self._sound_bytes > self._bad_bytes:
             return
-        if log.damage.count:  # which explains the bad records, and has its own warning
+        if log.damage.count:  # the damage explains the bad records, and has its own warning
             return
         verdict = "is mostly not sequences" if self._sound_bytes else "has no sequences"
         raise NotSequencesError(f"{log.name}, {log.bad_records.first}; the file {verdict}")
 
     def _row(self, parsed_lines: int) -> int:
-        """So many lines of the file itself."""
+        """Convert a count of parsed lines, which for a table are FASTA, to lines of the file."""
         return parsed_lines // self._table.lines_per_row if self._table else parsed_lines
 
     def _place(self, text: bytes, at: int) -> str:
@@ -125,7 +125,7 @@ class _Records:
 
 
 def _is_binary(text: bytes) -> bool | None:
-    """Whether more symbols can be read as binary than as DNA, or None if there is none yet."""
+    """Return whether more symbols parse as bits than as bases, or None if none parse yet."""
     as_bits, bits = parser.parse(text, True, True, parser.AMONG_LINES)
     as_bases, bases = parser.parse(text, False, True, parser.AMONG_LINES)
     known_bits = int(np.count_nonzero(as_bits.symbols < UNKNOWN))

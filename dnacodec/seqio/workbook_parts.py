@@ -12,8 +12,8 @@ from dnacodec.seqio.zip_files import METHODS
 _MAX_SIZE = 1 << 28  # bytes in all parts: some 700,000 strands of 200 nt
 _MAX_RATIO = 50  # an order sheet expands 4 to 20 times
 _SMALL = 1 << 20  # bytes, up to which any ratio is harmless
-_MAX_HELD = 1 << 22  # bytes of one part's XML that stay as a tree, which takes 100 times that
-_ELEMENT_COST = 256  # for the budget; a cell is two elements, and some 4 bytes on the disk
+_MAX_HELD = 1 << 22  # bytes of a part's XML that openpyxl keeps as a tree, at 100 times the size
+_ELEMENT_COST = 256  # charged to the budget; a cell is two elements, and some 4 bytes on the disk
 
 _NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _DROPPED = (f"{_NAMESPACE} row", f"{_NAMESPACE} si")  # openpyxl keeps no tree of a row or string
@@ -21,11 +21,12 @@ _END_TAG = len("</x:row>")  # bytes at most, as programs write it
 
 
 def beyond_limits(name: str, cause: str) -> NotSequencesError:
+    """Return the error for a workbook that is too costly to read. `cause` follows its name."""
     return NotSequencesError(f"{name} {cause}, beyond the limits for a workbook: save it as .csv")
 
 
 class Parts:
-    """As much of a ZipFile as openpyxl uses."""
+    """A stand-in for the ZipFile that openpyxl reads, which enforces the limits for a workbook."""
 
     def __init__(self, archive: zipfile.ZipFile, log: Log) -> None:
         parts = archive.infolist()
@@ -41,15 +42,17 @@ class Parts:
         self.namelist = archive.namelist
 
     def open(self, name: str, mode: str = "r") -> io.RawIOBase:
+        """Open one part for reading, under the limits. `mode` is ignored."""
         return _Part(self._archive.open(name), self._log)
 
     def read(self, name: str) -> bytes:
+        """Return the whole content of one part, under the limits."""
         with self.open(name) as part:
             return part.readall()
 
 
 class _Part(io.RawIOBase):
-    """Each piece is parsed here first, to see what it will cost."""
+    """One part of a workbook. Each piece is parsed here first, to see its cost to openpyxl."""
 
     def __init__(self, file: IO[bytes], log: Log) -> None:
         self._file = file
@@ -62,6 +65,7 @@ class _Part(io.RawIOBase):
         self._parser.EndElementHandler = self._end
 
     def read(self, size: int = -1) -> bytes:
+        """Return up to `size` bytes, after charging them and their elements to the budget."""
         if size < 0:
             return self.readall()
         piece = self._file.read(size)
@@ -74,6 +78,7 @@ class _Part(io.RawIOBase):
         return piece
 
     def close(self) -> None:
+        """Close the part and the zip member under it."""
         self._file.close()
         super().close()
 
@@ -89,5 +94,5 @@ class _Part(io.RawIOBase):
             self._row_start = end
 
     def _refuse_doctype(self, *declaration: object) -> NoReturn:
-        """No spreadsheet program writes one, and its entities can expand without end."""
+        """Refuse a DOCTYPE: no spreadsheet writes one, and its entities can expand without end."""
         raise beyond_limits(self._log.name, "declares XML entities")

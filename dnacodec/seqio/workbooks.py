@@ -15,14 +15,15 @@ from dnacodec.seqio.stream import Member, Members, in_blocks
 from dnacodec.seqio.tables import ROW_COST
 from dnacodec.seqio.workbook_parts import Parts, beyond_limits
 
-PART = "xl/workbook.xml"  # which makes a zip file a workbook
+PART = "xl/workbook.xml"  # the member that makes a zip file a workbook
 
 _MAX_ROWS = 1 << 20  # in a worksheet, as in Excel
-_CELL_COST = 16  # for the budget: an empty cell, which is in the CSV and not in the XML
+_CELL_COST = 16  # charged to the budget, since an empty cell is in the CSV and not in the XML
 _BATCH = 64  # rows: enough to hide the cost of catching warnings
 
 
 def worksheets(file: IO[bytes], archive: zipfile.ZipFile, log: Log) -> Members:
+    """Yield each worksheet as a member that holds CSV. `archive` is `file`, opened as a zip."""
     parts = Parts(archive, log)
     from openpyxl.reader.excel import ExcelReader
 
@@ -36,7 +37,10 @@ def worksheets(file: IO[bytes], archive: zipfile.ZipFile, log: Log) -> Members:
 
 @contextmanager
 def _reading(name: str) -> Iterator[None]:
-    """openpyxl warns of features that it drops, and raises all kinds of errors for damage."""
+    """Silence openpyxl's warnings about features that it drops, and report its errors as damage.
+
+    For a damaged workbook, openpyxl raises errors of all kinds.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -48,7 +52,7 @@ def _reading(name: str) -> Iterator[None]:
 
 
 def _as_csv(sheet: Any, log: Log) -> Iterator[bytes]:
-    """A line for each row, so that a line's number is the row's."""
+    """Yield a worksheet as CSV with one line for each row, so that line numbers are row numbers."""
     sheet.reset_dimensions()  # some programs state them wrongly
     rows = sheet.iter_rows(values_only=True)
     width = count = 0

@@ -12,7 +12,8 @@ import numpy as np
 
 from dnacodec.errors import UsageError, printable
 from dnacodec.format.header import Header
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bytes
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.runtime.output import STDIO, PathLike, open_output
 from dnacodec.seqio import container, orders
 from dnacodec.sequences import UNLABELLED, Pool, copy
@@ -36,13 +37,17 @@ _QUALITY = ord("I")  # simulated reads carry no information in their qualities
 
 
 class PoolWriter(Protocol):
-    def write(self, pool: Pool) -> None: ...
+    """What `open_pool` gives: a writer of fragments, in any of the formats."""
+
+    def write(self, pool: Pool) -> None:
+        """Add a batch of fragments to the output."""
 
     def mark(self, header: Header | None, last: bool) -> None:
-        """Say that every fragment of the header's blocks has been written."""
+        """Record that every fragment of the header's blocks has been written."""
 
 
 def format_of(output: PathLike) -> str:
+    """Return the format that an output's extension names. Standard output takes a container."""
     if output == STDIO:
         return DNAC
     name = os.fspath(output).lower()
@@ -56,6 +61,7 @@ def format_of(output: PathLike) -> str:
 
 
 def keeps_labels(output: PathLike, pool_name: str | None = None) -> bool:
+    """Return whether the output gives each fragment its own name, which can hold a label."""
     return format_of(output) != LINES and pool_name is None
 
 
@@ -67,7 +73,11 @@ def open_pool(
     check: Callable[[str], None] | None = None,
     pool_name: str | None = None,
 ) -> Iterator[PoolWriter]:
-    """`check` is given the path of a finished sequence file, before that takes its name."""
+    """Yield a writer for `output`. A file appears only if the `with` block succeeds.
+
+    `check` is called with the temporary path of a finished sequence file, before the file is
+    renamed. `pool_name` names every row of an order sheet.
+    """
     kind = format_of(output)
     if pool_name is not None:
         if kind not in ORDERS:
@@ -91,21 +101,23 @@ def open_pool(
 
 
 class _OrderWriter:
-    """Writes nothing until it has every strand, so that it can deal them."""
+    """A writer of order sheets. It writes nothing until it has every strand to interleave."""
 
     def __init__(self, kind: str, binary: bool, pool_name: str | None) -> None:
         self._kind, self._binary, self._pool_name = kind, binary, pool_name
         self._dealer, self._limits = orders.Dealer(), orders.WorkbookLimits()
 
     def write(self, pool: Pool) -> None:
+        """Put a batch of strands aside until `finish`."""
         if self._kind == WORKBOOK:
             self._limits.count(pool)
         self._dealer.add(pool)
 
     def mark(self, header: Header | None, last: bool) -> None:
-        """An order has its header strands, and nothing else."""
+        """Do nothing: an order has header strands, and no manifests."""
 
     def finish(self, file: IO[bytes]) -> None:
+        """Write the titles and then all the strands, interleaved, to `file`."""
         if self._kind == WORKBOOK:
             orders.write_workbook(file, self._dealer.dealt(), self._pool_name)
             return
@@ -115,6 +127,7 @@ class _OrderWriter:
             writer.write(pool)
 
     def close(self) -> None:
+        """Discard the strands that were put aside."""
         self._dealer.close()
 
 
@@ -125,18 +138,22 @@ def _cells(*cells: str) -> bytes:
 
 
 def _zipped(file: IO[bytes]) -> IO[bytes]:
-    """With no name or time in it, so that the same pool gives the same bytes."""
+    """Return a gzip writer that stores no name or time, so that a pool always gives one result."""
     return cast(IO[bytes], gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0))
 
 
 class _Style(NamedTuple):
-    """A record is: start, its number, any label with its N, middle, its sequence, a newline."""
+    """The fixed parts of a text record.
 
-    start: Array
-    label: Array
+    A record is `start`, its number, `label` and the strand's number if it has one, `middle`, the
+    sequence and a newline.
+    """
+
+    start: Bytes
+    label: Bytes
     is_numbered: bool
-    middle: Array
-    letters: Array
+    middle: Bytes
+    letters: Bytes
     quality: bool
 
 
@@ -156,6 +173,7 @@ class _TextWriter:
         self._file, self._count = file, 0
 
     def write(self, pool: Pool) -> None:
+        """Write a record for each fragment, numbered on from the previous batch."""
         for batch in pool.batches(_BATCH):
             text = np.empty(
                 2 * len(batch.symbols) + (_FRAME + len(self._style.start)) * batch.fragments,
@@ -165,15 +183,15 @@ class _TextWriter:
             self._count += batch.fragments
 
     def mark(self, header: Header | None, last: bool) -> None:
-        """A sequence file has its header strands, and nothing else."""
+        """Do nothing: a sequence file has header strands, and no manifests."""
 
 
-def _text(letters: bytes) -> Array:
+def _text(letters: bytes) -> Bytes:
     return np.frombuffer(letters, np.uint8)
 
 
 @kernel
-def _render(pool: Pool, style: _Style, first: int, text: Array) -> int:
+def _render(pool: Pool, style: _Style, first: int, text: Bytes) -> int:
     at = 0
     for i in range(len(pool.labels)):
         at = _put(text, at, style.start)
@@ -198,13 +216,13 @@ def _render(pool: Pool, style: _Style, first: int, text: Array) -> int:
 
 
 @helper
-def _put(text: Array, at: int, part: Array) -> int:
+def _put(text: Bytes, at: int, part: Bytes) -> int:
     copy(part, text[at:])
     return at + len(part)
 
 
 @helper
-def _put_number(text: Array, at: int, number: int) -> int:
+def _put_number(text: Bytes, at: int, number: int) -> int:
     digits = 1
     while number >= 10**digits:
         digits += 1

@@ -16,7 +16,7 @@ from dnacodec.seqio.log import Log, NotSequencesError
 from dnacodec.seqio.stream import GAP, Member, Members, Stream, in_blocks
 
 _MAX_LIST = 1 << 24  # bytes in the list of members, which is held in memory: some 100,000 of them
-_MEMBER_COST = 1 << 14  # for the budget; a member's headers on the disk earn more
+_MEMBER_COST = 1 << 14  # charged to the budget for each member; its headers on the disk earn more
 _PIECE = 1 << 16  # bytes of output for one call, which are lost if the call fails
 _ENCRYPTED = 1  # a member's flag
 # zipfile expands the other methods with no bound on memory.
@@ -25,7 +25,7 @@ METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 @contextmanager
 def spooled(source: Stream, name: str) -> Iterator[IO[bytes]]:
-    """A temporary copy. It has no name, so not even a kill leaves it behind."""
+    """Yield a temporary copy of a stream. The copy has no name, so even a kill leaves nothing."""
     with file_errors("make a temporary copy of", name):
         folder = tempfile.gettempdir()
         file = tempfile.TemporaryFile()  # noqa: SIM115
@@ -48,28 +48,31 @@ class _Bounded:
         self.seek, self.tell, self.seekable = file.seek, file.tell, file.seekable
 
     def read(self, size: int = -1) -> bytes:
+        """Return up to `size` bytes, or raise BadZipFile if `size` exceeds _MAX_LIST."""
         if size > _MAX_LIST:
             raise zipfile.BadZipFile(f"its list is beyond the limit of {_MAX_LIST:,} bytes")
         return self._file.read(size)
 
 
 def opened(file: IO[bytes], name: str) -> zipfile.ZipFile:
+    """Open a zip file, or raise NotSequencesError if its list of members cannot be read."""
     try:
         return zipfile.ZipFile(cast(io.BufferedIOBase, _Bounded(file)))
     except Exception as error:  # zipfile raises all kinds besides its own
         raise NotSequencesError(
             f"{name} is a zip file that is cut off or damaged ({printable(error)}): "
-            "fetch it again, or mend it with zip -FF FILE --out mended.zip"
+            "fetch it again, or fix it with zip -FF FILE --out fixed.zip"
         ) from error
 
 
 def files_in(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    """In the order in which they are stored."""
+    """Return the members that are not folders, in the order in which they are stored."""
     files = [info for info in archive.infolist() if not info.filename.endswith("/")]
     return sorted(files, key=lambda info: info.header_offset)
 
 
 def members(archive: zipfile.ZipFile, log: Log, on_block: Callable[[], None]) -> Members:
+    """Yield the files in a zip file. `on_block` is called for each block that is expanded."""
     for info in files_in(archive):
         log.budget.spend(_MEMBER_COST)
         yield Member(info.filename, _blocks(archive, info, log, on_block))
@@ -90,7 +93,10 @@ def _blocks(
 
 
 def _pieces(archive: zipfile.ZipFile, info: zipfile.ZipInfo, log: Log) -> Iterator[bytes]:
-    """For a wrong CRC, zipfile would drop the last piece. So it is not told the CRC."""
+    """Yield a member's content in pieces, and note any damage in `log`.
+
+    The CRC is checked here, because for a wrong CRC zipfile would drop the last piece.
+    """
     unchecked = copy.copy(info)
     del unchecked.CRC
     crc = 0
