@@ -17,6 +17,8 @@ from dnacodec.format.files import (
 
 
 class Entry(NamedTuple):
+    """What an archive stores about one file, folder or symlink, apart from a file's content."""
+
     kind: int
     path: bytes  # relative, with / between its parts
     mode: int
@@ -25,7 +27,7 @@ class Entry(NamedTuple):
 
 
 class Names:
-    """Admits entries one by one, so long as none leaves the target or collides with another."""
+    """The paths of the entries so far, kept to refuse any that collides or leaves the target."""
 
     def __init__(self) -> None:
         self._kinds: dict[bytes, int] = {}
@@ -33,6 +35,7 @@ class Names:
         self._size = 0
 
     def admit(self, entry: Entry) -> None:
+        """Record an entry. Raise FormatError if it is unsafe, collides or exceeds the limits."""
         if problem := _problem(entry) or self._collision(entry):
             raise FormatError(f"unsafe entry {printable(entry.path[:200])}: {problem}")
         self._kinds[entry.path] = entry.kind
@@ -55,11 +58,12 @@ class Names:
 
 
 def parent_of(path: bytes) -> bytes:
-    """The path of the folder that holds an entry. At the top it is empty."""
+    """Return the path of the folder that holds an entry, which is empty at the top."""
     return path.rpartition(b"/")[0]
 
 
 def require_few(entries: int, name_bytes: int) -> None:
+    """Raise FormatError if an archive has too many entries, or too many bytes of paths."""
     if entries > MAX_ENTRIES or name_bytes > MAX_NAME_BYTES:
         raise FormatError(
             f"an archive may have at most {MAX_ENTRIES:,} entries "

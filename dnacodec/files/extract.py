@@ -21,37 +21,45 @@ from dnacodec.format.files import (
 
 
 class Extractor:
-    """Takes blocks in order, with gaps where some are lost or skipped."""
+    """A reader of restored blocks that writes the chosen entries to a target.
+
+    Blocks must come in order, but those that are lost or skipped may be left out.
+    """
 
     def __init__(self, target: Target, chosen: Selection) -> None:
         self.restored: dict[bytes, int] = {}  # path → kind
-        self.size = 0  # of the restored files
+        self.size = 0  # bytes in the restored files
         self.catalogue: dict[bytes, records.Span] = {}
         self.catalogue_start: int | None = None  # known once the archive's end has been read
         self._target, self._chosen = target, chosen
         self._names = Names()
         self._seen: list[bytes] = []
         self._listed_bytes = 0  # of the catalogue's paths
-        self._scraps = 0  # in this block, beyond those that its entries allow
+        self._scraps = 0  # tiny data records in this block, beyond those that its entries allow
         self._next_block = 0
         self._total: int | None = None  # entries in the archive
         self._file: Entry | None = None  # the file whose data is coming
         self._adrift = False  # data may belong to a file whose entry was missed
-        self._wanted = False  # that file goes to the target
+        self._wanted = False  # whether the current entry goes to the target
         self._written = 0
         self._digest = hashlib.sha256()
 
     @property
     def knows_every_name(self) -> bool:
+        """Whether every path in the archive has been seen, in the entries or in the catalogue."""
         return self._total in (len(self._seen), len(self.catalogue))
 
     @property
     def lost(self) -> list[bytes]:
-        """The chosen entries that are known to exist and were not restored."""
+        """The paths of the chosen entries that are known to exist and were not restored."""
         known = dict.fromkeys([*self.catalogue, *self._seen])
         return [path for path in known if path not in self.restored and self._chosen(path)]
 
     def feed(self, index: int, payload: bytes) -> None:
+        """Extract the records in the payload of block `index`.
+
+        If the previous block was left out, a file that was still open is discarded.
+        """
         if index != self._next_block:
             self._interrupt()
         self._next_block, self._scraps = index + 1, 0
@@ -73,7 +81,7 @@ class Extractor:
                 self._total, self.catalogue_start = fields
 
     def finish(self) -> None:
-        """No more blocks will come."""
+        """Discard any unfinished file and finish the target, once no more blocks will come."""
         self._interrupt()
         self._target.finish()
         for path in self._target.refused:  # a symlink is refused only now

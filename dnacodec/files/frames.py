@@ -19,7 +19,7 @@ _SLACK = 64  # the most that zstd's own headers add to a megabyte that it cannot
 
 
 class Framer:
-    """The frame that is being filled."""
+    """A compressor that fills one frame at a time. `index` is the number of the open frame."""
 
     def __init__(self) -> None:
         self.index = 0
@@ -32,7 +32,7 @@ class Framer:
         self._expanded = self._unflushed = 0
 
     def room(self, wanted: int) -> int:
-        """How many of `wanted` bytes are sure to fit."""
+        """Return how many of `wanted` uncompressed bytes are sure to fit in the open frame."""
         used = FRAME_SIZES.size + len(self._compressed) + self._unflushed
         free = PAYLOAD_SIZE - _SLACK - used
         if free < wanted and self._unflushed:
@@ -42,12 +42,13 @@ class Framer:
         return min(wanted, free, MAX_EXPANDED - self._expanded)
 
     def add(self, record: bytes) -> None:
+        """Compress a record into the open frame. Ask `room` first whether it fits."""
         self._compressed += self._stream.compress(record)
         self._expanded += len(record)
         self._unflushed += len(record)
 
     def close(self) -> bytes:
-        """Return the frame, and start the next."""
+        """Return the open frame behind its two sizes, and start the next frame."""
         self._compressed += self._stream.flush()
         frame = FRAME_SIZES.pack(len(self._compressed), self._expanded) + self._compressed
         self.index += 1
@@ -56,17 +57,21 @@ class Framer:
 
 
 class Payload(NamedTuple):
+    """The bytes that one block stores, and whether that block ends the archive."""
+
     content: bytes
     is_last: bool
 
 
 class Frame(NamedTuple):
+    """One zstd frame from a payload."""
+
     compressed: bytes
-    size: int  # that it claims to expand to
+    size: int  # the bytes that the frame claims to expand to
 
 
 def payloads(frames: Iterable[bytes]) -> Iterator[Payload]:
-    """Each block's payload. Two frames are held back, since the last may join the one before."""
+    """Yield each block's payload. Two frames are held back, as the last may join the one before."""
     held: list[bytes] = []
     for frame in frames:
         if len(held) == 2:
@@ -88,7 +93,7 @@ def _full(frame: bytes) -> Payload:
 
 
 def split(payload: bytes) -> list[Frame]:
-    """A payload's frames, up to the zeros that pad it."""
+    """Return a payload's frames, up to the zeros that pad it."""
     frames: list[Frame] = []
     at = 0
     while at + FRAME_SIZES.size <= len(payload):
@@ -106,7 +111,7 @@ def split(payload: bytes) -> list[Frame]:
 
 
 def expand(frame: bytes, size: int) -> Iterator[bytes]:
-    """A frame's content, in chunks. It must come to exactly `size` bytes."""
+    """Yield a frame's content in chunks. Raise FormatError unless it is exactly `size` bytes."""
     reader = zstandard.ZstdDecompressor(max_window_size=MAX_WINDOW).stream_reader(frame)
     try:
         while chunk := reader.read(min(size + 1, MAX_BYTES)):

@@ -26,14 +26,14 @@ _LEAST_DATA = 32  # bytes that are worth a record of their own at the end of a f
 
 
 class Span(NamedTuple):
-    """The frames that hold an entry's records."""
+    """The numbers of the first and last frames that hold an entry's records."""
 
     first: int
     last: int
 
 
 def write(inputs: Iterable[Input], on_read: Callable[[int], None]) -> Iterator[bytes]:
-    """The frames that hold these inputs. `on_read` is told the size of each chunk of a file."""
+    """Yield the frames that hold the inputs. `on_read` is told the size of each chunk of a file."""
     framer = Framer()
     catalogue: list[tuple[bytes, Span]] = []
     for item in inputs:
@@ -57,7 +57,7 @@ def write(inputs: Iterable[Input], on_read: Callable[[int], None]) -> Iterator[b
 
 
 def read(payload: bytes) -> Iterator[list[Any]]:
-    """A block's records, each checked to have the fields of its kind."""
+    """Yield the records in a block's payload, each checked to have the fields of its kind."""
     for frame, size in frames.split(payload):
         for record in messagepack.load(frames.expand(frame, size), "a block"):
             _require_fields(record)

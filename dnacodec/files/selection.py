@@ -11,7 +11,10 @@ Selection = Callable[[bytes], bool]
 
 
 def selection(patterns: list[bytes]) -> Selection:
-    """Choose what a pattern matches, by path or by name, and all inside it. With none, all."""
+    """Return a test of whether a path is chosen. With no patterns, every path is chosen.
+
+    A pattern chooses the entries whose path or name it matches, and everything inside them.
+    """
     globs = [_composed(pattern) for pattern in patterns]
 
     def chosen(path: bytes) -> bool:
@@ -23,7 +26,10 @@ def selection(patterns: list[bytes]) -> Selection:
 
 
 def is_satisfied(patterns: list[bytes], restored: dict[bytes, int]) -> bool:
-    """Whether each pattern is the plain path of a restored file, and so needs no lost name."""
+    """Return whether each pattern is the plain path of a restored file.
+
+    If so, no entry whose name was lost could have been chosen.
+    """
     if not patterns or not all(map(_is_plain_path, patterns)):
         return False
     files = {_composed(path) for path, kind in restored.items() if kind == FILE}
@@ -39,5 +45,5 @@ def _matches(name: str, globs: Iterable[str]) -> bool:
 
 
 def _composed(name: bytes) -> str:
-    """One spelling for é, which a keyboard gives as one character and a Mac may store as two."""
+    """Return a name in NFC: a keyboard gives é as one character, and a Mac may store it as two."""
     return unicodedata.normalize("NFC", name.decode("utf-8", "surrogateescape"))

@@ -17,12 +17,14 @@ _STREAM_MODE = 0o644  # a pipe has no mode worth keeping
 
 
 class Input(NamedTuple):
+    """One entry to pack, with the path that it is read from and its status when it was listed."""
+
     entry: Entry
     origin: bytes | None  # None for standard input
-    seen: os.stat_result | None  # None for a stream, which has no size to hold it to
+    seen: os.stat_result | None  # None for a stream, which cannot be checked for changes
 
     def chunks(self) -> Iterator[bytes]:
-        """A file's content. It is refused if the file changed since it was listed."""
+        """Yield a file's content. Raise FileError if the file has changed since it was listed."""
         if self.origin is None:
             with file_errors("read", "standard input"):
                 yield from _chunks(standard_stream(sys.stdin), None)
@@ -33,7 +35,7 @@ class Input(NamedTuple):
                 return
             opened = os.fstat(file.fileno())
             yield from _chunks(file, self.seen.st_size)
-            # Each call is compared with itself: on Windows, stat and fstat disagree on ctime.
+            # stat is compared with stat and fstat with fstat: on Windows they disagree on ctime.
             changed_since_opened = _version(os.fstat(file.fileno())) != _version(opened)
             changed_since_listed = _version(os.stat(self.origin)) != _version(self.seen)
             if changed_since_opened or changed_since_listed:
@@ -41,12 +43,14 @@ class Input(NamedTuple):
 
 
 class Listing(NamedTuple):
+    """The entries to pack, and warnings about what could not be kept."""
+
     inputs: list[Input]
     warnings: list[str]
 
 
 def list_inputs(paths: Sequence[PathLike], output: PathLike) -> Listing:
-    """Everything under `paths` but the output, in a fixed order, and what could not be kept."""
+    """List everything under `paths` except the output itself, in a fixed order."""
     if not paths:
         raise UsageError("there is nothing to pack: name a file, a folder or -")
     inputs: list[Input] = []

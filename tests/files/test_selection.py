@@ -7,12 +7,12 @@ import dnacodec
 from dnacodec.files.selection import is_satisfied, selection
 from dnacodec.format.files import FILE
 
-SPELLINGS = ["caf\u00e9.txt", "cafe\u0301.txt"]
+FORMS = ["caf\u00e9.txt", "cafe\u0301.txt"]
 
 
-@pytest.mark.parametrize("stored", SPELLINGS)
-@pytest.mark.parametrize("pattern", [*SPELLINGS, "caf?.txt", "*e\u0301*"])
-def test_either_spelling_of_an_accent_matches(stored, pattern):
+@pytest.mark.parametrize("stored", FORMS)
+@pytest.mark.parametrize("pattern", [*FORMS, "caf?.txt", "*e\u0301*"])
+def test_either_form_of_an_accent_matches(stored, pattern):
     dnacodec.unpack(forge(file(stored.encode()), file(b"other")), "out", only=pattern)
     assert os.listdir("out") == [stored]
 
@@ -23,7 +23,7 @@ def test_a_name_that_is_not_utf8_matches_itself():
 
 
 def test_only_a_plain_path_is_satisfied_by_one_file():
-    composed, decomposed = (f"in/{name}".encode() for name in SPELLINGS)
+    composed, decomposed = (f"in/{name}".encode() for name in FORMS)
     assert is_satisfied([composed], {decomposed: FILE})
     assert not is_satisfied([b"in/*"], {b"in/*": FILE})
     assert not is_satisfied([b"name"], {b"name": FILE})

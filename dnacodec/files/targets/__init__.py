@@ -15,6 +15,7 @@ __all__ = ["Target", "open_target"]
 
 @contextmanager
 def open_target(output: PathLike, force: bool) -> Iterator[Target]:
+    """Yield the target for `output`, a folder or standard output, and close it afterwards."""
     if not os.fspath(output):
         raise UsageError("the output has no name")
     with file_errors("write to", "a temporary file" if output == STDIO else output):

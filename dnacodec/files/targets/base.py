@@ -8,37 +8,53 @@ from dnacodec.files.targets import refusals
 
 
 class Target:
-    """The target that keeps nothing. A file is added, written, and then kept or discarded."""
+    """A place for restored entries. This base class stores nothing.
+
+    Each file is added, written, and then kept or discarded.
+    """
 
     def __init__(self) -> None:
         self.refused: dict[bytes, str] = {}  # an entry that the disk would not take → the cause
 
     @property
     def warnings(self) -> list[str]:
-        """What the restored entries lost, such as their modes. It is complete after `commit`."""
+        """What the restored entries lost, such as their modes. Complete after `commit`."""
         return []
 
     def expect(self, size: int) -> None:
-        """Up to `size` bytes are about to be written."""
+        """Prepare for up to `size` more bytes, and raise FileError if they cannot fit."""
 
     def add(self, entry: Entry) -> None:
-        """A file that this puts in `refused` is not to be written, kept or discarded."""
+        """Begin an entry. If it is put in `refused`, do not write, keep or discard it."""
 
     def finish(self) -> None:
-        """No more entries will come. After this, `refused` is complete."""
+        """Complete the entries once no more will come. After this, `refused` is complete."""
 
     def explain_refusals(self) -> str:
+        """Return a message that names the refused entries and the causes."""
         return f"the disk refused {refusals.explain(self.refused)}"
 
-    def write(self, data: bytes) -> None: ...
-    def keep(self) -> None: ...
-    def discard(self) -> None: ...
-    def commit(self) -> None: ...
-    def close(self) -> None: ...
+    def write(self, data: bytes) -> None:
+        """Append `data` to the file that was added last."""
+
+    def keep(self) -> None:
+        """Accept the file that was added last, which has passed its checksum."""
+
+    def discard(self) -> None:
+        """Drop the file that was added last, which is incomplete."""
+
+    def commit(self) -> None:
+        """Make everything that was kept appear in the output."""
+
+    def close(self) -> None:
+        """Remove whatever was not committed, and release any open files."""
 
 
 def require_space(folder: bytes, size: int) -> None:
-    """Refuse early what cannot fit. Where the free space is unknown, the write will tell."""
+    """Raise FileError if `size` bytes cannot fit on a folder's disk.
+
+    Where the free space is unknown, nothing is raised, and the write itself will tell.
+    """
     try:
         free = shutil.disk_usage(folder).free
     except OSError:

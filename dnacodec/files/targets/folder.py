@@ -18,7 +18,7 @@ from dnacodec.runtime.output import aside_name
 
 # A disk serves the syncs that wait together in one go, so small files are synced in batches.
 _BATCH = 64  # files held open, well under a Mac's default limit of 256
-_SYNC_THREADS = 16  # they only wait, so the number of cores does not matter
+_SYNC_THREADS = 16  # the threads only wait, so the number of cores does not matter
 
 
 class _OpenFile(NamedTuple):
@@ -27,7 +27,7 @@ class _OpenFile(NamedTuple):
 
 
 class Folder(Target):
-    """Builds the tree in a hidden folder on the same disk, the stage, and then moves it in.
+    """A target that builds the tree in the stage, a hidden folder on the same disk, and moves it.
 
     Symlinks are made after every file and folder, so nothing is ever written through one, even
     where the file system takes two different names for the same. Folders get their modes after
@@ -44,7 +44,7 @@ class Folder(Target):
         self._stage = os.path.join(nearest, os.fsencode(aside_name()))
         self._placement = Placement(self._stage, root, force)
         self._made: set[bytes] = set()  # the folders in the stage
-        self._folders: dict[bytes, Entry] = {}  # those that are to get their mode and time
+        self._folders: dict[bytes, Entry] = {}  # the folders that are to get their mode and time
         self._symlinks: list[Entry] = []
         self._open: _OpenFile | None = None
         self._unsynced: list[_OpenFile] = []
@@ -57,6 +57,7 @@ class Folder(Target):
 
     @property
     def warnings(self) -> list[str]:
+        """Warnings of the modes and times that could not be set, and of merged folders."""
         losses = {
             "could not set the mode of": self._lost_modes,
             "could not set the time of": self._lost_times,
@@ -65,9 +66,11 @@ class Folder(Target):
         return [f"{what} {refusals.explain(causes)}" for what, causes in losses.items() if causes]
 
     def expect(self, size: int) -> None:
+        """Raise FileError if the stage's disk has no room for `size` more bytes."""
         require_space(self._stage, size)
 
     def add(self, entry: Entry) -> None:
+        """Make a folder or open a file in the stage, or note a symlink for `finish` to make."""
         if problem := refusals.name_problem(entry.path):
             self.refused[entry.path] = problem
             return
@@ -82,10 +85,12 @@ class Folder(Target):
                 self._folders[entry.path] = entry
 
     def write(self, data: bytes) -> None:
+        """Append `data` to the open file."""
         assert self._open
         self._open.file.write(data)
 
     def keep(self) -> None:
+        """Queue the open file to be synced with the next batch."""
         assert self._open
         self._open.file.flush()
         self._unsynced.append(self._open)
@@ -94,12 +99,14 @@ class Folder(Target):
             self._sync_files()
 
     def discard(self) -> None:
+        """Close and delete the open file."""
         assert self._open
         self._open.file.close()
         os.unlink(self._staged(self._open.entry.path))
         self._open = None
 
     def finish(self) -> None:
+        """Sync the remaining files, and then make the symlinks."""
         self._sync_files()
         for entry in self._symlinks:
             with self._noting(entry.path, self.refused):
@@ -108,6 +115,7 @@ class Folder(Target):
                 self._stamp(self._staged(entry.path), entry)
 
     def commit(self) -> None:
+        """Move the staged tree into the output folder, and set the folders' modes and times."""
         list(self._threads.map(disk.sync_folder, map(self._staged, self._made)))
         self._placement.move_in()
         unlocked = self._placement.unlocked
@@ -121,6 +129,7 @@ class Folder(Target):
                     os.chmod(path, unlocked[name])
 
     def close(self) -> None:
+        """Close any open files, and remove what is left of the stage."""
         self._threads.shutdown(cancel_futures=True)
         if self._open:
             self._unsynced.append(self._open)
@@ -164,7 +173,7 @@ class Folder(Target):
 
     @contextmanager
     def _noting(self, name: bytes, causes: dict[bytes, str]) -> Iterator[None]:
-        """If the disk refuses, note the cause and go on. If it is full or failing, stop."""
+        """Note a refusal's cause in `causes` and go on. A full or failing disk still raises."""
         with file_errors("write", os.path.join(self._root, name)):
             try:
                 yield

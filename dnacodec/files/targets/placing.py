@@ -1,4 +1,4 @@
-"""Moving a finished tree to its place, among what is there: all of it, or none."""
+"""Moving a finished tree into a folder that may hold other files: all of the tree, or none."""
 
 import os
 import stat
@@ -20,7 +20,10 @@ class _Rename(NamedTuple):
 
 
 class Placement:
-    """Names are paths as in the archive, within both the stage and the root that it moves into."""
+    """The move of a staged tree into the root folder, which is undone if any step fails.
+
+    A name is a path as in the archive, and is relative to both the stage and the root.
+    """
 
     def __init__(self, stage: bytes, root: bytes, force: bool) -> None:
         self._stage = stage
@@ -32,7 +35,10 @@ class Placement:
         self.unlocked: dict[bytes, int] = {}  # a folder's name → the mode that it had
 
     def check(self, name: bytes, is_folder: bool) -> bool:
-        """Refuse a name that is taken, unless by a folder to merge with. Say if it is new."""
+        """Return whether `name` is new in the root, or raise UsageError for a conflict.
+
+        A folder merges with a folder. A file or a link is replaced only with `force`.
+        """
         path = os.path.join(self._root, name)
         if not os.path.lexists(path):
             return True
@@ -43,7 +49,10 @@ class Placement:
         return False
 
     def move_in(self) -> None:
-        """If this succeeds, the caller gives the `unlocked` folders their modes."""
+        """Move everything from the stage into the root, or on an error put everything back.
+
+        After a success, the caller must give the `unlocked` folders their modes.
+        """
         with disk.making_folder(self._root):
             try:
                 names = list(self._to_move(b""))  # every conflict shows before anything moves
@@ -103,7 +112,7 @@ class Placement:
 
 
 def is_real_folder(path: bytes) -> bool:
-    """A link to a folder is not one."""
+    """Return whether `path` is a folder itself, and not a symlink or a junction to one."""
     if not os.path.lexists(path):
         return False
     seen = os.lstat(path)
@@ -111,7 +120,7 @@ def is_real_folder(path: bytes) -> bool:
 
 
 def remove_tree(path: bytes) -> None:
-    """Remove as much as can be, and follow no link."""
+    """Remove as much of a tree as possible, following no link and ignoring errors."""
     with suppress(OSError):
         if is_real_folder(path):
             for child in os.listdir(path):

@@ -15,7 +15,7 @@ _LISTED = 5  # names in a message, for each cause: more would not read as one li
 
 
 def name_problem(path: bytes) -> str | None:
-    """Why this system must not even try a path.
+    """Return the reason why this system must not even try a path, or None.
 
     Windows accepts some bad names and means something else by them: a:b is a hidden stream of a,
     NUL is a device, "a." is a, and ..\\a lies outside the target.
@@ -38,7 +38,7 @@ def name_problem(path: bytes) -> str | None:
 
 
 def cause_of(error: OSError | UnicodeError | OverflowError) -> str:
-    """The cause of a refusal. An error that is none, such as a full disk, is raised again."""
+    """Return a refusal's cause for a message. Raise any other error again, such as a full disk."""
     if isinstance(error, UnicodeError):
         return "this system needs a name to be UTF-8"
     if isinstance(error, OverflowError):
@@ -51,7 +51,7 @@ def cause_of(error: OSError | UnicodeError | OverflowError) -> str:
 
 
 def explain(causes: dict[bytes, str]) -> str:
-    """Some paths for each cause: "a, b (File name too long), c (Invalid argument)"."""
+    """Return some paths for each cause, as in "a, b (File name too long), c (Invalid argument)"."""
     paths: dict[str, list[bytes]] = defaultdict(list)
     for path, cause in causes.items():
         paths[cause].append(path)
