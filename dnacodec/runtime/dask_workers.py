@@ -23,8 +23,8 @@ _SETTINGS = {
 
 
 @dataclass(frozen=True)
-class _Cluster(Workers):
-    """Tasks and results travel as our own pickles.
+class _DaskWorkers(Workers):
+    """The workers of a Dask cluster. Tasks and results are pickled here, and not by Dask.
 
     Dask would look inside tuples for tasks, and hand back arrays that are read-only, for which
     numba compiles every kernel again.
@@ -36,14 +36,16 @@ class _Cluster(Workers):
     def map(
         self, function: Callable[..., _Result], items: Iterable[Any], *shared: Any
     ) -> Iterator[_Result]:
-        with _cluster_errors(self.client, self.address):
+        """Yield function(*shared, item) for each item in order, computed on the Dask cluster."""
+        with _dask_errors(self.client, self.address):
             for result in super().map(function, items, *shared):
                 yield pickle.loads(cast(bytes, result))
 
     def _submitter(
         self, function: Callable[..., Any], shared: tuple[Any, ...]
     ) -> Callable[[Any], Future[Any]]:
-        # It is sent once. As a task's result it outlives a worker, as scattered data would not.
+        # The function and its shared arguments are sent once. As a task's result they outlive a
+        # worker, which scattered data would not.
         task = self.client.submit(bytes, pickle.dumps(partial(function, *shared)), pure=False)
         submit = cast(Executor, self.executor).submit
         return lambda item: submit(_call, task, pickle.dumps(item))
@@ -51,7 +53,7 @@ class _Cluster(Workers):
 
 @contextmanager
 def open_anywhere(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
-    """The workers of the Dask scheduler at the given address, or with none `jobs` threads."""
+    """Yield the workers of the Dask scheduler at an address, or `jobs` threads if that is None."""
     with open_workers(jobs) as threads:
         if scheduler is None:
             yield threads
@@ -67,17 +69,20 @@ def open_anywhere(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     except ValueError as error:
         raise UsageError(f"{scheduler!r} is not a scheduler's address: {error}") from error
     with client, dask.config.set(_SETTINGS):
-        with _cluster_errors(client, scheduler):
+        with _dask_errors(client, scheduler):
             count = sum(client.nthreads().values())
             if not count:
                 raise UsageError(f"the scheduler at {scheduler} has no workers")
             _require_dnacodec(client, scheduler)
         executor = client.get_executor(pure=False)
-        yield _Cluster(executor, jobs or _TASKS_PER_THREAD * count, True, client, scheduler)
+        yield _DaskWorkers(executor, jobs or _TASKS_PER_THREAD * count, True, client, scheduler)
 
 
 def _require_dnacodec(client: Any, address: str) -> None:
-    """The scheduler needs it too, since it unpickles each task."""
+    """Raise UsageError unless every worker and the scheduler have this version of dnacodec.
+
+    The scheduler needs dnacodec because it unpickles each task.
+    """
     ask = pkgutil.resolve_name, "dnacodec:__version__"
     ours = pkgutil.resolve_name(ask[1])
     questions: dict[str, Callable[[], list[str]]] = {
@@ -94,7 +99,7 @@ def _require_dnacodec(client: Any, address: str) -> None:
 
 
 @contextmanager
-def _cluster_errors(client: Any, address: str) -> Iterator[None]:
+def _dask_errors(client: Any, address: str) -> Iterator[None]:
     from distributed import KilledWorker
 
     try:
@@ -104,7 +109,7 @@ def _cluster_errors(client: Any, address: str) -> Iterator[None]:
             f"a task killed several workers of the scheduler at {address}: they may lack memory"
         ) from error
     except Exception as error:
-        # Dask has no one error for this: which it raises depends on what it was doing.
+        # Dask has no one error for a lost scheduler: the error depends on what it was doing.
         if isinstance(error, CancelledError | OSError) or client.status != "running":
             raise FileError(f"the scheduler at {printable(address)} stopped midway") from error
         raise

@@ -1,4 +1,4 @@
-"""What differs from disk to disk: what one refuses, and how far it can be made to remember."""
+"""What differs from disk to disk: which requests are refused, and how to make writes durable."""
 
 import errno
 import os
@@ -27,7 +27,7 @@ _REFUSALS = {
     errno.EOPNOTSUPP,
     errno.EPERM,
 }
-# Python gives EINVAL or EACCES for Windows's I/O errors too, so there its own codes decide.
+# Python gives EINVAL or EACCES for Windows's I/O errors too, so there Windows's own codes decide.
 _WINDOWS_REFUSALS = {
     1,  # INVALID_FUNCTION
     2,  # FILE_NOT_FOUND
@@ -46,7 +46,7 @@ _WINDOWS_REFUSALS = {
 
 
 def is_refusal(error: OSError) -> bool:
-    """Whether the disk declined just this request, and so may grant the next."""
+    """Return whether the disk declined just this request, and so may grant the next."""
     if code := getattr(error, "winerror", None):
         return code in _WINDOWS_REFUSALS
     return error.errno in _REFUSALS
@@ -54,7 +54,7 @@ def is_refusal(error: OSError) -> bool:
 
 @contextmanager
 def if_supported() -> Iterator[None]:
-    """Pass over a refusal, but not over a disk that is full or failing."""
+    """Suppress a refusal, but not an error from a disk that is full or failing."""
     try:
         yield
     except OSError as error:
@@ -63,6 +63,7 @@ def if_supported() -> Iterator[None]:
 
 
 def sync(descriptor: int) -> None:
+    """Flush an open file to the disk, if the disk supports that."""
     with if_supported():
         os.fsync(descriptor)
 
@@ -97,7 +98,7 @@ def sync_folder(path: Path) -> None:
 
 
 def nearest_existing(path: Path) -> str:
-    """The path itself or its closest ancestor that exists. On a missing drive, the drive."""
+    """Return the path or its closest ancestor that exists; on a missing drive, the drive."""
     nearest = os.path.abspath(os.fsdecode(path))
     while not os.path.lexists(nearest) and nearest != os.path.dirname(nearest):
         nearest = os.path.dirname(nearest)
@@ -106,7 +107,7 @@ def nearest_existing(path: Path) -> str:
 
 @contextmanager
 def making_folder(path: Path) -> Iterator[None]:
-    """Make a folder and its ancestors as needed, and remove those again if the work fails."""
+    """Make a folder and any missing ancestors, and remove them again if the `with` block fails."""
     nearest = nearest_existing(path)
     missing = []  # the innermost first
     folder = os.path.abspath(os.fsdecode(path))

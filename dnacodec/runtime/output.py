@@ -21,17 +21,19 @@ _HELD_BACK = 1 << 12  # bytes: more than any format writes before its first stra
 
 
 def as_list(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    """Return one path, or any number of paths, as a list."""
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 def standard_stream(stream: TextIO | None) -> IO[bytes]:
+    """Return the binary stream under sys.stdin or sys.stdout, or raise OSError if it is closed."""
     if stream is None:
         raise OSError(errno.EBADF, "it is closed")
     return stream.buffer
 
 
 def stat_of(output: PathLike) -> os.stat_result | None:
-    """The file that an output names, if there is one yet."""
+    """Return the status of the file that an output names, or None if there is no such file yet."""
     with suppress(OSError, ValueError):
         return (
             os.fstat(standard_stream(sys.stdout).fileno()) if output == STDIO else os.lstat(output)
@@ -40,11 +42,12 @@ def stat_of(output: PathLike) -> os.stat_result | None:
 
 
 def aside_name() -> str:
-    """A name for unfinished work, which nobody would take for a result."""
+    """Return a random hidden name for unfinished work, which nobody would take for a result."""
     return f".dnacodec-{secrets.token_hex(4)}.partial"
 
 
 def require_free(path: PathLike, force: bool) -> None:
+    """Raise UsageError if `path` exists, unless it is a regular file and `force` is set."""
     if path == STDIO or not os.path.lexists(path):
         return
     if os.path.exists(path) and not os.path.isfile(path):
@@ -54,7 +57,10 @@ def require_free(path: PathLike, force: bool) -> None:
 
 
 def require_writable(path: PathLike) -> None:
-    """Try the folder that an output will need. Permission bits alone would not tell."""
+    """Raise FileError unless a file can be made in the output's nearest existing folder.
+
+    A trial file is made and removed, since permission bits alone would not tell.
+    """
     with file_errors("write", path):
         with suppress(FileNotFoundError):
             os.lstat(path)  # fails for a name that is too long
@@ -64,13 +70,14 @@ def require_writable(path: PathLike) -> None:
 
 
 class _HeldBack:
-    """Holds a stream's first bytes, so that work that is refused at its start writes nothing."""
+    """A stream that holds its first bytes, so that work refused at its start writes nothing."""
 
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
         self._start: bytearray | None = bytearray()  # None once it is written
 
     def write(self, data: bytes) -> int:
+        """Take `data`, and pass it on once more than _HELD_BACK bytes have come."""
         if self._start is None:
             return self._stream.write(data)
         self._start += data
@@ -79,6 +86,7 @@ class _HeldBack:
         return len(data)
 
     def flush(self) -> None:
+        """Write any bytes that are held, and hold back no more."""
         if self._start:
             self._stream.write(self._start)
         self._start = None
@@ -87,7 +95,10 @@ class _HeldBack:
 
 @contextmanager
 def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
-    """Write aside, then rename. Standard output is written as it comes, once work is under way."""
+    """Yield a temporary file, which is synced and renamed to `path` if the `with` block succeeds.
+
+    Standard output is written as the data comes, once work is under way.
+    """
     if path == STDIO:
         with file_errors("write to", "standard output"):
             stream = _HeldBack(standard_stream(sys.stdout))

@@ -22,7 +22,10 @@ class _OnDisk(NamedTuple):
 
 
 class Spool(Generic[_Item]):
-    """Lists of items by key. The file has no name, so not even `kill -9` leaves it behind."""
+    """Lists of items by key: in memory up to `memory` bytes, and beyond that in a temporary file.
+
+    The file has no name, so not even `kill -9` leaves it behind.
+    """
 
     def __init__(self, memory: int = MEMORY) -> None:
         self._room = memory
@@ -35,7 +38,7 @@ class Spool(Generic[_Item]):
         return key in self._lists
 
     def add(self, key: int, item: _Item, size: int) -> None:
-        """`size` is the item's, in bytes of memory."""
+        """Append an item, which takes `size` bytes of memory, to the list for `key`."""
         if size <= self._room:
             self._room -= size
             self._lists.setdefault(key, []).append((item, size))
@@ -43,15 +46,18 @@ class Spool(Generic[_Item]):
             self._lists.setdefault(key, []).append(self._write(item))
 
     def read(self, key: int) -> Iterator[_Item]:
+        """Yield the items for `key` in the order in which they were added, and keep them."""
         for kept in self._lists.get(key, ()):
             yield self._read(kept) if isinstance(kept, _OnDisk) else kept[0]
 
     def take(self, key: int) -> list[_Item]:
+        """Remove and return the items for `key`."""
         items = list(self.read(key))
         self.drop(key)
         return items
 
     def drop(self, key: int) -> None:
+        """Discard the items for `key`, and free their space for others."""
         for kept in self._lists.pop(key, ()):
             if isinstance(kept, _OnDisk):
                 self._free[_slot(kept.sizes)].append(kept.start)
@@ -62,6 +68,7 @@ class Spool(Generic[_Item]):
             self._close_file()
 
     def close(self) -> None:
+        """Discard every item, and the temporary file."""
         self._lists.clear()
         self._close_file()
 
@@ -101,7 +108,7 @@ class Spool(Generic[_Item]):
 
 
 def _slot(sizes: tuple[int, ...]) -> int:
-    """The space for an item: its size, rounded up by an eighth at most so that others fit too."""
+    """Return the bytes to reserve for an item, rounded up by at most an eighth to allow reuse."""
     grain = 1 << max(sum(sizes).bit_length() - 4, 0)
     return (sum(sizes) + grain - 1) // grain * grain
 

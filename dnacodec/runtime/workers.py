@@ -14,19 +14,19 @@ from dnacodec.errors import require_range
 _Result = TypeVar("_Result")
 
 Progress = Callable[[str, int, int | None], None]
-"""Told the name of a stage, how much of it is done, and how much there is, if that is known."""
+"""A callback that takes a stage's name, the amount done, and the total if that is known."""
 
 _MAX_DEFAULT_JOBS = 8  # each job holds a block in memory, and one thread feeds them all
 _RECYCLED = 30 << 20  # bytes: glibc adapts to blocks of up to 32 MiB
 
 
 def no_progress(stage: str, done: int, total: int | None) -> None:
-    pass
+    """Ignore a report of progress. This is the default `Progress`."""
 
 
 @dataclass
 class Tally:
-    """Adds up the work of one stage, and reports it."""
+    """A running total of one stage's work, which is reported to `progress` as it grows."""
 
     progress: Progress
     stage: str
@@ -34,20 +34,26 @@ class Tally:
     done: int = 0
 
     def add(self, amount: int) -> None:
+        """Add `amount` to the work done, and report the new total."""
         self.done += amount
         self.progress(self.stage, self.done, self.total)
 
 
 @dataclass(frozen=True)
 class Workers:
+    """Where tasks run: in the calling thread, on a pool of threads, or on a Dask cluster."""
+
     executor: Executor | None = None  # None runs everything in the calling thread
     jobs: int = 1
-    remote: bool = False
+    remote: bool = False  # whether the tasks run on a Dask cluster
 
     def map(
         self, function: Callable[..., _Result], items: Iterable[Any], *shared: Any
     ) -> Iterator[_Result]:
-        """function(*shared, item) for each item, taking only a few ahead: a stream stays one."""
+        """Yield function(*shared, item) for each item, in the order of the items.
+
+        Only a few items are taken ahead of the results, so a stream is never held in memory whole.
+        """
         if self.executor is None:
             yield from (function(*shared, item) for item in items)
             return
@@ -76,7 +82,7 @@ SERIAL = Workers()
 
 @contextmanager
 def open_workers(jobs: int | None) -> Iterator[Workers]:
-    """`jobs` threads; by default one for each core."""
+    """Yield workers with `jobs` threads: by default one for each core, up to _MAX_DEFAULT_JOBS."""
     if jobs is not None:
         require_range("jobs", jobs, 1, 1024)
     _recycle_large_arrays()
@@ -91,8 +97,9 @@ def open_workers(jobs: int | None) -> Iterator[Workers]:
 
 @cache
 def _recycle_large_arrays() -> None:
-    """glibc gives large arrays back to the system, which clears them for the next block's use.
+    """Allocate and free one large buffer, so that glibc reuses the memory of large arrays.
 
-    Once it has seen one of some size freed, it keeps those that are smaller. See mallopt(3).
+    Otherwise glibc returns each to the system, which must clear it for the next block. Once glibc
+    has seen a buffer of some size freed, it keeps those that are smaller. See mallopt(3).
     """
     bytes(_RECYCLED)

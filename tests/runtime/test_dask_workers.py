@@ -15,7 +15,7 @@ def local_cluster():
     return LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=60, **place)
 
 
-def test_a_cluster_gives_the_same_results_though_workers_are_killed(several_blocks):
+def test_dask_gives_the_same_results_though_workers_are_killed(several_blocks):
     sweep = {**CODE, "alpha": 0.3, "trials": 600}
     dnacodec.degrade(several_blocks / "a.dnac", "torn.dnac", break_rate=0.003, seed=1)
     local = dnacodec.unpack("torn.dnac", "local"), counts(dnacodec.simulate(**sweep))
@@ -44,7 +44,7 @@ def cluster():
         yield running
 
 
-def test_a_mixed_pool_is_routed_and_repaired_on_the_cluster(several_blocks, cluster, monkeypatch):
+def test_a_mixed_pool_is_mapped_and_repaired_on_dask(several_blocks, cluster, monkeypatch):
     damage = {"break_rate": 0.003, "mix": True, "seed": 1}
     dnacodec.degrade(several_blocks / "a.dnac", "mixed.fasta", **damage)
     local, killed = dnacodec.unpack("mixed.fasta", "local"), []
@@ -65,7 +65,7 @@ def test_a_mixed_pool_is_routed_and_repaired_on_the_cluster(several_blocks, clus
 
 
 @pytest.mark.parametrize("where", ["run", "run_on_scheduler"])
-def test_a_cluster_that_lacks_dnacodec(cluster, cli, monkeypatch, where):
+def test_a_dask_cluster_that_lacks_dnacodec(cluster, cli, monkeypatch, where):
     ask = getattr(Client, where)
     monkeypatch.setattr(Client, where, lambda client, find, _: ask(client, find, "absent:name"))
     status, _, error = cli(f"pack {make_file()} -o a.dnac --scheduler {cluster.scheduler_address}")
