@@ -13,12 +13,12 @@ from dnacodec.format.layout import REDUNDANCY_UNIT
 from dnacodec.format.scheme import BLOCK_SIZE, MAX_REDUNDANCY, WORD_LEAF, Scheme, can_address
 
 _SHORTER_LEAVES = (14, 7)  # data bits; with their parity both fill whole bases
-_ADDRESS_BITS = 42  # that a strand should carry: enough for a gigabyte
+_ADDRESS_BITS = 42  # check bits that a strand should carry: enough for a gigabyte
 
 
 @dataclass(frozen=True)
 class Options:
-    """What the user gave. An option that is None is the profile's."""
+    """The options of `pack` that choose a code. An option that is None comes from the profile."""
 
     profile: str
     version: int
@@ -38,7 +38,10 @@ class Options:
 
     @property
     def fits_to_size(self) -> bool:
-        """Levels are measured for one code alone, so a changed code has none."""
+        """Whether the scheme is the profile's multilevel code, fitted to the archive's size.
+
+        Levels are measured for one code alone, so a code that the options change has none.
+        """
         profile = profile_named(self.profile)
         is_changed = (
             self.code or self.strand_length or self.alphabet not in (None, profile.plain.alphabet)
@@ -46,20 +49,20 @@ class Options:
         return self.version > 1 and bool(profile.fitted) and not is_changed
 
     def scheme_for(self, size: int) -> Scheme:
-        """For an archive of up to `size` bytes."""
+        """Return the scheme for an archive of up to `size` bytes."""
         if self.planned:
-            return self._with_the_rest(self.planned)
+            return self._with_redundancy_and_primers(self.planned)
         plain = self._plain()
         if not self.fits_to_size:
             return plain
-        fitted = self._with_the_rest(profile_named(self.profile).scheme_for(size))
+        fitted = self._with_redundancy_and_primers(profile_named(self.profile).scheme_for(size))
         if size > BLOCK_SIZE:
             return fitted
-        # Each level needs a margin of its own, which a tiny archive may not afford.
+        # Each level needs extra parity of its own, which a tiny archive may not afford.
         return min(fitted, plain, key=lambda scheme: Header(scheme, size).symbols)
 
     def _plain(self) -> Scheme:
-        """The profile's code of one level, changed by whichever options are given."""
+        """Return the profile's code of one level, changed by whichever options are given."""
         base = profile_named(self.profile).plain
         alphabet = base.alphabet if self.alphabet is None else self.alphabet
         require_alphabet(alphabet)
@@ -75,12 +78,12 @@ class Options:
             require_range("the strand length, with any primers,", length, least, MAX_LENGTH)
             shape = _fit(shape, alphabet, length - sum(self.flanks), self.code)
         if shape.layers == 1 and self.version > 1:
-            shape = replace(shape, m=1)  # which is all that a header has room to say
+            shape = replace(shape, m=1)  # with one layer, a header has room for no other m
         addressed = can_address(shape, alphabet)
         scheme = Scheme(shape, alphabet, addressed, base.parity, version=self.version)
-        return self._with_the_rest(scheme)
+        return self._with_redundancy_and_primers(scheme)
 
-    def _with_the_rest(self, scheme: Scheme) -> Scheme:
+    def _with_redundancy_and_primers(self, scheme: Scheme) -> Scheme:
         parity, (lead, trail) = scheme.parity, self.flanks
         if scheme.binary and any(self.flanks):
             raise UsageError("primers need a DNA alphabet")
@@ -91,7 +94,7 @@ class Options:
 
 
 def _fit(shape: Shape, alphabet: str, length: int, given: dict[str, int | str]) -> Shape:
-    """The longest code like `shape` in `length` symbols. What the user gave stays as it is."""
+    """Return the longest code like `shape` that fits `length` symbols, keeping `given` fields."""
     if shape.layers != 2 or "m" in given:
         fitted = shape if "d_sec" in given else _longest(shape, "d_sec", alphabet, length)
     else:
@@ -109,7 +112,7 @@ def _fit(shape: Shape, alphabet: str, length: int, given: dict[str, int | str]) 
 
 
 def _longest(shape: Shape, name: str, alphabet: str, length: int) -> Shape | None:
-    """Bisect for the largest value of one field."""
+    """Return `shape` with the largest value of field `name` that fits `length` symbols, or None."""
     best, low, high = None, 1, MAX_LENGTH
     while low <= high:
         middle = (low + high) // 2

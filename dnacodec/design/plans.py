@@ -18,8 +18,8 @@ from dnacodec.runtime.output import PathLike, open_output
 
 VERSION = 1
 _KEY = "dnacodec_plan"
-_LARGEST = 1 << 18  # bytes: room for as many sites as there may be
-_DECIMALS = 4  # of a level's share; the least that is not 0 is 0.0002
+_LARGEST = 1 << 18  # bytes in a plan file: room for the most sites that rules may avoid
+_DECIMALS = 4  # of a level's share of parity: the least share above 0 is 0.0002
 
 _NUMBER, _NONE = (int, float), type(None)
 _TYPES: dict[str, tuple[type, ...]] = {
@@ -34,6 +34,8 @@ _TYPES: dict[str, tuple[type, ...]] = {
 
 @dataclass(frozen=True)
 class Plan:
+    """A code, with the size, damage, primers and sequence rules that it was chosen for."""
+
     scheme: Scheme  # without primers, and without parity for the rules
     size: int  # bytes
     channel: Channel
@@ -41,6 +43,7 @@ class Plan:
     rules: Rules = field(default_factory=Rules)
 
     def write(self, path: PathLike, force: bool) -> None:
+        """Write the plan as JSON. An existing file is replaced only with `force`."""
         scheme, parity = self.scheme, self.scheme.parity
         content = {
             _KEY: VERSION,
@@ -62,18 +65,19 @@ class Plan:
 
 
 def options_of(channel: Channel) -> dict[str, object]:
-    """Those that `degrade` must be given."""
+    """Return the options that make `degrade` apply a channel: those that are not defaults."""
     usual = asdict(Channel())
     return {name: value for name, value in asdict(channel).items() if value != usual[name]}
 
 
 def row_of_leaves(alphabet: str, d_sec: int, m: int, parity: Parity) -> Scheme:
-    """The kind of code that a plan has."""
+    """Return the kind of scheme that every plan has: `m` leaves of `d_sec` data bits, no root."""
     shape = Shape(d_sec, m, 2, "compact", rooted=False)
     return Scheme(shape, alphabet, can_address(shape, alphabet), parity, version=2)
 
 
 def load(plan: "PathLike | Plan") -> Plan:
+    """Return the plan in a JSON file, or raise FormatError. A Plan is returned as it is."""
     if isinstance(plan, Plan):
         return plan
     with file_errors("read", plan), open(os.fspath(plan), "rb") as file:
@@ -112,12 +116,12 @@ def _parse(content: dict[str, Any]) -> Plan:
     roots = tuple(ceil(ROOT_UNIT * sqrt(max(share - 10**-_DECIMALS / 2, 0))) for share in levels)
     parity = Parity(round(redundancy * REDUNDANCY_UNIT), roots, doublings)
     scheme, (lead, trail) = row_of_leaves(alphabet, d_sec, m, parity), flanks.parse(primers)
-    replace(scheme, lead=len(lead), trail=len(trail))  # which checks them
+    replace(scheme, lead=len(lead), trail=len(trail))  # Scheme checks the primers' lengths
     return Plan(scheme, size, Channel(**damage), primers, wording.parse(avoid, max_run, gc))
 
 
 def _take(content: dict[str, Any], *names: str) -> list[Any]:
-    """The values of exactly these keys."""
+    """Return the values of the keys `names`. Refuse other keys, missing keys and wrong types."""
     for name in sorted(set(content) ^ set(names)):
         raise UsageError(f"'{printable(name)}' is {'missing' if name in names else 'unknown'}")
     for name in names:

@@ -24,29 +24,35 @@ _SIZES = [1 << exponent for exponent in range((MAX_BLOCKS * BLOCK_SIZE).bit_leng
 
 
 class Fitted(NamedTuple):
-    """A code for format 2, whose levels grow with the archive, as its addresses do."""
+    """A code for format 2, whose levels get more parity as the archive and its addresses grow."""
 
     d_sec: int
     m: int
     redundancy: int
-    # The levels, by log₂ of the size in bytes. Those of other sizes lie in between.
+    # log₂ of the size in bytes → the root of each level's share. Other sizes are interpolated.
     levels: Mapping[int, tuple[int, ...]]
     doublings: int = 1
 
     def parity_for(self, exponent: int) -> Parity:
+        """Return the parity for an archive of 2**exponent bytes."""
         columns = zip(*self.levels.values(), strict=True)
         roots = (ceil(np.interp(exponent, list(self.levels), column)) for column in columns)
         return Parity(self.redundancy, tuple(roots), self.doublings)
 
 
 class Profile(NamedTuple):
+    """A claim about the damage that an archive survives, and the codes that meet the claim."""
+
     survives: str
     channels: tuple[Channel, ...]  # the same claim, as something to run
-    plain: Scheme  # of one level. In format 1 it is frozen.
+    plain: Scheme  # the code of one level, which is frozen in format 1
     fitted: tuple[Fitted, ...] = ()  # for ever larger archives
 
     def scheme_for(self, size: int) -> Scheme:
-        """In format 2, for an archive of `size` bytes. Sizes within a factor of √2 share one."""
+        """Return the format 2 scheme for an archive of `size` bytes.
+
+        Sizes within a factor of √2 of the same power of two share a scheme.
+        """
         if not self.fitted:
             return replace(self.plain, version=2)
         exponent = round(log2(size))
@@ -56,7 +62,7 @@ class Profile(NamedTuple):
 
 
 def _row(alphabet: str, d_sec: int, m: int, redundancy: int) -> Scheme:
-    """A row of leaves. In a mixed pool a root would check nothing, so only binary rows have one."""
+    """Return a row of leaves. Only a binary row has a root: in a mixed pool it checks nothing."""
     shape = Shape(d_sec, m, 2, "compact", rooted=alphabet == BINARY)
     return Scheme(shape, alphabet, True, Parity(redundancy))
 
@@ -136,7 +142,7 @@ PROFILES = {
 
 
 def profiles() -> tuple[ProfileReport, ...]:
-    """Each profile, its density, and the damage that it is measured to survive."""
+    """Return each profile, with its density and the damage that it is measured to survive."""
     reports = []
     for name, profile in PROFILES.items():
         scheme = profile.scheme_for(BLOCK_SIZE)
@@ -153,12 +159,14 @@ def profiles() -> tuple[ProfileReport, ...]:
 
 
 def profile_named(name: str) -> Profile:
+    """Return the profile called `name`, or raise UsageError with the list of names."""
     if name not in PROFILES:
         raise UsageError(f"profile must be one of {', '.join(PROFILES)}, not {name!r}")
     return PROFILES[name]
 
 
 def describe(header: Header) -> ArchiveReport:
+    """Return the report of an archive's code, size and density, given its header."""
     scheme, shape = header.scheme, header.scheme.shape
     bare = replace(scheme, parity=scheme.parity._replace(reserve=0), lead=0, trail=0, salt=0)
     return ArchiveReport(
@@ -185,7 +193,7 @@ def describe(header: Header) -> ArchiveReport:
 
 @cache
 def _names() -> dict[Scheme, str]:
-    """A header holds a scheme, and no name."""
+    """Return the profile's name for every scheme that a profile gives. A header holds no name."""
     names: dict[Scheme, str] = {}
     for name, profile in PROFILES.items():
         plain = [replace(profile.plain, version=version) for version in VERSIONS]

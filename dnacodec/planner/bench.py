@@ -1,6 +1,6 @@
-"""Running the planner's trials, and reckoning their work.
+"""Running the planner's trials, and estimating their work.
 
-Work is in seconds of one core, roughly. It is reckoned and never timed, so that the same question
+Work is in seconds of one core, roughly. It is estimated and never timed, so that the same question
 gives the same plan on every machine.
 """
 
@@ -22,23 +22,23 @@ _SEED = 0x706C616E  # far from those that `simulate` is given, so that its trial
 
 
 class Work(NamedTuple):
-    """Fitted to `verify` under the profiles' damage."""
+    """The seconds for each part of a trial, fitted to `verify` under the profiles' damage."""
 
-    trial: float = 0.15
-    piled: float = 0.3  # a trial more, to learn the errors of reads that overlap
-    read: float = 0.12e-6  # a symbol
-    misread: float = 3e-6  # a wrong one, which must be spelled right
-    # A written symbol is spelled again, in a pile of one read, for each unit of the error rate.
-    # Below the rate `noisy` that falls as its square.
-    respelled: float = 1.8e-3
+    trial: float = 0.15  # for any trial
+    clustered: float = 0.3  # more for a trial that clusters reads, to learn their error rates
+    read: float = 0.12e-6  # for each symbol that is read
+    misread: float = 3e-6  # for each wrong symbol, which the consensus must correct
+    # For polishing a written symbol, in a cluster of one read, for each unit of the error rate.
+    # Below the error rate `noisy`, this work falls as the square of the rate.
+    polished: float = 1.8e-3
     noisy: float = 0.03
-    # At each level, the reads that are in no pile are tried again. This is for a written symbol, in
-    # a pile of one read. From the rate `flawed` on, most reads have an error.
+    # At each level, the reads that are in no cluster are tried again. This is for a written symbol,
+    # in a cluster of one read. From the error rate `flawed` on, most reads have an error.
     lone: float = 3.5e-6
     flawed: float = 0.004
-    broken: float = 100e-6  # a fragment, which is tried again at each level
-    ordered: float = 8e-6  # two fragments with one label, whose order is searched for
-    node: float = 0.1e-6  # of that search, once a trial has counted them
+    broken: float = 100e-6  # for each fragment, which is tried again at each level
+    ordered: float = 8e-6  # for each two fragments with one label, whose order is searched for
+    node: float = 0.1e-6  # for each node of that search, once a trial has counted the nodes
     large: int = 1 << 25  # symbols: a trial of more runs alone, on all threads, to bound the memory
 
 
@@ -46,21 +46,26 @@ WORK = Work()
 
 
 def work_of(scheme: Scheme, stored: int, channel: Channel) -> float:
-    """Of one trial with an archive that stores so many bytes."""
+    """Return the estimated seconds for one trial with an archive that stores `stored` bytes."""
     breaks = channel.break_chance(scheme.length)
     each = WORK.read + WORK.misread * channel.error_share + WORK.broken * breaks
     if not channel.mixes:
         each += WORK.ordered * breaks**2 * scheme.length
     errors = channel.error_share
-    if is_piled := channel.mixes and channel.depth > 1 and errors > 0:
-        each += WORK.respelled * errors * min(errors / WORK.noisy, 1) / channel.depth**2
+    if is_clustered := channel.mixes and channel.depth > 1 and errors > 0:
+        each += WORK.polished * errors * min(errors / WORK.noisy, 1) / channel.depth**2
         levels = len(scheme.parity.levels)
         each += WORK.lone * levels * min(errors / WORK.flawed, 1) / channel.depth**2
-    return WORK.trial + WORK.piled * is_piled + _symbols_read(scheme, stored, channel) * each
+    return (
+        WORK.trial + WORK.clustered * is_clustered + _symbols_read(scheme, stored, channel) * each
+    )
 
 
 def work_done(plan: Plan, report: UnpackReport) -> float:
-    """A search for the order of fragments may take far more than could be foreseen."""
+    """Return the estimated seconds for a finished trial, given the nodes that it searched.
+
+    A search for the order of fragments may take far more work than `work_of` foresees.
+    """
     foreseen = work_of(plan.scheme, plan.size + OVERHEAD, plan.channel)
     return max(foreseen, WORK.node * report.nodes)
 
@@ -70,13 +75,13 @@ def _symbols_read(scheme: Scheme, stored: int, channel: Channel) -> float:
 
 
 def size_for(scheme: Scheme, symbols: float) -> int:
-    """The bytes that take about so many symbols."""
+    """Return the size in bytes of an archive that has about `symbols` symbols."""
     return max(int(symbols * BLOCK_SIZE / Header(scheme, BLOCK_SIZE).symbols), 1)
 
 
 @dataclass
 class Bench:
-    """Each trial has a seed that no earlier one had."""
+    """A runner of the planner's trials, which gives each trial a seed that no earlier one had."""
 
     workers: Workers
     progress: Progress
@@ -87,9 +92,10 @@ class Bench:
     def run(
         self, stage: str, plan: Plan, trials: int, work: float = inf
     ) -> list[UnpackReport] | None:
-        """What `verify` says of the plan's archives, after its damage. None if one is lost.
+        """Return the `verify` reports of `trials` archives that went through the plan's damage.
 
-        The trials end early if they have taken more than `work`.
+        Return None if any archive is lost. The trials end early once they have taken more than
+        `work` seconds, by estimate.
         """
         is_large = _symbols_read(plan.scheme, plan.size + OVERHEAD, plan.channel) > WORK.large
         outer, jobs = (Workers(), self.workers.jobs) if is_large else (self.workers, 1)

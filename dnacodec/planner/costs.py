@@ -1,6 +1,7 @@
 """What a channel costs each level of a code, and the parity that pays for it.
 
-A cost is a share of a level's symbols: those that are erased, and twice those that are wrong.
+A cost is a share of a level's Reed-Solomon symbols: those that are erased, and twice those that
+are wrong. `Level.symbols` and `Cost.by_symbol` refer to Reed-Solomon symbols too.
 """
 
 from bisect import bisect_left
@@ -26,40 +27,46 @@ from dnacodec.reports import BlockReport
 
 
 class Settings(NamedTuple):
+    """The constants of the model that turns measured costs into parity."""
+
     risk: float = 0.001  # of losing an archive: a tenth of what is promised, as the model is rough
-    # Where fragments must say their address, what goes beyond plain loss grows so much with each
+    # Where fragments must be mapped, the cost beyond plain loss grows by this factor with each
     # doubling of the archive. It was 1.06 to 1.09 for the profiles, from 2¹⁶ to 2²⁴ bytes.
     growth: float = 1.09
-    # Damage is taken to strike whole strands, the worst case, with the weight of so many trials.
+    # The prior is that damage strikes whole strands, the worst case. It weighs as so many trials.
     prior: float = 1.5
     # The density that one more level, or codewords twice as long, must gain to be worth their time.
     worthwhile: float = 0.003
-    # Repair takes a few nanoseconds for each symbol of a block and each of its codeword's parity.
+    # The limit on a block's Reed-Solomon symbols times the parity symbols in a codeword. Repair
+    # takes a few nanoseconds for each unit of that product.
     most_repair: float = 1e9
 
 
 SETTINGS = Settings()
-# With the most redundancy this makes 85% parity. Under more loss the header strands are at risk.
+# The largest root of the last level's own share. With the most redundancy it makes 85% parity.
+# Under more loss than that, the header strands are at risk.
 MOST_LAST_ROOT = 32
 
 
 class Cost(NamedTuple):
+    """The mean cost of one level, and its variances."""
+
     mean: float
-    by_symbol: float  # the variance of one symbol's cost
-    by_strand: float  # and of one strand's
-    doubt: float  # and of `mean`, as it was measured
+    by_symbol: float  # the variance of one Reed-Solomon symbol's cost
+    by_strand: float  # the variance of one strand's cost
+    doubt: float  # the variance of `mean` as a measurement
 
     def grown(self, factor: float, floor: float) -> "Cost":
-        """With the odds of what lies above `floor` so many times as great."""
+        """Return this cost with the odds of its part above `floor` multiplied by `factor`."""
         extra = max(self.mean - floor, 0) / max(1 - floor, 1e-9)
         mean = self.mean + (1 - floor) * (factor * extra / (1 + (factor - 1) * extra) - extra)
         scale = mean / self.mean
         return Cost(mean, scale * self.by_symbol, scale * self.by_strand, scale**2 * self.doubt)
 
     def needed(self, level: Level, strands: int, sigmas: float) -> float:
-        """The share of parity for a codeword that fares so many standard deviations badly."""
-        # Its symbols lie in different strands and fare independently, until it has more of them
-        # than there are strands.
+        """Return the share of parity that covers the mean and `sigmas` standard deviations."""
+        # A codeword's Reed-Solomon symbols lie in different strands and fare independently, until
+        # they outnumber the strands.
         within = self.by_symbol * level.codewords / level.symbols
         between = self.by_strand * max(1 / strands - level.codewords / level.symbols, 0)
         variance = within + between + self.doubt
@@ -69,7 +76,7 @@ class Cost(NamedTuple):
 
 
 def costs_in(blocks: Sequence[BlockReport]) -> list[Cost]:
-    """Of each level, from blocks that `verify` restored."""
+    """Return the cost of each level, measured in blocks that `verify` restored."""
     costs, strands = [], fmean(block.strands for block in blocks)
     for levels in zip(*(block.levels for block in blocks), strict=True):
         symbols = sum(level.symbols for level in levels)
@@ -85,16 +92,23 @@ def costs_in(blocks: Sequence[BlockReport]) -> list[Cost]:
 
 
 def with_fewer_levels(costs: list[Cost], count: int) -> list[Cost]:
-    """The first levels become one, which has no help."""
+    """Return the costs for a code of `count` levels, in which the first levels are merged.
+
+    The merged level has no known level to help it, so it costs as much as level 0.
+    """
     return [costs[0], *costs[len(costs) - count + 1 :]]
 
 
 def overall(costs: list[Cost]) -> float:
+    """Return the mean cost of a whole block, weighting each level by its share of the block."""
     return sum(cost.mean / step for cost, step in zip(costs, steps_of(len(costs)), strict=True))
 
 
 def fitted(scheme: Scheme, costs: list[Cost], size: int) -> Scheme | None:
-    """The scheme with the least parity that pays these costs, in an archive of `size` bytes."""
+    """Return the scheme with the least parity that pays `costs` in an archive of `size` bytes.
+
+    The numbers of levels and of doublings are chosen too. Return None if no parity is enough.
+    """
     options: list[tuple[float, int, Scheme]] = []
     for count in range(1, len(costs) + 1):
         for doublings in range(MAX_DOUBLINGS + 1):
@@ -111,25 +125,32 @@ def _repair_of(block: Block) -> int:
 
 
 def is_paid(scheme: Scheme, costs: list[Cost], size: int, risk: float) -> bool:
+    """Return whether the parity pays every level's cost, with at most `risk` of a lost archive."""
     return all(_pays(scheme, costs, size, risk, number) for number in range(len(costs)))
 
 
 def _pays(scheme: Scheme, costs: list[Cost], size: int, risk: float, number: int) -> bool:
-    """Whether one level does. Each codeword gets an even share of the risk."""
+    """Return whether level `number` has enough parity. The codewords share `risk` evenly."""
     header = Header(scheme, size)
     for block in {header.block(0), header.block(header.blocks - 1)}:
         level = block.levels[number]
         sigmas = -NormalDist().inv_cdf(risk / (len(costs) * header.blocks * level.codewords))
-        share = (level.parity - 1) * level.codewords / level.symbols  # one shows that it is right
+        # One parity symbol of each codeword is kept back, to show that the repair is right.
+        share = (level.parity - 1) * level.codewords / level.symbols
         if share < costs[number].needed(level, block.strands, sigmas):
             return False
     return True
 
 
 def _least_parity(scheme: Scheme, costs: list[Cost], doublings: int, size: int) -> Scheme | None:
-    """The redundancy pays for the last level as far as it can, and own shares for the rest."""
+    """Return the scheme with the least parity for exactly these levels and doublings, or None.
+
+    The shared redundancy pays for the last level as far as it can. Each level's own share pays what
+    remains.
+    """
     last = len(costs) - 1
-    # Header strands go by the redundancy alone, so it never falls far below the loss.
+    # The number of header strands follows the redundancy alone, so the redundancy must not fall
+    # far below the loss.
     loss = min(0.75 * costs[last].mean, 0.8)
     least, most = int(REDUNDANCY_UNIT * loss / (1 - loss)), MAX_REDUNDANCY * REDUNDANCY_UNIT
     choices = [*[range(1, ROOT_UNIT)] * last, range(least, most + MOST_LAST_ROOT + 1)]

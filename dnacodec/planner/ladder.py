@@ -11,10 +11,10 @@ from dnacodec.format.scheme import MAX_REDUNDANCY, Scheme
 from dnacodec.planner.costs import MOST_LAST_ROOT
 
 LONGEST = 8000  # symbols in a planned strand: the format allows levels up to there
-_SHORTEST_LEAF, _LONGEST_LEAF = 7, 1000  # data bits; beyond the latter there is under 1% to gain
-_STEP = 1.25  # between the shares of check bits in one code and the next
+_SHORTEST_LEAF, _LONGEST_LEAF = 7, 1000  # data bits; longer leaves would gain under 1%
+_STEP = 1.25  # the least ratio between the shares of check bits in one code and the next
 _MOST_WORDS = 4  # in a constrained leaf
-_THIN = 0.75  # copies of a strand that are left: with fewer, half of the strands may have none
+_SPARSE = 0.75  # mean copies of a strand after loss: with fewer, half the strands may have none
 
 # So much parity that every level is repaired, and so shows its cost: from 95% down to 80%.
 _PROBING = Parity(MAX_REDUNDANCY * REDUNDANCY_UNIT, (55, 45, 35, 20, 1), doublings=0)
@@ -22,7 +22,10 @@ assert len(_PROBING.levels) == MAX_LEVELS
 
 
 def ladder(alphabet: str, length: int) -> list[Scheme]:
-    """For strands of up to `length` symbols, each with the parity of a probe."""
+    """Return the codes for strands of up to `length` symbols, from the longest leaves down.
+
+    Each code has the parity of a probe.
+    """
     if alphabet == CONSTRAINED:
         bits = length // WORD_LENGTH * WORD_BITS
         leaves = [words * WORD_BITS for words in range(_MOST_WORDS, 0, -1)]
@@ -41,22 +44,31 @@ def ladder(alphabet: str, length: int) -> list[Scheme]:
 
 
 def probe(alphabet: str, d_sec: int, m: int) -> Scheme:
-    """Constrained words gain nothing from levels."""
+    """Return a row of leaves with so much parity that a trial shows the cost of every level.
+
+    The constrained alphabet gains nothing from levels, so its probe has one.
+    """
     parity = _PROBING._replace(levels=(0,)) if alphabet == CONSTRAINED else _PROBING
     return row_of_leaves(alphabet, d_sec, m, parity)
 
 
 def probe_of(code: Scheme, channel: Channel) -> Scheme:
-    """Where most strands are lost it takes more parity, in codewords too long to be unlucky."""
+    """Return the probe that has the leaves of `code`, and enough parity for `channel`.
+
+    Where most strands are lost, the probe gets more parity, in codewords too long to be unlucky.
+    """
     plain = probe(code.alphabet, code.shape.d_sec, code.shape.m)
-    if channel.depth * (1 - channel.loss) >= _THIN:
+    if channel.depth * (1 - channel.loss) >= _SPARSE:
         return plain
     levels = tuple(max(root, MOST_LAST_ROOT) for root in plain.parity.levels)
     return replace(plain, parity=plain.parity._replace(levels=levels, doublings=3))
 
 
 def first_guess(codes: list[Scheme], channel: Channel) -> int:
-    """The first whose leaves are mostly whole. In a mixed pool a fragment must hold several."""
+    """Return the index of the first code whose leaves mostly stay whole in the channel.
+
+    In a mixed pool the leaves must be shorter, since a fragment must hold several.
+    """
     faults = channel.break_chance(codes[0].length) + channel.error_share / channel.depth**2
     longest = (0.25 if channel.mixes else 0.9) / max(faults, 1e-9)
     lengths = [symbol_count(code.alphabet, code.shape.lengths[0]) for code in codes]

@@ -12,16 +12,17 @@ from dnacodec.planner.bench import Bench, size_for
 from dnacodec.reports import ChannelReport, UnpackReport
 
 _WHOLE = 0.85  # of a strand: if the median read holds less, the strands were broken
-_SHORTEST = 0.8  # of the 10th percentile: where the fragments that were read begin, about
+_SHORTEST = 0.8  # of the 10th percentile of lengths: about the shortest fragment that is read
 _SYMBOLS = 10_000_000  # that are read in the trial which compares the channel with the pilot
 _SPREADS = [step / 100 for step in range(1001)]
 _DIGITS = 3
 
 
 def channel_like(pilot: UnpackReport, bench: Bench) -> Channel:
-    """What `verify` measured, made harsher if the pilot cost more than that explains.
+    """Return the channel that `verify` measured, made harsher if the pilot cost more parity.
 
-    Errors that all reads of a strand share, as those of synthesis may, are such a cost.
+    The pilot is compared with trials of the measured channel. Errors that all reads of a strand
+    share, as those of synthesis may, are a cost that the measured channel does not explain.
     """
     if pilot.channel is None:
         raise UsageError("a pilot run must be of DNA, and without strand=N labels")
@@ -76,7 +77,7 @@ def _with_more_unseen(channel: Channel, share: float) -> Channel:
 
 
 def _unseen(channel: Channel, spread: float | None) -> float:
-    """The share of the strands that have no copy: the negative binomial distribution at 0."""
+    """Return the share of strands that have no copy: the negative binomial distribution at 0."""
     if spread is None:
         return 0.0
     variance = max(spread**2, 1e-9)

@@ -25,7 +25,7 @@ from dnacodec.reports import PlanReport
 from dnacodec.runtime.output import STDIO, PathLike, as_list, require_free, require_writable
 from dnacodec.runtime.workers import Progress, Tally, no_progress, open_workers
 
-_USUAL_BITS = 2048  # in a strand, where nothing limits its length: about the profiles'
+_USUAL_BITS = 2048  # in a strand, where nothing limits its length: about as in the profiles
 
 
 def plan(
@@ -113,14 +113,17 @@ def plan(
 def _stored_size(
     inputs: PathLike | Iterable[PathLike], output: PathLike | None, progress: Progress
 ) -> int:
-    """That of one file which would fill as many blocks as these do, once they are compressed."""
+    """Return the size of one incompressible file that would store as many bytes as the inputs."""
     listing, read = list_inputs(as_list(inputs), output or STDIO), Tally(progress, "Reading", None)
     payloads = frames.payloads(records.write(listing.inputs, read.add))
     return max(sum(len(payload.content) for payload in payloads) - OVERHEAD, 0)
 
 
 def _ladders(question: Question, alphabet: str | None, limit: int | None) -> list[list[Scheme]]:
-    """For each alphabet and length worth trying: the codes that meet the rules and can address."""
+    """Return a ladder of codes for each alphabet and strand length that is worth trying.
+
+    Each ladder has only codes that can meet the rules and address the archive.
+    """
     channel, rules = question.channel, question.rules
     if alphabet is not None:
         require_alphabet(alphabet)
@@ -147,7 +150,10 @@ def _ladders(question: Question, alphabet: str | None, limit: int | None) -> lis
 
 
 def _lengths(channel: Channel, alphabet: str | None, limit: int | None) -> list[int]:
-    """The longest strands are the densest, except where a scenario's reads suit shorter ones."""
+    """Return the strand lengths to try: the longest, and any shorter one that suits a scenario.
+
+    The longest strands are the densest, except where a scenario's reads suit shorter ones.
+    """
     if channel.scenario:
         suited = SCENARIOS[channel.scenario].length
         return sorted({min(suited, limit or suited), limit or suited})

@@ -22,11 +22,11 @@ from dnacodec.reports import UnpackReport
 
 
 class Budget(NamedTuple):
-    """In the work of `bench`. Together about two minutes of one core."""
+    """The planner's limits. Work is in estimated seconds of one core, about two minutes in all."""
 
     probe: float = 4  # for each code
     probes: int = 7  # for each alphabet
-    measuring: float = 20  # the best code again, on a larger sample
+    measuring: float = 20  # for probing the best code again, on a larger sample
     confirming: float = 45
     headroom: float = 10  # for each damage that is tried
     one_trial: float = 200  # an archive of up to one block is tried whole, unless it takes more
@@ -36,16 +36,18 @@ class Budget(NamedTuple):
 
 
 BUDGET = Budget()
-_CAUTION = 1.15  # the costs grow so much after a plan that fails its trials
+_CAUTION = 1.15  # the costs grow by this factor after a plan that fails its trials
 _TOLERATED_RISK = 0.01  # by the model, from the costs in the trials that confirm a plan
-_MOST_SPARE = 32  # times as many strands as it will have, that a code must be able to address
-# A code must gain this share of density for each doubling of a block's search beyond so much work.
+_MOST_SPARE = 32  # a code must be able to address up to this many times its number of strands
+# A code must gain _GAIN of its density for each doubling of a block's search beyond _QUICK seconds.
 _GAIN, _QUICK = 0.01, 4
 _HEADROOMS = (1.02, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 2, 3)
 
 
 @dataclass(frozen=True)
 class Question:
+    """What a plan is sought for: a size, the damage, and any primers and sequence rules."""
+
     size: int  # bytes of a file that does not compress
     channel: Channel
     primers: str | None
@@ -53,31 +55,41 @@ class Question:
 
     @property
     def stored(self) -> int:
+        """The bytes that the archive stores: the file, and its records' overhead."""
         return self.size + OVERHEAD
 
     def answered(self, scheme: Scheme) -> Plan:
+        """Return the plan that answers this question with `scheme`."""
         return Plan(scheme, self.size, self.channel, self.primers, self.rules)
 
     def header(self, scheme: Scheme) -> Header:
-        """As `pack` would make it. Rules that the scheme cannot meet are refused."""
+        """Return the header that `pack` would make. Refuse rules that the scheme cannot meet."""
         ends = flanks.parse(self.primers)
         scheme = replace(scheme, lead=len(ends.lead), trail=len(ends.trail))
         return Header(Writing(scheme, ends, self.rules).with_reserve(), self.stored)
 
 
 class Choice(NamedTuple):
+    """A candidate scheme with fitted parity, the costs that it was fitted to, and its price."""
+
     scheme: Scheme
     costs: list[Cost]  # at the full size
-    price: float  # its symbols, and a little more if it is slow to restore
+    price: float  # the archive's symbols, and a little more if it is slow to restore
 
 
 class Confirmed(NamedTuple):
+    """A plan that passed its trials, with the reports of those trials."""
+
     plan: Plan
-    sample: Plan  # the same, at the size that was tried
+    sample: Plan  # the same plan, at the size that was tried
     reports: list[UnpackReport]
 
 
 def choose(question: Question, ladders: list[list[Scheme]], bench: Bench) -> Choice | None:
+    """Return the cheapest code found on the ladders, or None if no code survives the damage.
+
+    The winner is measured again on a larger sample, and its parity is fitted to that.
+    """
     best = None
     for codes in ladders:
         best = _climb(question, codes, bench, best)
@@ -85,7 +97,10 @@ def choose(question: Question, ladders: list[list[Scheme]], bench: Bench) -> Cho
 
 
 def confirm(question: Question, choice: Choice, bench: Bench) -> Confirmed | None:
-    """Restore fresh archives, with more parity until none is lost or nearly so."""
+    """Restore fresh archives, adding parity until none is lost or nearly lost.
+
+    Return the plan that passed, or None if none does within the budget's attempts.
+    """
     scheme: Scheme | None = choice.scheme
     for attempt in range(1, BUDGET.attempts + 1):
         if scheme is None:
@@ -103,14 +118,19 @@ def confirm(question: Question, choice: Choice, bench: Bench) -> Confirmed | Non
 
 
 def headroom(confirmed: Confirmed, bench: Bench) -> tuple[float, int]:
-    """The most that the damage can be multiplied by, and the trials that all restored there."""
+    """Return the largest factor of the damage at which every trial restored, and how many ran.
+
+    Return (1.0, 0) if no harsher damage was survived within the budget.
+    """
     sample, found = confirmed.sample, (1.0, 0)
     each = fmean(work_done(sample, report) for report in confirmed.reports)
     trials = _trials(each, BUDGET.headroom)
     factors = [f for f in _HEADROOMS if sample.channel.worsened(f) != sample.channel]
     left, step = BUDGET.confirming, each * trials
     while factors and step < 2 * left:
-        middle = len(factors) // 3 if step < BUDGET.confirming else 0  # small ones are the likelier
+        middle = (
+            len(factors) // 3 if step < BUDGET.confirming else 0
+        )  # small factors pass more often
         worse = replace(sample, channel=sample.channel.worsened(factors[middle]))
         if reports := bench.run(f"Trying {factors[middle]} times the damage", worse, trials):
             found, factors = (factors[middle], trials), factors[middle + 1 :]
@@ -122,7 +142,10 @@ def headroom(confirmed: Confirmed, bench: Bench) -> tuple[float, int]:
 
 
 def can_address(question: Question, code: Scheme) -> bool:
-    """With bits to spare where a probe is a small sample, which would not show their lack."""
+    """Return whether a code has enough check bits to map a strand in the full archive.
+
+    Spare bits are required where a probe is a small sample, which would not show their lack.
+    """
     lean = replace(code, parity=Parity(0))
     strands = len(Header(lean, question.stored).numbers) / (1 - min(question.channel.loss, 0.8))
     spare = work_of(lean, question.stored, question.channel) / BUDGET.probe
@@ -132,7 +155,10 @@ def can_address(question: Question, code: Scheme) -> bool:
 def _climb(
     question: Question, codes: list[Scheme], bench: Bench, best: Choice | None
 ) -> Choice | None:
-    """Towards longer leaves while they gain, and then towards shorter ones."""
+    """Return the cheapest of `best` and the codes that are probed on one ladder.
+
+    The search moves towards longer leaves while they gain, and then towards shorter ones.
+    """
     at = ladder.first_guess(codes, question.channel)
     tried: dict[int, Choice | None] = {}
 
@@ -155,7 +181,7 @@ def _climb(
 
 
 def _bare(code: Scheme) -> Scheme:
-    """With no parity, which no plan can be denser than."""
+    """Return the code with no parity, which no plan with its leaves can be denser than."""
     return replace(code, parity=Parity(0))
 
 
@@ -202,7 +228,10 @@ def _costs(reports: list[UnpackReport]) -> list[Cost]:
 
 
 def _is_safe(question: Question, sample: Plan, reports: list[UnpackReport]) -> bool:
-    """A few trials may all be lucky, but what they cost shows how near they came to failing."""
+    """Return whether the parity pays the costs seen in the trials, at the tolerated risk.
+
+    A few trials may all be lucky, but their costs show how near they came to failing.
+    """
     scheme, stored = question.header(sample.scheme).scheme, reports[0].archive.stored_bytes
     seen = [cost._replace(doubt=0) for cost in _costs(reports)]
     return costs.is_paid(scheme, seen, stored, _TOLERATED_RISK)
@@ -215,7 +244,7 @@ def _trial_size(plan: Plan) -> int:
 
 
 def _run(bench: Bench, stage: str, plan: Plan, work: float) -> list[UnpackReport] | None:
-    """As many trials as this work pays for."""
+    """Run as many trials as `work` pays for. Return their reports, or None if one is lost."""
     each = work_of(plan.scheme, plan.size + OVERHEAD, plan.channel)
     return bench.run(stage, plan, _trials(each, work), work)
 
@@ -225,6 +254,7 @@ def _trials(each: float, work: float) -> int:
 
 
 def refusal(channel: Channel) -> UsageError:
+    """Return the error for damage that no code survives, with the changes that would help."""
     remedies = {
         "fewer breaks": channel.alpha or channel.break_rate,
         "less loss": channel.loss or channel.min_length,

@@ -27,7 +27,10 @@ def demo(
     jobs: int | None = None,
     progress: Progress = no_progress,
 ) -> DemoReport:
-    """Put `path`, or dnacodec's own source, through the damage that the profile survives."""
+    """Pack, degrade and unpack `path`, and report each step and whether the copy is identical.
+
+    The damage is that which the profile survives. The default input is dnacodec's own source.
+    """
     if path == STDIO:
         raise UsageError("the demo reads its input twice, so it cannot take standard input")
     claim = profile_named(profile)
@@ -49,7 +52,7 @@ def demo(
 
 
 def _own_source(folder: Path) -> Path:
-    """A copy without the caches, which numba may be writing to."""
+    """Copy dnacodec's source into `folder`, without the caches, which numba may be writing to."""
     copy = folder / "dnacodec"
     for file in Path(__file__).parents[1].rglob("*.py"):
         target = copy / file.relative_to(Path(__file__).parents[1])

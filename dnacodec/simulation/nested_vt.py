@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from dnacodec.format.layout import Parity
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.labelled import paper, search
 from dnacodec.outer import canvas as canvases
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Bits, Integers, Mask, Residues, Symbols
 from dnacodec.sequences import UNKNOWN, Pool, offsets_of
 
 DECODERS = ("best-first", "paper", "brute-force")
@@ -26,8 +26,10 @@ MAX_BUDGET = 100_000_000
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    bits: Array  # the k data bits; 0 where erased
-    erased: Array  # where the solutions differ, or where none reached
+    """The result of `NestedVT.decode`: the data bits on which all the solutions agree."""
+
+    bits: Bits  # the k data bits; 0 where erased
+    erased: Mask  # k flags: set where the solutions differ, or where none reached
     solved: bool  # whether a full solution was found within the budget
     nodes: int  # placements of a fragment that were tried
 
@@ -45,7 +47,7 @@ class NestedVT:
     parity: str = "staircase"
     residue: int | Literal["unique"] = 0
     _shape: Shape = field(init=False, repr=False, compare=False)
-    _residues: Array = field(init=False, repr=False, compare=False)
+    _residues: Residues = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         shape = Shape(self.d_sec, self.m, self.layers, self.parity)
@@ -64,31 +66,38 @@ class NestedVT:
 
     @property
     def k(self) -> int:
+        """The number of data bits in a codeword."""
         return self._shape.k
 
     @property
     def n(self) -> int:
+        """The length of a codeword, in bits."""
         return self._shape.n
 
     @property
     def rate(self) -> float:
+        """The code's rate, k / n."""
         return self.k / self.n
 
     @property
-    def matrix(self) -> Array:
-        """The paper's N: entry [l, i] is where codeword i of layer l ends, or 0."""
+    def matrix(self) -> Integers:
+        """The paper's N, of shape (layers, leaves).
+
+        Entry [l, i] is where codeword i of layer l ends, or 0 if there is no such codeword.
+        """
         tree, matrix = self._shape.tree, np.zeros((self.layers, self._shape.leaves), np.int64)
         for layer in range(self.layers):
             ends = tree.end[tree.layer == layer]
             matrix[layer, : len(ends)] = ends
         return matrix
 
-    def encode(self, bits: ArrayLike) -> Array:
+    def encode(self, bits: ArrayLike) -> Bits:
+        """Return the codeword of n bits for k data bits. Both are arrays of 0 and 1."""
         data = _as_bits(bits, "bits")
         if len(data) != self.k:
             raise UsageError(f"this code takes {self.k} bits, not {len(data)}")
-        word = vt.encode(self._shape, streams.pack(data), self._residues, self.n)
-        return streams.unpack(word, self.n)
+        codeword = vt.encode(self._shape, streams.pack(data), self._residues, self.n)
+        return streams.unpack(codeword, self.n)
 
     def decode(
         self,
@@ -97,7 +106,7 @@ class NestedVT:
         decoder: str = "best-first",
         budget: int | None = None,
     ) -> Decoded:
-        """The overlap of all the orders of `fragments` that make a codeword.
+        """Return the data bits shared by all the orders of `fragments` that make a codeword.
 
         `budget` limits the placements tried, and stands for the paper's time limit Δ.
         """
@@ -105,17 +114,17 @@ class NestedVT:
         pieces = [_as_bits(fragment, "a fragment") for fragment in fragments]
         pieces = [piece for piece in pieces if len(piece)]
         if decoder == "best-first":
-            word, solved, nodes = self._best_first(pieces, budget)
+            codeword, solved, nodes = self._best_first(pieces, budget)
         else:
             find = paper.algorithm_2 if decoder == "paper" else paper.brute_force
             solutions, nodes = find(
                 paper.conditions(self._shape, self._residues[0]), pieces, budget
             )
-            word, solved = paper.overlap(solutions, self.n), bool(solutions)
-        data = word[vt.data_positions(self._shape)]
-        return Decoded(data & 1, data == UNKNOWN, solved, nodes)
+            codeword, solved = paper.overlap(solutions, self.n), bool(solutions)
+        data = codeword[vt.data_positions(self._shape)]
+        return Decoded(cast(Bits, data & 1), data == UNKNOWN, solved, nodes)
 
-    def _best_first(self, pieces: list[Array], budget: int) -> tuple[Array, bool, int]:
+    def _best_first(self, pieces: list[Bits], budget: int) -> tuple[Symbols, bool, int]:
         symbols = np.concatenate([np.empty(0, np.uint8), *pieces])
         offsets = offsets_of(np.array([len(piece) for piece in pieces], np.int64))
         pool = Pool(symbols, offsets, np.zeros(len(pieces), np.int32), True)
@@ -128,6 +137,7 @@ class NestedVT:
 
 
 def budget_for(decoder: str, budget: int | None) -> int:
+    """Check a decoder's name and budget, and return the budget, or for None the default."""
     if decoder not in DECODERS:
         raise UsageError(f"decoder must be one of {', '.join(DECODERS)}, not {decoder!r}")
     budget = BUDGETS[decoder] if budget is None else budget
@@ -135,7 +145,7 @@ def budget_for(decoder: str, budget: int | None) -> int:
     return int(budget)
 
 
-def _as_bits(values: ArrayLike, name: str) -> Array:
+def _as_bits(values: ArrayLike, name: str) -> Bits:
     array = np.asarray(values)
     if array.ndim != 1 or not ((array == 0) | (array == 1)).all():
         raise UsageError(f"{name} must be a one-dimensional array of 0 and 1")

@@ -26,7 +26,7 @@ _Z = 1.959964  # 95% of a normal distribution lies within so many σ
 
 
 class _Default(int):
-    """A number that can be told from the same one, given on purpose."""
+    """A default number, which `is` can tell from the same number given by the caller."""
 
 
 DEFAULT_SIZE = _Default(5000)
@@ -65,10 +65,11 @@ def simulate(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> tuple[SimulationReport, ...]:
-    """One report for each channel. With code parameters a trial is one strand.
+    """Run Monte Carlo trials, and return a report for each combination of the channel options.
 
-    With a profile or a plan it is an archive of `size` random bytes. With no channel option the
-    damage is that which they claim to survive, and a plan's size is the default too.
+    With code parameters, a trial is one strand. With a profile or a plan, a trial is an archive of
+    `size` random bytes. With no channel option, the damage is that which the profile or plan claims
+    to survive. A plan's size is the default too.
     """
     require_range("trials", trials, 1, 10**8)
     require_range("seed", seed, 0, 2**64 - 1)
@@ -129,6 +130,7 @@ def simulate(
 
 
 def wilson(count: int, trials: int) -> Rate:
+    """Return the rate of `count` events in `trials`, with its 95% Wilson score interval."""
     centre = (count + _Z**2 / 2) / (trials + _Z**2)
     half = _Z * sqrt(count * (trials - count) / trials + _Z**2 / 4) / (trials + _Z**2)
     low, high = centre - half if count else 0.0, centre + half if count < trials else 1.0
@@ -136,7 +138,7 @@ def wilson(count: int, trials: int) -> Rate:
 
 
 def _channels(*options: Any) -> list[Channel]:
-    """Every combination of the options, which come in the order of Channel's fields."""
+    """Return a channel for each combination of `options`, which follow Channel's field order."""
     given = _given(dict(zip((field.name for field in fields(Channel)), options, strict=True)))
     lists = [
         [v] if isinstance(v, str) or not isinstance(v, Iterable) else v for v in given.values()
@@ -179,7 +181,7 @@ def _summary(parameters: dict[str, object], results: list[Trial]) -> SimulationR
 
 
 def swept(reports: Iterable[SimulationReport]) -> list[str]:
-    """The parameters in which the reports differ."""
+    """Return the names of the parameters in which the reports differ."""
     rows = [report.parameters for report in reports]
     names = dict.fromkeys(name for row in rows for name in row)
     return [name for name in names if len({row.get(name) for row in rows}) > 1]

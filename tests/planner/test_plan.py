@@ -42,8 +42,8 @@ def test_the_same_question_gives_the_same_plan_on_any_number_of_threads(tiny_bud
 
 
 def test_a_tube_that_keeps_one_strand_in_four_is_planned_for(tiny_budget):
-    thin = {"mix": True, "copies": 0.29, "spread": 0.3, "strand_length": 150}
-    report = dnacodec.plan(size=10_000, output="plan.json", **thin)
+    sparse = {"mix": True, "copies": 0.29, "spread": 0.3, "strand_length": 150}
+    report = dnacodec.plan(size=10_000, output="plan.json", **sparse)
     (fresh,) = dnacodec.simulate(plan="plan.json", trials=3)
     assert report.density > 0.28 and fresh.lost.count == 0
 

@@ -34,8 +34,8 @@ def shown(result):
 
 
 def test_the_papers_worked_example():
-    word = NestedVT(7, 2, 2).encode(bits("10110011010100"))
-    assert text(word) == "10110010001010101001100010010000"
+    codeword = NestedVT(7, 2, 2).encode(bits("10110011010100"))
+    assert text(codeword) == "10110010001010101001100010010000"
 
 
 def test_the_papers_matrix_and_length():
@@ -66,8 +66,8 @@ def test_codewords_from_the_authors_encoder(case):
 @given(st.integers(1, 300), st.integers(0, 3), st.integers(0, 99))
 def test_a_staircase_codeword_has_its_residue(d_sec, residue, seed):
     code = NestedVT(d_sec, 1, 1, residue=residue)
-    word = code.encode(np.random.default_rng(seed).integers(0, 2, d_sec))
-    assert np.arange(1, code.n + 1) @ word % (code.n + 1) == residue
+    codeword = code.encode(np.random.default_rng(seed).integers(0, 2, d_sec))
+    assert np.arange(1, code.n + 1) @ codeword % (code.n + 1) == residue
 
 
 def test_compact_lengths():
@@ -80,8 +80,8 @@ def test_search_finds_the_overlap_of_every_order_that_is_a_codeword(code, seed):
     data, fragments = torn(code, seed, 6)
     leaf = NestedVT(code.d_sec, 1, 1, code.parity).n
     places = (code.matrix[0, :, None] - leaf + np.arange(code.d_sec)).reshape(-1)
-    words = map(np.concatenate, permutations(fragments))
-    solutions = np.array([w[places] for w in words if (code.encode(w[places]) == w).all()])
+    orders = map(np.concatenate, permutations(fragments))
+    solutions = np.array([w[places] for w in orders if (code.encode(w[places]) == w).all()])
     result = code.decode(fragments)
     assert result.solved
     assert result.erased.tolist() == (solutions != data).any(axis=0).tolist()
