@@ -1,1 +1,4 @@
-"""From fragments back to strands. Every reassembler paints the same canvas. No I/O."""
+"""Reassembly of strands from their fragments.
+
+Every reassembler returns placements for the same canvas. Nothing here reads or writes a file.
+"""

@@ -1,11 +1,12 @@
 """A binary max-heap in an int64 array, for kernels. Among equal scores the latest item wins."""
 
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Integers
+from dnacodec.runtime.jit import helper
 
 
 @helper
-def push(heap: Array, size: int, score: int, item: int) -> int:
-    """Add an item below 2³², and return the new size."""
+def push(heap: Integers, size: int, score: int, item: int) -> int:
+    """Add an item below 2³² to a heap of `size` entries, and return the new size."""
     entry, at = score << 32 | item, size
     while at and heap[(at - 1) >> 1] < entry:
         heap[at] = heap[(at - 1) >> 1]
@@ -15,7 +16,7 @@ def push(heap: Array, size: int, score: int, item: int) -> int:
 
 
 @helper
-def pop(heap: Array, size: int) -> tuple[int, int]:
+def pop(heap: Integers, size: int) -> tuple[int, int]:
     """Remove the item with the highest score, and return it and the new size."""
     top, entry, at = heap[0], heap[size - 1], 0
     size -= 1

@@ -1,4 +1,4 @@
-"""The paper's own decoder, and brute force, in plain Python and the paper's own symbols.
+"""The paper's own decoder, and brute force, in plain Python and the paper's own notation.
 
 Both check only the VT congruence Σ i·xᵢ ≡ r, where our search compares the whole parity field.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes.shape import Shape
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Bits, Integers, Residues
 from dnacodec.sequences import UNKNOWN
 
 
@@ -19,17 +19,18 @@ class Condition(NamedTuple):
 
     start: int
     end: int
-    weights: Array
+    weights: Integers
     residue: int
     modulus: int
 
     def holds(self, bits: bytes) -> bool:
-        word = np.frombuffer(bits, np.uint8, self.end - self.start, self.start)
-        return bool(word.dot(self.weights) % self.modulus == self.residue)
+        """Return whether `bits`, one in each byte from the strand's start, meet the condition."""
+        x = np.frombuffer(bits, np.uint8, self.end - self.start, self.start)
+        return bool(x.dot(self.weights) % self.modulus == self.residue)
 
 
-def conditions(shape: Shape, residues: Array) -> list[Condition]:
-    """Every node's condition, in the order in which they end."""
+def conditions(shape: Shape, residues: Residues) -> list[Condition]:
+    """Return the condition of every node, given its residue, in the order in which nodes end."""
     tree, found = shape.tree, []
     for node, (start, split, end, layer, modulus) in enumerate(zip(*tree[:5], strict=True)):
         # A staircase bit's place in the codeword is, mod q, minus its weight in the parity field.
@@ -41,11 +42,12 @@ def conditions(shape: Shape, residues: Array) -> list[Condition]:
 
 
 def algorithm_2(
-    checks: list[Condition], fragments: list[Array], delta: int
+    checks: list[Condition], fragments: list[Bits], delta: int
 ) -> tuple[set[bytes], int]:
-    """The solutions that Algorithm 2 finds within `delta` placements, and the placements tried.
+    """Return the solutions that Algorithm 2 finds within `delta` placements, and the number tried.
 
-    It runs the round in which a solution appears to its end, to return all that are left.
+    A solution holds one bit in each byte. The round in which the first solution appears is run to
+    its end, so that all the solutions that remain are returned.
     """
     y = [fragment.tobytes() for fragment in fragments]
     ends, tried, tau = [check.end for check in checks], 0, 1
@@ -87,24 +89,27 @@ def algorithm_2(
 
 
 def brute_force(
-    checks: list[Condition], fragments: list[Array], budget: int
+    checks: list[Condition], fragments: list[Bits], budget: int
 ) -> tuple[set[bytes], int]:
-    """Try all M! orders, each of which counts as one node, or the first `budget` of them."""
+    """Return the orders of the fragments that pass every check, joined, and the number tried.
+
+    All M! orders are tried, or the first `budget` of them. Each counts as one node.
+    """
     solutions: set[bytes] = set()
     tried = 0
     if sum(map(len, fragments)) == checks[-1].end:
         for tried, order in enumerate(permutations(f.tobytes() for f in fragments), 1):
-            word = b"".join(order)
-            if all(check.holds(word) for check in checks):
-                solutions.add(word)
+            codeword = b"".join(order)
+            if all(check.holds(codeword) for check in checks):
+                solutions.add(codeword)
             if tried == budget:
                 break
     return solutions, tried
 
 
-def overlap(solutions: set[bytes], n: int) -> Array:
-    """The bits on which all solutions agree, and UNKNOWN elsewhere."""
+def overlap(solutions: set[bytes], n: int) -> Bits:
+    """Return `n` bits: those on which all solutions agree, and UNKNOWN elsewhere."""
     if not solutions:
         return np.full(n, UNKNOWN, np.uint8)
-    words = np.frombuffer(b"".join(solutions), np.uint8).reshape(-1, n)
-    return np.where((words == words[0]).all(axis=0), words[0], UNKNOWN).astype(np.uint8)
+    codewords = np.frombuffer(b"".join(solutions), np.uint8).reshape(-1, n)
+    return np.where((codewords == codewords[0]).all(axis=0), codewords[0], UNKNOWN).astype(np.uint8)

@@ -8,7 +8,7 @@ the log odds that it is the true beginning. Each parity field is compared, bit b
 covered, with the one that the encoder would write. So is each bit that a repaired level has made
 known. A budget counts the placements tried, so the result is the same on every machine.
 
-A cluster of tiny fragments, or a lost one, stops a row. The search can then keep what is well
+A run of tiny fragments, or a lost one, stops a row. The search can then keep what is well
 supported and resume beyond it, with rows that may start anywhere in a short stretch.
 """
 
@@ -27,7 +27,20 @@ from dnacodec.inner.labelled import heap
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, LIKELY, fill, is_known
 from dnacodec.outer.stretches import SEARCHED, Stretches
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import (
+    Bits,
+    Cells,
+    Counts,
+    Indices,
+    Integers,
+    Labels,
+    Mask,
+    Offsets,
+    Records,
+    Residues,
+    Symbols,
+)
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN, Pool, copy
 
 _UNIT = 16  # scores are integers, in 1/_UNIT of a bit
@@ -48,23 +61,26 @@ _NODE = np.dtype(
 
 
 class Settings(NamedTuple):
+    """How long the search goes on, and what it keeps of a strand that it cannot solve."""
+
     budget: int  # placements to try for one strand
     every: bool = False  # go on after the first solution, and keep the overlap of all
-    resumes: bool = False  # after each spot at which the budget runs out
-    # Bits from a fragment of an unsolved strand on, for it to be kept: odds of 256 to 1.
+    resumes: bool = False  # start again beyond each spot at which the budget runs out
+    # In an unsolved strand, a fragment is kept if its row gains so many bits from that fragment on:
+    # odds of 256 to 1.
     support: int = 8
     stretch: int = 128  # bits in which a resumed row may start: a few fragments' worth
-    anchor: int = 5  # the score without which such a row is luck
+    least_resumed: int = 5  # bits: a resumed row that scores less is luck
     # Fragments beyond so many strands' worth are reads, and are left to the other reassemblers.
     max_copies: int = 4
 
 
 class Strands(NamedTuple):
-    """Those to search for."""
+    """The strands to search for, and what is known of them."""
 
-    numbers: Array  # in order
-    residues: Array  # [i, node]: what the nodes of strand numbers[i] should have
-    gaps: Stretches = stretches.joined([])  # what the canvas knows of them
+    numbers: Labels  # ascending
+    residues: Residues  # [i, node]: what the nodes of strand numbers[i] should have
+    gaps: Stretches = stretches.joined([])  # what the canvas knows of these strands
 
 
 class _Plan(NamedTuple):
@@ -73,51 +89,54 @@ class _Plan(NamedTuple):
     tree: Tree
     leaves: Leaves
     step: int  # bits per symbol
-    length: int
-    next_node: Array  # [position]: the first tree node that ends after it
-    open_node: Array  # [layer, position]: the tree node that it lies in, or _NONE
-    worth: Array  # [layer]: the score of one matching parity bit
-    penalty: Array  # [count]: log₂ count
+    length: int  # bits
+    next_node: Indices  # [position]: the first tree node that ends after it
+    open_node: Indices  # [layer, position]: the tree node that it lies in, or _NONE
+    worth: Integers  # [layer]: the score of one matching parity bit
+    penalty: Integers  # [count]: log₂ count
     differing: int  # the score of a symbol that differs from the known one
-    is_row: bool  # of leaves on whole symbols, with no other check
+    is_row: bool  # the strand is a row of leaves on whole symbols, with no other check
 
 
 class _Pieces(NamedTuple):
     """One strand's fragments, end to end. Prefix sums make any VT sum O(1)."""
 
-    symbols: Array
-    bits: Array
-    used: Array  # [piece]: it is in the row in hand, or kept
-    kept: Array  # [piece]: it is in a row that the search has gone beyond
-    bounds: Array  # piece i is bits[bounds[i]:bounds[i + 1]]
-    ones: Array  # [i]: Σ bits[j] over j < i
-    moments: Array  # [i]: Σ j·bits[j] over j < i
-    fragment: Array  # [piece]: its number in the pool
-    twin: Array  # [piece]: the nearest earlier piece with the same symbols, or _NONE
+    symbols: Symbols
+    bits: Bits
+    used: Bits  # [piece]: it is in the row in hand, or kept
+    kept: Bits  # [piece]: it is in a row that the search has gone beyond
+    bounds: Offsets  # piece i is bits[bounds[i]:bounds[i + 1]]
+    ones: Counts  # [i]: Σ bits[j] over j < i
+    moments: Integers  # [i]: Σ j·bits[j] over j < i
+    fragment: Indices  # [piece]: its number in the pool
+    twin: Indices  # [piece]: the nearest earlier piece with the same symbols, or _NONE
 
 
 class _Work(NamedTuple):
-    nodes: Array  # _NODE
-    sums: Array  # [node, layer]: the VT sum so far of the tree node that is open at its end
-    queue: Array
-    strand: Array  # the symbols that a node spells
-    overlap: Array
-    held: Array  # the strand's cells on the canvas
-    next_known: Array  # [column]: the first from there on whose cell is known
+    nodes: Records  # _NODE
+    sums: Integers  # [node, layer]: the VT sum so far of the tree node that is open at its end
+    queue: Integers  # a heap of the nodes that are still to be grown
+    strand: Symbols  # the symbols of a node's row
+    overlap: Symbols  # the symbols on which all solutions so far agree, and UNKNOWN elsewhere
+    held: Cells  # the strand's cells on the canvas
+    next_known: Indices  # [column]: the first column from there on whose cell is known
 
 
 class Found(NamedTuple):
+    """The placements that a search made, and how it fared with each strand and fragment."""
+
     placements: Stretches  # one for each strand
-    solved: Array  # per strand
-    tried: Array  # per strand: placements tried
-    out_of_budget: Array  # per strand
-    placed: Array  # per fragment: whether it is in a solved strand
+    solved: Mask  # [strand searched]
+    tried: Counts  # [strand searched]: placements tried
+    out_of_budget: Mask  # [strand searched]: the budget ran out before any solution
+    placed: Mask  # [fragment]: it is in a solved strand
 
 
 def search(scheme: Scheme, strands: Strands, pool: Pool, settings: Settings) -> Found:
-    """Reassemble strands from the fragments that are labelled for them.
+    """Reassemble each of `strands` from the fragments of `pool` that bear its label.
 
-    Where the budget runs out before any solution, it places what is well supported.
+    Where the budget runs out before any solution, the strand's placement holds only the part that
+    is well supported.
     """
     order = np.argsort(pool.labels, kind="stable")
     labels, count = pool.labels[order], len(strands.numbers)
@@ -181,13 +200,13 @@ def _search(
     settings: Settings,
     strands: Strands,
     pool: Pool,
-    order: Array,
-    groups: Array,
+    order: Indices,
+    groups: Indices,
     pieces: _Pieces,
     work: _Work,
     found: Found,
 ) -> None:
-    """The fragments of strand i are order[groups[i, 0]:groups[i, 1]]."""
+    """Search for each strand i, whose fragments are order[groups[i, 0]:groups[i, 1]]."""
     nodes, room = work.nodes, found.placements
     for i in range(len(strands.numbers)):
         fragments, residues = order[groups[i, 0] : groups[i, 1]], strands.residues[i]
@@ -223,7 +242,7 @@ def _search(
 
 
 @helper
-def _is_flawless(plan: _Plan, symbols: Array, residues: Array) -> bool:
+def _is_flawless(plan: _Plan, symbols: Symbols, residues: Residues) -> bool:
     leaves = plan.leaves
     if not plan.is_row or len(symbols) != leaves.width:
         return False
@@ -242,16 +261,16 @@ def _resume(
     pieces: _Pieces,
     count: int,
     work: _Work,
-    residues: Array,
+    residues: Residues,
     position: int,
-    cells: Array,
+    cells: Cells,
 ) -> int:
     """Fill the cells of the rows that lie beyond `position`. Return the placements tried."""
     tried = 0
     while position + plan.step < plan.length:
         low, high = position + plan.step, min(position + settings.stretch, plan.length)
         node, more = _explore(plan, settings, pieces, count, work, residues, low, high)
-        is_real = work.nodes[node].score >= settings.anchor * _UNIT
+        is_real = work.nodes[node].score >= settings.least_resumed * _UNIT
         end = _keep(plan, settings, pieces, work, node, cells) if is_real else 0
         position, tried = end if end > low else high, tried + more
     return tried
@@ -259,14 +278,14 @@ def _resume(
 
 @helper
 def _keep(
-    plan: _Plan, settings: Settings, pieces: _Pieces, work: _Work, node: int, cells: Array
+    plan: _Plan, settings: Settings, pieces: _Pieces, work: _Work, node: int, cells: Cells
 ) -> int:
-    """Fill the cells of as much of a row as is well supported. Return where that ends."""
+    """Fill the cells of the well-supported part of a row. Return the bit at which it ends, or 0."""
     nodes = work.nodes
     enough = nodes[node].score - settings.support * _UNIT
     while nodes[node].piece != _NONE and nodes[nodes[node].parent].score > enough:
         node = nodes[node].parent
-    low, high = nodes[node].origin // plan.step, _spell(plan, pieces, work, node, work.strand)
+    low, high = nodes[node].origin // plan.step, _write_row(plan, pieces, work, node, work.strand)
     fill(work.strand[low:high], LIKELY, cells[low:])
     while nodes[node].piece != _NONE:
         pieces.kept[nodes[node].piece], node = True, nodes[node].parent
@@ -274,7 +293,7 @@ def _keep(
 
 
 @helper
-def _load(plan: _Plan, pieces: _Pieces, pool: Pool, fragments: Array) -> int:
+def _load(plan: _Plan, pieces: _Pieces, pool: Pool, fragments: Indices) -> int:
     """Copy a strand's fragments into `pieces`, and return their number."""
     count = size = pieces.bounds[0] = 0
     for fragment in fragments:
@@ -307,6 +326,7 @@ def _load(plan: _Plan, pieces: _Pieces, pool: Pool, fragments: Array) -> int:
 
 @helper
 def _load_known(gaps: Stretches, strand: int, work: _Work) -> None:
+    """Copy what the gaps show of a strand to work.held, and fill work.next_known."""
     stretches.fill_row(gaps, strand, work.held)
     following = len(work.held)
     for column in range(len(work.held) - 1, -1, -1):
@@ -321,11 +341,14 @@ def _explore(
     pieces: _Pieces,
     count: int,
     work: _Work,
-    residues: Array,
+    residues: Residues,
     low: int,
     high: int,
 ) -> tuple[int, int]:
-    """Grow rows that start in [low, high). Return a solution or the best node, and the tries."""
+    """Grow rows that start at the bits in [low, high).
+
+    Return the node of a solution, or else the best node, and the number of placements tried.
+    """
     nodes, made, waiting = work.nodes, 0, 0
     for origin in range(low, high, plan.step):
         root = nodes[made]
@@ -339,7 +362,7 @@ def _explore(
         if nodes[parent].piece != _NONE:
             _carry_sums(plan, pieces, work, parent)
         if len(plan.leaves.words):
-            _spell(plan, pieces, work, parent, work.strand)
+            _write_row(plan, pieces, work, parent, work.strand)
         for piece in range(count):
             twin = pieces.twin[piece]
             if pieces.used[piece] or (twin != _NONE and not pieces.used[twin]):
@@ -360,16 +383,16 @@ def _explore(
                 score,
             )
             # That a resumed row reaches the end is no proof: some start lets any piece do so.
-            if end < plan.length or (low and score < settings.anchor * _UNIT):
+            if end < plan.length or (low and score < settings.least_resumed * _UNIT):
                 waiting = heap.push(work.queue, waiting, score, made)
                 best = made if score > nodes[best].score else best
             elif solution:
-                for i in range(_spell(plan, pieces, work, made, work.strand)):
+                for i in range(_write_row(plan, pieces, work, made, work.strand)):
                     if work.overlap[i] != work.strand[i]:
                         work.overlap[i] = UNKNOWN
             else:
                 solution = made
-                _spell(plan, pieces, work, made, work.overlap)
+                _write_row(plan, pieces, work, made, work.overlap)
                 if not settings.every:
                     return solution, tried
             made += 1
@@ -378,7 +401,7 @@ def _explore(
 
 @helper
 def _compare_known(plan: _Plan, pieces: _Pieces, piece: int, work: _Work, position: int) -> int:
-    """The score of the known bits that `piece` covers from `position`, or _MISFIT."""
+    """Return the score of the known bits that `piece` covers from `position`, or _MISFIT."""
     halve = plan.step - 1
     low, high = pieces.bounds[piece] >> halve, pieces.bounds[piece + 1] >> halve
     shift, score = low - (position >> halve), 0
@@ -396,9 +419,12 @@ def _compare_known(plan: _Plan, pieces: _Pieces, piece: int, work: _Work, positi
 
 @helper
 def _check(
-    plan: _Plan, pieces: _Pieces, piece: int, work: _Work, parent: int, residues: Array
+    plan: _Plan, pieces: _Pieces, piece: int, work: _Work, parent: int, residues: Residues
 ) -> int:
-    """The score of the parity bits that `piece` covers after `parent`, or −1 if one is wrong."""
+    """Return the score of the parity bits that `piece` covers after `parent`.
+
+    Return −1 if any of those bits is wrong.
+    """
     tree, position = plan.tree, work.nodes[parent].end
     shift = pieces.bounds[piece] - position  # from a position in the strand to one in `bits`
     end, gain = pieces.bounds[piece + 1] - shift, 0
@@ -434,7 +460,7 @@ def _check(
 
 @helper
 def _sum(pieces: _Pieces, start: int, low: int, high: int, shift: int) -> int:
-    """What strand positions [low, high) add to the VT sum of a tree node that begins at `start`."""
+    """Return what strand positions [low, high) add to the VT sum of the tree node at `start`."""
     low = max(low, start) + shift
     high = max(high + shift, low)
     ones = pieces.ones[high] - pieces.ones[low]
@@ -458,7 +484,7 @@ def _carry_sums(plan: _Plan, pieces: _Pieces, work: _Work, node: int) -> None:
 
 
 @helper
-def _mark_used(pieces: _Pieces, count: int, nodes: Array, node: int) -> int:
+def _mark_used(pieces: _Pieces, count: int, nodes: Records, node: int) -> int:
     """Mark the pieces on the way to `node`, and return how many are left."""
     left = count
     for piece in range(count):
@@ -471,8 +497,8 @@ def _mark_used(pieces: _Pieces, count: int, nodes: Array, node: int) -> int:
 
 
 @helper
-def _spell(plan: _Plan, pieces: _Pieces, work: _Work, node: int, out: Array) -> int:
-    """Write out the symbols on the way to `node`, and return where they end."""
+def _write_row(plan: _Plan, pieces: _Pieces, work: _Work, node: int, out: Symbols) -> int:
+    """Write the symbols of the row of `node` to `out`. Return the column at which they end."""
     length: int = work.nodes[node].end // plan.step
     while work.nodes[node].piece != _NONE:
         piece, node = work.nodes[node].piece, work.nodes[node].parent
@@ -481,13 +507,13 @@ def _spell(plan: _Plan, pieces: _Pieces, work: _Work, node: int, out: Array) -> 
 
 
 @helper
-def _lay(plan: _Plan, pieces: _Pieces, piece: int, position: int, out: Array) -> None:
+def _lay(plan: _Plan, pieces: _Pieces, piece: int, position: int, out: Symbols) -> None:
     low, high = pieces.bounds[piece] // plan.step, pieces.bounds[piece + 1] // plan.step
     copy(pieces.symbols[low:high], out[position // plan.step :])
 
 
 @helper
-def _equal(a: Array, b: Array) -> bool:
+def _equal(a: Bits, b: Bits) -> bool:
     if len(a) != len(b):
         return False
     same = 0

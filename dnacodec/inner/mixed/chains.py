@@ -1,35 +1,40 @@
-"""Following a fragment along a strand, leaf by leaf, from one leaf that fits.
+"""Chaining: following a fragment along a strand, leaf by leaf, from one leaf that fits.
 
-A walk goes outward in both directions. It steps over leaves that fail, and after an insertion or
+A chain grows outward in both directions. It steps over leaves that fail, and after an insertion or
 a deletion picks up again a few symbols aside. Its score is its evidence in bits: the check bits
-that it passed, less what it cost to say where it stepped.
+that it passed, less the bits needed to describe its steps.
 """
 
 from typing import NamedTuple
 
 from dnacodec.format.leaves import Leaves, address, residue_at
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Indices, Residues, Symbols
+from dnacodec.runtime.jit import helper
 
 NOWHERE = -1
 
 
 class Steps(NamedTuple):
-    # Beyond these, the chances for a run to fit by luck outgrow what it could add.
+    """The skips and shifts that a chain may make, and their costs in bits."""
+
+    # Beyond these two limits, a run's chances to fit by luck outgrow the evidence that it adds.
     max_skip: int = 3  # failing leaves in a row
     max_shift: int = 3  # symbols inserted or deleted among them
-    skip_bits: int = 2  # about one leaf in four fails, where walks are of any use
-    shift_bits: int = 2  # that there is a shift, and its sign; then a bit for each symbol
+    skip_bits: int = 2  # for each failing leaf: about one in four fails, where chains are of use
+    shift_bits: int = 2  # to say that there is a shift, and its sign; each symbol costs one more
     sound_run: int = 3  # leaves; after so long a run, no farther one is looked for
 
 
 class Oriented(NamedTuple):
     """A fragment in one orientation."""
 
-    symbols: Array
-    residues: Array  # [start]: of a leaf that starts there, for each start that leaves room
+    symbols: Symbols
+    residues: Residues  # [start]: of a leaf that starts there, wherever a whole leaf fits
 
 
 class _Run(NamedTuple):
+    """Passing leaves in a row, the skip and shift that reach them, and their net gain in bits."""
+
     gain: int
     skip: int
     shift: int
@@ -38,20 +43,27 @@ class _Run(NamedTuple):
 
 @helper
 def chain(
-    leaves: Leaves, steps: Steps, fragment: Oriented, strand: int, seed: int, origin: int, at: Array
+    leaves: Leaves,
+    steps: Steps,
+    fragment: Oriented,
+    strand: int,
+    first: int,
+    origin: int,
+    at: Indices,
 ) -> int:
-    """Walk from leaf `seed`, at symbol `origin`. Return the evidence.
+    """Chain outward from leaf `first` of `strand`, taken to start at fragment.symbols[origin].
 
-    at[leaf] becomes the symbol at which that leaf starts and passes its check, or NOWHERE.
+    Return the evidence in bits. at[leaf] becomes the symbol at which that leaf starts and passes
+    its check, or NOWHERE. If leaf `first` itself fails, return 0 and leave `at` as it was.
     """
-    if not _passes(leaves, fragment, strand, seed, origin):
+    if not _passes(leaves, fragment, strand, first, origin):
         return 0
     for leaf in range(leaves.number):
         at[leaf] = NOWHERE
-    at[seed] = origin
+    at[first] = origin
     score, unexplained = leaves.check_bits, 0
     for way in (-1, 1):
-        leaf, start = seed, origin
+        leaf, start = first, origin
         while True:
             run = _next_run(leaves, steps, fragment, strand, leaf, start, way)
             if run.gain <= 0:
@@ -67,7 +79,7 @@ def chain(
             leaves.lead if way < 0 else leaves.width - leaves.lead - leaves.number * leaves.length
         )
         unexplained += max(beyond - primer, 0) // leaves.length
-    # The more of a fragment the walk leaves unexplained, the more chances it had to hit by luck.
+    # The more of a fragment the chain leaves unexplained, the more chances it had to hit by luck.
     if unexplained:
         score -= 1
     while unexplained:
@@ -87,7 +99,10 @@ def _passes(leaves: Leaves, fragment: Oriented, strand: int, leaf: int, start: i
 def _next_run(
     leaves: Leaves, steps: Steps, fragment: Oriented, strand: int, leaf: int, start: int, way: int
 ) -> _Run:
-    """The best run of passing leaves beyond the one that starts at `start`."""
+    """Return the best run of passing leaves beyond `leaf`, which starts at symbol `start`.
+
+    `way` is 1 towards the strand's end, and −1 towards its start.
+    """
     best = _Run(0, 0, 0, 0)
     for skip in range(steps.max_skip + 1):
         reach = min(steps.max_shift, leaves.length - 1) if skip else 0

@@ -1,18 +1,25 @@
 """Correcting a leaf that fails its check by one substitution, insertion or deletion.
 
 A few check bits cannot single out one edit in every case. But the edits that would pass agree on
-most of the leaf, so that much is painted, and only the rest is erased.
+most of the leaf, so that much is painted, and only the remainder is erased.
 """
 
 from dnacodec.format.leaves import Leaves, residue_of
 from dnacodec.outer.cells import DOUBTFUL, LIKELY, cell_of, fill
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Cells, Symbols
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import copy
 
 
 @helper
-def correct_leaf(leaves: Leaves, wanted: int, received: Array, trial: Array, cells: Array) -> bool:
-    """Write a leaf's cells if one edit of `received` has the wanted residue. `trial` is scratch."""
+def correct_leaf(
+    leaves: Leaves, wanted: int, received: Symbols, trial: Symbols, cells: Cells
+) -> bool:
+    """Return whether one edit of `received` gives a leaf with the residue `wanted`.
+
+    If so, write the leaf to `cells`: LIKELY where all such edits agree, and erased elsewhere.
+    `trial` is scratch for one leaf.
+    """
     size, letters = leaves.length, 2 if leaves.binary else 4
     surplus, found = len(received) - size, False
     if abs(surplus) > 1:

@@ -1,9 +1,9 @@
 """Placing short fragments in the holes of the canvas.
 
-A fragment too short to name its place among all leaves may still name it among the holes, and a
-hole adds evidence of its own: the leaf that straddles the joint, the hole's exact length, and any
-cells that a repaired level has made known. Holes are indexed by those known words, and by the phase
-and residues that each end expects next.
+A fragment too short to be mapped among all leaves may still be placed among the holes, and a hole
+adds evidence of its own: the leaf that straddles the joint, the hole's exact length, and any cells
+that a repaired level has made known. Holes are indexed by their anchors, and by the phase and
+residues that each end expects next.
 
 A round is three steps: `ends_of` the gaps, `extend` for each batch, and `accept` for all offers.
 """
@@ -25,18 +25,21 @@ from dnacodec.outer.cells import COVERED, LIKELY, fill, vote
 from dnacodec.outer.stretches import EXTENDED, Stretches
 from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of, find, key_of, mix, value_of
-from dnacodec.runtime.jit import Array, helper, int64, kernel
+from dnacodec.runtime.arrays import Cells, Indices, Integers, Mask, Records, Residues, Symbols
+from dnacodec.runtime.jit import helper, int64, kernel
 from dnacodec.sequences import Pool, orient
 
 
 class Settings(NamedTuple):
+    """The evidence that extension asks for, and where it looks."""
+
     # A wrong joint costs about twice what a right one gains, so odds of 2 to 1 break even.
     spare_bits: int = 1  # bits of evidence beyond log₂ of the open ends
     lead: int = 2  # bits by which a fragment's best place must beat its second best
     penalties: Penalties = Penalties()
-    max_hits: int = 8  # for one key of an end; with more, none could reach the threshold
+    max_hits: int = 8  # holes for one key of an end; with more, none could reach the threshold
     ample: int = 10  # bits beyond the threshold, at which no better place is looked for
-    tries_ends: bool = True
+    tries_ends: bool = True  # look fragments up by the ends of holes, as well as by anchors
 
 
 SETTINGS = Settings()
@@ -47,19 +50,23 @@ _HEAD, _TAIL, _WHOLE = range(3)
 
 
 class Ends(NamedTuple):
+    """The holes of one round, indexed by their ends and by their anchors."""
+
     holes: Holes
     anchors: Anchors
-    table: Lookup  # to a hole's number
+    table: Lookup  # from the key of an end to its hole's number
     span: int  # leaves in a key
-    phases: int  # distances from an end to the nearest whole leaf
+    phases: int  # how many distances there can be from an end to the nearest whole leaf
     touching: int  # bits of evidence in each end of a hole that a fragment touches
-    threshold: int  # for a fragment that touches one
+    threshold: int  # bits of evidence needed by a fragment that touches one end
 
 
 class Offers(NamedTuple):
+    """The placements that a batch's fragments ask for, which `accept` grants or refuses."""
+
     placements: Stretches
-    scores: Array
-    starts: Array  # where each would lie among the cells of the gaps
+    scores: Integers  # [placement]: bits of evidence
+    starts: Indices  # [placement]: where it would start among the cells of the gaps
 
 
 class _Offer(NamedTuple):
@@ -69,14 +76,17 @@ class _Offer(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    symbols: Array
-    residues: Array
-    words: Array
-    joint: Array  # one leaf, part canvas and part fragment
+    symbols: Symbols
+    residues: Residues
+    anchor_keys: Integers  # [offset]: the fragment's 16 bits from there on
+    joint: Symbols  # one leaf, part canvas and part fragment
 
 
 def ends_of(scheme: Scheme, gaps: Stretches, fragments: int, settings: Settings) -> Ends:
-    """Index the holes in the gaps, for so many fragments to be tried in them."""
+    """Return the index of the holes in `gaps`.
+
+    `fragments` is the number that will be tried, in all batches. The threshold rises with it.
+    """
     leaves = leaves_of(scheme)
     holes = holes_in(leaves, gaps)
     places = holes.places
@@ -92,9 +102,17 @@ def ends_of(scheme: Scheme, gaps: Stretches, fragments: int, settings: Settings)
 
 
 def extend(ends: Ends, batch: Pool, settings: Settings) -> Offers:
-    """The place of each fragment that has one good enough. Two may want the same."""
-    kinds = np.uint8, np.int32, np.int32, np.uint8
-    scratch = _Scratch(*(np.empty(ends.holes.leaves.width, kind) for kind in kinds))
+    """Return an offer for each fragment that has one clearly best place, with evidence enough.
+
+    Offers may overlap each other.
+    """
+    width = ends.holes.leaves.width
+    scratch = _Scratch(
+        symbols=np.empty(width, np.uint8),
+        residues=np.empty(width, np.int32),
+        anchor_keys=np.empty(width, np.int32),
+        joint=np.empty(width, np.uint8),
+    )
     room = stretches.room_for(batch.fragments, len(batch.symbols))
     offers = Offers(room, *np.empty((2, batch.fragments), np.int64))
     count = _extend(ends, settings, batch, scratch, offers)
@@ -102,7 +120,11 @@ def extend(ends: Ends, batch: Pool, settings: Settings) -> Offers:
 
 
 def accept(gaps: Stretches, offers: list[Offers]) -> tuple[Stretches, list[Stretches]]:
-    """Grant the best offers first. Return the gaps with them painted, and those of each batch."""
+    """Grant offers, the best first, unless a better one has covered any of their cells.
+
+    `offers` has one item for each batch. Return the gaps with the granted placements painted in,
+    and the granted placements of each batch.
+    """
     everything = Offers(
         stretches.joined([offer.placements for offer in offers]),
         np.concatenate([offer.scores for offer in offers]),
@@ -119,7 +141,7 @@ def accept(gaps: Stretches, offers: list[Offers]) -> tuple[Stretches, list[Stret
 
 
 @kernel
-def _accept(cells: Array, offers: Offers, order: Array, granted: Array) -> None:
+def _accept(cells: Cells, offers: Offers, order: Indices, granted: Mask) -> None:
     for i in order:
         place = offers.placements.places[i]
         under = cells[offers.starts[i] : offers.starts[i] + place.length]
@@ -133,12 +155,13 @@ def _accept(cells: Array, offers: Offers, order: Array, granted: Array) -> None:
 
 @helper
 def _prefix(kind: int, phase: int, length: int) -> int:
-    """The start of a key. Only a whole hole's has its length."""
+    """Return the start of a key. Only the key of a _WHOLE hole includes the hole's length."""
     return mix(mix(kind + 1, phase), length if kind == _WHOLE else 0)
 
 
 @helper
 def _expected(leaves: Leaves, key: int, strand: int, first: int, way: int, count: int) -> int:
+    """Return `key` completed with the addresses of `count` leaves, from leaf `first` on."""
     for i in range(count):
         key = mix(key, address(leaves, strand, first + way * i))
     return key_of(key)
@@ -148,6 +171,10 @@ def _expected(leaves: Leaves, key: int, strand: int, first: int, way: int, count
 def _observed(
     leaves: Leaves, key: int, fragment: Oriented, first: int, way: int, count: int
 ) -> int:
+    """Return `key` completed with the residues of `count` leaves, from symbol `first` on.
+
+    Return INVALID if any of those leaves has no residue.
+    """
     for i in range(count):
         start = first + way * i * leaves.length
         residue = residue_at(leaves, fragment.symbols, fragment.residues, start)
@@ -158,7 +185,8 @@ def _observed(
 
 
 @kernel
-def _list_ends(leaves: Leaves, holes: Array, span: int, entries: Array) -> int:
+def _list_ends(leaves: Leaves, holes: Records, span: int, entries: Integers) -> int:
+    """Write an entry for each end of a hole, or one for a short hole. Return their number."""
     count = 0
     for number in range(len(holes)):
         hole = holes[number]
@@ -217,21 +245,21 @@ def _extend(ends: Ends, settings: Settings, pool: Pool, scratch: _Scratch, offer
 def _try_anchors(
     ends: Ends, settings: Settings, fragment: Oriented, flip: int, scratch: _Scratch, best: _Offer
 ) -> _Offer:
-    leaves, anchors, words = ends.holes.leaves, ends.anchors, scratch.words
+    leaves, anchors, keys = ends.holes.leaves, ends.anchors, scratch.anchor_keys
     if anchors.deepest < 0:
         return best
-    list_keys(leaves, fragment.symbols, words)
+    list_keys(leaves, fragment.symbols, keys)
     last = len(fragment.symbols) - (SYMBOL_BITS if leaves.binary else SYMBOL_BITS // 2)
     offsets = max(min(last, anchors.deepest) + 1, 0)
-    expect(anchors, words[:offsets])
+    expect(anchors, keys[:offsets])
     for offset in range(offsets):
-        word = np.uint64(words[offset])
-        for hit in range(anchors.starts[word], anchors.starts[word + np.uint64(1)]):
-            seed = anchors.entries[np.uint64(hit)]
-            if offset > seed.deepest:
+        key = np.uint64(keys[offset])
+        for hit in range(anchors.starts[key], anchors.starts[key + np.uint64(1)]):
+            anchor = anchors.entries[np.uint64(hit)]
+            if offset > anchor.deepest:
                 break
-            if is_plausible(leaves, seed, fragment, words, offset):
-                place = Place(int64(seed.hole), seed.inset - offset, flip)
+            if is_plausible(leaves, anchor, fragment, keys, offset):
+                place = Place(int64(anchor.hole), anchor.inset - offset, flip)
                 best = _weigh(ends, settings, fragment, place, scratch, best)
         if best.score >= ends.threshold + settings.ample:
             break
@@ -269,12 +297,12 @@ def _weigh(
     scratch: _Scratch,
     best: _Offer,
 ) -> _Offer:
-    """The best offer, now that this place has been tried too."""
+    """Score the fragment at `place`, and return `best` updated with that score."""
     if best.score and place == best.place:
         return best
     spare = ends.holes.places[place.hole].length - len(fragment.symbols)
     bonus = (int(place.inset == 0) + int(place.inset == spare) - 1) * ends.touching
-    needed = ends.threshold - settings.lead - bonus  # for it to matter, even as the second best
+    needed = ends.threshold - settings.lead - bonus  # to matter, even as the second best
     score = bonus + evidence(ends.holes, settings.penalties, fragment, place, needed, scratch.joint)
     if score > best.score:
         return _Offer(score, best.score, place)

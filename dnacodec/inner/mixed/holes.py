@@ -8,7 +8,8 @@ from dnacodec.format.leaves import Leaves, address, residue_at, residue_of
 from dnacodec.inner.mixed.chains import Oriented
 from dnacodec.outer.cells import COVERED, DOUBTFUL, KNOWN, is_known, symbol_of, weight_of
 from dnacodec.outer.stretches import Stretches
-from dnacodec.runtime.jit import Array, helper, int64, kernel
+from dnacodec.runtime.arrays import Cells, Records, Symbols
+from dnacodec.runtime.jit import helper, int64, kernel
 from dnacodec.sequences import UNKNOWN, copy
 
 # A run of cells that no fragment covers.
@@ -19,33 +20,40 @@ HOLE = np.dtype(
 
 
 class Penalties(NamedTuple):
-    """In bits."""
+    """The bits of evidence that a fragment loses where it disagrees with its place."""
 
-    failing: int = 5  # a leaf: about 1 in 32 holds an error
-    differing: int = 7  # a symbol, from one that is known: about 1 in 200 is misread
+    failing: int = 5  # for a leaf that fails its check: about 1 in 32 holds an error
+    differing: int = 7  # for a symbol that differs from a known one: about 1 in 200 is misread
 
 
 class Place(NamedTuple):
+    """Where a fragment might lie in a hole."""
+
     hole: int
-    inset: int  # from its start
-    flip: int
+    inset: int  # symbols from the start of the hole
+    flip: int  # 1 if the fragment lies reverse-complemented
 
 
 class Holes(NamedTuple):
+    """The runs of cells, in some gaps, that no fragment covers."""
+
     leaves: Leaves
-    cells: Array  # of the gaps
-    places: Array  # HOLE
+    cells: Cells  # of the gaps
+    places: Records  # HOLE
 
 
 def holes_in(leaves: Leaves, gaps: Stretches, doubts: bool = False) -> Holes:
-    """With `doubts`, a fragment that is not believed covers nothing, and neither does any word."""
+    """Return the holes in `gaps`.
+
+    With `doubts`, DOUBTFUL and KNOWN cells belong to holes even where a fragment covers them.
+    """
     places = np.empty(_list_holes(gaps, doubts, np.empty(0, HOLE)), HOLE)
     _list_holes(gaps, doubts, places)
     return Holes(leaves, gaps.cells, places)
 
 
 @kernel
-def _list_holes(gaps: Stretches, doubts: bool, holes: Array) -> int:
+def _list_holes(gaps: Stretches, doubts: bool, holes: Records) -> int:
     """Count the holes, and list as many as there is room for."""
     count = 0
     for gap in gaps.places:
@@ -70,11 +78,18 @@ def _is_open(cell: int, doubts: bool) -> bool:
 
 @helper
 def evidence(
-    holes: Holes, penalties: Penalties, fragment: Oriented, place: Place, needed: int, joint: Array
+    holes: Holes,
+    penalties: Penalties,
+    fragment: Oriented,
+    place: Place,
+    needed: int,
+    joint: Symbols,
 ) -> int:
-    """The known bits and check bits that the fragment passes, less the penalties for the others.
+    """Return the evidence, in bits, that `fragment` belongs at `place`.
 
-    It gives up once it cannot reach `needed`. `joint` is scratch for one leaf.
+    The evidence is the known bits and check bits that the fragment passes, less the penalties for
+    those that it fails. Counting stops once the score is negative or cannot reach `needed`. `joint`
+    is scratch for one leaf.
     """
     leaves, hole = holes.leaves, holes.places[place.hole]
     size, length, step = leaves.length, len(fragment.symbols), 1 if leaves.binary else 2
@@ -106,8 +121,12 @@ def evidence(
 
 
 @helper
-def _join(symbols: Array, cells: Array, start: int, joint: Array) -> bool:
-    """Spell the leaf at symbols[start], with its cells beyond them. Say if all of it is there."""
+def _join(symbols: Symbols, cells: Cells, start: int, joint: Symbols) -> bool:
+    """Write to `joint` the leaf that starts at symbols[start] and overhangs the fragment.
+
+    The overhang is taken from `cells`, which start with the leaf. `start` may be negative. Return
+    whether every symbol of the leaf is there.
+    """
     for i in range(len(joint)):
         joint[i] = symbol_of(cells[i])
     copy(symbols[max(start, 0) : start + len(joint)], joint[max(-start, 0) :])

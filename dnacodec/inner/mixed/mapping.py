@@ -1,9 +1,9 @@
-"""Placing fragments by the addresses in their residues.
+"""Mapping: placing fragments by the addresses in their residues.
 
-A few leaves in a row, a window, spell where they belong. For each orientation and each start, the
-window is looked up, and so is any word that a repaired level has made known. From each hit a walk
-goes outward. The best walk is placed if its check
-bits outnumber log₂ of the ways in which a fragment could have come to fit.
+The residues of a window, a few leaves in a row, tell where it belongs. For each orientation and
+each start in a fragment the window is looked up, and so is any anchor that a repaired level has
+made known. A chain grows outward from each hit. The best chain is placed if its check bits
+outnumber log₂ of the ways in which a fragment could have come to fit.
 """
 
 from math import log2
@@ -23,37 +23,41 @@ from dnacodec.outer import stretches
 from dnacodec.outer.cells import is_known, weight_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.lookup import expect, find, key_of, mix, value_of
-from dnacodec.runtime.jit import Array, helper, int64, kernel
+from dnacodec.runtime.arrays import Cells, Counts, Indices, Integers, Residues, Symbols
+from dnacodec.runtime.jit import helper, int64, kernel
 from dnacodec.sequences import Pool, orient
 
 
 class Settings(NamedTuple):
-    spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^margin fits by luck
-    max_hits: int = 16  # for one window; only a repeat has more
+    """The evidence that mapping asks for, and how hard it looks."""
+
+    spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^spare_bits fits by luck
+    max_hits: int = 16  # places tried for one window; only a repeat has more
     longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
     steps: Steps = Steps()
     # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
     hurried: bool = False
-    trusts_ends: bool = False  # look only there, if little is missed; for a later stage to find
+    # Look for a whole strand only at its ends, if that misses few reads. A later stage finds those.
+    trusts_ends: bool = False
 
 
 SURE = Settings(spare_bits=8)  # on a blank canvas, where nothing else would expose a mistake
-RETRACTABLE = Settings(spare_bits=4)  # the same, where a repaired level will
+RETRACTABLE = Settings(spare_bits=4)  # on a blank canvas, where a repaired level will expose one
 IN_GAPS = Settings(spare_bits=3)  # in the gaps, where a placement must also agree with the canvas
-PROVISIONAL = Settings(spare_bits=-2)  # for a spelling to confirm
+PROVISIONAL = Settings(spare_bits=-2)  # for contigs, whose polishing must then confirm the place
 
 ALONE = np.empty(0, np.uint8)  # the support of fragments that no other read vouches for
 
-_AMPLE_SPARE_BITS = 10  # bits: a better walk is then left unfound for under one fragment in 1000
+_AMPLE_SPARE_BITS = 10  # a better chain is then left unfound for under one fragment in 1000
 _CONFLICT = -1
 _DIFFERING = 9  # bits: the two that a base would have earned, and seven for being misread
 
 
 class _Bar(NamedTuple):
-    """Scores, in bits."""
+    """The scores, in bits, that a chain is held against."""
 
-    least: int  # that is placed
-    ample: int  # that ends the search for a better one
+    least: int  # the lowest that is placed
+    ample: int  # the lowest that ends the search for a better chain
 
 
 class _Best(NamedTuple):
@@ -73,24 +77,24 @@ class _Hit(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    symbols: Array  # [flip]: the stretch in hand, in both orientations
-    residues: Array  # [flip]
-    words: Array
-    windows: Array  # the starts of those in hand, and their keys
-    support: Array
-    trial: Array  # the latest walk
-    best: Array
-    row: Array
-    stack: Array  # the stretches of a fragment that are still to be tried
+    symbols: Symbols  # [flip]: the stretch in hand, in both orientations
+    residues: Residues  # [flip]
+    anchor_keys: Integers  # [offset]: the stretch's 16 bits from there on
+    windows: Integers  # [0]: the starts of the windows in hand; [1]: their keys
+    support: Counts  # [symbol]: the reads that vouch for it, once oriented
+    trial: Indices  # [leaf]: where it starts in the latest chain, or NOWHERE
+    best: Indices  # the same for the best chain
+    row: Cells  # a strand's cells, and one leaf more
+    stack: Indices  # [i]: the start and end of a stretch of the fragment that is still to be tried
 
 
 def can_map(scheme: Scheme, strands: int) -> bool:
-    """Whether an archive of so many strands can do without its labels."""
+    """Return whether an archive of so many strands can be restored without labels."""
     return has_address_bits(scheme, strands) and strands * scheme.shape.leaves <= MAX_LEAVES
 
 
 def has_address_bits(scheme: Scheme, strands: int) -> bool:
-    """Whether a whole strand has check bits enough to be placed among so many."""
+    """Return whether a whole strand has check bits enough to be mapped among so many strands."""
     if not scheme.addressed:
         return False
     shape = scheme.shape
@@ -101,12 +105,14 @@ def has_address_bits(scheme: Scheme, strands: int) -> bool:
 
 
 def map_fragments(
-    windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Array = ALONE
+    windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Counts = ALONE
 ) -> Stretches:
-    """The placements of a batch. `support` says how many reads vouch for each of its symbols.
+    """Return the placements of a batch's fragments. A chimera may have several.
+
+    `support` gives, for each symbol of a batch of contigs, the number of reads that vouch for it.
 
     `rivals` is the number of symbols, in all batches, that are tried in these windows. Where they
-    outnumber the places, most belong in none, and the odds against a placement are as long.
+    outnumber the places, most belong in none, and a placement needs that much more evidence.
     """
     leaves = windows.leaves
     assert len(support) in (0, len(batch.symbols))
@@ -114,13 +120,13 @@ def map_fragments(
     scratch = _Scratch(
         symbols=np.empty((2, longest), np.uint8),
         residues=np.empty((2, longest), np.int32),
-        words=np.empty(longest, np.int32),
+        anchor_keys=np.empty(longest, np.int32),
         windows=np.empty((2, longest), np.int32),
         support=np.empty(longest, np.uint8),
         trial=np.empty(leaves.number, np.int64),
         best=np.empty(leaves.number, np.int64),
         row=np.empty(leaves.width + leaves.length, np.uint8),
-        # One is left behind for each halving, and for each placement, which takes a leaf at least.
+        # Each halving leaves one stretch waiting. So does each placement, of a leaf at least.
         stack=np.empty((64 + longest // leaves.length, 2), np.int64),
     )
     # A chimera's placements overlap, since each covers what it does not explain.
@@ -134,7 +140,10 @@ def map_fragments(
 
 
 def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
-    """The evidence that a placement needs. With no margin, it is as likely to be luck as not."""
+    """Return the bits of evidence that `map_fragments` asks of a placement.
+
+    With no spare bits, a placement that just has this evidence is as likely to be luck as not.
+    """
     return _bar(windows, settings, rivals).least
 
 
@@ -143,14 +152,17 @@ def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
     phases = _phases(leaves.length, constrained=len(leaves.words) > 0)
     alone = _bits(windows.open_leaves, phases) + settings.spare_bits
     crowded = _bits(rivals // leaves.length, phases) + settings.spare_bits
-    # However crowded the tube, a flawless strand is placed: its other reads outvote a mistake.
+    # However crowded the pool, a flawless strand is placed: its other reads outvote a mistake.
     least = max(alone, min(crowded, leaves.number * leaves.check_bits))
     ample = _bits(windows.all_leaves, phases) + _AMPLE_SPARE_BITS
     return _Bar(least, max(ample, least))
 
 
 def _phases(leaf_length: int, constrained: bool) -> int:
-    """The ways in which a fragment can lie over a leaf. A word all but shows its own start."""
+    """Return the number of ways in which a fragment can lie over a leaf.
+
+    A word of the constrained alphabet all but shows its own start, so it leaves few.
+    """
     orientations = 2
     return orientations * (2 if constrained else leaf_length)
 
@@ -165,11 +177,14 @@ def _map_fragments(
     settings: Settings,
     bar: _Bar,
     pool: Pool,
-    support: Array,
+    support: Counts,
     scratch: _Scratch,
     room: Stretches,
 ) -> int:
-    """What lies beside a placed stretch may be another strand, and so is tried too."""
+    """Write the placements to `room`, and return their number.
+
+    What lies beside a placed stretch may be from another strand, and so is tried too.
+    """
     leaves, stack, count, used = windows.leaves, scratch.stack, 0, 0
     shortest = leaves.length * (1 if windows.anchors.deepest >= 0 else windows.span)
     for fragment in range(len(pool.labels)):
@@ -193,7 +208,7 @@ def _map_fragments(
             for i in range(len(reads)):
                 reads[i] = support[high - 1 - i if best.flip else low + i]
             symbols, whole = scratch.symbols[best.flip, :length], length == last - first
-            is_contig = len(support) > 0  # which has its pile to ask instead
+            is_contig = len(support) > 0  # a contig is polished from its cluster instead
             corrects = not settings.hurried and not is_contig
             chained = Chained(symbols, reads, scratch.best, best.strand, whole, corrects)
             begin, end = trace(leaves, chained, scratch.row, room, count)
@@ -207,16 +222,16 @@ def _map_fragments(
 
 
 @helper
-def _push(stack: Array, size: int, low: int, high: int) -> int:
+def _push(stack: Indices, size: int, low: int, high: int) -> int:
     stack[size, 0], stack[size, 1] = low, high
     return size + 1
 
 
 @helper
 def _best_chain(
-    windows: Windows, settings: Settings, bar: _Bar, symbols: Array, scratch: _Scratch
+    windows: Windows, settings: Settings, bar: _Bar, symbols: Symbols, scratch: _Scratch
 ) -> _Best:
-    """Leave the best walk in scratch.best.
+    """Return the score and strand of the best chain, and leave its leaves in scratch.best.
 
     Most fragments are placed by their first windows, so residues are read only as they are needed.
     """
@@ -229,8 +244,8 @@ def _best_chain(
             unread[i] = UNREAD
 
     best, starts = _Best(bar.least - 1, NOWHERE, 0, False), length - reach + 1
-    # In turn: where a whole strand has its first window and its last, each start within one leaf,
-    # and the rest.
+    # Four turns: where a whole strand has its first window, where it has its last, each start
+    # within the first leaf's length, and all other starts.
     last = length - leaves.width + leaves.lead + leaves.number * leaves.length - reach
     lows, highs = (
         (leaves.lead, last, 0, leaves.length),
@@ -238,16 +253,16 @@ def _best_chain(
     )
     wanted = 0, leaves.number - windows.span, NOWHERE, NOWHERE
     is_whole = abs(length - leaves.width) <= settings.steps.max_shift
-    # Where those two windows cover it, only a read with two errors has a sound one elsewhere.
+    # If the first and last windows cover the strand, only a read with two errors fails both.
     ends_do = settings.hurried or (settings.trusts_ends and 2 * windows.span >= leaves.number)
     for turn in range(0 if is_whole else 2, 2 if is_whole and ends_do else 4):
         low, high = max(lows[turn], 0), min(highs[turn], starts)
         for flip in range(flips if low < high else 0):
-            turned, residues = scratch.symbols[flip, :length], scratch.residues[flip]
+            oriented, residues = scratch.symbols[flip, :length], scratch.residues[flip]
             if turn >= 2:
                 scanned = 0 if turn == 2 else reach
-                scan(leaves, turned[scanned : high - 1 + reach], residues[scanned:])
-            fragment = Oriented(turned, residues[: length - leaves.length + 1])
+                scan(leaves, oriented[scanned : high - 1 + reach], residues[scanned:])
+            fragment = Oriented(oriented, residues[: length - leaves.length + 1])
             keys = scratch.windows[1, : _list_windows(windows, fragment, low, high, scratch)]
             expect(windows.table, keys)
             for i in range(len(keys)):
@@ -266,7 +281,10 @@ def _best_chain(
 def _list_windows(
     windows: Windows, fragment: Oriented, low: int, high: int, scratch: _Scratch
 ) -> int:
-    """List those that start in [low, high) and could be a row of leaves. Return their number."""
+    """List the windows that start in [low, high) and could be a row of leaves.
+
+    Write their starts and keys to scratch.windows, and return their number.
+    """
     starts, keys, length = scratch.windows[0], scratch.windows[1], windows.leaves.length
     screened = count = 0
     for start in range(low, high):  # with no branch, as half of them would be guessed wrongly
@@ -292,7 +310,10 @@ def _try_window(
     scratch: _Scratch,
     best: _Best,
 ) -> _Best:
-    """Walk from the window at wanted.start, as each that it may be; or as wanted.leaf alone."""
+    """Chain from each place that has the key of the window at wanted.start. Return the best.
+
+    Unless wanted.leaf is NOWHERE, only windows that begin with that leaf are tried.
+    """
     low, high = find(windows.table, key)
     for entry in windows.table.entries[low : min(high, low + settings.max_hits)]:
         strand, leaf = divmod(value_of(entry), windows.leaves.number)
@@ -312,14 +333,14 @@ def _try_anchors(
     scratch: _Scratch,
     best: _Best,
 ) -> _Best:
-    """Walk from the leaf that holds each known word which the fragment spells."""
+    """Chain from the leaf of each anchor whose key occurs in the fragment. Return the best."""
     leaves, anchors = windows.leaves, windows.anchors
-    list_keys(leaves, fragment.symbols, scratch.words)
+    list_keys(leaves, fragment.symbols, scratch.anchor_keys)
     for offset in range(len(fragment.symbols)):
-        word = scratch.words[offset]
-        for seed in anchors.entries[anchors.starts[word] : anchors.starts[word + 1]]:
-            leaf, within = divmod(int64(seed.column), leaves.length)
-            hit = _Hit(int64(seed.strand), leaf, offset - within, flip)
+        key = scratch.anchor_keys[offset]
+        for anchor in anchors.entries[anchors.starts[key] : anchors.starts[key + 1]]:
+            leaf, within = divmod(int64(anchor.column), leaves.length)
+            hit = _Hit(int64(anchor.strand), leaf, offset - within, flip)
             best = _try(windows, settings, bar, fragment, hit, scratch, best)
     return best
 
@@ -334,6 +355,7 @@ def _try(
     scratch: _Scratch,
     best: _Best,
 ) -> _Best:
+    """Chain from `hit`, and return `best` updated with the result."""
     leaves, (strand, leaf, start, flip) = windows.leaves, hit
     is_best = strand == best.strand and flip == best.flip
     if is_best and scratch.best[leaf] == start:
@@ -354,7 +376,7 @@ def _try(
 
 @helper
 def _key(leaves: Leaves, fragment: Oriented, start: int, span: int) -> int:
-    """The key of the window that starts here, or INVALID."""
+    """Return the key of the window at symbol `start`, or INVALID."""
     key = 0
     for at in range(start, start + span * leaves.length, leaves.length):
         residue = residue_at(leaves, fragment.symbols, fragment.residues, at)
@@ -365,8 +387,11 @@ def _key(leaves: Leaves, fragment: Oriented, start: int, span: int) -> int:
 
 
 @helper
-def _agreement(windows: Windows, strand: int, symbols: Array, at: Array) -> int:
-    """The known bits under the passing leaves; or _CONFLICT, if the canvas holds something else."""
+def _agreement(windows: Windows, strand: int, symbols: Symbols, at: Indices) -> int:
+    """Return the bits of evidence from the known cells under a chain's passing leaves.
+
+    Return _CONFLICT if the canvas holds something else there.
+    """
     leaves, gaps = windows.leaves, windows.gaps
     compared = different = known = 0
     for gap in gaps.places[stretches.first_of(gaps, strand) :]:

@@ -1,4 +1,4 @@
-"""From a walk to the cells that it paints."""
+"""Turning a chain into the cells that it paints."""
 
 from typing import NamedTuple
 
@@ -8,27 +8,29 @@ from dnacodec.inner.mixed.correction import correct_leaf
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, DOUBTFUL, HEAVIEST, LIKELY, cell_of, fill
 from dnacodec.outer.stretches import MAPPED, Stretches
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Cells, Counts, Indices, Symbols
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import copy
 
 
 class Chained(NamedTuple):
-    """A stretch of a fragment, turned to lie along its strand."""
+    """A stretch of a fragment, oriented to lie along its strand, and its chain."""
 
-    symbols: Array
-    support: Array  # [symbol]: how many reads vouch for it; or empty, for a lone fragment
-    at: Array  # [leaf]: the symbol at which it starts and passes its check, or NOWHERE
+    symbols: Symbols
+    support: Counts  # [symbol]: how many reads vouch for it; or empty, for a lone fragment
+    at: Indices  # [leaf]: the symbol at which it starts and passes its check, or NOWHERE
     strand: int
     whole: bool  # the stretch is all of its fragment, so its ends may be those of a break
-    corrects: bool
+    corrects: bool  # try to correct a lone failing leaf by one edit
 
 
 @helper
 def trace(
-    leaves: Leaves, chained: Chained, row: Array, room: Stretches, count: int
+    leaves: Leaves, chained: Chained, row: Cells, room: Stretches, count: int
 ) -> tuple[int, int]:
-    """Add the placement as room.places[count]. Return the span of the symbols that passed.
+    """Write the placement of a chain as room.places[count].
 
+    Return the range of the stretch's symbols from its first passing leaf to the end of its last.
     `row` is scratch for a strand's cells and one leaf more.
     """
     size, length = leaves.length, len(chained.symbols)
@@ -76,7 +78,7 @@ def trace(
 def _drop_lucky_end(leaves: Leaves, chained: Chained, way: int) -> None:
     """Forget an outermost leaf that passed alone, if the fragment goes on unexplained beyond it.
 
-    Among the steps that a walk tries, a tail passes one such check for one read in twelve.
+    Among the steps that a chain tries, a tail passes one such check for one read in twelve.
     """
     leaf = leaves.number - 1 if way > 0 else 0
     while chained.at[leaf] == NOWHERE:
@@ -92,8 +94,8 @@ def _drop_lucky_end(leaves: Leaves, chained: Chained, way: int) -> None:
 
 
 @helper
-def _correct(leaves: Leaves, chained: Chained, leaf: int, low: int, high: int, row: Array) -> bool:
-    """Try symbols [low, high) as this leaf with one error."""
+def _correct(leaves: Leaves, chained: Chained, leaf: int, low: int, high: int, row: Cells) -> bool:
+    """Write the leaf to `row` if symbols [low, high) are that leaf with one error. Say if so."""
     if not chained.corrects or high <= low:
         return False
     wanted, cells = address(leaves, chained.strand, leaf), row[leaves.lead + leaf * leaves.length :]
@@ -101,7 +103,7 @@ def _correct(leaves: Leaves, chained: Chained, leaf: int, low: int, high: int, r
 
 
 @helper
-def _bridge(leaves: Leaves, chained: Chained, low: int, high: int, cells: Array) -> None:
+def _bridge(leaves: Leaves, chained: Chained, low: int, high: int, cells: Cells) -> None:
     """Fill the cells of failing leaves, between two that passed, from symbols [low, high)."""
     # One wrong base scrambles a constrained word; elsewhere a failing leaf is mostly right.
     if high - low == len(cells) and not len(leaves.words):
@@ -112,7 +114,8 @@ def _bridge(leaves: Leaves, chained: Chained, low: int, high: int, cells: Array)
 
 
 @helper
-def _lay(chained: Chained, low: int, high: int, weight: int, cells: Array) -> None:
+def _lay(chained: Chained, low: int, high: int, weight: int, cells: Cells) -> None:
+    """Write the cells of symbols [low, high). A contig's weights also depend on its support."""
     if not len(chained.support):
         fill(chained.symbols[low:high], weight, cells)
         return

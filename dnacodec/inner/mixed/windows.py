@@ -1,4 +1,4 @@
-"""The index that `locate` looks in: from the residues of a few leaves in a row to their place."""
+"""The index for mapping: from the residues of a window, a few leaves in a row, to its place."""
 
 from math import ceil, log2
 from typing import NamedTuple
@@ -14,32 +14,37 @@ from dnacodec.outer.cells import COVERED, weight_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of, key_of, mix
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Indices, Integers
+from dnacodec.runtime.jit import helper, kernel
 
-MAX_LEAVES = lookup.MAX_VALUE  # in an archive, since an entry names one
+MAX_LEAVES = lookup.MAX_VALUE  # in an archive, since an entry of the index holds a leaf's number
 
-# A window of all the strands has so many more bits than they have leaves, so that only one look-up
-# in eight hits by chance. Among the gaps, short fragments are worth a false hit each time.
+# In an index of whole strands, a window has so many bits beyond log₂ of the number of leaves, so
+# that only one look-up in eight hits by chance. An index of gaps has no spare bits: placing short
+# fragments is worth a false hit in each look-up.
 _SPARE_BITS = 3
 _SPARE_BITS_OF_WORDS = -2  # few stretches are a row of constrained words at all
 
 
 class Windows(NamedTuple):
+    """An index of windows, with the gaps and anchors that mapping also consults."""
+
     leaves: Leaves
-    table: Lookup  # to the window's first leaf: strand · leaves.number + leaf
+    table: Lookup  # from a window's key to its first leaf: strand · leaves.number + leaf
     span: int  # leaves in a window
-    open_leaves: int  # where a fragment is looked for
-    all_leaves: int
+    open_leaves: int  # the number of leaves at which a fragment is looked for
+    all_leaves: int  # the number of leaves in the strands
     gaps: Stretches  # what a placement must agree with
-    anchors: Anchors  # the known words in them
+    anchors: Anchors  # in those gaps
 
     @property
     def has_known(self) -> bool:
+        """Whether the gaps hold any anchor."""
         return self.anchors.deepest >= 0
 
 
 def of_strands(scheme: Scheme, strands: range) -> Windows:
-    """Every window of these strands. It follows from the header alone."""
+    """Return the index of every window of these strands. It follows from the header alone."""
     leaves = leaves_of(scheme)
     count = len(strands) * leaves.number
     span = _span(leaves, log2(count) + (_SPARE_BITS_OF_WORDS if len(leaves.words) else _SPARE_BITS))
@@ -51,7 +56,10 @@ def of_strands(scheme: Scheme, strands: range) -> Windows:
 
 
 def of_gaps(scheme: Scheme, strands: range, gaps: Stretches) -> Windows:
-    """The windows that hold a leaf which is still erased. They are fewer, and so can be shorter."""
+    """Return the index of the windows that hold a leaf which is still erased.
+
+    These windows are fewer than those of whole strands, and so can be shorter.
+    """
     leaves = leaves_of(scheme)
     lacking = np.empty(len(gaps.cells) // leaves.length, np.int64)
     lacking = lacking[: _list_lacking(leaves, gaps, lacking)]
@@ -64,6 +72,7 @@ def of_gaps(scheme: Scheme, strands: range, gaps: Stretches) -> Windows:
 
 
 def _span(leaves: Leaves, bits: float) -> int:
+    """Return the number of leaves whose residues hold so many bits, up to a whole strand."""
     return min(max(ceil(bits / log2(leaves.modulus)), 1), leaves.number)
 
 
@@ -76,7 +85,7 @@ def _entry(leaves: Leaves, strand: int, first: int, span: int) -> int:
 
 
 @kernel
-def _list_all(leaves: Leaves, first: int, span: int, entries: Array) -> None:
+def _list_all(leaves: Leaves, first: int, span: int, entries: Integers) -> None:
     each = leaves.number - span + 1
     for row in range(len(entries) // each):
         for leaf in range(each):
@@ -84,7 +93,7 @@ def _list_all(leaves: Leaves, first: int, span: int, entries: Array) -> None:
 
 
 @kernel
-def _list_lacking(leaves: Leaves, gaps: Stretches, lacking: Array) -> int:
+def _list_lacking(leaves: Leaves, gaps: Stretches, lacking: Indices) -> int:
     """List the leaves whose middle is erased, each as strand · leaves.number + leaf."""
     count = 0
     for gap in gaps.places:
@@ -100,7 +109,8 @@ def _list_lacking(leaves: Leaves, gaps: Stretches, lacking: Array) -> int:
 
 
 @kernel
-def _list_around(leaves: Leaves, lacking: Array, span: int, entries: Array) -> int:
+def _list_around(leaves: Leaves, lacking: Indices, span: int, entries: Integers) -> int:
+    """Write one entry for each window that holds a lacking leaf. Return their number."""
     count, listed = 0, -1
     for number in lacking:
         strand, leaf = divmod(number, leaves.number)

@@ -45,7 +45,7 @@ def test_known_bits_solve_what_the_checks_alone_cannot():
 @pytest.mark.parametrize(
     ("damage", "right"), [({"alpha": 0.2}, 0.7), ({"alpha": 0.1, "loss": 0.1}, 0.78)]
 )
-def test_it_resumes_beyond_tiny_fragments_and_lost_ones(damage, right):
+def test_the_search_resumes_beyond_tiny_fragments_and_lost_ones(damage, right):
     stopping, resuming = (Strands(levelled("torn-heavy"), 10_000) for _ in range(2))
     pool = stopping.labelled(**damage)
     before = stopping.paint(searched(stopping, pool).placements)

@@ -62,11 +62,11 @@ def test_floors(profile, damage, right, wrong):
 
 
 @given(st.sampled_from(["tube", "torn-medium"]), st.integers(0, 10**6), st.booleans())
-def test_known_words_place_a_piece_anywhere_in_a_hole(profile, seed, flip):
+def test_anchors_place_a_piece_anywhere_in_a_hole(profile, seed, flip):
     strands = Strands(levelled(profile), 3000, seed=seed)
     strands.reveal(0, 1, 2, 3)
     low = int(strands.rng.integers(1, 800))
     piece = strands.rows[2, low : low + (128 if strands.scheme.binary else 64)]
-    turned = 3 - piece[::-1] if flip and not strands.scheme.binary else piece
-    placed = one_round(strands, pool_of([turned], strands.scheme.binary))
+    oriented = 3 - piece[::-1] if flip and not strands.scheme.binary else piece
+    placed = one_round(strands, pool_of([oriented], strands.scheme.binary))
     assert placed.places[["strand", "column"]].tolist() == [(strands.numbers[2], low)]

@@ -18,7 +18,7 @@ def boldly(strands, pool):
 
 @pytest.mark.parametrize("profile", ["tube", "tube-harsh", "torn-heavy", "oligo", "decay"])
 def test_long_pieces_are_placed_where_they_were_cut(profile):
-    """The search ends at a walk with ample evidence, which is luck for about one in 1000."""
+    """The search ends at a chain with ample evidence, which is luck for about one in 1000."""
     binary, count = profile.startswith("torn"), 5000
     strands = Strands(profile, 20_000, None if binary else PRIMERS)
     rng, width = strands.rng, strands.scheme.width
