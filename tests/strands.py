@@ -15,12 +15,17 @@ from dnacodec.sequences import UNLABELLED, joined, pool_of_strands
 
 
 class Shares(NamedTuple):
+    """The shares of all symbols that a canvas believes rightly, and wrongly."""
+
     right: float
     wrong: float
 
 
 class Strands:
-    """In a profile's code of one level, unless a scheme is given."""
+    """The strands of one block of `size` random bytes, and a blank canvas for them.
+
+    `profile` is a scheme, or the name of a profile, whose code of one level is then used.
+    """
 
     def __init__(self, profile, size, flanks=None, seed=0):
         self.rng, ends = np.random.default_rng(seed), primers.parse(flanks)
@@ -40,22 +45,27 @@ class Strands:
             canvases.reveal(self.canvas, self.scheme, numbers, whitened[numbers])
 
     def payloads(self):
+        """Return a copy of the strands without their primers, as [row, column]."""
         return self.rows[:, self.scheme.lead : self.scheme.lead + self.scheme.length].copy()
 
     def whole(self):
+        """Return the undamaged strands as a labelled pool."""
         return pool_of_strands(self.rows, self.block.first, self.scheme.binary)
 
     def labelled(self, **damage):
+        """Return the labelled fragments that a channel with this damage leaves."""
         return Channel(**damage).apply(self.whole(), self.scheme.width, self.rng)
 
     def mixed(self, **damage):
+        """Return the fragments that a channel with this damage leaves, shuffled."""
         return joined(Channel(**damage).shuffled(self.labelled(**damage), 1 << 30, self.rng))
 
     def gaps(self):
+        """Return the gaps of the canvas."""
         return canvases.gaps(self.canvas, self.scheme)
 
     def paint(self, placements):
-        """Return the shares of the strands, without primers, that are then right and wrong."""
+        """Paint placements. Return the shares of the symbols, without primers, right and wrong."""
         canvases.paint(self.canvas, placements)
         inside = slice(self.scheme.lead, self.scheme.lead + self.scheme.length)
         cells = self.canvas.cells[:, inside]
@@ -64,23 +74,27 @@ class Strands:
 
 
 def levelled(profile, size=1 << 20):
+    """Return a profile's scheme, with its levels, for an archive of `size` bytes."""
     return PROFILES[profile].scheme_for(size)
 
 
 def eth(rate, copies):
-    """The options for ETH's error sweep."""
+    """Return the options for ETH's error sweep, at a total error rate per base."""
     shares = {"substitution": 0.53, "deletion": 0.45, "insertion": 0.02}
     return {"copies": copies, "mix": True} | {kind: rate * share for kind, share in shares.items()}
 
 
 def noisy(row, rate, rng):
+    """Return a read of `row`, with substitutions, insertions and deletions in equal shares."""
     return misread(pool_of([row]), rate / 3, rate / 3, rate / 3, rng).symbols
 
 
 def unplaced(pool, placements):
+    """Return the fragments of `pool` that have no placement."""
     return pool.where(~np.isin(np.arange(pool.fragments), placements.places["fragment"]))
 
 
 def pool_of(fragments, binary=False):
+    """Return an unlabelled pool of these sequences of symbols."""
     pool = joined(pool_of_strands(np.array([f], np.uint8), 0, binary) for f in fragments)
     return pool._replace(labels=np.full(pool.fragments, UNLABELLED, np.int32))

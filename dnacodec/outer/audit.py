@@ -1,7 +1,8 @@
-"""Holding placements against what has since become known.
+"""Checking placements against the cells that have since become known.
 
-The known cells of a canvas come in short runs, a *word* for each 16-bit symbol. A word that a
-placement agrees with vouches for the cells around it, and one that it contradicts discredits them.
+The known cells of a canvas come in short runs, an *anchor* for each Reed-Solomon symbol. An anchor
+that a placement agrees with vouches for the cells around it, and one that it contradicts discredits
+them.
 """
 
 from typing import NamedTuple
@@ -12,28 +13,34 @@ from dnacodec.format.leaves import Leaves
 from dnacodec.outer.canvas import Canvas
 from dnacodec.outer.cells import CHECKED, DOUBTFUL, LIKELY, cell_of, is_known, weight_of
 from dnacodec.outer.stretches import SEARCHED, Stretches
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Cells, Integers
+from dnacodec.runtime.jit import helper, kernel
 
 VERDICTS = WRONG, UNSURE, RIGHT = range(3)
 
 
 class Settings(NamedTuple):
-    contradiction: int = 3  # symbols that differ in one word: misreading seldom makes two
+    """How agreement with anchors is weighed against contradiction."""
+
+    contradiction: int = 3  # symbols that differ in one anchor: misreading seldom makes two
     cost: int = 48  # bits of agreement that one contradiction outweighs
     vouching: int = 12  # bits of agreement at which doubtful cells are believed
-    ample: int = 64  # bits: twice what the placers ask for in the largest pool
+    ample: int = 64  # bits for RIGHT: twice what the placers ask for in the largest pool
     has_edits: bool = False  # single bases differ on purpose, to obey rules on the sequence
 
 
 class _Tally(NamedTuple):
-    agreeing: int  # bits, in words that agree wholly
-    contradicted: int  # words
+    agreeing: int  # bits, in anchors that agree wholly
+    contradicted: int  # anchors
 
 
 def audit(
     canvas: Canvas, leaves: Leaves, placements: Stretches, settings: Settings
-) -> tuple[Stretches, Array]:
-    """The placements, with their unchecked cells weighed anew, and the verdict on each."""
+) -> tuple[Stretches, Integers]:
+    """Return the placements with their unchecked cells weighed anew, and a verdict on each.
+
+    A verdict is WRONG, UNSURE or RIGHT. The arguments are left unchanged.
+    """
     audited = Stretches(placements.places, placements.cells.copy())
     verdicts = np.empty(len(placements.places), np.uint8)
     _audit(canvas, leaves, settings, audited, verdicts)
@@ -42,15 +49,15 @@ def audit(
 
 @kernel
 def _audit(
-    canvas: Canvas, leaves: Leaves, settings: Settings, placements: Stretches, verdicts: Array
+    canvas: Canvas, leaves: Leaves, settings: Settings, placements: Stretches, verdicts: Integers
 ) -> None:
     for i in range(len(verdicts)):
         place = placements.places[i]
         cells = placements.cells[place.start : place.start + place.length]
         held = canvas.cells[place.strand - canvas.first, place.column :]
         if place.placer == SEARCHED:
-            # An order of fragments may be wrong in one spot alone, so it is never sure. Where the
-            # search found only a beginning, it will now find more.
+            # An order of fragments may be wrong in one spot alone, so it is never RIGHT. A mere
+            # beginning counts as WRONG, because a new search will now find more.
             is_solved = len(cells) and weight_of(cells[0]) == CHECKED
             is_exposed = _differs(held, cells) and (
                 not settings.has_edits or _tally(leaves, settings, held, cells).contradicted > 0
@@ -61,8 +68,11 @@ def _audit(
 
 
 @helper
-def _reweigh(leaves: Leaves, settings: Settings, held: Array, cells: Array, checked: int) -> int:
-    """Take each run of cells of one weight in turn. Return the verdict on them all."""
+def _reweigh(leaves: Leaves, settings: Settings, held: Cells, cells: Cells, checked: int) -> int:
+    """Reweigh a placement's unchecked cells, a run of one weight at a time. Return the verdict.
+
+    `held` are the canvas's cells under the placement, and `checked` is the check bits it passed.
+    """
     evidence, low, has_doubts = checked, 0, False
     while low < len(cells):
         weight, high = weight_of(cells[low]), low
@@ -86,8 +96,8 @@ def _reweigh(leaves: Leaves, settings: Settings, held: Array, cells: Array, chec
 
 
 @helper
-def _differs(held: Array, cells: Array) -> bool:
-    """From any known symbol."""
+def _differs(held: Cells, cells: Cells) -> bool:
+    """Return whether `cells` differ from any known symbol in `held`."""
     differences = np.uint8(0)
     for i in range(len(cells)):
         differences = np.uint8(differences | (held[i] ^ cells[i]) * is_known(held[i]))
@@ -95,7 +105,7 @@ def _differs(held: Array, cells: Array) -> bool:
 
 
 @helper
-def _tally(leaves: Leaves, settings: Settings, held: Array, cells: Array) -> _Tally:
+def _tally(leaves: Leaves, settings: Settings, held: Cells, cells: Cells) -> _Tally:
     step = 1 if leaves.binary else 2
     agreeing = contradicted = compared = different = 0
     for i in range(len(cells) + 1):

@@ -11,7 +11,8 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, COVERED, KNOWN, LIKELY, symbol_of, vote, weight_of
 from dnacodec.outer.stretches import POLISHED, SEARCHED, Stretches
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Cells, Floats, Indices, RsSymbols, Symbols
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import copy
 
 # Painted symbols that are shown on each side of a gap. A fragment that overlaps them by mistake
@@ -20,28 +21,36 @@ _FLANK = 8
 # A placement clashes if it differs from so many checked symbols, and from most of them. Two reads
 # of one strand never do.
 _CLASH = 24
-_BLIND = 0.1  # of the best column's strands; even decay leaves a strand's ends over a third
+# A column is blind if it has less than this share of the strands that the best column has. Even
+# decay leaves the ends of strands over a third.
+_BLIND = 0.1
 
 
 class Canvas(NamedTuple):
-    cells: Array  # [row, column]: row i is strand `first + i`, primers included
+    """The cells of a block's strands, and the number of the first strand."""
+
+    cells: Cells  # [row, column]: row i is strand `first + i`, primers included
     first: int
 
 
 def blank(scheme: Scheme, first: int, strands: int) -> Canvas:
+    """Return a canvas of blank cells, for so many strands from number `first` on."""
     return Canvas(np.zeros((strands, scheme.width), np.uint8), first)
 
 
 def paint(canvas: Canvas, placements: Stretches) -> int:
-    """Weigh placements into the canvas, in order. Return how many clashed with it."""
+    """Vote placements into the canvas, in order. Return how many of them clashed with it."""
     places, (rows, width) = placements.places, canvas.cells.shape
     assert ((places["strand"] >= canvas.first) & (places["strand"] < canvas.first + rows)).all()
     assert ((places["column"] >= 0) & (places["column"] + places["length"] <= width)).all()
     return _paint(canvas, placements)
 
 
-def reveal(canvas: Canvas, scheme: Scheme, numbers: Array, values: Array) -> bool:
-    """Make the cells of some 16-bit symbols KNOWN. Say whether the alphabet allows that."""
+def reveal(canvas: Canvas, scheme: Scheme, numbers: Indices, values: RsSymbols) -> bool:
+    """Make the cells of some Reed-Solomon symbols KNOWN. Return whether the alphabet allows that.
+
+    `numbers` are the symbols' positions in the block, and `values` are the symbols, whitened.
+    """
     if scheme.alphabet == alphabets.CONSTRAINED:  # no base follows from part of a word
         return False
     assert SYMBOL_BITS * (numbers.max(initial=-1) + 1) <= len(canvas.cells) * scheme.shape.k
@@ -50,15 +59,15 @@ def reveal(canvas: Canvas, scheme: Scheme, numbers: Array, values: Array) -> boo
     return True
 
 
-def read_symbols(canvas: Canvas, scheme: Scheme) -> Array:
-    """Each strand without its primers, UNKNOWN where erased."""
+def read_symbols(canvas: Canvas, scheme: Scheme) -> Symbols:
+    """Return the symbols as [row, column], without primers, and UNKNOWN where erased."""
     symbols = np.empty((len(canvas.cells), scheme.length), np.uint8)
     _read(canvas.cells, scheme.lead, symbols)
     return symbols
 
 
 def count_missing(canvas: Canvas) -> int:
-    """The strands of which no fragment is believed."""
+    """Return the number of strands of which no fragment is believed."""
     least_believed = COVERED | LIKELY << 2
     return int(np.count_nonzero(canvas.cells.max(axis=1) < least_believed))
 
@@ -66,11 +75,12 @@ def count_missing(canvas: Canvas) -> int:
 class Survey(NamedTuple):
     """How a canvas is covered, apart from its primers."""
 
-    depths: Array  # the shares of the cells that no read, one read and two reads vouch for
-    blind: float  # the share of the columns that hardly a strand has, though it has others
+    depths: Floats  # the shares of the cells that no read, one read and two reads vouch for
+    blind: float  # the share of the columns that are read in far fewer strands than the best is
 
 
 def survey(canvas: Canvas, scheme: Scheme) -> Survey:
+    """Return how deeply and how evenly reads cover the cells that are not yet KNOWN."""
     weights = canvas.cells[:, scheme.lead : scheme.lead + scheme.length] >> 2 & KNOWN
     is_open = weights != KNOWN
     limits = (1, 2 * CHECKED, 3 * CHECKED)
@@ -82,9 +92,10 @@ def survey(canvas: Canvas, scheme: Scheme) -> Survey:
 
 
 def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
-    """What placers see of a canvas: each run of open cells, with whole leaves around it.
+    """Return what placers see of a canvas: each run of open cells, with whole leaves around it.
 
-    With `whole`, the rest of its strand is around it.
+    A cell is open if no fragment covers it, or none is believed. With `whole`, a gap is the entire
+    strand that holds such a run.
     """
     leaves, flank = leaves_of(scheme), scheme.width if whole else _FLANK
     room = stretches.room_for(len(canvas.cells) * (leaves.number + 2), canvas.cells.size)
@@ -92,8 +103,10 @@ def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
 
 
 @kernel
-def _reveal(cells: Array, step: int, positions: Array, numbers: Array, values: Array) -> None:
-    """`positions` are of a strand's data bits, among its bits with any primer's."""
+def _reveal(
+    cells: Cells, step: int, positions: Indices, numbers: Indices, values: RsSymbols
+) -> None:
+    """Write KNOWN cells. positions[i] is where data bit i lies in a strand's bits, with primers."""
     for i in range(len(numbers)):
         row, bit = divmod(SYMBOL_BITS * numbers[i], len(positions))
         for shift in range(SYMBOL_BITS - step, -1, -1):
@@ -106,7 +119,7 @@ def _reveal(cells: Array, step: int, positions: Array, numbers: Array, values: A
 
 
 @kernel
-def _read(cells: Array, lead: int, out: Array) -> None:
+def _read(cells: Cells, lead: int, out: Symbols) -> None:
     for row in range(len(out)):
         source, symbols = cells[row, lead:], out[row]
         for i in range(len(symbols)):
@@ -120,8 +133,8 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
         offered = placements.cells[place.start : place.start + place.length]
         held = canvas.cells[place.strand - canvas.first, place.column :]
         clashes += _clashes(held, offered)
-        # A spelling has weighed the single reads that lie here, and a search outdates the beginning
-        # that an earlier one found. Either would count twice.
+        # A polished consensus has already weighed the single reads that lie here, and a search
+        # outdates the beginning that an earlier search found. Either would count twice.
         if place.placer == POLISHED or place.placer == SEARCHED:
             _forget(held[: len(offered)], CHECKED if place.placer == POLISHED else LIKELY)
         vote(held, offered)
@@ -129,14 +142,15 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
 
 
 @helper
-def _forget(cells: Array, up_to: int) -> None:
+def _forget(cells: Cells, up_to: int) -> None:
+    """Make blank each cell that weighs no more than `up_to`."""
     for i in range(len(cells)):
         cells[i] *= np.uint8(weight_of(cells[i])) > np.uint8(up_to)  # in bytes, to vectorise
 
 
 @helper
-def _clashes(held: Array, offered: Array) -> bool:
-    compared = different = np.uint16(0)  # few codewords are longer, and it is only for advice
+def _clashes(held: Cells, offered: Cells) -> bool:
+    compared = different = np.uint16(0)  # few strands overflow this, and clashes serve only advice
     for i in range(len(offered)):
         checked = min(np.int8(weight_of(held[i])), np.int8(weight_of(offered[i]))) >= CHECKED
         compared = np.uint16(compared + checked)
@@ -167,16 +181,16 @@ def _list_gaps(leaves: Leaves, canvas: Canvas, flank: int, room: Stretches) -> i
 
 
 @helper
-def _is_open(leaves: Leaves, cells: Array, column: int) -> bool:
-    """Whether no fragment lies here, or none is believed. Of a primer nothing need be believed."""
+def _is_open(leaves: Leaves, cells: Cells, column: int) -> bool:
+    """Return whether no fragment covers a cell, or, outside the primers, none is believed."""
     in_leaf = (column >= leaves.lead) & (column < leaves.lead + leaves.number * leaves.length)
     cell = cells[np.uint64(column)]
     return (cell & COVERED == 0) | (in_leaf & (weight_of(cell) == 0))  # type: ignore[no-any-return]
 
 
 @helper
-def _count_open(leaves: Leaves, cells: Array) -> int:
-    """Among the leaves. A strand that lacks only its primers is not worth showing."""
+def _count_open(leaves: Leaves, cells: Cells) -> int:
+    """Count the open cells in the leaves. A strand that lacks only primers is not worth showing."""
     inside, count = cells[leaves.lead : leaves.lead + leaves.number * leaves.length], np.int32(0)
     for i in range(len(inside)):
         count = np.int32(count + ((inside[i] & COVERED == 0) | (weight_of(inside[i]) == 0)))
@@ -184,7 +198,7 @@ def _count_open(leaves: Leaves, cells: Array) -> int:
 
 
 @helper
-def _next_open(leaves: Leaves, cells: Array, at: int) -> int:
+def _next_open(leaves: Leaves, cells: Cells, at: int) -> int:
     while at < leaves.width and not _is_open(leaves, cells, at):
         at += 1
     return at
@@ -192,7 +206,7 @@ def _next_open(leaves: Leaves, cells: Array, at: int) -> int:
 
 @helper
 def _leaf_start(leaves: Leaves, column: int) -> int:
-    """Where the leaf that holds this column begins. A primer counts as a leaf."""
+    """Return the first column of the leaf that holds `column`. A primer counts as a leaf."""
     leaf = min((column - leaves.lead) // leaves.length, leaves.number)
     return leaves.lead + leaf * leaves.length if leaf >= 0 else 0
 

@@ -10,7 +10,8 @@ repaired is KNOWN, whether or not a fragment covers it.
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Cells, Symbols
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import UNKNOWN
 
 COVERED = 0x80
@@ -26,35 +27,43 @@ WEIGHT_BITS = KNOWN << 2
 
 @helper
 def cell_of(symbol: int, weight: int) -> int:
-    """The cell of a fragment's symbol. An unknown symbol covers its place and says nothing."""
+    """Return the cell of a fragment's symbol. An UNKNOWN symbol gives a covered, erased cell."""
     return COVERED | weight << 2 | symbol if symbol < UNKNOWN else COVERED
 
 
 @helper
 def weight_of(cell: int) -> int:
+    """Return a cell's weight, from DOUBTFUL to KNOWN."""
     return cell >> 2 & KNOWN
 
 
 @helper
 def is_known(cell: int) -> bool:
+    """Return whether Reed-Solomon has repaired a cell's symbol."""
     return cell & WEIGHT_BITS == WEIGHT_BITS
 
 
 @helper
 def symbol_of(cell: int) -> int:
+    """Return a cell's symbol, or UNKNOWN if the cell is erased."""
     return cell & 3 if weight_of(cell) else UNKNOWN
 
 
 @helper
-def fill(symbols: Array, weight: int, cells: Array) -> None:
-    """Write the cells of `symbols` to the start of `cells`."""
+def fill(symbols: Symbols, weight: int, cells: Cells) -> None:
+    """Write the cells of `symbols`, all of one weight, to the start of `cells`."""
     for i in range(len(symbols)):
         cells[i] = cell_of(symbols[i], weight)
 
 
 @helper
-def vote(held: Array, offered: Array) -> None:
-    """Weigh cells against those that are there: the heavier stays, and a tie is an erasure."""
+def vote(held: Cells, offered: Cells) -> None:
+    """Weigh the `offered` cells into the `held` ones, in place.
+
+    Where the symbols agree their weights add, up to HEAVIEST. Where they differ the heavier stays,
+    with the difference as its weight, so a tie is an erasure. A KNOWN cell keeps its symbol and
+    weight.
+    """
     for i in range(len(offered)):
         old, new = held[i], offered[i]
         # Arithmetic in single bytes lets the loop vectorise.

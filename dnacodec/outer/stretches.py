@@ -5,23 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Cells, Indices, Integers, Mask, Records
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import copy, groups, offsets_of
 
 STRETCH = np.dtype(
     [
-        ("start", np.int64),  # of its cells
+        ("start", np.int64),  # of its cells, in Stretches.cells
         ("strand", np.int32),
         ("column", np.int32),  # of its first cell, counting any primer
         ("length", np.int32),
         # Of a placement only:
         ("fragment", np.int32),  # its number in the batch
-        ("source", np.int64),  # its number among those that were put aside, or NO_SOURCE
-        ("offset", np.int32),  # the symbol of that fragment, once turned, that lies at `column`
+        ("source", np.int64),  # its number among the fragments put aside, or NO_SOURCE
+        ("offset", np.int32),  # the symbol of that fragment, once oriented, that lies at `column`
         ("flip", np.bool_),  # the fragment lies reverse-complemented
-        ("placer", np.uint8),
-        ("level", np.uint8),  # so many were known when it was placed
-        ("evidence", np.uint8),  # bits, up to 255, with which it was located
+        ("placer", np.uint8),  # one of PLACERS
+        ("level", np.uint8),  # the number of levels that were known when it was placed
+        ("evidence", np.uint8),  # bits, up to 255, with which it was mapped
         ("passed", np.int16),  # leaves that passed their check as they were
     ]
 )
@@ -30,17 +31,22 @@ PLACERS = SEARCHED, MAPPED, EXTENDED, POLISHED = range(4)
 
 
 class Stretches(NamedTuple):
-    places: Array  # STRETCH
-    cells: Array
+    """Runs of cells, each with its place on a strand: placements, or the gaps of a canvas."""
+
+    places: Records  # STRETCH
+    cells: Cells
 
     @property
     def nbytes(self) -> int:
+        """The memory that the two arrays take, in bytes."""
         return self.places.nbytes + self.cells.nbytes
 
-    def where(self, chosen: Array) -> "Stretches":
+    def where(self, chosen: Mask) -> "Stretches":
+        """Return the stretches for which `chosen` is true: a copy, unless all are chosen."""
         return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
-    def take(self, which: Array) -> "Stretches":
+    def take(self, which: Indices) -> "Stretches":
+        """Return a copy of the stretches whose numbers are in `which`, in that order."""
         places = self.places[which]
         starts = offsets_of(places["length"])
         cells = np.empty(starts[-1], np.uint8)
@@ -48,24 +54,28 @@ class Stretches(NamedTuple):
         places["start"] = starts[:-1]
         return Stretches(places, cells)
 
-    def split(self, keys: Array) -> Iterator[tuple[int, "Stretches"]]:
-        """The stretches of each key, in their order."""
+    def split(self, keys: Integers) -> Iterator[tuple[int, "Stretches"]]:
+        """Yield each distinct key with its stretches, in their order. Stretch i has keys[i]."""
         for key, which in groups(keys):
             yield key, self if len(which) == len(keys) else self.take(which)
 
 
 def room_for(places: int, cells: int) -> Stretches:
-    """For a kernel to fill. Pages that it does not reach cost nothing."""
+    """Return room for so many stretches and cells, for a kernel to fill with `append`.
+
+    Pages of memory that the kernel does not reach cost nothing.
+    """
     return Stretches(np.zeros(places, STRETCH), np.empty(cells, np.uint8))
 
 
 def filled(room: Stretches, count: int) -> Stretches:
-    """The first `count` stretches, which lie end to end, in arrays of their own."""
+    """Return a copy of the first `count` stretches of `room`, whose cells lie end to end."""
     size = int(room.places["length"][:count].sum())
     return Stretches(room.places[:count].copy(), room.cells[:size].copy())
 
 
 def joined(parts: Sequence[Stretches]) -> Stretches:
+    """Return the stretches of all parts, in order. A single part is returned as it is."""
     if len(parts) <= 1:
         return parts[0] if parts else room_for(0, 0)
     places = np.concatenate([part.places for part in parts])
@@ -76,7 +86,7 @@ def joined(parts: Sequence[Stretches]) -> Stretches:
 
 @helper
 def append(room: Stretches, count: int, strand: int, column: int, length: int) -> int:
-    """Make room.places[count] the next stretch. Return where its cells begin."""
+    """Make room.places[count] the next stretch. Return where its cells begin in room.cells."""
     start: int = room.places[count - 1].start + room.places[count - 1].length if count else 0
     place = room.places[count]
     place.start, place.strand, place.column, place.length = start, strand, column, length
@@ -86,7 +96,10 @@ def append(room: Stretches, count: int, strand: int, column: int, length: int) -
 
 @helper
 def first_of(stretches: Stretches, strand: int) -> int:
-    """Among stretches in order, the first of this strand or of a later one."""
+    """Return the index of the first stretch on `strand` or a later strand.
+
+    The stretches must be in the order of their strands.
+    """
     low, high = 0, len(stretches.places)
     while low < high:
         middle = (low + high) // 2
@@ -98,8 +111,11 @@ def first_of(stretches: Stretches, strand: int) -> int:
 
 
 @helper
-def fill_row(stretches: Stretches, strand: int, row: Array) -> None:
-    """Write what the stretches, which are in order, show of one strand. The rest is blank."""
+def fill_row(stretches: Stretches, strand: int, row: Cells) -> None:
+    """Write to `row` the cells that the stretches show of one strand, and blanks elsewhere.
+
+    The stretches must be in the order of their strands.
+    """
     for column in range(len(row)):
         row[column] = 0
     for place in stretches.places[first_of(stretches, strand) :]:
@@ -109,7 +125,7 @@ def fill_row(stretches: Stretches, strand: int, row: Array) -> None:
 
 
 @kernel
-def _gather(stretches: Stretches, out: Array) -> None:
+def _gather(stretches: Stretches, out: Cells) -> None:
     at = 0
     for place in stretches.places:
         copy(stretches.cells[place.start : place.start + place.length], out[at:])
