@@ -1,8 +1,8 @@
-"""Real nanopore reads: `nanopore.py FOLDER [speller] [archives]`.
+"""Real nanopore reads: `nanopore.py FOLDER [consensus] [archives]`.
 
 FOLDER holds Centers.txt and Clusters.txt, with or without .gz, from Microsoft's
-clustered-nanopore-reads-dataset. `speller` spells the real clusters. `archives` makes each real
-read's edits in one of our strands, and restores from those.
+clustered-nanopore-reads-dataset. `consensus` finds the consensus of each real cluster. `archives`
+makes each real read's edits in one of our strands, and restores from those.
 """
 
 import gzip
@@ -35,21 +35,28 @@ COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
 
 class RealCluster(NamedTuple):
+    """A strand of the data set, and its reads."""
+
     reference: str
     reads: list[str]
 
 
 def load(folder: Path) -> list[RealCluster]:
+    """Read the data set's clusters from its folder."""
+
     def text(name: str) -> str:
         (path,) = folder.glob(f"{name}.txt*")
         return (gzip.decompress if path.suffix == ".gz" else bytes)(path.read_bytes()).decode()
 
-    piles = [cluster.split() for cluster in re.split(r"=+", text("Clusters"))[1:]]
-    return [RealCluster(*pair) for pair in zip(text("Centers").split(), piles, strict=True)]
+    groups = [cluster.split() for cluster in re.split(r"=+", text("Clusters"))[1:]]
+    return [RealCluster(*pair) for pair in zip(text("Centers").split(), groups, strict=True)]
 
 
 def edited(strand: str, reference: str, read: str) -> str:
-    """The strand with the read's edits. A substitution moves a base as far round ACGT as it did."""
+    """Return `strand` with the edits that turn `reference` into `read`.
+
+    A substitution moves a base as far round ACGT as it did in the read.
+    """
     out, at, used = [], 0, 0
     for count, kind in re.findall(r"(\d+)(.)", edlib.align(read, reference, task="path")["cigar"]):
         for _ in range(int(count)):
@@ -63,7 +70,10 @@ def edited(strand: str, reference: str, read: str) -> str:
 
 
 def trial(clusters: list[RealCluster], redundancy: float, depth: float, seed: int) -> float | None:
-    """The margin, or None. Each strand gets a whole cluster, and all are thinned alike."""
+    """Pack random data and restore it from `depth` reads a strand. Return the margin, or None.
+
+    Each strand gets the edits of a whole real cluster, and all clusters are subsampled alike.
+    """
     rng = np.random.default_rng(seed)
     kept = depth / np.mean([len(cluster.reads) for cluster in clusters])
     with tempfile.TemporaryDirectory() as name:
@@ -76,8 +86,8 @@ def trial(clusters: list[RealCluster], redundancy: float, depth: float, seed: in
         ):
             reference, real = clusters[which]
             reads += [edited(strand, reference, read) for read in real if rng.random() < kept]
-        turned = [r[::-1].translate(COMPLEMENT) if rng.random() < 0.5 else r for r in reads]
-        run.write_text("\n".join(rng.permutation(turned)))
+        oriented = [r[::-1].translate(COMPLEMENT) if rng.random() < 0.5 else r for r in reads]
+        run.write_text("\n".join(rng.permutation(oriented)))
         try:
             report = dnacodec.unpack(run, Path(name, "out"))
         except dnacodec.DamageError:
@@ -87,6 +97,7 @@ def trial(clusters: list[RealCluster], redundancy: float, depth: float, seed: in
 
 
 def archives(clusters: list[RealCluster]) -> None:
+    """Print how many trials restore their archive, for each redundancy and depth."""
     for redundancy, depths in DEPTHS.items():
         for depth in depths:
             margins = [trial(clusters, redundancy, depth, seed) for seed in range(SEEDS)]
@@ -97,16 +108,19 @@ def archives(clusters: list[RealCluster]) -> None:
 
 
 @kernel
-def _spell(
+def _find_consensus(
     cluster: Cluster, model: Model, guide: Guide, settings: Settings, work: contigs.Scratch
 ) -> int:
-    return find_consensus(cluster, model, guide, settings, work.speller, work.spelling)
+    return find_consensus(cluster, model, guide, settings, work.search, work.consensus)
 
 
-def speller(clusters: list[RealCluster]) -> None:
-    """It is told the length, as the published methods are, and the set's error rates."""
+def consensus(clusters: list[RealCluster]) -> None:
+    """Print the share of clusters whose consensus is exact, from 2 to 10 reads of each.
+
+    The search is told the length, as the published methods are, and the set's error rates.
+    """
     rng, model = np.random.default_rng(0), model_of(Rates(0.022, 0.017, 0.02))
-    settings = polishing.NOISY.speller._replace(lag=RECENT - 1)  # only the length settles a doubt
+    settings = polishing.NOISY.search._replace(lag=RECENT - 1)  # only the length settles a doubt
     work = contigs.scratch(settings)
     for count in range(2, 11):
         exact = []
@@ -117,11 +131,11 @@ def speller(clusters: list[RealCluster]) -> None:
             members["read"], members["read_high"] = np.arange(count), pool.lengths
             members["high"] = len(reference)
             cluster = Cluster(kmers.index(pool, kmers.DENSE), members, chosen[0], 0)
-            length = _spell(cluster, model, unguided(len(reference)), settings, work)
-            exact.append(np.array_equal(work.spelling.symbols[:length], parse_bases(reference)))
+            length = _find_consensus(cluster, model, unguided(len(reference)), settings, work)
+            exact.append(np.array_equal(work.consensus.symbols[:length], parse_bases(reference)))
         row(f"{count} reads", f"{np.mean(exact):.0%} of {len(exact)}")
 
 
 if __name__ == "__main__":
-    for part in sys.argv[2:] or ("speller", "archives"):
-        {"speller": speller, "archives": archives}[part](load(Path(sys.argv[1])))
+    for part in sys.argv[2:] or ("consensus", "archives"):
+        {"consensus": consensus, "archives": archives}[part](load(Path(sys.argv[1])))

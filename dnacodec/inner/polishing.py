@@ -1,7 +1,8 @@
-"""Spelling a pile again once its address is known, so that the checks pick among the spellings.
+"""Polishing: a cluster's consensus is found again at its address, with the checks as a guide.
 
-It goes outward from leaves that passed, since only those say exactly where the contig lies. This
-is the dear step, so only a placement with a failing leaf takes it. A lone read is a pile too.
+Polishing goes outward from leaves that passed, since only those say exactly where the contig lies.
+It is the costly step, so only a placement with a failing leaf takes it. A lone read is a cluster
+too.
 """
 
 from typing import NamedTuple
@@ -19,21 +20,24 @@ from dnacodec.reads.errors import Rates
 from dnacodec.reads.guide import Guide, unguided
 from dnacodec.reads.kmers import Index
 from dnacodec.reads.tracks import Cluster
-from dnacodec.runtime.jit import Array, helper, int64, kernel
+from dnacodec.runtime.arrays import Bases, Cells, Mask
+from dnacodec.runtime.jit import helper, int64, kernel
 from dnacodec.sequences import UNKNOWN, Pool, copy, orient
 
 
 class Settings(NamedTuple):
-    speller: consensus.Settings
+    """The beam search of polishing, and the confidence that each weight of a cell needs."""
+
+    search: consensus.Settings
     gatherer: gather.Settings = gather.SETTINGS
-    fixed: int = 8  # bases of the passing leaf that are kept, while the reads find their step
+    fixed: int = 8  # bases of the passing leaf that are kept, while the reads get in step
     slack: int = 6  # bases of a strand's end that a contig may lack
     tail: int = 4  # bases at a contig's other ends that may not be the strand's
     spare_bits: int = 2  # of a leaf's check that are not spent on bases which no read has
-    needs_check: bool = True  # or else a leaf's reads are believed without
+    needs_check: bool = True  # or else a leaf's reads are believed even if its check is weak
     worst_leaf: float = -4  # bits of evidence: one leaf in 16 may be a tail's or a chimera's
-    # A wrong symbol costs twice what an erased one does, and holds eight bases that may each be
-    # wrong. So a base is erased well before it is as likely wrong as right.
+    # A wrong Reed-Solomon symbol costs twice what an erased one does, and holds eight bases that
+    # may each be wrong. So a base is erased well before it is as likely wrong as right.
     likely: float = 0.8
     certain: float = 0.98
 
@@ -41,38 +45,43 @@ class Settings(NamedTuple):
 CLEAN = Settings(consensus.Settings(beam=24, floor=1e-6, lag=32), needs_check=False)
 # Real errors strike the same place in many reads, so the truth may lie far down the beam.
 NOISY = Settings(
-    consensus.Settings(beam=128, floor=1e-12, lag=64, seating=tracks.Settings(least=24))
+    consensus.Settings(beam=128, floor=1e-12, lag=64, tracking=tracks.Settings(least=24))
 )
 
 
 def settings_for(rates: Rates) -> Settings:
-    """Below 2% errors, a leaf seldom has two."""
+    """Return the settings for reads with these rates. Below 2% errors, a leaf seldom has two."""
     return CLEAN if rates.total < 0.02 else NOISY
 
 
 class Mapped(NamedTuple):
+    """Contigs, and the placements that mapping found for them."""
+
     contigs: Pool
     placements: Stretches
-    least: float  # the evidence, in bits, without which one of them is dropped
-    gaps: Stretches = stretches.joined([])  # if some of their cells are known
+    least: float  # the evidence, in bits, below which a placement is dropped
+    gaps: Stretches = stretches.joined([])  # of the canvas, if some of their cells are known
 
 
 class _Rows(NamedTuple):
-    contig: Array  # turned to lie along its strand
-    cells: Array  # of that strand
-    leaf: Array
+    contig: Bases  # oriented to lie along its strand
+    cells: Cells  # of that strand
+    leaf: Bases
 
 
 def polish(
     index: Index, noise: Noise, leaves: Leaves, mapped: Mapped, settings: Settings
 ) -> Stretches:
-    """The same placements, each spelled anew where a leaf failed."""
+    """Return the placements, each with a new consensus of the indexed reads where a leaf failed.
+
+    A placement whose evidence then falls below `mapped.least` is left out.
+    """
     count = len(mapped.placements.places)
     room = stretches.room_for(count, count * leaves.width)
     sizes = LONGEST_DRAFT, leaves.width, leaves.length
     rows = _Rows(*(np.empty(size, np.uint8) for size in sizes))
     known = np.empty(leaves.width if len(mapped.gaps.places) else 0, np.uint8)
-    guide, work = unguided()._replace(leaves=leaves, known=known), contigs.scratch(settings.speller)
+    guide, work = unguided()._replace(leaves=leaves, known=known), contigs.scratch(settings.search)
     nothing_taken = np.empty(0, bool)
     count = _polish(index, nothing_taken, noise, guide, mapped, settings, work, rows, room)
     return stretches.filled(room, count)
@@ -81,7 +90,7 @@ def polish(
 @kernel
 def _polish(
     index: Index,
-    taken: Array,
+    taken: Mask,
     noise: Noise,
     guide: Guide,
     mapped: Mapped,
@@ -105,21 +114,23 @@ def _polish(
         origin = leaves.lead + place.offset - place.column  # where leaf 0 would start in the contig
         first, end = _leaves_within(leaves, -origin, len(contig) - origin, settings)
         sound_from, sound_to = _first_run(leaves, strand, contig, origin, first, end)
-        # The outermost leaf of a run may hold an indel and pass by luck, so it is spelled too.
+        # The outermost leaf of a run may hold an indel and pass by luck, so it is redone too.
         onward = sound_to - 1 if sound_to == end else max(sound_to - 2, sound_from)
         backward = sound_from if sound_from == first else min(sound_from + 1, onward)
         evidence = (onward - backward + 1 if sound_to > sound_from else 0) * np.log2(leaves.modulus)
         for base in guide.known[leaves.lead + backward * size : leaves.lead + (onward + 1) * size]:
-            evidence += 2 * (base != UNKNOWN)  # it would not have been located, had many differed
+            evidence += 2 * (base != UNKNOWN)  # it would not have been mapped, had many differed
         for way in (-1, 1):
-            anchor, count = (onward, end - onward) if way > 0 else (backward, backward - first + 1)
+            from_leaf, count = (
+                (onward, end - onward) if way > 0 else (backward, backward - first + 1)
+            )
             if count < 2 or sound_from == sound_to:
                 continue
             closed = end == leaves.number if way > 0 else first == 0
             known = Guide(
-                leaves, strand, anchor, way, count * size, closed, guide.known, guide.scratch
+                leaves, strand, from_leaf, way, count * size, closed, guide.known, guide.scratch
             )
-            start = origin + anchor * size
+            start = origin + from_leaf * size
             ahead = contig[start:] if way > 0 else contig[: start + size]
             orient(ahead, way < 0, work.draft)
             draft = work.draft[: min(len(ahead), known.length + settings.slack)]
@@ -127,10 +138,10 @@ def _polish(
             if reads:
                 cluster = Cluster(index, work.members[:reads], draft, min(settings.fixed, size))
                 consensus.find_consensus(
-                    cluster, noise.model, known, settings.speller, work.speller, work.spelling
+                    cluster, noise.model, known, settings.search, work.search, work.consensus
                 )
                 for nth in range(1, count):
-                    evidence += _write_leaf(known, work.spelling, nth, settings, rows)
+                    evidence += _write_leaf(known, work.consensus, nth, settings, rows)
                 low = min(low, leaves.lead + first * size)
                 high = max(high, leaves.lead + end * size)
         if evidence >= mapped.least:
@@ -143,7 +154,7 @@ def _polish(
 
 @helper
 def _leaves_within(leaves: Leaves, low: int, high: int, settings: Settings) -> tuple[int, int]:
-    """The range of the leaves that a contig from `low` to `high`, after the primer, spans."""
+    """Return the range of leaves under a contig from base `low` to `high` after the primer."""
     first = 0 if low <= settings.slack else (low + settings.tail - 1) // leaves.length + 1
     reaches_the_end = high >= leaves.number * leaves.length - settings.slack
     end = leaves.number if reaches_the_end else (high - settings.tail) // leaves.length
@@ -152,9 +163,9 @@ def _leaves_within(leaves: Leaves, low: int, high: int, settings: Settings) -> t
 
 @helper
 def _first_run(
-    leaves: Leaves, strand: int, contig: Array, origin: int, first: int, end: int
+    leaves: Leaves, strand: int, contig: Bases, origin: int, first: int, end: int
 ) -> tuple[int, int]:
-    """Among leaves [first, end), the range of the first that pass in a row."""
+    """Return the range of the first run of passing leaves among [first, end)."""
     low = first
     for leaf in range(first, end):
         start = origin + leaf * leaves.length
@@ -167,25 +178,26 @@ def _first_run(
 
 
 @helper
-def _write_leaf(
-    guide: Guide, spelling: Consensus, nth: int, settings: Settings, rows: _Rows
-) -> float:
-    """Return its evidence in bits. A thin pile can be bent to pass any check, but at long odds."""
+def _write_leaf(guide: Guide, found: Consensus, nth: int, settings: Settings, rows: _Rows) -> float:
+    """Write the cells of the consensus's `nth` leaf, and return the leaf's evidence in bits.
+
+    A shallow cluster can be bent to pass any check, but at long odds.
+    """
     leaves, size = guide.leaves, guide.leaves.length
     leaf, start = guide.first_leaf + guide.way * nth, nth * size
     cells = rows.cells[leaves.lead + leaf * size :]
-    orient(spelling.symbols[start : start + size], guide.way < 0, rows.leaf)
+    orient(found.symbols[start : start + size], guide.way < 0, rows.leaf)
     passes = residue_of(leaves, rows.leaf) == address(leaves, guide.strand, leaf)
     unread, evidence = 0, 0.0
     for step in range(start, start + size):
-        unread += spelling.depth[step] == 0
-        evidence += np.log2(spelling.odds[step])
+        unread += found.depth[step] == 0
+        evidence += np.log2(found.odds[step])
     is_checked = passes and 2 * unread <= leaves.check_bits - settings.spare_bits
     for i in range(size):
         step = start + (i if guide.way > 0 else size - 1 - i)
-        confidence, depth = spelling.confidence[step], spelling.depth[step]
+        confidence, depth = found.confidence[step], found.depth[step]
         if not is_checked and (settings.needs_check or not passes or not depth):
-            # what passed before stays, and of the rest nothing can be believed
+            # what passed before stays, and nothing else can be believed
             cells[i] = cells[i] if weight_of(cells[i]) >= CHECKED else cell_of(0, DOUBTFUL)
         elif confidence < settings.likely:
             cells[i] = cell_of(0, DOUBTFUL)

@@ -2,19 +2,25 @@
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, kernel
+from dnacodec.runtime.arrays import Counts
+from dnacodec.runtime.jit import kernel
 from dnacodec.sequences import Pool
 
 _START = 0x236822  # AGATCGGAAGAG, at two bits a base
 _LENGTH = 12
-_LONGEST_READ = 301  # of Illumina's. A longer one may be a row of strands with it as their primer.
+# Illumina's longest. A longer read may be a row of strands that have the adapter as their primer.
+_LONGEST_READ = 301
 _SAMPLE = 256  # reads
-# Of those. Where it is rarer it is taken for data, which spells it once in 16 million bases.
+# The share of the sample that must have the adapter. A rarer adapter is taken for data, which holds
+# that sequence once in 16 million bases.
 _COMMON = 0.05
 
 
 def without_adapters(reads: Pool) -> Pool:
-    """The same reads, in the same order."""
+    """Return the reads in the same order, each cut off where the adapter begins.
+
+    A binary pool, or one in whose first reads the adapter is rare, is returned as it is.
+    """
     lengths = reads.lengths
     sample = lengths[:_SAMPLE].copy()
     if reads.binary or _shorten(reads, sample) <= _COMMON * _SAMPLE:
@@ -24,8 +30,8 @@ def without_adapters(reads: Pool) -> Pool:
 
 
 @kernel
-def _shorten(reads: Pool, lengths: Array) -> int:
-    """Do so for as many reads as there are lengths, and count those that had an adapter."""
+def _shorten(reads: Pool, lengths: Counts) -> int:
+    """Cut `lengths`, those of the first reads, at the adapter. Return how many reads had one."""
     count = 0
     for read in range(len(lengths)):
         bases, latest = reads.symbols[reads.offsets[read] : reads.offsets[read + 1]], -1

@@ -1,7 +1,8 @@
-"""Piling a whole pool of reads, in rounds, on any number of threads and with the same result.
+"""Clustering a whole pool of reads, in rounds, with the same result on any number of threads.
 
-In a round many seeds are grown at once, against the reads that were taken before it. Then each
-contig takes its reads in turn, and one whose seed has just gone to another is a duplicate.
+A centroid is the read that a cluster starts from. In a round many centroids grow into contigs at
+once, from the reads that were free when the round began. Then each contig takes its reads in turn.
+A contig whose centroid has just gone to another contig is a duplicate, and is dropped.
 """
 
 from collections.abc import Iterator
@@ -12,9 +13,10 @@ import numpy as np
 from dnacodec.reads import contigs, kmers
 from dnacodec.reads.contigs import Grown, Noise, noise_of
 from dnacodec.reads.errors import Rates, rates_of
-from dnacodec.reads.gather import CELL_SHIFT
+from dnacodec.reads.gather import CHUNK_SHIFT
 from dnacodec.reads.kmers import Index
-from dnacodec.runtime.jit import Array, kernel
+from dnacodec.runtime.arrays import Counts, Indices, Mask
+from dnacodec.runtime.jit import kernel
 from dnacodec.runtime.workers import Progress, Workers
 from dnacodec.sequences import Pool, joined
 
@@ -22,41 +24,46 @@ NO_CONTIG = -1
 
 
 class Settings(NamedTuple):
+    """The sizes of the rounds, and how the error rates are learned."""
+
     grower: contigs.Settings = contigs.SETTINGS
     # A round doubles while few of its contigs are duplicates, and halves when many are.
-    least_round: int = 32  # seeds
+    least_round: int = 32  # centroids
     most_round: int = 1 << 18
     few: float = 0.05
     many: float = 0.15
-    task: int = 4096  # seeds, at most
-    # Learning starts from noise in which anything cleaner can be piled too.
+    task: int = 4096  # centroids for one worker at a time, at most
+    # Learning starts from noise in which anything cleaner can be clustered too.
     first_guess: Rates = Rates(0.08, 0.04, 0.08)
-    # If no pile is firm enough to learn from, only clean reads could be of use.
+    # If no cluster is firm enough to learn from, only clean reads could be of use.
     last_guess: Rates = Rates(0.006, 0.006, 0.006)
-    clean: float = 0.03  # the error rate up to which a sparse index finds all of a pile
+    clean: float = 0.03  # the error rate up to which a sparse index finds all of a cluster
     small: int = 1 << 21  # bases, for which a dense index costs under a second
-    lessons: int = 3
+    lessons: int = 3  # times that the rates are learned, each time starting from the last
     lesson_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
-    lesson_seeds: int = 600_000  # bases, so that one read in a hundred is enough
+    lesson_centroids: int = 600_000  # bases, so that one useful read in a hundred is enough
 
 
 SETTINGS = Settings()
 
 
 class Clusters(NamedTuple):
+    """The contigs of a pool, with the index of its reads and the error rates that were used."""
+
     indexed: Index
     rates: Rates
     is_learned: bool  # or else the rates are a guess
     noise: Noise
     contigs: Pool
-    support: Array  # [symbol of a contig]: how many reads vouch for it
-    owners: Array  # [read]: the contig that took it first, or NO_CONTIG
+    support: Counts  # [symbol of a contig]: how many reads vouch for it
+    owners: Indices  # [read]: the contig that took it first, or NO_CONTIG
 
 
 def cluster(
     reads: Pool, workers: Workers, progress: Progress, settings: Settings = SETTINGS
 ) -> Clusters:
-    taken = np.zeros((len(reads.symbols) >> CELL_SHIFT) + 1, bool)
+    """Learn the error rates of the reads, cluster the reads, and return each cluster's contig."""
+    taken = np.zeros((len(reads.symbols) >> CHUNK_SHIFT) + 1, bool)
     owners = np.full(reads.fragments, NO_CONTIG, np.int32)
     order = np.random.default_rng(0).permutation(np.arange(len(owners), dtype=np.int32))
     index = kmers.index(reads, kmers.SPARSE)
@@ -71,9 +78,9 @@ def cluster(
     pools, supports = [], []
     count, done, size = 0, 0, settings.least_round
     while done < len(order):
-        progress("Piling reads", done, len(order))
-        seeds, kept, grown = order[done : done + size], 0, 0
-        for result in list(_grow(index, taken, noise, seeds, workers, settings, learn=False)):
+        progress("Clustering reads", done, len(order))
+        centroids, kept, grown = order[done : done + size], 0, 0
+        for result in list(_grow(index, taken, noise, centroids, workers, settings, learn=False)):
             is_new = np.empty(result.contigs.fragments, bool)
             _take(result, count + kept, taken, owners, is_new)
             pools.append(result.contigs.where(is_new))
@@ -89,17 +96,20 @@ def cluster(
 
 
 def _learn(
-    index: Index, taken: Array, order: Array, workers: Workers, settings: Settings, most: float
+    index: Index, taken: Mask, order: Indices, workers: Workers, settings: Settings, most: float
 ) -> Rates | None:
-    """Pile a few reads, count their errors, and do so again with those rates, up to `most`."""
+    """Estimate the error rates from a few clusters, then cluster again with those rates.
+
+    Return None if no cluster is firm enough, or if the total rate exceeds `most`.
+    """
     rates, mean_length = None, len(index.reads.symbols) / max(len(order), 1)
-    most_seeds = min(settings.lesson_seeds / max(mean_length, 1), len(order))
+    most_centroids = min(settings.lesson_centroids / max(mean_length, 1), len(order))
     for _ in range(settings.lessons):
         noise, counts = noise_of(rates or settings.first_guess), np.zeros(4, np.int64)
         done, size = 0, settings.least_round
-        while counts.sum() < settings.lesson_bases and done < most_seeds:
-            seeds = order[done : done + size]
-            for result in _grow(index, taken, noise, seeds, workers, settings, learn=True):
+        while counts.sum() < settings.lesson_bases and done < most_centroids:
+            centroids = order[done : done + size]
+            for result in _grow(index, taken, noise, centroids, workers, settings, learn=True):
                 counts += result.errors.sum(axis=0)
             done, size = done + size, 2 * size
         if not counts.any():
@@ -112,25 +122,28 @@ def _learn(
 
 def _grow(
     index: Index,
-    taken: Array,
+    taken: Mask,
     noise: Noise,
-    seeds: Array,
+    centroids: Indices,
     workers: Workers,
     settings: Settings,
     learn: bool,
 ) -> Iterator[Grown]:
-    tasks = np.array_split(seeds, max(2 * workers.jobs, len(seeds) // settings.task))
+    tasks = np.array_split(centroids, max(2 * workers.jobs, len(centroids) // settings.task))
     return workers.map(contigs.grow, tasks, index, taken, noise, settings.grower, learn)
 
 
 @kernel
-def _take(grown: Grown, first: int, taken: Array, owners: Array, is_new: Array) -> None:
-    """Give each contig its reads, unless its seed is gone. New contigs count from `first`."""
+def _take(grown: Grown, first: int, taken: Mask, owners: Indices, is_new: Mask) -> None:
+    """Give each contig its reads, unless its centroid is taken, and mark it in `is_new`.
+
+    In `owners` the new contigs are numbered from `first`.
+    """
     contig, number = -1, first - 1
     for claim in grown.claims:
         if claim[0] != contig:
             contig = claim[0]
-            is_new[contig] = not taken[grown.seeds[contig]]
+            is_new[contig] = not taken[grown.centroids[contig]]
             number += is_new[contig]
         if is_new[contig]:
             taken[claim[2] : claim[3]] = True

@@ -1,8 +1,8 @@
-"""From seeds to contigs: gather a pile around a read, spell it, and again around what was spelled.
+"""Growing contigs: gather a cluster around a centroid, find its consensus, and gather again.
 
-Each spelling runs on past the draft's end for as far as its reads go, and the next goes the other
-way. So a pile of fragments grows into its strand. Seeds are independent work: this takes no read,
-and only says which each contig would take.
+Each pass of consensus runs on past the draft's end for as far as its reads go, and the next pass
+goes the other way. So a cluster of fragments grows into its strand. Centroids are independent work:
+this module takes no read, and only lists the reads that each contig would take.
 """
 
 from typing import NamedTuple
@@ -13,12 +13,13 @@ from dnacodec.reads import consensus, errors, forward, gather, overlap, trim
 from dnacodec.reads.consensus import Consensus
 from dnacodec.reads.errors import Rates, count_errors
 from dnacodec.reads.forward import Model
-from dnacodec.reads.gather import CELL_SHIFT, MEMBER, turn
+from dnacodec.reads.gather import CHUNK_SHIFT, MEMBER, Member, orient_member
 from dnacodec.reads.guide import Guide, unguided
 from dnacodec.reads.kmers import Index
 from dnacodec.reads.overlap import Scoring
 from dnacodec.reads.tracks import Cluster
-from dnacodec.runtime.jit import Array, helper, kernel
+from dnacodec.runtime.arrays import Bases, Counts, Indices, Integers, Mask, Records
+from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNLABELLED, Pool, copy, orient
 
 LONGEST_READ = trim.SETTINGS.longest_piece
@@ -27,109 +28,125 @@ MOST_MEMBERS = 512  # 30 reads deep along the longest draft, at 120 bases each
 
 
 class Settings(NamedTuple):
-    speller: consensus.Settings = consensus.Settings(beam=8, floor=1e-4)
+    """How a contig is grown, and when its growth ends."""
+
+    search: consensus.Settings = consensus.Settings(beam=8, floor=1e-4)
     gatherer: gather.Settings = gather.SETTINGS
-    shortest_seed: int = 32  # less is what the ragged end of an overlap leaves
-    most_spellings: int = 10  # four strands' worth of fragments; other seeds go on from there
-    fixed: int = 8  # bases kept from the last spelling's end, while the reads find their step
-    # A spelling is the last if it grew by fewer bases, and gathers no more than this share more.
+    shortest_centroid: int = 32  # less is what the ragged end of an overlap leaves
+    most_passes: int = 10  # four strands' worth of fragments; other centroids go on from there
+    fixed: int = 8  # bases kept from the last pass's end, while the reads get in step
+    # Growth ends once a pass adds fewer than `growth` bases, or the reads reach less than
+    # `overhang` beyond the draft. A noisy cluster must also have grown by at most `gain` times.
     growth: int = 6
     overhang: int = 2
     gain: float = 1.15
     firm: int = 3  # reads that vouch for a base even at their ends, where a tail would be
-    tail: int = 8
+    tail: int = 8  # bases at each end of a read
 
 
 SETTINGS = Settings()
 
 
 class Noise(NamedTuple):
-    """What follows from the error rates."""
+    """The read model and the alignment scorings that follow from the error rates."""
 
     model: Model
-    to_read: Scoring
-    to_draft: Scoring
-    spellings: int  # that a draft needs at least
+    to_read: Scoring  # for aligning a read to another read
+    to_draft: Scoring  # and to a consensus
+    passes: int  # of consensus, that a draft needs at least
 
 
 class Grown(NamedTuple):
+    """The contigs from some centroids, and the parts of reads that each contig claims."""
+
     contigs: Pool
-    support: Array  # [symbol]: how many reads vouch for it
-    seeds: Array  # [contig]: the cell at the middle of its seed
-    claims: Array  # [i]: a contig, a read, and the range of its cells
-    errors: Array  # [position, kind]: of the reads in firm piles, if they were asked for
+    support: Counts  # [symbol]: how many reads vouch for it
+    centroids: Indices  # [contig]: the chunk at the middle of its centroid
+    claims: Indices  # [i, 4]: a contig, a read, and the range of the read's chunks
+    errors: Counts  # [position, kind]: of the reads in firm clusters, if they were asked for
 
 
 class Scratch(NamedTuple):
+    """The working memory for one cluster and its consensus."""
+
     gatherer: gather.Scratch
-    speller: consensus.Scratch
-    members: Array
-    draft: Array
-    spelling: Consensus
-    costs: Array
+    search: consensus.Scratch
+    members: Records
+    draft: Bases
+    consensus: Consensus
+    costs: Integers
 
 
 def noise_of(rates: Rates) -> Noise:
-    # The fewest edits are fewer than there were, and overlaps leave out the worst ends.
+    """Return the model and scorings for error rates that were counted in alignments."""
+    # Counted rates are too low: the shortest alignment has fewer edits than the channel made, and
+    # overlaps leave out the worst ends.
     rates = Rates(*(rate * (1 + 0.75 * rates.total) for rate in rates))
     between_reads = 2 * rates.total * (1 - rates.total)
     scorings = overlap.scoring(between_reads), overlap.scoring(rates.total)
     return Noise(forward.model_of(rates), *scorings, 1 if rates.total < 0.03 else 2)
 
 
-def scratch(speller: consensus.Settings) -> Scratch:
+def scratch(search: consensus.Settings) -> Scratch:
+    """Allocate for the largest cluster and the longest draft, with this beam search."""
     return Scratch(
         gatherer=gather.scratch(LONGEST_DRAFT, LONGEST_READ),
-        speller=consensus.scratch(speller, MOST_MEMBERS, LONGEST_READ),
+        search=consensus.scratch(search, MOST_MEMBERS, LONGEST_READ),
         members=np.empty(MOST_MEMBERS + 1, MEMBER),
         draft=np.empty(LONGEST_DRAFT, np.uint8),
-        spelling=Consensus(
-            *(
-                np.empty(LONGEST_DRAFT, kind)
-                for kind in (np.uint8, np.float32, np.float32, np.uint8)
-            )
+        consensus=Consensus(
+            symbols=np.empty(LONGEST_DRAFT, np.uint8),
+            confidence=np.empty(LONGEST_DRAFT, np.float32),
+            odds=np.empty(LONGEST_DRAFT, np.float32),
+            depth=np.empty(LONGEST_DRAFT, np.uint8),
         ),
         costs=errors.scratch(LONGEST_DRAFT),
     )
 
 
 def grow(
-    index: Index, taken: Array, noise: Noise, settings: Settings, learn: bool, seeds: Array
+    index: Index, taken: Mask, noise: Noise, settings: Settings, learn: bool, centroids: Indices
 ) -> Grown:
-    """A contig from each of these reads that is still free and overlaps another."""
-    size = len(seeds) * LONGEST_DRAFT
+    """Grow a contig from each centroid that is still free and overlaps another read.
+
+    `centroids` holds the numbers of reads, and `taken` marks the chunks that earlier contigs own.
+    With `learn`, the errors of the reads against their contigs are counted too.
+    """
+    size = len(centroids) * LONGEST_DRAFT
     room = Grown(
-        contigs=Pool(np.empty(size, np.uint8), np.zeros(len(seeds) + 1, np.int64), seeds, False),
+        contigs=Pool(
+            np.empty(size, np.uint8), np.zeros(len(centroids) + 1, np.int64), centroids, False
+        ),
         support=np.empty(size, np.uint8),
-        seeds=np.empty(len(seeds), np.int64),
-        claims=np.empty((len(seeds) * MOST_MEMBERS, 4), np.int64),
+        centroids=np.empty(len(centroids), np.int64),
+        claims=np.empty((len(centroids) * MOST_MEMBERS, 4), np.int64),
         errors=np.zeros((LONGEST_DRAFT * learn, len(errors.KINDS)), np.int64),
     )
-    work = scratch(settings.speller)
-    count, claims = _grow_all(index, taken, noise, settings, unguided(), seeds, work, room)
+    work = scratch(settings.search)
+    count, claims = _grow_all(index, taken, noise, settings, unguided(), centroids, work, room)
     offsets = room.contigs.offsets[: count + 1].copy()
     symbols, support = room.contigs.symbols[: offsets[-1]], room.support[: offsets[-1]]
     contigs = Pool(symbols.copy(), offsets, np.full(count, UNLABELLED, np.int32), False)
     return Grown(
-        contigs, support.copy(), room.seeds[:count], room.claims[:claims].copy(), room.errors
+        contigs, support.copy(), room.centroids[:count], room.claims[:claims].copy(), room.errors
     )
 
 
 @kernel
 def _grow_all(
     index: Index,
-    taken: Array,
+    taken: Mask,
     noise: Noise,
     settings: Settings,
     guide: Guide,
-    seeds: Array,
+    centroids: Indices,
     work: Scratch,
     room: Grown,
 ) -> tuple[int, int]:
     count = claims = 0
-    for seed in seeds:
-        low, high = _free_stretch(index.reads, taken, seed)
-        if high - low < settings.shortest_seed:
+    for centroid in centroids:
+        low, high = _free_stretch(index.reads, taken, centroid)
+        if high - low < settings.shortest_centroid:
             continue
         copy(index.reads.symbols[low:high], work.draft)
         length, reads = _grow(index, taken, noise, settings, guide, work, high - low)
@@ -139,13 +156,13 @@ def _grow_all(
         room.contigs.offsets[count + 1] = start + length
         copy(work.draft[:length], room.contigs.symbols[start:])
         _count_support(index.reads, members, settings, room.support[start : start + length])
-        room.seeds[count] = (low + high) // 2 >> CELL_SHIFT
+        room.centroids[count] = (low + high) // 2 >> CHUNK_SHIFT
         for i in range(reads):
             _claim(index.reads, members[i], count, room.claims[claims + i])
         count, claims = count + 1, claims + reads
         for i in range(reads if len(room.errors) and reads > settings.firm else 0):
-            member, read = members[i], work.gatherer.turned
-            turn(index, member, read)
+            member, read = members[i], work.gatherer.oriented
+            orient_member(index, member, read)
             truth, read = (
                 work.draft[member.low : member.high],
                 read[member.read_low : member.read_high],
@@ -157,37 +174,40 @@ def _grow_all(
 @helper
 def _grow(
     index: Index,
-    taken: Array,
+    taken: Mask,
     noise: Noise,
     settings: Settings,
     guide: Guide,
     work: Scratch,
     length: int,
 ) -> tuple[int, int]:
-    """Leave the contig in work.draft and its pile in work.members. Return the size of each."""
-    spellings = before = growth = 0
+    """Grow the `length` bases in work.draft into a contig, with its cluster in work.members.
+
+    Return the contig's length and the number of members.
+    """
+    passes = before = growth = 0
     while True:
-        rules = noise.to_draft if spellings else noise.to_read
+        rules = noise.to_draft if passes else noise.to_read
         draft = work.draft[:length]
         reads = gather_cluster(index, taken, draft, rules, settings.gatherer, work)
         overhang = _overhang(index.reads, work.members[:reads], length)
-        has_ended = overhang < settings.overhang or (spellings > 1 and growth < settings.growth)
-        is_spelled = spellings >= noise.spellings and (
-            noise.spellings == 1 or reads <= settings.gain * before
+        has_ended = overhang < settings.overhang or (passes > 1 and growth < settings.growth)
+        is_settled = passes >= noise.passes and (
+            noise.passes == 1 or reads <= settings.gain * before
         )
-        if reads < 2 or (has_ended and is_spelled) or spellings == settings.most_spellings:
+        if reads < 2 or (has_ended and is_settled) or passes == settings.most_passes:
             return length, reads
-        cluster = Cluster(index, work.members[:reads], draft, settings.fixed if spellings else 0)
-        spelled = consensus.find_consensus(
-            cluster, noise.model, guide, settings.speller, work.speller, work.spelling
+        cluster = Cluster(index, work.members[:reads], draft, settings.fixed if passes else 0)
+        found = consensus.find_consensus(
+            cluster, noise.model, guide, settings.search, work.search, work.consensus
         )
-        orient(work.spelling.symbols[:spelled], True, work.draft)
-        spellings, before, growth, length = spellings + 1, reads, spelled - length, spelled
+        orient(work.consensus.symbols[:found], True, work.draft)
+        passes, before, growth, length = passes + 1, reads, found - length, found
 
 
 @helper
-def _overhang(reads: Pool, members: Array, length: int) -> int:
-    """How far the reads reach beyond either end of the draft."""
+def _overhang(reads: Pool, members: Records, length: int) -> int:
+    """Return the most bases by which a member reaches beyond either end of the draft."""
     most = 0
     for member in members:
         left = reads.offsets[member.read + 1] - reads.offsets[member.read] - member.read_high
@@ -198,13 +218,13 @@ def _overhang(reads: Pool, members: Array, length: int) -> int:
 @helper
 def gather_cluster(
     index: Index,
-    taken: Array,
-    draft: Array,
+    taken: Mask,
+    draft: Bases,
     rules: Scoring,
     settings: gather.Settings,
     work: Scratch,
 ) -> int:
-    """Gather into work.members, the best first."""
+    """List the reads that overlap `draft` in work.members, the best first. Return their number."""
     members = work.members
     count = gather.gather(index, taken, draft, rules, settings, work.gatherer, members[:-1])
     for i in range(1, count):
@@ -216,13 +236,13 @@ def gather_cluster(
 
 
 @helper
-def _free_stretch(reads: Pool, taken: Array, read: int) -> tuple[int, int]:
-    """The longest run of a read's symbols that no contig has taken."""
+def _free_stretch(reads: Pool, taken: Mask, read: int) -> tuple[int, int]:
+    """Return the range in reads.symbols of the read's longest run that no contig has taken."""
     first, end = reads.offsets[read], reads.offsets[read + 1]
     best, low = (first, first), first
-    for cell in range(first >> CELL_SHIFT, ((end - 1) >> CELL_SHIFT) + 1):
-        high = min((cell + 1) << CELL_SHIFT, end)
-        if taken[cell]:
+    for chunk in range(first >> CHUNK_SHIFT, ((end - 1) >> CHUNK_SHIFT) + 1):
+        high = min((chunk + 1) << CHUNK_SHIFT, end)
+        if taken[chunk]:
             low = high
         elif high - low > best[1] - best[0]:
             best = low, high
@@ -230,18 +250,19 @@ def _free_stretch(reads: Pool, taken: Array, read: int) -> tuple[int, int]:
 
 
 @helper
-def _claim(reads: Pool, member: Array, contig: int, claim: Array) -> None:
-    """The cells that lie wholly within a member's overlap."""
+def _claim(reads: Pool, member: Member, contig: int, claim: Indices) -> None:
+    """Write a row of Grown.claims, for the chunks that lie wholly within a member's overlap."""
     first, end = reads.offsets[member["read"]], reads.offsets[member["read"] + 1]
     low, high = first + member["read_low"], first + member["read_high"]
     if member["flip"]:
         low, high = end - member["read_high"], end - member["read_low"]
     claim[0], claim[1] = contig, member["read"]
-    claim[2], claim[3] = ((low - 1) >> CELL_SHIFT) + 1, high >> CELL_SHIFT
+    claim[2], claim[3] = ((low - 1) >> CHUNK_SHIFT) + 1, high >> CHUNK_SHIFT
 
 
 @helper
-def _count_support(reads: Pool, members: Array, settings: Settings, support: Array) -> None:
+def _count_support(reads: Pool, members: Records, settings: Settings, support: Counts) -> None:
+    """Count the members over each base. Below `firm` reads, the ends of reads do not count."""
     for i in range(len(support)):
         support[i] = 0
     for member in members:

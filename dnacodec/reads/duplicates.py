@@ -1,12 +1,13 @@
 """Finding the molecules behind PCR duplicates.
 
-Reads of one molecule share its errors of synthesis. In a pile they outvote the other molecules of
-the strand, however wrong they are, so each molecule must count only once.
+Reads of one molecule share its errors of synthesis. In a cluster they outvote the other molecules
+of the strand, however wrong they are, so each molecule must count only once.
 """
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, kernel
+from dnacodec.runtime.arrays import Indices, Integers
+from dnacodec.runtime.jit import kernel
 from dnacodec.sequences import Pool
 
 _LEAST_ALIKE = 3  # reads of a molecule: the two of one pair share their errors of PCR too
@@ -14,8 +15,11 @@ _COMMON = 0.2  # of the reads: so many more have duplicates than could be flawle
 _ODD = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, as in Fibonacci hashing
 
 
-def molecules(reads: Pool, error_rate: float) -> Array | None:
-    """The number of one read of each molecule, or None if reads make their errors independently."""
+def molecules(reads: Pool, error_rate: float) -> Indices | None:
+    """Return the number of one read of each molecule, or None if PCR duplicates are rare.
+
+    Duplicates show as far more identical reads than `error_rate`, per base, would leave flawless.
+    """
     flawless = np.mean((1 - error_rate) ** reads.lengths)
     hashes = np.empty(reads.fragments, np.uint64)
     _hash(reads, hashes)
@@ -26,8 +30,8 @@ def molecules(reads: Pool, error_rate: float) -> Array | None:
 
 
 @kernel
-def _hash(reads: Pool, hashes: Array) -> None:
-    """The same for a read and its reverse complement."""
+def _hash(reads: Pool, hashes: Integers) -> None:
+    """Write a hash of each read, which is the same for its reverse complement."""
     for read in range(len(hashes)):
         bases = reads.symbols[reads.offsets[read] : reads.offsets[read + 1]]
         forward = reverse = np.uint64(1)

@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Bases, Counts, Integers
+from dnacodec.runtime.jit import helper
 
 KINDS = MATCH, SUBSTITUTION, INSERTION, DELETION = range(4)
 _BAND = 32  # bases on each side of the straight path
-_FAR = 1 << 14
+_FAR = 1 << 14  # the cost outside the band
 
 
 class Rates(NamedTuple):
-    """Per base of the strand."""
+    """The errors of each kind, per base of the strand."""
 
     substitution: float
     insertion: float
@@ -20,21 +21,23 @@ class Rates(NamedTuple):
 
     @property
     def total(self) -> float:
+        """The errors of all kinds, per base."""
         return sum(self)
 
 
-def rates_of(counts: Array) -> Rates:
-    """From a count of each kind."""
+def rates_of(counts: Counts) -> Rates:
+    """Return the error rates, given a count for each of KINDS."""
     bases = max(int(counts.sum() - counts[INSERTION]), 1)
     return Rates(*(counts[SUBSTITUTION:] / bases).tolist())
 
 
-def scratch(longest: int) -> Array:
+def scratch(longest: int) -> Integers:
+    """Allocate the `costs` of `count_errors`, for a `truth` of up to `longest` bases."""
     return np.empty((longest + 1, 2 * _BAND + 1), np.int16)
 
 
 @helper
-def count_errors(truth: Array, read: Array, costs: Array, counts: Array) -> None:
+def count_errors(truth: Bases, read: Bases, costs: Integers, counts: Counts) -> None:
     """Add an alignment with the fewest edits to counts[position in `truth`, kind].
 
     costs[i, c] is the distance from truth[:i] to read[:j], with j = c + the band's start in row i.
@@ -61,11 +64,11 @@ def count_errors(truth: Array, read: Array, costs: Array, counts: Array) -> None
 
 
 @helper
-def _band_start(truth: Array, read: Array, i: int) -> int:
+def _band_start(truth: Bases, read: Bases, i: int) -> int:
     return i * len(read) // max(len(truth), 1) - _BAND
 
 
 @helper
-def _cost(truth: Array, read: Array, costs: Array, i: int, j: int) -> int:
+def _cost(truth: Bases, read: Bases, costs: Integers, i: int, j: int) -> int:
     column = j - _band_start(truth, read, i)
     return costs[i, column] if 0 <= column < costs.shape[1] else _FAR

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.reads.errors import Rates
-from dnacodec.runtime.jit import Array, helper, vector_helper
+from dnacodec.runtime.arrays import Bases, Floats
+from dnacodec.runtime.jit import helper, vector_helper
 from dnacodec.sequences import UNKNOWN
 
 BAND = 16  # one or two vector registers; a burst of deletions seldom moves the peak by 8
@@ -30,6 +31,8 @@ LEAVING = 4  # the row of a profile after those of the four bases
 
 
 class Model(NamedTuple):
+    """The weights in the recursion above, for one base of the strand."""
+
     match: np.float32
     mismatch: np.float32
     deletion: np.float32
@@ -42,6 +45,7 @@ class Model(NamedTuple):
 
 
 def model_of(rates: Rates) -> Model:
+    """Return the model of a channel with these error rates."""
     # No kind of error is taken to be rarer than this, since a sample may have shown none.
     substitution, insertion, deletion = (max(rate, 0.002) for rate in rates)
     read = 1 - insertion - deletion
@@ -59,7 +63,7 @@ def model_of(rates: Rates) -> Model:
 
 
 @helper
-def fill_profile(model: Model, read: Array, profile: Array) -> None:
+def fill_profile(model: Model, read: Bases, profile: Floats) -> None:
     """Write fit[b, j] and leaving[j] to profile[:, PAD + j]."""
     for row in range(LEAVING + 1):
         line = profile[row, : len(read) + 2 * PAD + 1]
@@ -79,11 +83,12 @@ def fill_profile(model: Model, read: Array, profile: Array) -> None:
 
 @vector_helper
 def weigh(
-    model: Model, state: Array, profile: Array, start: int, move: int
+    model: Model, state: Floats, profile: Floats, start: int, move: int
 ) -> tuple[np.float32, np.float32, np.float32, np.float32, np.float32]:
-    """The total weight after each of the four bases, and then `outside′` alone.
+    """Return a read's total weight after each of the four bases, and then `outside′` alone.
 
-    The new band begins at j = `start`, which is `move` further than the old one.
+    `state` is for the prefix so far, and `profile` comes from `fill_profile`. The new band begins
+    at j = `start`, which is `move` further than the old one.
     """
     entering = model.entering * state[OUTSIDE]
     a = c = g = t = stayed = left = np.float32(0)
@@ -97,15 +102,18 @@ def weigh(
         stayed += state[np.uint64(old)]
         left += state[np.uint64(old)] * profile[LEAVING, j]
     outside = state[OUTSIDE] + left
-    rest = outside + model.deletion * stayed
-    return a + rest, c + rest, g + rest, t + rest, outside
+    shared = outside + model.deletion * stayed
+    return a + shared, c + shared, g + shared, t + shared, outside
 
 
 @vector_helper
 def advance(
-    model: Model, state: Array, fit: Array, start: int, move: int, scale: np.float32, out: Array
+    model: Model, state: Floats, fit: Floats, start: int, move: int, scale: np.float32, out: Floats
 ) -> None:
-    """Write g′ · scale, for the base whose row of the profile is `fit`."""
+    """Write g′ · scale to the state `out`, for the base whose row of the profile is `fit`.
+
+    `start` and `move` are as in `weigh`. The caller sets out[OUTSIDE].
+    """
     entering = model.entering * state[OUTSIDE]
     for w in range(BAND):
         old = FIRST + move + w
@@ -114,7 +122,7 @@ def advance(
 
 
 @vector_helper
-def _ready(model: Model, state: Array, at: int) -> np.float32:
-    """The weight of the paths on which the read's base before `at` is the next to be matched."""
+def _ready(model: Model, state: Floats, at: int) -> np.float32:
+    """Return the weight of the paths on which the read's base before `at` is matched next."""
     inserted = model.insertion * state[np.uint64(at - 2)] + model.burst * state[np.uint64(at - 3)]
     return state[np.uint64(at - 1)] + inserted  # type: ignore[no-any-return]

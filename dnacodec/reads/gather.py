@@ -1,6 +1,6 @@
-"""Finding the reads that overlap a draft: its pile."""
+"""Finding the reads that overlap a draft: its cluster."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -8,10 +8,11 @@ from dnacodec.reads import kmers, lookup, overlap
 from dnacodec.reads.kmers import NO_KEY, Index, Kmer, roll
 from dnacodec.reads.lookup import find, value_of
 from dnacodec.reads.overlap import Scoring, reach
-from dnacodec.runtime.jit import Array, helper, prefetch
+from dnacodec.runtime.arrays import Bases, Indices, Integers, Mask, Records
+from dnacodec.runtime.jit import helper, prefetch
 from dnacodec.sequences import orient
 
-# The read, once turned, has [read_low, read_high) where the draft has [low, high).
+# The read, once oriented, has [read_low, read_high) where the draft has [low, high).
 MEMBER = np.dtype(
     [
         ("read", np.int32),
@@ -24,15 +25,20 @@ MEMBER = np.dtype(
     ],
     align=True,
 )
-CELL_SHIFT = 3  # reads are taken eight bases at a time, so a concatemer can be in several piles
-_AHEAD = 2  # k-mers, whose alignments take about as long as memory does
-_EXPECTED = 8  # entries of each; more would push each other out of the queue for memory
-_TRIED = 4096  # slots for the reads that were tried; no more than half as many are
+Member: TypeAlias = Any  # one MEMBER record
+# Contigs take reads in chunks of eight bases, so a concatemer can be in several clusters.
+CHUNK_SHIFT = 3
+_AHEAD = 2  # k-mers to prefetch ahead: their alignments take about as long as a cache miss
+_EXPECTED = 8  # entries prefetched for each; more would push each other out of the memory queue
+_TRIED = 4096  # slots for the reads that were tried; at most half are filled
 
 
 class Settings(NamedTuple):
-    max_hits: int = 64  # for one k-mer; of more, so many are tried
-    # If fewer than this share of a draft's k-mers have more, those are in a primer or beside one.
+    """Which k-mer hits are aligned, and which alignments count as overlaps."""
+
+    max_hits: int = 64  # entries that are tried for one k-mer, at most
+    # If fewer than this share of a draft's k-mers exceed `max_hits`, those k-mers are in a primer
+    # or beside one, and are skipped.
     abundant: float = 0.3
     # An overlap that ends within both sequences must be so long, or it may be a primer.
     least_inside: int = 48
@@ -43,19 +49,22 @@ SETTINGS = Settings()
 
 
 class Scratch(NamedTuple):
-    hits: Array  # [i]: the place in the draft of a k-mer's end, and the range of its entries
-    tried: Array  # a hash table: a read or −1, and up to where in the draft it is not tried again
-    slots: Array  # those in use
-    turned: Array
-    fronts: Array
+    """The working memory of `gather`."""
+
+    hits: Indices  # [i, 3]: the place in the draft of a k-mer's end, and the range of its entries
+    tried: Indices  # a hash table: a read or −1, and up to where in the draft it is not tried again
+    slots: Indices  # of `tried`, that are in use
+    oriented: Bases  # one read, as it lies along the draft
+    fronts: Integers  # for `overlap.reach`
 
 
 def scratch(longest_draft: int, longest_read: int) -> Scratch:
+    """Allocate for drafts and reads of up to these lengths, in bases."""
     return Scratch(
         hits=np.empty((longest_draft, 3), np.int64),
         tried=np.full((_TRIED, 2), -1, np.int32),
         slots=np.empty(_TRIED // 2, np.int64),
-        turned=np.empty(longest_read, np.uint8),
+        oriented=np.empty(longest_read, np.uint8),
         fronts=np.empty(overlap.FRONTS, np.int64),
     )
 
@@ -63,14 +72,17 @@ def scratch(longest_draft: int, longest_read: int) -> Scratch:
 @helper
 def gather(
     index: Index,
-    taken: Array,
-    draft: Array,
+    taken: Mask,
+    draft: Bases,
     rules: Scoring,
     settings: Settings,
     work: Scratch,
-    members: Array,
+    members: Records,
 ) -> int:
-    """Fill `members`, and return their number. `taken` is by cell, or empty if nothing is."""
+    """List the indexed reads that overlap `draft` in `members`, and return their number.
+
+    `taken` marks the chunks of reads whose k-mers are passed over. It may be empty, to mark none.
+    """
     kmer, listed, crowded = Kmer(0, 0, 0), 0, 0
     for at in range(len(draft)):
         kmer = roll(index.sampling.k, kmer, draft[at])
@@ -92,7 +104,7 @@ def gather(
             high = low + settings.max_hits * is_abundant
         for entry in index.table.entries[low:high]:
             place = value_of(entry)
-            is_taken = len(taken) and taken[(place - index.sampling.k // 2) >> CELL_SHIFT]
+            is_taken = len(taken) and taken[(place - index.sampling.k // 2) >> CHUNK_SHIFT]
             if is_taken or count == len(members) or used == len(work.slots):
                 continue
             read = kmers.read_of(index, place)
@@ -110,16 +122,16 @@ def gather(
 
 
 @helper
-def _expect(index: Index, taken: Array, hit: Array) -> None:
+def _expect(index: Index, taken: Mask, hit: Indices) -> None:
     """Prefetch what the first few entries of this k-mer lead to."""
     for entry in index.table.entries[hit[1] : min(hit[2], hit[1] + _EXPECTED)]:
         place = value_of(entry)
-        prefetch(taken, place >> CELL_SHIFT)
+        prefetch(taken, place >> CHUNK_SHIFT)
         kmers.expect(index, place)
 
 
 @helper
-def _slot_of(tried: Array, read: int) -> int:
+def _slot_of(tried: Indices, read: int) -> int:
     slot = read & (_TRIED - 1)
     while tried[slot, 0] != read and tried[slot, 0] != -1:
         slot = (slot + 1) & (_TRIED - 1)
@@ -127,7 +139,7 @@ def _slot_of(tried: Array, read: int) -> int:
 
 
 @helper
-def turn(index: Index, member: Array, out: Array) -> int:
+def orient_member(index: Index, member: Member, out: Bases) -> int:
     """Write a member's read as it lies along the draft, and return its length."""
     low, high = index.reads.offsets[member["read"]], index.reads.offsets[member["read"] + 1]
     orient(index.reads.symbols[low:high], bool(member["flip"]), out)
@@ -137,16 +149,19 @@ def turn(index: Index, member: Array, out: Array) -> int:
 @helper
 def _align(
     index: Index,
-    draft: Array,
+    draft: Bases,
     at: int,
     read: int,
     place: int,
     rules: Scoring,
     settings: Settings,
     work: Scratch,
-    member: Array,
+    member: Member,
 ) -> bool:
-    """Fill `member` from the k-mer that ends at draft[at], and say whether it is one."""
+    """Align a read outward from the k-mer that ends at draft[at], and fill `member`.
+
+    `place` is where that k-mer ends in index.reads.symbols. Return whether the read overlaps.
+    """
     k, symbols = index.sampling.k, index.reads.symbols
     same = mirrored = True
     for i in range(k):
@@ -155,7 +170,7 @@ def _align(
     member["read"], member["flip"], member["high"] = read, not same, 0
     if not same and not mirrored:  # only their keys are alike
         return False
-    bases = work.turned[: turn(index, member, work.turned)]
+    bases = work.oriented[: orient_member(index, member, work.oriented)]
     last = place - index.reads.offsets[read]
     last = last if same else len(bases) + k - 2 - last
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.leaves import NO_LEAVES, Leaves, address, residue_of
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Bases
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import UNKNOWN, orient
 
 RECENT = 96  # bases that a prefix remembers; a longer leaf goes unchecked
@@ -13,24 +14,30 @@ _ANY_BASE = 1 / 4
 
 
 class Guide(NamedTuple):
+    """The leaves of a strand that a consensus runs along, and the strand's known bases."""
+
     leaves: Leaves
     strand: int
-    first_leaf: int  # that is spelled
-    way: int  # −1 spells the reverse complement, towards the strand's start
-    length: int  # of the spelling, or 0 if that is not known
-    closed: bool  # the strand ends where the spelling does
-    known: Array  # the strand's bases where they are known, and UNKNOWN elsewhere; or empty
-    scratch: Array  # [2, RECENT]
+    first_leaf: int  # at which the consensus starts
+    way: int  # 1, or −1 for the reverse complement, towards the strand's start
+    length: int  # of the consensus in bases, or 0 if that is not known
+    closed: bool  # the strand ends where the consensus does
+    known: Bases  # the strand's bases where they are known, and UNKNOWN elsewhere; or empty
+    scratch: Bases  # [2, RECENT]
 
 
 def unguided(length: int = 0) -> Guide:
+    """Return a guide that knows only the strand's length in bases, or nothing if `length` is 0."""
     nothing, scratch = np.empty(0, np.uint8), np.empty((2, RECENT), np.uint8)
     return Guide(NO_LEAVES, 0, 0, 1, length, length > 0, nothing, scratch)
 
 
 @helper
-def prior(guide: Guide, failing: float, recent: Array, step: int, base: int) -> float:
-    """For `base` as number `step` of the spelling, after the bases `recent`."""
+def prior(guide: Guide, failing: float, recent: Bases, step: int, base: int) -> float:
+    """Return the prior weight of `base` at position `step` of the consensus, after `recent`.
+
+    `failing` is the weight of contradicting a known base, or of ending a leaf on a wrong residue.
+    """
     leaves, chance = guide.leaves, _ANY_BASE
     if len(guide.known):
         start = leaves.lead + guide.first_leaf * leaves.length
@@ -39,10 +46,10 @@ def prior(guide: Guide, failing: float, recent: Array, step: int, base: int) -> 
             chance = 1.0 if known == (base if guide.way > 0 else 3 - base) else failing
     if not leaves.number or (step + 1) % leaves.length or leaves.length > RECENT:
         return chance
-    spelled, leaf = guide.scratch[0, : leaves.length], guide.scratch[1]
+    bases, leaf = guide.scratch[0, : leaves.length], guide.scratch[1]
     for i in range(leaves.length - 1):
-        spelled[i] = recent[RECENT + 1 - leaves.length + i]
-    spelled[-1] = base
-    orient(spelled, guide.way < 0, leaf)
+        bases[i] = recent[RECENT + 1 - leaves.length + i]
+    bases[-1] = base
+    orient(bases, guide.way < 0, leaf)
     wanted = address(leaves, guide.strand, guide.first_leaf + guide.way * (step // leaves.length))
     return chance * (leaves.modulus if residue_of(leaves, leaf) == wanted else failing)

@@ -8,7 +8,8 @@ import numpy as np
 from dnacodec.format.keys import splitmix
 from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of
-from dnacodec.runtime.jit import Array, helper, int64, kernel, prefetch
+from dnacodec.runtime.arrays import Indices, Integers
+from dnacodec.runtime.jit import helper, int64, kernel, prefetch
 from dnacodec.sequences import UNKNOWN, Pool
 
 NO_KEY = -1
@@ -17,6 +18,8 @@ _READ_SHIFT = 6  # every 64th base has a note of its read
 
 
 class Settings(NamedTuple):
+    """How densely a pool is indexed, and how k is chosen."""
+
     share: float  # of the k-mers that are indexed, at most
     # k is the shortest at which a k-mer recurs by chance at most so often: short k-mers survive
     # more errors, and each chance hit costs an alignment.
@@ -31,28 +34,36 @@ SPARSE = Settings(share=1 / 6, chance_hits=0.05)  # clean reads share k-mers in 
 
 
 class Sampling(NamedTuple):
+    """The length of the k-mers, and which of them are used."""
+
     k: int
     below: int  # a k-mer is used if 16 bits of its hash are less
 
 
 class Kmer(NamedTuple):
+    """The last k bases of a sequence, at two bits a base."""
+
     forward: int
     reverse: int  # its reverse complement
     clean: int  # known bases in a row, up to here
 
 
 class Index(NamedTuple):
+    """A pool of reads, with the places of its sampled k-mers."""
+
     reads: Pool
     sampling: Sampling
     table: Lookup  # to the place in reads.symbols of the k-mer's last base
-    read_at: Array
+    read_at: Indices  # [place >> _READ_SHIFT]: the read that holds the first of those places
 
 
 def sampling(k: int, share: float) -> Sampling:
+    """Return the sampling that uses this share of all k-mers, chosen by their hashes."""
     return Sampling(k, ceil(share * (1 << 16)))
 
 
 def index(reads: Pool, settings: Settings) -> Index:
+    """Index the k-mers of the reads. The pool's size decides k and the share that is sampled."""
     size = max(len(reads.symbols), 1)
     assert size <= lookup.MAX_VALUE
     share = min(sqrt(settings.large / size), settings.share)
@@ -68,7 +79,7 @@ def index(reads: Pool, settings: Settings) -> Index:
 
 @helper
 def roll(k: int, kmer: Kmer, base: int) -> Kmer:
-    """Move on by one base."""
+    """Return the k-mer that follows `kmer` when `base` is read."""
     forward = (kmer.forward << 2 | base & 3) & ((1 << 2 * k) - 1)
     reverse = kmer.reverse >> 2 | (~base & 3) << 2 * k - 2
     return Kmer(forward, reverse, 0 if base == UNKNOWN else kmer.clean + 1)
@@ -76,7 +87,7 @@ def roll(k: int, kmer: Kmer, base: int) -> Kmer:
 
 @helper
 def key_of(used: Sampling, kmer: Kmer) -> int:
-    """The 31 bits that a k-mer shares with its reverse complement, or NO_KEY if it is not used."""
+    """Return the 31-bit key of a k-mer and its reverse complement, or NO_KEY if it is not used."""
     hashed = int64(splitmix(0, min(kmer.forward, kmer.reverse)) >> np.uint64(1))
     is_used = (kmer.clean >= used.k) & (hashed & 0xFFFF < used.below)
     return hashed >> 32 if is_used else NO_KEY
@@ -84,7 +95,7 @@ def key_of(used: Sampling, kmer: Kmer) -> int:
 
 @helper
 def expect(index: Index, place: int) -> None:
-    """The read at this place will soon be needed."""
+    """Prefetch the offset of the read at this place in reads.symbols, and the bases around it."""
     prefetch(index.reads.offsets, index.read_at[place >> _READ_SHIFT])
     for aside in (-_LINE, 0, _LINE):
         prefetch(index.reads.symbols, place + aside)
@@ -92,6 +103,7 @@ def expect(index: Index, place: int) -> None:
 
 @helper
 def read_of(index: Index, place: int) -> int:
+    """Return the number of the read that holds this place in reads.symbols."""
     read = int64(index.read_at[place >> _READ_SHIFT])
     while index.reads.offsets[read + 1] <= place:
         read += 1
@@ -99,7 +111,7 @@ def read_of(index: Index, place: int) -> int:
 
 
 @kernel
-def _list(reads: Pool, used: Sampling, entries: Array) -> int:
+def _list(reads: Pool, used: Sampling, entries: Integers) -> int:
     count = 0
     for read in range(len(reads.labels)):
         kmer = Kmer(0, 0, 0)

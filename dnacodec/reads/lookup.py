@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.keys import hash32
-from dnacodec.runtime.jit import Array, helper, kernel, prefetch
+from dnacodec.runtime.arrays import Indices, Integers
+from dnacodec.runtime.jit import helper, kernel, prefetch
 
 MAX_VALUE = 0xFFFFFFFF
 _KEY_BITS = 31
@@ -16,12 +17,14 @@ _MAX_DIRECTORY_BITS = 26  # 256 MiB; beyond that, a slot holds several entries
 
 
 class Lookup(NamedTuple):
-    entries: Array  # int64, sorted: key << 32 | value
-    directory: Array  # [key >> shift]: the first entry with those top bits
+    """Sorted entries, and a directory that finds them by the top bits of their keys."""
+
+    entries: Integers  # int64, sorted: key << 32 | value
+    directory: Indices  # [key >> shift]: the first entry with those top bits
     shift: int
 
 
-def build(entries: Array) -> Lookup:
+def build(entries: Integers) -> Lookup:
     """Sort `entries` in place and index them."""
     entries.sort()
     bits = min(len(entries).bit_length(), _MAX_DIRECTORY_BITS)
@@ -32,28 +35,31 @@ def build(entries: Array) -> Lookup:
 
 @helper
 def key_of(number: int) -> int:
+    """Hash a number to a 31-bit key."""
     return hash32(0, number) >> 1
 
 
 @helper
 def mix(key: int, number: int) -> int:
-    """Add a number below 2¹⁶ + 1 to the makings of a key."""
+    """Fold a number of up to 2¹⁶ into `key`, so that a row of numbers gives `key_of` one input."""
     return key * 65537 + number
 
 
 @helper
 def entry_of(key: int, value: int) -> int:
+    """Pack a 31-bit key and a 32-bit value into one entry."""
     return key << 32 | value
 
 
 @helper
 def value_of(entry: int) -> int:
+    """Return the value that an entry holds."""
     return entry & MAX_VALUE
 
 
 @helper
 def find(table: Lookup, key: int) -> tuple[int, int]:
-    """The range of the entries that have this key."""
+    """Return the range [low, high) of table.entries that has this key."""
     slot = key >> table.shift
     low, end = np.int64(table.directory[slot]), np.int64(table.directory[slot + 1])
     while low < end and table.entries[low] >> 32 < key:
@@ -64,8 +70,8 @@ def find(table: Lookup, key: int) -> tuple[int, int]:
 
 
 @helper
-def expect(table: Lookup, keys: Array) -> None:
-    """These will soon be looked up. In a large table, each would wait for memory twice."""
+def expect(table: Lookup, keys: Integers) -> None:
+    """Prefetch for `find` with these keys. In a large table each would wait for memory twice."""
     for key in keys:
         prefetch(table.directory, key >> table.shift)
     for key in keys:

@@ -1,4 +1,4 @@
-"""Dropping reads that would add nothing to a pile, judged by how often their k-mers recur.
+"""Dropping reads that would add nothing to a cluster, judged by how often their k-mers recur.
 
 This is digital normalisation (Brown and others, 2012): a read is kept unless the reads kept before
 it already cover it deeply. So an abundant strand costs no more than a rare one.
@@ -11,12 +11,15 @@ import numpy as np
 
 from dnacodec.reads import kmers
 from dnacodec.reads.kmers import NO_KEY, Kmer, Sampling, key_of, roll
-from dnacodec.runtime.jit import Array, kernel
+from dnacodec.runtime.arrays import Counts, Integers, Mask
+from dnacodec.runtime.jit import kernel
 from dnacodec.sequences import Pool
 
 
 class Settings(NamedTuple):
-    deep: int = 40  # reads that agree on a k-mer; a pile spells from fewer
+    """The depth beyond which reads are dropped, and the k-mers that measure it."""
+
+    deep: int = 40  # reads that agree on a k-mer; a consensus uses fewer
     # A read is kept for a stretch of so many bases, or of half its own, with no deep k-mer. Errors
     # seldom leave so long a one, and primers leave a longer.
     novel: int = 80
@@ -39,15 +42,15 @@ class Depths:
         counters = min(1 << (symbols // 2).bit_length(), settings.most_counters)
         self._counts = np.zeros(max(counters, 1 << 16), np.uint8)
 
-    def keep_novel(self, batch: Pool) -> Array:
-        """Which reads to keep. They are counted, so the order of the batches matters."""
+    def keep_novel(self, batch: Pool) -> Mask:
+        """Return which reads to keep, and count their k-mers. So the order of batches matters."""
         kept = np.empty(batch.fragments, bool)
         found = np.empty((2, int(batch.lengths.max(initial=0)) + 1), np.int64)
         _keep_novel(self._counts, self._settings, batch, found, kept)
         return kept
 
-    def recurring(self, batch: Pool) -> Array:
-        """Which reads have k-mers that are commoner than collisions could make them."""
+    def recurring(self, batch: Pool) -> Mask:
+        """Return which reads have k-mers that are commoner than collisions could make them."""
         mean = float(self._counts[: 1 << 16].mean())
         found = np.empty(batch.fragments, bool)
         _recurring(self._counts, self._settings.sampling, mean + 3 * sqrt(mean) + 1, batch, found)
@@ -55,7 +58,9 @@ class Depths:
 
 
 @kernel
-def _keep_novel(counts: Array, settings: Settings, reads: Pool, found: Array, kept: Array) -> None:
+def _keep_novel(
+    counts: Counts, settings: Settings, reads: Pool, found: Integers, kept: Mask
+) -> None:
     mask, keys, ends = len(counts) - 1, found[0], found[1]
     for read in range(len(reads.labels)):
         bases = reads.symbols[reads.offsets[read] : reads.offsets[read + 1]]
@@ -74,7 +79,7 @@ def _keep_novel(counts: Array, settings: Settings, reads: Pool, found: Array, ke
 
 
 @kernel
-def _recurring(counts: Array, used: Sampling, least: float, reads: Pool, found: Array) -> None:
+def _recurring(counts: Counts, used: Sampling, least: float, reads: Pool, found: Mask) -> None:
     for read in range(len(reads.labels)):
         kmer, common = Kmer(0, 0, 0), 0
         for base in reads.symbols[reads.offsets[read] : reads.offsets[read + 1]]:

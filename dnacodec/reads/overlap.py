@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.runtime.jit import Array, helper, int64
+from dnacodec.runtime.arrays import Bases, Integers
+from dnacodec.runtime.jit import helper, int64
 
 UNRELATED = 0.53  # edits per base between random DNA sequences, measured
 _DIAGONALS = 128  # on each side of the shared k-mer's
@@ -19,20 +20,24 @@ _RANKS = 512  # more than the diagonals: one number then ranks them, the lowest 
 
 
 class Scoring(NamedTuple):
-    slope: float
+    """How an overlap is scored, and when its alignment stops."""
+
+    slope: float  # the score for each base of overlap; an edit costs 1
     drop: float  # below the best score, at which the search ends
     lag: int  # bases, of both together, by which a diagonal may trail the best
     least: float  # the score, beyond the k-mer's, that is no longer chance
 
 
 class Reach(NamedTuple):
+    """How far the best alignment runs in each sequence, and its score."""
+
     first: int  # bases of the first sequence
     second: int
     score: float
 
 
 def scoring(distance: float) -> Scoring:
-    """For sequences that differ by so many edits per base.
+    """Return the scoring for sequences that differ by `distance` edits per base.
 
     The noisier they are, the longer chance can pass for kinship. The forms were fitted so that
     about one chance k-mer in a thousand passes, and a true overlap seldom ends early.
@@ -43,8 +48,11 @@ def scoring(distance: float) -> Scoring:
 
 
 @helper
-def reach(a: Array, i: int, b: Array, j: int, way: int, rules: Scoring, fronts: Array) -> Reach:
-    """Align onward from a[i] and b[j], forwards if `way` is 1 and backwards if it is −1."""
+def reach(a: Bases, i: int, b: Bases, j: int, way: int, rules: Scoring, fronts: Integers) -> Reach:
+    """Return the best alignment from a[i] and b[j] on, forwards if `way` is 1 and backwards if −1.
+
+    `fronts` is scratch, of the shape FRONTS.
+    """
     a_left, b_left = (len(a) - i, len(b) - j) if way > 0 else (i + 1, j + 1)
     # fronts[edits % 2, middle + d] is the furthest x at which x bases of a meet x − d of b.
     middle = low = high = _DIAGONALS + 2
@@ -82,8 +90,12 @@ def reach(a: Array, i: int, b: Array, j: int, way: int, rules: Scoring, fronts: 
 
 
 @helper
-def _slide(a: Array, i: int, b: Array, j: int, way: int, room: int) -> int:
-    """Most slides end at once, where a branch would often be guessed wrongly. So three go first."""
+def _slide(a: Bases, i: int, b: Bases, j: int, way: int, room: int) -> int:
+    """Count the bases that match in a row from a[i] and b[j], up to `room`.
+
+    Most runs end at once, where a branch would often be mispredicted. So the first three bases are
+    compared together.
+    """
     if room >= 3:
         one = a[np.uint64(i)] == b[np.uint64(j)]
         two = one & (a[np.uint64(i + way)] == b[np.uint64(j + way)])

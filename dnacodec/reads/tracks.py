@@ -1,7 +1,7 @@
-"""Which reads of a pile are being followed at each step of a spelling.
+"""Tracks: the reads of a cluster that the consensus is following at each step.
 
-A read joins where it begins and leaves where it ends. Where more overlap than there are seats,
-those that reach furthest have them, since they alone can lengthen the strand.
+A read joins where it begins and leaves where it ends. Where more reads overlap than there are slots
+for tracks, those that reach furthest have them, since they alone can lengthen the strand.
 """
 
 from typing import NamedTuple
@@ -10,26 +10,29 @@ import numpy as np
 
 from dnacodec.reads import forward
 from dnacodec.reads.forward import BAND, FIRST, MIDDLE, OUTSIDE, PAD, Model
-from dnacodec.reads.gather import turn
+from dnacodec.reads.gather import orient_member
 from dnacodec.reads.kmers import Index
-from dnacodec.runtime.jit import Array, helper
+from dnacodec.runtime.arrays import Bases, Floats, Indices, Records
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import copy
 
-_SEAT = np.dtype(
+_TRACK = np.dtype(
     [
         ("used", np.bool_),
         ("start", np.int64),  # of its band, in the read
         ("move", np.int64),  # of its band, in this step
         ("length", np.int64),
         ("until", np.int64),  # the step at which its overlap ends
-        ("reach", np.int64),  # and at which the read may
+        ("reach", np.int64),  # the step at which the whole read would end
     ],
     align=True,
 )
 
 
 class Settings(NamedTuple):
-    # Errors must be outvoted, so the seats grow with their rate: 8 at 0%, and 28 at 25%.
+    """How many reads are followed at once, and how a read joins."""
+
+    # Errors must be outvoted, so the slots grow in number with their rate: 8 at 0%, 28 at 25%.
     least: int = 8
     per_error: int = 80
     most: int = 32
@@ -40,35 +43,40 @@ class Settings(NamedTuple):
     # Errors cut an overlap short, by up to so many bases for each unit of their rate. If more of a
     # read is left over, that is a tail.
     ragged: int = 120
-    further: int = 10  # bases that a read must reach beyond another, to take its seat
+    further: int = 10  # bases that a read must reach beyond another, to take its slot
 
 
 class Cluster(NamedTuple):
+    """A draft sequence, and the indexed reads that overlap it."""
+
     indexed: Index
-    members: Array  # gather.MEMBER, the best first
-    draft: Array
+    members: Records  # gather.MEMBER, the best first
+    draft: Bases
     fixed: int  # bases at the start of the draft that stay as they are
 
 
 class Tracks(NamedTuple):
-    seats: Array  # _SEAT
-    profiles: Array  # [seat]
-    queue: Array  # [i]: a step, and the member that joins then; in order
-    turned: Array
+    """The reads that are being followed, and the queue of those that will join."""
+
+    slots: Records  # _TRACK
+    profiles: Floats  # [track, 5, base]: see `forward.fill_profile`
+    queue: Indices  # [i, 2]: a step, and the member that joins then; in order
+    oriented: Bases  # one read, as it lies along the draft
 
 
 def scratch(settings: Settings, most_members: int, longest_read: int) -> Tracks:
+    """Allocate for clusters of up to `most_members` reads, of up to `longest_read` bases each."""
     return Tracks(
-        seats=np.zeros(settings.most, _SEAT),
+        slots=np.zeros(settings.most, _TRACK),
         profiles=np.empty((settings.most, 5, longest_read + 2 * PAD + 1), np.float32),
         queue=np.empty((most_members, 2), np.int64),
-        turned=np.empty(longest_read, np.uint8),
+        oriented=np.empty(longest_read, np.uint8),
     )
 
 
 @helper
 def prepare(cluster: Cluster, model: Model, settings: Settings, work: Tracks) -> int:
-    """Queue the members, and empty the seats. Return how many of those to use."""
+    """Queue the members by their first step, and free every slot. Return how many slots to use."""
     errors = 1 - model.match / 4
     for i in range(len(cluster.members)):
         member = cluster.members[i]
@@ -78,8 +86,8 @@ def prepare(cluster: Cluster, model: Model, settings: Settings, work: Tracks) ->
             work.queue[at, 0], work.queue[at, 1] = work.queue[at - 1, 0], work.queue[at - 1, 1]
             at -= 1
         work.queue[at, 0], work.queue[at, 1] = step, i
-    for number in range(len(work.seats)):
-        work.seats[number].used = False
+    for number in range(len(work.slots)):
+        work.slots[number].used = False
     return min(settings.least + int(settings.per_error * errors), settings.most)
 
 
@@ -92,28 +100,32 @@ def offer(
     count: int,
     which: int,
     step: int,
-    states: Array,
+    states: Floats,
 ) -> None:
-    """Seat a member in one of the first `count` seats, if it deserves one, for every prefix."""
+    """Start to follow member `which` at `step`, if one of the first `count` slots can be had.
+
+    The read takes a free slot, or that of a track which ends well before it. Its first state is
+    written for every prefix, in states[prefix, slot].
+    """
     member, reads = cluster.members[which], cluster.indexed.reads
     length = reads.offsets[member.read + 1] - reads.offsets[member.read]
     reach, number, nearest = member.high + length - member.read_high, -1, 1 << 30
     for other in range(count):
-        held = work.seats[other].reach + settings.further if work.seats[other].used else -1
+        held = work.slots[other].reach + settings.further if work.slots[other].used else -1
         if held < min(reach, nearest):
             number, nearest = other, held
     if number < 0:
         return
     expected = min(max(member.read_low + step - member.low, 0), length)
-    seat = work.seats[number]
-    seat.used, seat.start, seat.length = True, expected - MIDDLE, length
-    seat.until, seat.reach = member.high, reach
-    read = work.turned[: turn(cluster.indexed, member, work.turned)]
+    track = work.slots[number]
+    track.used, track.start, track.length = True, expected - MIDDLE, length
+    track.until, track.reach = member.high, reach
+    read = work.oriented[: orient_member(cluster.indexed, member, work.oriented)]
     forward.fill_profile(model, read, work.profiles[number])
 
     state, total, weight = states[0, number], 0.0, settings.spread**MIDDLE
     for w in range(BAND):
-        j = seat.start + w
+        j = track.start + w
         state[FIRST + w] = weight * (settings.from_start if j == 0 else 0 < j <= length)
         total += state[FIRST + w]
         weight = weight / settings.spread if w < MIDDLE else weight * settings.spread
@@ -125,31 +137,35 @@ def offer(
 
 
 @helper
-def follow(seats: Array, states: Array, step: int) -> int:
-    """Free the seats of reads that have ended, and aim the others' bands. Count those."""
-    seated = 0
-    for number in range(len(seats)):
-        seat, state = seats[number], states[number]
-        if seat.used:
-            is_gone = step > seat.until and state[OUTSIDE] > 0.999
-            seat.used = not is_gone and seat.start < seat.length
-            seat.move = _aim(state)
-            seat.start += seat.move
-            seated += seat.used
-    return seated
+def follow(slots: Records, states: Floats, step: int) -> int:
+    """Drop the tracks whose reads have ended, and move the others' bands. Return how many remain.
+
+    `states` holds the best prefix's state for each slot.
+    """
+    followed = 0
+    for number in range(len(slots)):
+        track, state = slots[number], states[number]
+        if track.used:
+            is_gone = step > track.until and state[OUTSIDE] > 0.999
+            track.used = not is_gone and track.start < track.length
+            track.move = _aim(state)
+            track.start += track.move
+            followed += track.used
+    return followed
 
 
 @helper
-def count_inside(seats: Array, states: Array) -> int:
+def count_inside(slots: Records, states: Floats) -> int:
+    """Count the tracks that are more likely inside the strand than outside, by one prefix."""
     inside = 0
-    for number in range(len(seats)):
-        inside += seats[number].used and states[number, OUTSIDE] < 0.5
+    for number in range(len(slots)):
+        inside += slots[number].used and states[number, OUTSIDE] < 0.5
     return inside
 
 
 @helper
-def _aim(state: Array) -> int:
-    """By how much to move a band, to keep its peak in the middle."""
+def _aim(state: Floats) -> int:
+    """Return by how many bases to move a band, to keep its peak in the middle."""
     near = state[FIRST + MIDDLE - 1] + state[FIRST + MIDDLE] + state[FIRST + MIDDLE + 1]
     if near > 0.5 or state[OUTSIDE] > 0.5:
         return 1

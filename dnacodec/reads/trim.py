@@ -15,7 +15,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dnacodec.format import tiles
 from dnacodec.reads.kmers import Kmer, roll
-from dnacodec.runtime.jit import Array, allocating_kernel, helper, int64, kernel
+from dnacodec.runtime.arrays import Bases, Bytes, Counts, Indices, Integers
+from dnacodec.runtime.jit import allocating_kernel, helper, int64, kernel
 from dnacodec.sequences import UNKNOWN, UNLABELLED, Pool, orient
 
 _K = 12  # a chance hit in one read of a thousand, for the hundred k-mers of a run's flanks
@@ -28,35 +29,41 @@ _MARKERS = b"|".join(
 
 
 class Settings(NamedTuple):
+    """How flanks and ligation tails are recognised, and the lengths of the pieces that are kept."""
+
     sample: int = 1 << 23  # bases from which flanks are learned: a tenth of a second
     least_count: int = 48  # of a flank's k-mers in the sample; with fewer, a fork may be chance
     fork: float = 0.55  # a path goes on where one base follows in this share of its reads
     branch: float = 0.125  # a fork has three bases that follow so often; chance makes only two
-    shortest_flank: int = 15  # beside another
-    longest_rest: int = 48  # of a primer that ends like another, as Illumina's two do
+    shortest_flank: int = 15  # bases, of a flank that lies beside another
+    longest_remainder: int = 48  # of a primer that ends like another, as Illumina's two do
     longest_flank: int = 120
     most_flanks: int = 1024  # enough for the primers of a few hundred sub-pools
     # Ligation leaves a tail of two letters, 6 to 8 long. By chance 1 end in 64 looks so.
     tail: tuple[int, int] = (6, 8)
     tailed: float = 0.15  # the share of ends from which a run is taken to have tails
     shortest_piece: int = 20  # less cannot show an overlap
-    longest_piece: int = 1024  # bounds the scratch of a pile
+    longest_piece: int = 1024  # bounds the scratch of a cluster
 
 
 SETTINGS = Settings()
 
 
 class Flanks(NamedTuple):
-    present: Array  # a bit for each k-mer
-    kmers: Array  # sorted, in both orientations
-    before: Array  # [i]: bases of its flank that precede kmers[i]
-    after: Array  # and that follow it
+    """The k-mers of the flanks, which are the primers and adapters, and the ligation tails."""
+
+    present: Bytes  # a bit for each k-mer
+    kmers: Integers  # sorted, in both orientations
+    before: Counts  # [i]: bases of its flank that precede kmers[i]
+    after: Counts  # and that follow it
     tails: tuple[int, int] = (0, 0)  # at a piece's start and at its end: a bit for each letter
 
 
 class Pieces(NamedTuple):
+    """The parts of reads that lie between flanks."""
+
     pool: Pool
-    sources: Array  # the read that each was cut from
+    sources: Indices  # the read that each was cut from
 
 
 class _End(NamedTuple):
@@ -66,6 +73,7 @@ class _End(NamedTuple):
 
 
 def learn(sample: Pool, settings: Settings = SETTINGS) -> Flanks:
+    """Find the flanks and ligation tails that are common in a sample of reads."""
     listed = np.empty(len(sample.symbols), np.int32)
     kmers, counts = np.unique(listed[: _list(sample, listed)], return_counts=True)
     common = np.flatnonzero(counts >= settings.least_count)
@@ -89,14 +97,19 @@ def learn(sample: Pool, settings: Settings = SETTINGS) -> Flanks:
 
 
 def trim(flanks: Flanks, batch: Pool, settings: Settings = SETTINGS) -> Pieces:
-    """What lies between the flanks of each read."""
+    """Return the unlabelled pieces that lie between the flanks of each read, without tails.
+
+    A piece that is too short is dropped, and one that is too long is split.
+    """
     spans = np.empty((len(batch.symbols) // settings.shortest_piece + 1, 3), np.int64)
     sources, starts, ends = spans[: _cut(flanks, settings, batch, spans)].T.copy()
     labels = np.full(len(sources), UNLABELLED, np.int32)
     return Pieces(batch.cut(starts, ends - starts, labels, None), sources)
 
 
-def _flanks(kmers: Array, counts: Array, starts: Array, settings: Settings) -> Iterator[Array]:
+def _flanks(
+    kmers: Integers, counts: Counts, starts: Indices, settings: Settings
+) -> Iterator[Bases]:
     paths = np.empty((settings.most_flanks, 2 * settings.longest_flank + _K), np.uint8)
     for path in paths[: _find_paths(kmers, counts, starts, settings, paths)]:
         # A header tile's marker is common too, and must stay.
@@ -107,7 +120,8 @@ def _flanks(kmers: Array, counts: Array, starts: Array, settings: Settings) -> I
                 yield np.frombuffer(part, np.uint8)
 
 
-def _tail_letters(ends: Array, settings: Settings) -> int:
+def _tail_letters(ends: Bases, settings: Settings) -> int:
+    """Return a bit for each of the two letters that many rows of `ends` consist of, or else 0."""
     letters = np.bitwise_or.reduce(1 << ends, axis=1)
     pairs = [1 << a | 1 << b for a, b in combinations(range(4), 2)]
     count, pair = max((np.count_nonzero(letters | pair == pair), pair) for pair in pairs)
@@ -115,7 +129,7 @@ def _tail_letters(ends: Array, settings: Settings) -> int:
 
 
 @kernel
-def _list(reads: Pool, out: Array) -> int:
+def _list(reads: Pool, out: Integers) -> int:
     count = 0
     for read in range(len(reads.labels)):
         kmer = Kmer(0, 0, 0)
@@ -128,7 +142,7 @@ def _list(reads: Pool, out: Array) -> int:
 
 @allocating_kernel
 def _find_paths(
-    kmers: Array, counts: Array, starts: Array, settings: Settings, paths: Array
+    kmers: Integers, counts: Counts, starts: Indices, settings: Settings, paths: Bases
 ) -> int:
     """Walk both ways from each common k-mer, the commonest first, and keep the flanks.
 
@@ -153,17 +167,17 @@ def _find_paths(
         orient(behind, True, row)
         # Each branch of a fork is a short path that joins a flank, and forks again.
         is_own = not joins or length >= settings.shortest_flank
-        is_rest = leads_to_flank and length <= settings.longest_rest
-        is_flank[start] = is_own and (forks or is_rest)
+        is_remainder = leads_to_flank and length <= settings.longest_remainder
+        is_flank[start] = is_own and (forks or is_remainder)
         count += is_flank[start]
     return count
 
 
 @helper
 def _walk(
-    kmers: Array, counts: Array, path_of: Array, kmer: int, settings: Settings, bases: Array
+    kmers: Integers, counts: Counts, path_of: Indices, kmer: int, settings: Settings, bases: Bases
 ) -> _End:
-    """Follow the majority, up to something commoner, and write its bases."""
+    """Follow the majority from `kmer` until it ends or meets a commoner path, writing `bases`."""
     path, steps = path_of[_find(kmers, kmer)], 0
     while True:
         best, goes_on, forks = _follow(kmers, counts, kmer, settings)
@@ -183,8 +197,10 @@ def _walk(
 
 
 @helper
-def _follow(kmers: Array, counts: Array, kmer: int, settings: Settings) -> tuple[int, bool, bool]:
-    """The commonest next k-mer, whether most reads go on to it, and whether they fork instead."""
+def _follow(
+    kmers: Integers, counts: Counts, kmer: int, settings: Settings
+) -> tuple[int, bool, bool]:
+    """Return the commonest next k-mer, whether most reads go on to it, and whether they fork."""
     here, most, best, branches = counts[_find(kmers, kmer)], 0, kmer, 0
     for base in range(4):
         following = (kmer << 2 | base) & _MASK
@@ -198,14 +214,14 @@ def _follow(kmers: Array, counts: Array, kmer: int, settings: Settings) -> tuple
 
 
 @helper
-def _find(kmers: Array, kmer: int) -> int:
-    """Where a k-mer or its reverse complement stands, or −1."""
+def _find(kmers: Integers, kmer: int) -> int:
+    """Return the place in `kmers` of a k-mer or its reverse complement, or −1."""
     at = _first_at_least(kmers, min(kmer, _mirrored(kmer)))
     return at if at < len(kmers) and kmers[at] == min(kmer, _mirrored(kmer)) else -1
 
 
 @helper
-def _first_at_least(values: Array, wanted: int) -> int:
+def _first_at_least(values: Integers, wanted: int) -> int:
     low, high = 0, len(values)
     while low < high:
         middle = (low + high) // 2
@@ -222,8 +238,8 @@ def _mirrored(kmer: int) -> int:
 
 
 @kernel
-def _cut(flanks: Flanks, settings: Settings, reads: Pool, spans: Array) -> int:
-    """List (read, start, end) of each piece."""
+def _cut(flanks: Flanks, settings: Settings, reads: Pool, spans: Indices) -> int:
+    """Write (read, start, end) of each piece to `spans`, and return their number."""
     count = 0
     for read in range(len(reads.labels)):
         low, high = reads.offsets[read], reads.offsets[read + 1]
@@ -241,7 +257,7 @@ def _cut(flanks: Flanks, settings: Settings, reads: Pool, spans: Array) -> int:
 
 
 @helper
-def _tail_length(settings: Settings, letters: int, symbols: Array, at: int, way: int) -> int:
+def _tail_length(settings: Settings, letters: int, symbols: Bases, at: int, way: int) -> int:
     least, most = settings.tail
     run = 0
     while run < most and letters >> symbols[at + way * run] & 1:
@@ -254,7 +270,7 @@ def _add(
     flanks: Flanks,
     settings: Settings,
     reads: Pool,
-    spans: Array,
+    spans: Indices,
     count: int,
     read: int,
     start: int,

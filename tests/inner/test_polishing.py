@@ -9,13 +9,13 @@ from dnacodec.runtime.workers import SERIAL, no_progress
 
 
 @pytest.mark.parametrize(("copies", "rate", "least"), [(2, 0.01, 0.8), (3, 0.03, 0.93)])
-def test_the_checks_pick_among_the_spellings_of_a_thin_pile(copies, rate, least):
+def test_the_checks_improve_the_consensus_of_a_shallow_cluster(copies, rate, least):
     plain, guided = Strands("decay", 4000), Strands("decay", 4000)
     made = clustering.cluster(plain.mixed(**eth(rate, copies)), SERIAL, no_progress)
     index = windows.of_strands(plain.scheme, plain.numbers)
     placed = mapping.map_fragments(index, made.contigs, mapping.IN_GAPS, 0, made.support)
     mapped = polishing.Mapped(made.contigs, placed, -np.inf)
-    spelled = polishing.polish(made.indexed, made.noise, index.leaves, mapped, polishing.NOISY)
-    before, after = plain.paint(placed), guided.paint(spelled)
+    polished = polishing.polish(made.indexed, made.noise, index.leaves, mapped, polishing.NOISY)
+    before, after = plain.paint(placed), guided.paint(polished)
     assert after.right >= max(least, before.right + 0.02)
     assert after.wrong < 0.005
