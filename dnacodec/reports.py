@@ -4,7 +4,7 @@ A symbol of a strand is a base, or a bit if the alphabet is binary. A share runs
 `warnings` are sentences for a person, and their wording may change.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,8 @@ class ArchiveReport:
 
 @dataclass(frozen=True, kw_only=True)
 class PackReport:
+    """What `pack` wrote."""
+
     archive: ArchiveReport
     files: int  # regular files, without folders and symlinks
     input_bytes: int  # in those, before compression
@@ -56,6 +58,8 @@ class PoolReport:
 
 @dataclass(frozen=True, kw_only=True)
 class InfoReport:
+    """What `info` found in some sources."""
+
     archives: tuple[ArchiveReport, ...]  # each whose header was found
     fragments: int  # in the sources, whoever's they are
     symbols: int  # in those
@@ -104,7 +108,22 @@ class ChannelReport:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StageReport:
+    """The work of one stage of the decoder, summed over its runs. The names may change."""
+
+    name: str  # docs/how-it-works.md explains each
+    runs: int
+    unit: str  # of the next two fields: reads, or for a repair blocks
+    given: int  # a read that several runs tried counts in each
+    placed: int  # reads that were newly placed; or blocks that were restored
+    symbols: int  # in its placements
+    seconds: float = field(compare=False)  # summed over workers, where each decodes its own blocks
+
+
+@dataclass(frozen=True, kw_only=True)
 class UnpackReport:
+    """What `unpack` or `verify` made of one archive."""
+
     archive: ArchiveReport
     complete: bool  # everything that was asked for is restored
     files: int  # restored
@@ -122,10 +141,13 @@ class UnpackReport:
     channel: ChannelReport | None = None  # from `verify` or with a plot, for unlabelled DNA
     cause: str | None = None  # if a block is lost: one of those in docs/guide.md
     advice: str | None = None  # and what would help
+    stages: tuple[StageReport, ...] = field(default=(), compare=False)  # in the order they began
 
 
 @dataclass(frozen=True, kw_only=True)
 class ProfileReport:
+    """One row of `profiles`."""
+
     name: str
     alphabet: str  # as in an archive's report
     strand_length: int  # in symbols, for 1 MiB
@@ -152,6 +174,8 @@ class PlanReport:
 
 @dataclass(frozen=True, kw_only=True)
 class DemoReport:
+    """The three steps of `demo`, and their result."""
+
     pack: PackReport
     degrade: PoolReport
     unpack: UnpackReport

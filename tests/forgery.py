@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import dnacodec
 from dnacodec.channel.model import Channel
-from dnacodec.decoder.sections import headers_in
+from dnacodec.decoder.sections import find_headers
 from dnacodec.design.plans import Plan, row_of_leaves
 from dnacodec.files import records
 from dnacodec.format import tiles
@@ -62,7 +62,7 @@ def hello(version):
     else:
         plan = Plan(row_of_leaves("dna", 48, 6, Parity(500, (30, 9, 1), 1)), 6, Channel(mix=True))
         dnacodec.pack(make_file(b"hello\n", "stdin"), path := Path("hello.fasta"), plan=plan)
-        (found,) = headers_in(Sources(path), SERIAL, no_progress)
+        (found,) = find_headers(Sources(path), SERIAL, no_progress)
         header = found.to_bytes()
     return header, [strand for _, strand in read_fasta(path) if "CATGACTAGCGT" not in strand]
 

@@ -61,6 +61,7 @@ def _start(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line with these arguments, or the process's own. Return the exit status."""
     if arguments is None and threading.current_thread() is threading.main_thread():
         atexit.register(gc.freeze)  # or Python spends 0.1 s on numba's objects as it ends
         for name in ("SIGTERM", "SIGHUP"):  # so that unfinished output is removed

@@ -23,6 +23,7 @@ PoolOutput = Annotated[
 Force = Annotated[bool, Option("--force", "-f", help="Replace what is in the way.")]
 Json = Annotated[bool, Option("--json", help="Print the report as JSON.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+Verbose = Annotated[bool, Option("--verbose", "-v", help="Show what each stage of decoding did.")]
 Jobs = Annotated[
     int | None, Option("--jobs", "-j", metavar="N", help="Threads. [default: the cores, up to 8]")
 ]

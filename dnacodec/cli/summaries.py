@@ -1,7 +1,7 @@
 """Reports, as lines for a person to read."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from dnacodec.codes.alphabets import BINARY
 from dnacodec.diagnosis import explanation
@@ -11,10 +11,12 @@ _WIDTH = 80  # of a terminal, at its narrowest
 
 
 def count(number: int, noun: str) -> str:
+    """Return a number with its noun, in the plural where that is due."""
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def size(number: int) -> str:
+    """Return a number of bytes in the unit that suits it."""
     for unit, scale in (("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)):
         if number >= scale:
             return f"{number / scale:.1f} {unit}"
@@ -22,30 +24,37 @@ def size(number: int) -> str:
 
 
 def unit(alphabet: str) -> str:
+    """Return the name of an alphabet's symbols."""
     return "bits" if alphabet == BINARY else "nt"
 
 
 def density(value: float, alphabet: str) -> str:
+    """Return a density with its unit."""
     return f"{value:.3f} bits/{'bit' if alphabet == BINARY else 'nt'}"
 
 
 def row(name: str, text: str) -> str:
+    """Return one labelled line of a summary."""
     return f"  {name:<10} {text}"
 
 
 def wrapped(name: str, text: str) -> list[str]:
+    """Return a labelled row as lines that fit a narrow terminal."""
     first, others = row(name, ""), row("", "")
     return textwrap.wrap(
         text, _WIDTH, initial_indent=first, subsequent_indent=others, break_on_hyphens=False
     )
 
 
-def table(rows: Sequence[Sequence[str]]) -> list[str]:
+def table(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> list[str]:
+    """Return the lines of a table. The columns numbered in `right` are aligned to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in rows]
+    formats = [f"{'>' if number in right else '<'}{width}" for number, width in enumerate(widths)]
+    return ["  ".join(map(format, cells, formats)).rstrip() for cells in rows]
 
 
 def archive(report: ArchiveReport) -> Iterator[str]:
+    """Yield the rows for an archive's ID, size and strands."""
     profile = f"profile {report.profile}" if report.profile else "custom parameters"
     stored = f"{size(report.stored_bytes)} compressed, in {count(report.blocks, 'block')}"
     yield row("archive", f"{report.id}, {profile}, {stored}")
@@ -53,6 +62,7 @@ def archive(report: ArchiveReport) -> Iterator[str]:
 
 
 def strands(report: ArchiveReport) -> str:
+    """Return the row for an archive's strands."""
     primers = sum(report.primer_lengths)
     text = f"{report.strands:,} of {report.strand_length} {unit(report.alphabet)}"
     return row("strands", text + (f", and {primers} nt of primers" if primers else ""))
@@ -64,6 +74,7 @@ def _density(report: ArchiveReport, file_bytes: int) -> str:
 
 
 def packed(report: PackReport) -> Iterator[str]:
+    """Yield the summary of `pack`."""
     yield f"Packed {count(report.files, 'file')}, {size(report.input_bytes)}"
     yield from archive(report.archive)
     yield _density(report.archive, report.input_bytes)
@@ -73,6 +84,7 @@ def packed(report: PackReport) -> Iterator[str]:
 
 
 def pool(report: PoolReport) -> Iterator[str]:
+    """Yield the summary of `degrade` or `convert`."""
     yield f"Wrote {count(report.fragments, 'fragment')} from {report.fragments_read:,}"
     mean = report.symbols / max(report.fragments, 1)
     yield row("symbols", f"{report.symbols:,}, a mean of {mean:.0f} a fragment")
@@ -82,7 +94,7 @@ def pool(report: PoolReport) -> Iterator[str]:
 
 
 def each_restored(reports: UnpackReport | tuple[UnpackReport, ...], verb: str) -> Iterator[str]:
-    """One archive in full, or a line for each of several."""
+    """Yield the summary of one archive in full, or a line for each of several."""
     if isinstance(reports, UnpackReport):
         yield from restored(reports, verb)
         return
@@ -100,6 +112,7 @@ def each_restored(reports: UnpackReport | tuple[UnpackReport, ...], verb: str) -
 
 
 def restored(report: UnpackReport, verb: str) -> Iterator[str]:
+    """Yield the summary of a restore. `verb` is "Restored" or "Verified"."""
     files = f"{count(report.files, 'file')}, {size(report.output_bytes)}"
     yield f"{verb} {files}, " + ("checked by SHA-256" if report.complete else "but not everything")
     yield from archive(report.archive)
@@ -125,6 +138,7 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
 
 
 def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator[str]:
+    """Yield the details of a failure. `verb` says what was done anyway, `hint` what could be."""
     is_partly_done = verb and report.files
     yield f"{verb} {count(report.files, 'file')}, but not all" if is_partly_done else "Not restored"
     yield from archive(report.archive)
@@ -141,7 +155,27 @@ def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator
         yield from wrapped(name, text or "")
 
 
+def stages(report: UnpackReport) -> Iterator[str]:
+    """Yield the table of what each stage of the decoder did."""
+    titles = "stage", "runs", "given", "placed", "", "symbols", "seconds"
+    rows = [
+        (
+            stage.name,
+            f"{stage.runs:,}",
+            f"{stage.given:,}",
+            f"{stage.placed:,}",
+            stage.unit,
+            f"{stage.symbols:,}" if stage.symbols else "",
+            f"{stage.seconds:.2f}",
+        )
+        for stage in report.stages
+    ]
+    yield f"Stages for archive {report.archive.id}"
+    yield from (f"  {line}" for line in table([titles, *rows], right={1, 2, 3, 5, 6}))
+
+
 def channel(report: ChannelReport) -> Iterator[str]:
+    """Yield the rows for a measured channel."""
     changed = f"{report.substitution:.2%} substitutions"
     yield row(
         "errors", f"{changed}, {report.insertion:.2%} insertions, {report.deletion:.2%} deletions"

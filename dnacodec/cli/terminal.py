@@ -28,12 +28,16 @@ def _spelled_for(file: TextIO, text: str, errors: str) -> str:
 
 @dataclass(frozen=True)
 class Terminal:
+    """How one command talks to its user."""
+
     as_json: bool
     quiet: bool
     piping: bool = False  # standard output carries data, so the report goes to standard error
+    verbose: bool = False  # the table of stages is shown too, on standard error
 
     @contextmanager
     def progress(self) -> Iterator[Progress]:
+        """Give a callback that draws a progress bar on a terminal, and show notices meanwhile."""
         logger, notices = logging.getLogger("dnacodec"), _Notices()
         if not self.quiet:
             logger.setLevel(logging.INFO)
@@ -50,6 +54,9 @@ class Terminal:
         warnings = (warning for each in reports for warning in getattr(each, "warnings", ()))
         for warning in dict.fromkeys(warnings):
             tell(f"dnacodec: warning: {warning}")
+        for each in reports if self.verbose else ():
+            for line in summaries.stages(each):
+                tell(line)
         if self.as_json:
             lines = [json.dumps(report, default=asdict, indent=2)]
         elif self.quiet:

@@ -27,9 +27,10 @@ def run(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
+    verbose: options.Verbose = False,
 ) -> None:
     """Restore the files from strands, fragments or reads."""
-    terminal = Terminal(as_json, quiet, piping=output == STDIO)
+    terminal = Terminal(as_json, quiet, verbose=verbose, piping=output == STDIO)
     try:
         with terminal.progress() as progress:
             report = dnacodec.unpack(

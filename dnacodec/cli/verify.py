@@ -12,9 +12,10 @@ def run(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
+    verbose: options.Verbose = False,
 ) -> None:
     """Decode everything, restore no file, and report the margin and the channel."""
-    terminal = Terminal(as_json, quiet)
+    terminal = Terminal(as_json, quiet, verbose=verbose)
     try:
         with terminal.progress() as progress:
             report = dnacodec.verify(

@@ -1,46 +1,110 @@
-"""How `unpack` and `verify` both end: the files, the report, and a picture either way."""
+"""How a restore ends: with its report, or with the error that says what was lost and why."""
 
-from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
-from dnacodec.commands.extraction import Extraction, Wish, conclude, extract
-from dnacodec.decoder.loop import Restored
-from dnacodec.errors import DamageError
-from dnacodec.files.selection import selection
+from dnacodec.decoder.archives import same_id
+from dnacodec.design.profiles import describe
+from dnacodec.diagnosis import explanation
+from dnacodec.diagnosis.advice import advise
+from dnacodec.diagnosis.findings import Findings
+from dnacodec.errors import (
+    DamageError,
+    DnacodecError,
+    FormatError,
+    UsageError,
+    decode_name,
+    printable,
+)
+from dnacodec.files.extract import Extractor
+from dnacodec.files.selection import is_satisfied, selection
 from dnacodec.files.targets import Target
-from dnacodec.plots.figure import failure_as_warning
-from dnacodec.plots.restore import draw_restore
-from dnacodec.reports import UnpackReport
-from dnacodec.runtime.output import PathLike
+from dnacodec.format.files import FILE
+from dnacodec.reports import BlockReport, UnpackReport
 from dnacodec.seqio.sources import Sources
 
+# Of the placements. Mistakes clash in under one in a hundred, and a twin archive in up to half.
+_TWINNED = 0.1
 
-def conclude_and_draw(
-    sections: Iterable[Restored],
-    wish: Wish,
-    target: Target,
-    sources: Sources,
-    plot: PathLike | None,
-    force: bool,
+
+class Wish(NamedTuple):
+    """Which files to restore."""
+
+    patterns: list[bytes]  # with none, all
+    listed: dict[bytes, range] | None = None  # their paths and blocks, if the catalogue was read
+    catalogue: tuple[BlockReport, ...] = ()  # the blocks that were restored to read the catalogue
+
+
+def conclude(
+    findings: Findings, files: Extractor, wish: Wish, target: Target, sources: Sources
 ) -> UnpackReport:
-    done: Extraction | None = None
-
-    def draw(report: UnpackReport | None) -> list[str]:
-        warnings: list[str] = []
-        if plot is not None:
-            with failure_as_warning(warnings):
-                draw_restore(report, done, sources.lengths, plot, force)
-        return warnings
-
-    try:
-        done = extract(sections, target, selection(wish.patterns))
-        report = conclude(done, wish, target, sources)
-    except DamageError as error:
-        warnings = draw(error.report)
-        error.report = error.report and warned(error.report, warnings)
-        raise
-    return warned(report, draw(report))
+    """Return the report if every file that was wished for is whole, or else raise an error."""
+    lost = [path for path in wish.listed or files.lost if path not in files.restored]
+    all_named = (
+        wish.listed is not None
+        or files.knows_every_name
+        or is_satisfied(wish.patterns, files.restored)
+    )
+    report = _report(findings, files, wish, sources, lost, complete=all_named and not lost)
+    if lost and all_named and all(path in target.refused for path in lost):
+        raise DamageError(f"cannot restore everything: {target.explain_refusals()}", report)
+    if not report.complete:
+        raise _failure(findings, report, target, sources, all_named)
+    for glob in wish.patterns:
+        if not any(map(selection([glob]), files.restored)):
+            raise UsageError(f"nothing in the archive matches {printable(glob)}")
+    return report
 
 
 def warned(report: UnpackReport, warnings: list[str]) -> UnpackReport:
+    """Return the report with more warnings."""
     return replace(report, warnings=(*report.warnings, *warnings))
+
+
+def _failure(
+    findings: Findings, report: UnpackReport, target: Target, sources: Sources, all_named: bool
+) -> DnacodecError:
+    stats = findings.stats
+    if not findings.cut_off and all(block.restored for block in report.blocks):
+        return FormatError("the archive's records do not match its catalogue or its end")
+    if stats.clashes > _TWINNED * stats.placements:
+        return DamageError(str(same_id(findings.header.name, sources.name)), report)
+    if not findings.cut_off:
+        labelled, sequenced = stats.labelled > 0, sources.has_reads
+        advice = advise(report, findings.surveys, findings.reads, labelled, sequenced)
+        report = replace(report, cause=advice.cause, advice=advice.text)
+    message = explanation.explain(report, cut_off=findings.cut_off, all_named=all_named)
+    refusals = [target.explain_refusals()] if target.refused else []
+    return DamageError("; ".join([message, *refusals]), report)
+
+
+def _report(
+    findings: Findings,
+    files: Extractor,
+    wish: Wish,
+    sources: Sources,
+    lost: list[bytes],
+    complete: bool,
+) -> UnpackReport:
+    header, stats = findings.header, findings.stats
+    by_index = {block.index: block for block in [*wish.catalogue, *findings.blocks]}
+    blocks = tuple(block for _, block in sorted(by_index.items()))
+    symbols = stats.symbols if findings.stopped_early else sources.symbols
+    return UnpackReport(
+        archive=describe(header),
+        complete=complete,
+        files=sum(kind == FILE for kind in files.restored.values()),
+        output_bytes=files.size,
+        lost_files=tuple(map(decode_name, lost)),
+        fragments=stats.fragments,
+        placed=stats.placed,
+        coverage=symbols / (header.strands * header.scheme.width),
+        nodes=stats.nodes,
+        blocks=blocks,
+        repaired=sum(block.erased + block.corrected for block in blocks if block.restored),
+        margin=min(block.margin for block in blocks),
+        warnings=tuple(sources.warnings),
+        stopped_early=findings.stopped_early,
+        channel=findings.measured.report if findings.measured else None,
+        stages=stats.reports(),
+    )

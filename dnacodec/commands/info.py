@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from dnacodec.decoder.sections import headers_in
+from dnacodec.decoder.sections import find_headers
 from dnacodec.design.profiles import describe
 from dnacodec.reports import InfoReport
 from dnacodec.runtime.output import PathLike
@@ -11,14 +11,14 @@ from dnacodec.seqio.sources import Sources
 
 
 def info(sources: PathLike | Iterable[PathLike], *, progress: Progress = no_progress) -> InfoReport:
-    """The parameters and sizes of each archive whose header is in the sources."""
+    """Return the parameters and sizes of each archive whose header is in the sources."""
     reader = Sources(sources, progress)
     closing = reader.closing_manifest()
     if closing and closing.header and closing.header.size:
         headers, fragments, symbols = [closing.header], closing.fragments, closing.symbols
     else:
         with open_workers(None) as workers:
-            headers = headers_in(reader, workers, progress)
+            headers = find_headers(reader, workers, progress)
         fragments, symbols = reader.fragments, reader.symbols
     return InfoReport(
         archives=tuple(map(describe, headers)),

@@ -5,14 +5,15 @@ from contextlib import closing
 
 import numpy as np
 
-from dnacodec.decoder.loop import ALONE, restore
-from dnacodec.decoder.sections import Section
-from dnacodec.decoder.tile_search import HeaderSearch
-from dnacodec.decoder.tube import Tube
+from dnacodec.decoder import loop
+from dnacodec.decoder.archives import Archives
+from dnacodec.decoder.intake import Intake
+from dnacodec.decoder.sections import section_of
+from dnacodec.decoder.store import ReadStore
+from dnacodec.decoder.view import ALONE
 from dnacodec.errors import DnacodecError
 from dnacodec.format.header import Header
 from dnacodec.inner.mixed.mapping import can_map
-from dnacodec.outer.outcomes import Effort
 from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import UNLABELLED, Pool
 
@@ -22,21 +23,21 @@ def require_restorable(path: str, header: Header, in_order: bool) -> None:
 
     `in_order` says that the file has its blocks one after another.
     """
-    last, search = header.block(header.blocks - 1), HeaderSearch()
-    pools = (item for item in Sources(path).items() if isinstance(item, Pool))
-    with closing(Tube()) as tube:
-        for pool in _from_strand(last.first if last.index else 0, pools, in_order):
-            search.add(pool)
-            if can_map(header.scheme, len(header.numbers)):
-                pool = pool._replace(labels=np.full_like(pool.labels, UNLABELLED))
-            tube.keep(pool)
-        if header.to_bytes() not in search.messages(final=True):
+    last, sources = header.block(header.blocks - 1), Sources(path)
+    pools: Iterator[Pool] = (item for item in sources.items() if isinstance(item, Pool))
+    pools = _from_strand(last.first if last.index else 0, pools, in_order)
+    if can_map(header.scheme, len(header.numbers)):
+        pools = (pool._replace(labels=np.full_like(pool.labels, UNLABELLED)) for pool in pools)
+    archives = Archives(sources, header.name)
+    with closing(ReadStore()) as reads:
+        Intake(pools, archives).read_all(reads)
+        if not archives.has_found(header):
             raise _unsound("its header cannot be read back")
-        has_all = tube.fragments == header.strands
-        section = Section(header, range(0 if has_all else last.index, header.blocks), True, tube)
-        effort = Effort(thorough=False, pictures=False)
-        with restore(section, [last.index], effort, ALONE) as restored:
-            if any(outcome.payload is None for outcome in restored.outcomes):
+        blocks = range(0 if reads.fragments == header.strands else last.index, header.blocks)
+        with loop.decode(
+            section_of(header, blocks, True, reads), [last.index], False, ALONE
+        ) as got:
+            if got.lost_blocks:
                 raise _unsound("its strands cannot be read back")
 
 

@@ -2,27 +2,20 @@
 
 import os
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
-from dnacodec.commands.conclusion import conclude_and_draw, warned
-from dnacodec.commands.extraction import Wish, look_up
+from dnacodec.commands.conclusion import Wish, warned
+from dnacodec.commands.extraction import Extras, for_each_archive, look_up, restore
 from dnacodec.decoder.archives import ALL
-from dnacodec.decoder.loop import Restored
-from dnacodec.decoder.run import EVERY_BLOCK, Run, open_run
+from dnacodec.decoder.run import Decoder, open_decoder
+from dnacodec.decoder.sections import Section
 from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target, open_target
-from dnacodec.outer.outcomes import Effort
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 from dnacodec.seqio.sources import Sources
-
-
-class _Options(NamedTuple):
-    partial: bool
-    plot: PathLike | None
-    force: bool
 
 
 def unpack(
@@ -48,39 +41,35 @@ def unpack(
         raise UsageError("--only, --plot and -o - take one archive, and not --archive all")
     if plot is not None:
         require_can_draw(plot, force)
-    options = _Options(partial, plot, force)
-    effort = Effort(thorough=False, pictures=plot is not None)
+    reader, extras = Sources(sources, progress), Extras(plot is not None, plot, force)
 
-    with open_run(Sources(sources, progress), archive, effort, jobs, scheduler, progress) as run:
+    def write(sections: Iterable[Section], wish: Wish, target: Target) -> UnpackReport:
+        try:
+            report = restore(decoder, sections, wish, target, extras)
+        except DamageError as error:
+            if partial and error.report and error.report.files:
+                target.commit()
+                error.report = warned(error.report, target.warnings)
+            raise
+        target.commit()
+        return warned(report, target.warnings)
 
-        def into_its_folder(name: str, sections: Iterable[Restored]) -> UnpackReport:
-            with open_target(os.path.join(output, name), force) as target:
-                return _write(sections, Wish([]), target, run.sources, options)
+    def write_into_folder(name: str, sections: Iterable[Section]) -> UnpackReport:
+        with open_target(os.path.join(output, name), force) as target:
+            return write(sections, Wish([]), target)
 
+    with (
+        open_decoder(reader, archive, jobs, scheduler, progress, wants_margin=False) as decoder,
+        decoder.sections() as sections,
+    ):
         if archive == ALL:
-            return run.for_each_archive(into_its_folder)
+            return for_each_archive(sections, write_into_folder)
         with open_target(output, force) as target:
-            wish = _wish(run, patterns)
-            needed = EVERY_BLOCK if wish.listed is None else set().union(*set(wish.listed.values()))
-            return _write(run.restore(needed), wish, target, run.sources, options)
+            return write(sections, _wish(decoder, patterns), target)
 
 
-def _wish(run: Run, patterns: list[bytes]) -> Wish:
-    """With the catalogue's word on where the files lie, if reading that first saves work."""
-    can_read_again = run.sources.size is not None
-    blocks = run.count_labelled_blocks() if patterns and can_read_again else 0
-    return look_up(patterns, blocks, run.restore) if blocks > 1 else Wish(patterns)
-
-
-def _write(
-    sections: Iterable[Restored], wish: Wish, target: Target, sources: Sources, options: _Options
-) -> UnpackReport:
-    try:
-        report = conclude_and_draw(sections, wish, target, sources, options.plot, options.force)
-    except DamageError as error:
-        if options.partial and error.report and error.report.files:
-            target.commit()
-            error.report = warned(error.report, target.warnings)
-        raise
-    target.commit()
-    return warned(report, target.warnings)
+def _wish(decoder: Decoder, patterns: list[bytes]) -> Wish:
+    """The wish for these patterns. The catalogue is read first, if that saves decoding blocks."""
+    can_read_again = decoder.sources.size is not None
+    blocks = decoder.count_labelled_blocks() if patterns and can_read_again else 0
+    return look_up(decoder, patterns, blocks) if blocks > 1 else Wish(patterns)

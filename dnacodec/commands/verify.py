@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-from dnacodec.commands.conclusion import conclude_and_draw
-from dnacodec.commands.extraction import Wish
+from dnacodec.commands.conclusion import Wish
+from dnacodec.commands.extraction import Extras, for_each_archive, restore
 from dnacodec.decoder.archives import ALL
-from dnacodec.decoder.loop import Restored
-from dnacodec.decoder.run import open_run
+from dnacodec.decoder.run import open_decoder
+from dnacodec.decoder.sections import Section
 from dnacodec.errors import UsageError
 from dnacodec.files.targets import Target
-from dnacodec.outer.outcomes import Effort
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import PathLike
@@ -36,19 +35,22 @@ def verify(
         if archive == ALL:
             raise UsageError("--plot takes one archive, and not --archive all")
         require_can_draw(plot, force)
-    reader, effort = Sources(sources, progress), Effort(thorough=True, pictures=plot is not None)
+    reader, extras = Sources(sources, progress), Extras(True, plot, force)
 
-    def check(sections: Iterable[Restored]) -> UnpackReport:
-        return conclude_and_draw(sections, Wish([]), Target(), reader, plot, force)
+    def check(name: str | None, sections: Iterable[Section]) -> UnpackReport:
+        return restore(decoder, sections, Wish([]), Target(), extras)
 
-    with open_run(reader, archive, effort, jobs, scheduler, progress) as run:
-        if archive == ALL:
-            return run.for_each_archive(lambda _, sections: check(sections))
-        return check(run.restore())
+    with (
+        open_decoder(reader, archive, jobs, scheduler, progress, wants_margin=True) as decoder,
+        decoder.sections() as sections,
+    ):
+        return for_each_archive(sections, check) if archive == ALL else check(archive, sections)
 
 
 def verify_blocks(source: PathLike, jobs: int) -> UnpackReport:
-    """`verify` without its measure of the channel, which takes a quarter of a small run."""
-    reader, effort = Sources(source, no_progress), Effort(True, False, of_channel=False)
-    with open_run(reader, None, effort, jobs, None, no_progress) as run:
-        return conclude_and_draw(run.restore(), Wish([]), Target(), reader, None, False)
+    """Return `verify`'s report without the channel, whose measuring is a quarter of a small run."""
+    with (
+        open_decoder(Sources(source), None, jobs, None, no_progress, wants_margin=True) as decoder,
+        decoder.sections() as sections,
+    ):
+        return restore(decoder, sections, Wish([]), Target(), Extras())

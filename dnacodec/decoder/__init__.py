@@ -1,1 +1,1 @@
-"""From a pool to blocks: the order of the stages, repair, and diagnosis."""
+"""From a source to blocks: find the header, then place and repair in one loop."""

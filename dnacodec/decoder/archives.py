@@ -4,13 +4,11 @@ from collections import Counter
 from dataclasses import replace
 
 from dnacodec.decoder.tile_search import HeaderSearch
-from dnacodec.decoder.tube import Tube
 from dnacodec.errors import DamageError, FormatError, UsageError, printable
 from dnacodec.format import header as headers
 from dnacodec.format.header import Header
 from dnacodec.format.scheme import BLOCK_SIZE
 from dnacodec.format.tiles import NEEDED
-from dnacodec.runtime.workers import Progress, Workers
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import Pool
@@ -21,18 +19,21 @@ _CHANCE_TILES = 2  # with one tag, that data which is no header strand may show
 
 
 class Archives:
+    """The headers that a source has shown so far, and the choice among them."""
+
     def __init__(self, sources: Sources, wanted: str | None) -> None:
         self._sources = sources
         self._wanted = wanted if wanted in (None, ALL) else str(wanted).lower()
         self._search = HeaderSearch()
         self._closed: list[Header] = []  # by a manifest
         self._begun: dict[str, Header] = {}  # by name: the latest manifest's
+        self.is_declared = False  # manifests say whose the labelled fragments are
 
-    def add_manifest(self, manifest: Manifest) -> Header | None:
-        """Return its header, if that is of the one archive that is wanted."""
+    def add_manifest(self, manifest: Manifest) -> None:
+        """Take in a manifest's header."""
         header = manifest.header
         if header is None:
-            return None
+            return
         earlier = self._begun.setdefault(header.name, header)
         if earlier.scheme != header.scheme:
             raise FormatError(f"{self._sources.name}: its manifests contradict each other")
@@ -42,35 +43,35 @@ class Archives:
             self._closed.append(header)
         if self._wanted is None and len(self._begun) > 1 and self._sources.is_single:
             raise self._several(list(self._begun.values()))
-        return header if self._wanted in (None, header.name) else None
+        self.is_declared |= self.is_own(manifest)
+
+    def is_own(self, manifest: Manifest) -> bool:
+        """Return whether a manifest is of the one wanted archive, in a source that is in order."""
+        header = manifest.header
+        return (
+            header is not None and self._wanted in (None, header.name) and self._sources.is_single
+        )
 
     def add_tiles(self, pool: Pool) -> None:
+        """Take in the header tiles that these sequences hold."""
         self._search.add(pool)
 
-    def add_spelled_tiles(self, tube: Tube, workers: Workers, progress: Progress) -> None:
-        """Look in the reads' consensus too, if a wanted header may be hiding in their noise."""
-        if tube.binary or not tube.loose.has_open() or not self._may_be_hiding():
-            return
-        for piled in tube.piling.rounds(workers, progress):
-            self._search.add(piled.piles.contigs)
-            if not self._may_be_hiding():
-                return
-
-    def _may_be_hiding(self) -> bool:
+    def may_be_hiding(self) -> bool:
+        """Return whether noise may hide a wanted header: none is found, or tiles are left over."""
         found = self._found(final=True)
         matching, has_strays = self._matching(found), self._search.most > _CHANCE_TILES
         is_settled = self._wanted != ALL and any(found[header] for header in matching)
         return not matching or (has_strays and not is_settled)
 
     def chosen_so_far(self) -> Header | None:
-        """The header that is wanted, if it has been found and has no rival."""
+        """Return the wanted header, if it has been found and no other archive could be meant."""
         found = self._found(final=False)
         matching = self._matching(found)
         is_clear = len(matching) == 1 and self._wanted != ALL and found[matching[0]]
         return matching[0] if is_clear else None
 
     def chosen(self) -> dict[Header, bool]:
-        """At the source's end: the headers that are wanted, and whether each is its final one."""
+        """At the source's end, return the wanted headers, and whether each gives the final size."""
         found, name = self._found(final=True), self._sources.name
         if not found:
             raise self.no_header()
@@ -87,8 +88,12 @@ class Archives:
             raise self._several(matching)
         return {header: found[header] for header in matching}
 
+    def has_found(self, header: Header) -> bool:
+        """At the source's end, return whether header strands gave exactly this header."""
+        return header.to_bytes() in self._search.messages(final=True)
+
     def whole(self, final: bool) -> list[Header]:
-        """All the final headers that have been found."""
+        """Return every header that gives its archive's size. `final` is for the source's end."""
         return [header for header, is_final in self._found(final).items() if is_final]
 
     def _matching(self, found: dict[Header, bool]) -> list[Header]:
@@ -113,7 +118,7 @@ class Archives:
         return found
 
     def _as_far_as_read(self, opening: Header) -> Header:
-        """With as many full blocks as the sources have symbols for."""
+        """The header with as many full blocks as the sources have symbols for."""
         blocks = self._sources.symbols // (opening.scheme.stride * opening.scheme.width)
         return replace(opening, size=blocks * BLOCK_SIZE)
 
@@ -124,6 +129,7 @@ class Archives:
         )
 
     def no_header(self) -> DamageError:
+        """Return the error for a source in which no header can be read."""
         sources, tiles = self._sources, self._search.most
         seen = f"the {sources.fragments:,} fragments of {sources.name}"
         if tiles < _CHANCE_TILES:
@@ -140,6 +146,7 @@ class Archives:
 
 
 def same_id(name: str, where: str) -> FormatError:
+    """Return the error for two archives with one ID in one source."""
     return FormatError(
         f"two archives in {where} have the same ID, {name}, as streams that begin alike do: their "
         "strands cannot be told apart, so keep them in two tubes, or pack one with --archive ID"

@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from dnacodec.decoder.loop import Restored
-from dnacodec.decoder.sections import Section
-from dnacodec.decoder.stats import Counts
-from dnacodec.diagnosis.advice import Reads
-from dnacodec.outer.outcomes import intact
-from dnacodec.sequences import joined
+from dnacodec.format import blocks
+from dnacodec.format.header import Header
+from dnacodec.outer import outcomes
+from dnacodec.outer.block_decoder import payload_as_read
+from dnacodec.outer.outcomes import Outcome
+from dnacodec.sequences import Pool, joined
 
 
-def restore_intact(section: Section, index: int) -> Restored | None:
-    """For a small section that holds this block's strands, whole and in order, and nothing else."""
-    header, pools = section.header, list(section.coming)
+def restore_intact(header: Header, index: int, pools: list[Pool]) -> Outcome | None:
+    """Return a block's outcome if the pools hold just its strands: whole, in order and sound."""
     scheme, block = header.scheme, header.block(index)
     if sum(pool.fragments for pool in pools) != block.strands:
         return None
@@ -21,16 +20,6 @@ def restore_intact(section: Section, index: int) -> Restored | None:
     if not is_in_order or (pool.lengths != scheme.width).any() or pool.binary != scheme.binary:
         return None
     rows = pool.symbols.reshape(block.strands, scheme.width)
-    outcome = intact(scheme, block, rows[:, scheme.lead : scheme.lead + scheme.length])
-    if outcome is None:
-        return None
-    each = dict.fromkeys(("fragments", "labelled", "placed", "placements", "nodes"), block.strands)
-    return Restored(
-        header=header,
-        last=section.last,
-        counts=Counts(symbols=len(pool.symbols), **each),
-        outcomes=[outcome],
-        stopped_early=False,
-        reads=Reads(None, None),
-        measured=None,
-    )
+    received = blocks.receive(scheme, block, rows[:, scheme.lead : scheme.lead + scheme.length])
+    payload = payload_as_read(scheme, block, received)
+    return None if payload is None else outcomes.undamaged(block, payload)

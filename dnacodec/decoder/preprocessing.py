@@ -1,63 +1,60 @@
-"""Choosing the pieces of the rest that are worth piling: trimmed, and no deeper than is of use."""
-
-from collections.abc import Iterator
+"""Preparing stored reads for clustering: trim them, split concatemers, and normalise depth."""
 
 import numpy as np
 
-from dnacodec.decoder.store import PLACED, Batch, Rest
+from dnacodec.decoder.store import Batch, ReadStore
 from dnacodec.errors import FormatError
-from dnacodec.reads import trim
+from dnacodec.reads import normalise, trim
 from dnacodec.reads.adapter import without_adapters
-from dnacodec.reads.normalise import IN_A_SAMPLE, Depths, Settings
+from dnacodec.reads.normalise import IN_A_SAMPLE, Depths
 from dnacodec.reads.trim import Flanks, Pieces
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Mask
 from dnacodec.runtime.workers import Workers
-from dnacodec.sequences import Pool, PoolBuilder
+from dnacodec.sequences import PoolBuilder
 
-MAX_BASES = 3 << 30  # that are piled at once; with their index they take about 3 bytes each
+MAX_BASES = 3 << 30  # that are clustered at once; with their index they take about 3 bytes each
 
 
-def sift(rest: Rest, thinning: Settings, workers: Workers) -> Pieces:
-    # Parts of an abundant strand could pass for primers, so the sample is thinned first.
-    sample = without_adapters(rest.sample(trim.SETTINGS.sample))
+def preprocess(reads: ReadStore, depth: normalise.Settings, workers: Workers) -> Pieces:
+    """Return the pieces of the stored reads that are worth clustering."""
+    # Parts of an abundant strand could pass for primers, so the sample is normalised first.
+    sample = without_adapters(reads.stored_sample(trim.SETTINGS.sample))
     flanks = trim.learn(sample.where(Depths(len(sample.symbols), IN_A_SAMPLE).keep_novel(sample)))
-    depths = Depths(rest.symbols, thinning)
 
-    def trimmed() -> Iterator[Pieces]:
-        return workers.map(_trim, rest.batches(up_to=PLACED), flanks)
-
-    thinned: list[Array] = []
-
-    def keep_novel(pool: Pool) -> Array:
-        thinned.append(depths.keep_novel(pool))
-        return thinned[-1]
-
-    everything = _collect((pieces, keep_novel(pieces.pool)) for pieces in trimmed())
-    # Too many may be mostly foreign, and a read whose k-mers never recur can be in no pile.
-    selected = everything or _collect(
-        (pieces, kept & depths.recurring(pieces.pool))
-        for pieces, kept in zip(trimmed(), thinned, strict=True)
-    )
-    if selected is None:
+    depths, chosen, is_novel = Depths(reads.stored_symbols, depth), _Collection(), []
+    for pieces in workers.map(_trim, reads.in_use(), flanks):
+        is_novel.append(depths.keep_novel(pieces.pool))
+        chosen.add(pieces, is_novel[-1])
+    if chosen.bases > MAX_BASES:
+        # They may be mostly foreign, and a read whose k-mers never recur can be in no cluster.
+        chosen = _Collection()
+        for pieces, kept in zip(workers.map(_trim, reads.in_use(), flanks), is_novel, strict=True):
+            chosen.add(pieces, kept & depths.recurring(pieces.pool))
+    if chosen.bases > MAX_BASES:
         raise FormatError(
-            f"the reads that must be piled are beyond the limit of {MAX_BASES:,} bases"
+            f"the reads that must be clustered are beyond the limit of {MAX_BASES:,} bases"
         )
-    return selected
+    return chosen.take()
 
 
-def _collect(batches: Iterator[tuple[Pieces, Array]]) -> Pieces | None:
-    """The chosen pieces of each batch, or None if they are too many. It always reads them all."""
-    builder, sources, size = PoolBuilder(), bytearray(), 0
-    for pieces, chosen in batches:
+class _Collection:
+    """Pieces from many batches. Beyond the limit they are only counted."""
+
+    def __init__(self) -> None:
+        self._builder, self._sources = PoolBuilder(), bytearray()
+        self.bases = 0
+
+    def add(self, pieces: Pieces, chosen: Mask) -> None:
         pool = pieces.pool.where(chosen)
-        size += len(pool.symbols)
-        if size <= MAX_BASES:
-            builder.add(pool)
-            sources += pieces.sources[chosen].data
-    return Pieces(builder.take(), np.frombuffer(sources, np.int64)) if size <= MAX_BASES else None
+        self.bases += len(pool.symbols)
+        if self.bases <= MAX_BASES:
+            self._builder.add(pool)
+            self._sources += pieces.sources[chosen].data
+
+    def take(self) -> Pieces:
+        return Pieces(self._builder.take(), np.frombuffer(self._sources, np.int64))
 
 
 def _trim(flanks: Flanks, batch: Batch) -> Pieces:
-    assert batch.numbers is not None
     pool, sources = trim.trim(flanks, without_adapters(batch.pool))
     return Pieces(pool, batch.numbers[sources])

@@ -1,113 +1,125 @@
-"""Restoring the sections of a source in order: small ones each on a worker, large ones on all."""
+"""Decoding the sections of a source in order: small ones each on a worker, large ones on all."""
 
-from collections.abc import Callable, Container, Generator, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Container, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple, cast
 
+from dnacodec.decoder import loop
 from dnacodec.decoder.intact import restore_intact
-from dnacodec.decoder.loop import ALONE, Restored, Runners, restore
-from dnacodec.decoder.sections import Section, sections
-from dnacodec.errors import DamageError
-from dnacodec.format.header import MAX_BLOCKS
-from dnacodec.outer.outcomes import Effort
-from dnacodec.reports import UnpackReport
+from dnacodec.decoder.loop import Decoded
+from dnacodec.decoder.sections import Section, find_sections, section_of
+from dnacodec.decoder.stats import Stats
+from dnacodec.decoder.store import ReadStore
+from dnacodec.decoder.view import ALONE, Runners
+from dnacodec.format.header import MAX_BLOCKS, Header
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.workers import Progress, open_workers
 from dnacodec.seqio.sources import Sources
+from dnacodec.sequences import Pool
 
 EVERY_BLOCK = range(MAX_BLOCKS)
+_PORTABLE = 1 << 25  # symbols in a section that is handed to a worker whole: two blocks' worth
+
+
+class _Parcel(NamedTuple):
+    """A small section, in a form that can be sent to a worker."""
+
+    header: Header
+    blocks: range
+    last: bool
+    pools: list[Pool]
+    stats: Stats
 
 
 @dataclass(frozen=True)
-class Run:
-    """Each method is one pass over the sources."""
+class Decoder:
+    """What one `unpack` or `verify` decodes, how far, and where."""
 
     sources: Sources
     archive: str | None
-    effort: Effort
+    wants_margin: bool  # run every stage for every level, and read the sources to their end
     runners: Runners
-    passes: ExitStack  # closes those that were left unfinished
 
-    def restore(self, wanted: Container[int] = EVERY_BLOCK) -> Iterator[Restored]:
-        """The outcomes of each section must be read before the next is asked for."""
-        return self.passes.enter_context(closing(self._restore(wanted)))
+    def sections(self) -> AbstractContextManager[Iterator[Section]]:
+        """Begin a pass over the sources, which ends with the context."""
+        found = find_sections(
+            self.sources, self.archive, self.runners.threads, self.runners.progress
+        )
+        return closing(found)
 
-    def for_each_archive(
-        self, finish: Callable[[str, Iterator[Restored]], UnpackReport]
-    ) -> tuple[UnpackReport, ...]:
-        """Call `finish` with each archive's ID and sections. One that is lost stops no other."""
-        reports, lost = [], {}
-        for name, restored in groupby(self.restore(), lambda section: section.header.name):
-            try:
-                reports.append(finish(name, restored))
-            except DamageError as error:
-                lost[name] = error
-        for name, first in lost.items():
-            raise DamageError(
-                f"{len(reports)} of {len(reports) + len(lost)} archives are whole, "
-                f"but not {', '.join(lost)}; for {name}, {first}",
-                first.report,
-            )
-        return tuple(reports)
+    def decode(
+        self,
+        sections: Iterable[Section],
+        wanted: Container[int],
+        receive: Callable[[Decoded], None],
+    ) -> None:
+        """Decode the wanted blocks of each section, and pass the results to `receive` in order."""
+        jobs = (_job(section, wanted) for section in sections)
+        for kind, alike in groupby(jobs, lambda job: type(job[0])):
+            if kind is _Parcel:
+                for decoded in self.runners.anywhere.map(_decode_parcel, alike, self.wants_margin):
+                    receive(decoded)
+                continue
+            for section, blocks in cast(Iterator[tuple[Section, list[int]]], alike):
+                with loop.decode(section, blocks, self.wants_margin, self.runners) as decoded:
+                    receive(decoded)
 
     def count_labelled_blocks(self) -> int:
-        """The archive's blocks if each can be restored alone, from its labels. Otherwise 0."""
+        """Return the archive's blocks if each can be restored alone from its labels, or else 0."""
         blocks = 0
-        with closing(self._sections()) as found:
-            for section in found:
-                if section.tube and section.tube.loose.fragments:
+        with self.sections() as sections:
+            for section in sections:
+                if section.reads.labelled < section.reads.fragments:
                     return 0
                 blocks = section.header.blocks
         return blocks
 
-    def _sections(self) -> Generator[Section, None, None]:
-        return sections(self.sources, self.archive, self.runners.here, self.runners.progress)
-
-    def _restore(self, wanted: Container[int]) -> Generator[Restored, None, None]:
-        with closing(self._sections()) as found:
-            jobs = (_job(section, wanted) for section in found)
-            for are_small, alike in groupby(jobs, _is_small):
-                if are_small:
-                    yield from self.runners.anywhere.map(_restore_alone, alike, self.effort)
-                    continue
-                for section, blocks in alike:
-                    with restore(section, blocks, self.effort, self.runners) as restored:
-                        yield restored
-
 
 @contextmanager
-def open_run(
+def open_decoder(
     sources: Sources,
     archive: str | None,
-    effort: Effort,
     jobs: int | None,
     scheduler: str | None,
     progress: Progress,
-) -> Iterator[Run]:
+    *,
+    wants_margin: bool,
+) -> Iterator[Decoder]:
+    """Start the threads, connect to any Dask scheduler, and give a decoder that uses them."""
     with ExitStack() as stack:
-        here = stack.enter_context(open_workers(jobs))
-        anywhere = (
-            here if scheduler is None else stack.enter_context(open_anywhere(jobs, scheduler))
-        )
-        yield Run(sources, archive, effort, Runners(here, anywhere, progress), stack)
+        threads = anywhere = stack.enter_context(open_workers(jobs))
+        if scheduler is not None:
+            anywhere = stack.enter_context(open_anywhere(jobs, scheduler))
+        yield Decoder(sources, archive, wants_margin, Runners(threads, anywhere, progress))
 
 
-def _job(section: Section, wanted: Container[int]) -> tuple[Section, list[int]]:
-    blocks = [index for index in section.blocks if index in wanted]
-    if not blocks:
-        section = section._replace(tube=None, coming=())
-    return section, blocks
+def _job(section: Section, wanted: Container[int]) -> tuple[Section | _Parcel, list[int]]:
+    reads, blocks = section.reads, [index for index in section.blocks if index in wanted]
+    is_small = (
+        section.is_closed and reads.symbols <= _PORTABLE and reads.labelled == reads.fragments
+    )
+    if blocks and not is_small:
+        return section, blocks
+    pools = [batch.pool for batch in reads.in_use()] if blocks else []
+    return _Parcel(section.header, section.blocks, section.last, pools, section.stats), blocks
 
 
-def _is_small(job: tuple[Section, list[int]]) -> bool:
-    section, _ = job
-    return section.tube is None
-
-
-def _restore_alone(effort: Effort, job: tuple[Section, list[int]]) -> Restored:
-    section, blocks = job
-    if len(blocks) == 1 and not effort.measures and (quick := restore_intact(section, blocks[0])):
-        return quick
-    with restore(section, blocks, effort, ALONE) as restored:
-        return restored._replace(outcomes=list(restored.outcomes))
+def _decode_parcel(wants_margin: bool, job: tuple[_Parcel, list[int]]) -> Decoded:
+    (header, blocks, last, pools, stats), wanted = job
+    if len(wanted) == 1 and not wants_margin:
+        with stats.running("check intact") as counts:
+            outcome = restore_intact(header, wanted[0], pools)
+            counts.given = sum(pool.fragments for pool in pools)
+        if outcome:
+            counts.placed = stats.fragments = stats.labelled = counts.given
+            stats.placed = stats.placements = stats.nodes = counts.given
+            counts.symbols = stats.symbols = sum(len(pool.symbols) for pool in pools)
+            return Decoded(header, last, [outcome], stats)
+    with closing(ReadStore()) as reads:
+        for pool in pools:
+            reads.add(pool)
+        section = section_of(header, blocks, last, reads)._replace(stats=stats)
+        with loop.decode(section, wanted, wants_margin, ALONE) as decoded:
+            return decoded._replace(outcomes=list(decoded.outcomes), reads=None, depths=None)

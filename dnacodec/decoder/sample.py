@@ -8,13 +8,14 @@ _MOST = 1 << 22  # symbols: they show an error rate of 0.02% to a twentieth of i
 
 
 class Sample:
-    """Every n-th fragment. n doubles whenever they are too many."""
+    """Every n-th fragment of a stream. n doubles whenever the sample grows too large."""
 
     def __init__(self) -> None:
         self._pools: list[Pool] = []
         self._step, self._seen, self._symbols = 1, 0, 0
 
     def add(self, pool: Pool) -> None:
+        """Take the sample's share of the next batch."""
         which = np.arange(-self._seen % self._step, pool.fragments, self._step)
         self._pools.append(pool if self._step == 1 else pool.take(which))
         self._seen += pool.fragments
@@ -25,4 +26,5 @@ class Sample:
 
     @property
     def pool(self) -> Pool:
+        """The fragments in the sample."""
         return joined(self._pools)

@@ -1,117 +1,131 @@
-"""Cutting a source into sections that can be restored one by one, and finding their header.
+"""Finding a source's header, and cutting the source into sections that are decoded one by one.
 
 A container that was written block by block has a section for each block. Anything else is one
 section, which begins as soon as its header is found, while the source is still being read.
 """
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
-from itertools import groupby
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from dnacodec.decoder.archives import ALL, Archives
-from dnacodec.decoder.store import BATCH
-from dnacodec.decoder.tube import Tube
+from dnacodec.decoder.clusters import Clusterings
+from dnacodec.decoder.intake import Intake, has_unlabelled
+from dnacodec.decoder.stats import Stats
+from dnacodec.decoder.store import ReadStore
 from dnacodec.format.header import Header
+from dnacodec.reads import normalise
 from dnacodec.runtime.workers import Progress, Workers
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.sources import Item, Sources
-from dnacodec.sequences import UNLABELLED, Pool, rebatched
-
-_PORTABLE = 1 << 25  # symbols in a section that is handed to a worker whole: two blocks' worth
 
 
 class Section(NamedTuple):
+    """Some blocks of one archive, and the reads that they are to be restored from."""
+
     header: Header  # as far as the archive is known at this point
-    blocks: range  # those whose fragments are here
+    blocks: range
     last: bool  # False at the end of a source that is cut off
-    tube: Tube | None  # what was read before; None if all is in `coming`, and is small
-    coming: Iterable[Pool] = ()
+    reads: ReadStore  # those that have been read
+    clusterings: Clusterings  # of those reads
+    stats: Stats  # of the work so far
+    intake: Intake | None = None  # the rest of the source, if the section goes on to its end
+    is_closed: bool = False  # a manifest has ended it, so no other section shares its reads
 
 
-def sections(
+def section_of(header: Header, blocks: range, last: bool, reads: ReadStore) -> Section:
+    """Return the section whose reads are all in this store."""
+    return Section(header, blocks, last, reads, Clusterings(reads), Stats())
+
+
+def find_sections(
     sources: Sources, archive: str | None, workers: Workers, progress: Progress
 ) -> Generator[Section, None, None]:
-    """The sections of the only archive in the sources, or of the one named, or of ALL in turn."""
-    archives, tube, done, ended = Archives(sources, archive), Tube(), 0, False
-    is_streaming = False  # so far all is labelled, and manifests say whose it is
-    with closing(_rebatched(sources.items())) as items:
-        try:
-            for item in items:
-                if isinstance(item, Manifest):
-                    header = archives.add_manifest(item)
-                    if header is None or not sources.is_single or ended:
-                        continue
-                    is_streaming = not tube.loose.fragments
-                    if header.blocks > done:
-                        yield _closed(Section(header, range(done, header.blocks), item.last, tube))
-                        tube.close()
-                        tube, done, ended = Tube(), header.blocks, item.last
-                    continue
-                tube.keep(item)
-                has_loose = item.labels.min(initial=0) == UNLABELLED
-                if not ended and (has_loose or not is_streaming):
-                    archives.add_tiles(item)
-                    if has_loose and (header := archives.chosen_so_far()):
-                        coming = _watched(items, archives)
-                        yield Section(header, range(done, header.blocks), True, tube, coming)
-                        return
-            if not ended:
-                for batch in tube.labelled.batches() if is_streaming else ():
-                    archives.add_tiles(batch.pool)
-                archives.add_spelled_tiles(tube, workers, progress)
-                for header, last in archives.chosen().items():
-                    yield Section(header, range(done, header.blocks), last, tube)
-            elif tube.symbols and archive is None:
-                unused = f"what follows the closing manifest of {sources.name} was not used"
-                sources.warnings.append(unused)
-        finally:
-            tube.close()
+    """Yield the sections of the only archive in the sources, of the one named, or of ALL in turn.
+
+    A section's reads are freed when the next section is asked for.
+    """
+    archives, done = Archives(sources, archive), 0
+
+    def begins_section(item: Item) -> bool:
+        if isinstance(item, Manifest):
+            return archives.is_own(item) and item.header is not None and item.header.blocks > done
+        return has_unlabelled(item) and archives.chosen_so_far() is not None
+
+    with closing(Intake(sources.items(), archives)) as intake:
+        while True:
+            with closing(ReadStore()) as reads:
+                clusterings, stats = Clusterings(reads), Stats()
+                item = _read_to_header(intake, begins_section, reads, stats)
+                if item is None:
+                    _search_again(archives, reads, clusterings, stats, workers, progress)
+                    for header, last in archives.chosen().items():
+                        blocks = range(done, header.blocks)
+                        yield Section(header, blocks, last, reads, clusterings, stats)
+                    return
+                if not isinstance(item, Manifest):
+                    chosen = archives.chosen_so_far()
+                    assert chosen
+                    blocks = range(done, chosen.blocks)
+                    yield Section(chosen, blocks, True, reads, clusterings, stats, intake)
+                    return
+                assert item.header
+                blocks, done = range(done, item.header.blocks), item.header.blocks
+                yield Section(item.header, blocks, item.last, reads, clusterings, stats, None, True)
+            if item.last:
+                break
+        used = intake.symbols
+        intake.read_all()
+        if intake.symbols > used and archive is None:
+            unused = f"what follows the closing manifest of {sources.name} was not used"
+            sources.warnings.append(unused)
 
 
-def headers_in(sources: Sources, workers: Workers, progress: Progress) -> list[Header]:
-    """Of every archive whose size is known. This reads all of the sources."""
+def find_headers(sources: Sources, workers: Workers, progress: Progress) -> list[Header]:
+    """Read all of the sources, and return the header of every archive whose size is known."""
     archives = Archives(sources, ALL)
-    with closing(Tube()) as tube:
-        for item in _rebatched(sources.items()):
-            if isinstance(item, Manifest):
-                archives.add_manifest(item)
-                continue
-            archives.add_tiles(item)
-            if not archives.whole(final=False):  # the reads may have to be piled
-                tube.keep(item)
+    with closing(Intake(sources.items(), archives)) as intake, closing(ReadStore()) as reads:
+        intake.read_until(lambda _: bool(archives.whole(final=False)), reads)
+        intake.read_all()
         if not archives.whole(final=True):
-            archives.add_spelled_tiles(tube, workers, progress)
+            _search_again(archives, reads, Clusterings(reads), Stats(), workers, progress)
     if headers := archives.whole(final=True):
         return headers
     raise archives.no_header()
 
 
-def _closed(section: Section) -> Section:
-    tube = section.tube
-    if tube is None or tube.symbols > _PORTABLE or tube.loose.fragments:
-        return section
-    return section._replace(tube=None, coming=[batch.pool for batch in tube.labelled.batches()])
+def _read_to_header(
+    intake: Intake, is_enough: Callable[[Item], bool], reads: ReadStore, stats: Stats
+) -> Item | None:
+    with stats.running("read") as counts:
+        item = intake.read_until(is_enough, reads)
+        counts.given += reads.fragments
+    return item
 
 
-def _watched(items: Iterator[Item], archives: Archives) -> Iterator[Pool]:
-    """The pools that follow, until one shows a rival to the archive in hand."""
-    rivalled = False
-    for item in items:
-        if isinstance(item, Manifest):
-            archives.add_manifest(item)
-            continue
-        archives.add_tiles(item)
-        # From then on the source is read only to name them all.
-        rivalled = rivalled or archives.chosen_so_far() is None
-        if not rivalled:
-            yield item
-    archives.chosen()
+def _search_again(
+    archives: Archives,
+    reads: ReadStore,
+    clusterings: Clusterings,
+    stats: Stats,
+    workers: Workers,
+    progress: Progress,
+) -> None:
+    """At the source's end, look for header tiles where reading did not.
 
-
-def _rebatched(items: Iterator[Item]) -> Generator[Item, None, None]:
-    for kind, alike in groupby(items, type):
-        if kind is Pool:
-            yield from rebatched(cast(Iterator[Pool], alike), BATCH)
-        else:
-            yield from alike
+    That is in a container whose closing manifest never came, and in the consensus of noisy reads.
+    """
+    for batch in reads.in_use(labelled_only=True) if archives.is_declared else ():
+        archives.add_tiles(batch.pool)
+    if reads.binary or reads.labelled == reads.fragments:
+        return
+    searched = 0
+    while archives.may_be_hiding():
+        if searched == len(clusterings.sets):
+            if searched and not clusterings.has_leftovers:
+                return
+            with stats.running("cluster") as counts:
+                clusterings.make_next(normalise.SETTINGS, workers, progress)
+                counts.given += reads.fragments
+        archives.add_tiles(clusterings.sets[searched].clusters.contigs)
+        searched += 1

@@ -1,4 +1,4 @@
-"""Finding the headers in a tube, from the tiles on its fragments.
+"""Finding the headers in a pool, from the tiles on its fragments.
 
 Tiles are sorted by their tag. Where one archive has a tag to itself, its tiles are put to a vote.
 Where several share it, the tiles on one fragment still belong together: so fragments are drawn at
@@ -14,7 +14,8 @@ from dnacodec.codes import reed_solomon
 from dnacodec.format import tiles
 from dnacodec.format.message import is_intact
 from dnacodec.format.tiles import NEEDED, TILES, fields_of
-from dnacodec.runtime.jit import Array, allocating_kernel
+from dnacodec.runtime.arrays import Indices, Integers, Offsets
+from dnacodec.runtime.jit import allocating_kernel
 from dnacodec.sequences import Pool
 
 # Five archives with one tag and two tiles to a fragment need 5⁶ draws, on average.
@@ -26,6 +27,8 @@ _Groups = Counter[tuple[int, ...]]  # how often these tiles were seen together o
 
 
 class HeaderSearch:
+    """The header tiles that have been seen, and the headers that they give."""
+
     def __init__(self) -> None:
         self._messages: list[bytes] = []
         self._explained = np.empty(0, np.int64)  # their tiles
@@ -33,6 +36,7 @@ class HeaderSearch:
         self._failed_at: dict[int, int] = defaultdict(int)  # by tag: the number of groups then
 
     def add(self, pool: Pool) -> None:
+        """Take in the tiles on these fragments."""
         found = tiles.scan(pool)
         new = ~np.isin(found.tiles, self._explained)
         together: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -49,7 +53,7 @@ class HeaderSearch:
         return max(map(_count_numbers, self._groups.values()), default=0)
 
     def messages(self, final: bool) -> list[bytes]:
-        """The intact headers so far. Unless `final`, a tag that failed waits for more tiles."""
+        """Return the intact headers. Unless `final`, a tag that failed waits for more tiles."""
         for tag in sorted(self._groups):
             failed_at, groups = self._failed_at[tag], len(self._groups[tag])
             if groups > failed_at * (1 if final else _RETRY_GROWTH):
@@ -82,7 +86,7 @@ def _decode(groups: _Groups) -> bytes | None:
 
 
 def _is_header(message: bytes, groups: _Groups) -> bool:
-    """Whether it is intact, and has the tag of these tiles."""
+    """Whether a message is intact, and has the tag of these tiles."""
     some_tile = next(iter(groups))[0]
     return (
         is_intact(message) and fields_of(tiles.tiles_of(message)[0]).tag == fields_of(some_tile).tag
@@ -120,7 +124,7 @@ def _by_draws(groups: _Groups, draws: int) -> bytes | None:
 
 
 @allocating_kernel
-def _fill_draws(numbers: Array, offsets: Array, drawn: Array, chosen: Array) -> int:
+def _fill_draws(numbers: Integers, offsets: Offsets, drawn: Indices, chosen: Indices) -> int:
     """Take the first 13 tiles of different numbers from each row of groups. Count full rows."""
     count, taken_in = 0, np.full(TILES, -1)
     for row in range(len(drawn)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes.alphabets import BINARY
-from dnacodec.decoder.tube import Tube
+from dnacodec.decoder.loop import Decoded
 from dnacodec.diagnosis.explanation import stuck_level
 from dnacodec.format.scheme import MAX_REDUNDANCY
 from dnacodec.outer.canvas import Survey
@@ -19,8 +19,8 @@ LOST, FOREIGN = "strands lost", "foreign reads"
 UNLABELLED, DAMAGED = "labels missing", "too much damage"
 
 READS_FROM = 1.5  # the coverage at which fragments are taken to be reads
-_PILED_FROM = 5  # the coverage from which most of an archive's own reads are placed
-_NOISY = 0.14  # errors per base, as aligned, that more depth mends only slowly
+_CLUSTERED_FROM = 5  # the coverage from which most of an archive's own reads are placed
+_NOISY = 0.14  # errors per base, as aligned, that more depth corrects only slowly
 _DEEP = 15  # the coverage from which that is so
 _CLEAN = 0.03  # errors per base at which a lone read places itself
 
@@ -29,26 +29,29 @@ class Reads(NamedTuple):
     """What can be said of reads without knowing their strands."""
 
     cut_at: int | None  # the length at which the sequencer stopped, if it stopped most of them
-    error_rate: float | None  # as their piles show it
+    error_rate: float | None  # as their clusters show it
     are_duplicates: bool = False  # of a few molecules, whose errors they share
 
 
 class Advice(NamedTuple):
+    """The cause of a failure, and what would help."""
+
     cause: str
     text: str
 
 
-def observe(tube: Tube) -> Reads:
-    lengths = without_adapters(tube.sample.pool).lengths
+def observe(decoded: Decoded) -> Reads:
+    """Return what a section's sample and its clusters show of its reads."""
+    lengths = without_adapters(decoded.reads.sample.pool).lengths if decoded.reads else ()
     usual, longest = np.percentile(lengths, (50, 90)) if len(lengths) else (0, 1)
     cut_at = int(longest) if usual >= 0.95 * longest else None
-    return Reads(cut_at, tube.piling.error_rate, tube.piling.has_duplicates)
+    return Reads(cut_at, decoded.error_rate, decoded.has_duplicates)
 
 
 def advise(
     report: UnpackReport, surveys: Sequence[Survey], reads: Reads, labelled: bool, sequenced: bool
 ) -> Advice:
-    """`surveys` are of the lost blocks on which anything was placed."""
+    """Return the cause of a failure. `surveys` are of the lost blocks that have a canvas."""
     archive, worst = report.archive, min(report.blocks, key=lambda block: block.margin)
     if archive.needs_labels and not labelled:
         return Advice(
@@ -85,7 +88,7 @@ def advise(
             f"{seen}, and the others are read many times: what is missing is not in this sample, "
             "so more sequencing will not help, but another sample of the pool may",
         )
-    if unplaced > 0.5 and report.coverage >= _PILED_FROM and errors < _NOISY / 2:
+    if unplaced > 0.5 and report.coverage >= _CLUSTERED_FROM and errors < _NOISY / 2:
         return Advice(
             FOREIGN,
             f"{unplaced:.0%} of the reads are not from this archive, and its own are too few: "

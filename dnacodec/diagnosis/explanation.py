@@ -9,7 +9,7 @@ _LISTED = 5
 
 
 def explain(report: UnpackReport, *, cut_off: bool, all_named: bool) -> str:
-    """All of it in one line, with the advice."""
+    """Return the error's one line: the lost blocks and files, the cause and the advice."""
     parts = ["the source is cut off"] if cut_off else []
     if not all(block.restored for block in report.blocks):
         parts += [lost_blocks(report, knows_total=not cut_off), shortfall(report)]
@@ -23,6 +23,7 @@ def explain(report: UnpackReport, *, cut_off: bool, all_named: bool) -> str:
 
 
 def lost_blocks(report: UnpackReport, knows_total: bool = True) -> str:
+    """Return a phrase that counts and lists the lost blocks."""
     lost = [str(block.index) for block in report.blocks if not block.restored]
     total = f" of {report.archive.blocks}" if knows_total else ""
     noun = "blocks" if len(lost) > 1 or knows_total else "block"
@@ -30,10 +31,12 @@ def lost_blocks(report: UnpackReport, knows_total: bool = True) -> str:
 
 
 def lost_files(report: UnpackReport) -> str:
+    """Return the names of the first few lost files."""
     return _some([printable(name) for name in report.lost_files])
 
 
 def shortfall(report: UnpackReport) -> str:
+    """Return a phrase that says how far the worst block is from being repaired."""
     block = min((b for b in report.blocks if not b.restored), key=lambda block: block.margin)
     level = stuck_level(block)
     erased, repairable = level.erased / level.symbols, level.parity / level.symbols
@@ -46,7 +49,7 @@ def shortfall(report: UnpackReport) -> str:
 
 
 def stuck_level(block: BlockReport) -> LevelReport:
-    """The first that could not be repaired. Those after it never had its help."""
+    """Return the first level that could not be repaired. Later levels never had its help."""
     return next((level for level in block.levels if level.margin <= 0), block.levels[-1])
 
 

@@ -1,7 +1,7 @@
 """Measuring the channel: once a block is restored, its true strands can be held against the reads.
 
-Errors and lengths come from a sample of the reads. Depth counts every read: routing counted those
-that it let go, and the others are in the rest.
+Errors and lengths come from a sample of the reads. Depth counts every read: mapping counted those
+that it dropped, and the others are in the read store.
 """
 
 from typing import NamedTuple
@@ -9,24 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.channel.damage import misread
-from dnacodec.decoder.placers.mapping import LetGo
-from dnacodec.decoder.store import PLACED
-from dnacodec.decoder.tube import Tube
+from dnacodec.decoder.loop import Decoded
 from dnacodec.format import blocks
-from dnacodec.format.header import Header
-from dnacodec.outer.outcomes import Outcome
 from dnacodec.reads import recognise
 from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.errors import Rates, rates_of
 from dnacodec.reads.recognise import Known, Seen
 from dnacodec.reports import ChannelReport
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Counts
 from dnacodec.runtime.workers import Workers
 from dnacodec.sequences import Pool, joined, pool_of_strands
 
 _TASK = 1 << 18  # bases
 _SHORTEST = 32  # bases: a shorter fragment may go unrecognised, and so is not called foreign
-_LEAST_NOISE = 0.02  # that is allowed for, where no pile has shown more
+_LEAST_NOISE = 0.02  # that is allowed for, where no cluster has shown more
 # An alignment finds fewer errors than there were, and of other kinds. Above this rate that matters,
 # so rates are sought at which simulated reads give the counts that the real ones gave.
 _BIASED = 0.02
@@ -34,29 +30,36 @@ _CORRECTIONS, _SIMULATED_BASES = 4, 200_000
 
 
 class Measured(NamedTuple):
+    """The channel's report, and the numbers behind its plots."""
+
     report: ChannelReport
-    depths: Array  # [strand]: its reads
-    errors: Array  # [position, kind]: as aligned
+    depths: Counts  # [strand]: its reads
+    errors: Counts  # [position, kind]: as aligned
 
 
-def measure(
-    header: Header, restored: Outcome, tube: Tube, let_go: LetGo, workers: Workers
-) -> Measured:
-    assert restored.payload is not None
-    block = header.block(restored.report.index)
-    rows = blocks.encode(header.scheme, block.index, restored.payload), header.to_strands()
+def can_measure(decoded: Decoded) -> bool:
+    """Return whether a section's reads are at hand, and are unlabelled DNA."""
+    return decoded.reads is not None and not decoded.reads.labelled and not decoded.reads.binary
+
+
+def measure(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> Measured:
+    """Align a section's reads to the true strands of one restored block, and count what differs."""
+    header, reads, dropped = decoded.header, decoded.reads, decoded.depths
+    assert reads and dropped
+    block = header.block(index)
+    rows = blocks.encode(header.scheme, index, payload), header.to_strands()
     pools = [pool_of_strands(strands, 0, False) for strands in rows]
-    noise = max(tube.piling.error_rate or 0, _LEAST_NOISE)
+    noise = max(decoded.error_rate or 0, _LEAST_NOISE)
     strands = recognise.known(joined(pools), noise)
 
-    sample = _recognise(strands, without_adapters(tube.sample.pool), workers)
+    sample = _recognise(strands, without_adapters(reads.sample.pool), workers)
     rates = rates_of(sample.errors.sum(axis=0))
     if rates.total > _BIASED:
         rates = _corrected(rates, strands, pools[0], workers)
 
-    depths, own, too_short = let_go.reads[block.first : block.end].copy(), let_go.total, 0
-    rest = (batch.pool for batch in tube.loose.batches(up_to=PLACED))
-    for seen, lengths in workers.map(_count, rest, strands):
+    depths, too_short = dropped.dropped(range(block.first, block.end)), 0
+    own = float(dropped.dropped_total)
+    for seen, lengths in workers.map(_count, (batch.pool for batch in reads.in_use()), strands):
         depths += seen.reads[: block.strands]
         # This block's reads stand for those of the others.
         in_block = np.count_nonzero((seen.first >= 0) & (seen.first < block.strands))
@@ -75,12 +78,12 @@ def measure(
         reads_spread=float(depths.std()),
         unseen=float(np.mean(depths == 0)),
         lengths=tuple(quantiles.tolist()),
-        foreign=float(max(1 - own / max(tube.fragments - too_short, 1), 0)),
+        foreign=float(max(1 - own / max(reads.fragments - too_short, 1), 0)),
     )
     return Measured(report, depths, sample.errors[: header.scheme.length])
 
 
-def _count(strands: Known, reads: Pool) -> tuple[Seen, Array]:
+def _count(strands: Known, reads: Pool) -> tuple[Seen, Counts]:
     return recognise.recognise(strands, False, reads), reads.lengths
 
 

@@ -1,120 +1,165 @@
-"""The blocks of a restore. Each has a canvas of its own, and they are never all in memory."""
+"""The canvas of a whole archive. Each block has its own, and they are never all in memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from dnacodec.format.header import Header
-from dnacodec.outer import stretches
-from dnacodec.outer.block_decoder import Draft
-from dnacodec.outer.outcomes import Effort, Outcome, Result, Task, Turn, nothing_of, take_turn
-from dnacodec.outer.stretches import NO_SOURCE, Stretches
-from dnacodec.runtime.jit import Array
+from dnacodec.format.layout import Block
+from dnacodec.format.scheme import Scheme
+from dnacodec.outer import canvas as canvases
+from dnacodec.outer import outcomes, stretches
+from dnacodec.outer.block_decoder import BlockDecoder, Repair
+from dnacodec.outer.outcomes import Outcome
+from dnacodec.outer.stretches import Stretches
+from dnacodec.runtime.arrays import Indices
 from dnacodec.runtime.spool import MEMORY, Spool
 from dnacodec.runtime.workers import Progress, Workers
 
 _DEAL_AT = 1 << 25  # bytes of placements: dealt together, each block's share is worth a write
 
 
-class News(NamedTuple):
-    """What a repair means for the stages."""
+class PlacementsByBlock:
+    """Placements that wait to be painted. Those that do not fit in memory wait on a disk."""
 
-    revealed: bool  # more is known, so they may place what they could not
-    lifted: Array  # the fragments, by their number in the rest, that were placed wrongly
-
-
-class Blocks:
-    def __init__(
-        self,
-        header: Header,
-        indices: Sequence[int],
-        effort: Effort,
-        workers: Workers,
-        progress: Progress,
-    ) -> None:
-        self._header, self._indices, self._effort = header, indices, effort
-        self._workers, self._progress = workers, progress
-        self.open = set(indices)  # those that can still gain
-        self.lost = set(indices)  # those that are not restored, so far
-        self.clashes = 0
+    def __init__(self, header: Header, wanted: Container[int]) -> None:
+        self._header, self._wanted = header, wanted
         self._undealt: list[Stretches] = []
         self._undealt_bytes = 0
-        self._changed: set[int] = set()  # since their last repair
-        self._placements: Spool[Stretches] = Spool()
-        self._drafts: Spool[Draft] = Spool(0 if workers.remote else MEMORY)
-        self._outcomes: Spool[Outcome] = Spool()
+        self._blocks: set[int] = set()
+        self._dealt: Spool[Stretches] = Spool()
 
     def add(self, placements: Stretches) -> None:
+        """Keep those of the placements that lie in a wanted block."""
         self._undealt.append(placements)
         self._undealt_bytes += placements.nbytes
         if self._undealt_bytes >= _DEAL_AT:
             self._deal()
 
-    def gaps(self) -> Stretches:
-        """Paint the open blocks, and return what they still lack."""
+    def blocks(self) -> set[int]:
+        """Return the numbers of the blocks that have placements."""
         self._deal()
-        turns = self._take_turns(sorted(self.open), Task.GAPS)
-        return stretches.joined([result.gaps for _, result in turns if result.gaps])
+        return self._blocks
 
-    def open_strands(self, index: int) -> Stretches:
-        """The strands of one open block that still lack something, as far as they are known."""
+    def take(self, index: int) -> list[Stretches]:
+        """Remove and return the placements of one block."""
         self._deal()
-        ((_, result),) = self._take_turns([index], Task.OPEN_STRANDS)
-        assert result.gaps
-        return result.gaps
-
-    def repair(self, salvage: bool = False) -> News:
-        """Repair the blocks that gained a placement, or salvage all that ever had one."""
-        self._deal()
-        begun = {index for index in self.open if index in self._drafts} if salvage else set()
-        indices, self._changed = sorted(self._changed | begun), set()
-        revealed, lifted = False, [np.empty(0, np.int64)]
-        turns = self._take_turns(indices, Task.SALVAGE if salvage else Task.REPAIR)
-        for done, (index, result) in enumerate(turns):
-            self._progress("Repairing blocks", done, len(indices))
-            assert result.outcome
-            self._outcomes.drop(index)
-            self._outcomes.add(index, result.outcome, len(result.outcome.payload or b""))
-            if result.outcome.report.restored:
-                self.lost.discard(index)
-            revealed |= result.revealed
-            lifted.append(result.lifted["source"])
-        sources = np.concatenate(lifted)
-        return News(revealed, sources[sources != NO_SOURCE])
-
-    def outcomes(self) -> Iterator[Outcome]:
-        for index in self._indices:
-            yield next(self._outcomes.read(index), None) or nothing_of(self._header.block(index))
-
-    def close(self) -> None:
-        for spool in (self._placements, self._drafts, self._outcomes):
-            spool.close()
+        return self._dealt.take(index)
 
     def _deal(self) -> None:
         placements = stretches.joined(self._undealt)
         self._undealt, self._undealt_bytes = [], 0
         for index, share in placements.split(self._header.blocks_of(placements.places["strand"])):
-            if index in self.open:
-                self._placements.add(index, share, share.nbytes)
-                self._changed.add(index)
+            if index in self._wanted:
+                self._dealt.add(index, share, share.nbytes)
+                self._blocks.add(index)
 
-    def _take_turns(self, indices: list[int], task: Task) -> Iterator[tuple[int, Result]]:
-        turns = (
-            Turn(
-                block=self._header.block(index),
-                draft=next(self._drafts.read(index), None),
-                placements=self._placements.take(index),
-                task=task,
-            )
-            for index in indices
-        )
-        results = self._workers.map(take_turn, turns, self._header.scheme, self._effort)
-        for index, result in zip(indices, results, strict=True):
-            self.clashes += result.clashes
-            self._drafts.drop(index)
-            if result.draft:
-                self._drafts.add(index, result.draft, result.draft.nbytes)
-            else:
-                self.open.remove(index)
-            yield index, result
+
+class Repaired(NamedTuple):
+    """What one repair of the archive did."""
+
+    tried: int  # blocks
+    restored: int  # of those, for the first time
+    revealed: bool  # more symbols are known, so placers may now place what they could not
+    retracted: Indices  # the reads whose placements the known symbols contradict
+
+
+class _Task(NamedTuple):
+    block: Block
+    decoder: BlockDecoder | None  # None while nothing is painted
+    placements: list[Stretches]
+
+
+class _Result(NamedTuple):
+    decoder: BlockDecoder | None  # None once the block is finished
+    outcome: Outcome
+    clashes: int
+    retracted: Indices | None  # None if nothing was revealed
+
+
+class ArchiveCanvas:
+    """The wanted blocks of an archive, as far as they are known."""
+
+    def __init__(
+        self, header: Header, wanted: Sequence[int], workers: Workers, progress: Progress
+    ) -> None:
+        self._header, self._wanted = header, wanted
+        self._workers, self._progress = workers, progress
+        self.open = set(wanted)  # the blocks that are not finished
+        self.lost = set(wanted)  # the blocks that are not restored
+        self.has_known = False  # some repaired symbols have been revealed
+        self.clashes = 0  # placements that differed from what the canvas held
+        self._decoders: Spool[BlockDecoder] = Spool(0 if workers.remote else MEMORY)
+        self._outcomes: Spool[Outcome] = Spool()
+
+    def gaps(self) -> Stretches:
+        """Return what the open blocks still lack, with the cells around it."""
+        tasks = (self._task(index, []) for index in sorted(self.open))
+        return stretches.joined(list(self._workers.map(_gaps, tasks, self._header.scheme, False)))
+
+    def open_strands(self, index: int) -> Stretches:
+        """Return, whole, the strands of one open block that still lack something."""
+        (strands,) = self._workers.map(_gaps, [self._task(index, [])], self._header.scheme, True)
+        return strands
+
+    def paint_and_repair(self, placements: PlacementsByBlock, how: Repair) -> Repaired:
+        """Paint the placements and repair their blocks, both in one visit to each block.
+
+        A repair of single codewords also visits every open block that was ever painted.
+        """
+        painted = {index for index in self.open if index in self._decoders}
+        indices = sorted(placements.blocks() | painted if how.singly else placements.blocks())
+        tasks = (self._task(index, placements.take(index)) for index in indices)
+        lost_before, retracted = len(self.lost), []
+        results = self._workers.map(_paint_and_repair, tasks, self._header.scheme, how)
+        for done, result in enumerate(results):
+            self._progress("Repairing blocks", done, len(indices))
+            self._keep(result)
+            if result.retracted is not None:
+                retracted.append(result.retracted)
+                self.has_known = True
+        reads = np.concatenate([np.empty(0, np.int64), *retracted])
+        return Repaired(len(indices), lost_before - len(self.lost), bool(retracted), reads)
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """Yield the outcome of each wanted block, in order."""
+        for index in self._wanted:
+            kept = next(self._outcomes.read(index), None)
+            yield kept or outcomes.untouched(self._header.block(index))
+
+    def close(self) -> None:
+        """Free the memory and the temporary files."""
+        self._decoders.close()
+        self._outcomes.close()
+
+    def _task(self, index: int, placements: list[Stretches]) -> _Task:
+        return _Task(self._header.block(index), next(self._decoders.read(index), None), placements)
+
+    def _keep(self, result: _Result) -> None:
+        index = result.outcome.report.index
+        self.clashes += result.clashes
+        self._outcomes.drop(index)
+        self._outcomes.add(index, result.outcome, result.outcome.nbytes)
+        if result.outcome.report.restored:
+            self.lost.discard(index)
+        self._decoders.drop(index)
+        if result.decoder:
+            self._decoders.add(index, result.decoder, result.decoder.nbytes)
+        else:
+            self.open.remove(index)
+
+
+def _gaps(scheme: Scheme, whole: bool, task: _Task) -> Stretches:
+    decoder = task.decoder or BlockDecoder(scheme, task.block)
+    return canvases.gaps(decoder.canvas(), scheme, whole)
+
+
+def _paint_and_repair(scheme: Scheme, how: Repair, task: _Task) -> _Result:
+    decoder = task.decoder or BlockDecoder(scheme, task.block)
+    clashes = decoder.paint(task.placements)
+    outcome = decoder.repair(how)
+    if outcome.report.restored and outcome.report.margin >= how.margin:
+        return _Result(None, outcome, clashes, None)
+    is_revealed = decoder.reveal(how, outcome.report.restored)
+    return _Result(decoder, outcome, clashes, decoder.retract() if is_revealed else None)

@@ -1,80 +1,124 @@
-"""A block that is being restored: its canvas, what may yet be lifted off that, and its levels."""
+"""The outer decoder of one block: paint, repair level by level, reveal, and retract."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.format import keys
+from dnacodec.format import blocks, keys
 from dnacodec.format.layout import Block
 from dnacodec.format.leaves import leaves_of
 from dnacodec.format.scheme import Scheme
-from dnacodec.outer import audit, pictures, stretches
+from dnacodec.outer import audit, outcomes, pictures, stretches
 from dnacodec.outer import canvas as canvases
 from dnacodec.outer.canvas import Canvas
 from dnacodec.outer.levels import LevelRepair
-from dnacodec.outer.stretches import Stretches
-from dnacodec.runtime.jit import Array
+from dnacodec.outer.outcomes import Outcome
+from dnacodec.outer.stretches import NO_SOURCE, Stretches
+from dnacodec.runtime.arrays import Indices
 
 
-class Draft:
-    def __init__(self, scheme: Scheme, block: Block, pictured: bool) -> None:
-        self.scheme, self.block = scheme, block
-        self.levels = [LevelRepair(level, scheme.parity.reserve) for level in block.levels]
-        self._firm = canvases.blank(scheme, block.first, block.strands)
-        self._tentative = stretches.joined([])  # until a level confirms them or exposes them
-        self._fates = pictures.blank(self._firm) if pictured else None
+class Repair(NamedTuple):
+    """How a block is to be repaired."""
+
+    singly: bool  # single codewords count, and not only whole levels
+    reveals: int  # the most levels whose repaired symbols are then made known to the canvas
+    margin: float  # a block that is restored with so much margin is finished
+
+
+class BlockDecoder:
+    """A block that is being restored. It is pickled on its way to a worker or a disk."""
+
+    def __init__(self, scheme: Scheme, block: Block) -> None:
+        self._scheme, self._block = scheme, block
+        self._levels = [LevelRepair(level, scheme.parity.reserve) for level in block.levels]
+        self._confirmed = canvases.blank(scheme, block.first, block.strands)
+        self._tentative = stretches.joined([])  # until a known level confirms or contradicts them
+        self._fates = pictures.blank(self._confirmed)
 
     @property
     def nbytes(self) -> int:
-        return self._firm.cells.nbytes + self._tentative.nbytes + 2 * self.block.symbols
+        """The memory that it takes, about."""
+        return self._confirmed.cells.nbytes + self._tentative.nbytes + 2 * self._block.symbols
 
-    def add(self, parts: list[Stretches]) -> int:
-        """Take in placements. Return how many of them clashed with what is firm."""
-        if len(self.levels) == 1:
-            return sum(map(self._make_firm, parts))
+    def paint(self, parts: list[Stretches]) -> int:
+        """Take in placements, and return how many of them clashed with confirmed ones."""
+        if len(self._levels) == 1:
+            return sum(map(self._confirm, parts))
         placements = stretches.joined(parts)
-        placements.places["level"] = sum(level.is_revealed for level in self.levels)
-        is_flawless = placements.places["passed"] == self.scheme.shape.leaves
+        placements.places["level"] = sum(level.is_revealed for level in self._levels)
+        is_flawless = placements.places["passed"] == self._scheme.shape.leaves
         if not is_flawless.all():
             self._tentative = stretches.joined([self._tentative, placements.where(~is_flawless)])
-        return self._make_firm(placements.where(is_flawless))
+        return self._confirm(placements.where(is_flawless))
 
     def canvas(self) -> Canvas:
-        """With everything painted."""
+        """Return the canvas, with the tentative placements painted too."""
         if not len(self._tentative.places):
-            return self._firm
-        canvas = self._firm._replace(cells=self._firm.cells.copy())
+            return self._confirmed
+        canvas = self._confirmed._replace(cells=self._confirmed.cells.copy())
         canvases.paint(canvas, self._tentative)
         return canvas
 
-    def reveal(self, level: LevelRepair) -> bool:
-        """Make what is repaired of a level known to the canvas. Say whether any of it is new."""
+    def repair(self, how: Repair) -> Outcome:
+        """Decode each level that is not yet known, and return the block's outcome."""
+        scheme, block, canvas = self._scheme, self._block, self.canvas()
+        received = blocks.receive(scheme, block, canvases.read_symbols(canvas, scheme))
+        # The checksum says nothing of the parity symbols, so only decoding gives the true margin.
+        payload = None if how.margin else payload_as_read(scheme, block, received)
+        for level in self._levels:
+            if payload is not None:
+                level.needs_no_repair()
+            elif not level.is_revealed:
+                level.repair(received, how.singly)
+        if payload is None and all(level.is_repaired for level in self._levels):
+            payload = blocks.payload_of(scheme, block, [level.symbols for level in self._levels])
+
+        fates, missing = self._fates.copy(), canvases.count_missing(canvas)
+        pictures.note(fates, canvas, scheme, self._tentative)
+        return Outcome(
+            report=outcomes.report_of(block, self._levels, payload is not None, missing),
+            payload=payload,
+            picture=pictures.take(fates, canvas, scheme),
+            survey=canvases.survey(canvas, scheme) if how.singly and payload is None else None,
+        )
+
+    def reveal(self, how: Repair, is_restored: bool) -> bool:
+        """Make repaired symbols known to the canvas, and return whether any of them are new."""
+        useful = self._levels[:-1] if is_restored else self._levels  # the last has none to help
+        revealed = 0
+        for level in useful:
+            if revealed < how.reveals and (how.singly or level.is_repaired):
+                revealed += self._reveal(level)
+        return revealed > 0
+
+    def retract(self) -> Indices:
+        """Drop the placements that known symbols contradict. Return the numbers of their reads."""
+        settings = audit.Settings(has_edits=self._scheme.parity.reserve > 0)
+        leaves = leaves_of(self._scheme)
+        audited, verdicts = audit.audit(self._confirmed, leaves, self._tentative, settings)
+        self._confirm(audited.where(verdicts == audit.RIGHT))
+        self._tentative = audited.where(verdicts == audit.UNSURE)
+        sources = audited.places["source"]
+        reads: Indices = sources[(verdicts == audit.WRONG) & (sources != NO_SOURCE)]
+        return reads
+
+    def _reveal(self, level: LevelRepair) -> bool:
         numbers = level.reveal()
         if not len(numbers):
             return False
-        symbols = np.zeros(self.block.symbols, np.uint16)
+        symbols = np.zeros(self._block.symbols, np.uint16)
         symbols[level.level.places] = level.symbols
-        whitened = keys.whiten(symbols, self.scheme.salt, self.block.index)
-        return canvases.reveal(self._firm, self.scheme, numbers, whitened[numbers])
+        whitened = keys.whiten(symbols, self._scheme.salt, self._block.index)
+        return canvases.reveal(self._confirmed, self._scheme, numbers, whitened[numbers])
 
-    def lift(self) -> Array:
-        """Drop the placements that what is known exposes. Return their places."""
-        leaves, settings = (
-            leaves_of(self.scheme),
-            audit.Settings(has_edits=self.scheme.parity.reserve > 0),
-        )
-        audited, verdicts = audit.audit(self._firm, leaves, self._tentative, settings)
-        self._make_firm(audited.where(verdicts == audit.RIGHT))
-        self._tentative = audited.where(verdicts == audit.UNSURE)
-        lifted: Array = audited.places[verdicts == audit.WRONG]
-        return lifted
+    def _confirm(self, placements: Stretches) -> int:
+        pictures.note(self._fates, self._confirmed, self._scheme, placements)
+        return canvases.paint(self._confirmed, placements)
 
-    def picture(self, truth: Array | None) -> Array:
-        """`truth` is the block's strands, if it was restored."""
-        assert self._fates is not None
-        fates = self._fates.copy()
-        pictures.note(fates, self._firm, self.scheme, self._tentative)
-        return pictures.finish(fates, self.canvas(), self.scheme, truth)
 
-    def _make_firm(self, placements: Stretches) -> int:
-        if self._fates is not None:
-            pictures.note(self._fates, self._firm, self.scheme, placements)
-        return canvases.paint(self._firm, placements)
+def payload_as_read(scheme: Scheme, block: Block, received: blocks.Received) -> bytes | None:
+    """Return a block's payload if its symbols pass the checksum with no repair."""
+    if received.erased.any():
+        return None
+    levels = [received.symbols[level.places] for level in block.levels]
+    return blocks.payload_of(scheme, block, levels)

@@ -1,4 +1,4 @@
-"""Repairing one level of a block, over as many turns as that takes."""
+"""Repairing one level of a block, in as many attempts as that takes."""
 
 import numpy as np
 
@@ -6,27 +6,29 @@ from dnacodec.codes import reed_solomon
 from dnacodec.codes.reed_solomon import FAILED, count_by_codeword
 from dnacodec.format.blocks import Received
 from dnacodec.format.layout import Level, share_of
-from dnacodec.runtime.jit import Array
+from dnacodec.runtime.arrays import Counts, Indices, Mask
 
 
 class LevelRepair:
-    """A codeword is lost, then repaired, and then revealed: known to the canvas."""
+    """The codewords of one level. Each is lost, then repaired, and then revealed to the canvas."""
 
     def __init__(self, level: Level, reserve: int) -> None:
         self.level = level
         self.symbols = np.zeros(level.symbols, np.uint16)  # of the repaired codewords
         self._is_repaired, self._is_revealed = np.zeros((2, level.codewords), bool)
-        # Of each codeword: the fewest that were seen before it was revealed.
+        # For each codeword: the least damage that any attempt saw before it was revealed.
         self.erasures = (level.symbols - 1 - np.arange(level.codewords)) // level.codewords + 1
         self.errors = np.zeros_like(self.erasures)
         self._reserved = int(share_of(reserve) * level.symbols / level.codewords)
 
     @property
     def is_repaired(self) -> bool:
+        """Whether every codeword is repaired."""
         return bool(self._is_repaired.all())
 
     @property
     def is_revealed(self) -> bool:
+        """Whether every codeword is known to the canvas."""
         return bool(self._is_revealed.all())
 
     @property
@@ -36,21 +38,26 @@ class LevelRepair:
         return min(unused / max(self.level.parity - self._reserved, 1), 1.0)
 
     @property
-    def _costs(self) -> Array:
-        costs: Array = self.erasures + 2 * self.errors
+    def _costs(self) -> Counts:
+        costs: Counts = self.erasures + 2 * self.errors
         return costs
 
     def needs_no_repair(self) -> None:
-        """The block has passed its checksum as it was read."""
+        """Count every codeword as repaired, since the block passed its checksum as it was read."""
         self.erasures[~self._is_repaired] = 0
         self._is_repaired[:] = True
 
-    def repair(self, received: Received, go_on: bool) -> None:
-        """Unless `go_on`, one codeword beyond repair ends it, and each must have parity left."""
+    def repair(self, received: Received, singly: bool) -> None:
+        """Decode this level's codewords among the Reed-Solomon symbols of a block.
+
+        Unless `singly`, the first codeword that fails ends the attempt, and a codeword counts as
+        repaired only if it has parity to spare.
+        """
         level = self.level
-        symbols, erased = (np.ascontiguousarray(array[level.places]) for array in received)
+        symbols = np.ascontiguousarray(received.symbols[level.places])
+        erased = np.ascontiguousarray(received.erased[level.places])
         erasures = count_by_codeword(erased, level.codewords)
-        # One with no parity to spare may have been repaired wrongly, so it is tried again.
+        # A codeword with no parity to spare may have been repaired wrongly, so it is tried again.
         is_sure = self._is_sure()
         if is_sure.any():
             errors = count_by_codeword(~erased & (symbols != self.symbols), level.codewords)
@@ -63,29 +70,28 @@ class LevelRepair:
         self.erasures[is_lost] = erasures[is_lost]
 
         can_try = ~is_sure & (erasures <= level.parity)
-        if not can_try.any() or not (go_on or can_try[is_lost].all()):
+        if not can_try.any() or not (singly or can_try[is_lost].all()):
             return
         order = np.flatnonzero(can_try)[np.argsort(-erasures[can_try], kind="stable")]
         symbols = symbols.copy()
-        errors = reed_solomon.decode(symbols, erased, level.codewords, level.parity, order, go_on)
-        is_new = (errors != FAILED) & (go_on | (erasures + 2 * errors < level.parity))
+        errors = reed_solomon.decode(symbols, erased, level.codewords, level.parity, order, singly)
+        is_new = (errors != FAILED) & (singly | (erasures + 2 * errors < level.parity))
         np.copyto(self.symbols, symbols, where=self._by_symbol(is_new))
         self.erasures[is_new], self.errors[is_new] = erasures[is_new], errors[is_new]
         self._is_repaired |= is_new
 
-    def reveal(self) -> Array:
-        """Return the numbers, in the block, of the symbols that are sure and were not yet known."""
+    def reveal(self) -> Indices:
+        """Mark the sure codewords as revealed. Return where in the block the new ones lie."""
         is_new = self._is_sure() & ~self._is_revealed
         self._is_revealed |= is_new
         within = np.flatnonzero(self._by_symbol(is_new)) if is_new.any() else np.empty(0, np.int64)
         return self.level.start + self.level.step * within
 
-    def _is_sure(self) -> Array:
+    def _is_sure(self) -> Mask:
         """With one parity symbol to spare, a wrong repair has a chance of 2⁻¹⁶."""
-        is_sure: Array = self._is_repaired & (self._costs < self.level.parity)
+        is_sure: Mask = self._is_repaired & (self._costs < self.level.parity)
         return is_sure
 
-    def _by_symbol(self, by_codeword: Array) -> Array:
-        return np.tile(by_codeword, self.level.symbols // len(by_codeword) + 1)[
-            : self.level.symbols
-        ]
+    def _by_symbol(self, by_codeword: Mask) -> Mask:
+        symbols = self.level.symbols
+        return np.tile(by_codeword, symbols // len(by_codeword) + 1)[:symbols]

@@ -16,6 +16,7 @@ _POINTS = 50  # along a strand, so that each has errors enough to count
 
 
 def draw_depths(axes: "Axes", measured: Measured) -> None:
+    """Draw a histogram of the reads of each strand."""
     most = int(np.percentile(measured.depths, 99)) + 1
     step = most // _BARS + 1
     bins = np.arange(0, most + 2 * step, step) - 0.5
@@ -25,6 +26,7 @@ def draw_depths(axes: "Axes", measured: Measured) -> None:
 
 
 def draw_errors(axes: "Axes", measured: Measured) -> None:
+    """Draw the rate of each kind of error along the strand."""
     from matplotlib.ticker import PercentFormatter
 
     length = len(measured.errors)

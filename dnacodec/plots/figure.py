@@ -17,7 +17,7 @@ BLUE, ORANGE, GREEN = "#3b78b0", "#d55e00", "#009e73"
 
 
 def require_can_draw(path: PathLike, force: bool) -> None:
-    """Refuse before the work, and not after it."""
+    """Refuse a plot that could not be drawn or written, before the work and not after it."""
     if _format(path) not in _FORMATS:
         raise UsageError(f"a plot's name must end in .png, .svg or .pdf: {printable(path)}")
     if find_spec("matplotlib") is None:
@@ -28,7 +28,7 @@ def require_can_draw(path: PathLike, force: bool) -> None:
 
 @contextmanager
 def failure_as_warning(warnings: list[str]) -> Iterator[None]:
-    """A picture that cannot be drawn must not cost the work that it shows."""
+    """Turn an error into a warning: a plot that fails must not cost the work that it shows."""
     try:
         yield
     except Exception as error:  # matplotlib fails in many ways of its own
@@ -37,6 +37,7 @@ def failure_as_warning(warnings: list[str]) -> Iterator[None]:
 
 @contextmanager
 def figure(path: PathLike, size: tuple[float, float], force: bool) -> Iterator["Figure"]:
+    """Give a figure of this size in inches, and write it to `path` when the context ends."""
     from matplotlib.figure import Figure
 
     drawing = Figure(size, dpi=110, layout="constrained")

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dnacodec.commands.extraction import Extraction
 from dnacodec.diagnosis.advice import READS_FROM
-from dnacodec.outer.outcomes import Outcome
+from dnacodec.diagnosis.findings import Findings
+from dnacodec.outer.pictures import Fates
 from dnacodec.plots.channel import draw_depths, draw_errors
 from dnacodec.plots.figure import BLUE, GREEN, ORANGE, figure
-from dnacodec.reports import UnpackReport
-from dnacodec.runtime.jit import Array
+from dnacodec.reports import BlockReport, UnpackReport
+from dnacodec.runtime.arrays import Counts
 from dnacodec.runtime.output import PathLike
 
 if TYPE_CHECKING:
@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 # In the order of their numbers in a picture.
 _FATES = {
     "searched": "#e6dcf2",
-    "located": "#cfe1f2",
+    "mapped": "#cfe1f2",
     "extended": GREEN,
-    "spelled": "#f0e442",
+    "consensus": "#f0e442",
     "level 0": "#deebf7",
     "level 1": "#9ecae1",
     "level 2": "#4292c6",
@@ -30,20 +30,23 @@ _FATES = {
     "level 4": "#f0e442",
     "erased": "#222222",
     "corrected": ORANGE,
+    "intact": "#eeeeee",
 }
 _MAP_ROWS = 200
 
 
 def draw_restore(
     report: UnpackReport | None,
-    done: Extraction | None,
-    lengths: Array,
+    findings: Findings,
+    lengths: Counts,
     path: PathLike,
     force: bool,
 ) -> None:
-    """`lengths[i]` is the number of fragments of length i. With no report, no header was found."""
-    outcomes = done.outcomes if done else []
-    measured = done.measured if done and report and report.coverage >= READS_FROM else None
+    """Draw a restore to a file. With no report, no header was found.
+
+    `lengths[i]` is the number of fragments of length i.
+    """
+    measured = findings.measured if report and report.coverage >= READS_FROM else None
     layout, height = ("lm;bm;de", 7.8) if measured else ("lm;bm", 5.2)
     with figure(path, (11, height), force) as drawing:
         axes = drawing.subplot_mosaic(layout, width_ratios=[1, 1.9])
@@ -51,8 +54,8 @@ def draw_restore(
             draw_depths(axes["d"], measured)
             draw_errors(axes["e"], measured)
         _draw_lengths(axes["l"], lengths)
-        _draw_margins(axes["b"], outcomes)
-        _draw_map(axes["m"], outcomes)
+        _draw_margins(axes["b"], findings.blocks)
+        _draw_map(axes["m"], findings.pictures, sum(b.strands for b in findings.blocks))
         if report is None:
             drawing.suptitle("Not restored: no header was found")
         else:
@@ -66,17 +69,16 @@ def draw_restore(
             )
 
 
-def _draw_lengths(axes: "Axes", lengths: Array) -> None:
+def _draw_lengths(axes: "Axes", lengths: Counts) -> None:
     longest = int(np.flatnonzero(lengths).max(initial=1))
     bins = np.arange(0, longest + longest // 50 + 2, longest // 50 + 1) + 0.5
     axes.hist(np.arange(len(lengths)), bins.tolist(), weights=lengths, color=BLUE)
     axes.set(title="Fragment lengths", xlabel="symbols", ylabel="fragments")
 
 
-def _draw_margins(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
+def _draw_margins(axes: "Axes", reports: Sequence[BlockReport]) -> None:
     from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-    reports = [outcome.report for outcome in outcomes]
     indices, margins = [r.index for r in reports], [max(r.margin, -1.0) for r in reports]
     colours = [BLUE if report.restored else ORANGE for report in reports]
     axes.bar(indices, margins, color=colours)
@@ -91,11 +93,10 @@ def _draw_margins(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _draw_map(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
+def _draw_map(axes: "Axes", pictures: Sequence[Fates], strands: int) -> None:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    pictures = [outcome.picture for outcome in outcomes if outcome.picture is not None]
     if not pictures:
         axes.text(0.5, 0.5, "nothing could be placed", ha="center")
         axes.set_axis_off()
@@ -105,7 +106,6 @@ def _draw_map(axes: "Axes", outcomes: Sequence[Outcome]) -> None:
     rows = rows[:: -(-len(rows) // _MAP_ROWS)]
     colours = ListedColormap(list(_FATES.values()))
     axes.imshow(rows, colours, vmin=0, vmax=len(_FATES) - 1, aspect="auto", interpolation="nearest")
-    strands = sum(outcome.report.strands for outcome in outcomes)
     axes.set(title=f"The canvas: {len(rows)} of {strands:,} strands", xlabel="position", yticks=[])
     legend = [
         Patch(color=colour, label=f"{fate} {share:.2%}")

@@ -12,7 +12,7 @@ from dnacodec.runtime.output import PathLike
 def draw_sweep(
     reports: Sequence[SimulationReport], swept: list[str], path: PathLike, force: bool
 ) -> None:
-    """Rates and effort against the first swept parameter, with a line for each of the rest."""
+    """Draw rates and time against the first swept parameter, with a line for each of the rest."""
     across, others = swept[0] if swept else "seed", swept[1:]
     groups: dict[str, list[SimulationReport]] = {}
     for report in reports:

@@ -115,7 +115,10 @@ def grow(
     size = len(centroids) * LONGEST_DRAFT
     room = Grown(
         contigs=Pool(
-            np.empty(size, np.uint8), np.zeros(len(centroids) + 1, np.int64), centroids, False
+            np.empty(size, np.uint8),
+            np.zeros(len(centroids) + 1, np.int64),
+            np.empty(0, np.int32),
+            False,
         ),
         support=np.empty(size, np.uint8),
         centroids=np.empty(len(centroids), np.int64),

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from dnacodec.errors import UsageError
 
-Array = NDArray[Any]
 # In a kernel, a value from an array keeps its narrow type. To mypy all of them are ints.
 int64 = cast(Callable[[Any], int], np.int64)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -33,6 +32,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def allocating_kernel(function: _Function) -> _Function:
+    """Compile a kernel that may allocate and return arrays."""
     return cast(_Function, _Lazy(function, is_helper=False, nogil=True))
 
 
@@ -46,7 +46,7 @@ def vector_helper(function: _Function) -> _Function:
     return cast(_Function, _Lazy(function, is_helper=True, fastmath=True, **_HELPER))
 
 
-def prefetch(array: Array, index: int) -> None:
+def prefetch(array: NDArray[Any], index: int) -> None:
     """In a kernel, start to bring this item into the cache. Any index is harmless.
 
     A miss takes as long as a hundred instructions, but many can be on their way at once.

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from dnacodec.errors import require_range
 
 _Result = TypeVar("_Result")
+_Note = TypeVar("_Note")
 
 Progress = Callable[[str, int, int | None], None]
 """A callback that takes a stage's name, the amount done, and the total if that is known."""
@@ -69,6 +70,19 @@ class Workers:
         finally:
             for future in pending:
                 future.cancel()
+
+    def paired(
+        self, function: Callable[..., _Result], pairs: Iterable[tuple[_Note, Any]], *shared: Any
+    ) -> Iterator[tuple[_Note, _Result]]:
+        """Like `map`, for pairs of a note and an item. A note stays here, and joins its result."""
+        notes: deque[_Note] = deque()
+
+        def items() -> Iterator[Any]:
+            for note, item in pairs:
+                notes.append(note)
+                yield item
+
+        return ((notes.popleft(), result) for result in self.map(function, items(), *shared))
 
     def _submitter(
         self, function: Callable[..., Any], shared: tuple[Any, ...]

@@ -53,11 +53,11 @@ def parse(text: bytes, binary: bool, final: bool, state: int) -> tuple[Pool, Out
     symbols = np.empty(len(text), np.uint8)
     # As one array, offsets and labels are large enough for glibc to keep the heap from one block
     # to the next. As two arrays, a third of the time goes to page faults.
-    offsets, labels = np.empty((2, most + 1), np.int64)
+    offsets, wide_labels = np.empty((2, most + 1), np.int64)
     data = np.frombuffer(text, np.uint8)
-    outcome = Outcome(*_parse(data, _table(binary), final, state, symbols, offsets, labels))
+    outcome = Outcome(*_parse(data, _table(binary), final, state, symbols, offsets, wide_labels))
     offsets = offsets[: outcome.fragments + 1].copy()
-    labels = labels[: outcome.fragments].astype(np.int32)
+    labels = wide_labels[: outcome.fragments].astype(np.int32)
     return Pool(symbols[: offsets[-1]], offsets, labels, binary), outcome
 
 

@@ -3,8 +3,7 @@ from pathlib import Path
 from helpers import PRIMERS, make_file, restores
 
 import dnacodec
-from dnacodec.decoder import intact as shortcut
-from dnacodec.decoder import run
+from dnacodec.decoder import intact, run
 
 THREE_BLOCKS = 2_700_000
 
@@ -14,7 +13,7 @@ def test_it_reports_what_the_stages_do(monkeypatch):
     results = []
 
     def noted(*arguments):
-        results.append(shortcut.restore_intact(*arguments))
+        results.append(intact.restore_intact(*arguments))
         return results[-1]
 
     monkeypatch.setattr(run, "restore_intact", noted)

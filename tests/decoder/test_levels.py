@@ -34,9 +34,9 @@ def test_single_codewords_are_salvaged_and_one_with_nothing_to_spare_stays_unkno
     sent = reed_solomon.encode(np.arange(30, dtype=np.uint16), 3, 4)
     erased = np.isin(np.arange(42), [0, 3, 6, 9, 12, 1, 4, 7, 10, 2])  # 5, 4 and 1 of them
     repair, received = LevelRepair(Level(0, 1, 42, 3, 4), 0), Received(sent * ~erased, erased)
-    repair.repair(received, go_on=False)
+    repair.repair(received, singly=False)
     assert not len(repair.reveal())
-    repair.repair(received, go_on=True)
+    repair.repair(received, singly=True)
     assert repair.reveal().tolist() == list(range(2, 42, 3)) and not repair.is_repaired
     assert (repair.symbols[1::3] == sent[1::3]).all()
 

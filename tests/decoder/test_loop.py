@@ -3,12 +3,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from strands import Strands, levelled
 
-from dnacodec.decoder.loop import ALONE, restore
-from dnacodec.decoder.sections import Section
+from dnacodec.decoder import loop
+from dnacodec.decoder.sections import section_of
+from dnacodec.decoder.store import ReadStore
+from dnacodec.decoder.view import ALONE
 from dnacodec.design.profiles import PROFILES
 from dnacodec.format.blocks import CHECKSUM_SIZE
 from dnacodec.format.header import Header
-from dnacodec.outer.outcomes import Effort
 from dnacodec.sequences import UNKNOWN, UNLABELLED, offsets_of
 
 
@@ -46,8 +47,10 @@ def test_mutated_strands_keep_the_kernels_in_bounds(profile, flanks, copies, err
     scheme = levelled(profile) if seed % 2 else profile
     strands = Strands(scheme, 300, None if profile.startswith("torn") else flanks, seed)
     pool = mutated(strands, seed, copies, errors, breaks)
-    section = Section(Header(strands.scheme, 300 + CHECKSUM_SIZE), range(1), True, None, [pool])
-    with restore(section, [0], Effort(thorough=True, pictures=True), ALONE) as restored:
+    reads = ReadStore()
+    reads.add(pool)
+    section = section_of(Header(strands.scheme, 300 + CHECKSUM_SIZE), range(1), True, reads)
+    with loop.decode(section, [0], True, ALONE) as restored:
         (outcome,) = restored.outcomes
     assert outcome.payload in (None, np.random.default_rng(seed).bytes(300))
-    assert restored.counts.placements or errors + breaks >= 0.01 or not pool.fragments
+    assert restored.stats.placements or errors + breaks >= 0.01 or not pool.fragments

@@ -22,7 +22,7 @@ def test_a_plot_that_cannot_be_written_is_refused_before_the_work(plot, cause):
 
 
 def test_a_read_only_folder_is_refused_before_the_work(monkeypatch):
-    monkeypatch.setattr(dnacodec.output, "open", failing(errno.EROFS), raising=False)
+    monkeypatch.setattr(dnacodec.runtime.output, "open", failing(errno.EROFS), raising=False)
     with pytest.raises(dnacodec.FileError, match=r"new/p\.png: Read-only"):
         dnacodec.unpack("never read", "out", plot="new/p.png")
 

@@ -6,7 +6,7 @@ from distributed import Client, LocalCluster
 from helpers import CODE, contents, counts, make_file
 
 import dnacodec
-from dnacodec.decoder.placers import mapping as routing
+from dnacodec.decoder.placers import mapping
 from dnacodec.outer import canvas
 
 
@@ -50,14 +50,14 @@ def test_a_mixed_pool_is_mapped_and_repaired_on_dask(several_blocks, cluster, mo
     local, killed = dnacodec.unpack("mixed.fasta", "local"), []
 
     def kill_once(stage, done, total):
-        if stage.startswith("Matching") and not killed:
+        if stage.startswith("Match anchors") and not killed:
             killed.append(stage)
             cluster.workers[0].process.process._process.kill()
 
     def not_here(*_):
         raise AssertionError("the client did a worker's job")
 
-    for module, function in [(canvas, "blank"), (canvas, "paint"), (routing, "index_of")]:
+    for module, function in [(canvas, "blank"), (canvas, "paint"), (mapping, "index_of")]:
         monkeypatch.setattr(module, function, not_here)
     remote = {"scheduler": cluster.scheduler_address, "progress": kill_once}
     assert dnacodec.unpack("mixed.fasta", "remote", **remote) == local

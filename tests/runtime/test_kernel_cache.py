@@ -86,7 +86,7 @@ def test_old_builds_do_not_pile_up(cache, monkeypatch):
 PARTS = """
 from typing import NamedTuple
 import numpy as np
-from dnacodec.jit import helper
+from dnacodec.runtime.jit import helper
 
 STEP = 1
 TABLE = np.array([10, 20])
@@ -102,7 +102,7 @@ def add(pair):
 """
 KERNEL = """
 import parts
-from dnacodec.jit import kernel
+from dnacodec.runtime.jit import kernel
 
 @kernel
 def answer(pair):

@@ -1,86 +1,61 @@
-"""The stages that fill the gaps from the rest: a bolder `locate`, and `extend`."""
-
-from collections.abc import Iterator
-from typing import NamedTuple
+"""Placing reads in the gaps of the canvas, where places are fewer and less evidence will do."""
 
 import numpy as np
 
-from dnacodec.decoder.stats import Counts, Step
-from dnacodec.decoder.store import PLACED, Batch, Rest
-from dnacodec.format.scheme import Scheme
+from dnacodec.decoder.view import Found, View
 from dnacodec.inner.mixed import extension, windows
-from dnacodec.inner.mixed.extension import Ends, Offers, Settings
 from dnacodec.inner.mixed.mapping import IN_GAPS, map_fragments
 from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer.stretches import Stretches
-from dnacodec.runtime.workers import Workers
+from dnacodec.sequences import Pool
 
 
-class Rounds(NamedTuple):
-    """Of `extend`. Each joins one more fragment to each end, and few holes have more than 16."""
-
-    most: int = 8
-    worthwhile: float = 0.03  # of the holes: a round that paints less is the last
+def index_of_gaps(view: View) -> Windows:
+    """Return the index of the leaves that the canvas lacks."""
+    return windows.of_gaps(view.header.scheme, view.strands, view.canvas.gaps())
 
 
-ROUNDS = Rounds()
-
-
-def locate_boldly(
-    scheme: Scheme, strands: range, gaps: Stretches, rest: Rest, workers: Workers
-) -> Iterator[Step]:
-    """Look only where the canvas is still erased, so that less evidence will do."""
-    index = windows.of_gaps(scheme, strands, gaps)
+def map_into_gaps(view: View) -> Found:
+    """Map the unplaced reads again, against the erased leaves alone."""
+    found, index = Found(view), index_of_gaps(view)
     if index.open_leaves:
-        counts = rest.open_lengths()
+        counts = view.reads.unplaced_lengths()
         rivals = int(counts @ np.arange(len(counts)))
-        for placements in workers.map(_map_fragments, rest.batches(), index, rivals):
-            yield _taken(placements, rest)
+        for batch, placements in view.map_unplaced(_map, index, rivals):
+            found.add(placements, batch)
+    return found
 
 
-def match_words(
-    scheme: Scheme, strands: range, gaps: Stretches, rest: Rest, workers: Workers
-) -> Iterator[Step]:
-    """One quick round of `extend`, by the known words alone."""
-    return _extend_in_rounds(scheme, gaps, rest, workers, extension.BY_ANCHORS, 1)
+def match_anchors(view: View) -> Found:
+    """Place reads in the gaps by the known symbols alone. This is the quick part of `extend`."""
+    return _extend(view, extension.BY_ANCHORS)
 
 
-def fill_holes(
-    scheme: Scheme, strands: range, gaps: Stretches, rest: Rest, workers: Workers
-) -> Iterator[Step]:
-    return _extend_in_rounds(scheme, gaps, rest, workers, extension.SETTINGS, ROUNDS.most)
+def extend(view: View) -> Found:
+    """Join one more short read to each end of a gap, or place it inside one by known symbols."""
+    return _extend(view, extension.SETTINGS)
 
 
-def _extend_in_rounds(
-    scheme: Scheme, gaps: Stretches, rest: Rest, workers: Workers, settings: Settings, rounds: int
-) -> Iterator[Step]:
-    for _ in range(rounds):
-        rivals = int(rest.open_lengths()[: scheme.width + 1].sum())
-        ends = extension.ends_of(scheme, gaps, rivals, settings)
-        open_cells = ends.holes.places["length"].sum()
-        offers = list(workers.map(_extend, rest.batches(), ends, settings)) if open_cells else []
-        if not offers:
-            return
-        gaps, accepted = extension.accept(gaps, offers)
-        yield from (_taken(placements, rest) for placements in accepted)
-        if sum(len(placements.cells) for placements in accepted) <= ROUNDS.worthwhile * open_cells:
-            return
+def _extend(view: View, settings: extension.Settings) -> Found:
+    found, scheme, gaps = Found(view), view.header.scheme, view.canvas.gaps()
+    rivals = int(view.reads.unplaced_lengths()[: scheme.width + 1].sum())
+    ends = extension.ends_of(scheme, gaps, rivals, settings)
+    if room := int(ends.holes.places["length"].sum()):
+        offers = []
+        for batch, offered in view.map_unplaced(_offer, ends, settings):
+            places = offered.placements.places
+            places["source"] = batch.numbers[places["fragment"]]
+            offers.append(offered)
+        for placements in extension.accept(gaps, offers)[1]:
+            found.add(placements)
+            found.add_placed(placements.places["source"].copy())
+        found.gain = found.symbols / room
+    return found
 
 
-def _taken(placements: Stretches, rest: Rest) -> Step:
-    return Step(placements, Counts(placed=rest.mark(placements.places["source"], PLACED)))
+def _map(index: Windows, rivals: int, reads: Pool) -> Stretches:
+    return map_fragments(index, reads, IN_GAPS, rivals)
 
 
-def _map_fragments(index: Windows, rivals: int, batch: Batch) -> Stretches:
-    return _with_sources(map_fragments(index, batch.pool, IN_GAPS, rivals), batch)
-
-
-def _extend(ends: Ends, settings: Settings, batch: Batch) -> Offers:
-    offers = extension.extend(ends, batch.pool, settings)
-    return offers._replace(placements=_with_sources(offers.placements, batch))
-
-
-def _with_sources(placements: Stretches, batch: Batch) -> Stretches:
-    assert batch.numbers is not None
-    placements.places["source"] = batch.numbers[placements.places["fragment"]]
-    return placements
+def _offer(ends: extension.Ends, settings: extension.Settings, reads: Pool) -> extension.Offers:
+    return extension.extend(ends, reads, settings)

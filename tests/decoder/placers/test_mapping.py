@@ -1,17 +1,17 @@
-from pathlib import Path
+import tempfile
 
 import pytest
 from helpers import PRIMERS, make_file, restores
 
 import dnacodec
-from dnacodec.decoder import loop
+from dnacodec.decoder import status
 from dnacodec.runtime import spool
 
 
 @pytest.fixture
 def deep_run(monkeypatch):
     """14 million symbols, and a schedule that does not take so few for a small pool."""
-    monkeypatch.setattr(loop, "SCHEDULE", loop.Schedule(least_symbols=1))
+    monkeypatch.setattr(status, "LEAST_SYMBOLS", 1)
     dnacodec.pack(make_file(60_000), "a.dnac", profile="oligo", primers=PRIMERS)
     return dnacodec.degrade("a.dnac", "reads.fastq", scenario="illumina", copies=30, seed=1)
 
@@ -32,11 +32,14 @@ def test_verify_and_info_read_everything(deep_run):
 
 def test_what_is_put_on_a_disk_changes_nothing_and_leaves_nothing(deep_run, monkeypatch):
     in_memory, start = dnacodec.verify("reads.fastq"), spool.Spool.__init__
-    Path("temporary").mkdir()
-    monkeypatch.setattr("tempfile.tempdir", "temporary")
+    files, make = [], tempfile.TemporaryFile
+    monkeypatch.setattr(
+        tempfile, "TemporaryFile", lambda **how: files.append(make(**how)) or files[-1]
+    )
     monkeypatch.setattr(spool.Spool, "__init__", lambda self, memory=0: start(self, 0))
-    assert dnacodec.verify("reads.fastq") == in_memory
-    assert not list(Path("temporary").iterdir())
+    on_disk = dnacodec.verify("reads.fastq")
+    assert on_disk == in_memory and on_disk.stages == in_memory.stages
+    assert len(files) >= 3 and all(file.closed for file in files)
 
 
 def test_header_strands_count_as_placed():

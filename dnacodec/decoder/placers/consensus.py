@@ -1,0 +1,112 @@
+"""Placing reads that are too noisy or short to map: cluster them, map the consensus, polish it.
+
+In one pass each of the three placers runs once for each set of clusters.
+"""
+
+from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.decoder.placers.gaps import index_of_gaps
+from dnacodec.decoder.placers.mapping import index_of
+from dnacodec.decoder.view import Found, View
+from dnacodec.format import tiles
+from dnacodec.inner import polishing
+from dnacodec.inner.mixed import mapping
+from dnacodec.inner.mixed.mapping import PROVISIONAL, SURE
+from dnacodec.inner.mixed.windows import Windows
+from dnacodec.outer import stretches
+from dnacodec.outer.cells import WEIGHT_BITS
+from dnacodec.outer.stretches import Stretches
+from dnacodec.reads.clustering import Clusters
+from dnacodec.runtime.arrays import Counts, Indices, Mask
+from dnacodec.sequences import Pool, spans
+
+_TASK = 1 << 17  # bases of contigs: polishing them all would take about a second
+
+
+class _Job(NamedTuple):
+    pool: Pool
+    support: Counts  # [symbol]: the reads that vouch for it
+    numbers: Indices
+
+
+def cluster(view: View) -> Found:
+    """Make the next set of clusters. This places nothing yet."""
+    view.clusterings.make_next(
+        view.depths.useful_depth, view.runners.threads, view.runners.progress
+    )
+    return Found(view)
+
+
+def map_consensus(view: View) -> Found:
+    """Map each cluster's contig against all strands, and polish it where a leaf fails."""
+    return _place_contigs(view, index_of(view.header.scheme, view.strands), SURE)
+
+
+def map_consensus_into_gaps(view: View) -> Found:
+    """Map the other contigs into the gaps, on weak evidence that polishing must confirm."""
+    return _place_contigs(view, index_of_gaps(view), PROVISIONAL)
+
+
+def polish_lone_reads(view: View) -> Found:
+    """Treat each read that is in no placed contig as a contig of its own."""
+    found, made, index = Found(view), view.clusterings.sets[view.runs], index_of_gaps(view)
+    reads, is_lone = made.clusters.indexed.reads, ~made.in_placed_contigs()
+    # Scraps of abundant strands are many, but they are no rivals to long reads.
+    is_long = 2 * reads.lengths > index.leaves.number * index.leaves.length
+    for chosen in (is_lone & is_long, is_lone & ~is_long):
+        shared = made.clusters, index, PROVISIONAL, int(reads.lengths[chosen].sum())
+        jobs = _jobs(reads, None, chosen)
+        for placements, pieces in view.runners.threads.map(_map_and_polish, jobs, *shared):
+            found.add(placements)
+            found.add_placed(made.sources[pieces])
+    return found
+
+
+def _place_contigs(view: View, index: Windows, settings: mapping.Settings) -> Found:
+    found, made = Found(view), view.clusterings.sets[view.runs]
+    contigs = made.clusters.contigs
+    made.is_placed[tiles.bearers(contigs, view.header.tiles)] = True
+    chosen = ~made.is_placed | (made.has_doubts & index.has_known)
+    shared = made.clusters, index, settings, int(contigs.lengths[chosen].sum())
+    jobs = _jobs(contigs, made.clusters.support, chosen)
+    for placements, numbers in view.runners.threads.map(_map_and_polish, jobs, *shared):
+        made.is_placed[numbers] = True
+        made.has_doubts[numbers] = _has_doubts(placements)
+        found.add(placements)
+    found.add_placed(made.sources[made.in_placed_contigs()])
+    return found
+
+
+def _jobs(pool: Pool, support: Counts | None, chosen: Mask) -> Iterator[_Job]:
+    for low, high in spans(pool.offsets, _TASK):
+        if len(numbers := low + np.flatnonzero(chosen[low:high])):
+            vouched = (
+                None
+                if support is None
+                else pool._replace(symbols=support.view(np.uint8)).take(numbers)
+            )
+            yield _Job(pool.take(numbers), vouched.symbols if vouched else mapping.ALONE, numbers)
+
+
+def _has_doubts(placements: Stretches) -> Mask:
+    is_erased = placements.cells & WEIGHT_BITS == 0
+    has_doubts: Mask = np.logical_or.reduceat(is_erased, placements.places["start"])
+    return has_doubts
+
+
+def _map_and_polish(
+    made: Clusters, index: Windows, settings: mapping.Settings, rivals: int, job: _Job
+) -> tuple[Stretches, Indices]:
+    """The placements, and the number of the contig or read that each is of."""
+    placements = mapping.map_fragments(index, job.pool, settings, rivals, job.support)
+    at_even_odds = mapping.needed_bits(index, settings._replace(spare_bits=0), rivals)
+    least = at_even_odds if settings == PROVISIONAL else -inf
+    gaps = index.gaps if index.has_known else stretches.joined([])
+    mapped = polishing.Mapped(job.pool, placements, float(least), gaps)
+    effort = polishing.settings_for(made.rates)
+    polished = polishing.polish(made.indexed, made.noise, index.leaves, mapped, effort)
+    return polished, job.numbers[polished.places["fragment"]]

@@ -1,0 +1,148 @@
+"""The table of stages, and the schedule: which of them runs next, as a pure function of counts.
+
+The first row that applies runs, so the cheap stages stand first. A repair follows every stage.
+When it reveals symbols, or reads arrive, a new pass begins and every stage may run again.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+from dnacodec.decoder.budgets import CHEAP
+from dnacodec.decoder.placers import consensus, gaps, mapping, search
+from dnacodec.decoder.status import History, Status
+from dnacodec.decoder.view import Found, View
+from dnacodec.format.layout import MAX_LEVELS
+from dnacodec.outer.block_decoder import Repair
+
+# If so many of the reads are placed, they are clean: the gaps are filled before any is clustered.
+SELF_PLACING = 0.25
+MOST_EXTENSIONS = 8  # each joins one more fragment to both ends of a gap, and few gaps hold over 16
+WORTHWHILE_GAIN = 0.03  # of the gaps: an extension that fills less is the last
+
+
+class Stage(NamedTuple):
+    """A row of the table."""
+
+    name: str
+    # It is given the status, and the number of times that the stage has run in this pass.
+    applies: Callable[[Status, int], bool]
+    placer: Callable[[View], Found] | None  # None for the stage that only repairs
+
+
+def can_fill(status: Status) -> bool:
+    """Return whether it is time to try the unplaced reads in the gaps."""
+    return status.should_attempt and status.can_map and status.unplaced > 0
+
+
+def can_search(status: Status) -> bool:
+    """Return whether there are labelled fragments, and no more of them can come."""
+    return status.should_attempt and status.labelled > 0 and not status.has_more
+
+
+def _is_clustering(status: Status) -> bool:
+    """Whether this pass has begun to place clusters."""
+    return any(status.history.runs[name] for name in ("map consensus", "map consensus into gaps"))
+
+
+def _clustering_in_hand(status: Status) -> float:
+    """The number of the set of clusters to place now, or infinity if there is no call for one."""
+    finished = status.history.runs["polish lone reads"]
+    has_reads = can_fill(status) or (_is_clustering(status) and status.should_attempt)
+    is_wanted = status.is_dna and status.overlaps and (not finished or status.lost_blocks > 0)
+    return finished if has_reads and is_wanted else inf
+
+
+def _has_clusters_for(status: Status, runs: int) -> bool:
+    return runs == _clustering_in_hand(status) < status.clusterings
+
+
+def _is_self_placing(status: Status) -> bool:
+    return status.placed >= SELF_PLACING * status.reads and not _is_clustering(status)
+
+
+STAGES: tuple[Stage, ...] = (
+    Stage("map", lambda s, _: s.can_map and s.has_unmapped, mapping.map_unlabelled),
+    Stage(
+        "search",
+        lambda s, runs: can_search(s) and (not runs or s.search_budget <= CHEAP),
+        search.search_cheaply,
+    ),
+    Stage(
+        "map despite labels",
+        lambda s, _: can_search(s) and s.can_map and s.has_unmapped_labelled,
+        mapping.map_labelled,
+    ),
+    Stage(  # where there are clusters, their consensus does this better
+        "match anchors",
+        lambda s, runs: can_fill(s) and not runs and s.has_known and not s.has_clustered,
+        gaps.match_anchors,
+    ),
+    Stage(
+        "map into gaps",
+        lambda s, runs: can_fill(s) and not runs and _is_self_placing(s),
+        gaps.map_into_gaps,
+    ),
+    Stage(
+        "cluster",
+        lambda s, _: s.can_cluster_more and s.clusterings <= _clustering_in_hand(s) < inf,
+        consensus.cluster,
+    ),
+    Stage(
+        "map consensus",
+        lambda s, runs: _has_clusters_for(s, runs) and not s.has_known,
+        consensus.map_consensus,
+    ),
+    Stage("map consensus into gaps", _has_clusters_for, consensus.map_consensus_into_gaps),
+    Stage("polish lone reads", _has_clusters_for, consensus.polish_lone_reads),
+    Stage("map into gaps", lambda s, runs: can_fill(s) and not runs, gaps.map_into_gaps),
+    Stage(  # what it paints from a read with a tail is junk, so it comes after the consensus
+        "extend",
+        lambda s, runs: (
+            can_fill(s)
+            and runs < MOST_EXTENSIONS
+            and (not runs or s.history.gain > WORTHWHILE_GAIN)
+        ),
+        gaps.extend,
+    ),
+    Stage(
+        "search deeply", lambda s, _: can_search(s) and s.search_budget < inf, search.search_deeply
+    ),
+    Stage("salvage", lambda s, runs: s.should_attempt and not runs, None),
+    Stage("read", lambda s, _: s.should_read and not s.can_map, mapping.read_a_batch),
+    Stage("map", lambda s, _: s.should_read, mapping.read_and_map),
+)
+
+
+def next_stage(status: Status) -> Stage | None:
+    """Return the stage to run next, or None if the restore is over."""
+    runs = status.history.runs
+    return next((stage for stage in STAGES if stage.applies(status, runs[stage.name])), None)
+
+
+def repair_after(stage: Stage, status: Status) -> Repair:
+    """Return how to repair the canvas after a stage.
+
+    A level's margin is what it needs given only the levels before it. So to measure that, a level
+    is revealed only when every placer has done all that it can, and one level at a time.
+    """
+    is_last_resort = stage.placer is None
+    if status.wants_margin:
+        return Repair(singly=is_last_resort, reveals=int(is_last_resort), margin=1)
+    return Repair(singly=is_last_resort, reveals=MAX_LEVELS, margin=0)
+
+
+def history_after(
+    stage: Stage, status: Status, *, arrived: bool, revealed: bool, gain: float = 0
+) -> History:
+    """Return the history once a stage and its repair have run."""
+    history = status.history
+    if stage.placer is None:
+        history = replace(history, attempted_at=status.symbols)
+    if arrived:
+        return History(attempted_at=history.attempted_at)
+    if revealed:
+        return History(passes=history.passes + 1, attempted_at=history.attempted_at)
+    return replace(history, runs=history.runs + Counter([stage.name]), gain=gain)

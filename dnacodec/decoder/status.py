@@ -1,0 +1,93 @@
+"""Where a restore stands, as plain counts. The schedule decides from these alone."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from math import inf
+
+# Coverage is the symbols that were read, whoever's they are, for each symbol that was written.
+LEAST_COVERAGE = 1 / 16  # with less, a block is beyond any redundancy
+OVERLAPPING = 1.2  # the coverage below which reads cannot overlap, so none can be clustered
+
+# Reading pauses for a repair at this coverage, and again each time the coverage has grown by half.
+FIRST_PAUSE, PAUSE_GROWTH = 2, 1.5
+# No pause comes sooner than so many symbols, which take a fifth of a second. So a small pool is
+# always read to its end, and any other archive in it is noticed.
+LEAST_SYMBOLS = 1 << 25
+# From this coverage on a pause tries the dearer stages too, and again at four times as much. Reads
+# that need those stages are seldom sequenced deeper than this on purpose.
+FIRST_ATTEMPT, ATTEMPT_GROWTH = 128, 4
+# A level takes one pass over the stages, or three or four if its codewords are repaired singly.
+MOST_PASSES = 30
+
+
+@dataclass(frozen=True)
+class History:
+    """What has run. A *pass* over the stages begins when reads arrive or symbols are revealed."""
+
+    runs: Counter[str] = field(default_factory=Counter)  # of each stage, in this pass
+    passes: int = 0  # that have ended since reads last arrived
+    gain: float = 0  # the share of the gaps that the latest stage filled, if it says
+    attempted_at: int = 0  # the symbols that had been read when every stage was last tried
+
+
+@dataclass(frozen=True, kw_only=True)
+class Status:
+    """The counts of one section of an archive, at one turn of the loop."""
+
+    # The task
+    wants_margin: bool = False  # as `verify` does; or else only the files
+    is_mappable: bool = True  # the strands carry addresses, and an index can hold them all
+    is_dna: bool = True
+    written: int  # symbols in the data strands
+    header_symbols: int = 0
+    # The reads
+    has_more: bool = False  # the source is not read to its end
+    symbols: int  # that were read
+    reads: int
+    labelled: int = 0
+    placed: int = 0
+    unplaced: int = 0  # of the reads that are stored
+    has_unmapped: bool = False  # unlabelled reads that mapping has not tried
+    has_unmapped_labelled: bool = False
+    # The canvas
+    open_blocks: int = 1  # that are not finished
+    lost_blocks: int = 1  # that are not restored
+    has_known: bool = False  # repaired symbols have been revealed
+    # What two of the stages have made
+    search_budget: float = inf  # the least that a block's next round of search would spend
+    clusterings: int = 0  # sets of clusters that are up to date
+    can_cluster_more: bool = True
+    has_clustered: bool = False  # ever, even if reads have arrived since
+    history: History = field(default_factory=History)
+
+    @property
+    def can_map(self) -> bool:
+        """The index is as large as the header says, so it waits for reads that bear that out."""
+        return self.is_mappable and self.symbols >= LEAST_COVERAGE * self.written > 0
+
+    @property
+    def overlaps(self) -> bool:
+        """Header strands count too, or one copy of a small archive would pass for several."""
+        return self.symbols >= OVERLAPPING * (self.written + self.header_symbols)
+
+    @property
+    def next_pause(self) -> float:
+        """The symbols that will have been read when reading next pauses for a repair."""
+        first = max(FIRST_PAUSE * self.written, LEAST_SYMBOLS)
+        return first if self.symbols < first else PAUSE_GROWTH * self.symbols
+
+    @property
+    def should_attempt(self) -> bool:
+        """Whether to try every stage on the reads at hand, rather than to read more."""
+        if not self.open_blocks or self.history.passes >= MOST_PASSES:
+            return False
+        if not self.has_more:
+            return True
+        earlier = self.history.attempted_at
+        due = max(FIRST_ATTEMPT * self.written, LEAST_SYMBOLS, ATTEMPT_GROWTH * earlier)
+        return not self.wants_margin and (self.symbols >= due or self.symbols == earlier)
+
+    @property
+    def should_read(self) -> bool:
+        """Whether the source has more reads, and there is a use for them."""
+        return self.has_more and (self.open_blocks > 0 or self.wants_margin)

@@ -1,0 +1,53 @@
+"""What is kept of the decoded sections of one archive, for its report, its advice and its plot."""
+
+from dnacodec.decoder.loop import Decoded
+from dnacodec.decoder.stats import Stats
+from dnacodec.decoder.view import Runners
+from dnacodec.diagnosis import advice
+from dnacodec.diagnosis.measuring import Measured, can_measure, measure
+from dnacodec.format import blocks
+from dnacodec.format.header import Header
+from dnacodec.outer import pictures
+from dnacodec.outer.canvas import Survey
+from dnacodec.outer.outcomes import Outcome
+from dnacodec.reports import BlockReport
+
+
+class Findings:
+    """An observer of the sections that the decoder hands over. It changes nothing in a restore."""
+
+    header: Header  # once a section is added
+
+    def __init__(self, runners: Runners, measures_channel: bool, keeps_pictures: bool) -> None:
+        self._runners = runners
+        self._measures_channel, self._keeps_pictures = measures_channel, keeps_pictures
+        self.cut_off = self.stopped_early = False
+        self.stats = Stats()
+        self.blocks: list[BlockReport] = []
+        self.surveys: list[Survey] = []  # of the lost blocks on which anything was placed
+        self.pictures: list[pictures.Fates] = []
+        self.reads = advice.Reads(None, None)  # filled in if a block is lost
+        self.measured: Measured | None = None
+
+    def add_section(self, decoded: Decoded) -> None:
+        """Note a section. Each of its blocks follows through `add_block`."""
+        self.header, self.cut_off = decoded.header, not decoded.last
+        self.stopped_early = decoded.stopped_early
+        self.stats.add(decoded.stats)
+        if decoded.lost_blocks:
+            self.reads = advice.observe(decoded)
+
+    def add_block(self, decoded: Decoded, outcome: Outcome) -> None:
+        """Note one block of a section, and measure the channel on the first that is restored."""
+        index, payload = outcome.report.index, outcome.payload
+        self.blocks.append(outcome.report)
+        if outcome.survey:
+            self.surveys.append(outcome.survey)
+        if self._keeps_pictures:
+            truth = None if payload is None else blocks.encode(self.header.scheme, index, payload)
+            if (fates := pictures.judge(outcome.picture, truth)) is not None:
+                self.pictures.append(fates)
+        is_due = self._measures_channel and self.measured is None and can_measure(decoded)
+        if is_due and payload is not None:
+            self._runners.progress("Measuring the channel", 0, None)
+            self.measured = measure(decoded, index, payload, self._runners.threads)
