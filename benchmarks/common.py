@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 MIB = 1 << 20
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "6e14f6d"
+FIRST_RELEASE, BASELINE = "6e14f6d", "e2e8dfe"  # the commits of versions 1.0.0 and 1.1.0
 PRIMERS = "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT"
 Argument = str | Path | float
 
@@ -85,13 +85,18 @@ def environment(name: str, *requirements: str) -> Path:
     return folder / "bin"
 
 
-def release() -> tuple[Argument, ...]:
-    """The command line of the first release, from git."""
-    folder = ROOT / "build" / "release"
+def checkout(commit: str) -> Path:
+    """A folder under build/ that holds the package as it was at a commit."""
+    folder = ROOT / "build" / commit
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "dnacodec").exists():
-        run("sh", "-c", f'git archive {RELEASE} dnacodec | tar -x -C "$0"', folder, cwd=ROOT)
-    return "env", "-C", folder, sys.executable, "-m", "dnacodec"
+        run("sh", "-c", f'git archive {commit} dnacodec | tar -x -C "$0"', folder, cwd=ROOT)
+    return folder
+
+
+def release(commit: str = FIRST_RELEASE) -> tuple[Argument, ...]:
+    """The command line of a release, from git."""
+    return "env", "-C", checkout(commit), sys.executable, "-m", "dnacodec"
 
 
 def row(*cells: object) -> None:
