@@ -82,7 +82,7 @@ def _set_field_everywhere(kind: type, field: str, value: Any) -> None:
     def changed(old: Any) -> Any:
         if not isinstance(old, tuple):
             return old
-        new = getattr(type(old), "_make", tuple)(map(changed, old))
+        new: Any = getattr(type(old), "_make", tuple)(map(changed, old))
         return new._replace(**{field: value}) if type(old) is kind else new
 
     kind.__new__.__defaults__ = tuple(
@@ -91,7 +91,7 @@ def _set_field_everywhere(kind: type, field: str, value: Any) -> None:
     )
     for module in _modules():
         for name, held in vars(module).items():
-            if hasattr(held, "_replace") and isinstance(held, tuple):
+            if isinstance(held, tuple) and type(held) is not tuple:
                 setattr(module, name, changed(held))
             for function in vars(held).values() if isinstance(held, type) else [held]:
                 if isinstance(function, FunctionType):

@@ -109,7 +109,7 @@ def junk(rng, length):
 CLEAN = [sequence for _, sequence in read_fasta(FIXTURES / "forms/clean.fasta")]
 
 
-def spelled(pools):
+def as_text(pools):
     return [
         (int(label), "".join("ACGTN"[s] for s in pool.symbols[low:high]))
         for pool in pools
@@ -119,7 +119,7 @@ def spelled(pools):
 
 def read(path):
     sources = Sources(path)
-    return [sequence for _, sequence in spelled(sources.items())], sources.warnings
+    return [sequence for _, sequence in as_text(sources.items())], sources.warnings
 
 
 CODE = {"d_sec": 24, "m": 2, "layers": 3}

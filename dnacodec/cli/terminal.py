@@ -17,11 +17,11 @@ _PATIENCE = 0.3  # seconds before a progress bar appears
 
 
 def tell(message: str) -> None:
-    """Print one line on standard error, with escapes for what the terminal cannot spell."""
-    print(_spelled_for(sys.stderr, printable(message), "backslashreplace"), file=sys.stderr)
+    """Print one line on standard error, with escapes for what the terminal cannot show."""
+    print(_encodable_for(sys.stderr, printable(message), "backslashreplace"), file=sys.stderr)
 
 
-def _spelled_for(file: TextIO, text: str, errors: str) -> str:
+def _encodable_for(file: TextIO, text: str, errors: str) -> str:
     encoding = getattr(file, "encoding", None) or "utf-8"
     return text.encode(encoding, errors).decode(encoding)
 
@@ -62,7 +62,7 @@ class Terminal:
         elif self.quiet:
             return
         file = sys.stderr if self.piping else sys.stdout
-        text = _spelled_for(file, "\n".join(lines), "replace")
+        text = _encodable_for(file, "\n".join(lines), "replace")
         if text:
             with file_errors("write to", "standard output"):
                 print(text, file=file, flush=True)

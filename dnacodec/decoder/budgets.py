@@ -21,7 +21,7 @@ GROWTH = 4  # from one round to the next, once the search resumes
 MOST = 2_000_000  # the search's nodes then take 64 MB
 ALLOWANCE = 16_000  # that one round may spend, for each strand of the block
 LEAST_ALLOWANCE = 10_000_000  # about a third of a second, which any block is worth
-# The unsolved share of a block that no dear round could mend. In a small block that share may be
+# The unsolved share of a block that no dear round could solve. In a small block that share may be
 # bad luck, so the block is given up only after a round that solves nothing.
 HOPELESS = 0.6
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.outer.cells import COVERED
 from dnacodec.runtime.arrays import Cells, Indices, Integers, Mask, Records
 from dnacodec.runtime.jit import helper, kernel
-from dnacodec.sequences import copy, groups, offsets_of
+from dnacodec.sequences import UNKNOWN, Pool, copy, groups, offsets_of
 
 STRETCH = np.dtype(
     [
@@ -17,7 +18,7 @@ STRETCH = np.dtype(
         ("length", np.int32),
         # Of a placement only:
         ("fragment", np.int32),  # its number in the batch
-        ("source", np.int64),  # its number among the fragments put aside, or NO_SOURCE
+        ("source", np.int64),  # its number in the read store, or NO_SOURCE
         ("offset", np.int32),  # the symbol of that fragment, once oriented, that lies at `column`
         ("flip", np.bool_),  # the fragment lies reverse-complemented
         ("placer", np.uint8),  # one of PLACERS
@@ -66,6 +67,22 @@ def room_for(places: int, cells: int) -> Stretches:
     Pages of memory that the kernel does not reach cost nothing.
     """
     return Stretches(np.zeros(places, STRETCH), np.empty(cells, np.uint8))
+
+
+def placements_of(
+    pool: Pool, fragments: Indices, strands: Indices, columns: Indices, weight: int
+) -> Stretches:
+    """Return placements that lay these fragments of a pool, as they are, at these places.
+
+    Each fragment must fit between its column, which counts any primer, and the strand's end.
+    """
+    chosen = pool.take(fragments)
+    places = np.zeros(chosen.fragments, STRETCH)
+    places["start"], places["length"] = chosen.offsets[:-1], chosen.lengths
+    places["fragment"], places["strand"], places["column"] = fragments, strands, columns
+    places["source"], places["placer"] = NO_SOURCE, MAPPED
+    cells = np.where(chosen.symbols == UNKNOWN, 0, chosen.symbols | weight << 2) | COVERED
+    return Stretches(places, cells.astype(np.uint8))
 
 
 def filled(room: Stretches, count: int) -> Stretches:

@@ -17,11 +17,24 @@ def test_no_archive_is_less_dense_than_in_format_1(profile, size):
     assert describe(old).profile == describe(new).profile == profile
 
 
+def needing_labels(profile, version):
+    """The exponents of the sizes at which a mixed pool cannot be restored."""
+    headers = {
+        e: Header(Options(profile, version).scheme_for(1 << e), 1 << e) for e in range(6, 29)
+    }
+    return {exponent for exponent, header in headers.items() if describe(header).needs_labels}
+
+
 @pytest.mark.parametrize("profile", PROFILES)
 def test_a_profile_needs_no_labels_at_any_size_that_it_did_not_before(profile):
-    for size in (1 << exponent for exponent in range(6, 29)):
-        old, new = (Header(Options(profile, version).scheme_for(size), size) for version in (1, 2))
-        assert describe(new).needs_labels <= describe(old).needs_labels or "torn" in profile
+    assert needing_labels(profile, 2) <= needing_labels(profile, 1)
+
+
+@pytest.mark.parametrize(
+    "profile", [name for name in PROFILES if name.startswith(("torn", "tube"))]
+)
+def test_long_strands_never_need_labels(profile):
+    assert needing_labels(profile, 2) == set()
 
 
 def test_redundancy_is_added_to_the_levels_and_a_changed_code_has_none():

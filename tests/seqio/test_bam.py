@@ -3,7 +3,7 @@ import struct
 
 import dnaio
 import pytest
-from helpers import CLEAN, make_file, read, reverse_complement, spelled
+from helpers import CLEAN, make_file, read, reverse_complement, as_text
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -46,7 +46,7 @@ def test_each_aligned_read_comes_once_as_it_was_sequenced():
         record("", 0),
     ]
     sources = Sources(make_file(gzip.compress(HEADER + b"".join(records))))
-    assert spelled(sources.items()) == [(7, CLEAN[0]), (-1, CLEAN[1])]
+    assert as_text(sources.items()) == [(7, CLEAN[0]), (-1, CLEAN[1])]
     assert sources.has_reads and not sources.warnings
 
 

@@ -1,5 +1,5 @@
 import pytest
-from helpers import CLEAN, make_file, read, spelled
+from helpers import CLEAN, make_file, read, as_text
 
 import dnacodec
 from dnacodec.seqio.sources import Sources
@@ -90,7 +90,7 @@ def test_a_sequence_that_is_wrapped_in_its_cell():
 
 def test_each_column_has_its_own_labels():
     sheet = "Name,Sequence,Name,Sequence\nstrand=1,{},strand=2,{}\n".format(*CLEAN)
-    assert spelled(Sources(make_file(sheet.encode())).items()) == [(1, CLEAN[0]), (2, CLEAN[1])]
+    assert as_text(Sources(make_file(sheet.encode())).items()) == [(1, CLEAN[0]), (2, CLEAN[1])]
 
 
 def test_bad_rows_are_counted():

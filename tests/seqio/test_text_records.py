@@ -1,7 +1,7 @@
 import gzip
 
 import pytest
-from helpers import CLEAN, FIXTURES, make_file, read, spelled
+from helpers import CLEAN, FIXTURES, make_file, read, as_text
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -28,7 +28,7 @@ def test_batches_may_end_anywhere(name, size):
     data = (FIXTURES / "forms" / name).read_bytes()
     blocks = (data[at : at + size] for at in range(0, len(data), size))
     log = Log(name, [], Budget(name))
-    assert [sequence for _, sequence in spelled(text_records.read(blocks, log))] == CLEAN
+    assert [sequence for _, sequence in as_text(text_records.read(blocks, log))] == CLEAN
     assert log.warnings == []
 
 
@@ -46,7 +46,7 @@ def test_batches_may_end_anywhere(name, size):
     ],
 )
 def test_labels(name, expected):
-    assert spelled(Sources(make_file(f">{name}\nACGT\n".encode())).items()) == [(expected, "ACGT")]
+    assert as_text(Sources(make_file(f">{name}\nACGT\n".encode())).items()) == [(expected, "ACGT")]
 
 
 @pytest.mark.parametrize("cut", [3, 70, 100, 126])

@@ -3,7 +3,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from helpers import CLEAN, make_file, read, spelled
+from helpers import CLEAN, make_file, read, as_text
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -49,7 +49,7 @@ def test_every_worksheet_with_strands_is_read():
         Primers=[["Name", "Sequence"], ["forward", "ACACGACGCTCTTCCGATCT"]],
     )
     sources = Sources(make_file(content))
-    assert spelled(sources.items()) == [(3, CLEAN[0]), (-1, CLEAN[1])]
+    assert as_text(sources.items()) == [(3, CLEAN[0]), (-1, CLEAN[1])]
     assert sources.warnings == ["skipped 2 files that held no reads, first data/Notes"]
 
 
