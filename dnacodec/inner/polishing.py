@@ -21,7 +21,7 @@ from dnacodec.reads.guide import Guide, unguided
 from dnacodec.reads.kmers import Index
 from dnacodec.reads.tracks import Cluster
 from dnacodec.runtime.arrays import Bases, Cells, Mask
-from dnacodec.runtime.jit import helper, int64, kernel
+from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import UNKNOWN, Pool, copy, orient
 
 
@@ -177,7 +177,7 @@ def _first_run(
     return low, max(end, low)
 
 
-@helper
+@subroutine
 def _write_leaf(guide: Guide, found: Consensus, nth: int, settings: Settings, rows: _Rows) -> float:
     """Write the cells of the consensus's `nth` leaf, and return the leaf's evidence in bits.
 

@@ -17,7 +17,7 @@ from dnacodec.reads.forward import OUTSIDE, STATE, Model
 from dnacodec.reads.guide import RECENT, Guide, prior
 from dnacodec.reads.tracks import Cluster, Tracks
 from dnacodec.runtime.arrays import Bases, Counts, Floats, Indices
-from dnacodec.runtime.jit import helper, int64
+from dnacodec.runtime.jit import helper, int64, subroutine
 from dnacodec.sequences import copy
 
 
@@ -80,7 +80,7 @@ def scratch(settings: Settings, most_members: int, longest_read: int) -> Scratch
     )
 
 
-@helper
+@subroutine
 def find_consensus(
     cluster: Cluster, model: Model, guide: Guide, settings: Settings, work: Scratch, out: Consensus
 ) -> int:

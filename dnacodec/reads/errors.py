@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.runtime.arrays import Bases, Counts, Integers
-from dnacodec.runtime.jit import helper
+from dnacodec.runtime.jit import helper, subroutine
 
 KINDS = MATCH, SUBSTITUTION, INSERTION, DELETION = range(4)
 _BAND = 32  # bases on each side of the straight path
@@ -36,7 +36,7 @@ def scratch(longest: int) -> Integers:
     return np.empty((longest + 1, 2 * _BAND + 1), np.int16)
 
 
-@helper
+@subroutine
 def count_errors(truth: Bases, read: Bases, costs: Integers, counts: Counts) -> None:
     """Add an alignment with the fewest edits to counts[position in `truth`, kind].
 

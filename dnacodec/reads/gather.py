@@ -9,7 +9,7 @@ from dnacodec.reads.kmers import NO_KEY, Index, Kmer, roll
 from dnacodec.reads.lookup import find, value_of
 from dnacodec.reads.overlap import Scoring, reach
 from dnacodec.runtime.arrays import Bases, Indices, Integers, Mask, Records
-from dnacodec.runtime.jit import helper, prefetch
+from dnacodec.runtime.jit import helper, prefetch, subroutine
 from dnacodec.sequences import orient
 
 # The read, once oriented, has [read_low, read_high) where the draft has [low, high).
@@ -69,7 +69,7 @@ def scratch(longest_draft: int, longest_read: int) -> Scratch:
     )
 
 
-@helper
+@subroutine
 def gather(
     index: Index,
     taken: Mask,

@@ -13,7 +13,7 @@ from dnacodec.reads.forward import BAND, FIRST, MIDDLE, OUTSIDE, PAD, Model
 from dnacodec.reads.gather import orient_member
 from dnacodec.reads.kmers import Index
 from dnacodec.runtime.arrays import Bases, Floats, Indices, Records
-from dnacodec.runtime.jit import helper
+from dnacodec.runtime.jit import helper, subroutine
 from dnacodec.sequences import copy
 
 _TRACK = np.dtype(
@@ -91,7 +91,7 @@ def prepare(cluster: Cluster, model: Model, settings: Settings, work: Tracks) ->
     return min(settings.least + int(settings.per_error * errors), settings.most)
 
 
-@helper
+@subroutine
 def offer(
     cluster: Cluster,
     model: Model,

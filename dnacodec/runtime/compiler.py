@@ -28,12 +28,17 @@ class _Compiler(compiler.Compiler):  # type: ignore[misc]
         self.state.library = _Part(context.codegen(), function.__qualname__)
         self.state.flags.no_compile = True
         result = super().compile_extra(function)
+        if not self.state.flags.forceinline:
+            code = result.library.get_function(result.fndesc.llvm_func_name)
+            code.add_function_attribute("noinline")
         handle = object()  # stands for the machine code, by which numba looks a callee up
         context.insert_user_function(handle, result.fndesc, [result.library])
         return result._replace(entry_point=handle)
 
 
 class Helper(registry.CPUDispatcher):  # type: ignore[misc]
+    """A function that only kernels can call. The methods override numba's."""
+
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         options = {"nopython": True, **options}
         super().__init__(function, targetoptions=options, pipeline_class=_Compiler)

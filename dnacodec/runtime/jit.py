@@ -37,8 +37,16 @@ def allocating_kernel(function: _Function) -> _Function:
 
 
 def helper(function: _Function) -> _Function:
-    """Compile a function that only kernels call. It cannot allocate either."""
+    """Compile a function that only kernels call, and that is inlined. It cannot allocate either."""
     return cast(_Function, _Lazy(function, is_helper=True, **_HELPER))
+
+
+def subroutine(function: _Function) -> _Function:
+    """Compile a large helper that is called and not inlined, so a kernel has one copy of it.
+
+    A call passes every field of its arguments, so it should do a microsecond of work or more.
+    """
+    return cast(_Function, _Lazy(function, is_helper=True, **_HELPER | {"forceinline": False}))
 
 
 def vector_helper(function: _Function) -> _Function:

@@ -3,7 +3,7 @@ import struct
 
 import dnaio
 import pytest
-from helpers import CLEAN, make_file, read, reverse_complement, as_text
+from helpers import CLEAN, as_text, make_file, read, reverse_complement
 from hypothesis import given
 from hypothesis import strategies as st
 

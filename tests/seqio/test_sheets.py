@@ -1,5 +1,5 @@
 import pytest
-from helpers import CLEAN, make_file, read, as_text
+from helpers import CLEAN, as_text, make_file, read
 
 import dnacodec
 from dnacodec.seqio.sources import Sources

@@ -1,7 +1,7 @@
 import gzip
 
 import pytest
-from helpers import CLEAN, FIXTURES, make_file, read, as_text
+from helpers import CLEAN, FIXTURES, as_text, make_file, read
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -3,7 +3,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from helpers import CLEAN, make_file, read, as_text
+from helpers import CLEAN, as_text, make_file, read
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -40,7 +40,7 @@ from dnacodec.runtime.arrays import (
     Residues,
     Symbols,
 )
-from dnacodec.runtime.jit import helper, kernel
+from dnacodec.runtime.jit import helper, kernel, subroutine
 from dnacodec.sequences import UNKNOWN, Pool, copy
 
 _UNIT = 16  # scores are integers, in 1/_UNIT of a bit
@@ -276,7 +276,7 @@ def _resume(
     return tried
 
 
-@helper
+@subroutine
 def _keep(
     plan: _Plan, settings: Settings, pieces: _Pieces, work: _Work, node: int, cells: Cells
 ) -> int:
@@ -292,7 +292,7 @@ def _keep(
     return high * plan.step if high > low else 0
 
 
-@helper
+@subroutine
 def _load(plan: _Plan, pieces: _Pieces, pool: Pool, fragments: Indices) -> int:
     """Copy a strand's fragments into `pieces`, and return their number."""
     count = size = pieces.bounds[0] = 0
@@ -334,7 +334,7 @@ def _load_known(gaps: Stretches, strand: int, work: _Work) -> None:
         work.next_known[np.uint64(column)] = following
 
 
-@helper
+@subroutine
 def _explore(
     plan: _Plan,
     settings: Settings,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dnacodec.format.leaves import Leaves, address, residue_at
 from dnacodec.runtime.arrays import Indices, Residues, Symbols
-from dnacodec.runtime.jit import helper
+from dnacodec.runtime.jit import helper, subroutine
 
 NOWHERE = -1
 
@@ -41,7 +41,7 @@ class _Run(NamedTuple):
     leaves: int
 
 
-@helper
+@subroutine
 def chain(
     leaves: Leaves,
     steps: Steps,

@@ -9,7 +9,7 @@ from dnacodec.inner.mixed.chains import Oriented
 from dnacodec.outer.cells import COVERED, DOUBTFUL, KNOWN, is_known, symbol_of, weight_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.arrays import Cells, Records, Symbols
-from dnacodec.runtime.jit import helper, int64, kernel
+from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import UNKNOWN, copy
 
 # A run of cells that no fragment covers.
@@ -76,7 +76,7 @@ def _is_open(cell: int, doubts: bool) -> bool:
     return not cell & COVERED or (doubts and weight_of(cell) in (DOUBTFUL, KNOWN))
 
 
-@helper
+@subroutine
 def evidence(
     holes: Holes,
     penalties: Penalties,

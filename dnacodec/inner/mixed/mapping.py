@@ -24,7 +24,7 @@ from dnacodec.outer.cells import is_known, weight_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.lookup import expect, find, key_of, mix, value_of
 from dnacodec.runtime.arrays import Cells, Counts, Indices, Integers, Residues, Symbols
-from dnacodec.runtime.jit import helper, int64, kernel
+from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import Pool, orient
 
 
@@ -227,7 +227,7 @@ def _push(stack: Indices, size: int, low: int, high: int) -> int:
     return size + 1
 
 
-@helper
+@subroutine
 def _best_chain(
     windows: Windows, settings: Settings, bar: _Bar, symbols: Symbols, scratch: _Scratch
 ) -> _Best:
@@ -386,7 +386,7 @@ def _key(leaves: Leaves, fragment: Oriented, start: int, span: int) -> int:
     return key_of(key)
 
 
-@helper
+@subroutine
 def _agreement(windows: Windows, strand: int, symbols: Symbols, at: Indices) -> int:
     """Return the bits of evidence from the known cells under a chain's passing leaves.
 

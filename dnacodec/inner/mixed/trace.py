@@ -9,7 +9,7 @@ from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, DOUBTFUL, HEAVIEST, LIKELY, cell_of, fill
 from dnacodec.outer.stretches import MAPPED, Stretches
 from dnacodec.runtime.arrays import Cells, Counts, Indices, Symbols
-from dnacodec.runtime.jit import helper
+from dnacodec.runtime.jit import helper, subroutine
 from dnacodec.sequences import copy
 
 
@@ -24,7 +24,7 @@ class Chained(NamedTuple):
     corrects: bool  # try to correct a lone failing leaf by one edit
 
 
-@helper
+@subroutine
 def trace(
     leaves: Leaves, chained: Chained, row: Cells, room: Stretches, count: int
 ) -> tuple[int, int]:
@@ -93,7 +93,7 @@ def _drop_lucky_end(leaves: Leaves, chained: Chained, way: int) -> None:
         chained.at[leaf] = NOWHERE
 
 
-@helper
+@subroutine
 def _correct(leaves: Leaves, chained: Chained, leaf: int, low: int, high: int, row: Cells) -> bool:
     """Write the leaf to `row` if symbols [low, high) are that leaf with one error. Say if so."""
     if not chained.corrects or high <= low:
