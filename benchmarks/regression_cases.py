@@ -99,7 +99,7 @@ CASES = {
     "mixed binary": Case(300_000, _code("torn-heavy"), {"alpha": 0.075, "mix": True}),
     "one copy, 0.7% errors": Case(300_000, _code("oligo", 1), _tube(0, substitution=0.007)),
     # Reads
-    "Illumina, 3×": Case(300_000, _OLIGO, _reads("illumina", 3), ".fastq"),
+    "Illumina, 2.8×": Case(300_000, _OLIGO, _reads("illumina", 2.8), ".fastq"),
     "Illumina, 30×": Case(300_000, _OLIGO_1, _reads("illumina", 30), ".fastq"),
     "Illumina, paired": Case(60_000, _OLIGO, _reads("illumina", 4), edit=_paired),
     "decay, 22×": Case(100_000, _code("decay"), _reads("decay", 22), ".fastq"),

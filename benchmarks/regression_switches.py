@@ -4,13 +4,12 @@ A switch is the name of a stage in decoder/schedule.py, or of a fast path below.
 value to a constant, or to a field in every record of one class of settings:
 
     --off extend  --off "check intact"  --off decoder.budgets.HOPELESS=1
-    --off inner.mixed.mapping.Settings.max_hits=1
+    --off inner.mixed.extension.Settings.lead=0
 """
 
 import ast
 import pkgutil
 import sys
-from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
@@ -25,10 +24,8 @@ def _never(plan: Any, symbols: Any, residues: Any) -> bool:
     return False
 
 
-def _mapping_with(**fields: Any) -> Callable[..., Any]:
-    return lambda index, reads, settings, rivals: map_fragments(
-        index, reads, settings._replace(**fields), rivals
-    )
+def _unhurried(index: Any, reads: Any, settings: Any, rivals: int) -> Any:
+    return map_fragments(index, reads, settings._replace(hurried=False), rivals)
 
 
 # What is replaced to turn each off, and by what.
@@ -36,8 +33,7 @@ FAST_PATHS: dict[str, tuple[str, Any]] = {
     "check intact": ("decoder.run.restore_intact", lambda *_: None),
     "checksum first": ("outer.block_decoder.payload_as_read", lambda *_: None),
     "flawless strand": ("inner.labelled.search._is_flawless", _never),
-    "hurried": ("decoder.placers.mapping.map_fragments", _mapping_with(hurried=False)),
-    "trusts ends": ("decoder.placers.mapping.map_fragments", _mapping_with(trusts_ends=False)),
+    "hurried": ("decoder.placers.mapping.map_fragments", _unhurried),
 }
 
 

@@ -33,16 +33,13 @@ class Settings(NamedTuple):
     fixed: int = 8  # bases of the passing leaf that are kept, while the reads get in step
     slack: int = 6  # bases of a strand's end that a contig may lack
     tail: int = 4  # bases at a contig's other ends that may not be the strand's
-    spare_bits: int = 2  # of a leaf's check that are not spent on bases which no read has
-    needs_check: bool = True  # or else a leaf's reads are believed even if its check is weak
     worst_leaf: float = -4  # bits of evidence: one leaf in 16 may be a tail's or a chimera's
     # A wrong Reed-Solomon symbol costs twice what an erased one does, and holds eight bases that
     # may each be wrong. So a base is erased well before it is as likely wrong as right.
     likely: float = 0.8
-    certain: float = 0.98
 
 
-CLEAN = Settings(consensus.Settings(beam=24, floor=1e-6, lag=32), needs_check=False)
+CLEAN = Settings(consensus.Settings(beam=24, floor=1e-6, lag=32))
 # Real errors strike the same place in many reads, so the truth may lie far down the beam.
 NOISY = Settings(
     consensus.Settings(beam=128, floor=1e-12, lag=64, tracking=tracks.Settings(least=24))
@@ -192,16 +189,16 @@ def _write_leaf(guide: Guide, found: Consensus, nth: int, settings: Settings, ro
     for step in range(start, start + size):
         unread += found.depth[step] == 0
         evidence += np.log2(found.odds[step])
-    is_checked = passes and 2 * unread <= leaves.check_bits - settings.spare_bits
+    is_checked = passes and 2 * unread <= leaves.check_bits
     for i in range(size):
         step = start + (i if guide.way > 0 else size - 1 - i)
         confidence, depth = found.confidence[step], found.depth[step]
-        if not is_checked and (settings.needs_check or not passes or not depth):
+        if not is_checked:
             # what passed before stays, and nothing else can be believed
             cells[i] = cells[i] if weight_of(cells[i]) >= CHECKED else cell_of(0, DOUBTFUL)
         elif confidence < settings.likely:
             cells[i] = cell_of(0, DOUBTFUL)
-        elif confidence < settings.certain or unread:
+        elif unread:
             cells[i] = cell_of(rows.leaf[i], LIKELY)
         else:
             cells[i] = cell_of(rows.leaf[i], min(CHECKED * depth, HEAVIEST))

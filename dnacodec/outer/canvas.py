@@ -9,7 +9,16 @@ from dnacodec.format.layout import SYMBOL_BITS
 from dnacodec.format.leaves import Leaves, leaves_of
 from dnacodec.format.scheme import Scheme
 from dnacodec.outer import stretches
-from dnacodec.outer.cells import CHECKED, COVERED, KNOWN, LIKELY, symbol_of, vote, weight_of
+from dnacodec.outer.cells import (
+    CHECKED,
+    COVERED,
+    KNOWN,
+    LIKELY,
+    is_in_gap,
+    symbol_of,
+    vote,
+    weight_of,
+)
 from dnacodec.outer.stretches import POLISHED, SEARCHED, Stretches
 from dnacodec.runtime.arrays import Cells, Floats, Indices, RsSymbols, Symbols
 from dnacodec.runtime.jit import helper, kernel
@@ -92,10 +101,9 @@ def survey(canvas: Canvas, scheme: Scheme) -> Survey:
 
 
 def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
-    """Return what placers see of a canvas: each run of open cells, with whole leaves around it.
+    """Return what placers see of a canvas: each gap, with whole leaves around it.
 
-    A cell is open if no fragment covers it, or none is believed. With `whole`, a gap is the entire
-    strand that holds such a run.
+    With `whole`, the entire strand is shown around each gap.
     """
     leaves, flank = leaves_of(scheme), scheme.width if whole else _FLANK
     room = stretches.room_for(len(canvas.cells) * (leaves.number + 2), canvas.cells.size)
@@ -185,7 +193,7 @@ def _is_open(leaves: Leaves, cells: Cells, column: int) -> bool:
     """Return whether no fragment covers a cell, or, outside the primers, none is believed."""
     in_leaf = (column >= leaves.lead) & (column < leaves.lead + leaves.number * leaves.length)
     cell = cells[np.uint64(column)]
-    return (cell & COVERED == 0) | (in_leaf & (weight_of(cell) == 0))  # type: ignore[no-any-return]
+    return is_in_gap(cell) & (in_leaf | (cell & COVERED == 0))  # type: ignore[no-any-return]
 
 
 @helper
@@ -193,7 +201,7 @@ def _count_open(leaves: Leaves, cells: Cells) -> int:
     """Count the open cells in the leaves. A strand that lacks only primers is not worth showing."""
     inside, count = cells[leaves.lead : leaves.lead + leaves.number * leaves.length], np.int32(0)
     for i in range(len(inside)):
-        count = np.int32(count + ((inside[i] & COVERED == 0) | (weight_of(inside[i]) == 0)))
+        count = np.int32(count + is_in_gap(inside[i]))
     return count  # type: ignore[return-value]
 
 

@@ -44,6 +44,12 @@ def is_known(cell: int) -> bool:
 
 
 @helper
+def is_in_gap(cell: int) -> bool:
+    """Return whether no fragment covers a cell, or none that does is believed."""
+    return (cell & COVERED == 0) | (weight_of(cell) == 0)
+
+
+@helper
 def symbol_of(cell: int) -> int:
     """Return a cell's symbol, or UNKNOWN if the cell is erased."""
     return cell & 3 if weight_of(cell) else UNKNOWN

@@ -35,13 +35,11 @@ class Settings(NamedTuple):
     shortest_centroid: int = 32  # less is what the ragged end of an overlap leaves
     most_passes: int = 10  # four strands' worth of fragments; other centroids go on from there
     fixed: int = 8  # bases kept from the last pass's end, while the reads get in step
-    # Growth ends once a pass adds fewer than `growth` bases, or the reads reach less than
-    # `overhang` beyond the draft. A noisy cluster must also have grown by at most `gain` times.
-    growth: int = 6
+    # Growth ends once a pass shortens the draft, or the reads reach less than `overhang` bases
+    # beyond it. A noisy cluster must also have gained at most `gain` times its members.
     overhang: int = 2
     gain: float = 1.15
-    firm: int = 3  # reads that vouch for a base even at their ends, where a tail would be
-    tail: int = 8  # bases at each end of a read
+    firm: int = 3  # a cluster of more reads is taken to be right, and so shows their errors
 
 
 SETTINGS = Settings()
@@ -158,7 +156,7 @@ def _grow_all(
         start, members = room.contigs.offsets[count], work.members[:reads]
         room.contigs.offsets[count + 1] = start + length
         copy(work.draft[:length], room.contigs.symbols[start:])
-        _count_support(index.reads, members, settings, room.support[start : start + length])
+        _count_support(members, room.support[start : start + length])
         room.centroids[count] = (low + high) // 2 >> CHUNK_SHIFT
         for i in range(reads):
             _claim(index.reads, members[i], count, room.claims[claims + i])
@@ -194,7 +192,7 @@ def _grow(
         draft = work.draft[:length]
         reads = gather_cluster(index, taken, draft, rules, settings.gatherer, work)
         overhang = _overhang(index.reads, work.members[:reads], length)
-        has_ended = overhang < settings.overhang or (passes > 1 and growth < settings.growth)
+        has_ended = overhang < settings.overhang or (passes > 1 and growth < 0)
         is_settled = passes >= noise.passes and (
             noise.passes == 1 or reads <= settings.gain * before
         )
@@ -264,18 +262,11 @@ def _claim(reads: Pool, member: Member, contig: int, claim: Indices) -> None:
 
 
 @helper
-def _count_support(reads: Pool, members: Records, settings: Settings, support: Counts) -> None:
-    """Count the members over each base. Below `firm` reads, the ends of reads do not count."""
+def _count_support(members: Records, support: Counts) -> None:
+    """Count the members over each base."""
     for i in range(len(support)):
         support[i] = 0
     for member in members:
         covered = support[member.low : member.high]
         for i in range(len(covered)):
             covered[i] += covered[i] < 255
-    for member in members:
-        length = reads.offsets[member.read + 1] - reads.offsets[member.read]
-        near_start = max(settings.tail - member.read_low, 0)
-        near_end = max(settings.tail - (length - member.read_high), 0)
-        for at in range(member.low, member.high):
-            in_tail = at < member.low + near_start or at >= member.high - near_end
-            support[at] -= in_tail and 0 < support[at] < settings.firm

@@ -124,7 +124,7 @@ def _map(header: Header, strands: range, hurried: bool, job: _Job) -> _Mapped:
     if not scheme.trail:  # a primer may be the adapter itself, and whole strands map quickest
         reads = without_adapters(reads)
     settings = SURE if len(scheme.parity.levels) == 1 else RETRACTABLE
-    settings = settings._replace(hurried=hurried, trusts_ends=True)
+    settings = settings._replace(hurried=hurried)
     placements = map_fragments(index, reads, settings, rivals=0)
     places, lengths = placements.places, reads.lengths
     is_whole = places["passed"] == scheme.shape.leaves

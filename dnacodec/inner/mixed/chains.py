@@ -22,7 +22,6 @@ class Steps(NamedTuple):
     max_shift: int = 3  # symbols inserted or deleted among them
     skip_bits: int = 2  # for each failing leaf: about one in four fails, where chains are of use
     shift_bits: int = 2  # to say that there is a shift, and its sign; each symbol costs one more
-    sound_run: int = 3  # leaves; after so long a run, no farther one is looked for
 
 
 class Oriented(NamedTuple):
@@ -117,6 +116,6 @@ def _next_run(
             gain = run * leaves.check_bits - cost
             if gain > best.gain:
                 best = _Run(gain, skip, shift, run)
-        if best.gain and (skip == 0 or best.leaves >= steps.sound_run):
+        if best.gain and skip == 0:
             break
     return best

@@ -21,7 +21,7 @@ from dnacodec.inner.mixed.anchors import Anchors, anchors_in, expect, is_plausib
 from dnacodec.inner.mixed.chains import Oriented
 from dnacodec.inner.mixed.holes import Holes, Penalties, Place, evidence, holes_in
 from dnacodec.outer import stretches
-from dnacodec.outer.cells import COVERED, LIKELY, fill, vote
+from dnacodec.outer.cells import LIKELY, fill, is_in_gap, vote
 from dnacodec.outer.stretches import EXTENDED, Stretches
 from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of, find, key_of, mix, value_of
@@ -119,11 +119,10 @@ def extend(ends: Ends, batch: Pool, settings: Settings) -> Offers:
     return Offers(stretches.filled(room, count), offers.scores[:count], offers.starts[:count])
 
 
-def accept(gaps: Stretches, offers: list[Offers]) -> tuple[Stretches, list[Stretches]]:
+def accept(gaps: Stretches, offers: list[Offers]) -> list[Stretches]:
     """Grant offers, the best first, unless a better one has covered any of their cells.
 
-    `offers` has one item for each batch. Return the gaps with the granted placements painted in,
-    and the granted placements of each batch.
+    `offers` has one item for each batch. Return the granted placements of each batch.
     """
     everything = Offers(
         stretches.joined([offer.placements for offer in offers]),
@@ -133,11 +132,10 @@ def accept(gaps: Stretches, offers: list[Offers]) -> tuple[Stretches, list[Stret
     cells, granted = gaps.cells.copy(), np.zeros(len(everything.scores), bool)
     _accept(cells, everything, np.argsort(-everything.scores, kind="stable"), granted)
     masks = np.split(granted, np.cumsum([len(offer.scores) for offer in offers[:-1]], dtype=int))
-    accepted = [
+    return [
         offer.placements.take(np.flatnonzero(mask))
         for offer, mask in zip(offers, masks, strict=True)
     ]
-    return Stretches(gaps.places, cells), accepted
 
 
 @kernel
@@ -147,7 +145,7 @@ def _accept(cells: Cells, offers: Offers, order: Indices, granted: Mask) -> None
         under = cells[offers.starts[i] : offers.starts[i] + place.length]
         taken = 0
         for cell in under:
-            taken |= cell & COVERED
+            taken |= not is_in_gap(cell)
         if not taken:
             vote(under, offers.placements.cells[place.start : place.start + place.length])
             granted[i] = True

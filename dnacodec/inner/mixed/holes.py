@@ -1,4 +1,7 @@
-"""The holes in a canvas, and the evidence that a fragment belongs at some place in one."""
+"""The holes in a canvas, and the evidence that a fragment belongs at some place in one.
+
+The canvas shows each gap with the whole leaves around it. A hole is the gap itself, without those.
+"""
 
 from typing import NamedTuple
 
@@ -6,13 +9,12 @@ import numpy as np
 
 from dnacodec.format.leaves import Leaves, address, residue_at, residue_of
 from dnacodec.inner.mixed.chains import Oriented
-from dnacodec.outer.cells import COVERED, DOUBTFUL, KNOWN, is_known, symbol_of, weight_of
+from dnacodec.outer.cells import is_in_gap, is_known, symbol_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.arrays import Cells, Records, Symbols
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import UNKNOWN, copy
 
-# A run of cells that no fragment covers.
 HOLE = np.dtype(
     [("start", np.int64), ("strand", np.int32), ("column", np.int32), ("length", np.int32)],
     align=True,
@@ -35,32 +37,36 @@ class Place(NamedTuple):
 
 
 class Holes(NamedTuple):
-    """The runs of cells, in some gaps, that no fragment covers."""
+    """The runs of cells that no believed fragment covers."""
 
     leaves: Leaves
     cells: Cells  # of the gaps
     places: Records  # HOLE
 
 
-def holes_in(leaves: Leaves, gaps: Stretches, doubts: bool = False) -> Holes:
-    """Return the holes in `gaps`.
+def holes_in(leaves: Leaves, gaps: Stretches) -> Holes:
+    """Return the holes in `gaps`."""
+    places = np.empty(_list_holes(gaps, np.empty(0, HOLE)), HOLE)
+    _list_holes(gaps, places)
+    return Holes(leaves, gaps.cells, places)
 
-    With `doubts`, DOUBTFUL and KNOWN cells belong to holes even where a fragment covers them.
-    """
-    places = np.empty(_list_holes(gaps, doubts, np.empty(0, HOLE)), HOLE)
-    _list_holes(gaps, doubts, places)
+
+def whole(leaves: Leaves, gaps: Stretches) -> Holes:
+    """Return each of the stretches as one hole, with the painted cells around its gap."""
+    places = np.empty(len(gaps.places), HOLE)
+    places[:] = gaps.places[list(HOLE.names or ())]
     return Holes(leaves, gaps.cells, places)
 
 
 @kernel
-def _list_holes(gaps: Stretches, doubts: bool, holes: Records) -> int:
+def _list_holes(gaps: Stretches, holes: Records) -> int:
     """Count the holes, and list as many as there is room for."""
     count = 0
     for gap in gaps.places:
         cells, at = gaps.cells[gap.start : gap.start + gap.length], 0
         while at < len(cells):
             low = at
-            while at < len(cells) and _is_open(cells[np.uint64(at)], doubts):
+            while at < len(cells) and is_in_gap(cells[np.uint64(at)]):
                 at += 1
             if at > low and count < len(holes):
                 hole = holes[count]
@@ -69,11 +75,6 @@ def _list_holes(gaps: Stretches, doubts: bool, holes: Records) -> int:
             count += at > low
             at += 1
     return count
-
-
-@helper
-def _is_open(cell: int, doubts: bool) -> bool:
-    return not cell & COVERED or (doubts and weight_of(cell) in (DOUBTFUL, KNOWN))
 
 
 @subroutine

@@ -32,13 +32,10 @@ class Settings(NamedTuple):
     """The evidence that mapping asks for, and how hard it looks."""
 
     spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^spare_bits fits by luck
-    max_hits: int = 16  # places tried for one window; only a repeat has more
     longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
     steps: Steps = Steps()
     # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
     hurried: bool = False
-    # Look for a whole strand only at its ends, if that misses few reads. A later stage finds those.
-    trusts_ends: bool = False
 
 
 SURE = Settings(spare_bits=8)  # on a blank canvas, where nothing else would expose a mistake
@@ -253,9 +250,7 @@ def _best_chain(
     )
     wanted = 0, leaves.number - windows.span, NOWHERE, NOWHERE
     is_whole = abs(length - leaves.width) <= settings.steps.max_shift
-    # If the first and last windows cover the strand, only a read with two errors fails both.
-    ends_do = settings.hurried or (settings.trusts_ends and 2 * windows.span >= leaves.number)
-    for turn in range(0 if is_whole else 2, 2 if is_whole and ends_do else 4):
+    for turn in range(0 if is_whole else 2, 2 if is_whole and settings.hurried else 4):
         low, high = max(lows[turn], 0), min(highs[turn], starts)
         for flip in range(flips if low < high else 0):
             oriented, residues = scratch.symbols[flip, :length], scratch.residues[flip]
@@ -315,7 +310,7 @@ def _try_window(
     Unless wanted.leaf is NOWHERE, only windows that begin with that leaf are tried.
     """
     low, high = find(windows.table, key)
-    for entry in windows.table.entries[low : min(high, low + settings.max_hits)]:
+    for entry in windows.table.entries[low:high]:
         strand, leaf = divmod(value_of(entry), windows.leaves.number)
         if wanted.leaf in (leaf, NOWHERE):
             hit = _Hit(strand, leaf, wanted.start, wanted.flip)

@@ -8,9 +8,9 @@ import numpy as np
 from dnacodec.format.leaves import Leaves, address, leaves_of
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed.anchors import Anchors, anchors_in
-from dnacodec.inner.mixed.holes import holes_in
+from dnacodec.inner.mixed.holes import whole
 from dnacodec.outer import stretches
-from dnacodec.outer.cells import COVERED, weight_of
+from dnacodec.outer.cells import is_in_gap
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of, key_of, mix
@@ -51,7 +51,7 @@ def of_strands(scheme: Scheme, strands: range) -> Windows:
     entries = np.empty(len(strands) * (leaves.number - span + 1), np.int64)
     _list_all(leaves, strands.start, span, entries)
     gaps = stretches.joined([])
-    anchors = anchors_in(holes_in(leaves, gaps))
+    anchors = anchors_in(whole(leaves, gaps))
     return Windows(leaves, lookup.build(entries), span, count, count, gaps, anchors)
 
 
@@ -67,7 +67,7 @@ def of_gaps(scheme: Scheme, strands: range, gaps: Stretches) -> Windows:
     entries = np.empty(len(lacking) * span, np.int64)
     entries = entries[: _list_around(leaves, lacking, span, entries)]
     table = lookup.build(entries)
-    anchors = anchors_in(holes_in(leaves, gaps, doubts=True))
+    anchors = anchors_in(whole(leaves, gaps))
     return Windows(leaves, table, span, len(lacking), len(strands) * leaves.number, gaps, anchors)
 
 
@@ -102,7 +102,7 @@ def _list_lacking(leaves: Leaves, gaps: Stretches, lacking: Indices) -> int:
         for leaf in range(first, end):
             middle = leaves.lead + leaf * leaves.length + leaves.length // 2
             cell = gaps.cells[gap.start + middle - gap.column]
-            if not (weight_of(cell) and cell & COVERED):
+            if is_in_gap(cell):
                 lacking[count] = gap.strand * leaves.number + leaf
                 count += 1
     return count
