@@ -10,7 +10,7 @@ from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, scr
 from dnacodec.format import keys
 from dnacodec.format.scheme import Scheme
 from dnacodec.runtime.arrays import Bases, Residues, Symbols, WordTable
-from dnacodec.runtime.jit import helper, subroutine
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import UNKNOWN
 
 UNREAD = -2  # a residue that has not been computed yet
@@ -96,7 +96,7 @@ def scan(leaves: Leaves, symbols: Symbols, residues: Residues) -> None:
         _roll(leaves, symbols, 2, residues)
 
 
-@subroutine
+@helper
 def _read_plain(leaves: Leaves, symbols: Symbols) -> tuple[int, int]:
     """Return a leaf's VT sum and its parity field, which is INVALID if a symbol is unknown."""
     step = 1 if leaves.binary else 2
@@ -118,7 +118,7 @@ def _read_plain(leaves: Leaves, symbols: Symbols) -> tuple[int, int]:
     return total + odd_bit * leaves.data_bits, field  # type: ignore[return-value]
 
 
-@subroutine
+@helper
 def _read_words(leaves: Leaves, bases: Bases) -> tuple[int, int]:
     """Return a constrained leaf's VT sum and its parity field, which is INVALID if a word is."""
     total = value = 0

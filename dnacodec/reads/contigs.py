@@ -35,8 +35,9 @@ class Settings(NamedTuple):
     shortest_centroid: int = 32  # less is what the ragged end of an overlap leaves
     most_passes: int = 10  # four strands' worth of fragments; other centroids go on from there
     fixed: int = 8  # bases kept from the last pass's end, while the reads get in step
-    # Growth ends once a pass shortens the draft, or the reads reach less than `overhang` bases
-    # beyond it. A noisy cluster must also have gained at most `gain` times its members.
+    # Growth ends once neither direction can add `growth` bases, or the reads reach less than
+    # `overhang` beyond the draft. A noisy cluster must also have grown by at most `gain` times.
+    growth: int = 6
     overhang: int = 2
     gain: float = 1.15
     firm: int = 3  # a cluster of more reads is taken to be right, and so shows their errors
@@ -186,13 +187,14 @@ def _grow(
 
     Return the contig's length and the number of members.
     """
-    passes = before = growth = 0
+    passes = before = stalled = 0
     while True:
         rules = noise.to_draft if passes else noise.to_read
         draft = work.draft[:length]
         reads = gather_cluster(index, taken, draft, rules, settings.gatherer, work)
-        overhang = _overhang(index.reads, work.members[:reads], length)
-        has_ended = overhang < settings.overhang or (passes > 1 and growth < 0)
+        ahead, behind = _overhangs(index.reads, work.members[:reads], length)
+        is_stuck = stalled >= 2 or (passes > 1 and stalled > 0 and ahead < settings.growth)
+        has_ended = max(ahead, behind) < settings.overhang or is_stuck
         is_settled = passes >= noise.passes and (
             noise.passes == 1 or reads <= settings.gain * before
         )
@@ -203,17 +205,19 @@ def _grow(
             cluster, noise.model, guide, settings.search, work.search, work.consensus
         )
         orient(work.consensus.symbols[:found], True, work.draft)
-        passes, before, growth, length = passes + 1, reads, found - length, found
+        stalled = stalled + 1 if found - length < settings.growth else 0
+        passes, before, length = passes + 1, reads, found
 
 
 @helper
-def _overhang(reads: Pool, members: Records, length: int) -> int:
-    """Return the most bases by which a member reaches beyond either end of the draft."""
-    most = 0
+def _overhangs(reads: Pool, members: Records, length: int) -> tuple[int, int]:
+    """Return the most bases by which a member reaches beyond the draft's end, and its start."""
+    ahead = behind = 0
     for member in members:
         left = reads.offsets[member.read + 1] - reads.offsets[member.read] - member.read_high
-        most = max(most, left * (member.high == length), member.read_low * (member.low == 0))
-    return most
+        ahead = max(ahead, left * (member.high == length))
+        behind = max(behind, member.read_low * (member.low == 0))
+    return ahead, behind
 
 
 @helper

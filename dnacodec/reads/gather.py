@@ -37,6 +37,9 @@ class Settings(NamedTuple):
     """Which k-mer hits are aligned, and which alignments count as overlaps."""
 
     max_hits: int = 64  # entries that are tried for one k-mer, at most
+    # If fewer than this share of a draft's k-mers exceed `max_hits`, those k-mers are in a primer
+    # or beside one, and are skipped.
+    abundant: float = 0.3
     # An overlap that ends within both sequences must be so long, or it may be a primer.
     least_inside: int = 48
     tail: int = 12  # bases that may be left at a read's end: ligation adds up to 8
@@ -80,7 +83,7 @@ def gather(
 
     `taken` marks the chunks of reads whose k-mers are passed over. It may be empty, to mark none.
     """
-    kmer, listed = Kmer(0, 0, 0), 0
+    kmer, listed, crowded = Kmer(0, 0, 0), 0, 0
     for at in range(len(draft)):
         kmer = roll(index.sampling.k, kmer, draft[at])
         key = kmers.key_of(index.sampling, kmer)
@@ -89,6 +92,8 @@ def gather(
     lookup.expect(index.table, work.hits[:listed, 1])
     for hit in work.hits[:listed]:
         hit[1], hit[2] = find(index.table, hit[1])
+        crowded += hit[2] - hit[1] > settings.max_hits
+    is_abundant = crowded > settings.abundant * listed
 
     count = used = 0
     for number in range(listed):
@@ -96,7 +101,7 @@ def gather(
         at, low, high = work.hits[number, 0], work.hits[number, 1], work.hits[number, 2]
         if high - low > settings.max_hits:
             low += lookup.key_of(at + len(draft)) % (high - low - settings.max_hits)
-            high = low + settings.max_hits
+            high = low + settings.max_hits * is_abundant
         for entry in index.table.entries[low:high]:
             place = value_of(entry)
             is_taken = len(taken) and taken[(place - index.sampling.k // 2) >> CHUNK_SHIFT]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.runtime.arrays import Bases, Integers
-from dnacodec.runtime.jit import helper, int64, subroutine
+from dnacodec.runtime.jit import helper, int64
 
 UNRELATED = 0.53  # edits per base between random DNA sequences, measured
 _DIAGONALS = 128  # on each side of the shared k-mer's
@@ -47,7 +47,7 @@ def scoring(distance: float) -> Scoring:
     return Scoring(slope, 2 + 0.25 / contrast, round(8 + 30 * distance), 1 + 0.42 / contrast)
 
 
-@subroutine
+@helper
 def reach(a: Bases, i: int, b: Bases, j: int, way: int, rules: Scoring, fronts: Integers) -> Reach:
     """Return the best alignment from a[i] and b[j] on, forwards if `way` is 1 and backwards if −1.
 

@@ -13,7 +13,7 @@ from dnacodec.reads.forward import BAND, FIRST, MIDDLE, OUTSIDE, PAD, Model
 from dnacodec.reads.gather import orient_member
 from dnacodec.reads.kmers import Index
 from dnacodec.runtime.arrays import Bases, Floats, Indices, Records
-from dnacodec.runtime.jit import helper, subroutine
+from dnacodec.runtime.jit import helper
 from dnacodec.sequences import copy
 
 _TRACK = np.dtype(
@@ -90,7 +90,7 @@ def prepare(cluster: Cluster, model: Model, settings: Settings, work: Tracks) ->
     return min(settings.least + int(settings.per_error * errors), settings.most)
 
 
-@subroutine
+@helper
 def offer(
     cluster: Cluster,
     model: Model,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dnacodec.format.leaves import Leaves, address, residue_at
 from dnacodec.runtime.arrays import Indices, Residues, Symbols
-from dnacodec.runtime.jit import helper, subroutine
+from dnacodec.runtime.jit import helper
 
 NOWHERE = -1
 
@@ -40,7 +40,7 @@ class _Run(NamedTuple):
     leaves: int
 
 
-@subroutine
+@helper
 def chain(
     leaves: Leaves,
     steps: Steps,

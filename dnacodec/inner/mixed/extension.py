@@ -26,7 +26,7 @@ from dnacodec.outer.stretches import EXTENDED, Stretches
 from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of, find, key_of, mix, value_of
 from dnacodec.runtime.arrays import Cells, Indices, Integers, Mask, Records, Residues, Symbols
-from dnacodec.runtime.jit import helper, int64, kernel
+from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import Pool, orient
 
 
@@ -239,7 +239,7 @@ def _extend(ends: Ends, settings: Settings, pool: Pool, scratch: _Scratch, offer
     return count
 
 
-@helper
+@subroutine
 def _try_anchors(
     ends: Ends, settings: Settings, fragment: Oriented, flip: int, scratch: _Scratch, best: _Offer
 ) -> _Offer:
@@ -264,7 +264,7 @@ def _try_anchors(
     return best
 
 
-@helper
+@subroutine
 def _try_ends(
     ends: Ends, settings: Settings, fragment: Oriented, flip: int, scratch: _Scratch, best: _Offer
 ) -> _Offer:

@@ -12,7 +12,7 @@ from dnacodec.inner.mixed.chains import Oriented
 from dnacodec.outer.cells import is_in_gap, is_known, symbol_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.arrays import Cells, Records, Symbols
-from dnacodec.runtime.jit import helper, int64, kernel, subroutine
+from dnacodec.runtime.jit import helper, int64, kernel
 from dnacodec.sequences import UNKNOWN, copy
 
 HOLE = np.dtype(
@@ -77,7 +77,7 @@ def _list_holes(gaps: Stretches, holes: Records) -> int:
     return count
 
 
-@subroutine
+@helper
 def evidence(
     holes: Holes,
     penalties: Penalties,

@@ -318,7 +318,7 @@ def _try_window(
     return best
 
 
-@helper
+@subroutine
 def _try_anchors(
     windows: Windows,
     settings: Settings,
