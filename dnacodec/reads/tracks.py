@@ -38,6 +38,7 @@ class Settings(NamedTuple):
     most: int = 32
     # A read joins a few bases from where its overlap says, as the draft has errors too.
     spread: float = 0.35  # the weight of each further base aside
+    from_start: float = 4  # how much likelier it is that it joins with its own first base
     outside: float = 0.02  # the chance that it does not belong
     # Errors cut an overlap short, by up to so many bases for each unit of their rate. If more of a
     # read is left over, that is a tail.
@@ -125,7 +126,7 @@ def offer(
     state, total, weight = states[0, number], 0.0, settings.spread**MIDDLE
     for w in range(BAND):
         j = track.start + w
-        state[FIRST + w] = weight * (0 <= j <= length)
+        state[FIRST + w] = weight * (settings.from_start if j == 0 else 0 < j <= length)
         total += state[FIRST + w]
         weight = weight / settings.spread if w < MIDDLE else weight * settings.spread
     state[OUTSIDE] = settings.outside
