@@ -1,11 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint paper
+.PHONY: demo quick test lint paper
 
 demo: .venv/installed
 	$(BIN)/dnacodec demo docs --profile torn-light
 	$(BIN)/dnacodec demo docs
+
+quick: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -18,6 +18,7 @@ def follow(page, cli):
             assert cli(shlex.split(line, comments=True))[0] == 0, line
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
 def test_the_examples_in_the_manual_run(cli, page):
     Path("photos").mkdir(), make_file(200_000, "photos/a.jpg")
@@ -25,6 +26,7 @@ def test_the_examples_in_the_manual_run(cli, page):
     assert contents("restored/photos") == contents("photos")
 
 
+@pytest.mark.slow
 def test_the_walk_through_runs(cli, tiny_budget):
     Path("notes").mkdir(), make_file(5000, "notes/a.jpg")
     follow("docs/walk-through.md", cli)

@@ -12,6 +12,7 @@ RELEASES = {path.stem: json.loads(path.read_text()) for path in FIXTURES.glob("r
 FIRST = RELEASES["1.0.0"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", FIRST["strands"])
 def test_the_same_input_packs_into_the_same_strands(case):
     assert released.strands_hash(*released.CASES[case]) == FIRST["strands"][case]

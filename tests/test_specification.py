@@ -22,6 +22,7 @@ def test_no_frozen_archive_has_gone():
     assert len(FROZEN) == 32 + 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FROZEN)
 def test_frozen_archives_open(name):
     dnacodec.unpack(FIXTURES / name, "out")
@@ -29,12 +30,14 @@ def test_frozen_archives_open(name):
     assert Path("out/sample/empty").stat().st_mtime_ns == 1_700_000_000_123_456_789
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WHOLE)
 def test_the_plain_reader_opens_them_too(name):
     reader.restore(FIXTURES / name, Path("out"))
     assert contents("out") == CONTENTS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "options"),
     [
@@ -53,6 +56,7 @@ def test_the_plain_reader_opens_what_is_written_today(size, options):
     assert Path("out/data").read_bytes() == Path("data").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 def test_the_plain_reader_opens_mixed_strands_that_obey_rules(version):
     rules = {"avoid": "GAATTC,GGATCC,GATCTCAT", "max_run": 4, "gc": (45, 55), "primers": PRIMERS}

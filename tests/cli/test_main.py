@@ -19,6 +19,7 @@ import dnacodec
 from dnacodec.plots import figure
 
 
+@pytest.mark.slow
 def test_summaries_and_json(cli):
     make_file()
     assert "bits/nt" in cli("pack data -o a.dnac")[1]
@@ -84,6 +85,7 @@ def test_a_missing_extra_names_its_install_command(cli, monkeypatch):
     assert 'pip install ".[cluster]"' in cli("simulate --profile tube --scheduler x")[2]
 
 
+@pytest.mark.slow
 def test_help_and_info_load_nothing_heavy():
     script = (
         "import sys; from dnacodec.cli import main; main(['--help']); main(['info', sys.argv[1]]);"
@@ -100,6 +102,7 @@ def test_no_control_character_reaches_the_terminal(cli):
     assert (status, out) == (1, "") and error[:-1].isprintable()
 
 
+@pytest.mark.slow
 def test_a_pipeline(several_blocks):
     content, tool = (several_blocks / "data/0").read_bytes() * 2, join(COMMAND)
     line = (

@@ -43,6 +43,7 @@ def test_reed_solomon_on_noise_fails_or_gives_a_codeword(size, parity, share, se
     )
 
 
+@pytest.mark.slow
 @given(st.integers(1, 13), st.integers(1, 243), seeds)
 def test_any_k_symbols_interpolate_to_the_data(size, parity, seed):
     rng = np.random.default_rng(seed)

@@ -54,6 +54,7 @@ def test_refusals_name_their_cause(make, cause):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
@@ -82,6 +83,7 @@ def test_bombs_under_a_cap_on_memory_and_time(make, cause):
     assert cause in done.stderr
 
 
+@pytest.mark.slow
 @given(st.sampled_from(["hello.dnac", "hello.fasta"]), edits)
 def test_fuzzed_files(name, changes):
     source = make_file(edited((FIXTURES / "v1" / name).read_bytes(), changes))

@@ -18,6 +18,7 @@ from dnacodec.design.profiles import PROFILES
 from dnacodec.format import keys, tiles
 
 
+@pytest.mark.slow
 @given(
     st.binary(max_size=3000),
     st.sampled_from(list(PROFILES)),

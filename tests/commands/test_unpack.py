@@ -13,6 +13,7 @@ from helpers import (
 import dnacodec
 
 
+@pytest.mark.slow
 def test_partial_restores_every_whole_file(several_blocks, cli):
     status, out, _ = cli(f"unpack {without_block(several_blocks, 1)} -o out --partial --json")
     assert status == 1
@@ -32,6 +33,7 @@ def test_a_fasta_that_lost_its_tail_still_has_its_header():
     assert restores("a.fasta").repaired
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("glob", "files", "blocks"), [("data/0", ["0"], [0, 3]), ("[45]", ["4", "5"], [2, 3])]
 )
@@ -42,6 +44,7 @@ def test_only_decodes_just_what_it_needs(several_blocks, glob, files, blocks):
         assert restored_files(several_blocks) == files
 
 
+@pytest.mark.slow
 def test_only_without_the_catalogue(several_blocks):
     source = without_block(several_blocks, 3)
     assert dnacodec.unpack(source, "out", only="data/0").complete

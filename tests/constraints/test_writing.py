@@ -20,6 +20,7 @@ def pattern(sites):
     return re.compile("|".join("".join(f"[{IUPAC[c]}]" for c in s) for s in sites.split(",")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "avoid", "max_run", "gc"),
     [
@@ -50,6 +51,7 @@ def test_the_end_of_a_primer_never_recurs():
     restores("a.fasta")
 
 
+@pytest.mark.slow
 def test_three_sites_and_short_runs_cost_little_and_keep_the_margin():
     damage = {"break_rate": 0.003, "loss": 0.02, "substitution": 0.001, "mix": True}
     margins, reports = [], []

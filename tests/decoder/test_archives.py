@@ -53,6 +53,7 @@ def tube_of(count, profile, ids=(), size=600, **damage):
     return packed
 
 
+@pytest.mark.slow
 def test_a_hundred_archives_each_get_a_folder(cli):
     packed = tube_of(100, "oligo", copies=2, loss=0.1)
     status, out, _ = cli("unpack tube.fasta -o out --archive all")
@@ -64,6 +65,7 @@ def test_a_hundred_archives_each_get_a_folder(cli):
         dnacodec.verify("tube.fasta")
 
 
+@pytest.mark.slow
 def test_one_lost_archive_stops_no_other():
     whole, torn = tube_of(2, "oligo", size=5000)
     dnacodec.degrade("1.dnac", "few.txt", loss=0.5, seed=1)
@@ -73,6 +75,7 @@ def test_one_lost_archive_stops_no_other():
     assert [path.name for path in Path("out").iterdir()] == [whole.id]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("second", [2_200_000, 2_300_000], ids=["same size", "another size"])
 def test_streams_that_begin_alike_are_named_as_the_cause(second, monkeypatch):
     def pack(content, output, **options):

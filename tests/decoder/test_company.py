@@ -40,6 +40,7 @@ def mix(records):
     return write_fasta("tube.fasta", records)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("company", [foreign, control, poly_g])
 @pytest.mark.parametrize(("run", "size"), [("noisy", 600), ("torn", 10_000)])
 def test_beside_other_dna(run, size, company):
@@ -48,6 +49,7 @@ def test_beside_other_dna(run, size, company):
     restores(mix(read_fasta("data.fasta") + others))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("run", "size", "times"), [("noisy", 400, 30), ("torn", 2000, 100)])
 def test_beside_a_larger_archive(run, size, times):
     name, _ = pool("data", size, *RUNS[run])
@@ -56,6 +58,7 @@ def test_beside_a_larger_archive(run, size, times):
     assert dnacodec.unpack(tube, "out", archive=name).output_bytes == size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("errors", "luck"), [(0.004, 0), (0.06, 0.02)])
 def test_a_deep_and_skewed_run_does_as_well_as_its_first_30_reads(errors, luck):
     """In much noise the rates that are learned differ a little, and may tip one doubtful leaf."""

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strands import Strands, levelled
@@ -34,6 +35,7 @@ def mutated(strands, seed, copies, errors, breaks):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples // 2)  # each is a whole restore
 @given(
     st.sampled_from([name for name in PROFILES if name != "paper"]),

@@ -15,6 +15,7 @@ from helpers import (
 import dnacodec
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     [{"copies": 2}, {"copies": 3, "substitution": 0.01}, {"loss": 0.05}, {"min_length": 60}],
@@ -35,6 +36,7 @@ def test_one_error_costs_about_a_leaf(edit):
     assert report.placed == len(records)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.25, 1.0])
 def test_foreign_dna(share):
     rng, records = random.Random(1), fragments(mix=True, break_rate=0.005)
@@ -54,12 +56,14 @@ def test_labels_that_are_missing_or_wrong():
     assert restores(write_fasta("a.fasta", records)).margin > 0
 
 
+@pytest.mark.slow
 def test_labels_that_name_the_wrong_block(several_blocks):
     dnacodec.convert(several_blocks / "a.dnac", "a.fasta")
     records = [(f"strand={(label(name) + 7000) % 20_000}", s) for name, s in read_fasta("a.fasta")]
     assert dnacodec.verify(write_fasta("b.fasta", records)).files == 6
 
 
+@pytest.mark.slow
 def test_several_blocks_in_one_tube_whatever_the_jobs(several_blocks):
     dnacodec.degrade(several_blocks / "a.dnac", "b.dnac", break_rate=0.003, mix=True, seed=1)
     one, three = (dnacodec.verify("b.dnac", jobs=jobs) for jobs in (1, 3))

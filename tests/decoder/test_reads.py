@@ -33,6 +33,7 @@ def test_reads_with_unknown_adapters_tails_and_padding(profile):
     assert restores([write_fasta("R1", reads[::2]), write_fasta("R2", reads[1::2])]).coverage > 8
 
 
+@pytest.mark.slow
 def test_paired_decay_reads():
     dnacodec.pack(make_file(20_000), "a.dnac", profile="decay")
     dnacodec.degrade("a.dnac", "R1.fasta", scenario="decay", seed=1)
@@ -42,6 +43,7 @@ def test_paired_decay_reads():
     assert restores(["R1.fasta", write_fasta("R2.fasta", mates)]).complete
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "code", [{"profile": "decay", "redundancy": 0.02}, {"profile": "oligo", "primers": PRIMERS}]
 )
@@ -50,6 +52,7 @@ def test_a_fifth_of_all_bases_may_be_wrong(code):
     assert report.margin > 0.5 and report.placed > 0.8 * report.fragments
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("primers", [PRIMERS, None])
 def test_concatemers_and_chimeras(primers):
     dnacodec.pack(make_file(3000), "a.dnac", profile="oligo", primers=primers)
@@ -60,6 +63,7 @@ def test_concatemers_and_chimeras(primers):
     assert restores(write_fasta("c.fasta", [("r", s) for s in rows + chimeras])).margin > 0.4
 
 
+@pytest.mark.slow
 def test_pcr_duplicates_do_not_outvote_the_other_molecules_of_their_strand():
     dnacodec.pack(make_file(4000), "a.dnac", profile="oligo")
     dnacodec.degrade("a.dnac", "molecules.fasta", mix=True, copies=3, deletion=0.025, seed=1)

@@ -26,12 +26,14 @@ PROMISED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("content", [b"", 700, 5000], ids=range(3))
 @pytest.mark.parametrize(("profile", "channel"), CLAIMS, ids=[name for name, _ in CLAIMS])
 def test_each_profile_survives_its_claim(profile, channel, content):
     assert survives(content, asdict(channel), profile=profile).archive.profile == profile
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listed", dnacodec.profiles(), ids=lambda listed: listed.name)
 def test_each_profile_has_its_density(listed):
     report = dnacodec.pack(make_file(1 << 20), "a.fasta", profile=listed.name)

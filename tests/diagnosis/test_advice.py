@@ -38,12 +38,14 @@ def cause(sources):
     return report.cause
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scenario", "copies"), [("illumina", 1.6), ("nanopore", 2)])
 def test_too_few_reads(scenario, copies):
     assert cause(sequence(scenario=scenario, copies=copies)) == "too few reads"
     restores(sequence(scenario=scenario, copies=4 * copies))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cycles", "paired"), [(75, True), (100, False)])
 def test_reads_too_short(cycles, paired):
     def run(cycles, copies):
@@ -55,11 +57,13 @@ def test_reads_too_short(cycles, paired):
     restores(run(181, 10))
 
 
+@pytest.mark.slow
 def test_too_noisy():
     assert cause(sequence(**eth(0.31, 20))) == "too noisy"
     restores(sequence(**eth(0.12, 20)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", ["illumina", "nanopore"])
 def test_strands_lost(scenario):
     first, second = (sequence(f"{seed}.dnac", seed=seed, loss=0.3) for seed in (1, 2))
@@ -68,6 +72,7 @@ def test_strands_lost(scenario):
     restores(["reads.fasta", sequence("more.fasta", second, scenario=scenario, copies=12)])
 
 
+@pytest.mark.slow
 def test_foreign_reads():
     def run(own_copies, foreign):
         rng = random.Random(1)
@@ -109,6 +114,7 @@ def test_on_a_terminal_it_is_laid_out(cli, monkeypatch):
     assert "  cause      too few reads" in lines and lines[-1].startswith("dnacodec: error: ")
 
 
+@pytest.mark.slow
 def test_duplicates_of_too_few_molecules():
     def run(copies):
         molecules = sequence(f"{copies}.fasta", mix=True, copies=copies, spread=0.9, deletion=0.015)

@@ -17,6 +17,7 @@ def measured(damage, size=6000, foreign=0, **code):
     return dnacodec.verify(["b.fasta", "c.fasta"]).channel
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "copies"), [(0.01, 10), (0.06, 12), (0.18, 30)])
 def test_the_errors_are_the_simulators(rate, copies):
     damage = eth(rate, copies)
@@ -28,6 +29,7 @@ def test_the_errors_are_the_simulators(rate, copies):
     assert channel.lengths[1] == 140 and channel.foreign < 0.05
 
 
+@pytest.mark.slow
 def test_depth_loss_and_foreign_reads_are_the_simulators():
     channel = measured({"scenario": "illumina"}, 50_000, foreign=3)
     assert channel.reads_per_strand == approx(4, rel=0.02)
@@ -37,6 +39,7 @@ def test_depth_loss_and_foreign_reads_are_the_simulators():
     assert channel.deletion == approx(0.002, rel=0.15)
 
 
+@pytest.mark.slow
 def test_fragment_lengths_are_the_simulators():
     damage = {"copies": 3, "break_rate": 0.004, "min_length": 40, "mix": True}
     channel = measured(damage, 20_000, profile="tube", primers=None)
@@ -46,6 +49,7 @@ def test_fragment_lengths_are_the_simulators():
     assert channel.substitution < 0.001
 
 
+@pytest.mark.slow
 def test_verify_shows_and_draws_it(cli):
     measured({"scenario": "illumina", "copies": 8})
     status, out, _ = cli("verify b.fasta --plot p.svg")

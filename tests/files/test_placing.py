@@ -31,6 +31,7 @@ def unpack_as_a_user(*options):
     return subprocess.run(command, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [0o555, 0o000])
 def test_force_gets_into_a_read_only_folder(mode):
     Path("out/listed").mkdir(parents=True), Path("out/implied").mkdir()
@@ -43,6 +44,7 @@ def test_force_gets_into_a_read_only_folder(mode):
     assert Path("out/listed/a").read_bytes() == b"new"
 
 
+@pytest.mark.slow
 def test_without_force_a_read_only_folder_leaves_all_as_it_was():
     Path("out/z").mkdir(parents=True), os.chmod("out/z", 0o555)
     forge(folder(b"a", 0o555), file(b"a/b", mode=0o444), file(b"z/c"))

@@ -119,6 +119,7 @@ def test_a_full_or_failing_disk_stops_everything(monkeypatch, call, code, winerr
     assert os.listdir() == [source]
 
 
+@pytest.mark.slow
 def test_a_refusal_and_a_lost_block_are_both_named(monkeypatch, several_blocks):
     monkeypatch.setattr(refusals, "name_problem", {b"data/5": "a bad name"}.get)
     with pytest.raises(dnacodec.DamageError, match=r"blocks lost.*data/5 \(a bad name\)") as caught:

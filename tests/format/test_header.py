@@ -12,6 +12,7 @@ def test_the_header_that_is_fuzzed_restores_as_it_is(version):
     assert refused_or_restored(with_header(version, 0, b""))
 
 
+@pytest.mark.slow
 @given(st.integers(0, 21), st.binary(min_size=1, max_size=6))
 def test_fuzzed_headers(version, at, edit):
     restored = refused_or_restored(with_header(version, at, edit))

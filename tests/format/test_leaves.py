@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from strands import Strands
@@ -47,6 +48,7 @@ def strands_of(code, seed):
     return Strands(scheme, 20, seed=seed)
 
 
+@pytest.mark.slow
 @given(st.sampled_from(CODES), st.integers(0, 10**6), st.integers(0, 3), st.booleans())
 def test_every_start_reads_as_the_definition_says(code, seed, unknown, scanning):
     strands = strands_of(code, seed)

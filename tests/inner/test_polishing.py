@@ -8,6 +8,7 @@ from dnacodec.reads import clustering
 from dnacodec.runtime.workers import SERIAL, no_progress
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("copies", "rate", "least"), [(2, 0.01, 0.8), (3, 0.03, 0.93)])
 def test_the_checks_improve_the_consensus_of_a_shallow_cluster(copies, rate, least):
     plain, guided = Strands("decay", 4000), Strands("decay", 4000)

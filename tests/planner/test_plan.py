@@ -14,6 +14,7 @@ pytestmark = pytest.mark.usefixtures("small_budget")
 READS = {"mix": True, "copies": 5, "spread": 0.5, "substitution": 0.004, "strand_length": 150}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("question", "least"),
     [
@@ -33,6 +34,7 @@ def test_a_plan_is_dense_says_what_pack_does_and_survives_fresh_trials(question,
     assert fresh.lost.count == 0 and fresh.parameters["size"] == 12_000
 
 
+@pytest.mark.slow
 def test_the_same_question_gives_the_same_plan_on_any_number_of_threads(tiny_budget):
     reports = [
         dnacodec.plan(size=2000, output=f"{jobs}.json", mix=True, loss=0.1, jobs=jobs)
@@ -41,6 +43,7 @@ def test_the_same_question_gives_the_same_plan_on_any_number_of_threads(tiny_bud
     assert reports[0] == reports[1] and Path("1.json").read_text() == Path("3.json").read_text()
 
 
+@pytest.mark.slow
 def test_a_tube_that_keeps_one_strand_in_four_is_planned_for(tiny_budget):
     sparse = {"mix": True, "copies": 0.29, "spread": 0.3, "strand_length": 150}
     report = dnacodec.plan(size=10_000, output="plan.json", **sparse)
@@ -48,17 +51,20 @@ def test_a_tube_that_keeps_one_strand_in_four_is_planned_for(tiny_budget):
     assert report.density > 0.28 and fresh.lost.count == 0
 
 
+@pytest.mark.slow
 def test_files_count_by_their_compressed_size():
     report = dnacodec.plan(make_file(b"ACGT" * 100_000), mix=True, loss=0.1)
     assert report.size < 200
 
 
+@pytest.mark.slow
 def test_a_large_archive_is_confirmed_on_a_sample_and_says_so(tiny_budget):
     report = dnacodec.plan(size=10**9, mix=True, loss=0.05)
     assert report.trial_size < 10**7 and "a sample" in report.warnings[0]
     assert report.bases == pytest.approx(8e9 / report.density)
 
 
+@pytest.mark.slow
 def test_a_pilot_run_stands_for_the_damage(cli, tiny_budget):
     dnacodec.pack(make_file(12_000), "pilot.dnac", profile="oligo", redundancy=0.5)
     for seed in (1, 2):

@@ -8,6 +8,7 @@ from helpers import (
 import dnacodec
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "status"), [(0.003, 0), (0.02, 1), (0.5, 1)])
 def test_a_plot_is_drawn_either_way(cli, rate, status):
     dnacodec.pack(make_file(), "a.dnac")

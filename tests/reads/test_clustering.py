@@ -33,6 +33,7 @@ def test_fragments_grow_into_their_strand():
     assert np.median(list(map(len, contigs))) > 8 * np.mean(pool.lengths)
 
 
+@pytest.mark.slow
 def test_the_threads_change_nothing():
     pool = Strands("decay", 3000).mixed(**eth(0.08, 10))
     with open_workers(5) as workers:

@@ -15,6 +15,7 @@ def local_cluster():
     return LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=60, **place)
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_though_workers_are_killed(several_blocks):
     sweep = {**CODE, "alpha": 0.3, "trials": 600}
     dnacodec.degrade(several_blocks / "a.dnac", "torn.dnac", break_rate=0.003, seed=1)
@@ -44,6 +45,7 @@ def cluster():
         yield running
 
 
+@pytest.mark.slow
 def test_a_mixed_pool_is_mapped_and_repaired_on_dask(several_blocks, cluster, monkeypatch):
     damage = {"break_rate": 0.003, "mix": True, "seed": 1}
     dnacodec.degrade(several_blocks / "a.dnac", "mixed.fasta", **damage)
@@ -72,6 +74,7 @@ def test_a_dask_cluster_that_lacks_dnacodec(cluster, cli, monkeypatch, where):
     assert (status, error.count("\n")) == (2, 1) and "lacks dnacodec: install dnacodec" in error
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_stops_midway(several_blocks, monkeypatch):
     monkeypatch.setattr("dnacodec.runtime.dask_workers._PATIENCE", 2)
     with dask.config.set({"distributed.comm.timeouts.connect": 2}), local_cluster() as stopping:

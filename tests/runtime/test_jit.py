@@ -28,6 +28,7 @@ def test_no_kernel_runs_as_plain_python(cli, monkeypatch, command):
     assert sorted(os.listdir()) == ["data", "pool"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["environment", "file"])
 def test_however_numba_got_the_setting(monkeypatch, source):
     if source == "file":

@@ -127,6 +127,7 @@ def run_with(cache, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "answer"),
     [

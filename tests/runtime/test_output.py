@@ -18,6 +18,7 @@ import dnacodec
 from dnacodec.runtime.output import open_output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 @pytest.mark.parametrize("command", ["pack - -o old.dnac", "unpack - -o ."])
 def test_a_signal(several_blocks, command, number):
@@ -45,6 +46,7 @@ def test_a_signal(several_blocks, command, number):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["pack {}/data -o old.dnac", "unpack {}/a.dnac -o out"])
 def test_a_disk_that_fills(several_blocks, command):
     make_file(b"old", "old.dnac")
@@ -58,6 +60,7 @@ def test_a_disk_that_fills(several_blocks, command):
     assert os.listdir() == ["old.dnac"] and Path("old.dnac").read_bytes() == b"old"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command", ["pack {}/data -o -", "unpack {}/a.dnac --only 0 -o -", "profiles"]
 )

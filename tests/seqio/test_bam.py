@@ -30,6 +30,7 @@ def bgzf_members(content, size=60_000):
 RECORDS = b"".join(map(record, CLEAN))
 
 
+@pytest.mark.slow
 def test_unaligned_reads_are_those_that_dnaio_finds(source):
     path = source(b"".join(bgzf_members(HEADER + RECORDS, 100)))
     with dnaio.open("data") as reads:

@@ -60,6 +60,7 @@ def one_worksheet_listed_many_times():
     return zip_of(parts)
 
 
+@pytest.mark.slow
 def test_bombs_are_refused_under_a_cap_on_memory_and_time():
     bombs = {
         "bam-records": endless(b"BAM\1", b"\0"),

@@ -28,6 +28,7 @@ def test_streams_of_any_kind_may_follow_each_other():
     assert read(make_file(b"".join(parts))) == (["AC"] + [first] * 2000 + [second] * 2000, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "compress",
     [gzip.compress, lzma.compress, zstandard.compress, lambda data: bz2.compress(data, 1)],
@@ -40,6 +41,7 @@ def test_a_cut_off_compressed_file_gives_its_whole_records(compress):
     assert "cut off" in warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("module", "compress"), [("lzma", lzma.compress), ("bz2", bz2.compress)])
 def test_a_python_that_was_built_without_a_decompressor(module, compress):
     pool = (FIXTURES / "v1/tube.dnac").read_bytes()

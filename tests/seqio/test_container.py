@@ -32,6 +32,7 @@ def test_a_container_whose_first_megabyte_is_zeros(several_blocks):
     assert restored_files(several_blocks) == ["2", "3", "4", "5"]
 
 
+@pytest.mark.slow
 def test_a_container_survives_its_disk():
     dnacodec.pack(make_file(1_300_000), "a.dnac")
     whole, rng = Path("a.dnac").read_bytes(), random.Random(1)

@@ -9,6 +9,7 @@ import dnacodec
 from dnacodec.seqio import orders
 
 
+@pytest.mark.slow
 def test_a_stretch_of_an_order_can_be_lost(several_blocks):
     """A tenth of the rows would be four tenths of one block."""
     dnacodec.pack(several_blocks / "data", "a.csv", redundancy=0.16)

@@ -9,12 +9,14 @@ import dnacodec
 from dnacodec.simulation.sweeps import wilson
 
 
+@pytest.mark.slow
 def test_the_papers_code_beats_the_papers_figures():
     (report,) = dnacodec.simulate(d_sec=185, m=3, layers=3, alpha=0.05, trials=500, seed=1)
     assert report.unsolved.rate < 0.008 and report.lost.rate < 0.019
     assert report.fragments == pytest.approx(1 + 2015 * 0.05 / 10.977, rel=0.05)
 
 
+@pytest.mark.slow
 def test_unsolved_wrong_and_erased_are_apart():
     whole, lossy = dnacodec.simulate(**CODE, alpha=0.2, loss=[0, 1], decoder="paper", trials=200)
     assert whole.erased.count and not whole.unsolved.count

@@ -24,12 +24,14 @@ def test_unpack_stops_reading_once_all_is_restored_and_says_so(deep_run, cli):
     assert dnacodec.unpack("reads.fastq", "fourth", jobs=7) == report
 
 
+@pytest.mark.slow
 def test_verify_and_info_read_everything(deep_run):
     report = dnacodec.verify("reads.fastq")
     assert not report.stopped_early and report.margin > 0.95
     assert report.fragments == dnacodec.info("reads.fastq").fragments == deep_run.fragments
 
 
+@pytest.mark.slow
 def test_what_is_put_on_a_disk_changes_nothing_and_leaves_nothing(deep_run, monkeypatch):
     in_memory, start = dnacodec.verify("reads.fastq"), spool.Spool.__init__
     files, make = [], tempfile.TemporaryFile

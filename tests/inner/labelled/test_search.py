@@ -6,6 +6,7 @@ from dnacodec.inner.labelled import search
 from dnacodec.outer import canvas as canvases
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("profile", "alpha", "right", "wrong"),
     [

@@ -16,6 +16,7 @@ def boldly(strands, pool):
     return map_fragments(index, pool, IN_GAPS, len(pool.symbols))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", ["tube", "tube-harsh", "torn-heavy", "oligo", "decay"])
 def test_long_pieces_are_placed_where_they_were_cut(profile):
     """The search ends at a chain with ample evidence, which is luck for about one in 1000."""
