@@ -1,3 +1,4 @@
+import sys
 from collections import Counter
 from math import log2, sqrt
 from pathlib import Path
@@ -62,7 +63,15 @@ def test_mixing_drops_labels_shuffles_and_reverse_complements_half(strands):
     assert abs(np.corrcoef(order, range(len(order)))[0, 1]) < 0.2
 
 
-def test_the_seed_alone_decides(strands):
+@pytest.mark.parametrize("damage", [{"break_rate": 0.01}, {"mix": True}], ids=str)
+def test_another_seed_gives_other_damage(strands, damage):
+    dnacodec.degrade("a.fasta", "c.fasta", seed=2, **damage)
+    assert read_fasta("c.fasta") != degraded(**damage)
+
+
+def test_the_seed_alone_decides(strands, monkeypatch):
+    # Several batches, or there is nothing for the threads to share.
+    monkeypatch.setattr(sys.modules[dnacodec.degrade.__module__], "_BATCH", 50_000)
     first = degraded(break_rate=0.01, mix=True, jobs=1)
     assert degraded(break_rate=0.01, mix=True, jobs=3) == first
     drawn = dnacodec.degrade("a.fasta", "c.dnac", alpha=0.1)
