@@ -1,5 +1,6 @@
 """The frozen archives, and the reader written from the specification."""
 
+import ast
 import json
 from pathlib import Path
 
@@ -69,3 +70,6 @@ def test_the_plain_reader_opens_mixed_strands_that_obey_rules(version):
 def test_the_plain_reader_stands_alone():
     lines = (ROOT / "formats/reader.py").read_text().splitlines()
     assert not [line for line in lines if "import" in line and "dnacodec" in line.split()[1]]
+    nodes = ast.walk(ast.parse("\n".join(lines)))
+    imports = [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+    assert imports and not [line for line in imports if "dnacodec" in line]
