@@ -52,10 +52,11 @@ def test_a_plan_takes_no_other_code(options):
         (b"", "not a plan"),
         (b"[" * 100_000, "not a plan"),
         (b" " * 10**6 + b"{}", "not a plan"),
+        (b'{"dnacodec_plan": 1}' + b" " * 10**6, "not a plan"),  # for its size alone
         (b'{"dnacodec_plan": 2}', "of version 2"),
         (b'{"dnacodec_plan": 1}', "'code' is missing"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_is_no_plan_is_refused(content, reason):
     with pytest.raises(dnacodec.FormatError, match=reason):

@@ -6,12 +6,15 @@ import pytest
 from helpers import CLEAN, as_text, make_file, read
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 import dnacodec
 from dnacodec.seqio import workbook_parts, workbooks
 from dnacodec.seqio.sources import Sources
 
 SHEET = "xl/worksheets/sheet1.xml"
+STRINGS = "xl/sharedStrings.xml"
+TYPES = "[Content_Types].xml"
 
 
 def workbook(**sheets):
@@ -91,6 +94,17 @@ def test_rows_and_strings_that_are_done_with_are_not_held(monkeypatch):
     monkeypatch.setattr(workbook_parts, "_MAX_HELD", 1 << 15)
     rows = [[f"strand {number}", CLEAN[0]] for number in range(2000)]
     assert read(make_file(workbook(Order=rows))) == (CLEAN[:1] * 2000, [])
+
+
+def test_shared_strings_that_are_done_with_are_not_held(monkeypatch):
+    """openpyxl writes each string into its cell. Excel keeps them in a part of their own."""
+    monkeypatch.setattr(workbook_parts, "_MAX_HELD", 1 << 15)
+    listed = f'<Override PartName="/{STRINGS}" ContentType="{SHARED_STRINGS}"/></Types>'.encode()
+    monkeypatch.setitem(PARTS, TYPES, PARTS[TYPES].replace(b"</Types>", listed))
+    monkeypatch.setitem(PARTS, SHEET, with_rows(b'<row><c/><c t="s"><v>1999</v></c></row>'))
+    strings = f"<si><t>{CLEAN[0]}</t></si>" * 2000
+    content = with_part(STRINGS, f'<sst xmlns="{SHEET_MAIN_NS}">{strings}</sst>')
+    assert read(make_file(content)) == ([*CLEAN, CLEAN[0]], [])
 
 
 @given(st.sampled_from(sorted(PARTS)), st.data())
