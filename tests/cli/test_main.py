@@ -100,6 +100,7 @@ def test_help_and_info_load_nothing_heavy():
 def test_no_control_character_reaches_the_terminal(cli):
     status, out, error = cli(f"unpack {forge(file(b'/' + bytes([27, 7, 10, 0xC2, 0x9B])))} -o out")
     assert (status, out) == (1, "") and error[:-1].isprintable()
+    assert r"unsafe entry /\x1b\x07\n\x9b" in error
 
 
 @pytest.mark.slow

@@ -37,6 +37,11 @@ def test_long_strands_never_need_labels(profile):
     assert needing_labels(profile, 2) == set()
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_code_without_addresses_always_needs_labels(version):
+    assert needing_labels("paper", version) == set(range(6, 29))
+
+
 def test_redundancy_is_added_to_the_levels_and_a_changed_code_has_none():
     fitted = Options("tube", 2, redundancy=0.3).scheme_for(1 << 20).parity
     assert fitted == PROFILES["tube"].scheme_for(1 << 20).parity._replace(redundancy=3000)

@@ -96,6 +96,8 @@ def test_the_congruence_alone_admits_the_truth_and_perhaps_more(code, seed):
     assert (brute.bits == data)[~brute.erased].all()
     assert not (ours.erased & ~brute.erased).any()
     assert (paper.bits == brute.bits)[~brute.erased].all()
+    whole = code.decode([code.encode(data)], decoder="brute-force")  # one order, so no doubt
+    assert not whole.erased.any() and (whole.bits == data).all()
 
 
 @pytest.mark.parametrize("decoder", DECODERS)
