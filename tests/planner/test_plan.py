@@ -83,6 +83,9 @@ def test_the_limits_of_a_laboratory_are_kept():
     limits = {"primers": PRIMERS, "max_run": 3, "gc": (40, 60), "strand_length": 201}
     report = dnacodec.plan(size=3000, output="plan.json", mix=True, loss=0.05, **limits)
     assert report.archive.alphabet == "dna-constrained"
+    # That alphabet meets both rules unasked, so the strands cannot show that the plan has them.
+    rules = json.loads(Path("plan.json").read_text())["rules"]
+    assert (rules["max_run"], rules["gc"]) == (3, [40, 60])
     dnacodec.pack(make_file(3000), "a.txt", plan="plan.json")
     strands = Path("a.txt").read_text().split()
     assert all(len(s) <= 201 and s.startswith(PRIMERS[:20]) and "AAAA" not in s for s in strands)

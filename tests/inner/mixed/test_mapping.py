@@ -48,7 +48,7 @@ def test_each_strand_of_a_chimera_is_placed():
 def test_foreign_dna_is_seldom_placed():
     strands = Strands("tube", 100_000)
     foreign = pool_of(strands.rng.integers(0, 4, (5000, 200)))
-    assert len(surely(strands, foreign).places) <= 5000 / 2**SURE.spare_bits
+    assert len(surely(strands, foreign).places) <= 5000 / 2**SURE.spare_bits < 20
 
 
 @pytest.mark.parametrize(
