@@ -74,7 +74,7 @@ def test_revealed_symbols_begin_a_new_pass_with_the_anchors():
 
 def test_extension_goes_on_while_it_gains():
     assert names(ONE_COPY, gain=0.02).count("extend") == 1
-    assert names(ONE_COPY, gain=0.2).count("extend") == schedule.MOST_EXTENSIONS
+    assert names(ONE_COPY, gain=0.2).count("extend") == schedule.MOST_EXTENSIONS > 1
 
 
 def test_the_passes_end_though_every_repair_reveals():
