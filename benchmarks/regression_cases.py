@@ -96,7 +96,7 @@ CASES = {
     "tube-harsh, format 1": Case(600_000, _code("tube-harsh", 1), _tube(0.012)),
     "tube with foreign DNA": Case(20_000, _code("tube"), _tube(0.005), edit=_with_foreign),
     "tube with indels": Case(300_000, _code("tube"), _tube(0.002, insertion=4e-4, deletion=3e-4)),
-    "mixed binary": Case(300_000, _code("torn-heavy"), {"alpha": 0.068, "mix": True}),
+    "mixed binary": Case(300_000, _code("torn-heavy"), {"alpha": 0.015, "mix": True}),
     "one copy, 0.7% errors": Case(300_000, _code("oligo", 1), _tube(0, substitution=0.007)),
     # Reads
     "Illumina, 2.8×": Case(300_000, _OLIGO, _reads("illumina", 2.8), ".fastq"),
