@@ -7,8 +7,20 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from dnacodec import qualities as quality_classes
 from dnacodec.errors import FormatError
-from dnacodec.runtime.arrays import Bytes, Counts, Indices, Integers, Labels, Mask, Offsets, Symbols
+from dnacodec.qualities import MISSING, NO_QUALITIES
+from dnacodec.runtime.arrays import (
+    Bytes,
+    Counts,
+    Indices,
+    Integers,
+    Labels,
+    Mask,
+    Offsets,
+    Qualities,
+    Symbols,
+)
 from dnacodec.runtime.jit import helper, kernel
 
 UNKNOWN = 4  # a symbol that could not be read, such as N
@@ -25,6 +37,7 @@ class Pool(NamedTuple):
     offsets: Offsets
     labels: Labels  # each fragment's strand, or UNLABELLED
     binary: bool
+    qualities: Qualities = NO_QUALITIES  # one for each symbol, or none
 
     @property
     def fragments(self) -> int:
@@ -39,15 +52,18 @@ class Pool(NamedTuple):
     @property
     def nbytes(self) -> int:
         """The memory that the arrays take, in bytes."""
-        return self.symbols.nbytes + self.offsets.nbytes + self.labels.nbytes
+        return sum(
+            each.nbytes for each in (self.symbols, self.offsets, self.labels, self.qualities)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Pickle the pool at two bits a symbol, for its way to a disk or to a Dask cluster."""
+        """Pickle at two bits a symbol and four a quality, for the way to a disk or to Dask."""
         pairs = np.empty((len(self.symbols) + 3) // 4, np.uint8)
         has_unknown = _pack(self.symbols, pairs)
         unknown = np.packbits(self.symbols == UNKNOWN) if has_unknown else None
         lengths = self.lengths.astype(np.uint32)
-        return _unpacked, (pairs, unknown, lengths, self.labels, self.binary)
+        classes = quality_classes.pack(self.qualities)
+        return _unpacked, (pairs, unknown, lengths, self.labels, self.binary, classes)
 
     def where(self, chosen: Mask) -> "Pool":
         """Return the fragments for which `chosen` is set."""
@@ -68,14 +84,18 @@ class Pool(NamedTuple):
         symbols = np.empty(offsets[-1], np.uint8)
         flip = np.zeros(len(starts), bool) if flip is None else flip
         _gather(self.symbols, starts, flip, offsets, symbols)
-        return Pool(symbols, offsets, labels, self.binary)
+        qualities = np.empty(len(symbols) if len(self.qualities) else 0, np.uint8)
+        if len(qualities):  # which are above UNKNOWN, and so are reversed and not complemented
+            _gather(self.qualities, starts, flip, offsets, qualities)
+        return Pool(symbols, offsets, labels, self.binary, qualities)
 
     def batches(self, size: int) -> Iterator["Pool"]:
         """Yield views of whole fragments, about `size` symbols at a time."""
         for low, high in spans(self.offsets, size):
             offsets = self.offsets[low : high + 1]
-            symbols = self.symbols[offsets[0] : offsets[-1]]
-            yield Pool(symbols, offsets - offsets[0], self.labels[low:high], self.binary)
+            inside, labels = slice(offsets[0], offsets[-1]), self.labels[low:high]
+            symbols, qualities = self.symbols[inside], self.qualities[inside]
+            yield Pool(symbols, offsets - offsets[0], labels, self.binary, qualities)
 
 
 def offsets_of(lengths: Counts) -> Offsets:
@@ -146,6 +166,7 @@ class PoolBuilder:
     def __init__(self) -> None:
         self._first: Pool | None = None  # kept as it is until a second batch comes
         self._symbols, self._lengths, self._labels = bytearray(), bytearray(), bytearray()
+        self._qualities = bytearray()  # it ends with the last batch that had any
         self._binary = False
         self.symbols = 0
 
@@ -157,6 +178,9 @@ class PoolBuilder:
             self._first = pool
         else:
             for batch in (self._first, pool) if self._first else (pool,):
+                if len(batch.qualities):
+                    self._fill_qualities()
+                    self._qualities += batch.qualities.data
                 self._symbols += batch.symbols.data
                 self._lengths += batch.lengths.data
                 self._labels += batch.labels.data
@@ -166,19 +190,30 @@ class PoolBuilder:
 
     def take(self) -> Pool:
         """Return the pool, and start a new one."""
+        if self._qualities:
+            self._fill_qualities()
         pool = self._first or Pool(
             np.frombuffer(self._symbols, np.uint8),
             offsets_of(np.frombuffer(self._lengths, np.int64)),
             np.frombuffer(self._labels, np.int32),
             self._binary,
+            np.frombuffer(self._qualities, np.uint8),
         )
         self._symbols, self._lengths, self._labels = bytearray(), bytearray(), bytearray()
-        self._first, self.symbols = None, 0
+        self._first, self.symbols, self._qualities = None, 0, bytearray()
         return pool
+
+    def _fill_qualities(self) -> None:
+        self._qualities += bytes([MISSING]) * (len(self._symbols) - len(self._qualities))
 
 
 def _unpacked(
-    pairs: Bytes, unknown: Bytes | None, lengths: Counts, labels: Labels, binary: bool
+    pairs: Bytes,
+    unknown: Bytes | None,
+    lengths: Counts,
+    labels: Labels,
+    binary: bool,
+    classes: Bytes,
 ) -> Pool:
     offsets = offsets_of(lengths)
     fours = np.empty(len(pairs), "<u4")
@@ -186,7 +221,8 @@ def _unpacked(
     symbols = fours.view(np.uint8)[: offsets[-1]]
     if unknown is not None:
         symbols[np.unpackbits(unknown, count=len(symbols)).view(bool)] = UNKNOWN
-    return Pool(symbols, offsets, np.array(labels), binary)
+    qualities = quality_classes.unpack(classes, len(symbols))
+    return Pool(symbols, offsets, np.array(labels), binary, qualities)
 
 
 @kernel

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Bases: TypeAlias = NDArray[np.uint8]  # A, C, G and T as 0 to 3; or UNKNOWN
 Bits: TypeAlias = NDArray[np.uint8]  # one in each byte
 Symbols: TypeAlias = NDArray[np.uint8]  # bases or bits
+Qualities: TypeAlias = NDArray[np.uint8]  # a FASTQ letter for each base: see qualities.py
 Bytes: TypeAlias = NDArray[np.uint8]  # text, or packed data
 BitStream: TypeAlias = NDArray[np.uint64]  # 64 bits in each item, the first bit highest
 

@@ -1,4 +1,4 @@
-"""BAM, once it is decompressed. Only a read's name, flags and sequence are used.
+"""BAM, once it is decompressed. Only a read's name, flags, sequence and qualities are used.
 
 dnaio refuses aligned and paired records, pysam has no wheel for Windows, and neither reads on
 after damage. So this module follows section 4.2 of the SAM specification itself.
@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.runtime.arrays import Bases, Bytes, Labels, Offsets
+from dnacodec.qualities import MISSING, OFFSET, if_telling
+from dnacodec.runtime.arrays import Bases, Bytes, Labels, Offsets, Qualities
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.seqio.log import Form, Log
 from dnacodec.seqio.parser import label_in
@@ -25,6 +26,7 @@ _INT32 = 4  # bytes in a length, a position or a CIGAR operation
 # Where a record's fields start.
 _REFERENCE, _NAME_SIZE, _CIGAR_SIZE, _FLAGS, _BASES, _MATE_REFERENCE = 4, 12, 16, 18, 20, 24
 _NAME = 36
+_BEST_SCORE = 93  # a record without qualities has 255 for each
 _NO_REFERENCE = 0xFFFFFFFF
 _MAX_REFERENCES = 1 << 24  # more than any assembly has, so a larger number shows damage
 _SPACE = ord(" ")
@@ -84,18 +86,25 @@ def _skip_header(source: Stream, log: Log) -> bool:
 
 def _parse_block(data: bytes, adrift: bool) -> tuple[Pool, _Outcome]:
     most = len(data) // _NAME
-    symbols = np.empty(len(data), np.uint8)  # each base has a byte of quality
+    symbols, qualities = np.empty((2, len(data)), np.uint8)  # each base has a byte of quality
     offsets = np.zeros(most + 1, np.int64)
     labels = np.empty(most, np.int32)
     array = np.frombuffer(data, np.uint8)
-    outcome = _Outcome(*_parse(array, _BASE_OF, adrift, symbols, offsets, labels))
+    outcome = _Outcome(*_parse(array, _BASE_OF, adrift, symbols, qualities, offsets, labels))
     offsets = offsets[: outcome.fragments + 1]
-    return Pool(symbols[: offsets[-1]], offsets, labels[: outcome.fragments], False), outcome
+    symbols, qualities = symbols[: offsets[-1]], if_telling(qualities[: offsets[-1]])
+    return Pool(symbols, offsets, labels[: outcome.fragments], False, qualities), outcome
 
 
 @kernel
 def _parse(
-    data: Bytes, table: Bases, adrift: bool, symbols: Bases, offsets: Offsets, labels: Labels
+    data: Bytes,
+    table: Bases,
+    adrift: bool,
+    symbols: Bases,
+    qualities: Qualities,
+    offsets: Offsets,
+    labels: Labels,
 ) -> tuple[int, int, bool, int, int, int]:
     """Fill the arrays, and return the fields of an _Outcome."""
     count = at = records = bad_records = before_fault = 0
@@ -116,6 +125,8 @@ def _parse(
         if bases and not flags & REPEATED:
             out = symbols[offsets[count] : offsets[count] + bases]
             _unpack(record[_sequence_start(record) :], table, bool(flags & REVERSED), out)
+            scores = record[_sequence_start(record) + (bases + 1) // 2 :][:bases]
+            _rate(scores, bool(flags & REVERSED), qualities[offsets[count] :])
             labels[count] = _label(record)
             offsets[count + 1] = offsets[count] + bases
             count += 1
@@ -166,6 +177,14 @@ def _label(record: Bytes) -> int:
     255, and no letter.
     """
     return label_in(record[_NAME - 1 : _NAME + _number(record, _NAME_SIZE, 1)])
+
+
+@helper
+def _rate(scores: Bytes, is_reversed: bool, out: Qualities) -> None:
+    """Write a record's qualities to the start of `out`, in the order in which they were called."""
+    for i in range(len(scores)):
+        score = scores[len(scores) - 1 - i if is_reversed else i]
+        out[i] = score + OFFSET if score <= _BEST_SCORE else MISSING
 
 
 @helper

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.runtime.arrays import Bases, Bytes, Integers, Offsets, Symbols
+from dnacodec.qualities import MISSING, if_telling
+from dnacodec.runtime.arrays import Bases, Bytes, Integers, Offsets, Qualities, Symbols
 from dnacodec.runtime.jit import helper, kernel
-from dnacodec.sequences import UNKNOWN, UNLABELLED, Pool
+from dnacodec.sequences import UNKNOWN, UNLABELLED, Pool, copy
 
 # What a byte in a sequence is, if not a symbol.
 _DIGIT, _BLANK, _BAD = 5, 6, 7
@@ -50,15 +51,17 @@ def parse(text: bytes, binary: bool, final: bool, state: int) -> tuple[Pool, Out
     """
     assert text.endswith(b"\n")
     most = len(text) // 2  # fragments: each has a symbol and a line end
-    symbols = np.empty(len(text), np.uint8)
+    symbols, qualities = np.empty((2, len(text)), np.uint8)
     # As one array, offsets and labels are large enough for glibc to keep the heap from one block
     # to the next. As two arrays, a third of the time goes to page faults.
     offsets, wide_labels = np.empty((2, most + 1), np.int64)
     data = np.frombuffer(text, np.uint8)
-    outcome = Outcome(*_parse(data, _table(binary), final, state, symbols, offsets, wide_labels))
+    arrays = symbols, qualities, offsets, wide_labels
+    outcome = Outcome(*_parse(data, _table(binary), final, state, *arrays))
     offsets = offsets[: outcome.fragments + 1].copy()
     labels = wide_labels[: outcome.fragments].astype(np.int32)
-    return Pool(symbols[: offsets[-1]], offsets, labels, binary), outcome
+    qualities = if_telling(qualities[: offsets[-1] if outcome.has_fastq else 0])
+    return Pool(symbols[: offsets[-1]], offsets, labels, binary, qualities), outcome
 
 
 @cache
@@ -83,6 +86,7 @@ def _parse(
     final: bool,
     state: int,
     symbols: Symbols,
+    qualities: Qualities,
     offsets: Offsets,
     labels: Integers,
 ) -> tuple[int, int, int, int, bool, int, int, int, int, int, int, int]:
@@ -90,6 +94,7 @@ def _parse(
     count = start = sound_bytes = bad_bytes = bad_records = fault = fault_at = joins = join_at = 0
     has_fastq = False
     size = 0  # of the latest sequence
+    rated = 0  # symbols whose qualities are written
     offsets[0] = 0
     while start < len(text):
         first = text[start]
@@ -115,7 +120,10 @@ def _parse(
         out = symbols[offsets[count] :]
         status, end, size = _sequence(text, table, body, first, final, size, out)
         if status == WHOLE and first == _FASTQ:
-            status, end = _quality(text, _line_end(text, end) + 1, size)
+            qualities[rated : offsets[count]] = MISSING  # of any records since, that had none
+            rated, out = offsets[count], qualities[offsets[count] : offsets[count] + size]
+            status, end = _quality(text, _line_end(text, end) + 1, out)
+            rated += size if status in (WHOLE, JOINED) else 0
         if status == CUT_OFF:
             _, others_follow = _next_name(text, body)
             if not (final and others_follow):
@@ -144,6 +152,7 @@ def _parse(
                 state = AMONG_LINES if state == AMONG_LINES else ADRIFT
             bad_bytes += end - start
         start = end
+    qualities[rated : offsets[count] if has_fastq else 0] = MISSING
     lines = _newlines(text[:start])
     return (
         count, start, lines, state, has_fastq, sound_bytes,
@@ -241,13 +250,14 @@ def _plain_bases(line: Bytes, out: Bases) -> bool:
 
 
 @helper
-def _quality(text: Bytes, at: int, size: int) -> tuple[int, int]:
-    """Skip `size` quality letters, and return a status and the end offset.
+def _quality(text: Bytes, at: int, out: Qualities) -> tuple[int, int]:
+    """Fill `out` with quality letters, and return a status and the end offset.
 
     Only their number tells where they end, since any of them may be an @.
     """
-    end = at + size
+    size, end = len(out), at + len(out)
     if size and end < len(text) and text[end] == _NEWLINE and _is_visible(text[at:end]):
+        copy(text[at:end], out)
         return WHOLE, end + 1  # as nearly always
     first_line = at
     while size > 0:
@@ -258,6 +268,7 @@ def _quality(text: Bytes, at: int, size: int) -> tuple[int, int]:
         at = end + 1
         while end > start and text[end - 1] <= _SPACE:
             end -= 1
+        copy(text[start : min(end, start + size)], out[len(out) - size :])
         if end - start > size:
             if text[start + size] == _FASTQ:
                 return JOINED, start + size

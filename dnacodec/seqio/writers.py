@@ -12,6 +12,7 @@ import numpy as np
 
 from dnacodec.errors import UsageError, printable
 from dnacodec.format.header import Header
+from dnacodec.qualities import MISSING
 from dnacodec.runtime.arrays import Bytes
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.runtime.output import STDIO, PathLike, open_output
@@ -33,7 +34,7 @@ ORDERS = (SHEET, WORKBOOK)
 _BATCH = 1 << 23  # symbols
 _NEWLINE, _PLUS, _ZERO = b"\n+0"
 _FRAME = 48  # bytes of a record beside its sequence and qualities, at most
-_QUALITY = ord("I")  # simulated reads carry no information in their qualities
+_QUALITY = ord("I")  # of a base that has none
 
 
 class PoolWriter(Protocol):
@@ -211,6 +212,8 @@ def _render(pool: Pool, style: _Style, first: int, text: Bytes) -> int:
             out[0], out[1], out[size + 2] = _PLUS, _NEWLINE, _NEWLINE
             for j in range(size):
                 out[j + 2] = _QUALITY
+            for j, letter in enumerate(pool.qualities[pool.offsets[i] : pool.offsets[i + 1]]):
+                out[j + 2] = letter if letter > MISSING else _QUALITY
             at += size + 3
     return at
 
