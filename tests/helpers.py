@@ -43,8 +43,9 @@ def restores(sources, name="data"):
 
 def survives(content, damage, **options):
     dnacodec.pack(make_file(content), "whole.dnac", force=True, **options)
-    dnacodec.degrade("whole.dnac", "damaged.fasta", force=True, **{"seed": 1, **damage})
-    return restores("damaged.fasta")
+    damaged = "damaged.fastq" if damage.get("scenario") == "minion" else "damaged.fasta"
+    dnacodec.degrade("whole.dnac", damaged, force=True, **{"seed": 1, **damage})
+    return restores(damaged)
 
 
 def read_fasta(path):

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from dnacodec.channel.damage import broken, events, misread
 from dnacodec.channel.scenarios import SCENARIOS, sequenced
 from dnacodec.errors import UsageError, require_range
+from dnacodec.qualities import NO_QUALITIES
 from dnacodec.sequences import UNLABELLED, Pool, offsets_of, spans
 
 MAX_COPIES = 1000
@@ -53,10 +54,10 @@ class Channel:
             require_range(name.replace("_", " "), getattr(self, name) or 0, 0, 1)
         require_range("substitution + insertion + deletion", sum(self._errors), 0, 1)
         require_range("the minimum length", self.min_length, 0, 1 << 31)
-        if self.scenario and self.spread is not None:
-            raise UsageError("a scenario has a spread of its own")
+        if self.scenario and self.spread is not None and not self._is_even:
+            raise UsageError("a scenario has a spread of its own; only minion takes a spread of 0")
         require_range("spread", self.spread or 0, 0, 10)
-        is_drawn = self.scenario is not None or self.spread is not None
+        is_drawn = (self.scenario is not None or self.spread is not None) and not self._is_even
         require_range("copies", self.depth, 0.001 if is_drawn else 1, MAX_COPIES)
         if not is_drawn and self.depth % 1:
             raise UsageError(
@@ -69,6 +70,11 @@ class Channel:
         if self.copies is not None:
             return self.copies
         return SCENARIOS[self.scenario].depth if self.scenario else 1
+
+    @property
+    def _is_even(self) -> bool:
+        """Whether a scenario reads every strand exactly `copies` times."""
+        return self.scenario == "minion" and self.spread == 0
 
     @property
     def mixes(self) -> bool:
@@ -93,6 +99,8 @@ class Channel:
 
         With a scenario or a spread, the depth is divided by `factor` instead.
         """
+        if self._is_even:
+            return replace(self, error_rate=min(factor * self.error_share, 1))
         if self.scenario or self.spread is not None:
             return replace(self, copies=max(self.depth / factor, 0.001))
         rates = {name: getattr(self, name) for name in _RATES if getattr(self, name)}
@@ -110,7 +118,8 @@ class Channel:
 
     def apply(self, pool: Pool, strand_length: int, rng: Generator) -> Pool:
         """Damage a batch, and shuffle each strand's fragments. Mixing is left to `shuffled`."""
-        if self.spread is not None:
+        pool = pool._replace(qualities=NO_QUALITIES)  # which would not show the new damage
+        if self.spread is not None and not self.scenario:
             variance = max(self.spread**2, 1e-9)
             copies = rng.poisson(rng.gamma(1 / variance, variance * self.depth, pool.fragments))
             pool = pool.take(np.repeat(np.arange(pool.fragments), copies))
@@ -122,7 +131,7 @@ class Channel:
         order = rng.permutation(np.flatnonzero(kept))
         pool = pool.take(order[np.argsort(pool.labels[order], kind="stable")])
         if self.scenario:
-            return sequenced(pool, self.scenario, self.depth, self.error_rate, rng)
+            return sequenced(pool, self.scenario, self.depth, self._is_even, self.error_rate, rng)
         return pool
 
     def shuffled(self, pool: Pool, size: int, rng: Generator) -> Iterator[Pool]:

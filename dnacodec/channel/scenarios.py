@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from dnacodec.channel import photolith
+from dnacodec.channel import minion, photolith
 from dnacodec.channel.damage import broken, events, misread
 from dnacodec.codes.alphabets import parse_bases
 from dnacodec.errors import UsageError
@@ -21,7 +21,7 @@ _LONGEST_TAIL = 8
 _BREAK_CHANCES = np.array([0.036, 0.0045, 0.045, 0.0067, 0.0])  # at A, C, G, T and an unknown base
 _READ_LENGTH = 150
 _ILLUMINA_SHAPE = 4.0  # of the gamma-distributed abundance: at 4× it leaves 1 strand in 16 unseen
-_NANOPORE_SPREAD = 0.3  # σ of the lognormal abundance
+NANOPORE_SPREAD = 0.3  # σ of the lognormal abundance
 
 
 class Scenario(NamedTuple):
@@ -36,16 +36,18 @@ class Scenario(NamedTuple):
 SCENARIOS = {
     "decay": Scenario(30, (0.0034, 0.0, 0.0), 162, 0.002),  # longer strands get no more reads
     "illumina": Scenario(4, (0.0013, 0.0002, 0.0020), 150),
+    "minion": Scenario(3, (0.013, 0.011, 0.022), 160),
     "nanopore": Scenario(30, (0.02, 0.02, 0.02), 150),
     "photolith": Scenario(50, (0.0034, 0.0, 0.0), 80, 0.12),
 }
 
 
 def sequenced(
-    pool: Pool, name: str, depth: float, error_rate: float | None, rng: Generator
+    pool: Pool, name: str, depth: float, is_even: bool, error_rate: float | None, rng: Generator
 ) -> Pool:
     """Return the reads of a batch of strands under the scenario `name`, `depth` to a strand.
 
+    If `is_even`, each strand has exactly so many, and not a number that is drawn.
     An `error_rate` replaces the sequencer's total, and the kinds of error keep their proportions.
     """
     if pool.binary:
@@ -63,9 +65,12 @@ def sequenced(
         if name == "illumina":
             abundance = rng.gamma(_ILLUMINA_SHAPE, size=pool.fragments)
         else:
-            abundance = rng.lognormal(sigma=_NANOPORE_SPREAD, size=pool.fragments)
-        reads = _drawn(pool, abundance, count, rng)
+            abundance = rng.lognormal(sigma=NANOPORE_SPREAD, size=pool.fragments)
+        even = np.arange(count) % max(pool.fragments, 1)
+        reads = pool.take(even) if is_even else _drawn(pool, abundance, count, rng)
         reads = reads.take(np.arange(reads.fragments), flip=rng.random(reads.fragments) < 0.5)
+    if name == "minion":
+        return minion.reads_of(reads, scale, rng)
     return misread(reads, substitution, insertion, deletion, rng)
 
 

@@ -24,7 +24,7 @@ from dnacodec.sequences import pool_of_strands
 from dnacodec.simulation.nested_vt import NestedVT
 
 EXACT, UNSOLVED, WRONG, ERASED = range(4)
-_DATA, _POOL = "data", "damaged.fasta"
+_DATA = "data"
 _TOLERANCE = 128  # the paper's authors forgive 13 of 1665 bits
 
 
@@ -76,7 +76,7 @@ class ArchiveTrial:
                 return Trial(UNSOLVED, True, 0, 0, 0.0)
             start = time.perf_counter()
             try:
-                report = unpack(folder / _POOL, folder / "out", jobs=1)
+                report = unpack(folder / _pool_name(channel), folder / "out", jobs=1)
             except DamageError as error:
                 nodes = error.report.nodes if error.report else 0
                 return Trial(UNSOLVED, True, fragments, nodes, time.perf_counter() - start)
@@ -89,7 +89,7 @@ class ArchiveTrial:
     def verified(self, channel: Channel, seed: int, jobs: int, number: int) -> UnpackReport | None:
         """The same trial through `verify`, for the whole margin. None if the archive is lost."""
         with self._damaged(channel, seed, number, jobs) as (folder, left), suppress(DamageError):
-            return verify_blocks(folder / _POOL, jobs) if left else None
+            return verify_blocks(folder / _pool_name(channel), jobs) if left else None
         return None
 
     @contextmanager
@@ -99,7 +99,8 @@ class ArchiveTrial:
         """A folder with the data and its damaged pool, and the number of fragments in that."""
         rng = np.random.default_rng([seed, number])
         with file_errors("use", "a temporary folder"), tempfile.TemporaryDirectory() as name:
-            original, whole, damaged = (Path(name, file) for file in (_DATA, "whole.dnac", _POOL))
+            original, whole = Path(name, _DATA), Path(name, "whole.dnac")
+            damaged = Path(name, _pool_name(channel))
             original.write_bytes(rng.bytes(self.size))
             original.chmod(0o644)
             os.utime(original, (0, 0))  # both are stored, so they shape the strands
@@ -109,3 +110,8 @@ class ArchiveTrial:
                 whole, damaged, seed=int(rng.integers(1 << 32)), jobs=jobs, **asdict(channel)
             )
             yield Path(name), pool.fragments
+
+
+def _pool_name(channel: Channel) -> str:
+    """A sequencer's reads may have qualities, which only FASTQ keeps."""
+    return "damaged.fastq" if channel.scenario else "damaged.fasta"
