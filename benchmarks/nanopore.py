@@ -19,15 +19,14 @@ from common import random_file, row
 import dnacodec
 from dnacodec.codes.alphabets import parse_bases
 from dnacodec.inner import polishing
-from dnacodec.reads import contigs, kmers
+from dnacodec.reads import alignment, contigs
 from dnacodec.reads.consensus import Settings, find_consensus
-from dnacodec.reads.errors import Rates
-from dnacodec.reads.forward import Model, model_of
 from dnacodec.reads.gather import MEMBER
 from dnacodec.reads.guide import RECENT, Guide, unguided
+from dnacodec.reads.noise import Noise, Rates, independent
 from dnacodec.reads.tracks import Cluster
 from dnacodec.runtime.jit import kernel
-from dnacodec.sequences import joined, pool_of_strands
+from dnacodec.sequences import Pool, joined, pool_of_strands
 
 SIZE, SEEDS = 15_000, 20
 DEPTHS = {0.25: (5, 4.5, 4, 3.5, 3), 0.1: (8, 7, 6, 5.5, 5)}  # by redundancy
@@ -109,29 +108,37 @@ def archives(clusters: list[RealCluster]) -> None:
 
 @kernel
 def _find_consensus(
-    cluster: Cluster, model: Model, guide: Guide, settings: Settings, work: contigs.Scratch
+    cluster: Cluster, noise: Noise, guide: Guide, settings: Settings, work: contigs.Scratch
 ) -> int:
-    return find_consensus(cluster, model, guide, settings, work.search, work.consensus)
+    return find_consensus(cluster, noise, guide, settings, work.search, work.consensus)
+
+
+def _pool(sequences: list[str]) -> Pool:
+    return joined(pool_of_strands(parse_bases(each)[None], 0, False) for each in sequences)
 
 
 def consensus(clusters: list[RealCluster]) -> None:
     """Print the share of clusters whose consensus is exact, from 2 to 10 reads of each.
 
-    The search is told the length, as the published methods are, and the set's error rates.
+    The search is told the length, as the published methods are, and a model of the noise that is
+    learned from the first read of each of the first hundred clusters.
     """
-    rng, model = np.random.default_rng(0), model_of(Rates(0.022, 0.017, 0.02))
+    rng, lesson = np.random.default_rng(0), [each for each in clusters[:100] if each.reads]
+    truths = _pool([each.reference for each in lesson])
+    firsts = _pool([each.reads[0] for each in lesson])
+    pairs = alignment.Pairs(truths, firsts, np.zeros(len(lesson), np.int64))
+    noise = alignment.fit(independent(Rates(0.02, 0.02, 0.02)), pairs, 10)
     settings = polishing.NOISY.search._replace(lag=RECENT - 1)  # only the length settles a doubt
     work = contigs.scratch(settings)
     for count in range(2, 11):
         exact = []
         for reference, reads in (cluster for cluster in clusters if len(cluster.reads) >= count):
-            chosen = [parse_bases(reads[i]) for i in rng.permutation(len(reads))[:count]]
-            pool = joined(pool_of_strands(read[None], 0, False) for read in chosen)
+            pool = _pool([reads[i] for i in rng.permutation(len(reads))[:count]])
             members = np.zeros(count, MEMBER)
             members["read"], members["read_high"] = np.arange(count), pool.lengths
             members["high"] = len(reference)
-            cluster = Cluster(kmers.index(pool, kmers.DENSE), members, chosen[0], 0)
-            length = _find_consensus(cluster, model, unguided(len(reference)), settings, work)
+            cluster = Cluster(pool, members, pool.symbols[: pool.offsets[1]], 0)
+            length = _find_consensus(cluster, noise, unguided(len(reference)), settings, work)
             exact.append(np.array_equal(work.consensus.symbols[:length], parse_bases(reference)))
         row(f"{count} reads", f"{np.mean(exact):.0%} of {len(exact)}")
 

@@ -105,6 +105,7 @@ class ChannelReport:
     unseen: float  # the share of the strands that have no read
     lengths: tuple[int, ...]  # bases of a strand in a read: the 10th, 50th and 90th percentile
     foreign: float  # the share of the reads in which no strand of this archive can be seen
+    burst: float = 0.0  # the chance that an error is followed by another, at the next base
 
 
 @dataclass(frozen=True, kw_only=True)

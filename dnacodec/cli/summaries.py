@@ -180,6 +180,7 @@ def channel(report: ChannelReport) -> Iterator[str]:
     yield row(
         "errors", f"{changed}, {report.insertion:.2%} insertions, {report.deletion:.2%} deletions"
     )
+    yield row("bursts", f"{report.burst:.0%} of the errors are followed by another")
     depth = f"{report.reads_per_strand:.1f} ± {report.reads_spread:.1f} reads a strand"
     yield row("depth", f"{depth}; {report.unseen:.1%} of the strands were never seen")
     short, usual, long = report.lengths

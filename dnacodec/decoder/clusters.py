@@ -16,11 +16,11 @@ from dnacodec.decoder.preprocessing import preprocess
 from dnacodec.decoder.store import ReadStore
 from dnacodec.reads import duplicates, normalise
 from dnacodec.reads.clustering import NO_CONTIG, Clusters, cluster
+from dnacodec.reads.noise import Noise
 from dnacodec.reads.trim import Pieces
 from dnacodec.runtime.arrays import Indices, Mask
 from dnacodec.runtime.workers import Progress, Workers
 
-_CLEAN = 0.05  # errors per base: at more, no read stands out as a duplicate or as noisier
 _LEAST_LEFT = 200  # reads: fewer hold no header
 
 
@@ -50,10 +50,10 @@ class Clusterings:
         self.has_leftovers = False  # the third set is called for, and not yet made
 
     @property
-    def error_rate(self) -> float | None:
-        """The highest rate of errors that any set has learned."""
-        learned = (each.clusters for each in self.sets if each.clusters.is_learned)
-        return max((clusters.rates.total for clusters in learned), default=None)
+    def noise(self) -> Noise | None:
+        """The model of the noisiest reads that any set has learned from."""
+        learned = (each.clusters.scorings.noise for each in self.sets if each.clusters.is_learned)
+        return max(learned, key=lambda noise: noise.rates.total, default=None)
 
     def is_up_to_date(self, depth: normalise.Settings) -> bool:
         """Return whether the sets were made from the reads that are stored now, deeply enough."""
@@ -70,8 +70,8 @@ class Clusterings:
         self._made_from = self._reads.stored, depth.deep
         everything = _cluster(preprocess(self._reads, depth, workers), workers, progress)
         clusters = everything.clusters
-        is_clean = clusters.is_learned and clusters.rates.total < _CLEAN
-        molecules = _molecules(everything) if is_clean else None
+        is_clean = clusters.is_learned and clusters.scorings.noise.is_clean
+        molecules = _molecules(everything) if clusters.is_learned else None
         self.has_duplicates = molecules is not None
         self.sets += [_cluster(molecules, workers, progress)] if molecules else []
         self.sets.append(everything)
@@ -91,5 +91,5 @@ def _leftovers(made: ClusterSet) -> Pieces:
 
 def _molecules(made: ClusterSet) -> Pieces | None:
     reads = made.clusters.indexed.reads
-    chosen = duplicates.molecules(reads, made.clusters.rates.total)
+    chosen = duplicates.molecules(reads, made.clusters.scorings.noise.rates.total)
     return None if chosen is None else Pieces(reads.take(chosen), made.sources[chosen])

@@ -19,6 +19,7 @@ from dnacodec.format.header import Header
 from dnacodec.inner.mixed.windows import MAX_LEAVES
 from dnacodec.outer.archive_canvas import ArchiveCanvas
 from dnacodec.outer.outcomes import Outcome
+from dnacodec.reads.noise import Noise
 
 
 class Decoded(NamedTuple):
@@ -30,7 +31,7 @@ class Decoded(NamedTuple):
     stats: Stats
     lost_blocks: int = 0
     stopped_early: bool = False  # every block was restored before the source's end
-    error_rate: float | None = None  # of the reads, if any were clustered
+    noise: Noise | None = None  # of the reads, if a stage learned it
     has_duplicates: bool = False  # clustering found that many reads are PCR duplicates
     # For diagnosis. Both are None if the section was decoded on another worker.
     reads: ReadStore | None = None
@@ -60,7 +61,7 @@ def decode(
             stats=stats,
             lost_blocks=len(view.canvas.lost),
             stopped_early=view.status.has_more,
-            error_rate=view.clusterings.error_rate,
+            noise=view.clusterings.noise,
             has_duplicates=view.clusterings.has_duplicates,
             reads=reads,
             depths=view.depths,

@@ -10,17 +10,20 @@ from dnacodec.reads.normalise import IN_A_SAMPLE, Depths
 from dnacodec.reads.trim import Flanks, Pieces
 from dnacodec.runtime.arrays import Mask
 from dnacodec.runtime.workers import Workers
-from dnacodec.sequences import PoolBuilder
+from dnacodec.sequences import Pool, PoolBuilder
 
 MAX_BASES = 3 << 30  # that are clustered at once; with their index they take about 3 bytes each
 
 
+def learn_flanks(sample: Pool) -> Flanks:
+    """Return the primers and adapters in a sample of reads that are cut at Illumina's adapter."""
+    # Parts of an abundant strand could pass for primers, so the sample is normalised first.
+    return trim.learn(sample.where(Depths(len(sample.symbols), IN_A_SAMPLE).keep_novel(sample)))
+
+
 def preprocess(reads: ReadStore, depth: normalise.Settings, workers: Workers) -> Pieces:
     """Return the pieces of the stored reads that are worth clustering."""
-    # Parts of an abundant strand could pass for primers, so the sample is normalised first.
-    sample = without_adapters(reads.stored_sample(trim.SETTINGS.sample))
-    flanks = trim.learn(sample.where(Depths(len(sample.symbols), IN_A_SAMPLE).keep_novel(sample)))
-
+    flanks = learn_flanks(without_adapters(reads.stored_sample(trim.SETTINGS.sample)))
     depths, chosen, is_novel = Depths(reads.stored_symbols, depth), _Collection(), []
     for pieces in workers.map(_trim, reads.in_use(), flanks):
         is_novel.append(depths.keep_novel(pieces.pool))

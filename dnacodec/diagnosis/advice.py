@@ -45,7 +45,7 @@ def observe(decoded: Decoded) -> Reads:
     lengths = without_adapters(decoded.reads.sample.pool).lengths if decoded.reads else ()
     usual, longest = np.percentile(lengths, (50, 90)) if len(lengths) else (0, 1)
     cut_at = int(longest) if usual >= 0.95 * longest else None
-    return Reads(cut_at, decoded.error_rate, decoded.has_duplicates)
+    return Reads(cut_at, decoded.noise and decoded.noise.rates.total, decoded.has_duplicates)
 
 
 def advise(

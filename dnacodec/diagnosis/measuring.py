@@ -8,25 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.channel.damage import misread
 from dnacodec.decoder.loop import Decoded
 from dnacodec.format import blocks
-from dnacodec.reads import recognise
+from dnacodec.reads import alignment, recognise
 from dnacodec.reads.adapter import without_adapters
-from dnacodec.reads.errors import Rates, rates_of
-from dnacodec.reads.recognise import Known, Seen
+from dnacodec.reads.alignment import Pairs
+from dnacodec.reads.noise import ERRED, Noise, Rates, estimate, independent
+from dnacodec.reads.recognise import Known
 from dnacodec.reports import ChannelReport
-from dnacodec.runtime.arrays import Counts
+from dnacodec.runtime.arrays import Counts, Floats
 from dnacodec.runtime.workers import Workers
 from dnacodec.sequences import Pool, joined, pool_of_strands
 
 _TASK = 1 << 18  # bases
 _SHORTEST = 32  # bases: a shorter fragment may go unrecognised, and so is not called foreign
-_LEAST_NOISE = 0.02  # that is allowed for, where no cluster has shown more
-# An alignment finds fewer errors than there were, and of other kinds. Above this rate that matters,
-# so rates are sought at which simulated reads give the counts that the real ones gave.
-_BIASED = 0.02
-_CORRECTIONS, _SIMULATED_BASES = 4, 200_000
+_ALLOWED_FOR = Rates(0.007, 0.007, 0.007)  # where no stage had to learn the noise
+_ROUNDS = 6  # of Baum-Welch, on the first task: the rates then move by under a hundredth
 
 
 class Measured(NamedTuple):
@@ -34,7 +31,8 @@ class Measured(NamedTuple):
 
     report: ChannelReport
     depths: Counts  # [strand]: its reads
-    errors: Counts  # [position, kind]: as aligned
+    errors: Floats  # [position, kind]: the number to be expected in the sample
+    bases: Counts  # [position]: in the sample
 
 
 def can_measure(decoded: Decoded) -> bool:
@@ -46,30 +44,35 @@ def measure(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> M
     """Align a section's reads to the true strands of one restored block, and count what differs."""
     header, reads, dropped = decoded.header, decoded.reads, decoded.depths
     assert reads and dropped
-    block = header.block(index)
+    block, length = header.block(index), header.scheme.length
     rows = blocks.encode(header.scheme, index, payload), header.to_strands()
-    pools = [pool_of_strands(strands, 0, False) for strands in rows]
-    noise = max(decoded.error_rate or 0, _LEAST_NOISE)
-    strands = recognise.known(joined(pools), noise)
+    noise = max(decoded.noise or independent(_ALLOWED_FOR), independent(_ALLOWED_FOR), key=_total)
+    strands = recognise.known(joined(pool_of_strands(each, 0, False) for each in rows), noise)
 
-    sample = _recognise(strands, without_adapters(reads.sample.pool), workers)
-    rates = rates_of(sample.errors.sum(axis=0))
-    if rates.total > _BIASED:
-        rates = _corrected(rates, strands, pools[0], workers)
+    sample = without_adapters(reads.sample.pool)
+    parts = list(workers.map(_align, list(sample.batches(_TASK)) or [sample], strands))
+    noise = alignment.fit(noise, max(parts, key=lambda pairs: len(pairs.columns)), _ROUNDS)
+    events, errors = alignment.count_all(noise, parts, workers)
+    rates, after_error = estimate(events).rates, events.steps[ERRED, 0].sum()
+    columns = np.concatenate([pairs.columns for pairs in parts])
+    spans = np.concatenate([pairs.truths.lengths for pairs in parts])
+    entering, leaving = (
+        np.bincount(at, minlength=length)[:length] for at in (columns, columns + spans)
+    )
 
     depths, too_short = dropped.dropped(range(block.first, block.end)), 0
     own = float(dropped.dropped_total)
-    for seen, lengths in workers.map(_count, (batch.pool for batch in reads.in_use()), strands):
-        depths += seen.reads[: block.strands]
+    batches = ((batch.pool.lengths, batch.pool) for batch in reads.in_use())
+    for lengths, seen in workers.paired(recognise.recognise, batches, strands):
+        found = seen.members["read"]
+        depths += np.bincount(found[found < block.strands], minlength=block.strands)
+        numbers, firsts = np.unique(seen.reads, return_index=True)
+        in_block = np.count_nonzero(found[firsts] < block.strands)
         # This block's reads stand for those of the others.
-        in_block = np.count_nonzero((seen.first >= 0) & (seen.first < block.strands))
-        own += np.count_nonzero(seen.first >= block.strands)
-        own += in_block * len(header.numbers) / block.strands
-        too_short += int(np.count_nonzero((seen.first < 0) & (lengths < _SHORTEST)))
+        own += len(numbers) - in_block + in_block * len(header.numbers) / block.strands
+        too_short += int(np.count_nonzero(np.delete(lengths, numbers) < _SHORTEST))
 
-    quantiles = np.searchsorted(
-        sample.lengths.cumsum(), sample.lengths.sum() * np.array([0.1, 0.5, 0.9])
-    )
+    quantiles = np.quantile(spans if len(spans) else [0], [0.1, 0.5, 0.9], method="inverted_cdf")
     report = ChannelReport(
         substitution=rates.substitution,
         insertion=rates.insertion,
@@ -77,33 +80,17 @@ def measure(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> M
         reads_per_strand=float(depths.mean()),
         reads_spread=float(depths.std()),
         unseen=float(np.mean(depths == 0)),
-        lengths=tuple(quantiles.tolist()),
+        lengths=tuple(map(int, quantiles)),
         foreign=float(max(1 - own / max(reads.fragments - too_short, 1), 0)),
+        burst=float(events.errors[ERRED].sum() / max(after_error, 1)),
     )
-    return Measured(report, depths, sample.errors[: header.scheme.length])
+    errors = np.pad(errors, ((0, length), (0, 0)))[:length]
+    return Measured(report, depths, errors, np.cumsum(entering - leaving))
 
 
-def _count(strands: Known, reads: Pool) -> tuple[Seen, Counts]:
-    return recognise.recognise(strands, False, reads), reads.lengths
+def _total(noise: Noise) -> float:
+    return noise.rates.total
 
 
-def _recognise(strands: Known, reads: Pool, workers: Workers) -> Seen:
-    parts = list(
-        workers.map(recognise.recognise, list(reads.batches(_TASK)) or [reads], strands, True)
-    )
-    return Seen(
-        reads=np.sum([part.reads for part in parts], axis=0),
-        first=np.concatenate([part.first for part in parts]),
-        lengths=np.sum([part.lengths for part in parts], axis=0),
-        errors=np.sum([part.errors for part in parts], axis=0),
-    )
-
-
-def _corrected(observed: Rates, strands: Known, data: Pool, workers: Workers) -> Rates:
-    count = _SIMULATED_BASES // int(data.lengths[0]) + 1
-    originals, rates = data.take(np.arange(count) % data.fragments), np.array(observed)
-    for _ in range(_CORRECTIONS):
-        reads = misread(originals, *Rates(*rates), np.random.default_rng(0))
-        simulated = rates_of(_recognise(strands, reads, workers).errors.sum(axis=0))
-        rates = (rates + np.subtract(observed, simulated)).clip(0, 1 / 3)
-    return Rates(*rates.tolist())
+def _align(strands: Known, reads: Pool) -> Pairs:
+    return recognise.pairs_of(strands, reads, recognise.recognise(strands, reads))

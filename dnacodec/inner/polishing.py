@@ -15,10 +15,10 @@ from dnacodec.outer.cells import CHECKED, DOUBTFUL, HEAVIEST, LIKELY, cell_of, i
 from dnacodec.outer.stretches import POLISHED, Stretches
 from dnacodec.reads import consensus, contigs, gather, tracks
 from dnacodec.reads.consensus import Consensus
-from dnacodec.reads.contigs import LONGEST_DRAFT, Noise, Scratch, gather_cluster
-from dnacodec.reads.errors import Rates
+from dnacodec.reads.contigs import LONGEST_DRAFT, Scorings, Scratch, gather_cluster
 from dnacodec.reads.guide import Guide, unguided
 from dnacodec.reads.kmers import Index
+from dnacodec.reads.noise import Noise
 from dnacodec.reads.tracks import Cluster
 from dnacodec.runtime.arrays import Bases, Cells, Mask
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
@@ -46,9 +46,9 @@ NOISY = Settings(
 )
 
 
-def settings_for(rates: Rates) -> Settings:
-    """Return the settings for reads with these rates. Below 2% errors, a leaf seldom has two."""
-    return CLEAN if rates.total < 0.02 else NOISY
+def settings_for(noise: Noise) -> Settings:
+    """Return the settings for this noise. Clean reads seldom have two errors in a leaf."""
+    return CLEAN if noise.is_clean else NOISY
 
 
 class Mapped(NamedTuple):
@@ -67,7 +67,7 @@ class _Rows(NamedTuple):
 
 
 def polish(
-    index: Index, noise: Noise, leaves: Leaves, mapped: Mapped, settings: Settings
+    index: Index, scorings: Scorings, leaves: Leaves, mapped: Mapped, settings: Settings
 ) -> Stretches:
     """Return the placements, each with a new consensus of the indexed reads where a leaf failed.
 
@@ -80,7 +80,7 @@ def polish(
     known = np.empty(leaves.width if len(mapped.gaps.places) else 0, np.uint8)
     guide, work = unguided()._replace(leaves=leaves, known=known), contigs.scratch(settings.search)
     nothing_taken = np.empty(0, bool)
-    count = _polish(index, nothing_taken, noise, guide, mapped, settings, work, rows, room)
+    count = _polish(index, nothing_taken, scorings, guide, mapped, settings, work, rows, room)
     return stretches.filled(room, count)
 
 
@@ -88,7 +88,7 @@ def polish(
 def _polish(
     index: Index,
     taken: Mask,
-    noise: Noise,
+    scorings: Scorings,
     guide: Guide,
     mapped: Mapped,
     settings: Settings,
@@ -125,17 +125,27 @@ def _polish(
                 continue
             closed = end == leaves.number if way > 0 else first == 0
             known = Guide(
-                leaves, strand, from_leaf, way, count * size, closed, guide.known, guide.scratch
+                leaves,
+                strand,
+                from_leaf,
+                way,
+                count * size,
+                closed,
+                guide.known,
+                guide.scratch,
+                guide.groups,
             )
             start = origin + from_leaf * size
             ahead = contig[start:] if way > 0 else contig[: start + size]
             orient(ahead, way < 0, work.draft)
             draft = work.draft[: min(len(ahead), known.length + settings.slack)]
-            reads = gather_cluster(index, taken, draft, noise.to_draft, settings.gatherer, work)
+            reads = gather_cluster(index, taken, draft, scorings.to_draft, settings.gatherer, work)
             if reads:
-                cluster = Cluster(index, work.members[:reads], draft, min(settings.fixed, size))
+                cluster = Cluster(
+                    index.reads, work.members[:reads], draft, min(settings.fixed, size)
+                )
                 consensus.find_consensus(
-                    cluster, noise.model, known, settings.search, work.search, work.consensus
+                    cluster, scorings.noise, known, settings.search, work.search, work.consensus
                 )
                 for nth in range(1, count):
                     evidence += _write_leaf(known, work.consensus, nth, settings, rows)

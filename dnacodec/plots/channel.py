@@ -6,7 +6,7 @@ import numpy as np
 
 from dnacodec.diagnosis.measuring import Measured
 from dnacodec.plots.figure import BLUE, GREEN, ORANGE
-from dnacodec.reads.errors import DELETION, INSERTION, SUBSTITUTION
+from dnacodec.reads.noise import DELETION, INSERTION, SUBSTITUTION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,7 +32,7 @@ def draw_errors(axes: "Axes", measured: Measured) -> None:
     length = len(measured.errors)
     starts = np.arange(0, length, length // _POINTS + 1)
     counts = np.add.reduceat(measured.errors, starts)
-    bases = (counts.sum(axis=1) - counts[:, INSERTION]).clip(1)
+    bases = np.add.reduceat(measured.bases, starts).clip(1)
     kinds = (
         ("substitutions", SUBSTITUTION, BLUE),
         ("insertions", INSERTION, GREEN),

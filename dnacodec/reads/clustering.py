@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.reads import contigs, kmers
-from dnacodec.reads.contigs import Grown, Noise, noise_of
-from dnacodec.reads.errors import Rates, rates_of
+from dnacodec.reads import alignment, contigs, kmers
+from dnacodec.reads.contigs import Grown, Scorings, scorings_of
 from dnacodec.reads.gather import CHUNK_SHIFT
 from dnacodec.reads.kmers import Index
+from dnacodec.reads.noise import Noise, Rates, independent
 from dnacodec.runtime.arrays import Counts, Indices, Mask
 from dnacodec.runtime.jit import kernel
 from dnacodec.runtime.workers import Progress, Workers
@@ -34,12 +34,13 @@ class Settings(NamedTuple):
     many: float = 0.15
     task: int = 4096  # centroids for one worker at a time, at most
     # Learning starts from noise in which anything cleaner can be clustered too.
-    first_guess: Rates = Rates(0.08, 0.04, 0.08)
+    first_guess: Rates = Rates(0.09, 0.05, 0.09)
     # If no cluster is firm enough to learn from, only clean reads could be of use.
     last_guess: Rates = Rates(0.006, 0.006, 0.006)
-    clean: float = 0.03  # the error rate up to which a sparse index finds all of a cluster
     small: int = 1 << 21  # bases, for which a dense index costs under a second
     lessons: int = 3  # times that the rates are learned, each time starting from the last
+    firm: int = 4  # reads, whose consensus is taken to be right, and so shows their errors
+    rounds: int = 3  # of Baum-Welch in each lesson
     lesson_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
     lesson_centroids: int = 600_000  # bases, so that one useful read in a hundred is enough
 
@@ -51,9 +52,8 @@ class Clusters(NamedTuple):
     """The contigs of a pool, with the index of its reads and the error rates that were used."""
 
     indexed: Index
-    rates: Rates
-    is_learned: bool  # or else the rates are a guess
-    noise: Noise
+    scorings: Scorings
+    is_learned: bool  # or else their model of the noise is a guess
     contigs: Pool
     support: Counts  # [symbol of a contig]: how many reads vouch for it
     owners: Indices  # [read]: the contig that took it first, or NO_CONTIG
@@ -67,20 +67,19 @@ def cluster(
     owners = np.full(reads.fragments, NO_CONTIG, np.int32)
     order = np.random.default_rng(0).permutation(np.arange(len(owners), dtype=np.int32))
     index = kmers.index(reads, kmers.SPARSE)
-    rates = _learn(index, taken, order, workers, settings, settings.clean)
-    if rates is None or len(reads.symbols) <= settings.small:
+    noise = _learn(index, taken, order, workers, settings, only_clean=True)
+    if noise is None or len(reads.symbols) <= settings.small:
         del index  # before the next takes its memory
         index = kmers.index(reads, kmers.DENSE)
-        rates = rates or _learn(index, taken, order, workers, settings, 1)
-    is_learned, rates = rates is not None, rates or settings.last_guess
-    noise = noise_of(rates)
+        noise = noise or _learn(index, taken, order, workers, settings, only_clean=False)
+    scorings = scorings_of(noise or independent(settings.last_guess))
 
     pools, supports = [], []
     count, done, size = 0, 0, settings.least_round
     while done < len(order):
         progress("Clustering reads", done, len(order))
         centroids, kept, grown = order[done : done + size], 0, 0
-        for result in list(_grow(index, taken, noise, centroids, workers, settings, learn=False)):
+        for result in list(_grow(index, taken, scorings, centroids, workers, settings)):
             is_new = np.empty(result.contigs.fragments, bool)
             _take(result, count + kept, taken, owners, is_new)
             pools.append(result.contigs.where(is_new))
@@ -92,45 +91,51 @@ def cluster(
         elif grown - kept > settings.many * grown:
             size = max(size // 2, settings.least_round)
     support = np.concatenate([np.empty(0, np.uint8), *supports])
-    return Clusters(index, rates, is_learned, noise, joined(pools), support, owners)
+    return Clusters(index, scorings, noise is not None, joined(pools), support, owners)
 
 
 def _learn(
-    index: Index, taken: Mask, order: Indices, workers: Workers, settings: Settings, most: float
-) -> Rates | None:
-    """Estimate the error rates from a few clusters, then cluster again with those rates.
+    index: Index,
+    taken: Mask,
+    order: Indices,
+    workers: Workers,
+    settings: Settings,
+    only_clean: bool,
+) -> Noise | None:
+    """Learn the noise from a few clusters, and then again from clusters made with that model.
 
-    Return None if no cluster is firm enough, or if the total rate exceeds `most`.
+    Return None if no cluster is firm enough, or if the reads must be clean and are not.
     """
-    rates, mean_length = None, len(index.reads.symbols) / max(len(order), 1)
+    noise, mean_length = None, len(index.reads.symbols) / max(len(order), 1)
     most_centroids = min(settings.lesson_centroids / max(mean_length, 1), len(order))
     for _ in range(settings.lessons):
-        noise, counts = noise_of(rates or settings.first_guess), np.zeros(4, np.int64)
-        done, size = 0, settings.least_round
-        while counts.sum() < settings.lesson_bases and done < most_centroids:
+        scorings, parts = scorings_of(noise or independent(settings.first_guess)), []
+        done, size, bases = 0, settings.least_round, 0
+        while bases < settings.lesson_bases and done < most_centroids:
             centroids = order[done : done + size]
-            for result in _grow(index, taken, noise, centroids, workers, settings, learn=True):
-                counts += result.errors.sum(axis=0)
+            for grown in _grow(index, taken, scorings, centroids, workers, settings):
+                parts.append(contigs.pairs_in(grown, index.reads, settings.firm))
+                bases += len(parts[-1].truths.symbols)
             done, size = done + size, 2 * size
-        if not counts.any():
+        if not bases:
             break
-        rates = rates_of(counts)
-        if rates.total > most:
+        pairs = alignment.joined_pairs(parts).thinned(settings.lesson_bases)
+        noise = alignment.fit(scorings.noise, pairs, settings.rounds)
+        if only_clean and not noise.is_clean:
             return None
-    return rates
+    return noise
 
 
 def _grow(
     index: Index,
     taken: Mask,
-    noise: Noise,
+    scorings: Scorings,
     centroids: Indices,
     workers: Workers,
     settings: Settings,
-    learn: bool,
 ) -> Iterator[Grown]:
     tasks = np.array_split(centroids, max(2 * workers.jobs, len(centroids) // settings.task))
-    return workers.map(contigs.grow, tasks, index, taken, noise, settings.grower, learn)
+    return workers.map(contigs.grow, tasks, index, taken, scorings, settings.grower)
 
 
 @kernel

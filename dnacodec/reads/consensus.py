@@ -1,23 +1,26 @@
 """The consensus of a cluster of reads, by a beam search over prefixes of the strand.
 
-A prefix weighs Π P(read | prefix), by the forward algorithm, times its own prior. Without a guide
+A prefix weighs Π P(read | prefix), by the pair HMM, times its own prior. Without a guide
 every base has the prior ¼, and the strand ends where that is likeliest. With one, its length is
 given, and each leaf must have its residue. Weights are scaled at each step so that the best is 1.
 
 The beam's prefixes must agree on all but their last `lag` bases. That keeps it from filling with
-variants of one early doubt, and the share that agreed is the confidence in each base.
+variants of one early doubt. The weight of the prefixes that are dropped for this is the doubt in
+each base at which they differ.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.reads import forward, tracks
-from dnacodec.reads.forward import OUTSIDE, STATE, Model
+from dnacodec.reads import pair_hmm, tracks
 from dnacodec.reads.guide import RECENT, Guide, prior
-from dnacodec.reads.tracks import Cluster, Tracks
+from dnacodec.reads.noise import Noise
+from dnacodec.reads.pair_hmm import Band, Steps, moved, row_at
+from dnacodec.reads.tracks import ENTERING, LEAVING, OUTSIDE, STATE, Cluster, Tracks
 from dnacodec.runtime.arrays import Bases, Counts, Floats, Indices
 from dnacodec.runtime.jit import helper, int64, subroutine
+from dnacodec.runtime.lanes import LANES, aligned, load, store, total
 from dnacodec.sequences import copy
 
 
@@ -37,9 +40,15 @@ class Consensus(NamedTuple):
     """A consensus sequence, with the evidence for each of its bases."""
 
     symbols: Bases
-    confidence: Floats  # the share of the beam's weight that agreed on each base
+    confidence: Floats  # the chance that each base is right, with all others of its group
     odds: Floats  # by how much the guide made the reads likelier, at each base
     depth: Counts  # how many reads were inside the strand at each base
+
+
+def room_for(length: int) -> Consensus:
+    """Allocate for a consensus of up to so many bases."""
+    confidence, odds = np.empty((2, length), np.float32)
+    return Consensus(np.empty(length, np.uint8), confidence, odds, np.empty(length, np.uint8))
 
 
 class Beam(NamedTuple):
@@ -47,7 +56,7 @@ class Beam(NamedTuple):
 
     weights: Floats
     recent: Bases  # [prefix]: its last RECENT bases
-    states: Floats  # [prefix, track, STATE]: see forward.py
+    states: Floats  # [prefix, track, STATE]: see tracks.py
 
 
 class Scratch(NamedTuple):
@@ -55,23 +64,29 @@ class Scratch(NamedTuple):
 
     beams: Beam  # two, along a first axis: for even steps and for odd ones
     tracks: Tracks
-    totals: Floats  # [prefix, track, 5]: what `forward.weigh` returned
+    steps: Floats  # [prefix, track, 3 · LANES]: the pair HMM's, from that state
+    totals: (
+        Floats  # [prefix, track, 5]: a track's weight after each base, and that of going outside
+    )
     children: Floats  # [4 · prefix + base]: its weight
     endings: Floats  # [prefix]: its weight if the strand ends with it
     chosen: Indices  # the children that make the next beam, the best first
+    doubts: Floats  # [group]
     ending: Bases  # the last RECENT bases of the best strand that has ended
 
 
-def scratch(settings: Settings, most_members: int, longest_read: int) -> Scratch:
-    """Allocate for clusters of up to `most_members` reads, of up to `longest_read` bases each."""
+def scratch(settings: Settings, most_members: int, longest_read: int, longest: int) -> Scratch:
+    """Allocate for clusters of so many reads of up to `longest_read` bases, and a consensus."""
     beam, most = settings.beam, settings.tracking.most
     return Scratch(
         beams=Beam(
             weights=np.empty((2, beam)),
             recent=np.zeros((2, beam, RECENT), np.uint8),
-            states=np.zeros((2, beam, most, STATE), np.float32),
+            states=aligned(2, beam, most, STATE),
         ),
         tracks=tracks.scratch(settings.tracking, most_members, longest_read),
+        steps=aligned(beam, most, 3 * LANES),
+        doubts=np.empty(longest + 1, np.float32),
         totals=np.empty((beam, most, 5), np.float32),
         children=np.empty(4 * beam),
         endings=np.empty(beam),
@@ -82,27 +97,28 @@ def scratch(settings: Settings, most_members: int, longest_read: int) -> Scratch
 
 @subroutine
 def find_consensus(
-    cluster: Cluster, model: Model, guide: Guide, settings: Settings, work: Scratch, out: Consensus
+    cluster: Cluster, noise: Noise, guide: Guide, settings: Settings, work: Scratch, out: Consensus
 ) -> int:
     """Write the cluster's consensus to the start of `out`, and return its length in bases."""
-    count = tracks.prepare(cluster, model, settings.tracking, work.tracks)
+    count = tracks.prepare(cluster, noise, settings.tracking, work.tracks)
     queue, limit = work.tracks.queue[: len(cluster.members)], guide.length or len(out.symbols)
     fixed = min(max(cluster.fixed, queue[0, 0]), len(cluster.draft))
     weights, recent, states = work.beams
     weights[0, 0], prefixes, joined = 1.0, 1, 0
     best_ending, length = 0.0, 0
+    work.doubts[: limit + 1] = 0
     for step in range(limit + 1):
         now, then = step % 2, 1 - step % 2
         beam = Beam(weights[now, :prefixes], recent[now], states[now, :prefixes])
         while joined < len(queue) and queue[joined, 0] <= step:
             which = queue[joined, 1]
             tracks.offer(
-                cluster, model, settings.tracking, work.tracks, count, which, step, beam.states
+                cluster, noise, settings.tracking, work.tracks, count, which, step, beam.states
             )
             joined += 1
         followed = tracks.follow(work.tracks.slots[:count], beam.states[0], step)
         early = settings.early if guide.closed else 1
-        ending, ends_best = _weigh(model, beam, count, early, work)
+        ending, ends_best = _weigh(beam, count, early, work)
 
         may_end = step == limit if guide.length else joined == len(queue) or step == limit
         if may_end and ending >= best_ending:
@@ -110,8 +126,8 @@ def find_consensus(
             copy(beam.recent[ends_best], work.ending)
         if step == limit and guide.length:
             copy(work.endings[:prefixes], beam.weights)
-            for lag in range(min(settings.lag, step)):
-                _decide(beam, ends_best, lag, step - 1 - lag, out)
+            for lag in range(min(settings.lag, step) - 1, -1, -1):
+                _settle(beam, guide, ends_best, lag, step - 1 - lag, work.doubts, out)
         if step == limit or (may_end and (not followed or settings.floor * best_ending > 1)):
             break
 
@@ -120,39 +136,54 @@ def find_consensus(
         prefixes, best = _choose(settings, work.children[: 4 * prefixes], work.chosen)
         best_ending /= best
         longer = Beam(weights[then, :prefixes], recent[then], states[then, :prefixes])
-        _advance(model, beam, count, best, work, longer)
+        _advance(beam, count, best, work, longer)
         out.depth[step] = tracks.count_inside(work.tracks.slots[:count], longer.states[0])
         if step >= settings.lag:
-            _settle(longer, settings.lag, step - settings.lag, out)
+            _settle(longer, guide, 0, settings.lag, step - settings.lag, work.doubts, out)
     undecided = min(length, settings.lag)
     copy(work.ending[RECENT - undecided :], out.symbols[length - undecided :])
+    for step in range(length):
+        out.confidence[step] = max(1 - work.doubts[_group_of(guide, step)], 0)
     return length
 
 
 @helper
-def _weigh(model: Model, beam: Beam, count: int, early: float, work: Scratch) -> tuple[float, int]:
+def _weigh(beam: Beam, count: int, early: float, work: Scratch) -> tuple[float, int]:
     """Weigh each child by the reads: a child is a prefix with one more base.
 
     Return the best weight of a strand that ends here, and the number of its prefix.
     """
-    best_ending, ends_best = 0.0, 0
     for prefix in range(len(beam.weights)):
-        a = c = g = t = ended = beam.weights[prefix]
-        for number in range(count if ended else 0):
-            track = work.tracks.slots[number]
-            if track.used:
-                state, profile = beam.states[prefix, number], work.tracks.profiles[number]
-                totals = forward.weigh(model, state, profile, track.start, track.move)
-                kept = work.totals[prefix, number]
-                kept[0], kept[1], kept[2], kept[3], kept[4] = totals
-                a, c, g, t = a * totals[0], c * totals[1], g * totals[2], t * totals[3]
-                ended *= totals[4] - (1 - early) * state[OUTSIDE]
-        children = work.children[4 * prefix :]
-        children[0], children[1], children[2], children[3] = a, c, g, t
-        work.endings[prefix] = ended
-        if ended > best_ending:
-            best_ending, ends_best = ended, prefix
-    return best_ending, ends_best
+        work.endings[prefix] = beam.weights[prefix]
+        for base in range(4):
+            work.children[4 * prefix + base] = beam.weights[prefix]
+    for number in range(count):
+        track, profile = work.tracks.slots[number], work.tracks.profiles[number]
+        if not track.used:
+            continue
+        chances = pair_hmm.chances_at(profile, track.start)
+        leaving = row_at(profile, LEAVING, track.start)
+        for prefix in range(len(beam.weights)):
+            if not beam.weights[prefix]:
+                continue
+            state, kept = beam.states[prefix, number], work.steps[prefix, number]
+            calm, erred = moved(load(state, 0), track.move), moved(load(state, LANES), track.move)
+            steps = pair_hmm.forward(chances, Band(calm + ENTERING * state[OUTSIDE], erred))
+            store(kept, 0, steps.matching)
+            store(kept, LANES, steps.substituting)
+            store(kept, 2 * LANES, steps.deleting)
+            outside = state[OUTSIDE] + total((calm + erred) * leaving)
+            totals, wrong = work.totals[prefix, number], steps.substituting + steps.deleting
+            for base in range(4):
+                gain = (steps.matching - steps.substituting) * row_at(profile, base, track.start)
+                totals[base] = outside + total(wrong + gain)
+                work.children[4 * prefix + base] *= totals[base]
+            totals[4] = outside
+            work.endings[prefix] *= outside - (1 - early) * state[OUTSIDE]
+    ends_best = 0
+    for prefix in range(len(beam.weights)):
+        ends_best = prefix if work.endings[prefix] > work.endings[ends_best] else ends_best
+    return work.endings[ends_best], ends_best
 
 
 @helper
@@ -194,37 +225,48 @@ def _choose(settings: Settings, children: Floats, chosen: Indices) -> tuple[int,
 
 
 @helper
-def _advance(model: Model, beam: Beam, count: int, best: float, work: Scratch, out: Beam) -> None:
+def _advance(beam: Beam, count: int, best: float, work: Scratch, out: Beam) -> None:
     """Write the chosen children to `out` as the next beam, with their weights divided by `best`."""
     for rank in range(len(out.weights)):
         child = work.chosen[rank]
-        parent, base = child >> 2, child & 3
         out.weights[rank] = work.children[child] / best
-        copy(beam.recent[parent, 1:], out.recent[rank])
-        out.recent[rank, RECENT - 1] = base
-        for number in range(count):
-            track = work.tracks.slots[number]
-            if track.used:
-                old, new = beam.states[parent, number], out.states[rank, number]
-                scale = np.float32(1) / work.totals[parent, number, base]
-                fit = work.tracks.profiles[number, base]
-                forward.advance(model, old, fit, track.start, track.move, scale, new)
-                new[OUTSIDE] = scale * work.totals[parent, number, 4]
+        copy(beam.recent[child >> 2, 1:], out.recent[rank])
+        out.recent[rank, RECENT - 1] = child & 3
+    for number in range(count):
+        track, profile = work.tracks.slots[number], work.tracks.profiles[number]
+        for rank in range(len(out.weights) if track.used else 0):
+            parent, base = work.chosen[rank] >> 2, work.chosen[rank] & 3
+            kept, totals = work.steps[parent, number], work.totals[parent, number]
+            steps = Steps(load(kept, 0), load(kept, LANES), load(kept, 2 * LANES))
+            band = pair_hmm.arrive(steps, row_at(profile, base, track.start))
+            state, scale = out.states[rank, number], np.float32(1) / totals[base]
+            store(state, 0, band.calm * scale)
+            store(state, LANES, band.erred * scale)
+            state[OUTSIDE] = scale * totals[4]
+        track.start += 1
 
 
 @helper
-def _settle(beam: Beam, lag: int, at: int, out: Consensus) -> None:
-    """Decide the base `lag` before the last, and zero the weights of prefixes that differ there."""
-    _decide(beam, 0, lag, at, out)
-    for prefix in range(len(beam.weights)):
-        beam.weights[prefix] *= beam.recent[prefix, RECENT - 1 - lag] == out.symbols[at]
+def _group_of(guide: Guide, step: int) -> int:
+    return guide.groups[step] if len(guide.groups) else step
 
 
 @helper
-def _decide(beam: Beam, best: int, lag: int, at: int, out: Consensus) -> None:
-    """Write base `at` of `out` and its confidence, from `lag` bases back in prefix `best`."""
-    base, agreeing, total = beam.recent[best, RECENT - 1 - lag], 0.0, 0.0
+def _settle(
+    beam: Beam, guide: Guide, best: int, lag: int, at: int, doubts: Floats, out: Consensus
+) -> None:
+    """Take base `at` from prefix `best`, in which it is `lag` back. Drop prefixes that differ."""
+    first, kept, weight = RECENT - 1 - lag, beam.recent[best], 0.0
+    out.symbols[at] = kept[first]
     for prefix in range(len(beam.weights)):
-        total += beam.weights[prefix]
-        agreeing += beam.weights[prefix] * (beam.recent[prefix, RECENT - 1 - lag] == base)
-    out.symbols[at], out.confidence[at] = base, agreeing / total
+        weight += beam.weights[prefix]
+    for prefix in range(len(beam.weights)):
+        if beam.recent[prefix, first] == kept[first] or not beam.weights[prefix]:
+            continue
+        doubted = -1
+        for ahead in range(lag + 1):
+            group = _group_of(guide, at + ahead)
+            if beam.recent[prefix, first + ahead] != kept[first + ahead] and group != doubted:
+                doubts[group] += beam.weights[prefix] / weight
+                doubted = group
+        beam.weights[prefix] = 0

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.reads import consensus, errors, forward, gather, overlap, trim
+from dnacodec.reads import consensus, gather, overlap, trim
+from dnacodec.reads.alignment import Pairs
 from dnacodec.reads.consensus import Consensus
-from dnacodec.reads.errors import Rates, count_errors
-from dnacodec.reads.forward import Model
-from dnacodec.reads.gather import CHUNK_SHIFT, MEMBER, Member, orient_member
+from dnacodec.reads.gather import CHUNK_SHIFT, MEMBER, Member
 from dnacodec.reads.guide import Guide, unguided
 from dnacodec.reads.kmers import Index
+from dnacodec.reads.noise import Noise
 from dnacodec.reads.overlap import Scoring
 from dnacodec.reads.tracks import Cluster
-from dnacodec.runtime.arrays import Bases, Counts, Indices, Integers, Mask, Records
+from dnacodec.runtime.arrays import Bases, Counts, Indices, Mask, Records
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNLABELLED, Pool, copy, orient
 
@@ -40,16 +40,15 @@ class Settings(NamedTuple):
     growth: int = 6
     overhang: int = 2
     gain: float = 1.15
-    firm: int = 3  # a cluster of more reads is taken to be right, and so shows their errors
 
 
 SETTINGS = Settings()
 
 
-class Noise(NamedTuple):
-    """The read model and the alignment scorings that follow from the error rates."""
+class Scorings(NamedTuple):
+    """The model of the noise, and what follows from it for finding overlaps."""
 
-    model: Model
+    noise: Noise
     to_read: Scoring  # for aligning a read to another read
     to_draft: Scoring  # and to a consensus
     passes: int  # of consensus, that a draft needs at least
@@ -62,7 +61,7 @@ class Grown(NamedTuple):
     support: Counts  # [symbol]: how many reads vouch for it
     centroids: Indices  # [contig]: the chunk at the middle of its centroid
     claims: Indices  # [i, 4]: a contig, a read, and the range of the read's chunks
-    errors: Counts  # [position, kind]: of the reads in firm clusters, if they were asked for
+    members: Records  # [i]: gather.MEMBER, for each claim
 
 
 class Scratch(NamedTuple):
@@ -73,43 +72,32 @@ class Scratch(NamedTuple):
     members: Records
     draft: Bases
     consensus: Consensus
-    costs: Integers
 
 
-def noise_of(rates: Rates) -> Noise:
-    """Return the model and scorings for error rates that were counted in alignments."""
-    # Counted rates are too low: the shortest alignment has fewer edits than the channel made, and
-    # overlaps leave out the worst ends.
-    rates = Rates(*(rate * (1 + 0.75 * rates.total) for rate in rates))
-    between_reads = 2 * rates.total * (1 - rates.total)
-    scorings = overlap.scoring(between_reads), overlap.scoring(rates.total)
-    return Noise(forward.model_of(rates), *scorings, 1 if rates.total < 0.03 else 2)
+def scorings_of(noise: Noise) -> Scorings:
+    """Return the scorings for reads with this noise."""
+    errors = noise.rates.total
+    scorings = overlap.scoring(2 * errors * (1 - errors)), overlap.scoring(errors)
+    return Scorings(noise, *scorings, 1 if noise.is_clean else 2)
 
 
 def scratch(search: consensus.Settings) -> Scratch:
     """Allocate for the largest cluster and the longest draft, with this beam search."""
     return Scratch(
         gatherer=gather.scratch(LONGEST_DRAFT, LONGEST_READ),
-        search=consensus.scratch(search, MOST_MEMBERS, LONGEST_READ),
+        search=consensus.scratch(search, MOST_MEMBERS, LONGEST_READ, LONGEST_DRAFT),
         members=np.empty(MOST_MEMBERS + 1, MEMBER),
         draft=np.empty(LONGEST_DRAFT, np.uint8),
-        consensus=Consensus(
-            symbols=np.empty(LONGEST_DRAFT, np.uint8),
-            confidence=np.empty(LONGEST_DRAFT, np.float32),
-            odds=np.empty(LONGEST_DRAFT, np.float32),
-            depth=np.empty(LONGEST_DRAFT, np.uint8),
-        ),
-        costs=errors.scratch(LONGEST_DRAFT),
+        consensus=consensus.room_for(LONGEST_DRAFT),
     )
 
 
 def grow(
-    index: Index, taken: Mask, noise: Noise, settings: Settings, learn: bool, centroids: Indices
+    index: Index, taken: Mask, scorings: Scorings, settings: Settings, centroids: Indices
 ) -> Grown:
     """Grow a contig from each centroid that is still free and overlaps another read.
 
     `centroids` holds the numbers of reads, and `taken` marks the chunks that earlier contigs own.
-    With `learn`, the errors of the reads against their contigs are counted too.
     """
     size = len(centroids) * LONGEST_DRAFT
     room = Grown(
@@ -122,23 +110,34 @@ def grow(
         support=np.empty(size, np.uint8),
         centroids=np.empty(len(centroids), np.int64),
         claims=np.empty((len(centroids) * MOST_MEMBERS, 4), np.int64),
-        errors=np.zeros((LONGEST_DRAFT * learn, len(errors.KINDS)), np.int64),
+        members=np.empty(len(centroids) * MOST_MEMBERS, MEMBER),
     )
     work = scratch(settings.search)
-    count, claims = _grow_all(index, taken, noise, settings, unguided(), centroids, work, room)
+    count, claims = _grow_all(index, taken, scorings, settings, unguided(), centroids, work, room)
     offsets = room.contigs.offsets[: count + 1].copy()
     symbols, support = room.contigs.symbols[: offsets[-1]], room.support[: offsets[-1]]
     contigs = Pool(symbols.copy(), offsets, np.full(count, UNLABELLED, np.int32), False)
-    return Grown(
-        contigs, support.copy(), room.centroids[:count], room.claims[:claims].copy(), room.errors
+    claimed = room.claims[:claims].copy(), room.members[:claims].copy()
+    return Grown(contigs, support.copy(), room.centroids[:count], *claimed)
+
+
+def pairs_in(grown: Grown, reads: Pool, least: int) -> Pairs:
+    """Return the reads of the clusters that have `least` or more, each beside its contig."""
+    is_firm = np.bincount(grown.claims[:, 0])[grown.claims[:, 0]] >= least
+    contigs, members = grown.claims[is_firm, 0], grown.members[is_firm]
+    starts, lengths = (
+        grown.contigs.offsets[contigs] + members["low"],
+        members["high"] - members["low"],
     )
+    truths = grown.contigs.cut(starts, lengths, members["read"].copy(), None)
+    return Pairs(truths, gather.overlaps_of(members, reads), np.zeros(len(members), np.int64))
 
 
 @kernel
 def _grow_all(
     index: Index,
     taken: Mask,
-    noise: Noise,
+    scorings: Scorings,
     settings: Settings,
     guide: Guide,
     centroids: Indices,
@@ -151,7 +150,7 @@ def _grow_all(
         if high - low < settings.shortest_centroid:
             continue
         copy(index.reads.symbols[low:high], work.draft)
-        length, reads = _grow(index, taken, noise, settings, guide, work, high - low)
+        length, reads = _grow(index, taken, scorings, settings, guide, work, high - low)
         if reads < 2:
             continue
         start, members = room.contigs.offsets[count], work.members[:reads]
@@ -161,15 +160,8 @@ def _grow_all(
         room.centroids[count] = (low + high) // 2 >> CHUNK_SHIFT
         for i in range(reads):
             _claim(index.reads, members[i], count, room.claims[claims + i])
+            room.members[claims + i] = members[i]
         count, claims = count + 1, claims + reads
-        for i in range(reads if len(room.errors) and reads > settings.firm else 0):
-            member, read = members[i], work.gatherer.oriented
-            orient_member(index, member, read)
-            truth, read = (
-                work.draft[member.low : member.high],
-                read[member.read_low : member.read_high],
-            )
-            count_errors(truth, read, work.costs, room.errors)
     return count, claims
 
 
@@ -177,7 +169,7 @@ def _grow_all(
 def _grow(
     index: Index,
     taken: Mask,
-    noise: Noise,
+    scorings: Scorings,
     settings: Settings,
     guide: Guide,
     work: Scratch,
@@ -189,20 +181,20 @@ def _grow(
     """
     passes = before = stalled = 0
     while True:
-        rules = noise.to_draft if passes else noise.to_read
+        rules = scorings.to_draft if passes else scorings.to_read
         draft = work.draft[:length]
         reads = gather_cluster(index, taken, draft, rules, settings.gatherer, work)
         ahead, behind = _overhangs(index.reads, work.members[:reads], length)
         is_stuck = stalled >= 2 or (passes > 1 and stalled > 0 and ahead < settings.growth)
         has_ended = max(ahead, behind) < settings.overhang or is_stuck
-        is_settled = passes >= noise.passes and (
-            noise.passes == 1 or reads <= settings.gain * before
+        is_settled = passes >= scorings.passes and (
+            scorings.passes == 1 or reads <= settings.gain * before
         )
         if reads < 2 or (has_ended and is_settled) or passes == settings.most_passes:
             return length, reads
-        cluster = Cluster(index, work.members[:reads], draft, settings.fixed if passes else 0)
+        cluster = Cluster(index.reads, work.members[:reads], draft, settings.fixed if passes else 0)
         found = consensus.find_consensus(
-            cluster, noise.model, guide, settings.search, work.search, work.consensus
+            cluster, scorings.noise, guide, settings.search, work.search, work.consensus
         )
         orient(work.consensus.symbols[:found], True, work.draft)
         stalled = stalled + 1 if found - length < settings.growth else 0

@@ -10,7 +10,7 @@ from dnacodec.reads.lookup import find, value_of
 from dnacodec.reads.overlap import Scoring, reach
 from dnacodec.runtime.arrays import Bases, Indices, Integers, Mask, Records
 from dnacodec.runtime.jit import helper, prefetch, subroutine
-from dnacodec.sequences import orient
+from dnacodec.sequences import Pool, orient
 
 # The read, once oriented, has [read_low, read_high) where the draft has [low, high).
 MEMBER = np.dtype(
@@ -67,6 +67,17 @@ def scratch(longest_draft: int, longest_read: int) -> Scratch:
         oriented=np.empty(longest_read, np.uint8),
         fronts=np.empty(overlap.FRONTS, np.int64),
     )
+
+
+def overlaps_of(members: Records, reads: Pool) -> Pool:
+    """Return the part of each member's read that overlaps the draft, as it lies along that."""
+    numbers, flip = members["read"].copy(), members["flip"].copy()
+    starts = np.where(
+        flip,
+        reads.offsets[numbers + 1] - members["read_high"],
+        reads.offsets[numbers] + members["read_low"],
+    )
+    return reads.cut(starts, members["read_high"] - members["read_low"], numbers, flip)
 
 
 @subroutine
@@ -139,7 +150,7 @@ def _slot_of(tried: Indices, read: int) -> int:
 
 
 @helper
-def orient_member(index: Index, member: Member, out: Bases) -> int:
+def _orient_member(index: Index, member: Member, out: Bases) -> int:
     """Write a member's read as it lies along the draft, and return its length."""
     low, high = index.reads.offsets[member["read"]], index.reads.offsets[member["read"] + 1]
     orient(index.reads.symbols[low:high], bool(member["flip"]), out)
@@ -170,7 +181,7 @@ def _align(
     member["read"], member["flip"], member["high"] = read, not same, 0
     if not same and not mirrored:  # only their keys are alike
         return False
-    bases = work.oriented[: orient_member(index, member, work.oriented)]
+    bases = work.oriented[: _orient_member(index, member, work.oriented)]
     last = place - index.reads.offsets[read]
     last = last if same else len(bases) + k - 2 - last
 

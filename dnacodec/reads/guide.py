@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.leaves import NO_LEAVES, Leaves, address, residue_of
-from dnacodec.runtime.arrays import Bases
+from dnacodec.runtime.arrays import Bases, Indices
 from dnacodec.runtime.jit import helper
 from dnacodec.sequences import UNKNOWN, orient
 
@@ -24,12 +24,14 @@ class Guide(NamedTuple):
     closed: bool  # the strand ends where the consensus does
     known: Bases  # the strand's bases where they are known, and UNKNOWN elsewhere; or empty
     scratch: Bases  # [2, RECENT]
+    # [step]: bases with one number stand or fall together, and so get one confidence; or empty
+    groups: Indices
 
 
 def unguided(length: int = 0) -> Guide:
     """Return a guide that knows only the strand's length in bases, or nothing if `length` is 0."""
     nothing, scratch = np.empty(0, np.uint8), np.empty((2, RECENT), np.uint8)
-    return Guide(NO_LEAVES, 0, 0, 1, length, length > 0, nothing, scratch)
+    return Guide(NO_LEAVES, 0, 0, 1, length, length > 0, nothing, scratch, np.empty(0, np.int64))
 
 
 @helper

@@ -2,25 +2,36 @@
 
 A read joins where it begins and leaves where it ends. Where more reads overlap than there are slots
 for tracks, those that reach furthest have them, since they alone can lengthen the strand.
+
+Beside the paths of the pair HMM, a track has one more: the read is *outside* the strand, in a tail,
+an adapter or another strand. That path reads random bases, and so keeps its weight.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.reads import forward
-from dnacodec.reads.forward import BAND, FIRST, MIDDLE, OUTSIDE, PAD, Model
-from dnacodec.reads.gather import orient_member
-from dnacodec.reads.kmers import Index
-from dnacodec.runtime.arrays import Bases, Floats, Indices, Records
-from dnacodec.runtime.jit import helper
-from dnacodec.sequences import copy
+from dnacodec.reads import pair_hmm
+from dnacodec.reads.noise import Noise
+from dnacodec.reads.pair_hmm import MIDDLE, PAD, ROWS
+from dnacodec.runtime.arrays import Bases, Floats, Indices, Qualities, Records
+from dnacodec.runtime.jit import helper, subroutine
+from dnacodec.runtime.lanes import LANES
+from dnacodec.sequences import Pool, copy, orient
+
+# A track's state: its calm lanes, its erred lanes, and the weight of being outside.
+OUTSIDE = 2 * LANES
+STATE = 3 * LANES
+LEAVING = ROWS  # one more row of a profile: the chance of going outside
+ENTERING = 1e-5  # a read that lost its way is back after ten bases
+_LEAVING_EARLY = 2e-4  # a chimera in one read of 30
+_LEAVING_LATE, _TAIL = 0.02, 10  # within so many bases of its end: a tail on one read in 5
 
 _TRACK = np.dtype(
     [
         ("used", np.bool_),
         ("start", np.int64),  # of its band, in the read
-        ("move", np.int64),  # of its band, in this step
+        ("move", np.int64),  # by which its band is moved to there, in this step
         ("length", np.int64),
         ("until", np.int64),  # the step at which its overlap ends
         ("reach", np.int64),  # the step at which the whole read would end
@@ -47,9 +58,9 @@ class Settings(NamedTuple):
 
 
 class Cluster(NamedTuple):
-    """A draft sequence, and the indexed reads that overlap it."""
+    """A draft sequence, and the reads that overlap it."""
 
-    indexed: Index
+    reads: Pool
     members: Records  # gather.MEMBER, the best first
     draft: Bases
     fixed: int  # bases at the start of the draft that stay as they are
@@ -59,25 +70,28 @@ class Tracks(NamedTuple):
     """The reads that are being followed, and the queue of those that will join."""
 
     slots: Records  # _TRACK
-    profiles: Floats  # [track, 5, base]: see `forward.fill_profile`
+    profiles: Floats  # [track]: see pair_hmm.py
     queue: Indices  # [i, 2]: a step, and the member that joins then; in order
-    oriented: Bases  # one read, as it lies along the draft
+    bases: Bases  # of one read, as it lies along the draft
+    qualities: Qualities  # likewise
 
 
 def scratch(settings: Settings, most_members: int, longest_read: int) -> Tracks:
     """Allocate for clusters of up to `most_members` reads, of up to `longest_read` bases each."""
+    shape = pair_hmm.profile_for(longest_read, extra_rows=1).shape
     return Tracks(
         slots=np.zeros(settings.most, _TRACK),
-        profiles=np.empty((settings.most, 5, longest_read + 2 * PAD + 1), np.float32),
+        profiles=np.zeros((settings.most, *shape), np.float32),
         queue=np.empty((most_members, 2), np.int64),
-        oriented=np.empty(longest_read, np.uint8),
+        bases=np.empty(longest_read, np.uint8),
+        qualities=np.empty(longest_read, np.uint8),
     )
 
 
 @helper
-def prepare(cluster: Cluster, model: Model, settings: Settings, work: Tracks) -> int:
+def prepare(cluster: Cluster, noise: Noise, settings: Settings, work: Tracks) -> int:
     """Queue the members by their first step, and free every slot. Return how many slots to use."""
-    errors = 1 - model.match / 4
+    errors = noise.rates.substitution + noise.rates.insertion + noise.rates.deletion
     for i in range(len(cluster.members)):
         member = cluster.members[i]
         head = min(member.low, member.read_low)
@@ -91,10 +105,10 @@ def prepare(cluster: Cluster, model: Model, settings: Settings, work: Tracks) ->
     return min(settings.least + int(settings.per_error * errors), settings.most)
 
 
-@helper
+@subroutine
 def offer(
     cluster: Cluster,
-    model: Model,
+    noise: Noise,
     settings: Settings,
     work: Tracks,
     count: int,
@@ -107,8 +121,9 @@ def offer(
     The read takes a free slot, or that of a track which ends well before it. Its first state is
     written for every prefix, in states[prefix, slot].
     """
-    member, reads = cluster.members[which], cluster.indexed.reads
-    length = reads.offsets[member.read + 1] - reads.offsets[member.read]
+    member, reads = cluster.members[which], cluster.reads
+    low, high = reads.offsets[member.read], reads.offsets[member.read + 1]
+    length = high - low
     reach, number, nearest = member.high + length - member.read_high, -1, 1 << 30
     for other in range(count):
         held = work.slots[other].reach + settings.further if work.slots[other].used else -1
@@ -120,25 +135,33 @@ def offer(
     track = work.slots[number]
     track.used, track.start, track.length = True, expected - MIDDLE, length
     track.until, track.reach = member.high, reach
-    read = work.oriented[: orient_member(cluster.indexed, member, work.oriented)]
-    forward.fill_profile(model, read, work.profiles[number])
+
+    qualities, profile = reads.qualities[low:high], work.profiles[number]
+    orient(reads.symbols[low:high], member.flip, work.bases)
+    orient(qualities, member.flip, work.qualities)
+    pair_hmm.fill_profile(noise, work.bases[:length], work.qualities[: len(qualities)], profile)
+    leaving = profile[LEAVING, PAD : 2 * PAD + length + 1]
+    for j in range(len(leaving)):
+        leaving[j] = _LEAVING_EARLY if j < length - _TAIL else _LEAVING_LATE * (j < length)
+    leaving[length] = 1 - noise.rates.deletion
 
     state, total, weight = states[0, number], 0.0, settings.spread**MIDDLE
-    for w in range(BAND):
-        j = track.start + w
-        state[FIRST + w] = weight * (settings.from_start if j == 0 else 0 < j <= length)
-        total += state[FIRST + w]
-        weight = weight / settings.spread if w < MIDDLE else weight * settings.spread
+    for lane in range(LANES):
+        j = track.start + lane
+        state[lane] = weight * (settings.from_start if j == 0 else 0 < j <= length)
+        state[LANES + lane] = 0
+        total += state[lane]
+        weight = weight / settings.spread if lane < MIDDLE else weight * settings.spread
+    for lane in range(LANES):
+        state[lane] *= (1 - settings.outside) / total
     state[OUTSIDE] = settings.outside
-    for w in range(BAND):
-        state[FIRST + w] *= (1 - settings.outside) / total
     for prefix in range(1, len(states)):
         copy(state, states[prefix, number])
 
 
 @helper
 def follow(slots: Records, states: Floats, step: int) -> int:
-    """Drop the tracks whose reads have ended, and move the others' bands. Return how many remain.
+    """Drop the tracks whose reads have ended, and aim the others' bands. Return how many remain.
 
     `states` holds the best prefix's state for each slot.
     """
@@ -166,11 +189,13 @@ def count_inside(slots: Records, states: Floats) -> int:
 @helper
 def _aim(state: Floats) -> int:
     """Return by how many bases to move a band, to keep its peak in the middle."""
-    near = state[FIRST + MIDDLE - 1] + state[FIRST + MIDDLE] + state[FIRST + MIDDLE + 1]
-    if near > 0.5 or state[OUTSIDE] > 0.5:
-        return 1
+    near = state[OUTSIDE]
+    for lane in range(MIDDLE - 1, MIDDLE + 2):
+        near += state[lane] + state[LANES + lane]
+    if near > 0.5:
+        return 0
     before = after = 0.0
-    for w in range(MIDDLE - 1):
-        before += state[FIRST + w]
-        after += state[FIRST + BAND - 1 - w]
-    return 0 if before > after else 2
+    for lane in range(MIDDLE - 1):
+        before += state[lane] + state[LANES + lane]
+        after += state[LANES - 1 - lane] + state[2 * LANES - 1 - lane]
+    return -1 if before > after else 1

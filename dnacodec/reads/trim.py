@@ -101,10 +101,15 @@ def trim(flanks: Flanks, batch: Pool, settings: Settings = SETTINGS) -> Pieces:
 
     A piece that is too short is dropped, and one that is too long is split.
     """
-    spans = np.empty((len(batch.symbols) // settings.shortest_piece + 1, 3), np.int64)
-    sources, starts, ends = spans[: _cut(flanks, settings, batch, spans)].T.copy()
+    sources, starts, ends = spans_of(flanks, batch, settings).T.copy()
     labels = np.full(len(sources), UNLABELLED, np.int32)
     return Pieces(batch.cut(starts, ends - starts, labels, None), sources)
+
+
+def spans_of(flanks: Flanks, batch: Pool, settings: Settings = SETTINGS) -> Indices:
+    """Return a row for each piece that `trim` gives: its read, and its range in batch.symbols."""
+    spans = np.empty((len(batch.symbols) // settings.shortest_piece + 1, 3), np.int64)
+    return spans[: _cut(flanks, settings, batch, spans)]
 
 
 def _flanks(

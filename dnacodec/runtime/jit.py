@@ -49,11 +49,6 @@ def subroutine(function: _Function) -> _Function:
     return cast(_Function, _Lazy(function, is_helper=True, **_HELPER | {"forceinline": False}))
 
 
-def vector_helper(function: _Function) -> _Function:
-    """A helper whose floating-point sums may be reordered, so that its loops can vectorise."""
-    return cast(_Function, _Lazy(function, is_helper=True, fastmath=True, **_HELPER))
-
-
 def prefetch(array: NDArray[Any], index: int) -> None:
     """In a kernel, start to bring this item into the cache. Any index is harmless.
 
@@ -122,4 +117,5 @@ def _load_numba() -> Any:
 
     event.register("numba:compile", Announcer())
     intrinsics.define_prefetch(prefetch)
+    intrinsics.define_lanes()
     return numba

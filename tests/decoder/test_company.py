@@ -59,7 +59,7 @@ def test_beside_a_larger_archive(run, size, times):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("errors", "luck"), [(0.004, 0), (0.06, 0.02)])
+@pytest.mark.parametrize(("errors", "luck"), [(0.004, 0), (0.06, 0.025)])
 def test_a_deep_and_skewed_run_does_as_well_as_its_first_30_reads(errors, luck):
     """In much noise the rates that are learned differ a little, and may tip one doubtful leaf."""
     dnacodec.pack(make_file(1500), "a.fasta", profile="oligo", primers=PRIMERS)

@@ -59,7 +59,7 @@ def test_reads_too_short(cycles, paired):
 
 @pytest.mark.slow
 def test_too_noisy():
-    assert cause(sequence(**eth(0.31, 20))) == "too noisy"
+    assert cause(sequence(**eth(0.3, 20))) == "too noisy"
     restores(sequence(**eth(0.12, 20)))
 
 

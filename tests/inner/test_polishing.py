@@ -16,7 +16,7 @@ def test_the_checks_improve_the_consensus_of_a_shallow_cluster(copies, rate, lea
     index = windows.of_strands(plain.scheme, plain.numbers)
     placed = mapping.map_fragments(index, made.contigs, mapping.IN_GAPS, 0, made.support)
     mapped = polishing.Mapped(made.contigs, placed, -np.inf)
-    polished = polishing.polish(made.indexed, made.noise, index.leaves, mapped, polishing.NOISY)
+    polished = polishing.polish(made.indexed, made.scorings, index.leaves, mapped, polishing.NOISY)
     before, after = plain.paint(placed), guided.paint(polished)
     assert after.right >= max(least, before.right + 0.02)
     assert after.wrong < 0.005

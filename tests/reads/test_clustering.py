@@ -22,7 +22,7 @@ def test_most_strands_get_one_exact_contig(rate, copies, least):
     assert np.mean([holds(contigs, row) for row in strands.rows]) >= least
     assert made.contigs.lengths.max() < strands.scheme.length + 8
     assert made.contigs.fragments < 1.1 * len(strands.rows)
-    assert made.is_learned and made.rates.total == pytest.approx(rate, rel=0.25)
+    assert made.is_learned and made.scorings.noise.rates.total == pytest.approx(rate, rel=0.25)
 
 
 def test_fragments_grow_into_their_strand():

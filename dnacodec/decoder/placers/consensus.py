@@ -107,6 +107,6 @@ def _map_and_polish(
     least = at_even_odds if settings == PROVISIONAL else -inf
     gaps = index.gaps if index.has_known else stretches.joined([])
     mapped = polishing.Mapped(job.pool, placements, float(least), gaps)
-    effort = polishing.settings_for(made.rates)
-    polished = polishing.polish(made.indexed, made.noise, index.leaves, mapped, effort)
+    effort = polishing.settings_for(made.scorings.noise)
+    polished = polishing.polish(made.indexed, made.scorings, index.leaves, mapped, effort)
     return polished, job.numbers[polished.places["fragment"]]
