@@ -70,6 +70,9 @@ class _Task(NamedTuple):
     decoder: BlockDecoder | None  # None while nothing is painted
     placements: list[Stretches]
 
+    def decoder_for(self, scheme: Scheme) -> BlockDecoder:
+        return self.decoder or BlockDecoder(scheme, self.block)
+
 
 class _Result(NamedTuple):
     decoder: BlockDecoder | None  # None once the block is finished
@@ -101,6 +104,11 @@ class ArchiveCanvas:
     def open_strands(self, index: int) -> Stretches:
         """Return, whole, the strands of one open block that still lack something."""
         (strands,) = self._workers.map(_gaps, [self._task(index, [])], self._header.scheme, True)
+        return strands
+
+    def all_strands(self, index: int) -> Stretches:
+        """Return every strand of one open block, whole."""
+        (strands,) = self._workers.map(_strands, [self._task(index, [])], self._header.scheme)
         return strands
 
     def paint_and_repair(self, placements: PlacementsByBlock, how: Repair) -> Repaired:
@@ -150,13 +158,16 @@ class ArchiveCanvas:
             self.open.remove(index)
 
 
+def _strands(scheme: Scheme, task: _Task) -> Stretches:
+    return canvases.as_stretches(task.decoder_for(scheme).canvas())
+
+
 def _gaps(scheme: Scheme, whole: bool, task: _Task) -> Stretches:
-    decoder = task.decoder or BlockDecoder(scheme, task.block)
-    return canvases.gaps(decoder.canvas(), scheme, whole)
+    return canvases.gaps(task.decoder_for(scheme).canvas(), scheme, whole)
 
 
 def _paint_and_repair(scheme: Scheme, how: Repair, task: _Task) -> _Result:
-    decoder = task.decoder or BlockDecoder(scheme, task.block)
+    decoder = task.decoder_for(scheme)
     clashes = decoder.paint(task.placements)
     outcome = decoder.repair(how)
     if outcome.report.restored and outcome.report.margin >= how.margin:

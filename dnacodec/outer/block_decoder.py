@@ -11,9 +11,10 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.outer import audit, outcomes, pictures, stretches
 from dnacodec.outer import canvas as canvases
 from dnacodec.outer.canvas import Canvas
+from dnacodec.outer.cells import CHECKED, EVEN
 from dnacodec.outer.levels import LevelRepair
 from dnacodec.outer.outcomes import Outcome
-from dnacodec.outer.stretches import NO_SOURCE, Stretches
+from dnacodec.outer.stretches import DECODED, NO_SOURCE, Stretches
 from dnacodec.runtime.arrays import Indices
 
 
@@ -34,6 +35,7 @@ class BlockDecoder:
         self._confirmed = canvases.blank(scheme, block.first, block.strands)
         self._tentative = stretches.joined([])  # until a known level confirms or contradicts them
         self._fates = pictures.blank(self._confirmed)
+        self._has_chances = False  # some weights are computed, so that erasing by them pays
 
     @property
     def nbytes(self) -> int:
@@ -42,14 +44,21 @@ class BlockDecoder:
 
     def paint(self, parts: list[Stretches]) -> int:
         """Take in placements, and return how many of them clashed with confirmed ones."""
+        self._has_chances |= any((part.places["placer"] == DECODED).any() for part in parts)
         if len(self._levels) == 1:
             return sum(map(self._confirm, parts))
         placements = stretches.joined(parts)
         placements.places["level"] = sum(level.is_revealed for level in self._levels)
-        is_flawless = placements.places["passed"] == self._scheme.shape.leaves
-        if not is_flawless.all():
-            self._tentative = stretches.joined([self._tentative, placements.where(~is_flawless)])
-        return self._confirm(placements.where(is_flawless))
+        # A decoded strand says how sure it is, and has weighed the reads that were tentative there.
+        is_decoded = placements.places["placer"] == DECODED
+        if is_decoded.any():
+            decoded = placements.places["strand"][is_decoded]
+            is_outdated = np.isin(self._tentative.places["strand"], decoded)
+            self._tentative = self._tentative.where(~is_outdated)
+        is_firm = is_decoded | (placements.places["passed"] == self._scheme.shape.leaves)
+        if not is_firm.all():
+            self._tentative = stretches.joined([self._tentative, placements.where(~is_firm)])
+        return self._confirm(placements.where(is_firm))
 
     def canvas(self) -> Canvas:
         """Return the canvas, with the tentative placements painted too."""
@@ -65,6 +74,8 @@ class BlockDecoder:
         received = blocks.receive(scheme, block, canvases.read_symbols(canvas, scheme))
         # The checksum says nothing of the parity symbols, so only decoding gives the true margin.
         payload = None if how.margin else payload_as_read(scheme, block, received)
+        if payload is None and self._has_chances:
+            self._repair_by_confidence(canvas, how)
         for level in self._levels:
             if payload is not None:
                 level.needs_no_repair()
@@ -101,6 +112,19 @@ class BlockDecoder:
         sources = audited.places["source"]
         reads: Indices = sources[(verdicts == audit.WRONG) & (sources != NO_SOURCE)]
         return reads
+
+    def _repair_by_confidence(self, canvas: Canvas, how: Repair) -> None:
+        """Generalised minimum distance decoding: erase more of the doubtful symbols at each try.
+
+        A wrong symbol costs two erasures, so erasing below even odds is best on average. Trying
+        other limits gains the luck of each codeword, which matters only as a last resort.
+        """
+        for least in range(EVEN, CHECKED + 1 if how.singly else EVEN + 1):
+            symbols = canvases.read_symbols(canvas, self._scheme, least)
+            received = blocks.receive(self._scheme, self._block, symbols)
+            for level in self._levels:
+                if not level.is_revealed:
+                    level.repair(received, how.singly, must_be_sure=True)
 
     def _reveal(self, level: LevelRepair) -> bool:
         numbers = level.reveal()

@@ -15,14 +15,13 @@ from dnacodec.outer.cells import (
     KNOWN,
     LIKELY,
     is_in_gap,
-    symbol_of,
     vote,
     weight_of,
 )
-from dnacodec.outer.stretches import POLISHED, SEARCHED, Stretches
+from dnacodec.outer.stretches import DECODED, POLISHED, SEARCHED, Stretches
 from dnacodec.runtime.arrays import Cells, Floats, Indices, RsSymbols, Symbols
 from dnacodec.runtime.jit import helper, kernel
-from dnacodec.sequences import copy
+from dnacodec.sequences import UNKNOWN, copy
 
 # Painted symbols that are shown on each side of a gap. A fragment that overlaps them by mistake
 # differs in about six.
@@ -68,10 +67,10 @@ def reveal(canvas: Canvas, scheme: Scheme, numbers: Indices, values: RsSymbols) 
     return True
 
 
-def read_symbols(canvas: Canvas, scheme: Scheme) -> Symbols:
-    """Return the symbols as [row, column], without primers, and UNKNOWN where erased."""
+def read_symbols(canvas: Canvas, scheme: Scheme, least: int = LIKELY) -> Symbols:
+    """Return the symbols as [row, column], without primers. One lighter than `least` is UNKNOWN."""
     symbols = np.empty((len(canvas.cells), scheme.length), np.uint8)
-    _read(canvas.cells, scheme.lead, symbols)
+    _read(canvas.cells, scheme.lead, least, symbols)
     return symbols
 
 
@@ -98,6 +97,15 @@ def survey(canvas: Canvas, scheme: Scheme) -> Survey:
     by_column = np.count_nonzero(weights * is_open, axis=0) / is_open.sum(axis=0).clip(1)
     by_column = by_column[is_open.any(axis=0)]
     return Survey(depths, float(np.mean(by_column < _BLIND * by_column.max(initial=0))))
+
+
+def as_stretches(canvas: Canvas) -> Stretches:
+    """Return each strand of a canvas as one stretch."""
+    rows, width = canvas.cells.shape
+    places = np.zeros(rows, stretches.STRETCH)
+    places["strand"], places["length"] = canvas.first + np.arange(rows), width
+    places["start"] = width * np.arange(rows)
+    return Stretches(places, canvas.cells.ravel())
 
 
 def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
@@ -127,11 +135,11 @@ def _reveal(
 
 
 @kernel
-def _read(cells: Cells, lead: int, out: Symbols) -> None:
+def _read(cells: Cells, lead: int, least: int, out: Symbols) -> None:
     for row in range(len(out)):
         source, symbols = cells[row, lead:], out[row]
         for i in range(len(symbols)):
-            symbols[i] = symbol_of(source[i])
+            symbols[i] = source[i] & 3 if weight_of(source[i]) >= least else UNKNOWN
 
 
 @kernel
@@ -141,10 +149,10 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
         offered = placements.cells[place.start : place.start + place.length]
         held = canvas.cells[place.strand - canvas.first, place.column :]
         clashes += _clashes(held, offered)
-        # A polished consensus has already weighed the single reads that lie here, and a search
-        # outdates the beginning that an earlier search found. Either would count twice.
-        if place.placer == POLISHED or place.placer == SEARCHED:
-            _forget(held[: len(offered)], CHECKED if place.placer == POLISHED else LIKELY)
+        # A consensus or a decoded strand has already weighed the single reads that lie here, and a
+        # search outdates the beginning that an earlier search found. Either would count twice.
+        if place.placer in (POLISHED, DECODED, SEARCHED):
+            _forget(held[: len(offered)], LIKELY if place.placer == SEARCHED else CHECKED)
         vote(held, offered)
     return clashes
 

@@ -8,6 +8,8 @@ A cell that weighs nothing is erased, and a cell of 0 is blank. A cell that Reed
 repaired is KNOWN, whether or not a fragment covers it.
 """
 
+from math import floor, log2
+
 import numpy as np
 
 from dnacodec.runtime.arrays import Cells, Symbols
@@ -16,9 +18,11 @@ from dnacodec.sequences import UNKNOWN
 
 COVERED = 0x80
 
-# Weights. One passed check outweighs three reads that no check vouches for.
+# Weights are bits of evidence, counted from odds of 1 to 2, so those of separate reads add up.
+# One passed check outweighs three reads that no check vouches for.
 DOUBTFUL = 0  # a fragment lies here, but what it says is not to be believed
 LIKELY = 1  # no check vouches for it
+EVEN = 2  # it is at least as likely right as wrong
 CHECKED = 4  # for each read that passed a check
 HEAVIEST = 30
 KNOWN = 31  # no vote changes it
@@ -29,6 +33,13 @@ WEIGHT_BITS = KNOWN << 2
 def cell_of(symbol: int, weight: int) -> int:
     """Return the cell of a fragment's symbol. An UNKNOWN symbol gives a covered, erased cell."""
     return COVERED | weight << 2 | symbol if symbol < UNKNOWN else COVERED
+
+
+@helper
+def weight_for(chance: float) -> int:
+    """Return the weight of a symbol that has this chance of being right."""
+    odds = max(chance, 1e-9) / max(1 - chance, 1e-9)
+    return min(max(floor(log2(odds)) + EVEN, DOUBTFUL), HEAVIEST)
 
 
 @helper

@@ -47,11 +47,11 @@ class LevelRepair:
         self.erasures[~self._is_repaired] = 0
         self._is_repaired[:] = True
 
-    def repair(self, received: Received, singly: bool) -> None:
+    def repair(self, received: Received, singly: bool, must_be_sure: bool = False) -> None:
         """Decode this level's codewords among the Reed-Solomon symbols of a block.
 
-        Unless `singly`, the first codeword that fails ends the attempt, and a codeword counts as
-        repaired only if it has parity to spare.
+        Unless `singly`, the first codeword that fails ends the attempt. Then, or if `must_be_sure`,
+        a codeword counts as repaired only if it has parity to spare.
         """
         level = self.level
         symbols = np.ascontiguousarray(received.symbols[level.places])
@@ -75,7 +75,8 @@ class LevelRepair:
         order = np.flatnonzero(can_try)[np.argsort(-erasures[can_try], kind="stable")]
         symbols = symbols.copy()
         errors = reed_solomon.decode(symbols, erased, level.codewords, level.parity, order, singly)
-        is_new = (errors != FAILED) & (singly | (erasures + 2 * errors < level.parity))
+        has_spare = erasures + 2 * errors < level.parity
+        is_new = (errors != FAILED) & (has_spare | (singly and not must_be_sure))
         np.copyto(self.symbols, symbols, where=self._by_symbol(is_new))
         self.erasures[is_new], self.errors[is_new] = erasures[is_new], errors[is_new]
         self._is_repaired |= is_new

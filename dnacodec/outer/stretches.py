@@ -28,7 +28,7 @@ STRETCH = np.dtype(
     ]
 )
 NO_SOURCE = -1
-PLACERS = SEARCHED, MAPPED, EXTENDED, POLISHED = range(4)
+PLACERS = SEARCHED, MAPPED, EXTENDED, POLISHED, DECODED = range(5)
 
 
 class Stretches(NamedTuple):

@@ -23,6 +23,7 @@ _FATES = {
     "mapped": "#cfe1f2",
     "extended": GREEN,
     "consensus": "#f0e442",
+    "soft decoding": "#9ecae1",
     "level 0": "#deebf7",
     "level 1": "#9ecae1",
     "level 2": "#4292c6",
