@@ -1,0 +1,1 @@
+"""Mapping and decoding noisy reads of whole strands, by their likelihoods."""
