@@ -44,6 +44,10 @@ class StrandDepths:
         """Return which of these strands need no more reads."""
         return self._flawless[strands - self._strands.start] >= _SATURATING
 
+    def are_flawless(self, strands: Labels) -> Mask:
+        """Return which of these strands have a flawless read, and so need no noisy one."""
+        return self._flawless[strands - self._strands.start] > 0
+
     def add_flawless(self, strands: Labels) -> None:
         """Count one flawless read for each entry."""
         needy = strands[~self.are_saturated(strands)]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dnacodec.decoder import schedule
+from dnacodec.decoder.assignments import Assignments
 from dnacodec.decoder.budgets import SearchBudgets
 from dnacodec.decoder.depths import StrandDepths
 from dnacodec.decoder.placers.mapping import forget_index
@@ -16,7 +17,10 @@ from dnacodec.decoder.store import ReadStore
 from dnacodec.decoder.view import Found, Runners, View
 from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
+from dnacodec.format.leaves import leaves_of
 from dnacodec.inner.mixed.windows import MAX_LEAVES
+from dnacodec.inner.soft import mapping as soft_mapping
+from dnacodec.inner.soft.strands import can_decode
 from dnacodec.outer.archive_canvas import ArchiveCanvas
 from dnacodec.outer.outcomes import Outcome
 from dnacodec.reads.noise import Noise
@@ -45,7 +49,7 @@ def decode(
     """Decode the wanted blocks of a section. The result can be read within the context."""
     view, stats = _first_view(section, wanted, wants_margin, runners), Stats()
     stats.add(section.stats)
-    with closing(view.canvas), closing(view.budgets):
+    with closing(view.canvas), closing(view.budgets), closing(view.assignments):
         try:
             view = _run_stages(view, stats)
         finally:
@@ -61,7 +65,7 @@ def decode(
             stats=stats,
             lost_blocks=len(view.canvas.lost),
             stopped_early=view.status.has_more,
-            noise=view.clusterings.noise,
+            noise=view.clusterings.noise or view.assignments.noise,
             has_duplicates=view.clusterings.has_duplicates,
             reads=reads,
             depths=view.depths,
@@ -120,18 +124,26 @@ def _first_view(
         intake=section.intake,
         runners=runners,
         depths=StrandDepths(strands),
+        assignments=Assignments(header, strands),
         budgets=SearchBudgets(),
         clusterings=section.clusterings,
         status=Status(
             wants_margin=wants_margin,
             is_mappable=scheme.addressed and strands.stop * scheme.shape.leaves <= MAX_LEAVES,
             is_dna=not scheme.binary,
+            strands=len(strands),
             written=len(strands) * scheme.width,
             header_symbols=scheme.header_strands * scheme.header_length,
             symbols=0,
             reads=0,
         ),
     )
+
+
+def _count_whole_reads(view: View) -> int:
+    leaves = leaves_of(view.header.scheme)
+    is_suited = view.status.is_dna and can_decode(leaves)
+    return view.reads.count_stored(soft_mapping.least_length(leaves)) if is_suited else 0
 
 
 def _status_of(view: View, history: History) -> Status:
@@ -148,11 +160,17 @@ def _status_of(view: View, history: History) -> Status:
         labelled=reads.labelled,
         placed=reads.placed,
         unplaced=reads.count_unplaced(),
+        in_use=reads.count_in_use(),
+        whole_reads=_count_whole_reads(view),
         has_unmapped=reads.has_unmapped(labelled=False),
         has_unmapped_labelled=reads.has_unmapped(labelled=True),
         open_blocks=len(canvas.open),
         lost_blocks=len(canvas.lost),
         has_known=canvas.has_known,
+        learned_from=view.assignments.learned_from,
+        mappable_share=view.assignments.share,
+        has_unmapped_softly=reads.has_new_for_soft_mapping,
+        has_undecoded=view.assignments.has_changed,
         search_budget=view.budgets.least(canvas.open),
         clusterings=len(clusterings.sets) if is_up_to_date else 0,
         can_cluster_more=not is_up_to_date or clusterings.has_leftovers,

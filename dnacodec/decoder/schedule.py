@@ -11,7 +11,7 @@ from math import inf
 from typing import NamedTuple
 
 from dnacodec.decoder.budgets import CHEAP
-from dnacodec.decoder.placers import consensus, gaps, mapping, search
+from dnacodec.decoder.placers import consensus, gaps, mapping, search, soft
 from dnacodec.decoder.status import History, Status
 from dnacodec.decoder.view import Found, View
 from dnacodec.format.layout import MAX_LEVELS
@@ -19,6 +19,11 @@ from dnacodec.outer.block_decoder import Repair
 
 # If so many of the reads are placed, they are clean: the gaps are filled before any is clustered.
 SELF_PLACING = 0.25
+# If so many of the reads have errors, they are noisy: soft mapping comes first.
+NOISY = 0.8
+PROMISING = 0.1  # if hard mapping places fewer of the reads, soft mapping would not place most
+FEW_WHOLE_READS = 0.02  # for each strand: fewer cannot make up for any loss
+RELEARNING = 4  # the noise is learned again once so many times the reads have arrived
 MOST_EXTENSIONS = 8  # each joins one more fragment to both ends of a gap, and few gaps hold over 16
 WORTHWHILE_GAIN = 0.03  # of the gaps: an extension that fills less is the last
 
@@ -63,6 +68,21 @@ def _is_self_placing(status: Status) -> bool:
     return status.placed >= SELF_PLACING * status.reads and not _is_clustering(status)
 
 
+def _should_learn(status: Status) -> bool:
+    has_reads = status.whole_reads > FEW_WHOLE_READS * status.strands
+    has_placed_clusters = status.has_clustered and (status.history.passes or _is_clustering(status))
+    is_promising = status.placed >= PROMISING * status.reads and not has_placed_clusters
+    is_due = status.open_blocks > 0 and status.reads >= RELEARNING * status.learned_from
+    has_filled = status.history.runs["map into gaps"] > 0 or not status.unplaced
+    is_next = status.in_use > NOISY * status.reads or (status.should_attempt and has_filled)
+    return has_reads and is_promising and is_due and is_next
+
+
+def is_soft(status: Status) -> bool:
+    """Return whether the reads are of the kind that soft mapping places best."""
+    return status.open_blocks > 0 and status.mappable_share >= soft.MOSTLY
+
+
 STAGES: tuple[Stage, ...] = (
     Stage("map", lambda s, _: s.can_map and s.has_unmapped, mapping.map_unlabelled),
     Stage(
@@ -75,14 +95,28 @@ STAGES: tuple[Stage, ...] = (
         lambda s, _: can_search(s) and s.can_map and s.has_unmapped_labelled,
         mapping.map_labelled,
     ),
-    Stage(  # where there are clusters, their consensus does this better
+    Stage("learn noise", lambda s, _: _should_learn(s), soft.learn_noise),
+    Stage("map softly", lambda s, _: is_soft(s) and s.has_unmapped_softly, soft.map_softly),
+    Stage(
+        "decode strands",
+        lambda s, runs: is_soft(s) and (s.has_undecoded or (s.has_known and not runs)),
+        soft.decode_strands,
+    ),
+    Stage(
+        "map softly into gaps",
+        lambda s, runs: is_soft(s) and can_fill(s) and s.has_known and not runs,
+        soft.map_softly_into_gaps,
+    ),
+    Stage(  # a consensus or soft mapping does this better
         "match anchors",
-        lambda s, runs: can_fill(s) and not runs and s.has_known and not s.has_clustered,
+        lambda s, runs: (
+            can_fill(s) and not runs and s.has_known and not (s.has_clustered or is_soft(s))
+        ),
         gaps.match_anchors,
     ),
     Stage(
         "map into gaps",
-        lambda s, runs: can_fill(s) and not runs and _is_self_placing(s),
+        lambda s, runs: can_fill(s) and not runs and _is_self_placing(s) and not is_soft(s),
         gaps.map_into_gaps,
     ),
     Stage(

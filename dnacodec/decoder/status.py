@@ -38,6 +38,7 @@ class Status:
     wants_margin: bool = False  # as `verify` does; or else only the files
     is_mappable: bool = True  # the strands carry addresses, and an index can hold them all
     is_dna: bool = True
+    strands: int = 1
     written: int  # symbols in the data strands
     header_symbols: int = 0
     # The reads
@@ -46,6 +47,8 @@ class Status:
     reads: int
     labelled: int = 0
     placed: int = 0
+    in_use: int = 0  # the others were flawless, or of no more use
+    whole_reads: int = 0  # that are stored, and that soft mapping could take
     unplaced: int = 0  # of the reads that are stored
     has_unmapped: bool = False  # unlabelled reads that mapping has not tried
     has_unmapped_labelled: bool = False
@@ -53,7 +56,11 @@ class Status:
     open_blocks: int = 1  # that are not finished
     lost_blocks: int = 1  # that are not restored
     has_known: bool = False  # repaired symbols have been revealed
-    # What two of the stages have made
+    # What some of the stages have made
+    learned_from: int = 0  # the reads that had arrived when the noise was last learned
+    mappable_share: float = 0  # of the reads in that lesson
+    has_unmapped_softly: bool = False
+    has_undecoded: bool = False  # strands that have gained a read since they were decoded
     search_budget: float = inf  # the least that a block's next round of search would spend
     clusterings: int = 0  # sets of clusters that are up to date
     can_cluster_more: bool = True

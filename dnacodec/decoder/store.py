@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from dnacodec.decoder.sample import Sample
 from dnacodec.runtime.arrays import Counts, Indices, Mask
 from dnacodec.runtime.spool import Spool
-from dnacodec.sequences import UNLABELLED, Pool, distinct, joined
+from dnacodec.sequences import UNLABELLED, Pool, distinct, groups, joined
 
 BATCH = 1 << 21  # symbols: tens of milliseconds of work, against about one to hand it out
 NOT_STORED = -1  # the number of a read that was not kept
@@ -54,6 +54,8 @@ class ReadStore:
         self.sample = Sample()  # of the unlabelled reads, as they arrived
         self.binary: bool | None = None  # None until a read arrives
         self._shelves: list[_Shelf] = []
+        self._softly_mapped = 0  # the first so many shelves, for the archive in hand
+        self._by_length = np.zeros(_LONGEST + 1, np.int64)  # the stored reads
         self._pools: Spool[Pool] = Spool()
         self._lengths: Spool[Counts] = Spool()  # apart, so that counting need not load symbols
         self._states = bytearray()
@@ -94,7 +96,7 @@ class ReadStore:
 
     def begin_archive(self) -> None:
         """Start on another archive, for which every unplaced read must be mapped anew."""
-        self.placed = 0
+        self.placed = self._softly_mapped = 0
         for shelf in self._shelves:
             shelf.is_mapped = False
 
@@ -102,9 +104,31 @@ class ReadStore:
         """Return the number of unplaced reads."""
         return self._states.count(UNPLACED)
 
+    def count_in_use(self) -> int:
+        """Return the number of stored reads that are not DONE."""
+        return self.stored - self._states.count(DONE)
+
     def has_unmapped(self, labelled: bool) -> bool:
         """Return whether mapping has yet to try some of the labelled, or the unlabelled, reads."""
         return bool(self._unmapped(labelled))
+
+    @property
+    def has_new_for_soft_mapping(self) -> bool:
+        """Whether reads were stored that soft mapping has not tried."""
+        return self._softly_mapped < len(self._shelves)
+
+    def count_stored(self, least_length: int) -> int:
+        """Return the number of stored reads that are at least so long."""
+        return int(self._by_length[least_length:].sum())
+
+    def lengths_of(self, numbers: Indices) -> Counts:
+        """Return the lengths of the reads with these numbers."""
+        starts = [shelf.reads.start for shelf in self._shelves]
+        lengths = np.empty(len(numbers), np.int64)
+        for number, which in groups(np.searchsorted(starts, numbers, "right") - 1):
+            (on_shelf,) = self._lengths.read(number)
+            lengths[which] = on_shelf[numbers[which] - starts[number]]
+        return lengths
 
     def unplaced_lengths(self) -> Counts:
         """Return how many unplaced reads have each length."""
@@ -131,6 +155,11 @@ class ReadStore:
             self._shelves[number].is_mapped = True
         # A label may have placed a read, and labels can be wrong.
         return self._batches(shelves, PLACED if labelled else UNPLACED)
+
+    def take_for_soft_mapping(self) -> Iterator[Batch]:
+        """Return the reads in use that soft mapping has not tried, and note that it now has."""
+        first, self._softly_mapped = self._softly_mapped, len(self._shelves)
+        return self._batches(list(range(first, len(self._shelves))), PLACED)
 
     def stored_sample(self, symbols: int) -> Pool:
         """Return about so many symbols of the stored reads, from all along and in any state."""
@@ -168,6 +197,7 @@ class ReadStore:
         reads = slice(self.stored, self.stored + pool.fragments)
         self._shelves.append(_Shelf(reads, pool.labels[0] != UNLABELLED, is_mapped))
         self._states += states.data
+        self._by_length += np.bincount(lengths, minlength=_LONGEST + 1)
         self.stored_symbols += len(pool.symbols)
 
     def _unmapped(self, labelled: bool) -> list[int]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from dnacodec.decoder.assignments import Assignments
 from dnacodec.decoder.budgets import SearchBudgets
 from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.depths import StrandDepths
@@ -42,8 +43,9 @@ class View:
     reads: ReadStore
     intake: Intake | None  # the source, if it may have more reads
     runners: Runners
-    # What three kinds of placer remember from one run to the next.
+    # What four kinds of placer remember from one run to the next.
     depths: StrandDepths
+    assignments: Assignments
     budgets: SearchBudgets
     clusterings: Clusterings
     # Where the restore stands, and how often this placer has run in this pass.

@@ -22,6 +22,9 @@ def names(status, gain=0.0, reveals=(), **changes_after):
         "map": {"has_unmapped": False},
         "map despite labels": {"has_unmapped_labelled": False},
         "cluster": {"clusterings": 1, "can_cluster_more": False, "has_clustered": True},
+        "learn noise": {"learned_from": status.reads},
+        "map softly": {"has_unmapped_softly": False, "has_undecoded": True},
+        "decode strands": {"has_undecoded": False},
         "search deeply": {"search_budget": float("inf")},
     }
     ran = []
@@ -42,6 +45,19 @@ def test_noisy_reads_are_clustered_before_the_gaps_are_filled_and_clean_ones_aft
     assert names(DEEP) == ["map", "cluster", *CONSENSUS, "map into gaps", "extend", "salvage"]
     clean = names(DEEP, map={"placed": 900})
     assert clean == ["map", "map into gaps", "cluster", *CONSENSUS, "extend", "salvage"]
+
+
+def test_noisy_whole_reads_are_mapped_softly_unless_few_of_them_can_be():
+    noisy = replace(DEEP, in_use=1000, whole_reads=1000, has_unmapped_softly=True)
+    after = {"map": {"placed": 200}, "learn noise": {"mappable_share": 0.9}}
+    assert names(noisy, **after)[:4] == ["map", "learn noise", "map softly", "decode strands"]
+    assert names(noisy, map={"placed": 200})[:3] == ["map", "learn noise", "cluster"]
+    assert "learn noise" not in names(noisy, map={"placed": 20})
+
+
+def test_clean_reads_are_tried_in_the_gaps_before_the_noise_is_learned():
+    clean = replace(ONE_COPY, in_use=300, whole_reads=300)
+    assert names(clean, map={"placed": 900})[:3] == ["map", "map into gaps", "learn noise"]
 
 
 def test_binary_fragments_are_never_clustered():
