@@ -138,6 +138,37 @@ PROFILES = {
         _row(DNA, 12, 10, 250),
         (Fitted(12, 10, 250, {20: (0,), 23: (17,)}, 2),),
     ),
+    "nanopore": Profile(
+        "reads; MinION at 3×",
+        (Channel(scenario="minion", copies=3),),
+        _row(DNA, 21, 12, 3200),
+        (
+            Fitted(34, 8, 1930, {17: (21, 16, 1)}, 3),
+            # A larger archive needs more check bits, for a single read to find its address.
+            Fitted(
+                21,
+                12,
+                1900,
+                {18: (16, 12, 1), 20: (19, 14, 1), 24: (27, 19, 1), 36: (45, 32, 1)},
+                2,
+            ),
+        ),
+    ),
+    "nanopore-sparse": Profile(
+        "reads; MinION, with one read of each strand or at 2×",
+        (Channel(scenario="minion", copies=1, spread=0), Channel(scenario="minion", copies=2)),
+        _row(DNA, 12, 20, 5500),
+        (
+            Fitted(21, 12, 4400, {17: (27, 21, 1)}, 3),
+            Fitted(
+                12,
+                20,
+                4300,
+                {18: (18, 14, 1), 20: (21, 16, 1), 24: (27, 20, 1), 36: (45, 32, 1)},
+                2,
+            ),
+        ),
+    ),
 }
 
 
