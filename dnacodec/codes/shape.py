@@ -139,3 +139,8 @@ def _tree(shape: Shape) -> Tree:
     place(shape.layers - 1, 0)
     start, split, end, layers, modulus = np.array(nodes, np.int64).T.copy()
     return Tree(start, split, end, layers, modulus, weights, shape.parity == "compact")
+
+
+def data_bits_in(leaf: int) -> int:
+    """Return the data bits that fill a leaf of so many bits with compact parity, or else 0."""
+    return next((d for d in range(leaf, 0, -1) if d + d.bit_length() == leaf), 0)

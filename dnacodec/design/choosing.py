@@ -1,18 +1,20 @@
 """How the options of `pack` turn a profile into a scheme."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED, require_alphabet, symbol_count
-from dnacodec.codes.shape import MAX_LENGTH, Shape
+from dnacodec.codes.shape import MAX_LENGTH, Shape, data_bits_in
 from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
 from dnacodec.design.profiles import DEFAULT, profile_named
 from dnacodec.errors import UsageError, require_range
 from dnacodec.format import tiles
 from dnacodec.format.header import Header
-from dnacodec.format.layout import REDUNDANCY_UNIT
+from dnacodec.format.layout import REDUNDANCY_UNIT, Parity
 from dnacodec.format.scheme import BLOCK_SIZE, MAX_REDUNDANCY, WORD_LEAF, Scheme, can_address
 
 _SHORTER_LEAVES = (14, 7)  # data bits; with their parity both fill whole bases
+_UNPLACEABLE = 42  # bases: shorter fragments are lost, as measured for tube-harsh at 150 and 300 nt
 _ADDRESS_BITS = 42  # check bits that a strand should carry: enough for a gigabyte
 
 
@@ -38,15 +40,13 @@ class Options:
 
     @property
     def fits_to_size(self) -> bool:
-        """Whether the scheme is the profile's multilevel code, fitted to the archive's size.
+        """Whether the scheme has the profile's levels, fitted to the archive's size.
 
-        Levels are measured for one code alone, so a code that the options change has none.
+        Levels need leaves like those that they were measured for, so a code set by hand has none.
+        Nor has the constrained alphabet, where a repaired symbol reveals no base.
         """
-        profile = profile_named(self.profile)
-        is_changed = (
-            self.code or self.strand_length or self.alphabet not in (None, profile.plain.alphabet)
-        )
-        return self.version > 1 and bool(profile.fitted) and not is_changed
+        has_levels = self.version > 1 and bool(profile_named(self.profile).fitted)
+        return has_levels and not self.code and self.alphabet != CONSTRAINED
 
     def scheme_for(self, size: int) -> Scheme:
         """Return the scheme for an archive of up to `size` bytes."""
@@ -55,11 +55,48 @@ class Options:
         plain = self._plain()
         if not self.fits_to_size:
             return plain
-        fitted = self._with_redundancy_and_primers(profile_named(self.profile).scheme_for(size))
-        if size > BLOCK_SIZE:
-            return fitted
+        profile = profile_named(self.profile)
+        fitted, unchanged = profile.scheme_for(size), replace(profile.plain, version=self.version)
         # Each level needs extra parity of its own, which a tiny archive may not afford.
-        return min(fitted, plain, key=lambda scheme: Header(scheme, size).symbols)
+        with_levels, without = (
+            Header(self._with_redundancy(scheme), min(size, BLOCK_SIZE)).symbols
+            for scheme in (fitted, unchanged)
+        )
+        resized = None if size <= BLOCK_SIZE and without < with_levels else self._resized(fitted)
+        return self._with_redundancy_and_primers(resized) if resized else plain
+
+    def _resized(self, scheme: Scheme) -> Scheme | None:
+        """Return a code with levels in the chosen alphabet and length, or None if there is none.
+
+        Its leaves are no longer than before, so they cost no more parity. A short strand gets
+        shorter leaves, to keep check bits enough for its address.
+        """
+        alphabet, shape = self.alphabet or scheme.alphabet, scheme.shape
+        step = 1 if alphabet == BINARY else 2  # bits in a symbol
+        if self.strand_length is None and alphabet == scheme.alphabet:
+            return scheme
+        length = self.strand_length - sum(self.flanks) if self.strand_length else shape.n // step
+        wanted = min(_ADDRESS_BITS, shape.m * shape.d_sec.bit_length())
+        longest = symbol_count(scheme.alphabet, shape.lengths[0])
+        for m in range(-(-length // longest), length + 1):
+            d_sec = data_bits_in(length // m * step)
+            if d_sec >= _SHORTER_LEAVES[-1] and m * d_sec.bit_length() >= wanted:
+                resized = replace(shape, d_sec=d_sec, m=m)
+                parity = self._with_parity_for_ends(scheme, symbol_count(alphabet, resized.n))
+                with suppress(UsageError):  # the format has no levels for a very long strand
+                    return replace(scheme, shape=resized, alphabet=alphabet, parity=parity)
+        return None
+
+    def _with_parity_for_ends(self, scheme: Scheme, length: int) -> Parity:
+        """Return a scheme's parity, with more for the ends that strands of `length` add.
+
+        In a mixed pool, a break just inside a strand's end leaves a fragment too short to place.
+        """
+        channels = profile_named(self.profile).channels
+        breaks = max((channel.break_rate or 0) * channel.mixes for channel in channels)
+        lost = _UNPLACEABLE**2 * breaks * max(1 / length - 1 / scheme.length, 0)
+        more = round(REDUNDANCY_UNIT * lost / (1 - min(lost, 0.5)))
+        return scheme.parity._replace(redundancy=scheme.parity.redundancy + more)
 
     def _plain(self) -> Scheme:
         """Return the profile's code of one level, changed by whichever options are given."""
@@ -84,13 +121,17 @@ class Options:
         return self._with_redundancy_and_primers(scheme)
 
     def _with_redundancy_and_primers(self, scheme: Scheme) -> Scheme:
-        parity, (lead, trail) = scheme.parity, self.flanks
+        lead, trail = self.flanks
         if scheme.binary and any(self.flanks):
             raise UsageError("primers need a DNA alphabet")
-        if self.redundancy is not None:
-            require_range("redundancy", self.redundancy, 0, MAX_REDUNDANCY)
-            parity = parity._replace(redundancy=round(self.redundancy * REDUNDANCY_UNIT))
-        return replace(scheme, parity=parity, lead=lead, trail=trail)
+        return replace(self._with_redundancy(scheme), lead=lead, trail=trail)
+
+    def _with_redundancy(self, scheme: Scheme) -> Scheme:
+        if self.redundancy is None:
+            return scheme
+        require_range("redundancy", self.redundancy, 0, MAX_REDUNDANCY)
+        parity = scheme.parity._replace(redundancy=round(self.redundancy * REDUNDANCY_UNIT))
+        return replace(scheme, parity=parity)
 
 
 def _fit(shape: Shape, alphabet: str, length: int, given: dict[str, int | str]) -> Shape:

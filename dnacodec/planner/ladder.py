@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from dnacodec.channel.model import Channel
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED, symbol_count
+from dnacodec.codes.shape import data_bits_in
 from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
 from dnacodec.design.plans import row_of_leaves
 from dnacodec.format.layout import MAX_LEVELS, REDUNDANCY_UNIT, Parity
@@ -35,7 +36,7 @@ def ladder(alphabet: str, length: int) -> list[Scheme]:
         leaves = sorted({length // m * step for m in range(1, length + 1)}, reverse=True)
     codes, overhead = [], 0.0
     for leaf in leaves:
-        d_sec = next((d for d in range(leaf, 0, -1) if d + d.bit_length() == leaf), 0)
+        d_sec = data_bits_in(leaf)
         is_in_range = _SHORTEST_LEAF <= d_sec <= _LONGEST_LEAF and leaf <= bits
         if is_in_range and (alphabet == CONSTRAINED or leaf / d_sec - 1 >= _STEP * overhead):
             codes.append(probe(alphabet, d_sec, bits // leaf))

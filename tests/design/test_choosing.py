@@ -45,5 +45,22 @@ def test_a_code_without_addresses_always_needs_labels(version):
 def test_redundancy_is_added_to_the_levels_and_a_changed_code_has_none():
     fitted = Options("tube", 2, redundancy=0.3).scheme_for(1 << 20).parity
     assert fitted == PROFILES["tube"].scheme_for(1 << 20).parity._replace(redundancy=3000)
-    changed = Options("tube", 2, strand_length=300).scheme_for(1 << 20)
+    changed = Options("tube", 2, strand_length=300, code={"d_sec": 42}).scheme_for(1 << 20)
     assert changed.parity == PROFILES["tube"].plain.parity and changed.length == 288
+
+
+@pytest.mark.parametrize("profile", [name for name, each in PROFILES.items() if each.fitted])
+@pytest.mark.parametrize(
+    "options", [{"strand_length": 150}, {"strand_length": 700}, {"alphabet": "dna"}]
+)
+def test_a_length_or_an_alphabet_keeps_the_levels(profile, options):
+    usual, changed = (Options(profile, 2, **each).scheme_for(1 << 24) for each in ({}, options))
+    assert changed.parity.levels == usual.parity.levels != PROFILES[profile].plain.parity.levels
+    assert changed.parity.redundancy >= usual.parity.redundancy
+    assert changed.length / changed.shape.m <= usual.length / usual.shape.m
+    assert 0.85 < changed.length / options.get("strand_length", changed.length) <= 1
+
+
+def test_decay_stays_dense_at_150_nt():
+    scheme = Options("decay", 2, strand_length=150).scheme_for(100_200)
+    assert 800_000 / Header(scheme, 100_200).symbols >= 1.58

@@ -23,6 +23,8 @@ PROMISED = {
     "oligo": (1.367, 140),
     "decay": (1.60, 300),
     "photolith": (1.45, 80),
+    "nanopore": (1.2, 160),
+    "nanopore-sparse": (0.95, 160),
 }
 
 
@@ -31,6 +33,13 @@ PROMISED = {
 @pytest.mark.parametrize(("profile", "channel"), CLAIMS, ids=[name for name, _ in CLAIMS])
 def test_each_profile_survives_its_claim(profile, channel, content):
     assert survives(content, asdict(channel), profile=profile).archive.profile == profile
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("profile", ["tube", "tube-harsh", "decay"])
+def test_a_claim_holds_for_short_strands(profile):
+    damage = asdict(PROFILES[profile].channels[0])
+    assert len(survives(30_000, damage, profile=profile, strand_length=150).archive.levels) > 1
 
 
 @pytest.mark.slow
