@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import sqrt
 
 from dnacodec.channel.model import MAX_COPIES, Channel
+from dnacodec.channel.scenarios import NANOPORE_SPREAD
 from dnacodec.design.plans import Plan
 from dnacodec.errors import UsageError
 from dnacodec.planner import costs, ladder
@@ -16,6 +17,9 @@ _SHORTEST = 0.8  # of the 10th percentile of lengths: about the shortest fragmen
 _SYMBOLS = 10_000_000  # that are read in the trial which compares the channel with the pilot
 _SPREADS = [step / 100 for step in range(1001)]
 _DIGITS = 3
+# Errors come in bursts if one is followed by another so many times as often as by chance. With
+# fewer errors than _NOISY most leaves are flawless, and bursts change little.
+_BURSTY, _NOISY = 3, 0.01
 
 
 def channel_like(pilot: UnpackReport, bench: Bench) -> Channel:
@@ -50,6 +54,9 @@ def _as_measured(measured: ChannelReport, length: int) -> Channel:
         pieces = (1 + break_rate * (length - min_length)) * (1 - break_rate) ** min_length
     reads = max(measured.reads_per_strand, 0.01)
     copies = reads / pieces
+    errors = measured.substitution + measured.insertion + measured.deletion
+    if not break_rate and errors > _NOISY and measured.burst > _BURSTY * errors:
+        return _as_minion(measured, errors)
     # Copies that are drawn vary as Poisson's distribution does, even with no spread.
     excess = (measured.reads_spread / reads) ** 2 - 1 / copies
     channel = Channel(
@@ -67,7 +74,16 @@ def _as_measured(measured: ChannelReport, length: int) -> Channel:
     return _with_more_unseen(channel, max(measured.unseen - _unseen(channel, channel.spread), 0))
 
 
+def _as_minion(measured: ChannelReport, errors: float) -> Channel:
+    """Return the one scenario that has bursts, with the pilot's errors, depth and lost strands."""
+    copies = _rounded(min(max(measured.reads_per_strand, 0.01), MAX_COPIES))
+    channel = Channel(scenario="minion", error_rate=_rounded(errors), copies=copies)
+    return _with_more_unseen(channel, max(measured.unseen - _unseen(channel, NANOPORE_SPREAD), 0))
+
+
 def _with_more_unseen(channel: Channel, share: float) -> Channel:
+    if channel.scenario:
+        return replace(channel, loss=_rounded(min(channel.loss + share, 1)))
     if channel.spread is None:
         loss = min(channel.loss**channel.depth + share, 1) ** (1 / channel.depth)
         return replace(channel, loss=_rounded(loss))
