@@ -122,7 +122,19 @@ def single() -> None:
                 break
 
 
+def sparse() -> None:
+    """The same for `nanopore-sparse`, at 1.0 bits/nt, with errors of all three kinds alike."""
+    kinds = "substitution", "insertion", "deletion"
+    for step in range(5, 20):
+        damage = {"mix": True} | dict.fromkeys(kinds, step / 200 / len(kinds))
+        if (
+            trials(f"{step / 200:.1%} errors", 100_000, {"profile": "nanopore-sparse"}, damage, 3)
+            < 3
+        ):
+            break
+
+
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (sweep, large, photolith, challenge, single)}
+    PARTS = {part.__name__: part for part in (sweep, large, photolith, challenge, single, sparse)}
     for part in sys.argv[1:] or PARTS:
         PARTS[part]()
