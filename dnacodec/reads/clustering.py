@@ -42,6 +42,7 @@ class Settings(NamedTuple):
     firm: int = 4  # reads, whose consensus is taken to be right, and so shows their errors
     rounds: int = 3  # of Baum-Welch in each lesson
     lesson_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
+    most_lesson_bases: int = 150_000  # are used, since one round of deep clusters may give far more
     lesson_centroids: int = 600_000  # bases, so that one useful read in a hundred is enough
 
 
@@ -119,7 +120,7 @@ def _learn(
             done, size = done + size, 2 * size
         if not bases:
             break
-        pairs = alignment.joined_pairs(parts).thinned(settings.lesson_bases)
+        pairs = alignment.joined_pairs(parts).thinned(settings.most_lesson_bases)
         noise = alignment.fit(scorings.noise, pairs, settings.rounds)
         if only_clean and not noise.is_clean:
             return None
