@@ -21,6 +21,7 @@ Code = dict[str, Any]
 DENSE: Code = {"profile": "nanopore"}
 SPARSE: Code = {"profile": "nanopore-sparse"}
 _PRIMER = 20  # nt at each end that the fit leaves out: a read that ends early shows as a deletion
+_BY_HAND: Code = {"profile": "decay", "d_sec": 21, "m": 12, "redundancy": 0.36}  # for the baseline
 CLAIMS = (SPARSE, None), (SPARSE, 2), (DENSE, 3)  # a depth of None is exactly one read
 
 
@@ -89,14 +90,14 @@ def speed(templates: list[Template]) -> None:
     """The time for 100 kB at a depth of 3, beside the baseline release."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        reads, code = folder / "reads.fastq", {"profile": "decay", "redundancy": 0.3}
+        reads, code = folder / "reads.fastq", _BY_HAND
         for each in code, DENSE:
             density = sequence(templates, folder, 100_000, each, 3, 0)
             now = restore(reads, folder / "data", repeats=3)
             row(each["profile"], f"{density:.2f} bits/nt", f"{now.seconds:.1f} s")
         sequence(templates, folder, 100_000, code, 3, 0)
         command = *release(BASELINE), "unpack", reads, "-o", folder / "old", "--force"
-        row(BASELINE, f"{min(run(*command).seconds for _ in range(2)):.1f} s")
+        row(BASELINE, f"{run(*command).seconds:.1f} s")
 
 
 def scale(templates: list[Template]) -> None:
