@@ -41,7 +41,7 @@ def density(real: Reads, redundancy: float, seed: int) -> float | None:
         reads = [
             replay(turned(strand) if is_turned else strand, template, rng)[0]
             for strand, number in zip(strands, models, strict=True)
-            for is_turned, template in real[number]
+            for is_turned, template in real[int(number)]
         ]
         run.write_text("\n".join(rng.permutation(reads)))
         try:
