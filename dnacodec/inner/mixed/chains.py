@@ -7,7 +7,9 @@ that it passed, less the bits needed to describe its steps.
 
 from typing import NamedTuple
 
+from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import Leaves, address, residue_at
+from dnacodec.reads.lookup import key_of, mix
 from dnacodec.runtime.arrays import Indices, Residues, Symbols
 from dnacodec.runtime.jit import helper
 
@@ -84,6 +86,23 @@ def chain(
     while unexplained:
         score, unexplained = score - 1, unexplained >> 1
     return score
+
+
+@helper
+def key_of_row(
+    leaves: Leaves, key: int, fragment: Oriented, first: int, way: int, count: int
+) -> int:
+    """Return `key` completed with the residues of `count` leaves, from symbol `first` on.
+
+    Return INVALID if any of those leaves has no residue.
+    """
+    for i in range(count):
+        start = first + way * i * leaves.length
+        residue = residue_at(leaves, fragment.symbols, fragment.residues, start)
+        if residue == INVALID:
+            return INVALID
+        key = mix(key, residue)
+    return key_of(key)
 
 
 @helper

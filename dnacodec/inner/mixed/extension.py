@@ -15,10 +15,10 @@ import numpy as np
 
 from dnacodec.codes.words import INVALID
 from dnacodec.format.layout import SYMBOL_BITS
-from dnacodec.format.leaves import UNREAD, Leaves, address, leaves_of, residue_at, scan
+from dnacodec.format.leaves import UNREAD, Leaves, address, leaves_of, scan
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed.anchors import Anchors, anchors_in, expect, is_plausible, list_keys
-from dnacodec.inner.mixed.chains import Oriented
+from dnacodec.inner.mixed.chains import Oriented, key_of_row
 from dnacodec.inner.mixed.holes import Holes, Penalties, Place, evidence, holes_in
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import LIKELY, fill, is_in_gap, vote
@@ -165,23 +165,6 @@ def _expected(leaves: Leaves, key: int, strand: int, first: int, way: int, count
     return key_of(key)
 
 
-@helper
-def _observed(
-    leaves: Leaves, key: int, fragment: Oriented, first: int, way: int, count: int
-) -> int:
-    """Return `key` completed with the residues of `count` leaves, from symbol `first` on.
-
-    Return INVALID if any of those leaves has no residue.
-    """
-    for i in range(count):
-        start = first + way * i * leaves.length
-        residue = residue_at(leaves, fragment.symbols, fragment.residues, start)
-        if residue == INVALID:
-            return INVALID
-        key = mix(key, residue)
-    return key_of(key)
-
-
 @kernel
 def _list_ends(leaves: Leaves, holes: Records, span: int, entries: Integers) -> int:
     """Write an entry for each end of a hole, or one for a short hole. Return their number."""
@@ -275,7 +258,7 @@ def _try_ends(
         for kind in range(_WHOLE if is_short else _HEAD, _WHOLE + 1 if is_short else _WHOLE):
             first, way = (length - phase - leaves.length, -1) if kind == _TAIL else (phase, 1)
             prefix = _prefix(kind, phase, length)
-            key = _observed(leaves, prefix, fragment, first, way, min(whole, ends.span))
+            key = key_of_row(leaves, prefix, fragment, first, way, min(whole, ends.span))
             low, high = find(ends.table, key) if key != INVALID else (0, 0)
             for hit in range(low, high if high - low <= settings.max_hits else low):
                 number = value_of(ends.table.entries[hit])

@@ -13,16 +13,16 @@ import numpy as np
 
 from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.codes.words import INVALID
-from dnacodec.format.leaves import UNREAD, Leaves, residue_at, scan
+from dnacodec.format.leaves import UNREAD, scan
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed.anchors import list_keys
-from dnacodec.inner.mixed.chains import NOWHERE, Oriented, Steps, chain
+from dnacodec.inner.mixed.chains import NOWHERE, Oriented, Steps, chain, key_of_row
 from dnacodec.inner.mixed.trace import Chained, trace
 from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import is_known, weight_of
 from dnacodec.outer.stretches import Stretches
-from dnacodec.reads.lookup import expect, find, key_of, mix, value_of
+from dnacodec.reads.lookup import expect, find, value_of
 from dnacodec.runtime.arrays import Cells, Counts, Indices, Integers, Residues, Symbols
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import Pool, orient
@@ -289,7 +289,8 @@ def _list_windows(
         starts[np.uint64(screened)] = start
         screened += is_possible
     for start in starts[:screened]:
-        starts[count], keys[count] = start, _key(windows.leaves, fragment, start, windows.span)
+        starts[count] = start
+        keys[count] = key_of_row(windows.leaves, 0, fragment, start, 1, windows.span)
         count += keys[count] != INVALID
     return count
 
@@ -367,18 +368,6 @@ def _try(
     for j in range(leaves.number):
         scratch.best[j] = scratch.trial[j]
     return _Best(score, strand, flip, False)
-
-
-@helper
-def _key(leaves: Leaves, fragment: Oriented, start: int, span: int) -> int:
-    """Return the key of the window at symbol `start`, or INVALID."""
-    key = 0
-    for at in range(start, start + span * leaves.length, leaves.length):
-        residue = residue_at(leaves, fragment.symbols, fragment.residues, at)
-        if residue == INVALID:
-            return INVALID
-        key = mix(key, residue)
-    return key_of(key)
 
 
 @subroutine
