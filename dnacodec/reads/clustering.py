@@ -38,6 +38,7 @@ class Settings(NamedTuple):
     # If no cluster is firm enough to learn from, only clean reads could be of use.
     last_guess: Rates = Rates(0.006, 0.006, 0.006)
     small: int = 1 << 21  # bases, for which a dense index costs under a second
+    moderate: float = 0.16  # errors per base, at which two reads still share about one 15-mer
     lessons: int = 3  # times that the rates are learned, each time starting from the last
     firm: int = 4  # reads, whose consensus is taken to be right, and so shows their errors
     rounds: int = 3  # of Baum-Welch in each lesson
@@ -69,10 +70,11 @@ def cluster(
     order = np.random.default_rng(0).permutation(np.arange(len(owners), dtype=np.int32))
     index = kmers.index(reads, kmers.SPARSE)
     noise = _learn(index, taken, order, workers, settings, only_clean=True)
-    if noise is None or len(reads.symbols) <= settings.small:
+    if (needed := _index_for(noise, len(reads.symbols), settings)) != kmers.SPARSE:
         del index  # before the next takes its memory
-        index = kmers.index(reads, kmers.DENSE)
-        noise = noise or _learn(index, taken, order, workers, settings, only_clean=False)
+        index = kmers.index(reads, needed)
+        if noise is None or not noise.is_clean:
+            noise = _learn(index, taken, order, workers, settings, only_clean=False)
     scorings = scorings_of(noise or independent(settings.last_guess))
 
     pools, supports = [], []
@@ -95,6 +97,15 @@ def cluster(
     return Clusters(index, scorings, noise is not None, joined(pools), support, owners)
 
 
+def _index_for(noise: Noise | None, bases: int, settings: Settings) -> kmers.Settings:
+    """The cheapest index that finds the overlaps of these reads."""
+    if noise is None or bases <= settings.small:
+        return kmers.DENSE
+    if noise.is_clean:
+        return kmers.SPARSE
+    return kmers.MEDIUM if noise.rates.total <= settings.moderate else kmers.DENSE
+
+
 def _learn(
     index: Index,
     taken: Mask,
@@ -105,7 +116,7 @@ def _learn(
 ) -> Noise | None:
     """Learn the noise from a few clusters, and then again from clusters made with that model.
 
-    Return None if no cluster is firm enough, or if the reads must be clean and are not.
+    Return None if no cluster is firm enough. With `only_clean`, stop at a lesson that shows noise.
     """
     noise, mean_length = None, len(index.reads.symbols) / max(len(order), 1)
     most_centroids = min(settings.lesson_centroids / max(mean_length, 1), len(order))
@@ -123,7 +134,7 @@ def _learn(
         pairs = alignment.joined_pairs(parts).thinned(settings.most_lesson_bases)
         noise = alignment.fit(scorings.noise, pairs, settings.rounds)
         if only_clean and not noise.is_clean:
-            return None
+            break
     return noise
 
 

@@ -30,6 +30,7 @@ class Settings(NamedTuple):
 
 
 DENSE = Settings(share=1, chance_hits=1)
+MEDIUM = Settings(share=1, chance_hits=0.25)  # k is one longer, which halves the time
 SPARSE = Settings(share=1 / 6, chance_hits=0.05)  # clean reads share k-mers in plenty
 
 
