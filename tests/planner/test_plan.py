@@ -8,6 +8,7 @@ from helpers import PRIMERS, make_file, restores
 
 import dnacodec
 from dnacodec.channel.model import Channel
+from dnacodec.planner import pilot
 from dnacodec.planner.plan import _lengths
 
 pytestmark = pytest.mark.usefixtures("small_budget")
@@ -77,6 +78,15 @@ def test_a_pilot_run_stands_for_the_damage(cli, tiny_budget):
     assert status == 0 and damage["copies"] == pytest.approx(4, rel=0.1)
     assert {kind: damage[kind] for kind in errors} == pytest.approx(errors, rel=0.2)
     assert json.loads(out)["archive"]["strand_length"] <= 140
+
+
+@pytest.mark.slow
+def test_a_pilot_run_with_bursts_is_imitated_by_minion():
+    dnacodec.pack(make_file(6000), "pilot.dnac", profile="nanopore")
+    dnacodec.degrade("pilot.dnac", "pilot.fastq", scenario="minion", copies=5, seed=1)
+    channel = pilot._as_measured(dnacodec.verify("pilot.fastq").channel, 156)
+    assert channel.scenario == "minion" and channel.copies == pytest.approx(5, rel=0.1)
+    assert channel.error_rate == pytest.approx(0.043, rel=0.2)
 
 
 def test_the_limits_of_a_laboratory_are_kept():

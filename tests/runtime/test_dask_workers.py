@@ -6,8 +6,13 @@ from distributed import Client, LocalCluster
 from helpers import CODE, contents, counts, make_file
 
 import dnacodec
-from dnacodec.decoder.placers import mapping
+from dnacodec.decoder.placers import mapping, soft
+from dnacodec.inner.soft import strands
 from dnacodec.outer import canvas
+
+
+def not_here(*_):
+    raise AssertionError("the client did a worker's job")
 
 
 def local_cluster():
@@ -56,14 +61,22 @@ def test_a_mixed_pool_is_mapped_and_repaired_on_dask(several_blocks, cluster, mo
             killed.append(stage)
             cluster.workers[0].process.process._process.kill()
 
-    def not_here(*_):
-        raise AssertionError("the client did a worker's job")
-
     for module, function in [(canvas, "blank"), (canvas, "paint"), (mapping, "index_of")]:
         monkeypatch.setattr(module, function, not_here)
     remote = {"scheduler": cluster.scheduler_address, "progress": kill_once}
     assert dnacodec.unpack("mixed.fasta", "remote", **remote) == local
     assert killed and contents("remote") == contents("local")
+
+
+@pytest.mark.slow
+def test_noisy_reads_are_mapped_softly_and_decoded_on_dask(cluster, monkeypatch):
+    dnacodec.pack(make_file(4000), "a.dnac", profile="nanopore")
+    dnacodec.degrade("a.dnac", "reads.fastq", scenario="minion", copies=4, seed=1)
+    local = dnacodec.unpack("reads.fastq", "local")
+    for module, function in [(soft, "assign"), (strands, "decode")]:
+        monkeypatch.setattr(module, function, not_here)
+    assert dnacodec.unpack("reads.fastq", "remote", scheduler=cluster.scheduler_address) == local
+    assert "decode strands" in [stage.name for stage in local.stages]
 
 
 @pytest.mark.parametrize("where", ["run", "run_on_scheduler"])

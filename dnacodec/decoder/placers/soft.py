@@ -52,14 +52,15 @@ def learn_noise(view: View) -> Found:
     state, found = view.assignments, Found(view)
     sample = without_adapters(view.reads.stored_sample(_SAMPLE))
     state.flanks, state.learned_from = learn_flanks(sample), view.reads.fragments
-    pieces = _long_pieces(_code(view, 0), state.flanks, sample)
+    code, found.given = _code(view, 0), sample.fragments
+    pieces = _long_pieces(code, state.flanks, sample)
     # A concatemer has several pieces, and so counts for several reads.
     whole_share = min(len(pieces) / sample.fragments, 1)
-    state.share, found.given = 0, sample.fragments
     if whole_share >= MOSTLY:
-        targets, workers = _all_targets(view), view.runners.threads
-        lesson = learning.learn(targets, _code(view, 0), sample, pieces, workers)
-        state.noise, state.share = lesson.noise, lesson.share * whole_share
+        lesson = learning.learn(_all_targets(view), code, sample, pieces, view.runners.threads)
+        # A poor sample does not undo an earlier lesson, by which reads were already assigned.
+        if lesson.share * whole_share >= min(state.share, MOSTLY):
+            state.noise, state.share = lesson.noise, lesson.share * whole_share
     return found
 
 
@@ -95,9 +96,8 @@ def decode_strands(view: View) -> Found:
 
 
 def _code(view: View, first_strand: int) -> Code:
-    edited = (
-        share_of(view.header.scheme.parity.reserve) / 16
-    )  # an edit costs two symbols of 8 bases
+    # An edit costs two Reed-Solomon symbols, of 8 bases each.
+    edited = share_of(view.header.scheme.parity.reserve) / 16
     return strands.code_of(leaves_of(view.header.scheme), first_strand, max(edited, _MISREAD))
 
 
