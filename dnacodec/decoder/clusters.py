@@ -6,8 +6,12 @@ There are up to three sets of them, which are placed in this order:
 2. the clusters of all reads;
 3. the clusters of the reads that those left over, if most reads are clean. The leftovers may be
    far noisier, as an archive's strands are beside control DNA.
+
+A large run is clustered in instalments. The first settles most strands, whose other reads then need
+no cluster. So time and memory follow the archive more than the depth of its reads.
 """
 
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +26,11 @@ from dnacodec.runtime.arrays import Indices, Mask
 from dnacodec.runtime.workers import Progress, Workers
 
 _LEAST_LEFT = 200  # reads: fewer hold no header
+# The first instalment has this coverage, with which reads of up to 15% errors settle most strands.
+# While the archive's size is not known it has this share of the reads.
+_FIRST_COVERAGE, _FIRST_SHARE = 14, 1 / 3
+# An instalment's bases. With fewer it takes seconds anyway, and with more it outgrows 3 GiB.
+LEAST_INSTALMENT, MOST_INSTALMENT = 1 << 26, 1 << 29
 
 
 class ClusterSet(NamedTuple):
@@ -45,9 +54,11 @@ class Clusterings:
     def __init__(self, reads: ReadStore) -> None:
         self._reads = reads
         self.sets: list[ClusterSet] = []
-        self.has_duplicates = False
+        self.has_run = self.has_duplicates = False
         self._made_from = 0, 0  # so many stored reads, normalised to such a depth
         self.has_leftovers = False  # the third set is called for, and not yet made
+        self.is_partial = False  # the sets are of one instalment, and more reads wait
+        self.has_instalments = True  # or else they were not worthwhile
 
     @property
     def noise(self) -> Noise | None:
@@ -60,15 +71,26 @@ class Clusterings:
         reads, deep = self._made_from
         return reads == self._reads.stored and deep >= depth.deep
 
-    def make_next(self, depth: normalise.Settings, workers: Workers, progress: Progress) -> None:
-        """Make the first two sets anew if they are out of date, and otherwise the third."""
+    def end_instalment(self) -> None:
+        """Discard the sets, so that the next are made from the reads that are then in use."""
+        self.sets.clear()
+        self._made_from, self.is_partial, self.has_leftovers = (0, 0), False, False
+
+    def make_next(
+        self, depth: normalise.Settings, written: int | None, workers: Workers, progress: Progress
+    ) -> None:
+        """Make the first two sets anew if they are out of date, and otherwise the third.
+
+        `written` counts the symbols of the archive's strands without primers, if that is known.
+        """
         if self.is_up_to_date(depth):
             self.sets.append(_cluster(_leftovers(self.sets[-1]), workers, progress))
             self.has_leftovers = False
             return
         self.sets.clear()  # which frees their memory for the next
-        self._made_from = self._reads.stored, depth.deep
-        everything = _cluster(preprocess(self._reads, depth, workers), workers, progress)
+        self._made_from, self.has_run = (self._reads.stored, depth.deep), True
+        pieces, self.is_partial = preprocess(self._reads, depth, self._instalment(written), workers)
+        everything = _cluster(pieces, workers, progress)
         clusters = everything.clusters
         is_clean = clusters.is_learned and clusters.scorings.noise.is_clean
         molecules = _molecules(everything) if clusters.is_learned else None
@@ -76,7 +98,11 @@ class Clusterings:
         self.sets += [_cluster(molecules, workers, progress)] if molecules else []
         self.sets.append(everything)
         left = int(np.count_nonzero(clusters.owners == NO_CONTIG))
-        self.has_leftovers = is_clean and left >= _LEAST_LEFT
+        self.has_leftovers = is_clean and left >= _LEAST_LEFT and not self.is_partial
+
+    def _instalment(self, written: int | None) -> float:
+        wanted = _FIRST_COVERAGE * written if written else _FIRST_SHARE * self._reads.stored_symbols
+        return min(max(wanted, LEAST_INSTALMENT), MOST_INSTALMENT) if self.has_instalments else inf
 
 
 def _cluster(pieces: Pieces, workers: Workers, progress: Progress) -> ClusterSet:

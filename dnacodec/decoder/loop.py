@@ -86,7 +86,7 @@ def _run_stages(view: View, stats: Stats) -> View:
             counts.given += repaired.tried
             counts.placed += repaired.restored
 
-        arrived = reads.fragments > status.reads
+        arrived = reads.fragments > status.reads or found.begins_pass
         history = schedule.history_after(
             stage, status, arrived=arrived, revealed=repaired.revealed, gain=found.gain
         )
@@ -127,6 +127,7 @@ def _first_view(
         assignments=Assignments(header, strands),
         budgets=SearchBudgets(),
         clusterings=section.clusterings,
+        settled=[],
         status=Status(
             wants_margin=wants_margin,
             is_mappable=scheme.addressed and strands.stop * scheme.shape.leaves <= MAX_LEAVES,
@@ -174,6 +175,7 @@ def _status_of(view: View, history: History) -> Status:
         search_budget=view.budgets.least(canvas.open),
         clusterings=len(clusterings.sets) if is_up_to_date else 0,
         can_cluster_more=not is_up_to_date or clusterings.has_leftovers,
-        has_clustered=bool(clusterings.sets),
+        has_unclustered=clusterings.is_partial,
+        has_clustered=clusterings.has_run,
         history=history,
     )

@@ -1,5 +1,8 @@
 """Preparing stored reads for clustering: trim them, split concatemers, and normalise depth."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from dnacodec.decoder.store import Batch, ReadStore
@@ -13,6 +16,7 @@ from dnacodec.runtime.workers import Workers
 from dnacodec.sequences import Pool, PoolBuilder
 
 MAX_BASES = 3 << 30  # that are clustered at once; with their index they take about 3 bytes each
+_WORTH_LEAVING = 0.3  # of the reads: fewer are not worth an instalment of their own
 
 
 def learn_flanks(sample: Pool) -> Flanks:
@@ -21,23 +25,36 @@ def learn_flanks(sample: Pool) -> Flanks:
     return trim.learn(sample.where(Depths(len(sample.symbols), IN_A_SAMPLE).keep_novel(sample)))
 
 
-def preprocess(reads: ReadStore, depth: normalise.Settings, workers: Workers) -> Pieces:
-    """Return the pieces of the stored reads that are worth clustering."""
+class Prepared(NamedTuple):
+    """The pieces of stored reads that are worth clustering."""
+
+    pieces: Pieces
+    is_partial: bool  # further reads wait for a later instalment
+
+
+def preprocess(
+    reads: ReadStore, depth: normalise.Settings, instalment: float, workers: Workers
+) -> Prepared:
+    """Return about `instalment` bases of the reads in use, or all if that is most of them."""
     flanks = learn_flanks(without_adapters(reads.stored_sample(trim.SETTINGS.sample)))
     depths, chosen, is_novel = Depths(reads.stored_symbols, depth), _Collection(), []
-    for pieces in workers.map(_trim, reads.in_use(), flanks):
+    left = in_use = reads.count_in_use()
+    for count, pieces in workers.paired(_trim, _counted(reads), flanks):
         is_novel.append(depths.keep_novel(pieces.pool))
         chosen.add(pieces, is_novel[-1])
+        left -= count
+        if chosen.bases >= instalment and left > _WORTH_LEAVING * in_use:
+            return Prepared(chosen.take(), is_partial=True)
     if chosen.bases > MAX_BASES:
         # They may be mostly foreign, and a read whose k-mers never recur can be in no cluster.
-        chosen = _Collection()
-        for pieces, kept in zip(workers.map(_trim, reads.in_use(), flanks), is_novel, strict=True):
+        chosen, again = _Collection(), workers.paired(_trim, _counted(reads), flanks)
+        for (_, pieces), kept in zip(again, is_novel, strict=True):
             chosen.add(pieces, kept & depths.recurring(pieces.pool))
     if chosen.bases > MAX_BASES:
         raise FormatError(
             f"the reads that must be clustered are beyond the limit of {MAX_BASES:,} bases"
         )
-    return chosen.take()
+    return Prepared(chosen.take(), is_partial=False)
 
 
 class _Collection:
@@ -56,6 +73,10 @@ class _Collection:
 
     def take(self) -> Pieces:
         return Pieces(self._builder.take(), np.frombuffer(self._sources, np.int64))
+
+
+def _counted(reads: ReadStore) -> Iterator[tuple[int, Batch]]:
+    return ((batch.pool.fragments, batch) for batch in reads.in_use())
 
 
 def _trim(flanks: Flanks, batch: Batch) -> Pieces:

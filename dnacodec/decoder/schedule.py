@@ -130,6 +130,11 @@ STAGES: tuple[Stage, ...] = (
         consensus.map_consensus,
     ),
     Stage("map consensus into gaps", _has_clusters_for, consensus.map_consensus_into_gaps),
+    Stage(
+        "match settled strands",
+        lambda s, runs: s.has_unclustered and _has_clusters_for(s, runs),
+        consensus.match_settled_strands,
+    ),
     Stage("polish lone reads", _has_clusters_for, consensus.polish_lone_reads),
     Stage("map into gaps", lambda s, runs: can_fill(s) and not runs, gaps.map_into_gaps),
     Stage(  # what it paints from a read with a tail is junk, so it comes after the consensus

@@ -122,10 +122,13 @@ def _search_again(
     searched = 0
     while archives.may_be_hiding():
         if searched == len(clusterings.sets):
-            if searched and not clusterings.has_leftovers:
+            if clusterings.is_partial:
+                clusterings.end_instalment()
+                clusterings.has_instalments, searched = False, 0
+            elif searched and not clusterings.has_leftovers:
                 return
             with stats.running("cluster") as counts:
-                clusterings.make_next(normalise.SETTINGS, workers, progress)
+                clusterings.make_next(normalise.SETTINGS, None, workers, progress)
                 counts.given += reads.fragments
         archives.add_tiles(clusterings.sets[searched].clusters.contigs)
         searched += 1

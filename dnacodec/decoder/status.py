@@ -64,6 +64,7 @@ class Status:
     search_budget: float = inf  # the least that a block's next round of search would spend
     clusterings: int = 0  # sets of clusters that are up to date
     can_cluster_more: bool = True
+    has_unclustered: bool = False  # reads that wait for a later instalment
     has_clustered: bool = False  # ever, even if reads have arrived since
     history: History = field(default_factory=History)
 

@@ -18,6 +18,7 @@ from dnacodec.outer.archive_canvas import ArchiveCanvas, PlacementsByBlock
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.arrays import Indices
 from dnacodec.runtime.workers import SERIAL, Progress, Workers, no_progress
+from dnacodec.sequences import Pool
 
 _Result = TypeVar("_Result")
 
@@ -43,11 +44,12 @@ class View:
     reads: ReadStore
     intake: Intake | None  # the source, if it may have more reads
     runners: Runners
-    # What four kinds of placer remember from one run to the next.
+    # What some of the placers remember from one run to the next.
     depths: StrandDepths
     assignments: Assignments
     budgets: SearchBudgets
     clusterings: Clusterings
+    settled: list[Pool]  # the strands that the instalment in hand has put beyond doubt
     # Where the restore stands, and how often this placer has run in this pass.
     status: Status
     runs: int = 0
@@ -70,6 +72,7 @@ class Found:
         self.count = self.symbols = 0  # placements, and the symbols in them
         self.nodes = 0  # placements that a search tried
         self.gain = 0.0  # the share of the gaps that is filled, if another run might fill more
+        self.begins_pass = False  # every stage should run again
         self._placed: list[Indices] = []
         self._done: list[Indices] = []
 

@@ -68,6 +68,11 @@ def test_each_set_of_clusters_is_placed_in_turn():
     assert names(DEEP, cluster={"clusterings": 2})[1:8] == ["cluster", *CONSENSUS, *CONSENSUS]
 
 
+def test_an_instalment_ends_before_its_lone_reads_are_polished():
+    after = {"cluster": {"has_unclustered": True}, "match settled strands": {"open_blocks": 0}}
+    assert names(DEEP, **after) == ["map", "cluster", *CONSENSUS[:2], "match settled strands"]
+
+
 def test_a_margin_is_not_worth_a_further_set_of_clusters():
     restored = replace(DEEP, wants_margin=True, lost_blocks=0)
     assert names(restored, cluster={"clusterings": 2}).count("polish lone reads") == 1

@@ -13,18 +13,24 @@ from dnacodec.decoder.placers.gaps import index_of_gaps
 from dnacodec.decoder.placers.mapping import index_of
 from dnacodec.decoder.view import Found, View
 from dnacodec.format import tiles
+from dnacodec.format.scheme import Scheme
 from dnacodec.inner import polishing
 from dnacodec.inner.mixed import mapping
 from dnacodec.inner.mixed.mapping import PROVISIONAL, SURE
 from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer import stretches
-from dnacodec.outer.cells import WEIGHT_BITS
+from dnacodec.outer.cells import CHECKED, WEIGHT_BITS
 from dnacodec.outer.stretches import Stretches
+from dnacodec.reads import recognise
+from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.clustering import Clusters
-from dnacodec.runtime.arrays import Counts, Indices, Mask
-from dnacodec.sequences import Pool, spans
+from dnacodec.reads.recognise import Known
+from dnacodec.runtime.arrays import Counts, Indices, Labels, Mask
+from dnacodec.sequences import Pool, joined, pool_of_strands, spans
 
 _TASK = 1 << 17  # bases of contigs: polishing them all would take about a second
+_SETTLING = 5  # reads along a strand: fewer may agree on an error that passes its check
+_WORTHWHILE = 0.25  # the share of the strands, and of the reads, that an instalment must settle
 
 
 class _Job(NamedTuple):
@@ -35,9 +41,9 @@ class _Job(NamedTuple):
 
 def cluster(view: View) -> Found:
     """Make the next set of clusters. This places nothing yet."""
-    view.clusterings.make_next(
-        view.depths.useful_depth, view.runners.threads, view.runners.progress
-    )
+    threads, _, progress = view.runners
+    written = view.status.strands * view.header.scheme.length
+    view.clusterings.make_next(view.depths.useful_depth, written, threads, progress)
     return Found(view)
 
 
@@ -49,6 +55,23 @@ def map_consensus(view: View) -> Found:
 def map_consensus_into_gaps(view: View) -> Found:
     """Map the other contigs into the gaps, on weak evidence that polishing must confirm."""
     return _place_contigs(view, index_of_gaps(view), PROVISIONAL)
+
+
+def match_settled_strands(view: View) -> Found:
+    """End an instalment: the reads of the strands that it has settled need no cluster."""
+    found, noise = Found(view), view.clusterings.sets[view.runs].clusters.scorings.noise
+    found.given, found.begins_pass, matched = view.status.in_use, True, 0
+    view.clusterings.end_instalment()
+    strands, view.settled[:] = joined(view.settled), []
+    if strands.fragments >= _WORTHWHILE * view.status.strands:
+        shared = recognise.known(strands, noise, hurried=True), view.header.scheme.width
+        batches = ((batch.numbers, batch.pool) for batch in view.reads.in_use())
+        for numbers, (reads, labels) in view.runners.threads.paired(_match, batches, *shared):
+            found.add_done(numbers[reads])
+            view.depths.add_dropped(labels, len(reads))
+            matched += len(reads)
+    view.clusterings.has_instalments = matched >= _WORTHWHILE * found.given
+    return found
 
 
 def polish_lone_reads(view: View) -> Found:
@@ -77,6 +100,8 @@ def _place_contigs(view: View, index: Windows, settings: mapping.Settings) -> Fo
         made.is_placed[numbers] = True
         made.has_doubts[numbers] = _has_doubts(placements)
         found.add(placements)
+        if view.clusterings.is_partial:
+            view.settled.append(_settled(view.header.scheme, placements))
     found.add_placed(made.sources[made.in_placed_contigs()])
     return found
 
@@ -96,6 +121,27 @@ def _has_doubts(placements: Stretches) -> Mask:
     is_erased = placements.cells & WEIGHT_BITS == 0
     has_doubts: Mask = np.logical_or.reduceat(is_erased, placements.places["start"])
     return has_doubts
+
+
+def _settled(scheme: Scheme, placements: Stretches) -> Pool:
+    """The strands that these placements give whole and beyond doubt, without their primers."""
+    places = placements.places
+    before = scheme.lead - places["column"]
+    is_whole = (before >= 0) & (before + scheme.length <= places["length"])
+    starts = (places["start"] + before)[is_whole]
+    cells = placements.cells[starts[:, None] + np.arange(scheme.length)]
+    weights = (cells & WEIGHT_BITS) >> 2
+    is_settled = weights.all(axis=1) & (weights.mean(axis=1) >= _SETTLING * CHECKED)
+    strands = pool_of_strands(cells[is_settled] & 3, 0, binary=False)
+    return strands._replace(labels=places["strand"][is_whole][is_settled])
+
+
+def _match(strands: Known, width: int, reads: Pool) -> tuple[Indices, Labels]:
+    """The reads that hold one of the strands and have no room for another, and their strands."""
+    reads = without_adapters(reads)
+    seen = recognise.recognise(strands, reads)
+    is_alone = (reads.lengths < 2 * width)[seen.reads] & (np.diff(seen.reads, prepend=-1) > 0)
+    return seen.reads[is_alone], strands.indexed.reads.labels[seen.members["read"][is_alone]]
 
 
 def _map_and_polish(
