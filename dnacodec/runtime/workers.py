@@ -1,6 +1,5 @@
 """Handing work to threads. Results always come back in order."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -10,6 +9,7 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 from dnacodec.errors import require_range
+from dnacodec.runtime.cores import usable_cores
 
 _Result = TypeVar("_Result")
 _Note = TypeVar("_Note")
@@ -64,9 +64,9 @@ class Workers:
             for item in items:
                 pending.append(submit(item))
                 if len(pending) > self.jobs + 1:
-                    yield pending.popleft().result()
+                    yield self._result(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield self._result(pending.popleft())
         finally:
             for future in pending:
                 future.cancel()
@@ -83,6 +83,9 @@ class Workers:
                 yield item
 
         return ((notes.popleft(), result) for result in self.map(function, items(), *shared))
+
+    def _result(self, future: Future[_Result]) -> _Result:
+        return future.result()
 
     def _submitter(
         self, function: Callable[..., Any], shared: tuple[Any, ...]
@@ -103,8 +106,7 @@ def open_workers(jobs: int | None) -> Iterator[Workers]:
     if jobs == 1:
         yield SERIAL
     else:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        jobs = jobs or min(cores or 1, _MAX_DEFAULT_JOBS)
+        jobs = jobs or min(usable_cores(), _MAX_DEFAULT_JOBS)
         with ThreadPoolExecutor(jobs, "dnacodec") as executor:
             yield Workers(executor, jobs)
 
