@@ -1,9 +1,10 @@
 """Handing work to a Dask cluster, through the same `Workers` as to threads."""
 
+import logging
 import pickle
 import pkgutil
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -15,6 +16,8 @@ from dnacodec.runtime.workers import Workers, open_workers
 _Result = TypeVar("_Result")
 
 _PATIENCE = 10  # seconds, for a scheduler to answer
+_MOST_STALLS = 6  # of that length in a row: a worker that can free its memory resumes sooner
+_NO_WORKERS = "has no workers left"
 _TASKS_PER_THREAD = 2  # one to work on, and one on its way
 _SETTINGS = {
     # Batches are sent with their tasks on purpose: the scheduler can then give them out again.
@@ -40,6 +43,18 @@ class _DaskWorkers(Workers):
         with _dask_errors(self.client, self.address):
             for result in super().map(function, items, *shared):
                 yield pickle.loads(cast(bytes, result))
+
+    def _result(self, future: Future[_Result]) -> _Result:
+        """Wait for a result. Dask pauses a worker that is short of memory, and tells no client."""
+        stalls = 0
+        while not wait([future], _PATIENCE).done:
+            stalls = stalls + 1 if (cause := _stall(self.client)) else 0
+            message = f"the scheduler at {printable(self.address)} {cause}"
+            if stalls == 1:
+                logging.getLogger("dnacodec").info(f"Waiting, since {message}.")
+            if stalls > _MOST_STALLS and cause != _NO_WORKERS:  # another may yet be started
+                raise FileError(message)
+        return future.result()
 
     def _submitter(
         self, function: Callable[..., Any], shared: tuple[Any, ...]
@@ -68,6 +83,11 @@ def open_anywhere(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
             client = Client(scheduler, timeout=_PATIENCE, set_as_default=False)
     except ValueError as error:
         raise UsageError(f"{scheduler!r} is not a scheduler's address: {error}") from error
+    except (TypeError, RuntimeError) as error:  # Dask's own, for a tls:// address
+        raise UsageError(
+            f"cannot connect to the scheduler at {printable(scheduler)}: {printable(error)}; "
+            "for TLS, name the certificates in Dask's configuration, under distributed.comm.tls"
+        ) from error
     with client, dask.config.set(_SETTINGS):
         with _dask_errors(client, scheduler):
             count = sum(client.nthreads().values())
@@ -76,6 +96,21 @@ def open_anywhere(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
             _require_dnacodec(client, scheduler)
         executor = client.get_executor(pure=False)
         yield _DaskWorkers(executor, jobs or _TASKS_PER_THREAD * count, True, client, scheduler)
+
+
+def _stall(client: Any) -> str | None:
+    """Return why no task is being worked on, or None if one is."""
+    paused = client.run_on_scheduler(_paused_workers)
+    tasks = client.processing()
+    if not tasks:
+        return _NO_WORKERS
+    if paused and not any(tasks[worker] for worker in tasks if worker not in paused):
+        return f"has a paused worker, {paused[0]}, which is near its memory limit: raise that limit"
+    return None
+
+
+def _paused_workers(dask_scheduler: Any) -> list[str]:
+    return [name for name, each in dask_scheduler.workers.items() if each.status.name == "paused"]
 
 
 def _require_dnacodec(client: Any, address: str) -> None:

@@ -1,3 +1,4 @@
+import time
 from pathlib import Path
 
 import dask
@@ -85,6 +86,25 @@ def test_a_dask_cluster_that_lacks_dnacodec(cluster, cli, monkeypatch, where):
     monkeypatch.setattr(Client, where, lambda client, find, _: ask(client, find, "absent:name"))
     status, _, error = cli(f"pack {make_file()} -o a.dnac --scheduler {cluster.scheduler_address}")
     assert (status, error.count("\n")) == (2, 1) and "lacks dnacodec: install dnacodec" in error
+
+
+def test_a_tls_address_without_certificates(cli):
+    status, _, error = cli(f"pack {make_file()} -o a.dnac --scheduler tls://127.0.0.1:1")
+    assert (status, error.count("\n")) == (2, 1) and "distributed.comm.tls" in error
+
+
+@pytest.mark.slow
+def test_paused_workers_are_reported_and_not_waited_for_without_end(cli, monkeypatch):
+    monkeypatch.setattr("dnacodec.runtime.dask_workers._PATIENCE", 1)
+    monkeypatch.setattr("dnacodec.runtime.dask_workers._MOST_STALLS", 1)
+    limits = {"distributed.worker.memory.pause": 0.001, "distributed.worker.memory.spill": False}
+    with dask.config.set(limits), local_cluster() as paused:
+        while any(each.status.name != "paused" for each in paused.scheduler.workers.values()):
+            time.sleep(0.05)
+        status, _, error = cli(
+            f"pack {make_file()} -o a.dnac --scheduler {paused.scheduler_address}"
+        )
+    assert status == 1 and "Waiting, since" in error and "memory limit" in error.splitlines()[-1]
 
 
 @pytest.mark.slow
