@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -32,14 +32,15 @@ from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.output import PathLike, as_list
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 from dnacodec.seqio import writers
+from dnacodec.seqio.orders import LONGEST_OLIGO
 from dnacodec.sequences import Pool, joined, pool_of_strands
 
 PIPE_SIZE = 64 << 20  # bytes, after compression, that a stream of several blocks is taken to have
 _ENTRY_SIZE = 100  # bytes that an entry takes beside its content and its path, at most
-_PLANNED, _SMALL = (
-    1.5,
-    1000,
-)  # a plan holds within this factor of its size, give or take so many bytes
+# A plan holds within this factor of its size, give or take so many bytes.
+_PLANNED, _SMALL = 1.5, 1000
+_FOR_NANOPORE = "minion", "nanopore", "nanopore-sparse"
+_MINKNOW_SHORTEST = 200  # nt
 
 
 def pack(
@@ -128,6 +129,8 @@ def pack(
     is_left_to_chance = scheme.alphabet == CONSTRAINED and not (rules.max_run and rules.gc)
     if is_left_to_chance and flanks.may_break_constraints(ends, scheme.length):
         warnings.append("with these primers a strand may have a run of 4, or GC outside 40–60%")
+    if writers.format_of(output) in writers.ORDERS:
+        warnings += _order_warnings(scheme, planned.channel.scenario if planned else profile)
     price = max(1 - Header(without_rules, header.size).symbols / header.symbols, 0)
     return PackReport(
         archive=described,
@@ -137,6 +140,20 @@ def pack(
         warnings=tuple(warnings),
         price_of_rules=price if rules else None,
     )
+
+
+def _order_warnings(scheme: Scheme, meant_for: str | None) -> Iterator[str]:
+    """What to know before an order is paid for. `meant_for` is a profile's or a scenario's name."""
+    if scheme.width > LONGEST_OLIGO:
+        yield (
+            f"these strands have {scheme.width:,} nt, and vendors make pools of up to about "
+            f"{LONGEST_OLIGO}: use --strand-length, or a profile for oligos"
+        )
+    if meant_for in _FOR_NANOPORE and scheme.width < _MINKNOW_SHORTEST:
+        yield (
+            f"MinKNOW drops reads under {_MINKNOW_SHORTEST} nt by default, and these strands have "
+            f"{scheme.width}: lower its minimum read length before the run"
+        )
 
 
 def _strands(writing: Writing, block: tuple[int, Payload]) -> tuple[Pool, Header, bool]:

@@ -5,19 +5,16 @@ A chip or a sub-pool fails as a stretch of rows, so each block is spread over th
 
 import re
 from collections.abc import Iterator
-from typing import IO
 
 import numpy as np
 
 from dnacodec.errors import UsageError, printable
 from dnacodec.runtime.arrays import Floats
 from dnacodec.runtime.spool import Spool
-from dnacodec.sequences import UNLABELLED, Pool, joined
+from dnacodec.sequences import Pool, joined
 
 _HANDS = 256  # equal parts of the order, which are sorted in memory one at a time
-# The rows and the letters in a cell that a spreadsheet holds, and the symbols that dnacodec's own
-# reader takes from a workbook.
-_MAX_ROWS, _MAX_CELL, _MAX_SYMBOLS = 1 << 20, 32_767, 1 << 27
+LONGEST_OLIGO = 350  # nt, that Twist and IDT make in a pool
 _LONGEST_NAME = 100
 
 
@@ -62,42 +59,3 @@ def require_pool_name(name: str, is_workbook: bool) -> None:
 def titles(pool_name: str | None) -> tuple[str, str]:
     """Return the titles of an order sheet's two columns."""
     return "Name" if pool_name is None else "Pool name", "Sequence"
-
-
-class WorkbookLimits:
-    """A running count that refuses too large a workbook early, before all of it is coded."""
-
-    def __init__(self) -> None:
-        self._rows, self._symbols = 1, 0
-
-    def count(self, pool: Pool) -> None:
-        """Count a batch of strands, and raise UsageError if a workbook cannot hold the total."""
-        self._rows, self._symbols = self._rows + pool.fragments, self._symbols + len(pool.symbols)
-        if self._rows > _MAX_ROWS or self._symbols > _MAX_SYMBOLS:
-            raise UsageError(
-                f"an .xlsx holds at most {_MAX_ROWS:,} rows and {_MAX_SYMBOLS:,} bases: "
-                "write a .csv"
-            )
-        if pool.lengths.max(initial=0) > _MAX_CELL:
-            raise UsageError(f"a cell holds at most {_MAX_CELL:,} letters: write a .csv")
-
-
-def write_workbook(file: IO[bytes], pools: Iterator[Pool], pool_name: str | None) -> None:
-    """Write an .xlsx order. Each strand's row has its name or `pool_name`, and its sequence."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("Order")
-    sheet.append(titles(pool_name))
-    count = 0
-    for pool in pools:
-        letters = np.frombuffer(b"01NNN" if pool.binary else b"ACGTN", np.uint8)
-        text = letters[pool.symbols].tobytes().decode()
-        for label, low, high in zip(pool.labels, pool.offsets, pool.offsets[1:], strict=False):
-            own = f"s{count}" + (f" strand={label}" if label != UNLABELLED else "")
-            name = WriteOnlyCell(sheet, own if pool_name is None else pool_name)
-            name.data_type = "s"  # otherwise a name that begins with = would be a formula
-            sheet.append([name, text[low:high]])
-            count += 1
-    workbook.save(file)

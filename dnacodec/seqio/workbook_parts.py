@@ -9,7 +9,7 @@ from xml.parsers import expat
 from dnacodec.seqio.log import Log, NotSequencesError
 from dnacodec.seqio.zip_files import METHODS
 
-_MAX_SIZE = 1 << 28  # bytes in all parts: some 700,000 strands of 200 nt
+MAX_SIZE = 1 << 28  # bytes in all parts: some 700,000 strands of 200 nt
 _MAX_RATIO = 50  # an order sheet expands 4 to 20 times
 _SMALL = 1 << 20  # bytes, up to which any ratio is harmless
 _MAX_HELD = 1 << 22  # bytes of a part's XML that openpyxl keeps as a tree, at 100 times the size
@@ -25,14 +25,19 @@ def beyond_limits(name: str, cause: str) -> NotSequencesError:
     return NotSequencesError(f"{name} {cause}, beyond the limits for a workbook: save it as .csv")
 
 
+def is_within_limits(parts: list[zipfile.ZipInfo]) -> bool:
+    """Return whether a workbook's parts expand little enough. zipfile holds each to its size."""
+    size, stored = sum(part.file_size for part in parts), sum(part.compress_size for part in parts)
+    return size <= min(MAX_SIZE, _SMALL + _MAX_RATIO * stored)
+
+
 class Parts:
     """A stand-in for the ZipFile that openpyxl reads, which enforces the limits for a workbook."""
 
     def __init__(self, archive: zipfile.ZipFile, log: Log) -> None:
         parts = archive.infolist()
-        size = sum(part.file_size for part in parts)  # zipfile holds each to its stated size
-        stored = sum(part.compress_size for part in parts)
-        if size > min(_MAX_SIZE, _SMALL + _MAX_RATIO * stored):
+        if not is_within_limits(parts):
+            size = sum(part.file_size for part in parts)
             raise beyond_limits(log.name, f"expands to {size:,} bytes")
         if any(part.compress_type not in METHODS for part in parts):
             raise beyond_limits(log.name, "is zipped by a method other than deflate")

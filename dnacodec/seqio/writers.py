@@ -91,7 +91,8 @@ def open_pool(
         is_zipped = os.fspath(output).lower().endswith(".gz")
         with _zipped(file) if is_zipped else nullcontext(file) as text:
             if kind in ORDERS:
-                with closing(_OrderWriter(kind, binary, pool_name)) as writer:
+                order = _WorkbookWriter if kind == WORKBOOK else _SheetWriter
+                with closing(order(binary, pool_name)) as writer:
                     yield writer
                     writer.finish(text)
             else:
@@ -101,17 +102,14 @@ def open_pool(
             check(file.name)
 
 
-class _OrderWriter:
+class _SheetWriter:
     """A writer of order sheets. It writes nothing until it has every strand to interleave."""
 
-    def __init__(self, kind: str, binary: bool, pool_name: str | None) -> None:
-        self._kind, self._binary, self._pool_name = kind, binary, pool_name
-        self._dealer, self._limits = orders.Dealer(), orders.WorkbookLimits()
+    def __init__(self, binary: bool, pool_name: str | None) -> None:
+        self._binary, self._pool_name, self._dealer = binary, pool_name, orders.Dealer()
 
     def write(self, pool: Pool) -> None:
         """Put a batch of strands aside until `finish`."""
-        if self._kind == WORKBOOK:
-            self._limits.count(pool)
         self._dealer.add(pool)
 
     def mark(self, header: Header | None, last: bool) -> None:
@@ -119,9 +117,6 @@ class _OrderWriter:
 
     def finish(self, file: IO[bytes]) -> None:
         """Write the titles and then all the strands, interleaved, to `file`."""
-        if self._kind == WORKBOOK:
-            orders.write_workbook(file, self._dealer.dealt(), self._pool_name)
-            return
         file.write(_cells(*orders.titles(self._pool_name)) + b"\n")
         writer = _TextWriter(file, SHEET, self._binary, self._pool_name)
         for pool in self._dealer.dealt():
@@ -130,6 +125,26 @@ class _OrderWriter:
     def close(self) -> None:
         """Discard the strands that were put aside."""
         self._dealer.close()
+
+
+class _WorkbookWriter(_SheetWriter):
+    """The same for an .xlsx."""
+
+    def __init__(self, binary: bool, pool_name: str | None) -> None:
+        from dnacodec.seqio import workbook_writing  # zipfile loads every decompressor
+
+        super().__init__(binary, pool_name)
+        self._limits = workbook_writing.WorkbookLimits(pool_name)
+        self._write_workbook = workbook_writing.write_workbook
+
+    def write(self, pool: Pool) -> None:
+        """Put a batch of strands aside until `finish`, unless a workbook cannot hold them."""
+        self._limits.count(pool)
+        super().write(pool)
+
+    def finish(self, file: IO[bytes]) -> None:
+        """Write the workbook to `file`."""
+        self._write_workbook(file, self._dealer.dealt(), self._pool_name)
 
 
 def _cells(*cells: str) -> bytes:

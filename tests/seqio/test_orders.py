@@ -1,4 +1,6 @@
 import csv
+import time
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -6,7 +8,6 @@ import pytest
 from helpers import make_file, restores
 
 import dnacodec
-from dnacodec.seqio import orders
 
 
 @pytest.mark.slow
@@ -45,6 +46,45 @@ def test_a_workbook_keeps_the_labels():
     restores("a.xlsx")
 
 
+def test_the_same_input_gives_the_same_workbook(monkeypatch):
+    dnacodec.pack(make_file(), "a.xlsx", profile="oligo")
+    monkeypatch.setattr(time, "time", lambda: 2e9)
+    dnacodec.pack("data", "b.xlsx", profile="oligo")
+    assert Path("a.xlsx").read_bytes() == Path("b.xlsx").read_bytes()
+    assert b"1980-01-01" in zipfile.ZipFile("a.xlsx").read("docProps/core.xml")
+
+
+def test_a_workbook_that_packs_very_well_can_be_read_back():
+    dnacodec.convert(make_file((b"ACGT" * 5000 + b"\n") * 200), "a.xlsx")
+    assert dnacodec.convert("a.xlsx", "a.txt").fragments == 200
+
+
+@pytest.mark.parametrize("name", [None, "&" * 100, "é" * 100])
+def test_a_workbook_within_the_limit_on_writing_is_within_that_on_reading(name, monkeypatch):
+    def pack():
+        dnacodec.pack(make_file(20_000), "a.xlsx", profile="oligo", pool_name=name, force=True)
+
+    pack()
+    size = sum(part.file_size for part in zipfile.ZipFile("a.xlsx").infolist())
+    monkeypatch.setattr("dnacodec.seqio.workbook_parts.MAX_SIZE", size - 1)
+    with pytest.raises(dnacodec.UsageError, match=r"write a \.csv"):
+        pack()
+
+
+@pytest.mark.parametrize(
+    ("profile", "output", "warning"),
+    [
+        ("tube", "a.csv", "vendors make pools of up to about 350"),
+        ("nanopore", "a.csv", "MinKNOW drops reads under 200 nt"),
+        ("tube", "a.fasta", ""),
+        ("oligo", "a.csv", ""),
+    ],
+)
+def test_what_to_know_before_an_order(profile, output, warning):
+    warnings = dnacodec.pack(make_file(), output, profile=profile).warnings
+    assert len(warnings) == bool(warning) and warning in "".join(warnings)
+
+
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
@@ -56,7 +96,7 @@ def test_a_workbook_keeps_the_labels():
     ],
 )
 def test_refusals(cli, monkeypatch, tmp_path, options, reason):
-    monkeypatch.setattr(orders, "_MAX_ROWS", 100)
+    monkeypatch.setattr("dnacodec.seqio.workbook_writing._MAX_ROWS", 100)
     status, _, error = cli(f"pack {make_file()} -o {options}")
     assert status == 2 and reason in error
     assert [path.name for path in tmp_path.iterdir()] == ["data"]
