@@ -14,13 +14,16 @@ from dnacodec.runtime.arrays import Bases, Bytes, Labels, Offsets, Qualities
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.seqio.log import Form, Log
 from dnacodec.seqio.parser import label_in
-from dnacodec.seqio.sam import REPEATED, REVERSED
+from dnacodec.seqio.sam import REPEATED, REVERSED, require_bases
 from dnacodec.seqio.stream import GAP, Stream
 from dnacodec.seqio.tables import ROW_COST
 from dnacodec.seqio.text import MAX_RECORD
 from dnacodec.sequences import UNKNOWN, Pool
 
 MAGIC = b"BAM\1"
+# Section 4.1.2: a whole file ends in an empty block. Every block has the same name for its size.
+_END_MARKER = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_SIZE_NAME = slice(12, 14)
 
 _INT32 = 4  # bytes in a length, a position or a CIGAR operation
 # Where a record's fields start.
@@ -41,6 +44,7 @@ class _Outcome(NamedTuple):
     records: int  # sound records, whether used or not
     bad_records: int
     before_fault: int  # sound records before the first bad one
+    equals: int  # bases that are written as =
 
 
 def read(source: Stream, log: Log) -> Iterator[Pool]:
@@ -48,7 +52,7 @@ def read(source: Stream, log: Log) -> Iterator[Pool]:
 
     A bad or cut-off record is noted in `log`, and reading resumes at the next plausible record.
     """
-    log.form = Form.READS
+    log.form = Form.BAM
     pending, records = b"", 0
     adrift = after_gap = not _skip_header(source, log)
     for block in source:
@@ -63,12 +67,21 @@ def read(source: Stream, log: Log) -> Iterator[Pool]:
         if outcome.bad_records:
             place = f"record {records + outcome.before_fault + 1}: this is not a BAM record"
             log.bad_records.add(place, outcome.bad_records)
+        if not records:
+            require_bases(log.name, outcome.equals, len(pool.symbols))
         pending, adrift = data[outcome.end :], outcome.adrift
         records += outcome.records
         if pool.fragments:
             yield pool
     if after_gap or (pending and not adrift):
         log.cut_off("record", records)
+
+
+def check_end(start: bytes, tail: bytes, log: Log) -> None:
+    """Warn if a compressed file, with these first and last bytes, is BAM with no end marker."""
+    is_blocked = log.form == Form.BAM and start[_SIZE_NAME] == _END_MARKER[_SIZE_NAME]
+    if is_blocked and not tail.endswith(_END_MARKER) and not log.is_cut_off:
+        log.warnings.append(f"{log.name} has no end marker, so it may be cut off")
 
 
 def _skip_header(source: Stream, log: Log) -> bool:
@@ -105,9 +118,9 @@ def _parse(
     qualities: Qualities,
     offsets: Offsets,
     labels: Labels,
-) -> tuple[int, int, bool, int, int, int]:
+) -> tuple[int, int, bool, int, int, int, int]:
     """Fill the arrays, and return the fields of an _Outcome."""
-    count = at = records = bad_records = before_fault = 0
+    count = at = records = bad_records = before_fault = equals = 0
     while at + _NAME <= len(data):
         record = data[at:]
         if not _is_plausible(record):  # try every byte from here on
@@ -124,7 +137,7 @@ def _parse(
         bases = _number(record, _BASES, _INT32)
         if bases and not flags & REPEATED:
             out = symbols[offsets[count] : offsets[count] + bases]
-            _unpack(record[_sequence_start(record) :], table, bool(flags & REVERSED), out)
+            equals += _unpack(record[_sequence_start(record) :], table, bool(flags & REVERSED), out)
             scores = record[_sequence_start(record) + (bases + 1) // 2 :][:bases]
             _rate(scores, bool(flags & REVERSED), qualities[offsets[count] :])
             labels[count] = _label(record)
@@ -133,7 +146,7 @@ def _parse(
         records += 1
         adrift = False
         at += size
-    return count, at, adrift, records, bad_records, before_fault
+    return count, at, adrift, records, bad_records, before_fault, equals
 
 
 @helper
@@ -188,16 +201,18 @@ def _rate(scores: Bytes, is_reversed: bool, out: Qualities) -> None:
 
 
 @helper
-def _unpack(packed: Bytes, table: Bases, is_reversed: bool, out: Bases) -> None:
+def _unpack(packed: Bytes, table: Bases, is_reversed: bool, out: Bases) -> int:
     """Write a record's bases to `out`, in the orientation in which they were sequenced.
 
-    `packed` has two bases in each byte, the first in the high half.
+    `packed` has two bases in each byte, the first in the high half. Return how many are =.
     """
-    last = len(out) - 1
+    last, equals = len(out) - 1, 0
     for i in range(len(out)):
         shift = 0 if i & 1 else 4
-        base = table[(np.int64(packed[i >> 1]) >> shift) & 15]
+        code = (np.int64(packed[i >> 1]) >> shift) & 15
+        base, equals = table[code], equals + (code == 0)
         if is_reversed:
             out[last - i] = 3 - base if base < UNKNOWN else base
         else:
             out[i] = base
+    return equals

@@ -23,6 +23,7 @@ _MAX_DOUBT = 4 * BLOCK  # bytes of input and output
 _MAX_DAMAGE = 1000  # damaged places in a file: each may cause _MAX_DOUBT bytes to be read twice
 _STREAM_COST = 1 << 13  # charged to the budget for each stream; one that holds a read earns more
 _XZ_MEMORY = 1 << 30  # xz -9 needs 65 MiB
+_ZSTD_WINDOW = 1 << 31  # zstd --long=31, its largest. Memory is taken only as the content fills it.
 
 
 class _Codec(NamedTuple):
@@ -40,7 +41,7 @@ class _BoundedZstd:
     _STEP = 512
 
     def __init__(self, zstandard: ModuleType) -> None:
-        self._stream = zstandard.ZstdDecompressor().decompressobj()
+        self._stream = zstandard.ZstdDecompressor(max_window_size=_ZSTD_WINDOW).decompressobj()
         self.unconsumed_tail = b""
 
     @property

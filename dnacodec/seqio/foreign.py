@@ -81,6 +81,13 @@ _FORMATS = (
     Format("SnapGene", rb"\t\0\0\0\x0eSnapGene", (), _with_biopython("snapgene")),
     Format("UCSC 2bit", rb"\x43\x27\x41\x1a", (".2bit",), "run twoBitToFa FILE out.fasta"),
     Format("an old or encrypted Office file (.xls)", rb"\xd0\xcf\x11\xe0", (".xls",), _SAVE_AS_CSV),
+    Format(
+        "a basecaller's summary of its reads",  # some columns hold the barcodes that it found
+        rb"(\w+\t)*read_id\t(\w+\t)*(run_id|barcode_arrangement|sequence_length_template)\s",
+        (),
+        "give the FASTQ or BAM files of that run",
+        Holds.PROSE,
+    ),
     Format("PDF", rb"%PDF-", (), _SAVE_AS_TEXT, Holds.PROSE),
     Format("RTF", rb"\{\\rtf", (), _SAVE_AS_TEXT, Holds.PROSE),
     Format("7z", rb"7z\xbc\xaf\x27\x1c", (".7z",), "run 7z x FILE"),
@@ -94,6 +101,13 @@ ZIPPED = {
     "xl/workbook.bin": Format("a binary workbook (.xlsb)", None, (), _SAVE_AS_CSV),
     "word/document.xml": Format("a Word document", None, (), _SAVE_AS_TEXT, Holds.PROSE),
 }
+EQUALS = Format(
+    "an alignment whose bases are written as =, as by samtools calmd -e",
+    None,
+    (),
+    "put them back with BamUtil: "
+    "bam convert --useBases --refFile REFERENCE.fasta --in FILE --out reads.bam",
+)
 ENCRYPTED = Format("encrypted", None, (), "extract it with unzip or 7z x, and its password")
 RARE_ZIP_METHOD = Format("zipped by a method other than deflate", None, (), "extract it with 7z x")
 

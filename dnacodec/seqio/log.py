@@ -18,7 +18,8 @@ class NotSequencesError(FormatError):
 class Form(Enum):
     """The kind of content that a file was found to have."""
 
-    READS = auto()  # FASTQ, SAM or BAM
+    READS = auto()  # FASTQ or SAM
+    BAM = auto()
     SHEET = auto()
     MEMBERS = auto()  # a zip or tar file, or a workbook
     OTHER = auto()
@@ -34,11 +35,12 @@ class Budget:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._stored = self._bases = self._spent = 0
+        self.stored = 0  # bytes that were read from the disk or a pipe
+        self._bases = self._spent = 0
 
     def earn_stored(self, size: int) -> None:
         """Raise the limit for `size` bytes that were read from the disk or a pipe."""
-        self._stored += size
+        self.stored += size
 
     def earn_bases(self, count: int) -> None:
         """Raise the limit for `count` bases that were found in the file."""
@@ -50,9 +52,9 @@ class Budget:
         Other work is counted as the number of bytes that would take as long to unpack.
         """
         self._spent += size
-        if self._spent > _ALLOWANCE + _RATIO * (self._stored + self._bases):
+        if self._spent > _ALLOWANCE + _RATIO * (self.stored + self._bases):
             raise self._refusal(f"{_RATIO} times its size, with next to no sequences")
-        if self._spent > _ALLOWANCE + _MAX_RATIO * self._stored:
+        if self._spent > _ALLOWANCE + _MAX_RATIO * self.stored:
             raise self._refusal(f"{_MAX_RATIO:,} times its size")
 
     def _refusal(self, limit: str) -> FormatError:
@@ -104,8 +106,14 @@ class Log:
         self.joins = self._notice("a line end is missing before {}, first at {}", "record")
         self.junk = self._notice("skipped {} of junk, first at {}", "byte")
         self.damage = self._notice("cannot be decompressed in {}, first at {}", "place")
+        self.missing_parts = self._notice("lacks {} of those it was split into, at {}", "part")
         self._cut = Notice(warnings, lambda _, place: f"{name} is cut off {place}")
         self._notices.append(self._cut)
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether the file is known to break off."""
+        return self._cut.count > 0
 
     def cut_off(self, unit: str, whole: int) -> None:
         """Warn that the file breaks off after `whole` complete lines, records or members."""

@@ -12,9 +12,10 @@ from dnacodec.errors import FormatError, file_errors, printable
 from dnacodec.runtime.output import STDIO, PathLike, standard_stream
 from dnacodec.seqio import bam, compression, container, foreign, side_files, tar_files, text_records
 from dnacodec.seqio.foreign import ForeignError
+from dnacodec.seqio.listing import SourceFile
 from dnacodec.seqio.log import Budget, Form, Log, NotSequencesError
 from dnacodec.seqio.manifest import Manifest
-from dnacodec.seqio.stream import BLOCK, Members, Stream
+from dnacodec.seqio.stream import BLOCK, GAP, Members, Stream
 from dnacodec.sequences import Pool
 
 Item = Pool | Manifest
@@ -72,14 +73,18 @@ class Reader:
         self.has_reads = False
         self.has_several_members = False  # whether some zip or tar file has, or may have, several
 
-    def read(self, path: PathLike, is_named: bool) -> Items:
+    def read(self, source: SourceFile) -> Items:
         """Yield one source's batches of fragments and its manifests, however it is packed.
 
-        A file that does not hold sequences is an error if the user named it (`is_named`). If it was
+        A file that does not hold sequences is an error if the user named it. If it was
         found in a folder, it is skipped and counted.
         """
+        path = source.paths[0]
         name = name_of(path)
         log = Log(name, self._warnings, Budget(name))
+        if len(source.parts) > 1:
+            yield from self._file(self._parts(source, log), _File(log, source.is_named, 0, None))
+            return
         with file_errors("read", name), ExitStack() as stack:
             if path == STDIO:
                 file, size = standard_stream(sys.stdin), None
@@ -88,9 +93,19 @@ class Reader:
                 status = os.fstat(file.fileno())
                 size = status.st_size if stat.S_ISREG(status.st_mode) else None
             on_disk = _OnDisk(file, log, self._on_read)
-            source = _File(log, is_named, 0, None if size is None else on_disk)
-            yield from self._file(on_disk.blocks(), source)
+            whole = _File(log, source.is_named, 0, None if size is None else on_disk)
+            yield from self._file(on_disk.blocks(), whole)
             on_disk.reach(size or 0)  # a skipped file is done too
+
+    def _parts(self, source: SourceFile, log: Log) -> Iterator[bytes]:
+        """Yield the bytes of a file that was split, with a GAP for each part that is missing."""
+        for path in source.parts:
+            if path is None:
+                log.missing_parts.add(f"byte {log.budget.stored:,}")
+                yield GAP
+                continue
+            with file_errors("read", path), open(path, "rb") as file:
+                yield from _OnDisk(file, log, self._on_read).blocks()
 
     def _file(self, blocks: Iterable[bytes], file: _File) -> Items:
         """Yield a file's items. A file with none is refused, warned of or counted as skipped."""
@@ -126,15 +141,15 @@ class Reader:
             source.skip_zeros()
             source.unread(b"\0")
         start = source.peek(BLOCK)
-        if tar_files.recognises(
-            start
-        ):  # first: a tar file starts with a name, which may be anything
+        # This comes first, since a tar file starts with a name, which may be anything.
+        if tar_files.recognises(start):
             is_single = file.on_disk is not None and tar_files.is_single(file.on_disk.file)
             self.has_several_members |= not is_single
             yield from self._members(tar_files.members(source, log), file)
         elif compression.recognises(start):
             inside = file._replace(depth=file.depth + 1, on_disk=None)
             yield from self._content(Stream(compression.decompressed(source, log)), inside)
+            bam.check_end(start, source.tail, log)
         elif start.startswith(_ZIP_MAGICS):
             yield from self._zip(source, file)
         elif format := foreign.by_content(start):
@@ -156,7 +171,7 @@ class Reader:
                 return
             items = chain([first], items)
         for item in items:
-            self.has_reads |= log.form == Form.READS
+            self.has_reads |= log.form in (Form.READS, Form.BAM)
             if isinstance(item, Pool):
                 log.budget.earn_bases(len(item.symbols))
             yield item

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from dnacodec.seqio.log import Budget
+from dnacodec.seqio.foreign import EQUALS, ForeignError
+from dnacodec.seqio.log import Log
 from dnacodec.seqio.stream import GAP
 from dnacodec.seqio.tables import ROW_COST, UNFIT, Table, lines_of, record
 
@@ -27,28 +28,41 @@ def recognises(start: bytes) -> bool:
     return bool(_RECORD.match(start))
 
 
-def table(texts: Iterator[bytes], budget: Budget) -> Table:
+def require_bases(name: str, equals: int, bases: int) -> None:
+    """Raise ForeignError if most of a file's first bases are =, for "as in the reference"."""
+    if 2 * equals > bases:
+        raise ForeignError(name, EQUALS)
+
+
+def table(texts: Iterator[bytes], log: Log) -> Table:
     """Return the primary reads in runs of SAM lines as FASTA, oriented as they were sequenced."""
-    return Table(_as_fasta(texts, budget), 2, "this is not a SAM record")
+    return Table(_as_fasta(texts, log), 2, "this is not a SAM record")
 
 
-def _as_fasta(texts: Iterator[bytes], budget: Budget) -> Iterator[bytes]:
+def _as_fasta(texts: Iterator[bytes], log: Log) -> Iterator[bytes]:
+    is_checked = False
     for text in texts:
         lines = lines_of(text)
-        budget.spend(ROW_COST * len(lines))
-        yield "".join(map(_record, lines)).encode() if lines else GAP
+        log.budget.spend(ROW_COST * len(lines))
+        reads = list(map(_read, lines))
+        if not is_checked and (bases := "".join(sequence for _, sequence in reads)):
+            require_bases(log.name, bases.count("="), len(bases))
+            is_checked = True
+        fasta = "".join(record(name, sequence.replace("=", "N")) for name, sequence in reads)
+        yield fasta.encode() if lines else GAP
 
 
-def _record(line: str) -> str:
+def _read(line: str) -> tuple[str, str]:
+    """The name and sequence on a line. Both are empty if it holds no primary read."""
     if not line or line.startswith("@"):
-        return record("", "")
+        return "", ""
     fields = line.split("\t", _COLUMNS - 1)
     if len(fields) < _COLUMNS or not _FLAG_VALUE.fullmatch(fields[_FLAGS]):
-        return record(fields[_NAME], UNFIT)
+        return fields[_NAME], UNFIT
     flags = int(fields[_FLAGS])
-    sequence = fields[_SEQUENCE].replace("=", "N")  # "as in the reference", which is not at hand
+    sequence = fields[_SEQUENCE]
     if flags & REPEATED or sequence == "*":
-        return record("", "")
+        return "", ""
     if flags & REVERSED:
         sequence = sequence[::-1].translate(_COMPLEMENT)
-    return record(fields[_NAME], sequence)
+    return fields[_NAME], sequence

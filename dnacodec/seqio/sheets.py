@@ -13,6 +13,7 @@ from dnacodec.seqio.tables import ROW_COST, UNFIT, Table, lines_of, record
 
 LONGEST_INDEX = 32  # nt: an index with its UMI, or a primer, is no longer
 
+_SPACE = " "  # as a delimiter, it parts only a line's last word from the rest
 _DELIMITERS = "\t;,"
 _FIRST_ROWS = 20  # in which the title or the first sequence must be
 _FIRST_BYTES = 1 << 17  # searched for those rows: the longest cell that the csv module takes
@@ -27,6 +28,7 @@ _TITLES = (  # the best first
 )
 # Twelve letters tell a sequence from ordinary text.
 _SEQUENCE = re.compile(r"(5\W++)?[ACGTUNRYKMSWBDHV ]{12,}+(\W*+3\W)?|[01N]{12,}", re.IGNORECASE)
+_NAMED_SEQUENCE = re.compile(rf".*\S +[ACGTUN]{{{LONGEST_INDEX + 1},}}\s*", re.IGNORECASE)
 _BASES = re.compile(r"[ACGTU]+", re.IGNORECASE)
 _NUMBERED_BASES = re.compile(r"[\d\s]*+[ACGTUN\s]++[\d\s]*", re.IGNORECASE)
 _TOTAL = re.compile(r"\W*((grand |sub)?totals?|sum)\b", re.IGNORECASE)
@@ -77,6 +79,8 @@ def _untitled_layout(line: str, number: int) -> Layout | None:
         for column, cell in enumerate(_cells(line, delimiter)):
             if _is_sequence(cell) and len(cell) > longest:
                 best, longest = Layout(delimiter, (column,), number, None), len(cell)
+    if best is None and _NAMED_SEQUENCE.fullmatch(line):
+        return Layout(_SPACE, (1,), number, None)
     return best
 
 
@@ -192,7 +196,7 @@ def _row(lines: list[str], at: int, layout: Layout) -> _Row:
     is a stray one, and its row is that one line.
     """
     line = lines[at]
-    if '"' not in line:
+    if '"' not in line or layout.delimiter == _SPACE:
         return _Row(_split(line, layout.delimiter))
     ahead = range(at, min(at + _MAX_CELL_LINES, len(lines)))
     # The last line is taken only by a quote that is still open.
@@ -234,7 +238,9 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _split(line: str, delimiter: str) -> list[str]:
     """Return the cells of a line, ignoring any quotes."""
-    return [cell.strip() for cell in line.replace('"', "").split(delimiter)]
+    line = line.replace('"', "")
+    cells = line.rstrip().rpartition(_SPACE)[::2] if delimiter == _SPACE else line.split(delimiter)
+    return [cell.strip() for cell in cells]
 
 
 def _is_sequence(cell: str) -> bool:

@@ -15,6 +15,7 @@ _INDEX_READS = re.compile(r"[_.]I[12](_\d+)?\.f(ast)?q(\.\w+)?$")
 _NAMED_LIKE_READS = re.compile(
     r"\.(fastq|fq|fasta|fa|fna|bam|sam|dnac|xlsx|zip|tar|tgz)(\.(gz|bz2|xz|zst))*$", re.IGNORECASE
 )
+_UNCALLED = re.compile(r"(pod5|fast5)_skip[/\\]")  # where MinKNOW keeps what it did not basecall
 _MINKNOW_BATCH = re.compile(
     r"(?P<run>.*)(?P<format>bam|fastq)_(?P<batch>(pass|fail)[/\\].*)\.(?P=format)(\.gz)?"
 )
@@ -38,6 +39,13 @@ def _is_named_like_reads(log: Log) -> bool:
     return bool(_NAMED_LIKE_READS.search(log.name))
 
 
+def _uncalled(count: int, first: str) -> str:
+    return (
+        f"the reads of {counted(count, 'file')} were never basecalled, first {first}: "
+        "basecall them with dorado, and give those reads too"
+    )
+
+
 class Skipped:
     """The files that were found in folders, zip and tar files, and not used."""
 
@@ -45,6 +53,7 @@ class Skipped:
         self._warnings = warnings
         self._no_reads = self._notice("held no reads")
         self._twins = self._notice("repeated another's reads, as BAM or as FASTQ")
+        self._uncalled = Notice(warnings, _uncalled)
         self._foreign: dict[Format, Notice] = {}
         self._batches: dict[tuple[str, str], str] = {}  # (run, batch) → the format that was read
         self._errors: list[NotSequencesError] = []  # the first, and the first of each format
@@ -53,6 +62,8 @@ class Skipped:
         """Count a file that gave no fragments. If it may yet hold reads, warn of the cause."""
         if isinstance(error, ForeignError):
             self._add_foreign(error)
+            if _UNCALLED.search(log.name):
+                self._uncalled.add(log.name)
         elif error and _is_named_like_reads(log):
             self._warnings.append(f"skipped: {error}")
         if error or not _is_named_like_reads(log):

@@ -10,6 +10,7 @@ from dnacodec.errors import FormatError, UsageError, file_errors
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 from dnacodec.seqio import container
+from dnacodec.seqio.listing import list_files
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.reader import Item as Item
 from dnacodec.seqio.reader import Reader, name_of
@@ -30,19 +31,20 @@ class Sources:
         progress: Progress = no_progress,
         stage: str = "Reading",
     ) -> None:
-        named = as_list(paths)
-        self._named = set(named)
-        self.files = [file for path in named for file in _files_under(path)]
+        self._unreadable: list[str] = []
+        self.files = list_files(as_list(paths), self._unreadable)
         if not self.files:
-            raise UsageError("there is nothing to read: name a file of fragments, a folder or -")
+            nothing = "there is nothing to read: name a file of fragments, a folder or -"
+            raise UsageError("; ".join([nothing, *self._unreadable]))
         self.warnings: list[str] = []
         self.fragments = self.symbols = 0  # read so far
         self.lengths = np.zeros(0, np.int64)  # the number of fragments read, by length
         self.has_reads = False  # one of the files is FASTQ, SAM or BAM
         self.is_single = len(self.files) == 1
         """Whether the files are one pool, written in order. Settled before the first item."""
-        regular = all(file != STDIO and os.path.isfile(file) for file in self.files)
-        self.size = sum(map(os.path.getsize, self.files)) if regular else None
+        self._paths = [path for file in self.files for path in file.paths]
+        regular = all(path != STDIO and os.path.isfile(path) for path in self._paths)
+        self.size = sum(map(os.path.getsize, self._paths)) if regular else None
         """The files' total bytes. None if one is a pipe, which also cannot be read twice."""
         self._bytes = Tally(progress, stage, self.size)
 
@@ -50,20 +52,20 @@ class Sources:
     def name(self) -> str:
         """A name for messages: that of the first file, and how many more there are."""
         more = len(self.files) - 1
-        return name_of(self.files[0]) + (f" and {more} more" if more else "")
+        return name_of(self._paths[0]) + (f" and {more} more" if more else "")
 
     def items(self) -> Generator[Item, None, None]:
         """Yield batches of fragments, all of one alphabet, and any manifests between them.
 
         Each call reads from the start, and resets the counts and the warnings.
         """
-        self.warnings = []
+        self.warnings = list(self._unreadable)
         self._bytes.done = self.fragments = self.symbols = 0
         self.lengths = np.zeros(_LONGEST + 1, np.int64)
         reader = Reader(self.warnings, self._bytes.add)
         binary = None
         for file in self.files:
-            with closing(reader.read(file, is_named=file in self._named)) as items:
+            with closing(reader.read(file)) as items:
                 for item in items:
                     if binary is not None and binary != item.binary:
                         raise FormatError(
@@ -89,27 +91,9 @@ class Sources:
 
         Return None unless the source is a single container of one archive.
         """
-        if len(self.files) > 1 or self.size is None:
+        if len(self._paths) > 1 or self.size is None:
             return None
-        with file_errors("read", self.files[0]), open(self.files[0], "rb") as file:
+        with file_errors("read", self._paths[0]), open(self._paths[0], "rb") as file:
             start = file.read(container.END_SIZE)
             file.seek(max(self.size - container.END_SIZE, 0))
             return container.closing_manifest(start, file.read())
-
-
-def _files_under(path: PathLike) -> list[PathLike]:
-    """Return the path itself if it is a file, or else the files under it that are not hidden."""
-    if path == STDIO:
-        return [path]
-    with file_errors("read", path):
-        os.stat(path)
-        if not os.path.isdir(path):
-            return [path]
-        with os.scandir(path) as entries:
-            children = [
-                entry.path
-                for entry in entries
-                if not entry.name.startswith(".")
-                and (entry.is_file() or entry.is_dir(follow_symlinks=False))
-            ]
-    return [file for child in sorted(children) for file in _files_under(child)]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 BLOCK = 1 << 20  # bytes: enough to hide Python's overhead, and few enough to stay in the cache
 GAP = b""  # among blocks: bytes are missing here. A file that is cut off ends in a GAP.
+_TAIL = 64  # bytes: room for any format's end marker
 
 
 class Member(NamedTuple):
@@ -42,6 +43,7 @@ class Stream:
         self._at = 0  # in the buffer
         self._before_gap = False  # a gap follows the buffer
         self.position = 0  # bytes taken so far
+        self.tail = b""  # the last few bytes that have come
 
     def __iter__(self) -> Iterator[bytes]:
         """Yield the remaining bytes in blocks, with their gaps."""
@@ -105,5 +107,5 @@ class Stream:
                 self._before_gap |= block == GAP
                 return False
             self._buffer = self._buffer[self._at :] + block
-            self._at = 0
+            self._at, self.tail = 0, (self.tail + block[-_TAIL:])[-_TAIL:]
         return True

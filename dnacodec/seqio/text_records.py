@@ -22,7 +22,7 @@ def read(blocks: Iterable[bytes], log: Log) -> Iterator[Pool]:
     texts = chain([start], texts)
     table = None
     if sam.recognises(start):
-        log.form, table = Form.READS, sam.table(texts, log.budget)
+        log.form, table = Form.READS, sam.table(texts, log)
     elif layout := sheets.layout_of(start):
         log.form, table = Form.SHEET, sheets.table(texts, layout, log.budget)
     yield from _Records(log, table).read(table.fasta if table else texts)

@@ -1,5 +1,6 @@
 import gzip
 import struct
+import zlib
 
 import dnaio
 import pytest
@@ -49,6 +50,23 @@ def test_each_aligned_read_comes_once_as_it_was_sequenced():
     sources = Sources(make_file(gzip.compress(HEADER + b"".join(records))))
     assert as_text(sources.items()) == [(7, CLEAN[0]), (-1, CLEAN[1])]
     assert sources.has_reads and not sources.warnings
+
+
+def test_a_missing_end_marker_is_warned_of():
+    def block(content):
+        packed = zlib.compress(content, wbits=-15)
+        start = bytes.fromhex("1f8b08040000000000ff060042430200")
+        trailer = struct.pack("<II", zlib.crc32(content), len(content))
+        return start + struct.pack("<H", len(packed) + 25) + packed + trailer
+
+    cut = block(b"BAM\1" + bytes(8) + RECORDS)
+    assert read(make_file(cut + block(b""))) == (CLEAN, [])
+    assert read(make_file(cut)) == (CLEAN, ["data has no end marker, so it may be cut off"])
+
+
+def test_bases_that_are_written_as_equals_signs_are_refused():
+    with pytest.raises(dnacodec.FormatError, match="written as ="):
+        read(make_file(b"BAM\1" + bytes(8) + record("====A====", flags=0)))
 
 
 def test_records_may_span_blocks():

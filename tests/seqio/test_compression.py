@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import zstandard
-from helpers import FIXTURES, junk, make_file, read
+from helpers import CLEAN, FIXTURES, junk, make_file, read
 
 import dnacodec
 from dnacodec.seqio import compression, log
@@ -151,3 +151,11 @@ def test_one_piece_of_zstd_expands_a_little_at_a_time():
     blocks = compression.decompressed(source, log.Log("data", [], log.Budget("data")))
     sizes = [len(block) for block in blocks]
     assert sum(sizes) == 1 << 27 and max(sizes) <= 17 << 20
+
+
+def test_zstd_with_its_longest_window():
+    parameters = zstandard.ZstdCompressionParameters(window_log=31)
+    stream = zstandard.ZstdCompressor(compression_params=parameters).compressobj()
+    content = stream.compress("\n".join(CLEAN).encode()) + stream.flush()
+    assert zstandard.get_frame_parameters(content).window_size == 1 << 31
+    assert read(make_file(content)) == (CLEAN, [])

@@ -3,6 +3,7 @@ from helpers import CLEAN, make_file, read, reverse_complement
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dnacodec import FormatError
 from dnacodec.seqio.sources import Sources
 
 HEADER = "@HD\tVN:1.6\n@SQ\tSN:ref\tLN:999\n"
@@ -36,6 +37,12 @@ def test_a_bad_line_is_counted():
     assert sources.warnings == [
         "data: skipped 1 bad record, first at line 3: this is not a SAM record"
     ]
+
+
+def test_bases_that_are_written_as_equals_signs_are_refused():
+    with pytest.raises(FormatError, match=r"written as =.*bam convert --useBases"):
+        read(make_file((HEADER + line(0, "====A====")).encode()))
+    assert read(make_file((HEADER + line(0, "ACGT=ACGT")).encode())) == (["ACGTNACGT"], [])
 
 
 def test_fastq_whose_name_looks_like_a_header():

@@ -105,3 +105,9 @@ def test_bad_rows_are_counted():
 def test_a_title_row_alone_has_no_sequences(sheet):
     with pytest.raises(dnacodec.FormatError, match="no sequence"):
         read_sheet(sheet)
+
+
+@pytest.mark.parametrize("name", ["oligo_{} ", "A{}   ", "plate 1, well {} "])
+def test_a_name_and_a_sequence_on_each_line(name):
+    text = "".join(f"{name.format(n)}{sequence}\n" for n, sequence in enumerate(CLEAN))
+    assert read(make_file(text.encode())) == (CLEAN, [])

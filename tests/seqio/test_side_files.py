@@ -96,3 +96,20 @@ def test_a_batch_that_minknow_wrote_twice_is_read_once():
 def test_an_empty_file_alone_is_refused():
     with pytest.raises(dnacodec.FormatError, match=r"^no sequence was found in data$"):
         read(make_file(b""))
+
+
+def test_guppys_summary_is_no_sheet_though_it_holds_barcodes():
+    row = f"a.fast5\t1\t2\t{'ACGT' * 10}\n"
+    summary = ("filename\tread_id\trun_id\tbarcode_front_refseq\n" + 9 * row).encode()
+    make_run({"sequencing_summary.txt": summary, "reads.txt": "\n".join(CLEAN).encode()})
+    assert read("run")[0] == CLEAN
+    with pytest.raises(dnacodec.FormatError, match=r"summary of its reads.*FASTQ or BAM"):
+        read("run/sequencing_summary.txt")
+
+
+def test_reads_that_minknow_never_basecalled_are_pointed_out():
+    make_run({"pod5_skip/0.pod5": b"\x8bPOD\r\n\x1a\n", "fastq_pass/0.fastq": b"", "log": b"done!"})
+    with pytest.raises(dnacodec.FormatError, match=r"pod5_skip.*dorado basecaller"):
+        read("run")
+    make_file("\n".join(CLEAN).encode(), "run/fastq_pass/0.fastq")
+    assert any("1 file were never basecalled" in warning for warning in read("run")[1])
