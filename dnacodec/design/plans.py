@@ -1,7 +1,5 @@
 """A plan: a code, and the question that it answers, in a small JSON file."""
 
-import json
-import os
 from dataclasses import asdict, dataclass, field, fields, replace
 from math import ceil, sqrt
 from typing import Any
@@ -10,26 +8,30 @@ from dnacodec.channel.model import Channel
 from dnacodec.codes.shape import Shape
 from dnacodec.constraints import wording
 from dnacodec.constraints.wording import Rules
-from dnacodec.errors import FormatError, UsageError, file_errors, printable, require_range
+from dnacodec.design.documents import NONE, NUMBER, Document, Kind, Types
+from dnacodec.errors import require_range
 from dnacodec.format import primers as flanks
 from dnacodec.format.layout import REDUNDANCY_UNIT, ROOT_UNIT, Parity, share_of
-from dnacodec.format.scheme import Scheme, can_address
+from dnacodec.format.scheme import MAX_REDUNDANCY, Scheme, can_address
 from dnacodec.runtime.output import PathLike, open_output
 
-VERSION = 1
-_KEY = "dnacodec_plan"
-_LARGEST = 1 << 18  # bytes in a plan file: room for the most sites that rules may avoid
+# It has room for the most sites that rules may avoid.
+_PLAN = Kind("plan", "dnacodec plan", version=1, largest=1 << 18)
 _DECIMALS = 4  # of a level's share of parity: the least share above 0 is 0.0002
 
-_NUMBER, _NONE = (int, float), type(None)
-_TYPES: dict[str, tuple[type, ...]] = {
-    **dict.fromkeys(["redundancy", "share", *(each.name for each in fields(Channel))], _NUMBER),
-    **dict.fromkeys(["size", "d_sec", "m", "doublings", "min_length"], (int,)),
-    **dict.fromkeys(["code", "rules", "damage"], (dict,)),
-    **dict.fromkeys(["alphabet", "scenario", "site"], (str,)),
-    **dict.fromkeys(["levels", "avoid"], (list,)),
-    **{"primers": (str, _NONE), "max_run": (int, _NONE), "gc": (list, _NONE), "mix": (bool,)},
+_PARTS: Types = {
+    **{"code": (dict,), "damage": (dict,), "rules": (dict,)},
+    **{"size": (int,), "primers": (str, NONE)},
 }
+_CODE: Types = {
+    **{"alphabet": (str,), "d_sec": (int,), "m": (int,)},
+    **{"redundancy": NUMBER, "levels": (list,), "doublings": (int,)},
+}
+_DAMAGE: Types = {
+    **dict.fromkeys((each.name for each in fields(Channel)), NUMBER),
+    **{"min_length": (int,), "scenario": (str,), "mix": (bool,)},
+}
+_RULES: Types = {"avoid": (list,), "max_run": (int, NONE), "gc": (list, NONE)}
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,6 @@ class Plan:
         """Write the plan as JSON. An existing file is replaced only with `force`."""
         scheme, parity = self.scheme, self.scheme.parity
         content = {
-            _KEY: VERSION,
             "size": self.size,
             "damage": options_of(self.channel),
             "code": {
@@ -61,7 +62,7 @@ class Plan:
             "rules": asdict(self.rules),
         }
         with open_output(path, force) as file:
-            file.write(json.dumps(content, indent=2).encode() + b"\n")
+            file.write(_PLAN.to_bytes(content))
 
 
 def options_of(channel: Channel) -> dict[str, object]:
@@ -80,51 +81,40 @@ def load(plan: "PathLike | Plan") -> Plan:
     """Return the plan in a JSON file, or raise FormatError. A Plan is returned as it is."""
     if isinstance(plan, Plan):
         return plan
-    with file_errors("read", plan), open(os.fspath(plan), "rb") as file:
-        text = file.read(_LARGEST + 1)
-    try:
-        content = json.loads(text) if len(text) <= _LARGEST else None
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or type(content.get(_KEY)) is not int:
-        raise FormatError(f"{printable(plan)} is not a plan: dnacodec plan writes one")
-    if content[_KEY] != VERSION:
-        raise FormatError(
-            f"{printable(plan)} is a plan of version {content[_KEY]}, "
-            f"and this dnacodec reads version {VERSION}"
-        )
-    try:
-        return _parse(content)
-    except (UsageError, OverflowError) as error:
-        raise FormatError(f"{printable(plan)} is not a valid plan: {error}") from error
+    document = Document(_PLAN, plan)
+    code, damage, rules, size, primers = document.take(document.content, _PLAN.key, _PARTS)
+    scheme = _scheme_in(document, code)
+    document.take(damage, "damage", {key: _DAMAGE[key] for key in _DAMAGE if key in damage})
+    with document.blaming("damage", *damage):
+        channel = Channel(**damage)
+    with document.blaming("primers", "size"):
+        require_range("size", size, 0, 1 << 40)
+        lead, trail = flanks.parse(primers)
+        replace(scheme, lead=len(lead), trail=len(trail))  # Scheme checks the primers' lengths
+    return Plan(scheme, size, channel, primers, rules_in(document, rules))
 
 
-def _parse(content: dict[str, Any]) -> Plan:
-    _, size, damage, code, primers, rules = _take(
-        content, _KEY, "size", "damage", "code", "primers", "rules"
-    )
-    names = "alphabet", "d_sec", "m", "redundancy", "levels", "doublings"
-    alphabet, d_sec, m, redundancy, levels, doublings = _take(code, *names)
-    avoid, max_run, gc = _take(rules, "avoid", "max_run", "gc")
-    for name, value in [*(("share", share) for share in levels), *(("site", s) for s in avoid)]:
-        _take({name: value}, name)
-    _take(damage, *(each.name for each in fields(Channel) if each.name in damage))
-    require_range("size", size, 0, 1 << 40)
-    for share in [*levels, redundancy / 4]:
-        require_range("a share of parity", share, 0, 1)
+def rules_in(document: Document, part: Any) -> Rules:
+    """Return the rules under a document's key "rules"."""
+    avoid, max_run, gc = document.take(part, "rules", _RULES)
+    for site in avoid:
+        document.require("avoid", site, (str,))
+    given = {"avoid": avoid, "max_run": max_run, "gc": gc}
+    for key, value in given.items():
+        with document.blaming(key):
+            wording.parse(**dict.fromkeys(given) | {key: value})
+    return wording.parse(**given)
+
+
+def _scheme_in(document: Document, part: Any) -> Scheme:
+    alphabet, d_sec, m, redundancy, levels, doublings = document.take(part, "code", _CODE)
+    for share in levels:
+        document.require("levels", share, NUMBER)
+        with document.blaming("levels"):
+            require_range("a share of parity", share, 0, 1)
     # A share that was edited by hand is rounded up, and one that was only printed is not.
     roots = tuple(ceil(ROOT_UNIT * sqrt(max(share - 10**-_DECIMALS / 2, 0))) for share in levels)
-    parity = Parity(round(redundancy * REDUNDANCY_UNIT), roots, doublings)
-    scheme, (lead, trail) = row_of_leaves(alphabet, d_sec, m, parity), flanks.parse(primers)
-    replace(scheme, lead=len(lead), trail=len(trail))  # Scheme checks the primers' lengths
-    return Plan(scheme, size, Channel(**damage), primers, wording.parse(avoid, max_run, gc))
-
-
-def _take(content: dict[str, Any], *names: str) -> list[Any]:
-    """Return the values of the keys `names`. Refuse other keys, missing keys and wrong types."""
-    for name in sorted(set(content) ^ set(names)):
-        raise UsageError(f"'{printable(name)}' is {'missing' if name in names else 'unknown'}")
-    for name in names:
-        if type(content[name]) not in _TYPES.get(name, (int,)):
-            raise UsageError(f"'{name}' cannot be {printable(json.dumps(content[name])[:40])}")
-    return [content[name] for name in names]
+    with document.blaming("code", *_CODE):
+        require_range("redundancy", redundancy, 0, MAX_REDUNDANCY)
+        parity = Parity(round(redundancy * REDUNDANCY_UNIT), roots, doublings)
+        return row_of_leaves(alphabet, d_sec, m, parity)

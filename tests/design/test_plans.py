@@ -63,6 +63,27 @@ def test_what_is_no_plan_is_refused(content, reason):
         plans.load(make_file(content))
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "key"),
+    [
+        ('"d_sec": 48,', '"d_sec": 48', "after 'd_sec'"),
+        ('"d_sec": 48', '"d_sec": "48"', "'d_sec' cannot be"),
+        ('"d_sec": 48', '"dsec": 48', "'dsec' is unknown"),
+        ('"d_sec": 48', '"d_sec": 0', "in 'd_sec'"),
+        ('"alphabet": "dna"', '"alphabet": "rna"', "in 'alphabet'"),
+        ('"redundancy": ', '"redundancy": -', "in 'redundancy'"),
+        ('"max_run": ', '"max_run": -', "in 'max_run'"),
+        ('"size": ', '"size": -', "in 'size'"),
+    ],
+)
+def test_a_slip_in_editing_is_named_by_its_line_and_key(old, new, key):
+    PLAN.write("plan.json", force=True)
+    text = Path("plan.json").read_text()
+    line = text.count("\n", 0, text.index(old)) + 1 + key.startswith("after")
+    with pytest.raises(dnacodec.FormatError, match=f"line {line}: .*{key}"):
+        plans.load(make_file(text.replace(old, new).encode()))
+
+
 @given(st.data(), JSON)
 def test_fuzzed_plans(data, value):
     PLAN.write("plan.json", force=True)

@@ -1,0 +1,98 @@
+"""The JSON files that dnacodec writes and a user may edit. A fault is named by its line and key."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from dnacodec.errors import FormatError, UsageError, file_errors, printable
+
+Types = Mapping[str, tuple[type, ...]]
+NUMBER, NONE = (int, float), type(None)
+
+
+class Kind(NamedTuple):
+    """A kind of document."""
+
+    noun: str
+    writer: str  # the command that makes one
+    version: int
+    largest: int  # bytes
+
+    @property
+    def key(self) -> str:
+        """The key that marks the kind, and holds the version."""
+        return f"dnacodec_{self.noun}"
+
+    def to_bytes(self, content: Mapping[str, object]) -> bytes:
+        """Return a document of this kind."""
+        return json.dumps({self.key: self.version, **content}, indent=2).encode() + b"\n"
+
+
+class Document:
+    """A document that is being read. Every fault raises FormatError."""
+
+    def __init__(self, kind: Kind, path: str | os.PathLike[str]) -> None:
+        self._kind, self._name = kind, printable(path)
+        with file_errors("read", path), open(os.fspath(path), "rb") as file:
+            raw = file.read(kind.largest + 1)
+        self._text = raw.decode(json.detect_encoding(raw), "replace")
+        content = self._parsed() if len(raw) <= kind.largest else None
+        if not isinstance(content, dict) or type(version := content.pop(kind.key, None)) is not int:
+            raise FormatError(f"{self._name} is not a {kind.noun}: {kind.writer} writes one")
+        if version != kind.version:
+            raise FormatError(
+                f"{self._name} is a {kind.noun} of version {version}, "
+                f"and this dnacodec reads version {kind.version}"
+            )
+        self.content: dict[str, Any] = content
+
+    def take(self, part: Any, within: str, types: Types, *, is_all: bool = True) -> list[Any]:
+        """Return the values of the keys in `types`, from the object under the key `within`.
+
+        If those keys `is_all` that it may have, any other is refused.
+        """
+        self.require(within, part, (dict,))
+        for key in sorted(set(part) - set(types)) if is_all else ():
+            raise self._fault(key, f"'{printable(key)}' is unknown")
+        for key, allowed in types.items():
+            if key not in part:
+                raise self._fault(within, f"'{key}' is missing")
+            self.require(key, part[key], allowed)
+        return [part[key] for key in types]
+
+    def require(self, key: str, value: object, allowed: tuple[type, ...]) -> None:
+        """Refuse a value of `key`, or an item in its list, that has none of the allowed types."""
+        if type(value) not in allowed:
+            raise self._fault(key, f"'{key}' cannot be {printable(json.dumps(value)[:40])}")
+
+    @contextmanager
+    def blaming(self, *keys: str) -> Iterator[None]:
+        """Blame a wrong value on the key that its error names, or else on the first key."""
+        try:
+            yield
+        except (UsageError, FormatError, OverflowError, ValueError) as error:
+            named = (k for k in keys if re.search(rf"\b{k.replace('_', '.')}\b", str(error)))
+            key = next(named, keys[0])
+            raise self._fault(key, f"in '{key}', {error}") from error
+
+    def _parsed(self) -> object:
+        try:
+            return json.loads(self._text)
+        except json.JSONDecodeError as error:
+            if self._kind.key not in self._text:
+                return None
+            keys = re.findall(r'"(\w+)"\s*:', self._text[: error.pos])
+            after = f", after '{keys[-1]}'" if keys else ""
+            raise self._invalid(error.lineno, f"it is not JSON{after}: {error.msg}") from error
+        except (ValueError, RecursionError):  # a number with too many digits, or too deep a nest
+            return None
+
+    def _fault(self, key: str, cause: str) -> FormatError:
+        found = re.search(rf"{re.escape(json.dumps(key))}\s*:", self._text)
+        return self._invalid(self._text.count("\n", 0, found.start() if found else 0) + 1, cause)
+
+    def _invalid(self, line: int, cause: str) -> FormatError:
+        return FormatError(f"{self._name} is not a valid {self._kind.noun}: line {line}: {cause}")
