@@ -31,7 +31,6 @@ class Settings(NamedTuple):
     """How a contig is grown, and when its growth ends."""
 
     search: consensus.Settings = consensus.Settings(beam=8, floor=1e-4)
-    drafting: consensus.Settings = consensus.Settings(beam=8, floor=1e-2)  # if another pass is due
     gatherer: gather.Settings = gather.SETTINGS
     shortest_centroid: int = 32  # less is what the ragged end of an overlap leaves
     most_passes: int = 10  # four strands' worth of fragments; other centroids go on from there
@@ -194,9 +193,8 @@ def _grow(
         if reads < 2 or (has_ended and is_settled) or passes == settings.most_passes:
             return length, reads
         cluster = Cluster(index.reads, work.members[:reads], draft, settings.fixed if passes else 0)
-        search = settings.drafting if passes + 1 < scorings.passes else settings.search
         found = consensus.find_consensus(
-            cluster, scorings.noise, guide, search, work.search, work.consensus
+            cluster, scorings.noise, guide, settings.search, work.search, work.consensus
         )
         orient(work.consensus.symbols[:found], True, work.draft)
         stalled = stalled + 1 if found - length < settings.growth else 0
