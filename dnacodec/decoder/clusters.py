@@ -74,7 +74,7 @@ class Clusterings:
     def end_instalment(self) -> None:
         """Discard the sets, so that the next are made from the reads that are then in use."""
         self.sets.clear()
-        self._made_from, self.is_partial, self.has_leftovers = (0, 0), False, False
+        self._made_from, self.has_leftovers = (0, 0), False
 
     def make_next(
         self, depth: normalise.Settings, written: int | None, workers: Workers, progress: Progress
