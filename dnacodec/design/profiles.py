@@ -47,6 +47,7 @@ class Profile(NamedTuple):
     channels: tuple[Channel, ...]  # the same claim, as something to run
     plain: Scheme  # the code of one level, which is frozen in format 1
     fitted: tuple[Fitted, ...] = ()  # for ever larger archives
+    retired: tuple[Fitted, ...] = ()  # the same in release 1.1, whose archives keep the name
 
     def scheme_for(self, size: int) -> Scheme:
         """Return the format 2 scheme for an archive of `size` bytes.
@@ -127,8 +128,12 @@ PROFILES = {
         (Channel(scenario="decay"),),
         _row(DNA, 32, 8, 1000),
         (
+            # Both fit a read of 150 nt. Six leaves cannot address a large archive.
+            Fitted(44, 6, 450, {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}, 2),
+            Fitted(31, 8, 450, {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}, 2),
+        ),
+        retired=(
             Fitted(48, 6, 450, {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}, 2),
-            # Six leaves cannot address a larger archive.
             Fitted(32, 8, 450, {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}, 2),
         ),
     ),
@@ -228,5 +233,6 @@ def _names() -> dict[Scheme, str]:
     names: dict[Scheme, str] = {}
     for name, profile in PROFILES.items():
         plain = [replace(profile.plain, version=version) for version in VERSIONS]
-        names |= dict.fromkeys([*plain, *map(profile.scheme_for, _SIZES)], name)
+        for each in profile, profile._replace(fitted=profile.retired):
+            names |= dict.fromkeys([*plain, *map(each.scheme_for, _SIZES)], name)
     return names
