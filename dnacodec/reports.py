@@ -89,7 +89,7 @@ class BlockReport:
     corrected: int  # they were given wrongly
     margin: float  # the unused share of parity in the worst codeword; at most 0 if lost
     strands: int  # that hold the block
-    missing_strands: int  # of which nothing was placed
+    missing_strands: int  # of which nothing was placed, though they may have been read
     levels: tuple[LevelReport, ...] = ()  # in the order in which they are repaired
 
 
@@ -106,6 +106,7 @@ class ChannelReport:
     lengths: tuple[int, ...]  # bases of a strand in a read: the 10th, 50th and 90th percentile
     foreign: float  # the share of the reads in which no strand of this archive can be seen
     burst: float = 0.0  # the chance that an error is followed by another, at the next base
+    read_length: int | None = None  # at which the sequencer stopped, if short of a strand's end
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,6 +143,8 @@ class UnpackReport:
     channel: ChannelReport | None = None  # from `verify` or with a plot, for unlabelled DNA
     cause: str | None = None  # if a block is lost: one of those in docs/guide.md
     advice: str | None = None  # and what would help
+    # and the factor by which to multiply the reads; None if no amount would do, or these are none
+    more_reads: float | None = None
     stages: tuple[StageReport, ...] = field(default=(), compare=False)  # in the order they began
 
 

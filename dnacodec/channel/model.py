@@ -9,7 +9,8 @@ import numpy as np
 from numpy.random import Generator
 
 from dnacodec.channel.damage import broken, events, misread
-from dnacodec.channel.scenarios import SCENARIOS, sequenced
+from dnacodec.channel.illumina import read_out
+from dnacodec.channel.scenarios import SCENARIOS, errors_of, inserts, sequenced
 from dnacodec.errors import UsageError, require_range
 from dnacodec.qualities import NO_QUALITIES
 from dnacodec.sequences import UNLABELLED, Pool, offsets_of, spans
@@ -37,6 +38,7 @@ class Channel:
     scenario: str | None = None
     error_rate: float | None = None  # of a scenario's sequencer
     spread: float | None = None  # of the strands' abundance: its standard deviation over its mean
+    read_length: int | None = None  # the cycles that an Illumina sequencer runs
 
     def __post_init__(self) -> None:
         if self.alpha is not None and self.break_rate is not None:
@@ -54,6 +56,12 @@ class Channel:
             require_range(name.replace("_", " "), getattr(self, name) or 0, 0, 1)
         require_range("substitution + insertion + deletion", sum(self._errors), 0, 1)
         require_range("the minimum length", self.min_length, 0, 1 << 31)
+        if self.read_length is not None:
+            require_range("read length", self.read_length, 1, 1 << 16)
+            if self.scenario in ("minion", "nanopore"):
+                raise UsageError(
+                    "a nanopore reads whole strands, so it takes no read length or pairs"
+                )
         if self.scenario and self.spread is not None and not self._is_even:
             raise UsageError("a scenario has a spread of its own; only minion takes a spread of 0")
         require_range("spread", self.spread or 0, 0, 10)
@@ -79,7 +87,7 @@ class Channel:
     @property
     def mixes(self) -> bool:
         """Whether fragments lose their labels and their order."""
-        return self.mix or self.scenario is not None
+        return self.mix or self.scenario is not None or self.read_length is not None
 
     @property
     def _errors(self) -> tuple[float, float, float]:
@@ -130,18 +138,25 @@ class Channel:
         kept = (rng.random(pool.fragments) >= self.loss) & (pool.lengths >= max(self.min_length, 1))
         order = rng.permutation(np.flatnonzero(kept))
         pool = pool.take(order[np.argsort(pool.labels[order], kind="stable")])
+        if self.scenario and self.read_length:
+            return inserts(pool, self.scenario, self.depth, rng)
         if self.scenario:
             return sequenced(pool, self.scenario, self.depth, self._is_even, self.error_rate, rng)
         return pool
 
-    def shuffled(self, pool: Pool, size: int, rng: Generator) -> Iterator[Pool]:
+    def shuffled(
+        self, pool: Pool, size: int, rng: Generator, paired: bool = False
+    ) -> Iterator[Pool]:
         """Yield the whole pool without labels or order, in batches of about `size` symbols.
 
         Half of the DNA is reverse-complemented, unless a sequencer has already chosen its
-        orientation.
+        orientation. If reads are `paired`, each is followed by its mate.
         """
         order = rng.permutation(pool.fragments)
         flip = rng.random(pool.fragments) < (0 if pool.binary or self.scenario else 0.5)
         for low, high in list(spans(offsets_of(pool.lengths[order]), size)) or [(0, 0)]:
             batch = pool.take(order[low:high], flip[low:high])
-            yield batch._replace(labels=np.full(high - low, UNLABELLED, np.int32))
+            if self.read_length:
+                errors = errors_of(self.scenario, self.error_rate) if self.scenario else (0, 0, 0)
+                batch = read_out(batch, int(self.read_length), paired, errors, rng)
+            yield batch._replace(labels=np.full(batch.fragments, UNLABELLED, np.int32))

@@ -10,12 +10,13 @@ from numpy.random import Generator
 
 from dnacodec.channel import minion, photolith
 from dnacodec.channel.damage import broken, events, misread
+from dnacodec.channel.illumina import TRUSEQ
 from dnacodec.codes.alphabets import parse_bases
 from dnacodec.errors import UsageError
 from dnacodec.runtime.arrays import Bases, Counts, Floats
 from dnacodec.sequences import Pool, offsets_of
 
-_ADAPTER = parse_bases("AGATCGGAAGAGC")
+_ADAPTER = TRUSEQ[0][:13]  # what the two reads of a pair share
 _TAIL_BASES = parse_bases("CT")
 _LONGEST_TAIL = 8
 _BREAK_CHANCES = np.array([0.036, 0.0045, 0.045, 0.0067, 0.0])  # at A, C, G, T and an unknown base
@@ -34,7 +35,7 @@ class Scenario(NamedTuple):
 
 
 SCENARIOS = {
-    "decay": Scenario(30, (0.0034, 0.0, 0.0), 162, 0.002),  # longer strands get no more reads
+    "decay": Scenario(30, (0.0034, 0.0, 0.0), 150, 0.002),  # one read holds a whole strand
     "illumina": Scenario(4, (0.0013, 0.0002, 0.0020), 150),
     "minion": Scenario(3, (0.013, 0.011, 0.022), 160),
     "nanopore": Scenario(30, (0.02, 0.02, 0.02), 150),
@@ -50,28 +51,57 @@ def sequenced(
     If `is_even`, each strand has exactly so many, and not a number that is drawn.
     An `error_rate` replaces the sequencer's total, and the kinds of error keep their proportions.
     """
-    if pool.binary:
-        raise UsageError(f"the {name} scenario needs DNA, and this pool is binary")
-    usual = SCENARIOS[name].errors
-    scale = 1.0 if error_rate is None else error_rate / sum(usual)
-    substitution, insertion, deletion = (scale * chance for chance in usual)
+    _require_dna(pool, name)
     count = round(depth * pool.fragments)
     if name == "decay":
-        reads = _decay(pool, count, rng)
+        reads = _padded(*_decay(pool, count, rng), rng=rng)
     elif name == "photolith":
-        molecules, drawn = photolith.molecules(pool, count, rng)
-        reads = _padded(molecules.take(drawn), rng)
+        reads = _padded(inserts(pool, name, depth, rng), rng=rng)
     else:
-        if name == "illumina":
-            abundance = rng.gamma(_ILLUMINA_SHAPE, size=pool.fragments)
-        else:
-            abundance = rng.lognormal(sigma=NANOPORE_SPREAD, size=pool.fragments)
-        even = np.arange(count) % max(pool.fragments, 1)
-        reads = pool.take(even) if is_even else _drawn(pool, abundance, count, rng)
-        reads = reads.take(np.arange(reads.fragments), flip=rng.random(reads.fragments) < 0.5)
+        reads = _whole(pool, name, count, is_even, rng)
+    errors = errors_of(name, error_rate)
     if name == "minion":
-        return minion.reads_of(reads, scale, rng)
-    return misread(reads, substitution, insertion, deletion, rng)
+        usual = sum(SCENARIOS[name].errors)
+        return minion.reads_of(reads, 1.0 if error_rate is None else error_rate / usual, rng)
+    return misread(reads, *errors, rng)
+
+
+def inserts(pool: Pool, name: str, depth: float, rng: Generator) -> Pool:
+    """Return the molecules that a scenario gives its sequencer, one for each read."""
+    _require_dna(pool, name)
+    count = round(depth * pool.fragments)
+    if name == "photolith":
+        molecules, drawn = photolith.molecules(pool, count, rng)
+        return molecules.take(drawn)
+    if name != "decay":
+        return _whole(pool, name, count, False, rng)
+    pool, tails, tail_lengths = _decay(pool, count, rng)
+    kept = tails[np.arange(_LONGEST_TAIL) < tail_lengths[:, None]]
+    symbols = np.insert(pool.symbols, np.repeat(pool.offsets[1:], tail_lengths), kept)
+    return pool._replace(symbols=symbols, offsets=offsets_of(pool.lengths + tail_lengths))
+
+
+def errors_of(name: str, error_rate: float | None) -> tuple[float, float, float]:
+    """Return a sequencer's chances of the three kinds of error, scaled to any `error_rate`."""
+    substitution, insertion, deletion = usual = SCENARIOS[name].errors
+    scale = 1.0 if error_rate is None else error_rate / sum(usual)
+    return scale * substitution, scale * insertion, scale * deletion
+
+
+def _require_dna(pool: Pool, name: str) -> None:
+    if pool.binary:
+        raise UsageError(f"the {name} scenario needs DNA, and this pool is binary")
+
+
+def _whole(pool: Pool, name: str, count: int, is_even: bool, rng: Generator) -> Pool:
+    """Return `count` whole strands, in either orientation."""
+    if name == "illumina":
+        abundance = rng.gamma(_ILLUMINA_SHAPE, size=pool.fragments)
+    else:
+        abundance = rng.lognormal(sigma=NANOPORE_SPREAD, size=pool.fragments)
+    even = np.arange(count) % max(pool.fragments, 1)
+    reads = pool.take(even) if is_even else _drawn(pool, abundance, count, rng)
+    return reads.take(np.arange(reads.fragments), flip=rng.random(reads.fragments) < 0.5)
 
 
 def _drawn(pool: Pool, abundance: Floats, count: int, rng: Generator) -> Pool:
@@ -81,8 +111,8 @@ def _drawn(pool: Pool, abundance: Floats, count: int, rng: Generator) -> Pool:
     return pool.take(rng.choice(pool.fragments, count, p=abundance / abundance.sum()))
 
 
-def _decay(pool: Pool, count: int, rng: Generator) -> Pool:
-    """Return `count` reads as in read 1 of the ETH Zurich decay challenge."""
+def _decay(pool: Pool, count: int, rng: Generator) -> tuple[Pool, Bases, Counts]:
+    """Return `count` fragments as in the ETH Zurich decay challenge, with tails and lengths."""
     # 1. About ten copies of each strand, with the errors of synthesis.
     pool = _drawn(pool, rng.lognormal(sigma=0.3, size=pool.fragments), 10 * pool.fragments, rng)
     pool = misread(pool, 0.0016, 0.0, 0.0006, rng)
@@ -98,20 +128,18 @@ def _decay(pool: Pool, count: int, rng: Generator) -> Pool:
 
     # 3. Fragments of up to 19 nt are lost, and with them the destroyed bases.
     pool = pool.take(np.flatnonzero(rng.random(pool.fragments) < (pool.lengths - 19) / 80))
-    if not pool.fragments:
-        return pool
 
     # 4. Each gains a tail of 6 to 8 C and T.
     tails = _TAIL_BASES[rng.integers(0, 2, (pool.fragments, _LONGEST_TAIL), np.uint8)]
     tail_lengths = rng.integers(6, _LONGEST_TAIL + 1, pool.fragments)
 
     # 5 and 6. Reads are drawn with replacement.
-    drawn = rng.integers(0, pool.fragments, count)
-    return _padded(pool.take(drawn), rng, tails[drawn], tail_lengths[drawn])
+    drawn = rng.integers(0, max(pool.fragments, 1), count if pool.fragments else 0)
+    return pool.take(drawn), tails[drawn], tail_lengths[drawn]
 
 
 def _padded(
-    pool: Pool, rng: Generator, tails: Bases | None = None, tail_lengths: Counts | int = 0
+    pool: Pool, tails: Bases | None = None, tail_lengths: Counts | int = 0, *, rng: Generator
 ) -> Pool:
     """Return reads of fixed length: each fragment, any tail, the adapter and then random bases."""
     count, lengths = pool.fragments, pool.lengths

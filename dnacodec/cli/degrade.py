@@ -23,6 +23,10 @@ def run(
     scenario: options.Scenario = None,
     error_rate: Annotated[float | None, options.ERROR_RATE] = None,
     spread: Annotated[float | None, options.SPREAD] = None,
+    read_length: Annotated[int | None, options.READ_LENGTH] = None,
+    paired: Annotated[
+        bool, Option("--paired", help="Read both ends, into files with _R1 and _R2 in their names.")
+    ] = False,
     seed: Annotated[int | None, Option(metavar="S", help="[default: a random one]")] = None,
     force: options.Force = False,
     jobs: options.Jobs = None,
@@ -47,6 +51,8 @@ def run(
             scenario=scenario,
             error_rate=error_rate,
             spread=spread,
+            read_length=read_length,
+            paired=paired,
             seed=seed,
             force=force,
             jobs=jobs,

@@ -31,6 +31,9 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this D
 Archive = Annotated[
     str | None, Option(metavar="ID", help="The archive to take, if the pool holds several; or all.")
 ]
+Record = Annotated[
+    str | None, Option(metavar="FILE", help="The record that pack wrote, in place of the header.")
+]
 Plot = Annotated[
     str | None, Option(metavar="FILE", help="Draw what happened, as .png, .svg or .pdf.")
 ]
@@ -68,6 +71,7 @@ ERROR_RATE = Option(metavar="F", help="A scenario's sequencing errors per base."
 SPREAD = Option(
     metavar="F", help="Draw the copies, from abundances that vary by F times their mean."
 )
+READ_LENGTH = Option(metavar="N", help="Read N bases from one end, as an Illumina run does.")
 
 Alphabet = Annotated[str | None, Option(metavar="NAME", help="binary, dna or dna-constrained.")]
 Plan = Annotated[str | None, Option(metavar="FILE", help="A plan, in place of a profile.")]

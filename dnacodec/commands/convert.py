@@ -18,4 +18,4 @@ def convert(
 ) -> PoolReport:
     """Write the same fragments in the format that the extension of `output` names."""
     sources = Sources(source, progress, "Converting")
-    return rewrite(sources, sources.items(), output, force, None)
+    return rewrite(sources, sources.items(), [output], force, None)

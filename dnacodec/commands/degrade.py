@@ -1,5 +1,7 @@
 """sources → copy → misread → break → lose → [sequence] → [mix] → output"""
 
+import os
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -9,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.channel.illumina import USUAL_CYCLES
 from dnacodec.channel.model import Channel
-from dnacodec.errors import require_range
+from dnacodec.errors import UsageError, require_range
 from dnacodec.reports import PoolReport
-from dnacodec.runtime.output import PathLike
+from dnacodec.runtime.output import STDIO, PathLike
 from dnacodec.runtime.spool import Spool
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
 from dnacodec.seqio.manifest import Manifest
@@ -47,12 +50,17 @@ def degrade(
     scenario: str | None = None,
     error_rate: float | None = None,
     spread: float | None = None,
+    read_length: int | None = None,
+    paired: bool = False,
     seed: int | None = None,
     force: bool = False,
     jobs: int | None = None,
     progress: Progress = no_progress,
 ) -> PoolReport:
-    """Simulate damage. With no `seed` one is drawn, and the report names it."""
+    """Simulate damage. With no `seed` one is drawn, and the report names it.
+
+    If reads are `paired` there are two outputs, with _R1 and _R2 before the extension.
+    """
     channel = Channel(
         alpha=alpha,
         break_rate=break_rate,
@@ -66,16 +74,26 @@ def degrade(
         scenario=scenario,
         error_rate=error_rate,
         spread=spread,
+        read_length=USUAL_CYCLES if paired and read_length is None else read_length,
     )
     seed = secrets.randbits(32) if seed is None else seed
     require_range("seed", seed, 0, 2**64 - 1)
+    outputs = _names_of_mates(output) if paired else [output]
     sources = Sources(source, progress, "Degrading")
     with open_workers(jobs) as workers:
         batches = _batches(sources.items(), int(_BATCH / max(channel.depth, 1)))
         items = workers.map(partial(_damage, channel, seed), batches)
         if channel.mixes:
-            items = _mixed(items, channel, seed)
-        return rewrite(sources, items, output, force, seed)
+            items = _mixed(items, channel, paired, seed)
+        return rewrite(sources, items, outputs, force, seed)
+
+
+def _names_of_mates(output: PathLike) -> list[PathLike]:
+    if output == STDIO:
+        raise UsageError("--paired writes two files, so it needs a name for them")
+    return [
+        re.sub(r"(?i)(\.\w+(\.gz)?)?$", rf"_R{n}\g<0>", os.fspath(output), count=1) for n in (1, 2)
+    ]
 
 
 def _batches(items: Iterable[Item], size: int) -> Iterator[_Batch]:
@@ -98,7 +116,7 @@ def _damage(channel: Channel, seed: int, batch: _Batch) -> Item:
     return channel.apply(batch.item, batch.strand_length, rng)
 
 
-def _mixed(items: Iterable[Item], channel: Channel, seed: int) -> Iterator[Item]:
+def _mixed(items: Iterable[Item], channel: Channel, paired: bool, seed: int) -> Iterator[Item]:
     """Shuffle everything. The manifests between blocks then no longer hold.
 
     Too much for memory is first dealt at random into heaps on a disk, and each is shuffled.
@@ -120,7 +138,7 @@ def _mixed(items: Iterable[Item], channel: Channel, seed: int) -> Iterator[Item]
             _deal(builder.take(), heaps, rng)
         pools = (joined(heaps.take(n)) for n in range(_HEAPS) if n in heaps)
         for pool in pools if is_dealt else [builder.take()]:
-            yield from channel.shuffled(pool, _BATCH, rng)
+            yield from channel.shuffled(pool, _BATCH, rng, paired)
         yield from manifests
 
 

@@ -29,7 +29,7 @@ _CODE: Types = {
 }
 _DAMAGE: Types = {
     **dict.fromkeys((each.name for each in fields(Channel)), NUMBER),
-    **{"min_length": (int,), "scenario": (str,), "mix": (bool,)},
+    **{"min_length": (int,), "read_length": (int,), "scenario": (str,), "mix": (bool,)},
 }
 _RULES: Types = {"avoid": (list,), "max_run": (int, NONE), "gc": (list, NONE)}
 

@@ -22,7 +22,13 @@ _DIGITS = 3
 _BURSTY, _NOISY = 3, 0.01
 
 
-def channel_like(pilot: UnpackReport, bench: Bench) -> Channel:
+def channel_like(pilot: UnpackReport, primer: int, bench: Bench) -> Channel:
+    """Return the pilot's channel, for strands with a primer of this length at each end."""
+    channel = _without_primers(pilot, bench)
+    return replace(channel, read_length=channel.read_length and channel.read_length + primer)
+
+
+def _without_primers(pilot: UnpackReport, bench: Bench) -> Channel:
     """Return the channel that `verify` measured, made harsher if the pilot cost more parity.
 
     The pilot is compared with trials of the measured channel. Errors that all reads of a strand
@@ -31,7 +37,7 @@ def channel_like(pilot: UnpackReport, bench: Bench) -> Channel:
     if pilot.channel is None:
         raise UsageError("a pilot run must be of DNA, and without strand=N labels")
     archive = pilot.archive
-    channel = _as_measured(pilot.channel, archive.strand_length)
+    channel = _as_measured(pilot.channel, archive.strand_length, max(archive.primer_lengths))
     probe = ladder.probe(archive.alphabet, archive.d_sec, archive.m)
     symbols = min(max(archive.symbols, 100_000), _SYMBOLS / max(channel.depth, 1))
     reports = bench.run("Imitating the pilot", Plan(probe, size_for(probe, symbols), channel), 2)
@@ -44,10 +50,13 @@ def channel_like(pilot: UnpackReport, bench: Bench) -> Channel:
     return _with_more_unseen(channel, unexplained) if unexplained > 0 else channel
 
 
-def _as_measured(measured: ChannelReport, length: int) -> Channel:
+def _as_measured(measured: ChannelReport, length: int, primer: int = 0) -> Channel:
     short, usual, _ = measured.lengths
+    # A read that the sequencer has cut short is not of a broken strand.
+    reach = measured.read_length and max(measured.read_length - primer, 1)
+    whole = min(length, reach or length)
     break_rate, min_length, pieces = 0.0, 0, 1.0
-    if usual < _WHOLE * length or (measured.reads_per_strand and short < length / 2):
+    if usual < _WHOLE * whole or (measured.reads_per_strand and short < whole / 2):
         # Lengths fall off exponentially: a half is beyond the median, and 0.9 beyond `short`.
         break_rate = max(0.59 / max(usual - short, 1) - 1 / length, 0.1 / length)
         min_length = int(_SHORTEST * short)
@@ -55,13 +64,14 @@ def _as_measured(measured: ChannelReport, length: int) -> Channel:
     reads = max(measured.reads_per_strand, 0.01)
     copies = reads / pieces
     errors = measured.substitution + measured.insertion + measured.deletion
-    if not break_rate and errors > _NOISY and measured.burst > _BURSTY * errors:
+    if not break_rate and not reach and errors > _NOISY and measured.burst > _BURSTY * errors:
         return _as_minion(measured, errors)
     # Copies that are drawn vary as Poisson's distribution does, even with no spread.
     excess = (measured.reads_spread / reads) ** 2 - 1 / copies
     channel = Channel(
         break_rate=_rounded(break_rate) or None,
         mix=True,
+        read_length=reach,
         min_length=min_length,
         substitution=_rounded(measured.substitution),
         insertion=_rounded(measured.insertion),
@@ -69,7 +79,9 @@ def _as_measured(measured: ChannelReport, length: int) -> Channel:
         copies=_rounded(min(copies, MAX_COPIES)),
         spread=round(min(sqrt(max(excess, 0)), _SPREADS[-1]), 2),
     )
-    if excess < -0.5 / copies:  # far more even than a draw: these are copies, and not reads
+    if (
+        excess < -0.5 / copies and not reach
+    ):  # far more even than a draw: these are copies, and not reads
         channel = replace(channel, copies=max(round(copies), 1), spread=None)
     return _with_more_unseen(channel, max(measured.unseen - _unseen(channel, channel.spread), 0))
 

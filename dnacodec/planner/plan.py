@@ -46,6 +46,7 @@ def plan(
     scenario: str | None = None,
     error_rate: float | None = None,
     spread: float | None = None,
+    read_length: int | None = None,
     strand_length: int | None = None,
     alphabet: str | None = None,
     primers: str | Sequence[str] | None = None,
@@ -73,6 +74,7 @@ def plan(
         scenario=scenario,
         error_rate=error_rate,
         spread=spread,
+        read_length=read_length,
     )
     if (channel == Channel()) == (not like):
         raise UsageError(
@@ -96,7 +98,7 @@ def plan(
         bench = Bench(workers, progress)
         if like:
             measured = verify(like, jobs=jobs, progress=progress)
-            channel = pilot.channel_like(measured, bench)
+            channel = pilot.channel_like(measured, max(map(len, ends)), bench)
             length = length or measured.archive.strand_length
         question = Question(int(size), channel, ends.text, rules)
         choice = search.choose(question, _ladders(question, alphabet, length), bench)
@@ -154,8 +156,8 @@ def _lengths(channel: Channel, alphabet: str | None, limit: int | None) -> list[
 
     The longest strands are the densest, except where a scenario's reads suit shorter ones.
     """
-    if channel.scenario:
-        suited = SCENARIOS[channel.scenario].length
+    if channel.scenario or (channel.read_length and limit is None):
+        suited = channel.read_length or SCENARIOS[channel.scenario or ""].length
         return sorted({min(suited, limit or suited), limit or suited})
     return [limit or (_USUAL_BITS if alphabet == BINARY else _USUAL_BITS // 2)]
 

@@ -1,29 +1,52 @@
 """Writing what came from some sources as a new pool, with the manifests that still hold."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.format.header import Header
 from dnacodec.reports import PoolReport
 from dnacodec.runtime.output import PathLike, require_free
 from dnacodec.seqio import writers
 from dnacodec.seqio.sources import Item, Sources
+from dnacodec.seqio.writers import PoolWriter
 from dnacodec.sequences import UNLABELLED, Pool
 
 
-def rewrite(
-    sources: Sources, items: Iterator[Item], output: PathLike, force: bool, seed: int | None
-) -> PoolReport:
-    """Write `items`, which come from `sources`, as a new pool at `output`, and report the counts.
+class _InTurn(NamedTuple):
+    """A writer that deals fragments to others."""
 
+    writers: list[PoolWriter]
+
+    def write(self, pool: Pool) -> None:
+        turns = np.arange(pool.fragments) % len(self.writers)
+        for turn, writer in enumerate(self.writers):
+            writer.write(pool.where(turns == turn))
+
+    def mark(self, header: Header | None, last: bool) -> None:
+        for writer in self.writers:
+            writer.mark(header, last)
+
+
+def rewrite(
+    sources: Sources, items: Iterator[Item], outputs: list[PathLike], force: bool, seed: int | None
+) -> PoolReport:
+    """Write `items`, which come from `sources`, as a new pool, and report the counts.
+
+    The fragments of each batch are dealt to the `outputs` in turn.
     Manifests are kept only if the sources are a single pool. `seed` only goes into the report.
     """
-    keeps_labels = writers.keeps_labels(output)
-    require_free(output, force)
+    keeps_labels = writers.keeps_labels(outputs[0])
+    for output in outputs:
+        require_free(output, force)
     fragments = symbols = labelled = 0
     first, closing = next(items), []
-    with writers.open_pool(output, first.binary, force) as writer:
+    with ExitStack() as stack:
+        opened = (writers.open_pool(output, first.binary, force) for output in outputs)
+        writer = _InTurn(list(map(stack.enter_context, opened)))
         # Several files may hold several archives, or one in any order: only the strands can tell.
         alone = sources.is_single
         if isinstance(first, Pool) or not alone:

@@ -59,6 +59,7 @@ def simulate(
     scenario: str | None = None,
     error_rate: Sweep = None,
     spread: Sweep = None,
+    read_length: Sweep = None,
     trials: int = 100,
     seed: int = 0,
     jobs: int | None = None,
@@ -85,6 +86,7 @@ def simulate(
         scenario,
         error_rate,
         spread,
+        read_length,
     )
     trial: StrandTrial | ArchiveTrial
     if profile is not None or plan is not None:

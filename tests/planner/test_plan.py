@@ -89,6 +89,15 @@ def test_a_pilot_run_with_bursts_is_imitated_by_minion():
     assert channel.error_rate == pytest.approx(0.043, rel=0.2)
 
 
+@pytest.mark.slow
+def test_a_pilot_run_whose_reads_are_shorter_than_its_strands_is_not_taken_for_broken(tiny_budget):
+    dnacodec.pack(make_file(8000), "pilot.dnac", profile="oligo", strand_length=250)
+    dnacodec.degrade("pilot.dnac", "p.fastq", scenario="illumina", copies=6, paired=True, seed=1)
+    report = dnacodec.plan(size=3000, like=["p_R1.fastq", "p_R2.fastq"])
+    assert report.damage["read_length"] == 150 and "break_rate" not in report.damage
+    assert report.archive.strand_length > 200
+
+
 def test_the_limits_of_a_laboratory_are_kept():
     limits = {"primers": PRIMERS, "max_run": 3, "gc": (40, 60), "strand_length": 201}
     report = dnacodec.plan(size=3000, output="plan.json", mix=True, loss=0.05, **limits)
