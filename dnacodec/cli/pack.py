@@ -36,6 +36,9 @@ def run(
         str | None,
         Option(metavar="ID", help="8 hexadecimal digits. [default: a hash of the input's start]"),
     ] = None,
+    record: Annotated[
+        str | None, Option(metavar="FILE", help="Also write a small JSON record of the archive.")
+    ] = None,
     force: options.Force = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -66,6 +69,7 @@ def run(
             pool_name=pool_name,
             format_version=format_version,
             archive=archive,
+            record=record,
             force=force,
             jobs=jobs,
             scheduler=scheduler,

@@ -1,10 +1,13 @@
 """files → zstd → blocks → Reed-Solomon → whiten → nested VT → alphabet → strands"""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from itertools import chain
+from typing import IO
 
 import numpy as np
 
@@ -17,6 +20,7 @@ from dnacodec.design import plans
 from dnacodec.design.choosing import Options
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT, describe
+from dnacodec.design.record import DataSet, ListedFile, Record
 from dnacodec.errors import UsageError
 from dnacodec.files import frames, records
 from dnacodec.files.frames import Payload
@@ -29,7 +33,7 @@ from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.inner.mixed.mapping import has_address_bits
 from dnacodec.reports import PackReport
 from dnacodec.runtime.dask_workers import open_anywhere
-from dnacodec.runtime.output import PathLike, as_list
+from dnacodec.runtime.output import STDIO, PathLike, as_list, open_output
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 from dnacodec.seqio import writers
 from dnacodec.seqio.orders import LONGEST_OLIGO
@@ -63,6 +67,7 @@ def pack(
     pool_name: str | None = None,
     format_version: int = 2,
     archive: str | None = None,
+    record: PathLike | None = None,
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -71,6 +76,7 @@ def pack(
     """Pack files, folders or "-" into strands. An option that is None is the profile's.
 
     `archive` is the ID, which by default follows from the names and the first block.
+    `record` is a JSON file to write, with all that is needed to find the archive again.
     """
     rules, planned = wording.parse(avoid, max_run, gc), None if plan is None else plans.load(plan)
     if planned:
@@ -95,14 +101,21 @@ def pack(
     listing, warnings = list_inputs(as_list(inputs), output)
     read = Tally(progress, "Packing", _total_size(listing))
 
+    listed: list[ListedFile] = []
+
+    def note_file(path: bytes, size: int, digest: bytes) -> None:
+        if record is not None:
+            listed.append(ListedFile.of(path, size, digest))
+
     def read_back(path: str) -> None:
         require_restorable(path, header, in_order=writers.format_of(output) not in writers.ORDERS)
 
     with (
         open_anywhere(jobs, scheduler) as workers,
+        _open_record(record, output, force) as record_file,
         writers.open_pool(output, scheme.binary, force, read_back, pool_name) as writer,
     ):
-        payloads = frames.payloads(records.write(listing, read.add))
+        payloads = frames.payloads(records.write(listing, read.add, note_file))
         first = next(payloads)
         expected = _expected_size(listing, first)
         without_rules = options.scheme_for(expected)
@@ -115,6 +128,11 @@ def pack(
                 raise _cannot_mix(scheme)
             writer.write(pool)
             writer.mark(header, last)
+        if record_file:
+            name = listing[0].entry.path.decode(errors="replace")
+            data_set = DataSet(name, header, ends.text, rules, tuple(listed))
+            record_file.write(Record((data_set,)).to_bytes())
+            record_file.flush()
 
     described = describe(header)
     if header.size > expected and options.scheme_for(header.size) != without_rules:
@@ -140,6 +158,16 @@ def pack(
         warnings=tuple(warnings),
         price_of_rules=price if rules else None,
     )
+
+
+def _open_record(
+    record: PathLike | None, output: PathLike, force: bool
+) -> AbstractContextManager[IO[bytes] | None]:
+    if record is None:
+        return nullcontext()
+    if record == STDIO or os.path.realpath(record) == os.path.realpath(output):
+        raise UsageError("the record needs a file of its own")
+    return open_output(record, force)
 
 
 def _order_warnings(scheme: Scheme, meant_for: str | None) -> Iterator[str]:

@@ -32,8 +32,15 @@ class Span(NamedTuple):
     last: int
 
 
-def write(inputs: Iterable[Input], on_read: Callable[[int], None]) -> Iterator[bytes]:
-    """Yield the frames that hold the inputs. `on_read` is told the size of each chunk of a file."""
+def write(
+    inputs: Iterable[Input],
+    on_read: Callable[[int], None],
+    on_file: Callable[[bytes, int, bytes], None] = lambda *_: None,
+) -> Iterator[bytes]:
+    """Yield the frames that hold the inputs.
+
+    `on_read` is told the size of each chunk of a file, and `on_file` its path, size and SHA-256.
+    """
     framer = Framer()
     catalogue: list[tuple[bytes, Span]] = []
     for item in inputs:
@@ -47,6 +54,7 @@ def write(inputs: Iterable[Input], on_read: Callable[[int], None]) -> Iterator[b
                 on_read(len(chunk))
                 yield from _put_data(framer, memoryview(chunk))
             yield from _put(framer, DIGEST, size, digest.digest())
+            on_file(item.entry.path, size, digest.digest())
         catalogue.append((item.entry.path, Span(first, framer.index)))
     start = framer.index
     if start > 0:
