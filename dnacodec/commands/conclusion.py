@@ -1,11 +1,12 @@
 """How a restore ends: with its report, or with the error that says what was lost and why."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from dnacodec.decoder.archives import same_id
+from dnacodec.decoder.run import Decoder
 from dnacodec.design.profiles import describe
-from dnacodec.diagnosis import explanation
+from dnacodec.diagnosis import cautions, explanation
 from dnacodec.diagnosis.advice import advise
 from dnacodec.diagnosis.findings import Findings
 from dnacodec.errors import (
@@ -26,6 +27,8 @@ from dnacodec.seqio.sources import Sources
 # Of the placements. Mistakes clash in under one in a hundred, and a twin archive in up to half.
 _TWINNED = 0.1
 
+_Result = TypeVar("_Result", bound=UnpackReport | DamageError)
+
 
 class Wish(NamedTuple):
     """Which files to restore."""
@@ -36,16 +39,20 @@ class Wish(NamedTuple):
 
 
 def conclude(
-    findings: Findings, files: Extractor, wish: Wish, target: Target, sources: Sources
+    findings: Findings, files: Extractor, wish: Wish, target: Target, decoder: Decoder
 ) -> UnpackReport:
     """Return the report if every file that was wished for is whole, or else raise an error."""
-    lost = [path for path in wish.listed or files.lost if path not in files.restored]
+    sources, known = decoder.sources, [*(wish.listed or files.lost)]
+    if decoder.record and not files.knows_every_name:
+        known += filter(selection(wish.patterns), decoder.record.paths_in(findings.header))
+    lost = [path for path in dict.fromkeys(known) if path not in files.restored]
     all_named = (
         wish.listed is not None
         or files.knows_every_name
         or is_satisfied(wish.patterns, files.restored)
     )
     report = _report(findings, files, wish, sources, lost, complete=all_named and not lost)
+    report = warned(report, [*cautions.of_design(findings.header, sources)])
     if lost and all_named and all(path in target.refused for path in lost):
         raise DamageError(f"cannot restore everything: {target.explain_refusals()}", report)
     if not report.complete:
@@ -53,12 +60,15 @@ def conclude(
     for glob in wish.patterns:
         if not any(map(selection([glob]), files.restored)):
             raise UsageError(f"nothing in the archive matches {printable(glob)}")
-    return report
+    return warned(report, [*cautions.of_margin(report, findings.only_just, decoder.wants_margin)])
 
 
-def warned(report: UnpackReport, warnings: list[str]) -> UnpackReport:
-    """Return the report with more warnings."""
-    return replace(report, warnings=(*report.warnings, *warnings))
+def warned(result: _Result, warnings: list[str]) -> _Result:
+    """Return a report with more warnings, or add them to an error's report."""
+    if isinstance(result, UnpackReport):
+        return cast(_Result, replace(result, warnings=(*result.warnings, *warnings)))
+    result.report = result.report and warned(result.report, warnings)
+    return result
 
 
 def _failure(
@@ -70,9 +80,9 @@ def _failure(
     if stats.clashes > _TWINNED * stats.placements:
         return DamageError(str(same_id(findings.header.name, sources.name)), report)
     if not findings.cut_off:
-        labelled, sequenced = stats.labelled > 0, sources.has_reads
-        advice = advise(report, findings.surveys, findings.reads, labelled, sequenced)
-        report = replace(report, cause=advice.cause, advice=advice.text)
+        labelled = stats.labelled > 0
+        cause, advice, more_reads = advise(report, findings.shortfall, labelled)
+        report = replace(report, cause=cause, advice=advice, more_reads=more_reads)
     message = explanation.explain(report, cut_off=findings.cut_off, all_named=all_named)
     refusals = [target.explain_refusals()] if target.refused else []
     return DamageError("; ".join([message, *refusals]), report)

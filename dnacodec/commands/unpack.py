@@ -2,13 +2,23 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import ExitStack
 from typing import Any
 
 from dnacodec.commands.conclusion import Wish, warned
-from dnacodec.commands.extraction import Extras, for_each_archive, look_up, restore
+from dnacodec.commands.extraction import (
+    Attempt,
+    Extras,
+    attempt,
+    attempt_the_one,
+    finish,
+    for_each_archive,
+    look_up,
+)
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import Decoder, open_decoder
 from dnacodec.decoder.sections import Section
+from dnacodec.design import record as records
 from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target, open_target
 from dnacodec.plots.figure import require_can_draw
@@ -26,6 +36,7 @@ def unpack(
     partial: bool = False,
     plot: PathLike | None = None,
     archive: str | None = None,
+    record: PathLike | None = None,
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -35,37 +46,59 @@ def unpack(
 
     If anything is lost this raises DamageError, and writes nothing unless `partial`.
     With archive="all" each archive gets a folder of its own, and the result is a tuple of reports.
+    A `record` that `pack` wrote stands in for the header strands.
     """
     patterns = [os.fsencode(glob).removeprefix(b"./").rstrip(b"/") for glob in as_list(only)]
     if archive == ALL and (patterns or plot is not None or output == STDIO):
         raise UsageError("--only, --plot and -o - take one archive, and not --archive all")
     if plot is not None:
         require_can_draw(plot, force)
-    reader, extras = Sources(sources, progress), Extras(plot is not None, plot, force)
+    recorded = None if record is None else records.load(record)
+    reader = Sources(sources, progress)
+    extras = Extras(channel=plot is not None, plot=plot, force=force, forecast=True)
 
-    def write(sections: Iterable[Section], wish: Wish, target: Target) -> UnpackReport:
+    def write(attempted: Attempt) -> UnpackReport:
+        target = attempted.target
         try:
-            report = restore(decoder, sections, wish, target, extras)
+            report = finish(decoder, attempted, extras)
         except DamageError as error:
             if partial and error.report and error.report.files:
                 target.commit()
-                error.report = warned(error.report, target.warnings)
+                warned(error, target.warnings)
             raise
         target.commit()
         return warned(report, target.warnings)
 
     def write_into_folder(name: str, sections: Iterable[Section]) -> UnpackReport:
         with open_target(os.path.join(output, name), force) as target:
-            return write(sections, Wish([]), target)
+            return write(attempt(decoder, sections, Wish([]), target, extras))
 
     with (
-        open_decoder(reader, archive, jobs, scheduler, progress, wants_margin=False) as decoder,
+        open_decoder(reader, archive, recorded, jobs, scheduler, progress) as decoder,
         decoder.sections() as sections,
+        ExitStack() as targets,
     ):
         if archive == ALL:
             return for_each_archive(sections, write_into_folder)
-        with open_target(output, force) as target:
-            return write(sections, _wish(decoder, patterns), target)
+
+        def new_target() -> Target:
+            return targets.enter_context(open_target(output, force))
+
+        return write(
+            attempt_the_one(decoder, sections, _wish(decoder, patterns), new_target, extras)
+        )
+
+
+def unpack_plainly(source: PathLike, output: PathLike) -> UnpackReport:
+    """Do what `unpack` does, on one thread, but spend no time on a forecast if it fails."""
+    with (
+        open_decoder(Sources(source), None, None, 1, None, no_progress) as decoder,
+        decoder.sections() as sections,
+        open_target(output, force=False) as target,
+    ):
+        report = finish(decoder, attempt(decoder, sections, Wish([]), target, Extras()), Extras())
+        target.commit()
+        return report
 
 
 def _wish(decoder: Decoder, patterns: list[bytes]) -> Wish:

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from dnacodec.commands.conclusion import Wish
-from dnacodec.commands.extraction import Extras, for_each_archive, restore
+from dnacodec.commands.extraction import Extras, attempt, attempt_the_one, finish, for_each_archive
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import open_decoder
 from dnacodec.decoder.sections import Section
+from dnacodec.design import record as records
 from dnacodec.errors import UsageError
 from dnacodec.files.targets import Target
 from dnacodec.plots.figure import require_can_draw
@@ -22,6 +23,7 @@ def verify(
     *,
     plot: PathLike | None = None,
     archive: str | None = None,
+    record: PathLike | None = None,
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -35,13 +37,17 @@ def verify(
         if archive == ALL:
             raise UsageError("--plot takes one archive, and not --archive all")
         require_can_draw(plot, force)
-    reader, extras = Sources(sources, progress), Extras(True, plot, force)
+    recorded = None if record is None else records.load(record)
+    reader = Sources(sources, progress)
+    extras = Extras(channel=True, plot=plot, force=force, forecast=True)
 
     def check(name: str | None, sections: Iterable[Section]) -> UnpackReport:
-        return restore(decoder, sections, Wish([]), Target(), extras)
+        return finish(decoder, attempt_the_one(decoder, sections, Wish([]), Target, extras), extras)
 
     with (
-        open_decoder(reader, archive, jobs, scheduler, progress, wants_margin=True) as decoder,
+        open_decoder(
+            reader, archive, recorded, jobs, scheduler, progress, wants_margin=True
+        ) as decoder,
         decoder.sections() as sections,
     ):
         return for_each_archive(sections, check) if archive == ALL else check(archive, sections)
@@ -50,7 +56,9 @@ def verify(
 def verify_blocks(source: PathLike, jobs: int) -> UnpackReport:
     """Return `verify`'s report without the channel, whose measuring is a quarter of a small run."""
     with (
-        open_decoder(Sources(source), None, jobs, None, no_progress, wants_margin=True) as decoder,
+        open_decoder(
+            Sources(source), None, None, jobs, None, no_progress, wants_margin=True
+        ) as decoder,
         decoder.sections() as sections,
     ):
-        return restore(decoder, sections, Wish([]), Target(), Extras())
+        return finish(decoder, attempt(decoder, sections, Wish([]), Target(), Extras()), Extras())

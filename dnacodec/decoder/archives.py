@@ -1,6 +1,7 @@
 """Which archives a source holds, by its manifests and header strands, and which one is meant."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 from dnacodec.decoder.tile_search import HeaderSearch
@@ -8,7 +9,7 @@ from dnacodec.errors import DamageError, FormatError, UsageError, printable
 from dnacodec.format import header as headers
 from dnacodec.format.header import Header
 from dnacodec.format.scheme import BLOCK_SIZE
-from dnacodec.format.tiles import NEEDED
+from dnacodec.format.tiles import NEEDED, tile_length
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import Pool
@@ -21,11 +22,13 @@ _CHANCE_TILES = 2  # with one tag, that data which is no header strand may show
 class Archives:
     """The headers that a source has shown so far, and the choice among them."""
 
-    def __init__(self, sources: Sources, wanted: str | None) -> None:
+    def __init__(self, sources: Sources, wanted: str | None, given: Iterable[Header] = ()) -> None:
+        """`given` are the headers in a record, which need not be found."""
         self._sources = sources
-        self._wanted = wanted if wanted in (None, ALL) else str(wanted).lower()
+        self.wanted = wanted if wanted in (None, ALL) else str(wanted).lower()
         self._search = HeaderSearch()
-        self._closed: list[Header] = []  # by a manifest
+        self._given = list(given)
+        self._closed = list(self._given)  # by a manifest or a record
         self._begun: dict[str, Header] = {}  # by name: the latest manifest's
         self.is_declared = False  # manifests say whose the labelled fragments are
 
@@ -41,16 +44,14 @@ class Archives:
             self._begun[header.name] = header
         if manifest.last and header.size:
             self._closed.append(header)
-        if self._wanted is None and len(self._begun) > 1 and self._sources.is_single:
-            raise self._several(list(self._begun.values()))
+        if self.wanted is None and len(self._begun) > 1 and self._sources.is_single:
+            raise self.several()
         self.is_declared |= self.is_own(manifest)
 
     def is_own(self, manifest: Manifest) -> bool:
         """Return whether a manifest is of the one wanted archive, in a source that is in order."""
         header = manifest.header
-        return (
-            header is not None and self._wanted in (None, header.name) and self._sources.is_single
-        )
+        return header is not None and self.wanted in (None, header.name) and self._sources.is_single
 
     def add_tiles(self, pool: Pool) -> None:
         """Take in the header tiles that these sequences hold."""
@@ -60,33 +61,37 @@ class Archives:
         """Return whether noise may hide a wanted header: none is found, or tiles are left over."""
         found = self._found(final=True)
         matching, has_strays = self._matching(found), self._search.most > _CHANCE_TILES
-        is_settled = self._wanted != ALL and any(found[header] for header in matching)
+        is_settled = self.wanted != ALL and any(found[header] for header in matching)
         return not matching or (has_strays and not is_settled)
 
-    def chosen_so_far(self) -> Header | None:
-        """Return the wanted header, if it has been found and no other archive could be meant."""
+    def chosen_so_far(self) -> list[Header]:
+        """Return the headers that may be meant and give a size, the one with most reads first.
+
+        With ALL, or while a container is open, there are none until the source's end.
+        """
         found = self._found(final=False)
         matching = self._matching(found)
-        is_clear = len(matching) == 1 and self._wanted != ALL and found[matching[0]]
-        return matching[0] if is_clear else None
+        return matching if self.wanted != ALL and all(map(found.get, matching)) else []
 
     def chosen(self) -> dict[Header, bool]:
-        """At the source's end, return the wanted headers, and whether each gives the final size."""
+        """At the source's end, return the same, and whether each gives the final size."""
         found, name = self._found(final=True), self._sources.name
         if not found:
             raise self.no_header()
         matching = self._matching(found)
         if not matching:
-            there = _listing(list(found))
+            there = listing(list(found))
             raise UsageError(
-                f"there is no archive {printable(self._wanted)} in {name}, only {there}"
+                f"there is no archive {printable(self.wanted)} in {name}, only {there}"
             )
-        ((shared, times),) = Counter(header.name for header in matching).most_common(1)
-        if times > 1:
-            raise same_id(shared, name)
-        if len(matching) > 1 and self._wanted != ALL:
-            raise self._several(matching)
         return {header: found[header] for header in matching}
+
+    def require_reads_of_given(self) -> None:
+        """Raise UsageError if header strands were found, and none is of the record's archives."""
+        others = [header for header in self._found(final=True) if header not in self._given]
+        if others and self._given and not any(map(self.depth, self._given)):
+            name, there = self._sources.name, listing(others)
+            raise UsageError(f"{name} has no read of the record's archive, only of {there}")
 
     def has_found(self, header: Header) -> bool:
         """At the source's end, return whether header strands gave exactly this header."""
@@ -96,8 +101,26 @@ class Archives:
         """Return every header that gives its archive's size. `final` is for the source's end."""
         return [header for header, is_final in self._found(final).items() if is_final]
 
+    def depth(self, header: Header) -> float:
+        """Return how often each of an archive's header strands was read, as flawless tiles show."""
+        scheme, sightings = header.scheme, self._search.sightings
+        each = scheme.header_length // tile_length(scheme.binary)
+        written = len(header.header_sets) * scheme.header_strands * each
+        return sum(sightings[tile] for tile in header.tiles.tolist()) / written
+
+    def rereads(self, header: Header) -> float:
+        """Return how often each of an archive's tiles was seen, of those that were seen at all."""
+        counts = [self._search.sightings[tile] for tile in header.tiles.tolist()]
+        return sum(counts) / max(sum(map(bool, counts)), 1)
+
     def _matching(self, found: dict[Header, bool]) -> list[Header]:
-        return [header for header in found if self._wanted in (None, ALL, header.name)]
+        matching = [header for header in found if self.wanted in (None, ALL, header.name)]
+        for name, times in Counter(header.name for header in matching).most_common(1):
+            if times > 1:
+                raise same_id(name, self._sources.name)
+        if self.wanted is None and len(matching) > 1:
+            matching.sort(key=lambda header: -self.depth(header) * header.strands)
+        return matching
 
     def _found(self, final: bool) -> dict[Header, bool]:
         whole, unreadable = list(self._closed), None
@@ -113,18 +136,22 @@ class Archives:
                 # The source is cut off, so one more block at least was to come.
                 found[replace(header, size=(header.blocks + 1) * BLOCK_SIZE)] = False
         # A newer archive may share the tube with the one that was asked for by name.
-        if unreadable and (self._wanted in (None, ALL) or (final and not self._matching(found))):
+        if unreadable and (self.wanted in (None, ALL) or (final and not self._matching(found))):
             raise unreadable
         return found
 
     def _as_far_as_read(self, opening: Header) -> Header:
         """The header with as many full blocks as the sources have symbols for."""
-        blocks = self._sources.symbols // (opening.scheme.stride * opening.scheme.width)
-        return replace(opening, size=blocks * BLOCK_SIZE)
+        # Half of the header strands' depth is allowed for, since they are few and may be lucky.
+        depth = max(self.depth(opening) / 2, 1)
+        blocks = self._sources.symbols / (depth * opening.scheme.stride * opening.scheme.width)
+        return replace(opening, size=int(blocks) * BLOCK_SIZE)
 
-    def _several(self, found: list[Header]) -> FormatError:
+    def several(self) -> FormatError:
+        """Return the error for a source with several archives that could be restored."""
+        found = list(self._found(final=False))
         return FormatError(
-            f"{len(found)} archives were found in {self._sources.name}: {_listing(found)}; "
+            f"{len(found)} archives were found in {self._sources.name}: {listing(found)}; "
             "pick one with --archive ID, or restore each with --archive all"
         )
 
@@ -142,7 +169,8 @@ class Archives:
                 f"the header cannot be read from {seen}: {tiles} of its tiles were found, and "
                 f"{NEEDED} sound ones are needed; more fragments or more sequencing would help"
             )
-        return DamageError("; ".join([cause, *sources.warnings]))
+        record = "if pack wrote a record, --record does without the header"
+        return DamageError("; ".join([cause, record, *sources.warnings]))
 
 
 def same_id(name: str, where: str) -> FormatError:
@@ -153,7 +181,8 @@ def same_id(name: str, where: str) -> FormatError:
     )
 
 
-def _listing(found: list[Header]) -> str:
+def listing(found: list[Header]) -> str:
+    """Return the IDs and sizes of the first few archives."""
     names = [h.name + (f" ({h.size:,} bytes)" if h.size else "") for h in found[:_LISTED]]
     more = len(found) - _LISTED
     return ", ".join(names) + (f" and {more} more, which info lists" if more > 0 else "")

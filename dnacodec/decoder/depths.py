@@ -30,6 +30,10 @@ class StrandDepths:
     def _dropped(self) -> Counts:
         return np.zeros(len(self._strands), np.int32)
 
+    @cached_property
+    def _unstored(self) -> Counts:
+        return np.zeros(len(self._strands), np.int32)
+
     @property
     def is_mostly_saturated(self) -> bool:
         """Whether nearly every strand has all the flawless reads that it needs."""
@@ -58,6 +62,14 @@ class StrandDepths:
         """Count so many reads as dropped from the store. They held these data strands."""
         self._count(self._dropped, strands)
         self.dropped_total += reads
+
+    def add_unstored(self, strands: Labels) -> None:
+        """Count a dropped read that was never in the store, for each entry."""
+        self._count(self._unstored, strands)
+
+    def unstored(self, strands: range) -> Counts:
+        """Return how many reads of each of these strands were never in the store."""
+        return self._unstored[strands.start - self._strands.start :][: len(strands)]
 
     def dropped(self, strands: range) -> Counts:
         """Return how many reads of each of these strands were dropped."""

@@ -1,14 +1,24 @@
 """Reading a source. Every manifest and batch passes here once, and is searched for headers."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator
 from itertools import groupby
 from typing import cast
 
+import numpy as np
+
 from dnacodec.decoder.archives import Archives
 from dnacodec.decoder.store import BATCH, ReadStore
+from dnacodec.format import tiles
+from dnacodec.format.header import Header
+from dnacodec.reads import cycles
 from dnacodec.seqio.manifest import Manifest
-from dnacodec.seqio.sources import Item
+from dnacodec.seqio.sources import Item, Sources
 from dnacodec.sequences import UNLABELLED, Pool, rebatched
+
+# A file is of an archive once it has shown so many of its tiles, a few header strands' worth, and
+# at most this share as many others. One in 128 of the tiles that are misread passes for another.
+_TELLING, _STRAY = 64, 0.1
 
 
 class Intake:
@@ -16,8 +26,10 @@ class Intake:
 
     def __init__(self, items: Iterator[Item], archives: Archives) -> None:
         self.archives = archives
+        self._watch: Callable[[Pool], None] | None = None  # sees each batch as its file gives it
+        self.joint: cycles.Fault | None = None  # of pairs that came joined, and were parted
         self.symbols = 0  # that were read
-        self._items = _rebatched(items)
+        self._items = _rebatched(map(self._watched, items))
         self._ahead: Pool | None = None
 
     def read_until(self, is_enough: Callable[[Item], bool], store: ReadStore | None) -> Item | None:
@@ -45,15 +57,11 @@ class Intake:
     def has_more(self) -> bool:
         """Read one batch ahead, and return whether there was one.
 
-        This raises an error if the archive in hand turns out not to be the only one.
+        This raises an error if two archives turn out to have one ID.
         """
         if self._ahead is None:
-            batch = self.read_until(lambda item: isinstance(item, Pool), None)
-            if batch is None or self.archives.chosen_so_far() is None:
-                self.read_all()  # so that the error can name every archive
-                self.archives.chosen()
-            else:
-                self._ahead = cast(Pool, batch)
+            self._ahead = cast(Pool | None, self.read_until(lambda it: isinstance(it, Pool), None))
+            self.archives.chosen_so_far()
         return self._ahead is not None
 
     def batches(self, symbols: float) -> Iterator[Pool]:
@@ -62,6 +70,35 @@ class Intake:
             batch, self._ahead = cast(Pool, self._ahead), None
             symbols -= len(batch.symbols)
             yield batch
+
+    def skim(self, sources: Sources, known: list[Header], store: ReadStore) -> None:
+        """Read on until an archive shows that is not `known`, or to the source's end.
+
+        A file is read only until its header tiles show that it is of the known archives.
+        """
+        own = np.concatenate([header.tiles for header in known])
+        seen: dict[str, Counter[bool]] = defaultdict(Counter)  # by file: the tiles, by being own
+
+        def watch(pool: Pool) -> None:
+            tally = seen[sources.current]
+            tally.update(np.isin(tiles.scan(pool).tiles, own).tolist())
+            if tally[True] >= _TELLING and tally[False] <= _STRAY * tally[True]:
+                sources.skip_current()
+
+        if self._ahead is not None:
+            store.add(self._ahead)
+        self._watch, self._ahead = watch, None
+        self.read_until(lambda _: not set(self.archives.chosen_so_far()) <= set(known), store)
+        self._watch = None
+
+    def _watched(self, item: Item) -> Item:
+        if not isinstance(item, Pool):
+            return item
+        if self._watch:
+            self._watch(item)
+        joint = cycles.joint_in(item) if has_unlabelled(item) else None
+        self.joint = self.joint or joint
+        return cycles.parted(item, joint) if joint else item
 
     def close(self) -> None:
         """Stop reading."""

@@ -13,7 +13,6 @@ from dnacodec.decoder.placers.mapping import forget_index
 from dnacodec.decoder.sections import Section
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.status import History, Status
-from dnacodec.decoder.store import ReadStore
 from dnacodec.decoder.view import Found, Runners, View
 from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
@@ -22,6 +21,7 @@ from dnacodec.inner.mixed.windows import MAX_LEAVES
 from dnacodec.inner.soft import mapping as soft_mapping
 from dnacodec.inner.soft.strands import can_decode
 from dnacodec.outer.archive_canvas import ArchiveCanvas
+from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.outcomes import Outcome
 from dnacodec.reads.noise import Noise
 
@@ -37,18 +37,28 @@ class Decoded(NamedTuple):
     stopped_early: bool = False  # every block was restored before the source's end
     noise: Noise | None = None  # of the reads, if a stage learned it
     has_duplicates: bool = False  # clustering found that many reads are PCR duplicates
-    # For diagnosis. Both are None if the section was decoded on another worker.
-    reads: ReadStore | None = None
-    depths: StrandDepths | None = None
+    only_just: bool = False  # it took every stage, to restore the blocks or to widen their margin
+    tile_rereads: float = 0  # the sightings of each header tile that was seen at all
+    # The loop's state at its end, for diagnosis. None if that was on another worker.
+    view: View | None = None
 
 
 @contextmanager
 def decode(
-    section: Section, wanted: Sequence[int], wants_margin: bool, runners: Runners
+    section: Section,
+    wanted: Sequence[int],
+    wants_margin: bool,
+    runners: Runners,
+    start: BlockDecoder | None = None,
 ) -> Iterator[Decoded]:
-    """Decode the wanted blocks of a section. The result can be read within the context."""
+    """Decode the wanted blocks of a section. The result can be read within the context.
+
+    One block may `start` from something other than a blank canvas.
+    """
     view, stats = _first_view(section, wanted, wants_margin, runners), Stats()
     stats.add(section.stats)
+    if start:
+        view.canvas.begin_with(start)
     with closing(view.canvas), closing(view.budgets), closing(view.assignments):
         try:
             view = _run_stages(view, stats)
@@ -67,8 +77,10 @@ def decode(
             stopped_early=view.status.has_more,
             noise=view.clusterings.noise or view.assignments.noise,
             has_duplicates=view.clusterings.has_duplicates,
-            reads=reads,
-            depths=view.depths,
+            only_just=view.status.history.attempted_at == reads.symbols
+            and not view.status.has_more,
+            tile_rereads=section.archives.rereads(section.header) if section.archives else 0,
+            view=view,
         )
 
 

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple, cast
 
-from dnacodec.decoder import loop
+from dnacodec.decoder import loop, sizing
+from dnacodec.decoder.archives import Archives
 from dnacodec.decoder.intact import restore_intact
 from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.sections import Section, find_sections, section_of
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
 from dnacodec.decoder.view import ALONE, Runners
+from dnacodec.design.record import Record
 from dnacodec.format.header import MAX_BLOCKS, Header
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.workers import Progress, open_workers
@@ -39,15 +41,16 @@ class Decoder:
 
     sources: Sources
     archive: str | None
+    record: Record | None
     wants_margin: bool  # run every stage for every level, and read the sources to their end
     runners: Runners
 
     def sections(self) -> AbstractContextManager[Iterator[Section]]:
         """Begin a pass over the sources, which ends with the context."""
-        found = find_sections(
-            self.sources, self.archive, self.runners.threads, self.runners.progress
-        )
-        return closing(found)
+        given = [each.header for each in self.record.sets] if self.record else []
+        wanted = given[0].name if self.archive is None and len(given) == 1 else self.archive
+        archives, (threads, _, progress) = Archives(self.sources, wanted, given), self.runners
+        return closing(find_sections(self.sources, archives, threads, progress))
 
     def decode(
         self,
@@ -63,15 +66,17 @@ class Decoder:
                     receive(decoded)
                 continue
             for section, blocks in cast(Iterator[tuple[Section, list[int]]], alike):
-                with loop.decode(section, blocks, self.wants_margin, self.runners) as decoded:
+                decode = sizing.decode if sizing.lacks_size(section) else loop.decode
+                with decode(section, blocks, self.wants_margin, self.runners) as decoded:
                     receive(decoded)
 
     def count_labelled_blocks(self) -> int:
         """Return the archive's blocks if each can be restored alone from its labels, or else 0."""
-        blocks = 0
+        blocks, names = 0, set()
         with self.sections() as sections:
             for section in sections:
-                if section.reads.labelled < section.reads.fragments:
+                names.add(section.header.name)
+                if section.reads.labelled < section.reads.fragments or len(names) > 1:
                     return 0
                 blocks = section.header.blocks
         return blocks
@@ -81,18 +86,19 @@ class Decoder:
 def open_decoder(
     sources: Sources,
     archive: str | None,
+    record: Record | None,
     jobs: int | None,
     scheduler: str | None,
     progress: Progress,
     *,
-    wants_margin: bool,
+    wants_margin: bool = False,
 ) -> Iterator[Decoder]:
     """Start the threads, connect to any Dask scheduler, and give a decoder that uses them."""
     with ExitStack() as stack:
         threads = anywhere = stack.enter_context(open_workers(jobs))
         if scheduler is not None:
             anywhere = stack.enter_context(open_anywhere(jobs, scheduler))
-        yield Decoder(sources, archive, wants_margin, Runners(threads, anywhere, progress))
+        yield Decoder(sources, archive, record, wants_margin, Runners(threads, anywhere, progress))
 
 
 def _job(section: Section, wanted: Container[int]) -> tuple[Section | _Parcel, list[int]]:
@@ -122,4 +128,4 @@ def _decode_parcel(wants_margin: bool, job: tuple[_Parcel, list[int]]) -> Decode
             reads.add(pool)
         section = section_of(header, blocks, last, reads)._replace(stats=stats)
         with loop.decode(section, wanted, wants_margin, ALONE) as decoded:
-            return decoded._replace(outcomes=list(decoded.outcomes), reads=None, depths=None)
+            return decoded._replace(outcomes=list(decoded.outcomes), view=None)

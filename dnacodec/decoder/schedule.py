@@ -26,6 +26,7 @@ FEW_WHOLE_READS = 0.02  # for each strand: fewer cannot make up for any loss
 RELEARNING = 4  # the noise is learned again once so many times the reads have arrived
 MOST_EXTENSIONS = 8  # each joins one more fragment to both ends of a gap, and few gaps hold over 16
 WORTHWHILE_GAIN = 0.03  # of the gaps: an extension that fills less is the last
+NARROW = 0.1  # a margin below which a run that is a little worse would fail
 
 
 class Stage(NamedTuple):
@@ -56,7 +57,8 @@ def _clustering_in_hand(status: Status) -> float:
     """The number of the set of clusters to place now, or infinity if there is no call for one."""
     finished = status.history.runs["polish lone reads"]
     has_reads = can_fill(status) or (_is_clustering(status) and status.should_attempt)
-    is_wanted = status.is_dna and status.overlaps and (not finished or status.lost_blocks > 0)
+    overlaps = status.overlaps or status.has_clustered
+    is_wanted = status.is_dna and overlaps and (not finished or status.lost_blocks > 0)
     return finished if has_reads and is_wanted else inf
 
 
@@ -65,7 +67,8 @@ def _has_clusters_for(status: Status, runs: int) -> bool:
 
 
 def _is_self_placing(status: Status) -> bool:
-    return status.placed >= SELF_PLACING * status.reads and not _is_clustering(status)
+    is_clustering = _is_clustering(status) or status.has_unclustered
+    return status.placed >= SELF_PLACING * status.reads and not is_clustering
 
 
 def _should_learn(status: Status) -> bool:
@@ -166,11 +169,14 @@ def repair_after(stage: Stage, status: Status) -> Repair:
 
     A level's margin is what it needs given only the levels before it. So to measure that, a level
     is revealed only when every placer has done all that it can, and one level at a time.
+    Otherwise the stages go on only until the margin is seen not to be narrow.
     """
     is_last_resort = stage.placer is None
     if status.wants_margin:
         return Repair(singly=is_last_resort, reveals=int(is_last_resort), margin=1)
-    return Repair(singly=is_last_resort, reveals=MAX_LEVELS, margin=0)
+    return Repair(
+        singly=is_last_resort, reveals=MAX_LEVELS, margin=0 if status.has_more else NARROW
+    )
 
 
 def history_after(

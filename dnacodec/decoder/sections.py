@@ -4,8 +4,9 @@ A container that was written block by block has a section for each block. Anythi
 section, which begins as soon as its header is found, while the source is still being read.
 """
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from functools import partial
 from typing import NamedTuple
 
 from dnacodec.decoder.archives import ALL, Archives
@@ -13,8 +14,9 @@ from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.intake import Intake, has_unlabelled
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
+from dnacodec.errors import DamageError
 from dnacodec.format.header import Header
-from dnacodec.reads import normalise
+from dnacodec.reads import cycles, normalise
 from dnacodec.runtime.workers import Progress, Workers
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.sources import Item, Sources
@@ -31,6 +33,7 @@ class Section(NamedTuple):
     stats: Stats  # of the work so far
     intake: Intake | None = None  # the rest of the source, if the section goes on to its end
     is_closed: bool = False  # a manifest has ended it, so no other section shares its reads
+    archives: Archives | None = None  # all that its source has shown
 
 
 def section_of(header: Header, blocks: range, last: bool, reads: ReadStore) -> Section:
@@ -39,44 +42,47 @@ def section_of(header: Header, blocks: range, last: bool, reads: ReadStore) -> S
 
 
 def find_sections(
-    sources: Sources, archive: str | None, workers: Workers, progress: Progress
+    sources: Sources, archives: Archives, workers: Workers, progress: Progress
 ) -> Generator[Section, None, None]:
-    """Yield the sections of the only archive in the sources, of the one named, or of ALL in turn.
+    """Yield the sections of each archive that may be meant, in turn.
 
-    A section's reads are freed when the next section is asked for.
+    A section's reads are freed when the next section is asked for, unless that one shares them.
     """
-    archives, done = Archives(sources, archive), 0
+    done = 0
 
     def begins_section(item: Item) -> bool:
         if isinstance(item, Manifest):
             return archives.is_own(item) and item.header is not None and item.header.blocks > done
-        return has_unlabelled(item) and archives.chosen_so_far() is not None
+        return has_unlabelled(item) and bool(archives.chosen_so_far())
 
     with closing(Intake(sources.items(), archives)) as intake:
         while True:
             with closing(ReadStore()) as reads:
                 clusterings, stats = Clusterings(reads), Stats()
                 item = _read_to_header(intake, begins_section, reads, stats)
-                if item is None:
-                    _search_again(archives, reads, clusterings, stats, workers, progress)
-                    for header, last in archives.chosen().items():
-                        blocks = range(done, header.blocks)
-                        yield Section(header, blocks, last, reads, clusterings, stats)
-                    return
+                section = partial(
+                    Section, reads=reads, clusterings=clusterings, stats=stats, archives=archives
+                )
                 if not isinstance(item, Manifest):
-                    chosen = archives.chosen_so_far()
-                    assert chosen
-                    blocks = range(done, chosen.blocks)
-                    yield Section(chosen, blocks, True, reads, clusterings, stats, intake)
+                    taken: list[Header] = []
+                    for header in _while_reading(sources, intake, reads) if item else ():
+                        taken.append(header)
+                        yield section(header, range(done, header.blocks), True, intake=intake)
+                    archives.require_reads_of_given()
+                    if not taken:
+                        _search_again(archives, reads, clusterings, stats, workers, progress)
+                    for header, last in _at_the_end(archives, reads).items():
+                        if header not in taken:
+                            yield section(header, range(done, header.blocks), last, intake=intake)
                     return
                 assert item.header
                 blocks, done = range(done, item.header.blocks), item.header.blocks
-                yield Section(item.header, blocks, item.last, reads, clusterings, stats, None, True)
+                yield section(item.header, blocks, item.last, is_closed=True)
             if item.last:
                 break
         used = intake.symbols
         intake.read_all()
-        if intake.symbols > used and archive is None:
+        if intake.symbols > used and archives.wanted is None:
             unused = f"what follows the closing manifest of {sources.name} was not used"
             sources.warnings.append(unused)
 
@@ -92,6 +98,26 @@ def find_headers(sources: Sources, workers: Workers, progress: Progress) -> list
     if headers := archives.whole(final=True):
         return headers
     raise archives.no_header()
+
+
+def _while_reading(sources: Sources, intake: Intake, reads: ReadStore) -> Iterator[Header]:
+    """Yield each archive as it shows. Unless one was named, every file is looked at for others."""
+    archives, taken = intake.archives, list[Header]()
+    while new := [header for header in archives.chosen_so_far() if header not in taken]:
+        taken.append(new[0])
+        yield new[0]
+        if archives.wanted is None and set(archives.chosen_so_far()) <= set(taken):
+            intake.skim(sources, taken, reads)
+
+
+def _at_the_end(archives: Archives, reads: ReadStore) -> dict[Header, bool]:
+    """Return the chosen archives. If there is no header, name any fault of the run."""
+    try:
+        return archives.chosen()
+    except DamageError as error:
+        if fault := cycles.fault_in(reads.sample.pool):
+            raise DamageError(f"no header can be read, since {fault.text}") from error
+        raise
 
 
 def _read_to_header(

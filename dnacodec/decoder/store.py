@@ -94,6 +94,17 @@ class ReadStore:
         self.placed += int(np.count_nonzero(states != UNPLACED))
         return numbers
 
+    def copy(self, share: float = 1) -> "ReadStore":
+        """Return a store with a share of the reads, all unplaced. Dropped reads are only counted.
+
+        Each read has a fixed pseudo-random rank, so a smaller share is part of a larger.
+        """
+        copy, ranks = ReadStore(), np.random.default_rng(0)
+        for batch in self._batches(list(range(len(self._shelves))), DONE):
+            copy.add(batch.pool.where(ranks.random(batch.pool.fragments) < share))
+        copy.symbols += int(share * (self.symbols - self.stored_symbols))
+        return copy
+
     def begin_archive(self) -> None:
         """Start on another archive, for which every unplaced read must be mapped anew."""
         self.placed = self._softly_mapped = 0

@@ -33,11 +33,13 @@ class HeaderSearch:
         self._messages: list[bytes] = []
         self._explained = np.empty(0, np.int64)  # their tiles
         self._groups: dict[int, _Groups] = defaultdict(Counter)  # of the other tiles, by tag
+        self.sightings: Counter[int] = Counter()  # of every tile
         self._failed_at: dict[int, int] = defaultdict(int)  # by tag: the number of groups then
 
     def add(self, pool: Pool) -> None:
         """Take in the tiles on these fragments."""
         found = tiles.scan(pool)
+        self.sightings.update(found.tiles.tolist())
         new = ~np.isin(found.tiles, self._explained)
         together: dict[tuple[int, int], list[int]] = defaultdict(list)
         for fragment, tile in zip(

@@ -1,36 +1,20 @@
 """Naming the cause of a failure, and what would help. A laboratory pays to follow this."""
 
-from collections.abc import Sequence
-from math import ceil
+from math import ceil, floor, log10
 from typing import NamedTuple
 
-import numpy as np
-
-from dnacodec.codes.alphabets import BINARY
-from dnacodec.decoder.loop import Decoded
 from dnacodec.diagnosis.explanation import stuck_level
+from dnacodec.diagnosis.shortfall import Shortfall
 from dnacodec.format.scheme import MAX_REDUNDANCY
-from dnacodec.outer.canvas import Survey
-from dnacodec.reads.adapter import without_adapters
 from dnacodec.reports import BlockReport, UnpackReport
 
 TOO_FEW, TOO_SHORT, TOO_NOISY = "too few reads", "reads too short", "too noisy"
-LOST, FOREIGN = "strands lost", "foreign reads"
+LOST, FOREIGN, FAILED_CYCLES = "strands lost", "foreign reads", "failed cycles"
 UNLABELLED, DAMAGED = "labels missing", "too much damage"
 
-READS_FROM = 1.5  # the coverage at which fragments are taken to be reads
-_CLUSTERED_FROM = 5  # the coverage from which most of an archive's own reads are placed
-_NOISY = 0.14  # errors per base, as aligned, that more depth corrects only slowly
-_DEEP = 15  # the coverage from which that is so
-_CLEAN = 0.03  # errors per base at which a lone read places itself
-
-
-class Reads(NamedTuple):
-    """What can be said of reads without knowing their strands."""
-
-    cut_at: int | None  # the length at which the sequencer stopped, if it stopped most of them
-    error_rate: float | None  # as their clusters show it
-    are_duplicates: bool = False  # of a few molecules, whose errors they share
+# These only name the cause. Whether more reads would help is for the forecast to say.
+_NOISY = 0.14  # errors per base, as aligned, at which most of a strand's reads are needed
+_DEEP = 15  # the coverage at which less noisy reads would have done
 
 
 class Advice(NamedTuple):
@@ -38,92 +22,83 @@ class Advice(NamedTuple):
 
     cause: str
     text: str
+    more_reads: float | None = None
 
 
-def observe(decoded: Decoded) -> Reads:
-    """Return what a section's sample and its clusters show of its reads."""
-    lengths = without_adapters(decoded.reads.sample.pool).lengths if decoded.reads else ()
-    usual, longest = np.percentile(lengths, (50, 90)) if len(lengths) else (0, 1)
-    cut_at = int(longest) if usual >= 0.95 * longest else None
-    return Reads(cut_at, decoded.noise and decoded.noise.rates.total, decoded.has_duplicates)
-
-
-def advise(
-    report: UnpackReport, surveys: Sequence[Survey], reads: Reads, labelled: bool, sequenced: bool
-) -> Advice:
-    """Return the cause of a failure. `surveys` are of the lost blocks that have a canvas."""
-    archive, worst = report.archive, min(report.blocks, key=lambda block: block.margin)
-    if archive.needs_labels and not labelled:
+def advise(report: UnpackReport, shortfall: Shortfall | None, labelled: bool) -> Advice:
+    """Return the cause of a failure. There is a `shortfall` if the source is reads."""
+    if report.archive.needs_labels and not labelled:
         return Advice(
             UNLABELLED, "this archive's code needs strand=N labels; the tube profiles do not"
         )
-    if archive.alphabet == BINARY or not (sequenced or report.coverage >= READS_FROM):
-        return _for_fragments(report, worst)
+    if shortfall is None:
+        return _for_fragments(report, min(report.blocks, key=lambda block: block.margin))
+    if shortfall.forecast.factor is None:
+        return _beyond_more_reads(report, shortfall)
+    return _with_more_reads(report, shortfall, _rounded_up(shortfall.forecast.factor))
 
-    seen = f"coverage is {report.coverage:.1f}× with {_missing(report):.1%} of strands missing"
-    errors, unplaced = reads.error_rate or 0, 1 - report.placed / report.fragments
+
+def _with_more_reads(report: UnpackReport, shortfall: Shortfall, factor: float) -> Advice:
+    amount = f"about {factor:g} times these reads"
+    more = f"{_rounded_up(round((factor - 1) * report.fragments)):,.0f} more"
+    forecast = (
+        f"{amount} should restore it: {more}"
+        if shortfall.forecast.is_firm
+        else f"these reads cannot tell whether more would be enough; try {amount}: {more}"
+    )
+    if shortfall.forecast.chance < 0.5:
+        return Advice(
+            LOST, f"{_faulty(shortfall)}, so another sample may help most: {forecast}", factor
+        )
+    errors, unplaced = shortfall.error_rate or 0, 1 - report.placed / report.fragments
     if errors >= _NOISY and report.coverage >= _DEEP:
-        return Advice(
-            TOO_NOISY,
-            f"the reads have over {errors:.0%} errors, and {seen}: "
-            "better reads would help far more than more of them",
-        )
-    if _are_too_short(report, surveys, reads):
-        width = archive.strand_length + sum(archive.primer_lengths)
-        return Advice(
-            TOO_SHORT,
-            "they do not reach every base, so more of them will not help: "
-            f"sequence all {width} nt of a strand, in one read or in two that overlap",
-        )
-    if reads.are_duplicates:
-        return Advice(
-            LOST,
-            f"{seen}, and the reads are PCR duplicates of a few faulty molecules, "
-            "so more sequencing will not help, but a larger sample of the pool may",
-        )
-    sees_lone_reads = errors < _CLEAN or unplaced < 0.2
-    if sees_lone_reads and any(_seems_gone(survey, worst) for survey in surveys):
-        return Advice(
-            LOST,
-            f"{seen}, and the others are read many times: what is missing is not in this sample, "
-            "so more sequencing will not help, but another sample of the pool may",
-        )
-    if unplaced > 0.5 and report.coverage >= _CLUSTERED_FROM and errors < _NOISY / 2:
+        better = f"the reads have over {errors:.0%} errors, so better ones would help most"
+        return Advice(TOO_NOISY, f"{better}; otherwise {forecast}", factor)
+    if shortfall.are_mostly_foreign:
         return Advice(
             FOREIGN,
-            f"{unplaced:.0%} of the reads are not from this archive, and its own are too few: "
-            "enrich it, as by PCR with its primers, or sequence several times as much",
+            f"{unplaced:.0%} of the reads could not be placed and seem foreign, so enriching the "
+            f"archive would help most, as by PCR with its primers; otherwise {forecast}",
+            factor,
         )
-    return Advice(TOO_FEW, f"{seen}; more sequencing is likely to help")
+    has_failed = shortfall.fault and not shortfall.fault.is_joint
+    fault = f"{shortfall.fault.text}; even so, " if shortfall.fault and has_failed else ""
+    return Advice(TOO_FEW, f"coverage is {report.coverage:.1f}×; {fault}{forecast}", factor)
 
 
-def _missing(report: UnpackReport) -> float:
+def _beyond_more_reads(report: UnpackReport, shortfall: Shortfall) -> Advice:
+    width = report.archive.strand_length + sum(report.archive.primer_lengths)
+    longer = f"sequence all {width} nt of a strand, in one read or in two that overlap"
+    if (fault := shortfall.fault) and not fault.is_joint:
+        again = "more of them will not help, but sequencing the same sample again should"
+        return Advice(FAILED_CYCLES, f"{fault.text}: {again}")
+    if shortfall.are_too_short:
+        cause = fault.text if fault else "they do not reach every base"
+        return Advice(TOO_SHORT, f"{cause}, so more of them will not help: {longer}")
+    flat = "further reads have ceased to add anything, so more sequencing will not help"
+    # A strand is missing only if it was not read, and its reads would be among the unplaced.
+    missing, unplaced = _unplaced_strands(report), 1 - report.placed / report.fragments
+    are_unseen = missing > shortfall.lacking / 2 and unplaced < missing / 2
+    cause = _faulty(shortfall)
+    if are_unseen and not shortfall.are_duplicates:
+        cause = f"{missing:.0%} of the strands are missing"
+    return Advice(LOST, f"{cause}; {flat}, but another or a larger sample of the pool may")
+
+
+def _faulty(shortfall: Shortfall) -> str:
+    if shortfall.are_duplicates:
+        return "the reads are PCR duplicates of a few faulty molecules"
+    return "some strands seem to be absent or faulty in this sample"
+
+
+def _unplaced_strands(report: UnpackReport) -> float:
     return sum(b.missing_strands for b in report.blocks) / sum(b.strands for b in report.blocks)
 
 
-def _are_too_short(report: UnpackReport, surveys: Sequence[Survey], reads: Reads) -> bool:
-    """Either no read reaches some columns, or none is long enough to be placed at all."""
-    archive = report.archive
-    if reads.cut_at is None or reads.cut_at >= archive.strand_length + max(archive.primer_lengths):
-        return False
-    is_blind = any(survey.blind > 0 for survey in surveys)
-    return is_blind or (
-        _missing(report) > 0.5
-        and report.placed < report.fragments / 2
-        and reads.error_rate is not None
-    )
-
-
-def _seems_gone(survey: Survey, block: BlockReport) -> bool:
-    """Whether more reads would still leave more erased than the parity repairs.
-
-    What they can find is Chao's (1984) estimate, from what was read once and twice. That is a lower
-    bound, so half as much again is allowed.
-    """
-    unseen, once, twice = survey.depths
-    repairable = min(level.parity / level.symbols for level in block.levels)
-    findable = 1.5 * max(once**2 / max(2 * twice, 1e-9), once)
-    return bool(unseen - findable > 0.9 * repairable or once + twice < unseen / 10)
+def _rounded_up(number: float) -> float:
+    """To two significant digits."""
+    digits = 1 - floor(log10(max(number, 1)))
+    return round(ceil(round(number * 10.0**digits, 6)) / 10.0**digits, 1)
 
 
 def _for_fragments(report: UnpackReport, worst: BlockReport) -> Advice:
@@ -131,7 +106,8 @@ def _for_fragments(report: UnpackReport, worst: BlockReport) -> Advice:
     level = stuck_level(worst)
     extra = report.archive.levels[worst.levels.index(level)]
     damage = 1.5 * (max(level.erased, level.parity) / level.symbols - extra) / (1 - extra)
-    seen = f"coverage is {report.coverage:.2f}× with {_missing(report):.1%} of strands missing"
+    unplaced = f"{_unplaced_strands(report):.1%} of the strands have no fragment placed"
+    seen = f"coverage is {report.coverage:.2f}×, and {unplaced}"
     if damage >= MAX_REDUNDANCY / (1 + MAX_REDUNDANCY):
         return Advice(DAMAGED, f"{seen}; more or longer fragments would help, or a hardier profile")
     redundancy = ceil(100 * max(damage / (1 - damage), 1.5 * report.archive.redundancy)) / 100

@@ -3,14 +3,14 @@
 from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.view import Runners
-from dnacodec.diagnosis import advice
 from dnacodec.diagnosis.measuring import Measured, can_measure, measure
+from dnacodec.diagnosis.shortfall import Shortfall, examine
 from dnacodec.format import blocks
 from dnacodec.format.header import Header
 from dnacodec.outer import pictures
-from dnacodec.outer.canvas import Survey
 from dnacodec.outer.outcomes import Outcome
 from dnacodec.reports import BlockReport
+from dnacodec.seqio.sources import Sources
 
 
 class Findings:
@@ -18,15 +18,17 @@ class Findings:
 
     header: Header  # once a section is added
 
-    def __init__(self, runners: Runners, measures_channel: bool, keeps_pictures: bool) -> None:
+    def __init__(
+        self, runners: Runners, measures_channel: bool = False, keeps_pictures: bool = False
+    ) -> None:
         self._runners = runners
         self._measures_channel, self._keeps_pictures = measures_channel, keeps_pictures
-        self.cut_off = self.stopped_early = False
+        self.forecast_for: Sources | None = None  # if a loss of theirs is worth a forecast
+        self.cut_off = self.stopped_early = self.only_just = False
         self.stats = Stats()
         self.blocks: list[BlockReport] = []
-        self.surveys: list[Survey] = []  # of the lost blocks on which anything was placed
         self.pictures: list[pictures.Fates] = []
-        self.reads = advice.Reads(None, None)  # filled in if a block is lost
+        self.shortfall: Shortfall | None = None  # if a block is lost, and the source is reads
         self.measured: Measured | None = None
 
     def add_section(self, decoded: Decoded) -> None:
@@ -34,15 +36,14 @@ class Findings:
         self.header, self.cut_off = decoded.header, not decoded.last
         self.stopped_early = decoded.stopped_early
         self.stats.add(decoded.stats)
-        if decoded.lost_blocks:
-            self.reads = advice.observe(decoded)
+        self.only_just |= decoded.only_just
+        if decoded.lost_blocks and decoded.last and self.forecast_for:
+            self.shortfall = examine(decoded, self.forecast_for.has_reads)
 
     def add_block(self, decoded: Decoded, outcome: Outcome) -> None:
         """Note one block of a section, and measure the channel on the first that is restored."""
         index, payload = outcome.report.index, outcome.payload
         self.blocks.append(outcome.report)
-        if outcome.survey:
-            self.surveys.append(outcome.survey)
         if self._keeps_pictures:
             truth = None if payload is None else blocks.encode(self.header.scheme, index, payload)
             if (fates := pictures.judge(outcome.picture, truth)) is not None:

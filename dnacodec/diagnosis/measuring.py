@@ -10,7 +10,7 @@ import numpy as np
 
 from dnacodec.decoder.loop import Decoded
 from dnacodec.format import blocks
-from dnacodec.reads import alignment, recognise
+from dnacodec.reads import alignment, cycles, recognise
 from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.alignment import Pairs
 from dnacodec.reads.noise import ERRED, Noise, Rates, estimate, independent
@@ -37,13 +37,13 @@ class Measured(NamedTuple):
 
 def can_measure(decoded: Decoded) -> bool:
     """Return whether a section's reads are at hand, and are unlabelled DNA."""
-    return decoded.reads is not None and not decoded.reads.labelled and not decoded.reads.binary
+    return bool(decoded.view and not decoded.view.reads.labelled and not decoded.view.reads.binary)
 
 
 def measure(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> Measured:
     """Align a section's reads to the true strands of one restored block, and count what differs."""
-    header, reads, dropped = decoded.header, decoded.reads, decoded.depths
-    assert reads and dropped
+    assert decoded.view
+    header, reads, dropped = decoded.header, decoded.view.reads, decoded.view.depths
     block, length = header.block(index), header.scheme.length
     rows = blocks.encode(header.scheme, index, payload), header.to_strands()
     noise = max(decoded.noise or independent(_ALLOWED_FOR), independent(_ALLOWED_FOR), key=_total)
@@ -62,7 +62,8 @@ def measure(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> M
 
     depths, too_short = dropped.dropped(range(block.first, block.end)), 0
     own = float(dropped.dropped_total)
-    batches = ((batch.pool.lengths, batch.pool) for batch in reads.in_use())
+    pools = (without_adapters(batch.pool) for batch in reads.in_use())
+    batches = ((pool.lengths, pool) for pool in pools)
     for lengths, seen in workers.paired(recognise.recognise, batches, strands):
         found = seen.members["read"]
         depths += np.bincount(found[found < block.strands], minlength=block.strands)
@@ -83,6 +84,7 @@ def measure(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> M
         lengths=tuple(map(int, quantiles)),
         foreign=float(max(1 - own / max(reads.fragments - too_short, 1), 0)),
         burst=float(events.errors[ERRED].sum() / max(after_error, 1)),
+        read_length=cycles.cut_at(reads.sample.pool, header.scheme.width),
     )
     errors = np.pad(errors, ((0, length), (0, 0)))[:length]
     return Measured(report, depths, errors, np.cumsum(entering - leaving))

@@ -96,6 +96,15 @@ class ArchiveCanvas:
         self._decoders: Spool[BlockDecoder] = Spool(0 if workers.remote else MEMORY)
         self._outcomes: Spool[Outcome] = Spool()
 
+    def begin_with(self, decoder: BlockDecoder) -> None:
+        """Take up a block from where this decoder stands."""
+        self._decoders.add(decoder.block.index, decoder, decoder.nbytes)
+        self.has_known |= decoder.has_known
+
+    def decoder_of(self, index: int) -> BlockDecoder | None:
+        """Return an open block's decoder, or None if nothing is painted on it."""
+        return self._task(index, []).decoder
+
     def gaps(self) -> Stretches:
         """Return what the open blocks still lack, with the cells around it."""
         tasks = (self._task(index, []) for index in sorted(self.open))
@@ -170,7 +179,7 @@ def _paint_and_repair(scheme: Scheme, how: Repair, task: _Task) -> _Result:
     decoder = task.decoder_for(scheme)
     clashes = decoder.paint(task.placements)
     outcome = decoder.repair(how)
-    if outcome.report.restored and outcome.report.margin >= how.margin:
+    if outcome.report.restored and how.is_enough(outcome.report):
         return _Result(None, outcome, clashes, None)
     is_revealed = decoder.reveal(how, outcome.report.restored)
     return _Result(decoder, outcome, clashes, decoder.retract() if is_revealed else None)

@@ -1,5 +1,6 @@
 """The outer decoder of one block: paint, repair level by level, reveal, and retract."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.outer import audit, outcomes, pictures, stretches
 from dnacodec.outer import canvas as canvases
 from dnacodec.outer.canvas import Canvas
-from dnacodec.outer.cells import CHECKED, EVEN
+from dnacodec.outer.cells import CHECKED, COVERED, EVEN, WEIGHT_BITS
 from dnacodec.outer.levels import LevelRepair
-from dnacodec.outer.outcomes import Outcome
+from dnacodec.outer.outcomes import Outcome, Survey
 from dnacodec.outer.stretches import DECODED, NO_SOURCE, Stretches
-from dnacodec.runtime.arrays import Indices
+from dnacodec.reports import BlockReport
+from dnacodec.runtime.arrays import Indices, Mask, RsSymbols
 
 
 class Repair(NamedTuple):
@@ -25,22 +27,36 @@ class Repair(NamedTuple):
     reveals: int  # the most levels whose repaired symbols are then made known to the canvas
     margin: float  # a block that is restored with so much margin is finished
 
+    @property
+    def measures(self) -> bool:
+        """Whether all the margin that there is must be found."""
+        return self.margin >= 1
+
+    def is_enough(self, block: BlockReport) -> bool:
+        """Return whether a restored block is finished.
+
+        Unless margins are measured, each level but the last was revealed as soon as it could be,
+        and so its margin says little.
+        """
+        return (block if self.measures else block.levels[-1]).margin >= self.margin
+
 
 class BlockDecoder:
     """A block that is being restored. It is pickled on its way to a worker or a disk."""
 
     def __init__(self, scheme: Scheme, block: Block) -> None:
-        self._scheme, self._block = scheme, block
+        self._scheme, self.block = scheme, block
         self._levels = [LevelRepair(level, scheme.parity.reserve) for level in block.levels]
         self._confirmed = canvases.blank(scheme, block.first, block.strands)
         self._tentative = stretches.joined([])  # until a known level confirms or contradicts them
         self._fates = pictures.blank(self._confirmed)
+        self.has_known = False  # repaired symbols have been revealed to the canvas
         self._has_chances = False  # some weights are computed, so that erasing by them pays
 
     @property
     def nbytes(self) -> int:
         """The memory that it takes, about."""
-        return self._confirmed.cells.nbytes + self._tentative.nbytes + 2 * self._block.symbols
+        return self._confirmed.cells.nbytes + self._tentative.nbytes + 2 * self.block.symbols
 
     def paint(self, parts: list[Stretches]) -> int:
         """Take in placements, and return how many of them clashed with confirmed ones."""
@@ -70,10 +86,10 @@ class BlockDecoder:
 
     def repair(self, how: Repair) -> Outcome:
         """Decode each level that is not yet known, and return the block's outcome."""
-        scheme, block, canvas = self._scheme, self._block, self.canvas()
+        scheme, block, canvas = self._scheme, self.block, self.canvas()
         received = blocks.receive(scheme, block, canvases.read_symbols(canvas, scheme))
         # The checksum says nothing of the parity symbols, so only decoding gives the true margin.
-        payload = None if how.margin else payload_as_read(scheme, block, received)
+        payload = None if how.measures else payload_as_read(scheme, block, received)
         if payload is None and self._has_chances:
             self._repair_by_confidence(canvas, how)
         for level in self._levels:
@@ -82,7 +98,7 @@ class BlockDecoder:
             elif not level.is_revealed:
                 level.repair(received, how.singly)
         if payload is None and all(level.is_repaired for level in self._levels):
-            payload = blocks.payload_of(scheme, block, [level.symbols for level in self._levels])
+            payload = self._payload_of([level.symbols for level in self._levels])
 
         fates, missing = self._fates.copy(), canvases.count_missing(canvas)
         pictures.note(fates, canvas, scheme, self._tentative)
@@ -90,7 +106,7 @@ class BlockDecoder:
             report=outcomes.report_of(block, self._levels, payload is not None, missing),
             payload=payload,
             picture=pictures.take(fates, canvas, scheme),
-            survey=canvases.survey(canvas, scheme) if how.singly and payload is None else None,
+            survey=self._survey(canvas) if how.singly and payload is None else None,
         )
 
     def reveal(self, how: Repair, is_restored: bool) -> bool:
@@ -100,6 +116,7 @@ class BlockDecoder:
         for level in useful:
             if revealed < how.reveals and (how.singly or level.is_repaired):
                 revealed += self._reveal(level)
+        self.has_known |= revealed > 0
         return revealed > 0
 
     def retract(self) -> Indices:
@@ -113,6 +130,29 @@ class BlockDecoder:
         reads: Indices = sources[(verdicts == audit.WRONG) & (sources != NO_SOURCE)]
         return reads
 
+    def with_only(self, kept: Mask) -> "BlockDecoder":
+        """Return a copy that has the known symbols, and of the rest only these strands."""
+        copy = deepcopy(self)
+        cells = copy._confirmed.cells
+        cells[~kept] = np.where(cells & WEIGHT_BITS == WEIGHT_BITS, cells & ~np.uint8(COVERED), 0)[
+            ~kept
+        ]
+        copy._tentative = stretches.joined([])
+        return copy
+
+    def _payload_of(self, repaired: list[RsSymbols]) -> bytes | None:
+        return blocks.payload_of(self._scheme, self.block, repaired)
+
+    def _survey(self, canvas: Canvas) -> Survey:
+        stuck = next((each for each in self._levels if not each.is_repaired), self._levels[-1])
+        return Survey(
+            lacking=stuck.lacking,
+            repairable=stuck.repairable,
+            at_last=self._levels[-1].repairable,
+            blind=canvases.blind_share(canvas, self._scheme),
+            reread=canvases.reread_share(canvas),
+        )
+
     def _repair_by_confidence(self, canvas: Canvas, how: Repair) -> None:
         """Generalised minimum distance decoding: erase more of the doubtful symbols at each try.
 
@@ -121,7 +161,7 @@ class BlockDecoder:
         """
         for least in range(EVEN, CHECKED + 1 if how.singly else EVEN + 1):
             symbols = canvases.read_symbols(canvas, self._scheme, least)
-            received = blocks.receive(self._scheme, self._block, symbols)
+            received = blocks.receive(self._scheme, self.block, symbols)
             for level in self._levels:
                 if not level.is_revealed:
                     level.repair(received, how.singly, must_be_sure=True)
@@ -130,9 +170,9 @@ class BlockDecoder:
         numbers = level.reveal()
         if not len(numbers):
             return False
-        symbols = np.zeros(self._block.symbols, np.uint16)
+        symbols = np.zeros(self.block.symbols, np.uint16)
         symbols[level.level.places] = level.symbols
-        whitened = keys.whiten(symbols, self._scheme.salt, self._block.index)
+        whitened = keys.whiten(symbols, self._scheme.salt, self.block.index)
         return canvases.reveal(self._confirmed, self._scheme, numbers, whitened[numbers])
 
     def _confirm(self, placements: Stretches) -> int:

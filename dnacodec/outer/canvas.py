@@ -19,7 +19,7 @@ from dnacodec.outer.cells import (
     weight_of,
 )
 from dnacodec.outer.stretches import DECODED, POLISHED, SEARCHED, Stretches
-from dnacodec.runtime.arrays import Cells, Floats, Indices, RsSymbols, Symbols
+from dnacodec.runtime.arrays import Cells, Indices, RsSymbols, Symbols
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN, copy
 
@@ -30,8 +30,8 @@ _FLANK = 8
 # of one strand never do.
 _CLASH = 24
 # A column is blind if it has less than this share of the strands that the best column has. Even
-# decay leaves the ends of strands over a third.
-_BLIND = 0.1
+# decay leaves the ends of strands over a third, and reads that are placed wrongly far less.
+_BLIND = 0.05
 
 
 class Canvas(NamedTuple):
@@ -80,23 +80,21 @@ def count_missing(canvas: Canvas) -> int:
     return int(np.count_nonzero(canvas.cells.max(axis=1) < least_believed))
 
 
-class Survey(NamedTuple):
-    """How a canvas is covered, apart from its primers."""
-
-    depths: Floats  # the shares of the cells that no read, one read and two reads vouch for
-    blind: float  # the share of the columns that are read in far fewer strands than the best is
-
-
-def survey(canvas: Canvas, scheme: Scheme) -> Survey:
-    """Return how deeply and how evenly reads cover the cells that are not yet KNOWN."""
+def blind_share(canvas: Canvas, scheme: Scheme) -> float:
+    """Return the share of the columns that next to no read reaches, though many reach others."""
     weights = canvas.cells[:, scheme.lead : scheme.lead + scheme.length] >> 2 & KNOWN
     is_open = weights != KNOWN
-    limits = (1, 2 * CHECKED, 3 * CHECKED)
-    depths = np.diff([0, *(np.count_nonzero(weights < limit) for limit in limits)])
-    depths = depths / max(np.count_nonzero(is_open), 1)
-    by_column = np.count_nonzero(weights * is_open, axis=0) / is_open.sum(axis=0).clip(1)
-    by_column = by_column[is_open.any(axis=0)]
-    return Survey(depths, float(np.mean(by_column < _BLIND * by_column.max(initial=0))))
+    read = np.count_nonzero(weights * is_open, axis=0)
+    by_column = (read / is_open.sum(axis=0).clip(1))[is_open.any(axis=0)]
+    is_telling = _BLIND * read.max() >= 1
+    return float(np.mean(by_column < _BLIND * by_column.max())) if is_telling else 0.0
+
+
+def reread_share(canvas: Canvas) -> float:
+    """Return the share of the checked cells that more than one read vouches for."""
+    weights = (canvas.cells >> 2 & KNOWN) % KNOWN
+    once, again = (int(np.count_nonzero(weights >= reads * CHECKED)) for reads in (1, 2))
+    return again / max(once, 1)
 
 
 def as_stretches(canvas: Canvas) -> Stretches:

@@ -5,7 +5,7 @@ import numpy as np
 from dnacodec.codes import reed_solomon
 from dnacodec.codes.reed_solomon import FAILED, count_by_codeword
 from dnacodec.format.blocks import Received
-from dnacodec.format.layout import Level, share_of
+from dnacodec.format.layout import Level, ceil_div, share_of
 from dnacodec.runtime.arrays import Counts, Indices, Mask
 
 
@@ -36,6 +36,20 @@ class LevelRepair:
         """The share of the parity for damage that the worst codeword does not need."""
         unused = self.level.parity - int(self._costs.max())
         return min(unused / max(self.level.parity - self._reserved, 1), 1.0)
+
+    @property
+    def lacking(self) -> float:
+        """The share of its symbols that is erased in the worst codeword that is not sure."""
+        return float(self.erasures[~self._is_sure()].max(initial=0)) / self._length
+
+    @property
+    def repairable(self) -> float:
+        """The share of a codeword that may be erased, if the rest is right."""
+        return (self.level.parity - self._reserved) / self._length
+
+    @property
+    def _length(self) -> int:
+        return ceil_div(self.level.symbols, self.level.codewords)
 
     @property
     def _costs(self) -> Counts:

@@ -4,10 +4,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dnacodec.format.layout import Block, Level
-from dnacodec.outer.canvas import Survey
 from dnacodec.outer.levels import LevelRepair
 from dnacodec.outer.pictures import Picture
 from dnacodec.reports import BlockReport, LevelReport
+
+
+class Survey(NamedTuple):
+    """How far a lost block is from being repaired. All are shares."""
+
+    lacking: float  # of the worst codeword in the first level that is lost: it is erased
+    repairable: float  # of a codeword in that level
+    at_last: float  # the same for the last level
+    blind: float  # of the columns: next to no read reaches them
+    reread: float  # of the cells that reads vouch for: more than one does
 
 
 class Outcome(NamedTuple):

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dnacodec.diagnosis.advice import READS_FROM
 from dnacodec.diagnosis.findings import Findings
+from dnacodec.diagnosis.shortfall import READS_FROM
 from dnacodec.outer.pictures import Fates
 from dnacodec.plots.channel import draw_depths, draw_errors
 from dnacodec.plots.figure import BLUE, GREEN, ORANGE, figure

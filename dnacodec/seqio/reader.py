@@ -70,6 +70,8 @@ class Reader:
         self._warnings = warnings
         self._on_read = on_read
         self.skipped = side_files.Skipped(warnings)
+        self.current = ""  # the name of the file, or member, that gave the latest item
+        self.is_skipping = False  # the rest of that file is not wanted
         self.has_reads = False
         self.has_several_members = False  # whether some zip or tar file has, or may have, several
 
@@ -119,6 +121,9 @@ class Reader:
                 for item in items:
                     is_used = True
                     yield item
+                    if self.is_skipping and self.current == log.name:
+                        self.is_skipping = False
+                        break
         except NotSequencesError as caught:
             format = None if isinstance(caught, ForeignError) else foreign.by_name(log.name)
             error = ForeignError(log.name, format) if format else caught
@@ -171,6 +176,7 @@ class Reader:
                 return
             items = chain([first], items)
         for item in items:
+            self.current = log.name
             self.has_reads |= log.form in (Form.READS, Form.BAM)
             if isinstance(item, Pool):
                 log.budget.earn_bases(len(item.symbols))

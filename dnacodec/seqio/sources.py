@@ -3,6 +3,7 @@
 import os
 from collections.abc import Generator, Iterable
 from contextlib import closing
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,14 @@ from dnacodec.seqio.reader import Reader, name_of
 from dnacodec.sequences import Pool
 
 _LONGEST = 1 << 17  # symbols: longer fragments are counted as this long
+
+
+class FileCounts(NamedTuple):
+    """What has been read from one file."""
+
+    fragments: int
+    symbols: int
+    longest: int  # fragment
 
 
 class Sources:
@@ -46,7 +55,18 @@ class Sources:
         regular = all(path != STDIO and os.path.isfile(path) for path in self._paths)
         self.size = sum(map(os.path.getsize, self._paths)) if regular else None
         """The files' total bytes. None if one is a pipe, which also cannot be read twice."""
+        self.by_file: dict[str, FileCounts] = {}  # for each file, or member, that gave fragments
         self._bytes = Tally(progress, stage, self.size)
+        self._reader = Reader(self.warnings, self._bytes.add)
+
+    @property
+    def current(self) -> str:
+        """The name of the file that gave the latest batch."""
+        return self._reader.current
+
+    def skip_current(self) -> None:
+        """Read no more of that file."""
+        self._reader.is_skipping = True
 
     @property
     def name(self) -> str:
@@ -62,7 +82,8 @@ class Sources:
         self.warnings = list(self._unreadable)
         self._bytes.done = self.fragments = self.symbols = 0
         self.lengths = np.zeros(_LONGEST + 1, np.int64)
-        reader = Reader(self.warnings, self._bytes.add)
+        reader = self._reader = Reader(self.warnings, self._bytes.add)
+        self.by_file = {}
         binary = None
         for file in self.files:
             with closing(reader.read(file)) as items:
@@ -85,6 +106,12 @@ class Sources:
         self.symbols += len(pool.symbols)
         counts = np.bincount(pool.lengths.clip(max=_LONGEST))
         self.lengths[: len(counts)] += counts
+        before = self.by_file.get(self.current, FileCounts(0, 0, 0))
+        self.by_file[self.current] = FileCounts(
+            before.fragments + pool.fragments,
+            before.symbols + len(pool.symbols),
+            max(before.longest, len(counts) - 1),
+        )
 
     def closing_manifest(self) -> Manifest | None:
         """Return the closing manifest, reading only the two ends of the file.

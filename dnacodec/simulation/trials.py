@@ -14,7 +14,7 @@ import numpy as np
 from dnacodec.channel.model import Channel
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
-from dnacodec.commands.unpack import unpack
+from dnacodec.commands.unpack import unpack_plainly
 from dnacodec.commands.verify import verify_blocks
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
@@ -76,7 +76,7 @@ class ArchiveTrial:
                 return Trial(UNSOLVED, True, 0, 0, 0.0)
             start = time.perf_counter()
             try:
-                report = unpack(folder / _pool_name(channel), folder / "out", jobs=1)
+                report = unpack_plainly(folder / _pool_name(channel), folder / "out")
             except DamageError as error:
                 nodes = error.report.nodes if error.report else 0
                 return Trial(UNSOLVED, True, fragments, nodes, time.perf_counter() - start)

@@ -30,19 +30,79 @@ def sequence(name="reads.fasta", source="a.dnac", seed=1, **damage):
     return name
 
 
-def cause(sources):
+def failure(sources):
     with pytest.raises(dnacodec.DamageError) as error:
         dnacodec.unpack(sources, "out")
     report = error.value.report
     assert str(error.value).endswith(f"{report.cause}: {report.advice}")
-    return report.cause
+    assert (report.more_reads is None) == ("will not help" in report.advice)
+    return report
+
+
+def cause(sources):
+    return failure(sources).cause
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("scenario", "copies"), [("illumina", 1.6), ("nanopore", 2)])
-def test_too_few_reads(scenario, copies):
-    assert cause(sequence(scenario=scenario, copies=copies)) == "too few reads"
-    restores(sequence(scenario=scenario, copies=4 * copies))
+@pytest.mark.parametrize(
+    ("profile", "scenario", "copies"),
+    [
+        ("oligo", "illumina", 1.2),
+        ("oligo", "nanopore", 3),
+        ("decay", "decay", 6),
+        ("photolith", "photolith", 8),
+        ("nanopore", "minion", 1.5),
+    ],
+)
+def test_the_advised_amount_of_reads_restores(profile, scenario, copies):
+    dnacodec.pack(make_file(8000), "a.dnac", profile=profile, force=True)
+    report = failure(sequence("reads.fastq", scenario=scenario, copies=copies))
+    assert report.cause == "too few reads" and "missing" not in report.advice
+    assert f"about {report.more_reads:g} times these reads" in report.advice
+    assert report.more_reads < 6
+    restores(sequence("reads.fastq", scenario=scenario, copies=report.more_reads * copies))
+
+
+def test_a_shallow_run_of_pairs_is_not_too_short():
+    dnacodec.pack("data", "a.dnac", profile="oligo", strand_length=250, force=True)
+    sequence("run.fastq", scenario="illumina", copies=1, paired=True)
+    assert cause(["run_R1.fastq", "run_R2.fastq"]) == "too few reads"
+
+
+@pytest.mark.parametrize(("letter", "first", "last"), [("G", 61, 120), ("N", 101, 160)])
+def test_failed_cycles(letter, first, last):
+    whole = [s for _, s in read_fasta(sequence(copies=10, substitution=0.003))]
+    struck = [("r", s[: first - 1].ljust(last, letter) + s[last:]) for s in whole]
+    report = failure(write("struck.fasta", struck))
+    assert report.cause == "failed cycles" and f"cycles {first} to {last}" in report.advice
+
+
+def test_failed_cycles_that_hide_the_header():
+    whole = [s for _, s in read_fasta(sequence(copies=10))]
+    struck = write("struck.fasta", [("r", s[:30].ljust(170, "N")) for s in whole])
+    with pytest.raises(dnacodec.DamageError, match=r"no header.*cycles 31 to 170 failed"):
+        dnacodec.unpack(struck, "out")
+
+
+@pytest.mark.slow
+def test_pairs_that_are_joined_by_a_run_of_n():
+    def joined(cycles):
+        whole = [s for _, s in read_fasta(sequence(copies=10, substitution=0.003, mix=True))]
+        return write("joined.fasta", [("r", s[:cycles] + "N" * 10 + s[-cycles:]) for s in whole])
+
+    report = failure(joined(65))
+    assert report.cause == "reads too short" and "joined by a run of N" in report.advice
+    restores(joined(100))
+
+
+@pytest.mark.parametrize("command", [dnacodec.verify, restores])
+def test_a_restore_that_only_just_succeeded_warns_of_it(command):
+    dnacodec.pack(make_file(20_000), "a.fasta", profile="oligo")
+    strands, block = read_fasta("a.fasta"), dnacodec.verify("a.fasta").blocks[0]
+    for share, warnings in (0.93, 1), (0.7, 0):
+        lost = int(share * block.strands * block.parity / block.symbols)
+        report = command(write("left.fasta", [("r", s) for _, s in strands[lost:]]))
+        assert ["only just" in warning for warning in report.warnings] == [True] * warnings
 
 
 @pytest.mark.slow

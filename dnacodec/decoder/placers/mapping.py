@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.decoder.status import Status
-from dnacodec.decoder.store import DONE, PLACED, UNPLACED, States
+from dnacodec.decoder.store import DONE, NOT_STORED, PLACED, UNPLACED, States
 from dnacodec.decoder.view import Found, View
 from dnacodec.format import tiles
 from dnacodec.format.header import Header
@@ -67,6 +67,7 @@ def read_and_map(view: View) -> Found:
         is_surplus = view.depths.are_saturated(places["strand"]) & mapped.is_alone
         mapped.states[places["fragment"][is_surplus]] = DONE
         numbers = view.reads.keep_mapped(reads, mapped.lengths, mapped.states)
+        view.depths.add_unstored(places["strand"][numbers[places["fragment"]] == NOT_STORED])
         found.add(_worth_painting(view, mapped, numbers))
     found.given = view.reads.fragments - view.status.reads
     return found

@@ -1,0 +1,88 @@
+import hashlib
+import json
+import os
+from pathlib import Path
+
+import pytest
+from helpers import FIXTURES, PRIMERS, make_file, read_fasta, write_fasta
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dnacodec
+from dnacodec.design import record
+
+MARKER = "CATGACTAGCGT"
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(), inner, max_size=3),
+    max_leaves=4,
+)
+
+
+def headless(**options):
+    dnacodec.pack(make_file(3000), "a.fasta", profile="oligo", record="a.json", **options)
+    return write_fasta("b.fasta", [r for r in read_fasta("a.fasta") if MARKER not in r[1]])
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("damage", [{"loss": 0.02}, {"scenario": "illumina", "copies": 6}])
+def test_a_record_stands_in_for_the_header_strands(cli, version, damage):
+    dnacodec.degrade(headless(primers=PRIMERS, format_version=version), "c.fasta", seed=1, **damage)
+    status, _, error = cli("unpack c.fasta -o out")
+    assert status == 1 and "--record" in error
+    assert (
+        cli("unpack c.fasta -o out --record a.json")[0]
+        == cli("verify c.fasta --record a.json")[0]
+        == 0
+    )
+    assert Path("out/data").read_bytes() == Path("data").read_bytes()
+
+
+def test_it_lists_the_files_and_the_rules():
+    Path("folder").mkdir(), make_file(b"hello", os.fsdecode(b"folder/caf\xe9"))
+    options = {"profile": "oligo", "primers": PRIMERS, "avoid": "GAATTC", "record": "a.json"}
+    report = dnacodec.pack("folder", "a.dnac", **options)
+    (data_set,) = record.load("a.json").sets
+    assert (data_set.name, data_set.header.name) == ("folder", report.archive.id)
+    assert (data_set.primers, data_set.rules.avoid) == (PRIMERS, ("GAATTC",))
+    assert data_set.files == (("folder/caf\udce9", 5, hashlib.sha256(b"hello").hexdigest()),)
+
+
+def test_it_names_the_files_that_are_lost():
+    dnacodec.degrade(headless(), "c.fasta", loss=0.5, mix=True, seed=1)
+    with pytest.raises(dnacodec.DamageError) as error:
+        dnacodec.unpack("c.fasta", "out", record="a.json")
+    assert error.value.report.lost_files == ("data",)
+
+
+def test_the_record_of_another_archive_is_named_as_the_cause():
+    headless(), dnacodec.pack(make_file(2000), "other.txt", profile="oligo")
+    with pytest.raises(dnacodec.UsageError, match=r"no read of the record's archive.* only"):
+        dnacodec.unpack("other.txt", "out", record="a.json")
+
+
+@pytest.mark.parametrize("taken", ["a.json", "a.fasta"])
+def test_neither_output_appears_without_the_other(taken):
+    make_file(b"", taken)
+    with pytest.raises(dnacodec.UsageError, match="exists"):
+        headless()
+    assert {path.name for path in Path().iterdir()} == {"data", taken}
+
+
+def test_the_frozen_sample_opens_its_strands():
+    dnacodec.unpack(FIXTURES / "record/headless.txt", "out", record=FIXTURES / "record/one.json")
+    (file,) = record.load(FIXTURES / "record/one.json").sets[0].files
+    assert hashlib.sha256(Path("out", file.path).read_bytes()).hexdigest() == file.sha256
+
+
+@given(st.data(), JSON)
+def test_fuzzed_records(data, value):
+    content = json.loads((FIXTURES / "record/one.json").read_text())
+    own = content["sets"][0]
+    part = data.draw(st.sampled_from([content, own, own["rules"], own["files"][0]]))
+    part[data.draw(st.sampled_from(list(part)))] = value
+    Path("a.json").write_text(json.dumps(content))
+    try:
+        assert record.load("a.json").sets[0].header.size
+    except dnacodec.FormatError as error:
+        assert str(error).startswith("a.json is") and "\n" not in str(error)
