@@ -20,8 +20,9 @@ from dnacodec.channel import minion
 Code = dict[str, Any]
 DENSE: Code = {"profile": "nanopore"}
 SPARSE: Code = {"profile": "nanopore-sparse"}
+OLIGO: Code = {"profile": "oligo"}
 _PRIMER = 20  # nt at each end that the fit leaves out: a read that ends early shows as a deletion
-_BY_HAND: Code = {"profile": "decay", "d_sec": 21, "m": 12, "redundancy": 0.36}  # for the baseline
+_BY_HAND: Code = {"profile": "decay", "d_sec": 21, "m": 12, "redundancy": 0.29}  # for the baseline
 CLAIMS = (SPARSE, None), (SPARSE, 2), (DENSE, 3)  # a depth of None is exactly one read
 
 
@@ -81,7 +82,7 @@ def planned(templates: list[Template]) -> None:
 
 def depths(templates: list[Template]) -> None:
     """Ever fewer reads, until one of three runs fails."""
-    for code, depth, step in (SPARSE, 1.8, 0.1), (DENSE, 2.9, 0.1), ({"profile": "oligo"}, 5, 0.5):
+    for code, depth, step in (SPARSE, 1.8, 0.1), (DENSE, 2.8, 0.1), (OLIGO, 5, 0.5):
         while trials(templates, 100_000, code, round(depth, 1), 3) == 3:
             depth -= step
 

@@ -26,6 +26,7 @@ FEW_WHOLE_READS = 0.02  # for each strand: fewer cannot make up for any loss
 RELEARNING = 4  # the noise is learned again once so many times the reads have arrived
 MOST_EXTENSIONS = 8  # each joins one more fragment to both ends of a gap, and few gaps hold over 16
 WORTHWHILE_GAIN = 0.03  # of the gaps: an extension that fills less is the last
+FEW_UNPLACED = 0.1  # of the reads: clustering fewer would not show a narrow margin to be wide
 NARROW = 0.1  # a margin below which a run that is a little worse would fail
 
 
@@ -58,7 +59,8 @@ def _clustering_in_hand(status: Status) -> float:
     finished = status.history.runs["polish lone reads"]
     has_reads = can_fill(status) or (_is_clustering(status) and status.should_attempt)
     overlaps = status.overlaps or status.has_clustered
-    is_wanted = status.is_dna and overlaps and (not finished or status.lost_blocks > 0)
+    may_widen = status.wants_margin or status.unplaced > FEW_UNPLACED * status.reads
+    is_wanted = status.is_dna and overlaps and (status.lost_blocks or (may_widen and not finished))
     return finished if has_reads and is_wanted else inf
 
 

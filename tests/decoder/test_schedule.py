@@ -78,6 +78,11 @@ def test_a_margin_is_not_worth_a_further_set_of_clusters():
     assert names(restored, cluster={"clusterings": 2}).count("polish lone reads") == 1
 
 
+def test_nor_is_a_narrow_one_worth_clustering_a_few_reads():
+    narrow = replace(DEEP, lost_blocks=0)
+    assert "cluster" in names(narrow) and "cluster" not in names(replace(narrow, unplaced=50))
+
+
 def test_a_dear_search_waits_until_the_labels_have_been_doubted():
     ran = names(LABELLED, search={"search_budget": 64_000})
     between = ["map despite labels", "map into gaps", "extend"]
