@@ -59,7 +59,8 @@ def _clustering_in_hand(status: Status) -> float:
     finished = status.history.runs["polish lone reads"]
     has_reads = can_fill(status) or (_is_clustering(status) and status.should_attempt)
     overlaps = status.overlaps or status.has_clustered
-    may_widen = status.wants_margin or status.unplaced > FEW_UNPLACED * status.reads
+    has_unplaced = status.unplaced > FEW_UNPLACED * status.reads and not is_soft(status)
+    may_widen = status.wants_margin or has_unplaced
     is_wanted = status.is_dna and overlaps and (status.lost_blocks or (may_widen and not finished))
     return finished if has_reads and is_wanted else inf
 

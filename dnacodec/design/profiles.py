@@ -150,13 +150,9 @@ PROFILES = {
         (
             Fitted(34, 8, 1930, {17: (21, 16, 1)}, 3),
             # A larger archive needs more check bits, for a single read to find its address.
-            Fitted(
-                21,
-                12,
-                1900,
-                {18: (16, 12, 1), 20: (19, 14, 1), 24: (27, 19, 1), 36: (45, 32, 1)},
-                2,
-            ),
+            Fitted(21, 12, 1900, {18: (16, 12, 1), 20: (19, 14, 1)}, 2),
+            # Beyond that ever more reads find none, whatever is known, so all levels need more.
+            Fitted(21, 12, 2600, {21: (16, 10, 1), 23: (21, 14, 1), 36: (45, 32, 1)}, 2),
         ),
     ),
     "nanopore-sparse": Profile(
@@ -201,7 +197,7 @@ def profile_named(name: str) -> Profile:
     return PROFILES[name]
 
 
-def describe(header: Header) -> ArchiveReport:
+def describe(header: Header, primers: str | None = None) -> ArchiveReport:
     """Return the report of an archive's code, size and density, given its header."""
     scheme, shape = header.scheme, header.scheme.shape
     bare = replace(scheme, parity=scheme.parity._replace(reserve=0), lead=0, trail=0, salt=0)
@@ -224,6 +220,7 @@ def describe(header: Header) -> ArchiveReport:
         stored_bytes=header.size,
         density=8 * header.size / header.symbols,
         levels=tuple(map(share_of, scheme.parity.levels)),
+        primers=primers,
     )
 
 
