@@ -80,4 +80,6 @@ Avoid = Annotated[
     Option(metavar="SEQ,SEQ", help="Sequences that no strand may hold, in IUPAC letters."),
 ]
 MaxRun = Annotated[int | None, Option(metavar="N", help="The longest run of one base.")]
+GcWindow = Annotated[int | None, Option(metavar="N", help="Hold --gc in every N bases.")]
+MaxStem = Annotated[int | None, Option(metavar="N", help="The longest stem of a hairpin.")]
 Gc = Annotated[str | None, Option(metavar="LOW,HIGH", help="A strand's GC share, in percent.")]

@@ -1,9 +1,9 @@
 """Making data strands obey the rules, by changing Reed-Solomon symbols after they are coded.
 
 The strand is then encoded again, so its address still checks, and a decoder sees only a wrong
-Reed-Solomon symbol. A site is broken by changing one bit, which a placer takes for a misread base.
-The GC share is moved by changing whole Reed-Solomon symbols, and only in the last level, which no
-placer relies on.
+Reed-Solomon symbol. A site or a stem is broken by changing one bit, which a placer takes for a
+misread base. The GC share is moved by changing whole Reed-Solomon symbols, and only in the last
+level, which no placer relies on.
 """
 
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from dnacodec.codes.alphabets import CONSTRAINED, TOGETHER, write_bases
 from dnacodec.codes.shape import Tree
 from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
 from dnacodec.constraints.screen import Faults, Screen, faults_of
+from dnacodec.constraints.structure import table_for
 from dnacodec.format.keys import hash32
 from dnacodec.format.layout import SYMBOL_BITS, Block
 from dnacodec.format.scheme import Scheme
@@ -56,6 +57,7 @@ class _Scratch(NamedTuple):
     best: BitStream  # and with the best edit so far
     codeword: BitStream
     values: Integers  # for write_bases
+    stems: Integers  # for faults_of
 
 
 def obey(
@@ -76,7 +78,7 @@ def obey(
     table, under = alphabets.table_of(scheme.alphabet), np.searchsorted(positions, spans)
     code = _Code(shape.tree, table, positions, under, shape.d_sec, (last.start, last.step))
     streams = map(bits.blank, (shape.k, shape.k, shape.k, scheme.bits))
-    scratch = _Scratch(*streams, np.empty(TOGETHER, np.int64))  # type: ignore[call-arg]
+    scratch = _Scratch(*streams, np.empty(TOGETHER, np.int64), table_for(scheme.width))  # type: ignore[call-arg]
     original, residues = data.copy(), scheme.residues(block.first, len(strands))
     if not _obey(code, screen, SETTINGS, data, residues, strands, scratch):
         return None
@@ -99,7 +101,7 @@ def _obey(
     for number in range(len(strands)):
         row = _Row(number, scratch.data, residues[number], strands[number])
         bits.move(data, number * k, k, row.data, 0)
-        faults = faults_of(screen, row.strand)
+        faults = faults_of(screen, row.strand, scratch.stems)
         while _badness(faults):  # each edit lowers the badness, so the loop ends
             if not _improve(code, screen, settings, row, faults, scratch):
                 return False
@@ -124,7 +126,7 @@ def _improve(
             if low == high or attempt >= settings.near:
                 _flip(scratch.trial, max(low - code.leaf_bits, 0), max(high, 1), hash32(seed, 1))
         else:
-            _shift_gc(code, row.number, faults.excess_gc < 0, seed, scratch.trial)
+            _shift_gc(code, row.number, faults, seed, scratch.trial)
         badness = _badness(_encode(code, screen, row, scratch.trial, scratch))
         if badness < least:
             least = badness
@@ -142,20 +144,21 @@ def _flip(data: BitStream, low: int, high: int, chance: int) -> None:
 
 
 @helper
-def _shift_gc(code: _Code, number: int, upward: bool, seed: int, data: BitStream) -> None:
-    """Set some bases of one Reed-Solomon symbol to G or C if `upward`, and otherwise to A or T.
+def _shift_gc(code: _Code, number: int, faults: Faults, seed: int, data: BitStream) -> None:
+    """Set some bases of one Reed-Solomon symbol in the worst window to G or C, or to A or T.
 
     G and C are the bases whose two bits differ.
     """
     (first, step), k = code.last_level, len(code.positions)
-    symbol = (number * k + hash32(seed, 0) % k) // SYMBOL_BITS
+    low, high = code.under[faults.low, 0], code.under[faults.high - 1, 1]
+    symbol = (number * k + low + hash32(seed, 0) % max(high - low, 1)) // SYMBOL_BITS
     start = SYMBOL_BITS * (symbol - (symbol - first) % step) - number * k
     quarters = 1 + hash32(seed, 1) % 4  # so that a narrow range is not overshot
     for at in range(max(start, 0), min(start + SYMBOL_BITS, k) - 1):
         chance = hash32(seed, 2 + at)
         if code.positions[at] % 2 == 0 and chance % 4 < quarters:
-            high = chance >> 2 & 1
-            bits.write(data, at, 2, high << 1 | high ^ upward)
+            bit = chance >> 2 & 1
+            bits.write(data, at, 2, bit << 1 | bit ^ (faults.excess_gc < 0))
 
 
 @helper
@@ -164,10 +167,10 @@ def _encode(code: _Code, screen: Screen, row: _Row, data: BitStream, scratch: _S
     vt.encode_one(code.tree, data, 0, row.residues, scratch.codeword, 0)
     payload = row.strand[screen.lead : len(row.strand) - screen.trail]
     write_bases(code.words, scratch.codeword, scratch.values, payload)
-    return faults_of(screen, row.strand)
+    return faults_of(screen, row.strand, scratch.stems)
 
 
 @helper
 def _badness(faults: Faults) -> int:
     """Score faults. A site outweighs the two or three bases of GC that breaking it may move."""
-    return 4 * faults.sites + abs(faults.excess_gc)
+    return 4 * faults.sites + faults.stray_gc

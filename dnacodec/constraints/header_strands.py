@@ -30,11 +30,7 @@ def obedient(header: Header, primers: Primers, screen: Screen) -> Bases:
     if not are_faulty(screen, strands).any():
         return strands
     all_tiles = tiles.to_symbols(header.to_bytes(), binary=False)
-    markers, sites = (
-        all_tiles[:, :_MARKER_LENGTH].copy(),
-        screen._replace(lead=0, trail=0, least_gc=0),
-    )
-    sites = sites._replace(most_gc=len(all_tiles[0]) + _MARKER_LENGTH)
+    markers, sites = all_tiles[:, :_MARKER_LENGTH].copy(), Screen(screen.sites)
     if are_faulty(sites, markers[:1])[0]:
         marker = to_letters(markers[0])
         raise UsageError(f"the rules cannot be met, since every header strand must hold {marker}")

@@ -11,7 +11,8 @@ IUPAC = {
     **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
     **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG"},
 }
-MAX_SITES = 1000  # each takes a pass over every strand
+MAX_SITES = 1000  # each may take a pass over every strand
+_STEMS = 4, 30  # bases: any strand has shorter stems, and longer ones do not fit a machine word
 
 Sites = str | Iterable[str] | None
 Range = str | Sequence[float] | None
@@ -19,11 +20,13 @@ Range = str | Sequence[float] | None
 
 @dataclass(frozen=True)
 class Rules:
-    """Sites to avoid, the longest run of one base, and a range of GC. False if none is set."""
+    """What no strand may hold. False if no rule is set."""
 
     avoid: tuple[str, ...] = ()  # in IUPAC letters, and in both orientations
     max_run: int | None = None
     gc: tuple[float, float] | None = None  # percent
+    gc_window: int | None = None  # bases, in each so many of which that range holds
+    max_stem: int | None = None  # of a hairpin
 
     def __bool__(self) -> bool:
         return self != Rules()
@@ -31,10 +34,32 @@ class Rules:
     def overlaid(self, other: "Rules") -> "Rules":
         """Return rules with the sites of both, and with `other`'s limits wherever it sets them."""
         avoid = tuple(dict.fromkeys(self.avoid + other.avoid))
-        return Rules(avoid, other.max_run or self.max_run, other.gc or self.gc)
+        return Rules(
+            avoid=avoid,
+            max_run=other.max_run or self.max_run,
+            gc=other.gc or self.gc,
+            gc_window=other.gc_window or self.gc_window,
+            max_stem=other.max_stem or self.max_stem,
+        )
+
+    def as_json(self) -> dict[str, object]:
+        """Return the rules for a plan or a record. Release 1.1 knows only the first three."""
+        rules = list(vars(self).items())
+        return dict(rules[:3] + [(name, value) for name, value in rules[3:] if value is not None])
+
+    def require_complete(self) -> None:
+        """Raise UsageError for a window without a range."""
+        if self.gc_window and not self.gc:
+            raise UsageError("--gc-window needs a range to hold, such as --gc 30,70")
 
 
-def parse(avoid: Sites, max_run: int | None, gc: Range) -> Rules:
+def parse(
+    avoid: Sites = None,
+    max_run: int | None = None,
+    gc: Range = None,
+    gc_window: int | None = None,
+    max_stem: int | None = None,
+) -> Rules:
     """Return the rules that a user's options state, or raise UsageError.
 
     Sites may be separated by commas, and `gc` is a pair of percentages or text such as "40,60".
@@ -45,10 +70,19 @@ def parse(avoid: Sites, max_run: int | None, gc: Range) -> Rules:
         if not site or set(site) - set(IUPAC):
             raise UsageError(f"a sequence to avoid must be in IUPAC letters: '{printable(site)}'")
     require_range("the number of sequences to avoid", len(sites), 0, MAX_SITES)
-    if max_run is not None:
-        require_range("the longest run", max_run, 1, 1 << 16)
-    longest = None if max_run is None else int(max_run)
-    return Rules(tuple(dict.fromkeys(sites)), longest, None if gc is None else _range(gc))
+    return Rules(
+        avoid=tuple(dict.fromkeys(sites)),
+        max_run=_whole("the longest run", max_run, 1, 1 << 16),
+        gc=None if gc is None else _range(gc),
+        gc_window=_whole("the GC window", gc_window, 2, 1 << 16),
+        max_stem=_whole("the longest stem", max_stem, *_STEMS),
+    )
+
+
+def _whole(name: str, value: int | None, low: int, high: int) -> int | None:
+    if value is not None:
+        require_range(name, value, low, high)
+    return None if value is None else int(value)
 
 
 def _range(gc: str | Sequence[float]) -> tuple[float, float]:

@@ -40,6 +40,7 @@ class Writing:
     scheme: Scheme
     primers: Primers
     rules: Rules
+    banned: tuple[str, ...] = ()  # the ends of all the primers of a library
 
     def data_strands(self, index: int, payload: bytes) -> Symbols:
         """Return the strands of block number `index`, with primers, edited to obey the rules."""
@@ -64,7 +65,8 @@ class Writing:
     def with_reserve(self) -> Scheme:
         """Return the scheme with parity for the edits. Raise UsageError for impossible rules."""
         scheme, parity = self.scheme, self.scheme.parity
-        if not self.rules:
+        self.rules.require_complete()
+        if not self.rules and not self.banned:
             return scheme
         if scheme.binary:
             raise UsageError("rules on the sequence need a DNA alphabet")
@@ -88,7 +90,8 @@ class Writing:
         first release wrote it.
         """
         has_ends = max(map(len, self.primers)) >= PRIMER_END and self.scheme.version > 1
-        return screen_for(self.rules, self.primers, length) if self.rules or has_ends else None
+        is_needed = self.rules or self.banned or has_ends
+        return screen_for(self.rules, self.primers, length, self.banned) if is_needed else None
 
     def _edited_shares(self, symbols: int) -> list[float]:
         """Return the share of each level that is edited, in a sample of random strands."""

@@ -32,6 +32,7 @@ _DAMAGE: Types = {
     **{"min_length": (int,), "read_length": (int,), "scenario": (str,), "mix": (bool,)},
 }
 _RULES: Types = {"avoid": (list,), "max_run": (int, NONE), "gc": (list, NONE)}
+_RARER_RULES: Types = {"gc_window": (int, NONE), "max_stem": (int, NONE)}  # which may be left out
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Plan:
                 "doublings": parity.doublings,
             },
             "primers": self.primers,
-            "rules": asdict(self.rules),
+            "rules": self.rules.as_json(),
         }
         with open_output(path, force) as file:
             file.write(_PLAN.to_bytes(content))
@@ -96,14 +97,14 @@ def load(plan: "PathLike | Plan") -> Plan:
 
 def rules_in(document: Document, part: Any) -> Rules:
     """Return the rules under a document's key "rules"."""
-    avoid, max_run, gc = document.take(part, "rules", _RULES)
+    types = {**_RULES, **{key: _RARER_RULES[key] for key in _RARER_RULES if key in part}}
+    avoid, *_ = document.take(part, "rules", types)
     for site in avoid:
         document.require("avoid", site, (str,))
-    given = {"avoid": avoid, "max_run": max_run, "gc": gc}
-    for key, value in given.items():
+    for key, value in part.items():
         with document.blaming(key):
-            wording.parse(**dict.fromkeys(given) | {key: value})
-    return wording.parse(**given)
+            wording.parse(**{key: value})
+    return wording.parse(**part)
 
 
 def _scheme_in(document: Document, part: Any) -> Scheme:

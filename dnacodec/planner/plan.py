@@ -53,6 +53,8 @@ def plan(
     avoid: Sites = None,
     max_run: int | None = None,
     gc: Range = None,
+    gc_window: int | None = None,
+    max_stem: int | None = None,
     force: bool = False,
     jobs: int | None = None,
     progress: Progress = no_progress,
@@ -85,7 +87,8 @@ def plan(
     if output is not None and output != STDIO:
         require_free(output, force)
         require_writable(output)
-    rules, ends = wording.parse(avoid, max_run, gc), flanks.parse(primers)
+    rules, ends = wording.parse(avoid, max_run, gc, gc_window, max_stem), flanks.parse(primers)
+    rules.require_complete()
     size = _stored_size(inputs, output, progress) if inputs else size
     assert size is not None
     require_range("size", size, 0, (MAX_BLOCKS - 1) * BLOCK_SIZE)

@@ -128,6 +128,6 @@ def test_what_cannot_be_planned_is_refused_with_a_reason(cli, options, reason):
 
 
 def test_a_generous_limit_does_not_keep_the_planner_from_the_length_that_suits_the_reads():
-    assert _lengths(Channel(scenario="decay"), None, 300) == [162, 300]
+    assert _lengths(Channel(scenario="decay"), None, 300) == [150, 300]
     assert _lengths(Channel(scenario="decay"), None, 120) == [120]
     assert _lengths(Channel(mix=True, loss=0.1), None, 300) == [300]
