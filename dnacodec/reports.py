@@ -29,18 +29,79 @@ class ArchiveReport:
     stored_bytes: int  # after compression
     density: float  # stored bits per symbol
     levels: tuple[float, ...] = (0.0,)  # each one's share of parity, beyond the redundancy
+    # As FWD,REV, if they were given, or a record has them, or the reads show them.
+    primers: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrderReport:
+    """An order sheet, and the worst of its oligos. All counts include the primers."""
+
+    oligos: int
+    bases: int
+    run: int  # the longest of one base
+    gc_window: int  # bases
+    gc: tuple[float, float]  # the least and the greatest share in any such window
+    stem: int  # the longest of a hairpin, in base pairs. 31 stands for any more.
+    repeat: int  # the longest stretch that occurs twice in one oligo; likewise
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairReport:
+    """A pair of PCR primers, each 5′ to 3′."""
+
+    name: str
+    forward: str
+    reverse: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class PrimersReport:
+    """The pairs that `primers` designed or checked."""
+
+    pairs: tuple[PairReport, ...]
+    faults: tuple[str, ...]  # a sentence for each rule that is broken
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileReport:
+    """A regular file in an archive."""
+
+    path: str
+    size: int  # bytes
+    sha256: str  # in hexadecimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetReport:
+    """A data set: one archive in a tube."""
+
+    name: str
+    archive: ArchiveReport  # with the primers that fetch it
+    files: tuple[FileReport, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListReport:
+    """What `list` found."""
+
+    sets: tuple[SetReport, ...]
+    catalogue: ArchiveReport | None  # a library's newest
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class PackReport:
     """What `pack` wrote."""
 
-    archive: ArchiveReport
+    archive: ArchiveReport  # or a library's catalogue
     files: int  # regular files, without folders and symlinks
     input_bytes: int  # in those, before compression
     density: float  # input bits per symbol
     warnings: tuple[str, ...]
     price_of_rules: float | None = None  # the share of the density that they cost, if there are any
+    order: OrderReport | None = None  # if the output is an order sheet
+    sets: tuple[SetReport, ...] = ()  # of a library: those that were written now
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +125,7 @@ class InfoReport:
     fragments: int  # in the sources, whoever's they are
     symbols: int  # in those
     warnings: tuple[str, ...]
+    order: OrderReport | None = None  # of the sources that are order sheets
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,7 +22,7 @@ from dnacodec.sequences import UNKNOWN, Pool, distinct, orient
 MESSAGE_SIZE = 26
 NEEDED = MESSAGE_SIZE // 2
 TILES = 256
-MARKER = 0x4E1C9B  # CATGACTAGCGT: no two neighbours alike, and half G or C
+MARKER, MARKER_TEXT = 0x4E1C9B, "CATGACTAGCGT"  # no two neighbours alike, and half G or C
 MARKER_BITS = 24
 MIRRORED_MARKER = 0x19CB4E  # its reverse complement
 _FILLER = 0x1E  # ACTG

@@ -1,0 +1,36 @@
+from typing import Annotated
+
+from typer import Option
+
+import dnacodec
+from dnacodec.cli import options, summaries
+from dnacodec.cli.terminal import Terminal
+from dnacodec.runtime.output import STDIO
+
+
+def run(
+    count: Annotated[int | None, Option(metavar="N", help="Design so many pairs.")] = None,
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="CSV", help="Where to write them. [default: -]"),
+    ] = None,
+    seed: Annotated[int, Option(metavar="S", help="Another seed gives other pairs.")] = 0,
+    check: Annotated[
+        str | None, Option(metavar="CSV | FWD,REV", help="Name each rule that your own break.")
+    ] = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Design PCR primer pairs that suit each other, or check your own."""
+    output = STDIO if output is None and check is None and not as_json else output
+    terminal = Terminal(as_json, quiet, piping=output == STDIO)
+    with terminal.progress() as progress:
+        report = dnacodec.primers(
+            count, output, check=check, seed=seed, force=force, progress=progress
+        )
+    pairs, faults = summaries.count(len(report.pairs), "pair"), report.faults
+    verdict = f"Designed {pairs}" if check is None else f"Checked {pairs}: no rule is broken"
+    terminal.report(report, faults or [verdict])
+    if faults:
+        raise dnacodec.DnacodecError(f"the primers have {summaries.count(len(faults), 'fault')}")
