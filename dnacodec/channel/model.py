@@ -13,7 +13,8 @@ from dnacodec.channel.illumina import read_out
 from dnacodec.channel.scenarios import SCENARIOS, errors_of, inserts, sequenced
 from dnacodec.errors import UsageError, require_range
 from dnacodec.qualities import NO_QUALITIES
-from dnacodec.sequences import UNLABELLED, Pool, offsets_of, spans
+from dnacodec.runtime.arrays import Floats
+from dnacodec.sequences import UNLABELLED, Pool, joined, offsets_of, spans
 
 MAX_COPIES = 1000
 _RATES = ("alpha", "break_rate", "loss", "substitution", "insertion", "deletion")
@@ -143,6 +144,19 @@ class Channel:
         if self.scenario:
             return sequenced(pool, self.scenario, self.depth, self._is_even, self.error_rate, rng)
         return pool
+
+    def apply_unevenly(
+        self, pool: Pool, yields: Floats, strand_length: int, rng: Generator
+    ) -> Pool:
+        """Do what `apply` does, with each strand's depth multiplied by its yield."""
+        parts = []
+        for share in np.unique(yields).tolist():
+            part, channel = pool.where(yields == share), self
+            if share < 1:
+                spread = None if self.scenario else self.spread or 0
+                channel = replace(self, copies=max(self.depth * share, 0.001), spread=spread)
+            parts.append(channel.apply(part, strand_length, rng))
+        return joined(parts)
 
     def shuffled(
         self, pool: Pool, size: int, rng: Generator, paired: bool = False

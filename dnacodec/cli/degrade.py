@@ -23,6 +23,10 @@ def run(
     scenario: options.Scenario = None,
     error_rate: Annotated[float | None, options.ERROR_RATE] = None,
     spread: Annotated[float | None, options.SPREAD] = None,
+    pcr: Annotated[
+        str | None,
+        Option(metavar="FWD,REV", help="First amplify the strands that this pair binds."),
+    ] = None,
     read_length: Annotated[int | None, options.READ_LENGTH] = None,
     paired: Annotated[
         bool, Option("--paired", help="Read both ends, into files with _R1 and _R2 in their names.")
@@ -51,6 +55,7 @@ def run(
             scenario=scenario,
             error_rate=error_rate,
             spread=spread,
+            pcr=pcr,
             read_length=read_length,
             paired=paired,
             seed=seed,

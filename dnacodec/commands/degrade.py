@@ -1,9 +1,9 @@
-"""sources → copy → misread → break → lose → [sequence] → [mix] → output"""
+"""sources → [amplify] → copy → misread → break → lose → [sequence] → [mix] → output"""
 
 import os
 import re
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import count
@@ -13,7 +13,10 @@ import numpy as np
 
 from dnacodec.channel.illumina import USUAL_CYCLES
 from dnacodec.channel.model import Channel
+from dnacodec.channel.pcr import yields_of
 from dnacodec.errors import UsageError, require_range
+from dnacodec.format import primers as flanks
+from dnacodec.format.primers import Primers
 from dnacodec.reports import PoolReport
 from dnacodec.runtime.output import STDIO, PathLike
 from dnacodec.runtime.spool import Spool
@@ -50,6 +53,7 @@ def degrade(
     scenario: str | None = None,
     error_rate: float | None = None,
     spread: float | None = None,
+    pcr: str | Sequence[str] | None = None,
     read_length: int | None = None,
     paired: bool = False,
     seed: int | None = None,
@@ -64,7 +68,7 @@ def degrade(
     channel = Channel(
         alpha=alpha,
         break_rate=break_rate,
-        mix=mix,
+        mix=mix or pcr is not None,
         loss=loss,
         min_length=min_length,
         substitution=substitution,
@@ -78,11 +82,12 @@ def degrade(
     )
     seed = secrets.randbits(32) if seed is None else seed
     require_range("seed", seed, 0, 2**64 - 1)
+    pair = None if pcr is None else flanks.parse(pcr)
     outputs = _names_of_mates(output) if paired else [output]
     sources = Sources(source, progress, "Degrading")
     with open_workers(jobs) as workers:
         batches = _batches(sources.items(), int(_BATCH / max(channel.depth, 1)))
-        items = workers.map(partial(_damage, channel, seed), batches)
+        items = workers.map(partial(_damage, channel, pair, seed), batches)
         if channel.mixes:
             items = _mixed(items, channel, paired, seed)
         return rewrite(sources, items, outputs, force, seed)
@@ -109,10 +114,13 @@ def _batches(items: Iterable[Item], size: int) -> Iterator[_Batch]:
                 yield _Batch(next(numbers), pool, stated or longest)
 
 
-def _damage(channel: Channel, seed: int, batch: _Batch) -> Item:
+def _damage(channel: Channel, pair: Primers | None, seed: int, batch: _Batch) -> Item:
     if isinstance(batch.item, Manifest):
         return batch.item
     rng = np.random.default_rng([seed, 1, batch.number])
+    if pair is not None:
+        yields = yields_of(batch.item, pair)
+        return channel.apply_unevenly(batch.item, yields, batch.strand_length, rng)
     return channel.apply(batch.item, batch.strand_length, rng)
 
 
