@@ -4,7 +4,9 @@ from dnacodec import formulas
 from dnacodec.commands.convert import convert
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.info import info
+from dnacodec.commands.listing import list_sets as _list_sets
 from dnacodec.commands.pack import pack
+from dnacodec.commands.primers import primers
 from dnacodec.commands.unpack import unpack
 from dnacodec.commands.verify import verify
 from dnacodec.design.profiles import profiles
@@ -15,6 +17,7 @@ from dnacodec.simulation.nested_vt import NestedVT
 from dnacodec.simulation.sweeps import simulate
 
 __version__ = "1.1.0"
+list = _list_sets  # public too, but left out below, so that `import *` does not hide Python's own
 __all__ = [
     "DamageError",
     "DnacodecError",
@@ -29,6 +32,7 @@ __all__ = [
     "info",
     "pack",
     "plan",
+    "primers",
     "profiles",
     "simulate",
     "unpack",

@@ -42,6 +42,8 @@ def strands_hash(size, options):
 def interface():
     """A line for each public name, argument, field and flag."""
     public = {name: getattr(dnacodec, name) for name in dnacodec.__all__}
+    if hasattr(dnacodec, "list"):
+        public["list"] = dnacodec.list
     for module in (dnacodec.formulas, dnacodec.errors, dnacodec.reports):
         for name, value in vars(module).items():
             is_ours = getattr(value, "__module__", None) == module.__name__

@@ -18,8 +18,10 @@ from dnacodec.cli import (
     degrade,
     demo,
     info,
+    listing,
     pack,
     plan,
+    primers,
     profiles,
     simulate,
     unpack,
@@ -39,8 +41,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (plan, pack, degrade, unpack, verify, info, convert, profiles, simulate, demo):
-    app.command(module.__name__.rpartition(".")[2], cls=Command)(module.run)
+for module in (
+    *(primers, plan, pack, degrade, unpack, verify, listing),
+    *(info, convert, profiles, simulate, demo),
+):
+    name = "list" if module is listing else module.__name__.rpartition(".")[2]
+    app.command(name, cls=Command)(module.run)
 
 
 @app.callback(invoke_without_command=True)

@@ -19,6 +19,7 @@ def run(
 
 def _lines(report: InfoReport) -> Iterator[str]:
     yield f"A pool of {summaries.count(report.fragments, 'fragment')}, {report.symbols:,} symbols"
+    yield from summaries.order(report.order)
     for archive in report.archives:
         yield from summaries.archive(archive)
         yield row(

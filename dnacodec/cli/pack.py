@@ -26,6 +26,8 @@ def run(
     avoid: options.Avoid = None,
     max_run: options.MaxRun = None,
     gc: options.Gc = None,
+    gc_window: options.GcWindow = None,
+    max_stem: options.MaxStem = None,
     pool_name: Annotated[
         str | None, Option(metavar="NAME", help="Give a .csv or .xlsx a Pool name column.")
     ] = None,
@@ -38,6 +40,13 @@ def run(
     ] = None,
     record: Annotated[
         str | None, Option(metavar="FILE", help="Also write a small JSON record of the archive.")
+    ] = None,
+    primer_set: Annotated[
+        str | None,
+        Option(metavar="CSV", help="Make a library: each input takes one of these pairs."),
+    ] = None,
+    beside: Annotated[
+        str | None, Option(metavar="RECORD", help="Add the inputs to the library of this record.")
     ] = None,
     force: options.Force = False,
     jobs: options.Jobs = None,
@@ -66,10 +75,14 @@ def run(
             avoid=avoid,
             max_run=max_run,
             gc=gc,
+            gc_window=gc_window,
+            max_stem=max_stem,
             pool_name=pool_name,
             format_version=format_version,
             archive=archive,
             record=record,
+            primer_set=primer_set,
+            beside=beside,
             force=force,
             jobs=jobs,
             scheduler=scheduler,

@@ -4,8 +4,17 @@ import textwrap
 from collections.abc import Container, Iterator, Sequence
 
 from dnacodec.codes.alphabets import BINARY
+from dnacodec.constraints.structure import LONGEST
 from dnacodec.diagnosis import explanation
-from dnacodec.reports import ArchiveReport, ChannelReport, PackReport, PoolReport, UnpackReport
+from dnacodec.errors import printable
+from dnacodec.reports import (
+    ArchiveReport,
+    ChannelReport,
+    OrderReport,
+    PackReport,
+    PoolReport,
+    UnpackReport,
+)
 
 _WIDTH = 80  # of a terminal, at its narrowest
 
@@ -59,6 +68,8 @@ def archive(report: ArchiveReport) -> Iterator[str]:
     stored = f"{size(report.stored_bytes)} compressed, in {count(report.blocks, 'block')}"
     yield row("archive", f"{report.id}, {profile}, {stored}")
     yield strands(report)
+    if report.primers:
+        yield row("primers", report.primers)
 
 
 def strands(report: ArchiveReport) -> str:
@@ -76,11 +87,33 @@ def _density(report: ArchiveReport, file_bytes: int) -> str:
 def packed(report: PackReport) -> Iterator[str]:
     """Yield the summary of `pack`."""
     yield f"Packed {count(report.files, 'file')}, {size(report.input_bytes)}"
-    yield from archive(report.archive)
-    yield _density(report.archive, report.input_bytes)
+    if report.sets:
+        named = [
+            *((printable(s.name), s.archive) for s in report.sets),
+            ("catalogue", report.archive),
+        ]
+        rows = [
+            (f"  {name}", a.id, count(a.strands, "strand"), a.primers or "") for name, a in named
+        ]
+        yield from table(rows, right={2})
+        yield row("density", f"{density(report.density, report.archive.alphabet)} of the files")
+    else:
+        yield from archive(report.archive)
+        yield _density(report.archive, report.input_bytes)
     if report.price_of_rules is not None:
         price = f"{report.price_of_rules:.1%} of the density"
         yield row("rules", f"checked in every strand; their parity costs {price}")
+    yield from order(report.order)
+
+
+def order(report: OrderReport | None) -> Iterator[str]:
+    """Yield the rows for an order sheet, if there is one."""
+    if report is None:
+        return
+    stem, repeat = (f"{n}{' or more' * (n == LONGEST)}" for n in (report.stem, report.repeat))
+    yield row("order", f"{count(report.oligos, 'oligo')}, {count(report.bases, 'base')}")
+    yield row("worst", f"a run of {report.run}, a stem of {stem}, a repeat of {repeat}")
+    yield row("", f"GC from {report.gc[0]:.0%} to {report.gc[1]:.0%} in {report.gc_window} nt")
 
 
 def pool(report: PoolReport) -> Iterator[str]:

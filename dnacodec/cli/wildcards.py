@@ -13,7 +13,7 @@ from typer.core import TyperArgument, TyperCommand
 from dnacodec.errors import UsageError, printable
 
 UNEXPANDED = "unexpanded"  # the context's `obj`, when no shell has expanded the arguments
-_SINGLE_PATHS = ("output", "plot", "plan")  # options in which no wildcard is expanded
+_SINGLE_PATHS = ("output", "plot", "plan", "record", "beside", "primer_set")  # with no wildcards
 _LIKE = "--like"  # the one option that takes several paths, as a wildcard gives them
 
 

@@ -13,9 +13,7 @@ from dnacodec.errors import (
     DamageError,
     DnacodecError,
     FormatError,
-    UsageError,
     decode_name,
-    printable,
 )
 from dnacodec.files.extract import Extractor
 from dnacodec.files.selection import is_satisfied, selection
@@ -43,8 +41,9 @@ def conclude(
 ) -> UnpackReport:
     """Return the report if every file that was wished for is whole, or else raise an error."""
     sources, known = decoder.sources, [*(wish.listed or files.lost)]
-    if decoder.record and not files.knows_every_name:
-        known += filter(selection(wish.patterns), decoder.record.paths_in(findings.header))
+    recorded = decoder.record and decoder.record.set_of(findings.header)
+    if recorded and not files.knows_every_name:
+        known += filter(selection(wish.patterns), (file.path for file in recorded.files))
     lost = [path for path in dict.fromkeys(known) if path not in files.restored]
     all_named = (
         wish.listed is not None
@@ -57,9 +56,6 @@ def conclude(
         raise DamageError(f"cannot restore everything: {target.explain_refusals()}", report)
     if not report.complete:
         raise _failure(findings, report, target, sources, all_named)
-    for glob in wish.patterns:
-        if not any(map(selection([glob]), files.restored)):
-            raise UsageError(f"nothing in the archive matches {printable(glob)}")
     return warned(report, [*cautions.of_margin(report, findings.only_just, decoder.wants_margin)])
 
 
@@ -101,7 +97,7 @@ def _report(
     blocks = tuple(block for _, block in sorted(by_index.items()))
     symbols = stats.symbols if findings.stopped_early else sources.symbols
     return UnpackReport(
-        archive=describe(header),
+        archive=describe(header, findings.primers),
         complete=complete,
         files=sum(kind == FILE for kind in files.restored.values()),
         output_bytes=files.size,

@@ -1,20 +1,19 @@
 """What `unpack` and `verify` share: decode sections, give their files to a target, and conclude."""
 
-from collections.abc import Callable, Container, Iterable, Iterator
-from itertools import chain, groupby
+from collections.abc import Callable, Container, Iterable
+from itertools import groupby
 from typing import NamedTuple
 
 from dnacodec.commands.conclusion import Wish, conclude, warned
-from dnacodec.decoder.archives import Archives, listing
 from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.run import EVERY_BLOCK, Decoder
 from dnacodec.decoder.sections import Section
 from dnacodec.diagnosis.findings import Findings
 from dnacodec.errors import DamageError
+from dnacodec.files.entries import ListedFile
 from dnacodec.files.extract import Extractor
 from dnacodec.files.selection import selection
 from dnacodec.files.targets import Target
-from dnacodec.format.header import Header
 from dnacodec.plots.figure import failure_as_warning
 from dnacodec.plots.restore import draw_restore
 from dnacodec.reports import UnpackReport
@@ -36,6 +35,23 @@ class Attempt(NamedTuple):
     findings: Findings
     target: Target
     result: UnpackReport | DamageError
+    restored: Iterable[bytes] = ()  # the paths of its entries
+    listed: Iterable[ListedFile] = ()  # the regular files among those
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether all that was wished for is restored."""
+        return isinstance(self.result, UnpackReport)
+
+    @property
+    def report(self) -> UnpackReport | None:
+        """Its report, unless no header was found."""
+        return self.result.report if isinstance(self.result, DamageError) else self.result
+
+
+def failed(decoder: Decoder, error: DamageError) -> Attempt:
+    """Return the attempt at an archive of which nothing could be decoded."""
+    return Attempt(Findings(decoder.runners), Target(), error)
 
 
 def attempt(
@@ -46,59 +62,36 @@ def attempt(
     findings = Findings(decoder.runners, extras.channel, extras.plot is not None)
     findings.forecast_for = decoder.sources if extras.forecast else None
     needed = EVERY_BLOCK if wish.listed is None else set().union(*set(wish.listed.values()))
+    result: UnpackReport | DamageError
     try:
         _extract(decoder, sections, needed, files, findings)
-        return Attempt(findings, target, conclude(findings, files, wish, target, decoder))
+        result = conclude(findings, files, wish, target, decoder)
     except DamageError as error:
-        return Attempt(findings, target, error)
+        result = error
+    return Attempt(findings, target, result, files.restored, files.listed)
 
 
-def attempt_the_one(
-    decoder: Decoder,
-    sections: Iterable[Section],
-    wish: Wish,
-    new_target: Callable[[], Target],
-    extras: Extras,
-) -> Attempt:
-    """Attempt each archive, and return the one that can be restored, or else the first.
-
-    Any others are traces, as index hopping leaves. Two that can be restored raise FormatError.
-    """
-    best, target, headers = None, new_target(), []
-    try:
-        for header, archives, own in _by_archive(sections):
-            headers.append(header)
-            if best is None:
-                best = attempt(decoder, own, wish, target, extras)
-            elif isinstance(best.result, DamageError):
-                other = attempt(decoder, own, wish, new_target(), extras._replace(forecast=False))
-                best = best if isinstance(other.result, DamageError) else other
-            elif isinstance(
-                attempt(decoder, own, Wish([]), Target(), Extras()).result, UnpackReport
-            ):
-                raise archives.several()
-    except DamageError as error:  # no header was found
-        return Attempt(Findings(decoder.runners), target, error)
-    assert best
-    traces = [header for header in headers if header.name != best.findings.header.name]
-    if not traces:
-        return best
-    trace = f"there is also a trace of {listing(traces)}, too little to restore"
-    return best._replace(result=warned(best.result, [trace]))
-
-
-def finish(decoder: Decoder, attempted: Attempt, extras: Extras) -> UnpackReport:
-    """Draw any plot. Then return the report, or raise DamageError if a file is lost."""
-    findings, _, result = attempted
+def finish(decoder: Decoder, attempts: list[Attempt], extras: Extras) -> list[UnpackReport]:
+    """Return the reports, or raise DamageError if a file is lost. Any plot is of the worst."""
+    worst = min(
+        attempts, key=lambda each: (each.is_whole, each.report.margin if each.report else 0)
+    )
     warnings: list[str] = []
     if extras.plot is not None:
-        report = result.report if isinstance(result, DamageError) else result
         with failure_as_warning(warnings):
-            draw_restore(report, findings, decoder.sources.lengths, extras.plot, extras.force)
-    result = warned(result, warnings)
-    if isinstance(result, DamageError):
-        raise result
-    return result
+            lengths = decoder.sources.lengths
+            draw_restore(worst.report, worst.findings, lengths, extras.plot, extras.force)
+    reports = []
+    for result in (warned(each.result, warnings) for each in attempts):
+        if isinstance(result, DamageError):
+            raise result
+        reports.append(result)
+    return reports
+
+
+def one_or_all(reports: list[UnpackReport]) -> UnpackReport | tuple[UnpackReport, ...]:
+    """Return the report of one archive as it is, and those of several as a tuple."""
+    return reports[0] if len(reports) == 1 else tuple(reports)
 
 
 def look_up(decoder: Decoder, patterns: list[bytes], blocks: int) -> Wish:
@@ -140,15 +133,6 @@ def for_each_archive(
             first.report,
         )
     return tuple(reports)
-
-
-def _by_archive(
-    sections: Iterable[Section],
-) -> Iterator[tuple[Header, Archives, Iterable[Section]]]:
-    for _, own in groupby(sections, lambda section: section.header.name):
-        first = next(own)
-        assert first.archives
-        yield first.header, first.archives, chain([first], own)  # noqa: B031
 
 
 def _extract(

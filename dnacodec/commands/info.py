@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from dnacodec.constraints.inspection import Inspection
 from dnacodec.decoder.sections import find_headers
 from dnacodec.design.profiles import describe
 from dnacodec.reports import InfoReport
@@ -12,17 +13,25 @@ from dnacodec.seqio.sources import Sources
 
 def info(sources: PathLike | Iterable[PathLike], *, progress: Progress = no_progress) -> InfoReport:
     """Return the parameters and sizes of each archive whose header is in the sources."""
-    reader = Sources(sources, progress)
+    inspection = Inspection()
+    reader = Sources(sources, progress, on_order=inspection.add)
     closing = reader.closing_manifest()
     if closing and closing.header and closing.header.size:
-        headers, fragments, symbols = [closing.header], closing.fragments, closing.symbols
+        archives, fragments, symbols = (
+            [describe(closing.header)],
+            closing.fragments,
+            closing.symbols,
+        )
     else:
         with open_workers(None) as workers:
-            headers = find_headers(reader, workers, progress)
+            archives = [
+                describe(*found) for found in find_headers(reader, workers, progress).items()
+            ]
         fragments, symbols = reader.fragments, reader.symbols
     return InfoReport(
-        archives=tuple(map(describe, headers)),
+        archives=tuple(archives),
         fragments=fragments,
         symbols=symbols,
         warnings=tuple(reader.warnings),
+        order=inspection.report(),
     )

@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from dnacodec.decoder import loop
-from dnacodec.decoder.archives import Archives
+from dnacodec.decoder.archives import ALL, Archives
 from dnacodec.decoder.intake import Intake
 from dnacodec.decoder.sections import section_of
 from dnacodec.decoder.store import ReadStore
@@ -18,27 +18,28 @@ from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import UNLABELLED, Pool
 
 
-def require_restorable(path: str, header: Header, in_order: bool) -> None:
-    """Read the header and the last block from the file, without labels if the code allows.
+def require_restorable(path: str, headers: list[Header], in_order: bool) -> None:
+    """Read each header and its last block from the file, without labels if the code allows.
 
     `in_order` says that the file has its blocks one after another.
     """
-    last, sources = header.block(header.blocks - 1), Sources(path)
+    sources, first = Sources(path), headers[0]
     pools: Iterator[Pool] = (item for item in sources.items() if isinstance(item, Pool))
-    pools = _from_strand(last.first if last.index else 0, pools, in_order)
-    if can_map(header.scheme, len(header.numbers)):
+    if len(headers) == 1 and first.blocks > 1:
+        pools = _from_strand(first.block(first.blocks - 1).first, pools, in_order)
+    if can_map(first.scheme, len(first.numbers)):
         pools = (pool._replace(labels=np.full_like(pool.labels, UNLABELLED)) for pool in pools)
-    archives = Archives(sources, header.name)
+    archives = Archives(sources, ALL)
     with closing(ReadStore()) as reads:
         Intake(pools, archives).read_all(reads)
-        if not archives.has_found(header):
-            raise _unsound("its header cannot be read back")
-        blocks = range(0 if reads.fragments == header.strands else last.index, header.blocks)
-        with loop.decode(
-            section_of(header, blocks, True, reads), [last.index], False, ALONE
-        ) as got:
-            if got.lost_blocks:
-                raise _unsound("its strands cannot be read back")
+        for header in headers:
+            if not archives.has_found(header):
+                raise _unsound("its header cannot be read back")
+            last = header.blocks - 1
+            blocks = range(0 if reads.fragments >= header.strands else last, header.blocks)
+            with loop.decode(section_of(header, blocks, True, reads), [last], False, ALONE) as got:
+                if got.lost_blocks:
+                    raise _unsound("its strands cannot be read back")
 
 
 def _from_strand(first: int, pools: Iterable[Pool], in_order: bool) -> Iterator[Pool]:

@@ -10,11 +10,12 @@ from dnacodec.commands.extraction import (
     Attempt,
     Extras,
     attempt,
-    attempt_the_one,
     finish,
     for_each_archive,
     look_up,
+    one_or_all,
 )
+from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import Decoder, open_decoder
 from dnacodec.decoder.sections import Section
@@ -47,6 +48,7 @@ def unpack(
     If anything is lost this raises DamageError, and writes nothing unless `partial`.
     With archive="all" each archive gets a folder of its own, and the result is a tuple of reports.
     A `record` that `pack` wrote stands in for the header strands.
+    Several sets of a library share `output`, and their result is a tuple too.
     """
     patterns = [os.fsencode(glob).removeprefix(b"./").rstrip(b"/") for glob in as_list(only)]
     if archive == ALL and (patterns or plot is not None or output == STDIO):
@@ -57,21 +59,25 @@ def unpack(
     reader = Sources(sources, progress)
     extras = Extras(channel=plot is not None, plot=plot, force=force, forecast=True)
 
-    def write(attempted: Attempt) -> UnpackReport:
-        target = attempted.target
+    def write(attempts: list[Attempt]) -> list[UnpackReport]:
+        if output == STDIO and len(attempts) > 1 and attempts[1].report:
+            raise UsageError("standard output takes one file, and there are more: use --only")
         try:
-            report = finish(decoder, attempted, extras)
-        except DamageError as error:
-            if partial and error.report and error.report.files:
-                target.commit()
-                warned(error, target.warnings)
+            reports = finish(decoder, attempts, extras)
+        except DamageError:
+            for each in (
+                each for each in attempts if partial and each.report and each.report.files
+            ):
+                each.target.commit()
+                warned(each.result, each.target.warnings)
             raise
-        target.commit()
-        return warned(report, target.warnings)
+        for each in attempts:
+            each.target.commit()
+        return [warned(r, each.target.warnings) for r, each in zip(reports, attempts, strict=True)]
 
     def write_into_folder(name: str, sections: Iterable[Section]) -> UnpackReport:
         with open_target(os.path.join(output, name), force) as target:
-            return write(attempt(decoder, sections, Wish([]), target, extras))
+            return write([attempt(decoder, sections, Wish([]), target, extras)])[0]
 
     with (
         open_decoder(reader, archive, recorded, jobs, scheduler, progress) as decoder,
@@ -84,9 +90,8 @@ def unpack(
         def new_target() -> Target:
             return targets.enter_context(open_target(output, force))
 
-        return write(
-            attempt_the_one(decoder, sections, _wish(decoder, patterns), new_target, extras)
-        )
+        wish = _wish(decoder, patterns)
+        return one_or_all(write(attempt_what_is_meant(decoder, sections, wish, new_target, extras)))
 
 
 def unpack_plainly(source: PathLike, output: PathLike) -> UnpackReport:
@@ -96,7 +101,9 @@ def unpack_plainly(source: PathLike, output: PathLike) -> UnpackReport:
         decoder.sections() as sections,
         open_target(output, force=False) as target,
     ):
-        report = finish(decoder, attempt(decoder, sections, Wish([]), target, Extras()), Extras())
+        (report,) = finish(
+            decoder, [attempt(decoder, sections, Wish([]), target, Extras())], Extras()
+        )
         target.commit()
         return report
 

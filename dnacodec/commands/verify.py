@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from dnacodec.commands.conclusion import Wish
-from dnacodec.commands.extraction import Extras, attempt, attempt_the_one, finish, for_each_archive
+from dnacodec.commands.extraction import Extras, attempt, finish, for_each_archive, one_or_all
+from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import open_decoder
 from dnacodec.decoder.sections import Section
@@ -31,7 +32,7 @@ def verify(
 ) -> UnpackReport | Any:
     """Decode everything and write no file, to learn the margin and measure the channel.
 
-    With archive="all" the result is a tuple of reports.
+    With archive="all", or for several sets of a library, the result is a tuple of reports.
     """
     if plot is not None:
         if archive == ALL:
@@ -41,8 +42,8 @@ def verify(
     reader = Sources(sources, progress)
     extras = Extras(channel=True, plot=plot, force=force, forecast=True)
 
-    def check(name: str | None, sections: Iterable[Section]) -> UnpackReport:
-        return finish(decoder, attempt_the_one(decoder, sections, Wish([]), Target, extras), extras)
+    def check(_: str, sections: Iterable[Section]) -> UnpackReport:
+        return finish(decoder, [attempt(decoder, sections, Wish([]), Target(), extras)], extras)[0]
 
     with (
         open_decoder(
@@ -50,7 +51,10 @@ def verify(
         ) as decoder,
         decoder.sections() as sections,
     ):
-        return for_each_archive(sections, check) if archive == ALL else check(archive, sections)
+        if archive == ALL:
+            return for_each_archive(sections, check)
+        attempts = attempt_what_is_meant(decoder, sections, Wish([]), Target, extras)
+        return one_or_all(finish(decoder, attempts, extras))
 
 
 def verify_blocks(source: PathLike, jobs: int) -> UnpackReport:
@@ -61,4 +65,6 @@ def verify_blocks(source: PathLike, jobs: int) -> UnpackReport:
         ) as decoder,
         decoder.sections() as sections,
     ):
-        return finish(decoder, attempt(decoder, sections, Wish([]), Target(), Extras()), Extras())
+        return finish(
+            decoder, [attempt(decoder, sections, Wish([]), Target(), Extras())], Extras()
+        )[0]

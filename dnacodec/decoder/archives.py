@@ -3,8 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 
+from dnacodec.decoder.primers import primers_of
 from dnacodec.decoder.tile_search import HeaderSearch
+from dnacodec.design.library import is_catalogue
 from dnacodec.errors import DamageError, FormatError, UsageError, printable
 from dnacodec.format import header as headers
 from dnacodec.format.header import Header
@@ -28,7 +31,7 @@ class Archives:
         self.wanted = wanted if wanted in (None, ALL) else str(wanted).lower()
         self._search = HeaderSearch()
         self._given = list(given)
-        self._closed = list(self._given)  # by a manifest or a record
+        self._closed: list[Header] = []  # by a manifest
         self._begun: dict[str, Header] = {}  # by name: the latest manifest's
         self.is_declared = False  # manifests say whose the labelled fragments are
 
@@ -89,7 +92,7 @@ class Archives:
     def require_reads_of_given(self) -> None:
         """Raise UsageError if header strands were found, and none is of the record's archives."""
         others = [header for header in self._found(final=True) if header not in self._given]
-        if others and self._given and not any(map(self.depth, self._given)):
+        if others and len(self._given) == 1 and not any(map(self.depth, self._given)):
             name, there = self._sources.name, listing(others)
             raise UsageError(f"{name} has no read of the record's archive, only of {there}")
 
@@ -103,15 +106,36 @@ class Archives:
 
     def depth(self, header: Header) -> float:
         """Return how often each of an archive's header strands was read, as flawless tiles show."""
-        scheme, sightings = header.scheme, self._search.sightings
+        scheme = header.scheme
         each = scheme.header_length // tile_length(scheme.binary)
-        written = len(header.header_sets) * scheme.header_strands * each
-        return sum(sightings[tile] for tile in header.tiles.tolist()) / written
+        return sum(self._sightings(header)) / (
+            len(header.header_sets) * scheme.header_strands * each
+        )
+
+    def greatest_depth(self) -> float:
+        """Return the depth of the archive that is read best."""
+        return max(map(self.depth, self._found(final=False)), default=0)
 
     def rereads(self, header: Header) -> float:
         """Return how often each of an archive's tiles was seen, of those that were seen at all."""
-        counts = [self._search.sightings[tile] for tile in header.tiles.tolist()]
+        counts = self._sightings(header)
         return sum(counts) / max(sum(map(bool, counts)), 1)
+
+    def primers(self, header: Header) -> str | None:
+        """Return an archive's primers as FWD,REV, if the reads show them."""
+        return primers_of(header, self._search.bearers)
+
+    def _sightings(self, header: Header) -> list[int]:
+        return [self._search.sightings.get(tile, 0) for tile in _tiles_of(header)]
+
+    def _recorded(self, final: bool) -> list[Header]:
+        """The record's headers. A set of a library counts only if it was named or seen."""
+        if len(self._given) == 1:
+            return self._given
+        seen = [
+            header for header in self._given if header.name == self.wanted or self.depth(header)
+        ]
+        return seen if seen or not final else self._given
 
     def _matching(self, found: dict[Header, bool]) -> list[Header]:
         matching = [header for header in found if self.wanted in (None, ALL, header.name)]
@@ -119,11 +143,16 @@ class Archives:
             if times > 1:
                 raise same_id(name, self._sources.name)
         if self.wanted is None and len(matching) > 1:
-            matching.sort(key=lambda header: -self.depth(header) * header.strands)
+            # A catalogue says which sets are wanted, so it comes first, unless it is only a trace.
+            depths = {header: self.depth(header) for header in matching}
+            ample = max(depths.values()) / 4
+            matching.sort(
+                key=lambda h: (not (is_catalogue(h) and depths[h] >= ample), -depths[h] * h.strands)
+            )
         return matching
 
     def _found(self, final: bool) -> dict[Header, bool]:
-        whole, unreadable = list(self._closed), None
+        whole, unreadable = [*self._closed, *self._recorded(final)], None
         for message in self._search.messages(final):
             try:
                 whole.append(headers.parse(message))
@@ -171,6 +200,11 @@ class Archives:
             )
         record = "if pack wrote a record, --record does without the header"
         return DamageError("; ".join([cause, record, *sources.warnings]))
+
+
+@lru_cache(maxsize=1 << 12)
+def _tiles_of(header: Header) -> list[int]:
+    return [int(tile) for tile in header.tiles]
 
 
 def same_id(name: str, where: str) -> FormatError:

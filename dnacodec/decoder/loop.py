@@ -39,6 +39,7 @@ class Decoded(NamedTuple):
     has_duplicates: bool = False  # clustering found that many reads are PCR duplicates
     only_just: bool = False  # it took every stage, to restore the blocks or to widen their margin
     tile_rereads: float = 0  # the sightings of each header tile that was seen at all
+    primers: str | None = None  # as FWD,REV, if the reads show them
     # The loop's state at its end, for diagnosis. None if that was on another worker.
     view: View | None = None
 
@@ -80,6 +81,7 @@ def decode(
             only_just=view.status.history.attempted_at == reads.symbols
             and not view.status.has_more,
             tile_rereads=section.archives.rereads(section.header) if section.archives else 0,
+            primers=section.archives.primers(section.header) if section.archives else None,
             view=view,
         )
 

@@ -47,7 +47,11 @@ class Decoder:
 
     def sections(self) -> AbstractContextManager[Iterator[Section]]:
         """Begin a pass over the sources, which ends with the context."""
-        given = [each.header for each in self.record.sets] if self.record else []
+        given = (
+            [each.header for each in (*record.sets, *record.catalogues)]
+            if (record := self.record)
+            else []
+        )
         wanted = given[0].name if self.archive is None and len(given) == 1 else self.archive
         archives, (threads, _, progress) = Archives(self.sources, wanted, given), self.runners
         return closing(find_sections(self.sources, archives, threads, progress))
@@ -98,6 +102,7 @@ def open_decoder(
         threads = anywhere = stack.enter_context(open_workers(jobs))
         if scheduler is not None:
             anywhere = stack.enter_context(open_anywhere(jobs, scheduler))
+        archive = archive and str(archive).lower()
         yield Decoder(sources, archive, record, wants_margin, Runners(threads, anywhere, progress))
 
 

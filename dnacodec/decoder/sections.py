@@ -87,8 +87,10 @@ def find_sections(
             sources.warnings.append(unused)
 
 
-def find_headers(sources: Sources, workers: Workers, progress: Progress) -> list[Header]:
-    """Read all of the sources, and return the header of every archive whose size is known."""
+def find_headers(
+    sources: Sources, workers: Workers, progress: Progress
+) -> dict[Header, str | None]:
+    """Read all of the sources. Return each header that gives a size, with any primers that show."""
     archives = Archives(sources, ALL)
     with closing(Intake(sources.items(), archives)) as intake, closing(ReadStore()) as reads:
         intake.read_until(lambda _: bool(archives.whole(final=False)), reads)
@@ -96,7 +98,7 @@ def find_headers(sources: Sources, workers: Workers, progress: Progress) -> list
         if not archives.whole(final=True):
             _search_again(archives, reads, Clusterings(reads), Stats(), workers, progress)
     if headers := archives.whole(final=True):
-        return headers
+        return {header: archives.primers(header) for header in headers}
     raise archives.no_header()
 
 

@@ -21,6 +21,7 @@ from dnacodec.sequences import Pool
 # Five archives with one tag and two tiles to a fragment need 5⁶ draws, on average.
 _DRAWS = 100_000
 _FIRST_DRAWS = 1000
+_BEARERS, _LONGEST_BEARER = 4, 4096  # reads of a tile, and their bases, that show its primers
 _RETRY_GROWTH = 1.5  # a tag that failed is tried again once it has so many times as many groups
 
 _Groups = Counter[tuple[int, ...]]  # how often these tiles were seen together on a fragment
@@ -34,12 +35,17 @@ class HeaderSearch:
         self._explained = np.empty(0, np.int64)  # their tiles
         self._groups: dict[int, _Groups] = defaultdict(Counter)  # of the other tiles, by tag
         self.sightings: Counter[int] = Counter()  # of every tile
+        self.bearers: dict[int, list[bytes]] = defaultdict(list)  # the first reads of each
         self._failed_at: dict[int, int] = defaultdict(int)  # by tag: the number of groups then
 
     def add(self, pool: Pool) -> None:
         """Take in the tiles on these fragments."""
         found = tiles.scan(pool)
-        self.sightings.update(found.tiles.tolist())
+        for tile, fragment in zip(found.tiles.tolist(), found.fragments.tolist(), strict=True):
+            self.sightings[tile] += 1
+            if self.sightings[tile] <= _BEARERS:
+                read = pool.symbols[pool.offsets[fragment] : pool.offsets[fragment + 1]]
+                self.bearers[tile].append(read[:_LONGEST_BEARER].tobytes())
         new = ~np.isin(found.tiles, self._explained)
         together: dict[tuple[int, int], list[int]] = defaultdict(list)
         for fragment, tile in zip(

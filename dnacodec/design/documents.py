@@ -34,8 +34,8 @@ class Kind(NamedTuple):
 class Document:
     """A document that is being read. Every fault raises FormatError."""
 
-    def __init__(self, kind: Kind, path: str | os.PathLike[str]) -> None:
-        self._kind, self._name = kind, printable(path)
+    def __init__(self, kind: Kind, path: str | os.PathLike[str], name: str | None = None) -> None:
+        self._kind, self._name = kind, name or printable(path)
         with file_errors("read", path), open(os.fspath(path), "rb") as file:
             raw = file.read(kind.largest + 1)
         self._text = raw.decode(json.detect_encoding(raw), "replace")

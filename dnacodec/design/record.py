@@ -1,34 +1,32 @@
 """The record: what a tube holds, in a small JSON file with no data. See formats/record.md."""
 
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+import json
+import os
+import re
+from dataclasses import dataclass, replace
+from typing import Any
 
+from dnacodec.constraints.screen import PRIMER_END
 from dnacodec.constraints.wording import Rules
 from dnacodec.design.documents import NONE, Document, Kind
 from dnacodec.design.plans import rules_in
-from dnacodec.errors import UsageError, require_range
+from dnacodec.design.primer_rules import Pair
+from dnacodec.design.profiles import describe
+from dnacodec.errors import UsageError, file_errors, printable, require_range
+from dnacodec.files.entries import ListedFile
+from dnacodec.files.selection import selection
 from dnacodec.format import header as headers
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
+from dnacodec.reports import FileReport, SetReport
 from dnacodec.runtime.output import PathLike
 
 # It has room for the most entries that an archive may have, with paths of the usual length.
 RECORD = Kind("record", "dnacodec pack --record", version=1, largest=1 << 30)
 _SHA256_SIZE = 32
-_ESCAPES = "surrogateescape"
-
-
-class ListedFile(NamedTuple):
-    """A regular file in an archive."""
-
-    path: str  # a byte that is not UTF-8 stands as U+DC80 to U+DCFF
-    size: int
-    sha256: str  # in hexadecimal
-
-    @classmethod
-    def of(cls, path: bytes, size: int, digest: bytes) -> "ListedFile":
-        """Return the listing of a file, from the fields that its archive stores."""
-        return cls(path.decode(errors=_ESCAPES), size, digest.hex())
+_ESCAPES = "surrogateescape"  # a byte of a path that is not UTF-8 stands as U+DC80 to U+DCFF
+_START = 64  # bytes
+_LISTS = "sets", "pairs", "catalogues"
 
 
 @dataclass(frozen=True)
@@ -41,30 +39,73 @@ class DataSet:
     rules: Rules
     files: tuple[ListedFile, ...]
 
+    def matches(self, patterns: list[bytes]) -> bool:
+        """Return whether these patterns of `--only` choose the set, or any file in it."""
+        return any(map(selection(patterns), [self.name.encode(), *(f.path for f in self.files)]))
+
+    def report(self) -> SetReport:
+        """Return the set's report."""
+        files = tuple(FileReport(**_file_as_json(file)) for file in self.files)
+        return SetReport(name=self.name, archive=describe(self.header, self.primers), files=files)
+
 
 @dataclass(frozen=True)
 class Record:
     """The archives in a tube."""
 
     sets: tuple[DataSet, ...]
+    # Of a library: every pair that its strands were screened for, the catalogue's first.
+    pairs: tuple[Pair, ...] = ()
+    catalogues: tuple[DataSet, ...] = ()  # the oldest first
 
-    def paths_in(self, header: Header) -> list[bytes]:
-        """Return the paths of the files in one archive."""
-        own = (each for each in self.sets if each.header == header)
-        return [file.path.encode(errors=_ESCAPES) for each in own for file in each.files]
+    @property
+    def salts(self) -> set[int]:
+        """The salts of all the archives."""
+        return {each.header.scheme.salt for each in (*self.sets, *self.catalogues)}
+
+    def with_catalogue(self, catalogue: DataSet) -> "Record":
+        """Return the record with one more catalogue."""
+        return replace(self, catalogues=(*self.catalogues, catalogue))
+
+    def set_of(self, header: Header) -> DataSet | None:
+        """Return the set with this header, if there is one."""
+        return next((each for each in self.sets if each.header == header), None)
+
+    def is_unwanted(self, header: Header, patterns: list[bytes]) -> bool:
+        """Return whether an archive is a set of a library, in which the patterns choose nothing."""
+        own = self.set_of(header)
+        return bool(self.pairs and own and not own.matches(patterns))
 
     def to_bytes(self) -> bytes:
         """Return the record as JSON."""
-        return RECORD.to_bytes({"sets": list(map(_as_json, self.sets))})
+        content: dict[str, object] = {"sets": list(map(_as_json, self.sets))}
+        if self.pairs:
+            content["pairs"] = [pair._asdict() for pair in self.pairs]
+            content["catalogues"] = list(map(_as_json, self.catalogues))
+        return RECORD.to_bytes(content)
 
 
-def load(path: PathLike) -> Record:
-    """Return the record in a file, or raise FormatError."""
-    document = Document(RECORD, path)
-    (sets,) = document.take(document.content, RECORD.key, {"sets": (list,)}, is_all=False)
+def is_record(path: PathLike) -> bool:
+    """Return whether a path is a regular file that begins as JSON does, and so holds no reads."""
+    if not os.path.isfile(path):
+        return False
+    with file_errors("read", path), open(path, "rb") as file:
+        start = file.read(_START)
+    return start.decode(json.detect_encoding(start), "replace").lstrip().startswith("{")
+
+
+def load(path: PathLike, name: str | None = None) -> Record:
+    """Return the record in a file, or raise FormatError. `name` is for messages."""
+    document, types = Document(RECORD, path, name), dict.fromkeys(_LISTS, (list,))
+    content: dict[str, Any] = {"pairs": [], "catalogues": []} | document.content
+    sets, pairs, catalogues = document.take(content, RECORD.key, types, is_all=False)
     with document.blaming("sets"):
         require_range("the number of sets", len(sets), 1, 1 << 20)
-    return Record(tuple(_data_set(document, each) for each in sets))
+    return Record(
+        sets=tuple(_data_set(document, each) for each in sets),
+        pairs=tuple(_pair(document, each) for each in pairs),
+        catalogues=tuple(_data_set(document, each) for each in catalogues),
+    )
 
 
 def _as_json(data_set: DataSet) -> dict[str, object]:
@@ -73,9 +114,28 @@ def _as_json(data_set: DataSet) -> dict[str, object]:
         "id": data_set.header.name,
         "header": data_set.header.to_bytes().hex(),
         "primers": data_set.primers,
-        "rules": asdict(data_set.rules),
-        "files": [file._asdict() for file in data_set.files],
+        "rules": data_set.rules.as_json(),
+        "files": list(map(_file_as_json, data_set.files)),
     }
+
+
+def _file_as_json(file: ListedFile) -> dict[str, Any]:
+    return {
+        "path": file.path.decode(errors=_ESCAPES),
+        "size": file.size,
+        "sha256": file.sha256.hex(),
+    }
+
+
+def _pair(document: Document, part: Any) -> Pair:
+    types = dict.fromkeys(Pair._fields, (str,))
+    name, forward, reverse = document.take(part, "pairs", types, is_all=False)
+    with document.blaming("pairs"):
+        if not re.fullmatch(
+            f"[ACGT]{{{PRIMER_END},}},[ACGT]{{{PRIMER_END},}}", f"{forward},{reverse}"
+        ):
+            raise UsageError(f"a primer must have {PRIMER_END} or more of A, C, G and T")
+    return Pair(printable(name), forward, reverse)
 
 
 def _data_set(document: Document, part: Any) -> DataSet:
@@ -84,6 +144,8 @@ def _data_set(document: Document, part: Any) -> DataSet:
     name, archive, message, primers, rules, files = document.take(
         part, "sets", types | others, is_all=False
     )
+    with document.blaming("name"):
+        name.encode()
     with document.blaming("header", "id"):
         header = headers.parse(bytes.fromhex(message))
         if archive != header.name or not header.size:
@@ -98,11 +160,11 @@ def _data_set(document: Document, part: Any) -> DataSet:
 
 def _file(document: Document, part: Any) -> ListedFile:
     types = {"path": (str,), "size": (int,), "sha256": (str,)}
-    file = ListedFile(*document.take(part, "files", types, is_all=False))
+    path, size, sha256 = document.take(part, "files", types, is_all=False)
     with document.blaming("path"):
-        file.path.encode(errors=_ESCAPES)
+        path = path.encode(errors=_ESCAPES)
     with document.blaming("sha256", "size"):
-        require_range("size", file.size, 0, 1 << 64)
-        if len(bytes.fromhex(file.sha256)) != _SHA256_SIZE:
+        require_range("size", size, 0, 1 << 64)
+        if len(digest := bytes.fromhex(sha256)) != _SHA256_SIZE:
             raise UsageError(f"it must have {2 * _SHA256_SIZE} hexadecimal digits")
-    return file
+    return ListedFile(path, size, digest)

@@ -25,6 +25,7 @@ class Findings:
         self._measures_channel, self._keeps_pictures = measures_channel, keeps_pictures
         self.forecast_for: Sources | None = None  # if a loss of theirs is worth a forecast
         self.cut_off = self.stopped_early = self.only_just = False
+        self.primers: str | None = None  # as the reads show them
         self.stats = Stats()
         self.blocks: list[BlockReport] = []
         self.pictures: list[pictures.Fates] = []
@@ -36,6 +37,7 @@ class Findings:
         self.header, self.cut_off = decoded.header, not decoded.last
         self.stopped_early = decoded.stopped_early
         self.stats.add(decoded.stats)
+        self.primers = self.primers or decoded.primers
         self.only_just |= decoded.only_just
         if decoded.lost_blocks and decoded.last and self.forecast_for:
             self.shortfall = examine(decoded, self.forecast_for.has_reads)

@@ -26,6 +26,14 @@ class Entry(NamedTuple):
     link: bytes = b""  # a symlink's target
 
 
+class ListedFile(NamedTuple):
+    """A regular file in an archive, as a record lists it."""
+
+    path: bytes
+    size: int
+    sha256: bytes
+
+
 class Names:
     """The paths of the entries so far, kept to refuse any that collides or leaves the target."""
 

@@ -4,7 +4,7 @@ import hashlib
 
 from dnacodec.errors import FormatError, printable
 from dnacodec.files import frames, records
-from dnacodec.files.entries import Entry, Names, require_few
+from dnacodec.files.entries import Entry, ListedFile, Names, require_few
 from dnacodec.files.selection import Selection
 from dnacodec.files.targets import Target
 from dnacodec.format.files import (
@@ -28,6 +28,7 @@ class Extractor:
 
     def __init__(self, target: Target, chosen: Selection) -> None:
         self.restored: dict[bytes, int] = {}  # path → kind
+        self.listed: list[ListedFile] = []  # the regular files among them
         self.size = 0  # bytes in the restored files
         self.catalogue: dict[bytes, records.Span] = {}
         self.catalogue_start: int | None = None  # known once the archive's end has been read
@@ -129,6 +130,7 @@ class Extractor:
                 raise FormatError(f"{printable(self._file.path)} fails its SHA-256 checksum")
             self._target.keep()
             self.restored[self._file.path] = FILE
+            self.listed.append(ListedFile(self._file.path, size, digest))
             self.size += size
         self._file, self._adrift = None, False
 

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from dnacodec.errors import FormatError
 from dnacodec.files import frames
+from dnacodec.files.entries import ListedFile
 from dnacodec.files.frames import Framer
 from dnacodec.files.walk import Input
 from dnacodec.format import messagepack
@@ -35,11 +36,11 @@ class Span(NamedTuple):
 def write(
     inputs: Iterable[Input],
     on_read: Callable[[int], None],
-    on_file: Callable[[bytes, int, bytes], None] = lambda *_: None,
+    on_file: Callable[[ListedFile], None] = lambda _: None,
 ) -> Iterator[bytes]:
     """Yield the frames that hold the inputs.
 
-    `on_read` is told the size of each chunk of a file, and `on_file` its path, size and SHA-256.
+    `on_read` is told the size of each chunk of a file, and `on_file` of the file at its end.
     """
     framer = Framer()
     catalogue: list[tuple[bytes, Span]] = []
@@ -54,7 +55,7 @@ def write(
                 on_read(len(chunk))
                 yield from _put_data(framer, memoryview(chunk))
             yield from _put(framer, DIGEST, size, digest.digest())
-            on_file(item.entry.path, size, digest.digest())
+            on_file(ListedFile(item.entry.path, size, digest.digest()))
         catalogue.append((item.entry.path, Span(first, framer.index)))
     start = framer.index
     if start > 0:

@@ -4,18 +4,21 @@ A chip or a sub-pool fails as a stretch of rows, so each block is spread over th
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import count, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from dnacodec.errors import UsageError, printable
 from dnacodec.runtime.arrays import Floats
 from dnacodec.runtime.spool import Spool
-from dnacodec.sequences import Pool, joined
+from dnacodec.sequences import UNLABELLED, Pool, joined
 
 _HANDS = 256  # equal parts of the order, which are sorted in memory one at a time
 LONGEST_OLIGO = 350  # nt, that Twist and IDT make in a pool
 _LONGEST_NAME = 100
+_FORMULA = re.compile(r"^(?=\s*[-+=@#])")
 
 
 class Dealer:
@@ -44,18 +47,45 @@ class Dealer:
         self._hands.close()
 
 
-def require_pool_name(name: str, is_workbook: bool) -> None:
-    """Raise UsageError unless a spreadsheet would show `name` as plain text, and it is short."""
-    if not name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
-        raise UsageError(
-            f"a pool's name must be 1 to {_LONGEST_NAME} printable characters: '{printable(name)}'"
-        )
-    if not is_workbook and re.match(r"\s*[-+=@#]", name):
-        raise UsageError(
-            f"a spreadsheet would not take '{name}' in a .csv as text: begin it with a letter"
+class Naming(NamedTuple):
+    """How the rows of an order sheet are named."""
+
+    pool_name: str | None = None  # stands in every row, in place of a name of its own
+    sets: tuple[str, ...] = ()  # of a library. A strand's label is then the number of its set.
+
+    @property
+    def titles(self) -> list[str]:
+        """The titles of the columns."""
+        return ["Name" if self.pool_name is None else "Pool name", "Sequence"] + ["Set"] * bool(
+            self.sets
         )
 
+    def rows(self, pools: Iterable[Pool], is_workbook: bool) -> Iterator[list[str]]:
+        """Yield the cells of each strand's row."""
+        # In a .csv only an apostrophe keeps a spreadsheet from taking text for a formula.
+        sets = [
+            name if is_workbook else _FORMULA.sub("'", name) for name in map(printable, self.sets)
+        ]
+        numbers = count()
+        for pool in pools:
+            letters = np.frombuffer(b"01NNN" if pool.binary else b"ACGTN", np.uint8)
+            text, ends = letters[pool.symbols].tobytes().decode(), pairwise(pool.offsets.tolist())
+            for label, (low, high) in zip(pool.labels.tolist(), ends, strict=True):
+                own = f"s{next(numbers)}" + (
+                    "" if sets or label == UNLABELLED else f" strand={label}"
+                )
+                yield [self.pool_name or own, text[low:high], *sets[label : label + 1]]
 
-def titles(pool_name: str | None) -> tuple[str, str]:
-    """Return the titles of an order sheet's two columns."""
-    return "Name" if pool_name is None else "Pool name", "Sequence"
+    def require_plain(self, is_workbook: bool) -> None:
+        """Raise UsageError unless a spreadsheet would show the pool's name as short, plain text."""
+        if (name := self.pool_name) is None:
+            return
+        if not name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
+            raise UsageError(
+                f"a pool's name must be 1 to {_LONGEST_NAME} printable characters: "
+                f"'{printable(name)}'"
+            )
+        if not is_workbook and _FORMULA.match(name):
+            raise UsageError(
+                f"a spreadsheet would not take '{name}' in a .csv as text: begin it with a letter"
+            )

@@ -72,6 +72,7 @@ class Reader:
         self.skipped = side_files.Skipped(warnings)
         self.current = ""  # the name of the file, or member, that gave the latest item
         self.is_skipping = False  # the rest of that file is not wanted
+        self.is_sheet = False  # that file is
         self.has_reads = False
         self.has_several_members = False  # whether some zip or tar file has, or may have, several
 
@@ -176,7 +177,7 @@ class Reader:
                 return
             items = chain([first], items)
         for item in items:
-            self.current = log.name
+            self.current, self.is_sheet = log.name, log.form == Form.SHEET
             self.has_reads |= log.form in (Form.READS, Form.BAM)
             if isinstance(item, Pool):
                 log.budget.earn_bases(len(item.symbols))

@@ -1,7 +1,7 @@
 """The files that a pool is read from, known by their content."""
 
 import os
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from typing import NamedTuple
 
@@ -39,7 +39,9 @@ class Sources:
         paths: PathLike | Iterable[PathLike],
         progress: Progress = no_progress,
         stage: str = "Reading",
+        on_order: Callable[[Pool], None] | None = None,
     ) -> None:
+        self._on_order = on_order  # is shown each batch that comes from an order sheet
         self._unreadable: list[str] = []
         self.files = list_files(as_list(paths), self._unreadable)
         if not self.files:
@@ -97,6 +99,8 @@ class Sources:
                     self.is_single &= not reader.has_several_members
                     if isinstance(item, Pool):
                         self._count(item)
+                        if self._on_order and reader.is_sheet:
+                            self._on_order(item)
                     yield item
         if binary is None:
             raise reader.skipped.refusal(self.name)

@@ -8,15 +8,14 @@ from datetime import datetime
 from html import escape
 from typing import IO
 
-import numpy as np
-
-from dnacodec.errors import UsageError, file_errors
+from dnacodec.errors import UsageError, file_errors, printable
 from dnacodec.seqio import workbook_parts
-from dnacodec.seqio.orders import titles
-from dnacodec.sequences import UNLABELLED, Pool
+from dnacodec.seqio.orders import Naming
+from dnacodec.sequences import Pool
 
 _MAX_ROWS, _MAX_CELL = 1 << 20, 32_767  # the rows, and the letters in a cell, that Excel holds
 _ROW_XML = 160  # bytes around a row's two texts, at most
+_CELL_XML = 80  # bytes around a further text
 _NAME_XML = 32  # bytes of a strand's own name, at most
 _OTHER_XML = 1 << 16  # bytes beside the rows
 _EPOCH = datetime(1980, 1, 1)  # zip's earliest time, which stands for every time
@@ -25,10 +24,12 @@ _EPOCH = datetime(1980, 1, 1)  # zip's earliest time, which stands for every tim
 class WorkbookLimits:
     """A running count that refuses too large a workbook early, before all of it is coded."""
 
-    def __init__(self, pool_name: str | None) -> None:
+    def __init__(self, naming: Naming) -> None:
         self._rows, self._size = 1, _OTHER_XML
-        name = escape(pool_name or "").encode("ascii", "xmlcharrefreplace")
-        self._row_size = _ROW_XML + (len(name) or _NAME_XML)
+        self._row_size = _ROW_XML + (_xml_size(naming.pool_name or "") or _NAME_XML)
+        self._row_size += max(
+            (_CELL_XML + _xml_size(printable(name)) for name in naming.sets), default=0
+        )
 
     def count(self, pool: Pool) -> None:
         """Count a batch of strands, and raise UsageError if a workbook cannot hold the total."""
@@ -43,25 +44,24 @@ class WorkbookLimits:
             raise UsageError(f"a cell holds at most {_MAX_CELL:,} letters: write a .csv")
 
 
-def write_workbook(file: IO[bytes], pools: Iterator[Pool], pool_name: str | None) -> None:
-    """Write an .xlsx order. Each strand's row has its name or `pool_name`, and its sequence."""
+def _xml_size(text: str) -> int:
+    return len(escape(text).encode("ascii", "xmlcharrefreplace"))
+
+
+def write_workbook(file: IO[bytes], pools: Iterator[Pool], naming: Naming) -> None:
+    """Write an .xlsx order, with a row for each strand."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.writer.excel import ExcelWriter
 
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet("Order")
-    sheet.append(titles(pool_name))
-    count = 0
-    for pool in pools:
-        letters = np.frombuffer(b"01NNN" if pool.binary else b"ACGTN", np.uint8)
-        text = letters[pool.symbols].tobytes().decode()
-        for label, low, high in zip(pool.labels, pool.offsets, pool.offsets[1:], strict=False):
-            own = f"s{count}" + (f" strand={label}" if label != UNLABELLED else "")
-            name = WriteOnlyCell(sheet, own if pool_name is None else pool_name)
-            name.data_type = "s"  # otherwise a name that begins with = would be a formula
-            sheet.append([name, text[low:high]])
-            count += 1
+    sheet.append(naming.titles)
+    for row in naming.rows(pools, is_workbook=True):
+        cells = [WriteOnlyCell(sheet, text) for text in row]
+        for cell in cells:
+            cell.data_type = "s"  # otherwise a name that begins with = would be a formula
+        sheet.append(cells)
     workbook.properties.created = workbook.properties.modified = _EPOCH
     with file_errors("write", "a temporary file"), tempfile.TemporaryFile() as draft:
         ExcelWriter(workbook, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED)).save()

@@ -17,6 +17,7 @@ from dnacodec.runtime.arrays import Bytes
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.runtime.output import STDIO, PathLike, open_output
 from dnacodec.seqio import container, orders
+from dnacodec.seqio.orders import Naming
 from dnacodec.sequences import UNLABELLED, Pool, copy
 
 DNAC, FASTA, FASTQ, LINES, SHEET, WORKBOOK = "dnac", "fasta", "fastq", "txt", "csv", "xlsx"
@@ -47,6 +48,22 @@ class PoolWriter(Protocol):
         """Record that every fragment of the header's blocks has been written."""
 
 
+class Watched(NamedTuple):
+    """A writer that shows each batch to a function first."""
+
+    writer: PoolWriter
+    watch: Callable[[Pool], None]
+
+    def write(self, pool: Pool) -> None:
+        """Show a batch, and add it to the output."""
+        self.watch(pool)
+        self.writer.write(pool)
+
+    def mark(self, header: Header | None, last: bool) -> None:
+        """Pass the mark on."""
+        self.writer.mark(header, last)
+
+
 def format_of(output: PathLike) -> str:
     """Return the format that an output's extension names. Standard output takes a container."""
     if output == STDIO:
@@ -72,18 +89,17 @@ def open_pool(
     binary: bool,
     force: bool,
     check: Callable[[str], None] | None = None,
-    pool_name: str | None = None,
+    naming: Naming = Naming(),  # noqa: B008
 ) -> Iterator[PoolWriter]:
     """Yield a writer for `output`. A file appears only if the `with` block succeeds.
 
     `check` is called with the temporary path of a finished sequence file, before the file is
-    renamed. `pool_name` names every row of an order sheet.
+    renamed. `naming` is for the rows of an order sheet.
     """
     kind = format_of(output)
-    if pool_name is not None:
-        if kind not in ORDERS:
-            raise UsageError("a pool's name needs an order sheet: write a .csv or an .xlsx")
-        orders.require_pool_name(pool_name, kind == WORKBOOK)
+    if naming.pool_name is not None and kind not in ORDERS:
+        raise UsageError("a pool's name needs an order sheet: write a .csv or an .xlsx")
+    naming.require_plain(kind == WORKBOOK)
     with open_output(output, force) as file:
         if kind == DNAC:
             yield container.Writer(file, binary)
@@ -92,7 +108,7 @@ def open_pool(
         with _zipped(file) if is_zipped else nullcontext(file) as text:
             if kind in ORDERS:
                 order = _WorkbookWriter if kind == WORKBOOK else _SheetWriter
-                with closing(order(binary, pool_name)) as writer:
+                with closing(order(binary, naming)) as writer:
                     yield writer
                     writer.finish(text)
             else:
@@ -105,8 +121,8 @@ def open_pool(
 class _SheetWriter:
     """A writer of order sheets. It writes nothing until it has every strand to interleave."""
 
-    def __init__(self, binary: bool, pool_name: str | None) -> None:
-        self._binary, self._pool_name, self._dealer = binary, pool_name, orders.Dealer()
+    def __init__(self, binary: bool, naming: Naming) -> None:
+        self._binary, self._naming, self._dealer = binary, naming, orders.Dealer()
 
     def write(self, pool: Pool) -> None:
         """Put a batch of strands aside until `finish`."""
@@ -117,8 +133,12 @@ class _SheetWriter:
 
     def finish(self, file: IO[bytes]) -> None:
         """Write the titles and then all the strands, interleaved, to `file`."""
-        file.write(_cells(*orders.titles(self._pool_name)) + b"\n")
-        writer = _TextWriter(file, SHEET, self._binary, self._pool_name)
+        file.write(_cells(*self._naming.titles) + b"\n")
+        if self._naming.sets:
+            rows = self._naming.rows(self._dealer.dealt(), is_workbook=False)
+            file.writelines(_cells(*row) + b"\n" for row in rows)
+            return
+        writer = _TextWriter(file, SHEET, self._binary, self._naming.pool_name)
         for pool in self._dealer.dealt():
             writer.write(pool)
 
@@ -130,11 +150,11 @@ class _SheetWriter:
 class _WorkbookWriter(_SheetWriter):
     """The same for an .xlsx."""
 
-    def __init__(self, binary: bool, pool_name: str | None) -> None:
+    def __init__(self, binary: bool, naming: Naming) -> None:
         from dnacodec.seqio import workbook_writing  # zipfile loads every decompressor
 
-        super().__init__(binary, pool_name)
-        self._limits = workbook_writing.WorkbookLimits(pool_name)
+        super().__init__(binary, naming)
+        self._limits = workbook_writing.WorkbookLimits(naming)
         self._write_workbook = workbook_writing.write_workbook
 
     def write(self, pool: Pool) -> None:
@@ -144,7 +164,7 @@ class _WorkbookWriter(_SheetWriter):
 
     def finish(self, file: IO[bytes]) -> None:
         """Write the workbook to `file`."""
-        self._write_workbook(file, self._dealer.dealt(), self._pool_name)
+        self._write_workbook(file, self._dealer.dealt(), self._naming)
 
 
 def _cells(*cells: str) -> bytes:

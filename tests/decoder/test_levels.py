@@ -65,7 +65,7 @@ def test_the_code_is_fitted_to_the_size_and_a_long_stream_is_warned_of(monkeypat
     small = dnacodec.pack(make_file(50_000), "a.dnac").archive
     large = dnacodec.pack(make_file(1_700_000), "b.dnac").archive
     assert small.profile == large.profile == "tube" and small.levels[0] < large.levels[0]
-    monkeypatch.setattr(sys.modules["dnacodec.commands.pack"], "PIPE_SIZE", 1 << 20)
+    monkeypatch.setattr(sys.modules["dnacodec.commands.packing"], "PIPE_SIZE", 1 << 20)
     stream = io.BytesIO(random.Random(1).randbytes(2_000_000))
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(stream))
     (warning,) = dnacodec.pack("-", "c.dnac").warnings

@@ -33,10 +33,11 @@ def test_pack_takes_the_code_the_primers_and_the_rules():
     PLAN.write("plan.json", force=False)
     report = dnacodec.pack(make_file(), "a.txt", plan="plan.json")
     assert (report.archive.d_sec, report.archive.primer_lengths) == (48, (20, 21))
-    assert "GAATTC" not in Path("a.txt").read_text() and not report.warnings
+    assert "GAATTC" not in Path("a.txt").read_text()
+    (alike,) = report.warnings  # the two primers are
     restores("a.txt")
-    (warning,) = dnacodec.pack(make_file(50_000), "b.dnac", plan="plan.json").warnings
-    assert "the plan is for 5,000 bytes" in warning
+    first, warning = dnacodec.pack(make_file(50_000), "b.dnac", plan="plan.json").warnings
+    assert first == alike and "the plan is for 5,000 bytes" in warning
 
 
 @pytest.mark.parametrize("options", [{"profile": "oligo"}, {"m": 3}, {"format_version": 1}])

@@ -45,7 +45,7 @@ def test_it_lists_the_files_and_the_rules():
     (data_set,) = record.load("a.json").sets
     assert (data_set.name, data_set.header.name) == ("folder", report.archive.id)
     assert (data_set.primers, data_set.rules.avoid) == (PRIMERS, ("GAATTC",))
-    assert data_set.files == (("folder/caf\udce9", 5, hashlib.sha256(b"hello").hexdigest()),)
+    assert data_set.files == ((b"folder/caf\xe9", 5, hashlib.sha256(b"hello").digest()),)
 
 
 def test_it_names_the_files_that_are_lost():
@@ -71,7 +71,7 @@ def test_neither_output_appears_without_the_other(taken):
 
 def test_the_frozen_sample_opens_its_strands():
     dnacodec.unpack(FIXTURES / "record/headless.txt", "out", record=FIXTURES / "record/one.json")
-    (file,) = record.load(FIXTURES / "record/one.json").sets[0].files
+    (file,) = dnacodec.list(FIXTURES / "record/one.json").sets[0].files
     assert hashlib.sha256(Path("out", file.path).read_bytes()).hexdigest() == file.sha256
 
 

@@ -1,0 +1,87 @@
+"""A library: archives in one tube, each with its own primer pair, and a catalogue of them."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+from dnacodec.constraints.screen import PRIMER_END
+from dnacodec.design.choosing import Options
+from dnacodec.design.primer_rules import Pair, mirrored, stretches
+from dnacodec.design.record import Record
+from dnacodec.errors import UsageError, printable
+from dnacodec.format.header import Header
+from dnacodec.format.layout import REDUNDANCY_UNIT
+
+CATALOGUE_NAME = "catalogue.json"  # of the one file in a catalogue
+# A catalogue is known by its header alone: by how its ID begins, and by its parity.
+_CATALOGUE_PREFIX, _FREE_BITS = 0xCA7A, 16
+_CATALOGUE_REDUNDANCY = 3  # three of its strands in four may be lost
+
+
+def is_catalogue(header: Header) -> bool:
+    """Return whether an archive is a library's catalogue."""
+    is_hardy = header.scheme.parity.redundancy >= _CATALOGUE_REDUNDANCY * REDUNDANCY_UNIT
+    return is_hardy and header.scheme.salt >> _FREE_BITS == _CATALOGUE_PREFIX
+
+
+def hardened(options: Options) -> Options:
+    """Return the options for a catalogue, whose strands are like those of its sets."""
+    if options.planned is None:
+        return replace(options, redundancy=_CATALOGUE_REDUNDANCY)
+    parity = options.planned.parity._replace(redundancy=_CATALOGUE_REDUNDANCY * REDUNDANCY_UNIT)
+    return replace(options, planned=replace(options.planned, parity=parity))
+
+
+def free_salt(salt: int, taken: Container[int], for_catalogue: bool) -> int:
+    """Return a salt near this one that no archive in the tube has, and that shows its kind."""
+    prefix, rest = divmod(salt, 1 << _FREE_BITS)
+    prefix = _CATALOGUE_PREFIX if for_catalogue else prefix ^ (prefix == _CATALOGUE_PREFIX)
+    salts = (
+        prefix << _FREE_BITS | (rest + step) % (1 << _FREE_BITS) for step in range(1 << _FREE_BITS)
+    )
+    return next(salt for salt in salts if salt not in taken)
+
+
+def begin(pairs: list[Pair]) -> Record:
+    """Return the record of an empty library. Raise UsageError if PCR would confuse pairs."""
+    owners: dict[str, int] = {}
+    for number, pair in enumerate(pairs):
+        for end in pair.ends:
+            if len(end) < PRIMER_END:
+                raise UsageError(f"{pair.name}: a library's primers need {PRIMER_END} nt or more")
+            owners.setdefault(end, number)
+    for number, pair in enumerate(pairs):
+        for primer in pair.forward, pair.reverse:
+            held = stretches(primer, PRIMER_END) | stretches(mirrored(primer), PRIMER_END)
+            for other in sorted({owners.get(each, number) for each in held} - {number}):
+                raise UsageError(
+                    f"a primer of {pair.name} holds the last {PRIMER_END} bases of one of "
+                    f"{pairs[other].name}, so PCR could not tell their sets apart"
+                )
+    return Record((), tuple(pairs))
+
+
+def banned(tube: Record) -> tuple[str, ...]:
+    """Return what no strand may hold: the ends of all pairs, so that any can be used later."""
+    return tuple(end for pair in tube.pairs for end in pair.ends)
+
+
+def allot(tube: Record, offered: list[Pair], names: list[str]) -> list[Pair]:
+    """Return the next free pair for each new set. Raise UsageError if the sets cannot be added."""
+    if not tube.pairs:
+        raise UsageError("that record is of one archive, which was screened for no other primers")
+    for name in sorted({*names} & {CATALOGUE_NAME, *(each.name for each in tube.sets)}):
+        raise UsageError(f"the name {printable(name)} is taken in this library: rename that input")
+    used = {tube.pairs[0].text, *(each.primers for each in tube.sets)}
+    free = list({pair.text: pair for pair in offered if pair.text not in used}.values())
+    if len(free) < len(names):
+        raise UsageError(
+            f"the inputs need {len(names)} free primer pairs, and the primer set has {len(free)}, "
+            "beside the catalogue's and those in use"
+        )
+    screened = {pair.text for pair in tube.pairs}
+    for pair in (pair for pair in free[: len(names)] if pair.text not in screened):
+        raise UsageError(
+            f"the strands in the tube were not screened for {pair.name}, so it might bind inside "
+            "them: use a free pair of the library's first primer set"
+        )
+    return free[: len(names)]

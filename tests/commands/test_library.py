@@ -1,0 +1,193 @@
+import csv
+import json
+import random
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+from helpers import FIXTURES, make_file, read_fasta, reverse_complement, write_fasta
+
+import dnacodec
+
+PAIRS = [f"{pair.forward},{pair.reverse}" for pair in dnacodec.primers(8).pairs]
+NAMES = ["a", "b", "c"]
+LIBRARY = {"profile": "oligo", "primer_set": "primers.csv"}
+
+
+@pytest.fixture(scope="module")
+def packed(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("library"))
+        dnacodec.primers(8, "primers.csv")
+        inputs = [make_file(2000, name, seed) for seed, name in enumerate(NAMES)]
+        dnacodec.pack(inputs, "order.csv", record="tube.json", **LIBRARY)
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def tube(packed, in_an_empty_folder):
+    shutil.copytree(packed, ".", dirs_exist_ok=True)
+
+
+def rows(path="order.csv"):
+    return list(csv.DictReader(Path(path).read_text().splitlines()))
+
+
+def reads_of(**copies):
+    """Reads of some sets, each at its own depth."""
+    reads = []
+    for name, depth in copies.items():
+        own = [("s", row["Sequence"]) for row in rows() if row["Set"].split(".")[0] == name]
+        options = {"scenario": "illumina", "copies": depth, "seed": 1, "force": True}
+        dnacodec.degrade(write_fasta("own.fasta", own), "some.fasta", **options)
+        reads += read_fasta("some.fasta")
+    random.Random(1).shuffle(reads)
+    return write_fasta("reads.fasta", reads)
+
+
+def restored(folder="out"):
+    names = sorted(path.name for path in Path(folder).iterdir())
+    assert all(Path(folder, name).read_bytes() == Path(name).read_bytes() for name in names)
+    return names
+
+
+def test_each_set_has_its_pair_and_is_dealt_evenly():
+    for name, pair in zip(["catalogue.json", *NAMES], PAIRS, strict=False):
+        forward, reverse = pair.split(",")
+        places = [at for at, row in enumerate(rows()) if row["Set"] == name]
+        own = [rows()[at]["Sequence"] for at in places[::10]]
+        assert all(s.startswith(forward) and s.endswith(reverse_complement(reverse)) for s in own)
+        assert abs(places[len(places) // 2] / len(rows()) - 0.5) < 0.02
+
+
+def test_no_strand_holds_the_end_of_any_primer_even_an_unused_one():
+    ends = [
+        p[-12:]
+        for pair in dnacodec.primers(300, "many.csv").pairs
+        for p in (pair.forward, pair.reverse)
+    ]
+    dnacodec.pack(make_file(30_000), "a.txt", profile="decay", primer_set="many.csv")
+    text = " ".join(strand[9:-9] for strand in Path("a.txt").read_text().split())
+    assert not [end for end in ends if end in text or reverse_complement(end) in text]
+    assert dnacodec.unpack("a.txt", "out").margin > 0.7
+
+
+@pytest.mark.parametrize("source", ["tube.json", "order.csv", "reads.fasta"])
+def test_the_record_the_sheet_and_the_catalogues_reads_list_the_same(cli, source):
+    reads_of(catalogue=1.2)
+    report = dnacodec.list(source)
+    assert [(s.name, s.archive.primers, s.files[0].size) for s in report.sets] == [
+        (name, pair, 2000) for name, pair in zip(NAMES, PAIRS[1:], strict=False)
+    ]
+    assert report == dnacodec.list("tube.json") and report.catalogue.primers == PAIRS[0]
+    assert PAIRS[2] in cli(f"list {source}")[1]
+
+
+def test_any_archive_can_be_listed_and_shows_its_primers(cli):
+    dnacodec.pack(["a", "b"], "plain.dnac", profile="oligo", primers=PAIRS[5])
+    dnacodec.degrade("plain.dnac", "reads.fastq", scenario="nanopore", copies=15, seed=1)
+    (only,) = dnacodec.list("reads.fastq").sets
+    assert [file.path for file in only.files] == ["a", "b"]
+    assert all(PAIRS[5] in cli(f"{name} reads.fastq")[1] for name in ("list", "info", "verify"))
+
+
+@pytest.mark.parametrize("options", [{}, {"record": "tube.json"}])
+def test_a_whole_library_or_a_part_of_it(options):
+    reads = reads_of(catalogue=6, a=6, b=6, c=6)
+    assert len(dnacodec.unpack(reads, "out", **options)) == len(dnacodec.verify(reads)) == 3
+    dnacodec.unpack(reads, "only", only="b", **options)
+    dnacodec.unpack(reads, "by-id", archive=dnacodec.list(reads).sets[2].archive.id, **options)
+    assert (restored(), restored("only"), restored("by-id")) == (NAMES, ["b"], ["c"])
+    with pytest.raises(dnacodec.UsageError, match="nothing in the archive matches z"):
+        dnacodec.unpack(reads, "none", only=["a", "z"], **options)
+
+
+@pytest.mark.parametrize("options", [{}, {"record": "tube.json"}])
+@pytest.mark.parametrize("others", [0.15, 1], ids=["no catalogue", "its catalogue"])
+def test_the_reads_of_one_amplified_set_mean_that_set(others, options):
+    dnacodec.unpack(reads_of(b=60 * others, a=others, c=others, catalogue=others), "out", **options)
+    assert restored() == ["b"]
+
+
+def test_pcr_fetches_one_set():
+    dnacodec.degrade("order.csv", "run.fasta", pcr=PAIRS[2], scenario="illumina", copies=8, seed=1)
+    assert dnacodec.unpack("run.fasta", "out").archive.primers == PAIRS[2] and restored() == ["b"]
+
+
+@pytest.mark.parametrize(
+    ("copies", "options"),
+    [
+        ({"catalogue": 6}, {"only": "c"}),
+        ({"a": 6}, {"only": "c", "record": "tube.json"}),
+        ({"catalogue": 6, "a": 6, "b": 6}, {}),
+    ],
+)
+def test_a_set_that_is_not_in_the_reads_is_named_with_its_primers(copies, options):
+    with pytest.raises(dnacodec.DamageError, match=f"not in these reads.* c with {PAIRS[3]}"):
+        dnacodec.unpack(reads_of(**copies), "out", **options)
+    assert not Path("out").exists()
+
+
+def test_a_set_with_too_few_reads_gets_a_forecast_and_partial_restores_the_others():
+    with pytest.raises(dnacodec.DamageError, match=r"set c: .*times these reads"):
+        dnacodec.unpack(reads_of(catalogue=4, a=4, b=4, c=1.5), "out", partial=True)
+    assert restored() == ["a", "b"]
+
+
+def test_sets_are_added_beside_the_others_and_the_newest_catalogue_counts():
+    beside = {"beside": "tube.json", "record": "new.json", **LIBRARY}
+    report = dnacodec.pack(make_file(1000, "d"), "more.csv", **beside)
+    assert {row["Set"] for row in rows("more.csv")} == {"d", "catalogue.json"}
+    assert (report.sets[0].archive.primers, report.archive.primers) == (PAIRS[4], PAIRS[0])
+    assert dnacodec.list(["order.csv", "more.csv"]) == dnacodec.list("new.json")
+    dnacodec.unpack(["order.csv", "more.csv"], "out")
+    assert restored() == [*NAMES, "d"]
+
+
+def test_no_id_is_used_twice(monkeypatch):
+    monkeypatch.setattr("dnacodec.commands.packing._salt", lambda *_: 0xCA7AFFFF)
+    first = dnacodec.pack(["a", "b"], "1.csv", record="1.json", **LIBRARY)
+    second = dnacodec.pack("c", "2.csv", beside="1.json", **LIBRARY)
+    ids = {each.archive.id for each in (first, second, *first.sets, *second.sets)}
+    assert len(ids) == 5 and "does not list the new sets" in second.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("a --primer-set primers.csv --beside tube.json", "name a is taken"),
+        ("data --primer-set other.csv --beside tube.json", "not screened for"),
+        ("data --primer-set primers.csv --beside plain.json", "of one archive"),
+        ("a b --primer-set other.csv", "need 2 free primer pairs"),
+        ("a --primer-set twice.csv", "could not tell their sets apart"),
+        ("a --beside tube.json", "needs a --primer-set"),
+        ("a --primer-set primers.csv --archive 00000001", "leave those out"),
+        ("a --primer-set primers.csv --profile paper", "need a DNA alphabet"),
+    ],
+)
+def test_refusals(cli, options, cause):
+    dnacodec.primers(2, "other.csv", seed=9)
+    dnacodec.pack(make_file(10), "plain.dnac", record="plain.json")
+    Path("twice.csv").write_text(f"Name,Forward,Reverse\nx,{PAIRS[0]}\ny,{PAIRS[0]}\n")
+    status, _, error = cli(f"pack {options} -o new.csv")
+    assert status == 2 and cause in error and not Path("new.csv").exists()
+
+
+def test_a_sets_name_stays_text_in_a_sheet():
+    for output in "new.csv", "new.xlsx":
+        dnacodec.pack(make_file(10, "=1+1"), output, pool_name="Tube", **LIBRARY)
+    assert {row["Set"] for row in rows("new.csv")} == {"'=1+1", "catalogue.json"}
+    cells = [row[2] for row in openpyxl.load_workbook("new.xlsx").active.iter_rows(min_row=2)]
+    assert {(cell.value, cell.data_type) for cell in cells} == {
+        ("=1+1", "s"),
+        ("catalogue.json", "s"),
+    }
+
+
+def test_the_frozen_library_opens():
+    strands, record = FIXTURES / "record/library.txt.gz", FIXTURES / "record/library.json"
+    assert dnacodec.list(strands) == dnacodec.list(record)
+    dnacodec.unpack(strands, "out")
+    names = [each["name"] for each in json.loads(record.read_text())["sets"]]
+    assert [Path("out", name).read_text() for name in names] == [f"{name}\n" for name in names]
