@@ -1,5 +1,6 @@
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,8 @@ def follow(page, cli):
     for language, code in re.findall(r"```(sh|python)\n(.*?)```", text, re.S):
         if language == "python":
             exec(code, {})
+        for name, command in re.findall(r"^(\w+)=\$\((.*)\)$", code, re.M):
+            code = code.replace(f"${name}", subprocess.getoutput(command))
         for line in re.findall(r"^dnacodec (.*)", code, re.M) if language == "sh" else ():
             assert cli(shlex.split(line, comments=True))[0] == 0, line
 
@@ -36,6 +39,15 @@ def test_the_walk_through_runs(cli, tiny_budget):
         dnacodec.pack("notes", f"{plan}.dnac", plan=plan) for plan in ("plan.json", "second.json")
     )
     assert second.density > first.density
+
+
+@pytest.mark.slow
+def test_the_walk_through_of_a_library_runs(cli):
+    for seed, name in enumerate(["photos", "letters", "maps", "songs"]):
+        Path(name).mkdir(), make_file(1500, f"{name}/a", seed)
+    follow("docs/libraries.md", cli)
+    assert contents("fetched/letters") == contents("letters")
+    assert all(contents(f"everything/{name}") == contents(name) for name in ("photos", "songs"))
 
 
 def test_every_link_leads_somewhere():
