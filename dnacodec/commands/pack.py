@@ -95,7 +95,7 @@ def pack(
     is_order, inspection = writers.format_of(output) in writers.ORDERS, Inspection(rules.gc_window)
 
     def read_back(path: str) -> None:
-        require_restorable(path, [each.data_set.header for each in packed], in_order=not is_order)
+        require_restorable(path, [each.data_set for each in packed], in_order=not is_order)
 
     naming = Naming(pool_name, contents.set_names)
     with (
