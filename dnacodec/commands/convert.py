@@ -1,6 +1,7 @@
 """sources → fragments → the output's format"""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from dnacodec.reports import PoolReport
 from dnacodec.runtime.output import PathLike
@@ -18,4 +19,8 @@ def convert(
 ) -> PoolReport:
     """Write the same fragments in the format that the extension of `output` names."""
     sources = Sources(source, progress, "Converting")
-    return rewrite(sources, sources.items(), [output], force, None)
+    report = rewrite(sources, sources.items(), [output], force, None)
+    if not sources.groups:
+        return report
+    dropped = f"the column '{sources.groups}' was not kept: pack writes such a sheet, in any format"
+    return replace(report, warnings=(*report.warnings, dropped))

@@ -101,6 +101,7 @@ class Log:
         self.warnings = warnings
         self.budget = budget
         self.form = Form.OTHER
+        self.groups: str | None = None  # the title of a sheet's column of pools or sets
         self._notices: list[Notice] = []
         self.bad_records = self._notice("skipped {}, first at {}", "bad record")
         self.joins = self._notice("a line end is missing before {}, first at {}", "record")

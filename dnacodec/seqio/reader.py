@@ -73,6 +73,7 @@ class Reader:
         self.current = ""  # the name of the file, or member, that gave the latest item
         self.is_skipping = False  # the rest of that file is not wanted
         self.is_sheet = False  # that file is
+        self.groups: str | None = None  # the title of any sheet's column of pools or sets
         self.has_reads = False
         self.has_several_members = False  # whether some zip or tar file has, or may have, several
 
@@ -178,6 +179,7 @@ class Reader:
             items = chain([first], items)
         for item in items:
             self.current, self.is_sheet = log.name, log.form == Form.SHEET
+            self.groups = self.groups or log.groups
             self.has_reads |= log.form in (Form.READS, Form.BAM)
             if isinstance(item, Pool):
                 log.budget.earn_bases(len(item.symbols))

@@ -21,6 +21,7 @@ _MAX_CELL_LINES = 100  # a quote that is still open after so many is a stray one
 _LONGER = 1.5  # a column whose sequences are so many times the titled column's holds the strands
 
 _PLAIN_TITLE = re.compile(r"sequences?", re.IGNORECASE)
+_GROUPS = re.compile(r"pool( name)?|set", re.IGNORECASE)
 _TITLES = (  # the best first
     _PLAIN_TITLE,
     re.compile(r"(\w+[ _])?sequences?\b[^,;\t]*", re.IGNORECASE),
@@ -44,6 +45,7 @@ class Layout(NamedTuple):
     columns: tuple[int, ...]  # the numbers of the columns that hold sequences
     title_lines: int  # before the first row
     title: str | None  # of the first of those columns
+    groups: str | None = None  # the title of a column that names each row's pool or set
 
 
 class _Row(NamedTuple):
@@ -97,7 +99,8 @@ def _titled_layout(line: str, number: int, below: list[str]) -> Layout | None:
             if titled is not None:
                 columns = _strand_columns(titles, titled, bases)
                 title = titles[columns[0]] if columns[0] < len(titles) else None
-                return Layout(delimiter, columns, number + 1, title)
+                groups = next(filter(_GROUPS.fullmatch, titles), None)
+                return Layout(delimiter, columns, number + 1, title, groups)
     return None
 
 

@@ -66,6 +66,11 @@ class Sources:
         """The name of the file that gave the latest batch."""
         return self._reader.current
 
+    @property
+    def groups(self) -> str | None:
+        """The title of a column that names each row's pool or set, if any sheet has one."""
+        return self._reader.groups
+
     def skip_current(self) -> None:
         """Read no more of that file."""
         self._reader.is_skipping = True

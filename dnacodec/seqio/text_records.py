@@ -25,6 +25,7 @@ def read(blocks: Iterable[bytes], log: Log) -> Iterator[Pool]:
         log.form, table = Form.READS, sam.table(texts, log)
     elif layout := sheets.layout_of(start):
         log.form, table = Form.SHEET, sheets.table(texts, layout, log.budget)
+        log.groups = layout.groups
     yield from _Records(log, table).read(table.fasta if table else texts)
 
 
