@@ -77,7 +77,7 @@ def _failure(
         return DamageError(str(same_id(findings.header.name, sources.name)), report)
     if not findings.cut_off:
         labelled = stats.labelled > 0
-        cause, advice, more_reads = advise(report, findings.shortfall, labelled)
+        cause, advice, more_reads = advise(report, findings.shortfall, labelled, sources.fragments)
         report = replace(report, cause=cause, advice=advice, more_reads=more_reads)
     message = explanation.explain(report, cut_off=findings.cut_off, all_named=all_named)
     refusals = [target.explain_refusals()] if target.refused else []
@@ -95,7 +95,7 @@ def _report(
     header, stats = findings.header, findings.stats
     by_index = {block.index: block for block in [*wish.catalogue, *findings.blocks]}
     blocks = tuple(block for _, block in sorted(by_index.items()))
-    symbols = stats.symbols if findings.stopped_early else sources.symbols
+    symbols = sources.symbols if stats.labelled and not findings.stopped_early else stats.symbols
     return UnpackReport(
         archive=describe(header, findings.primers),
         complete=complete,

@@ -71,7 +71,7 @@ def attempt_what_is_meant(
                 own_extras = extras._replace(forecast=extras.forecast and (is_due or not attempts))
                 attempts.append(attempt(decoder, own, wish, next(targets), own_extras))
             has_ended = not (first.intake and first.intake.has_more())
-            if has_ended and not record and not any(map(is_catalogue, archives.whole(final=False))):
+            if has_ended and not record and not archives.is_library:
                 _require_at_most_one(attempts, archives)
     except DamageError as error:  # no header was found
         return [failed(decoder, error)]

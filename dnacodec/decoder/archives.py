@@ -96,6 +96,11 @@ class Archives:
             name, there = self._sources.name, listing(others)
             raise UsageError(f"{name} has no read of the record's archive, only of {there}")
 
+    @property
+    def is_library(self) -> bool:
+        """Whether a catalogue has been found, or a record has several archives."""
+        return len(self._given) > 1 or any(map(is_catalogue, self._found(final=False)))
+
     def has_found(self, header: Header) -> bool:
         """At the source's end, return whether header strands gave exactly this header."""
         return header.to_bytes() in self._search.messages(final=True)

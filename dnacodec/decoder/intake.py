@@ -85,11 +85,20 @@ class Intake:
             if tally[True] >= _TELLING and tally[False] <= _STRAY * tally[True]:
                 sources.skip_current()
 
-        if self._ahead is not None:
-            store.add(self._ahead)
-        self._watch, self._ahead = watch, None
+        self._store_ahead(store)
+        self._watch = watch
         self.read_until(lambda _: not set(self.archives.chosen_so_far()) <= set(known), store)
         self._watch = None
+
+    def store_the_rest(self, store: ReadStore) -> None:
+        """Store all that `batches` has not given."""
+        self._store_ahead(store)
+        self.read_all(store)
+
+    def _store_ahead(self, store: ReadStore) -> None:
+        if self._ahead is not None:
+            store.add(self._ahead)
+        self._ahead = None
 
     def _watched(self, item: Item) -> Item:
         if not isinstance(item, Pool):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from dnacodec.decoder.archives import ALL, Archives
 from dnacodec.decoder.clusters import Clusterings
+from dnacodec.decoder.demultiplex import Demultiplexer
 from dnacodec.decoder.intake import Intake, has_unlabelled
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
@@ -71,9 +72,13 @@ def find_sections(
                     archives.require_reads_of_given()
                     if not taken:
                         _search_again(archives, reads, clusterings, stats, workers, progress)
-                    for header, last in _at_the_end(archives, reads).items():
-                        if header not in taken:
-                            yield section(header, range(done, header.blocks), last, intake=intake)
+                    chosen = _at_the_end(archives, reads)
+                    rest = [
+                        section(header, range(done, header.blocks), last, intake=intake)
+                        for header, last in chosen.items()
+                        if header not in taken
+                    ]
+                    yield from _sorted_out(rest, archives) if archives.is_library else rest
                     return
                 assert item.header
                 blocks, done = range(done, item.header.blocks), item.header.blocks
@@ -108,8 +113,22 @@ def _while_reading(sources: Sources, intake: Intake, reads: ReadStore) -> Iterat
     while new := [header for header in archives.chosen_so_far() if header not in taken]:
         taken.append(new[0])
         yield new[0]
+        if archives.is_library and archives.wanted is None:
+            intake.store_the_rest(reads)
+            return
         if archives.wanted is None and set(archives.chosen_so_far()) <= set(taken):
             intake.skim(sources, taken, reads)
+
+
+def _sorted_out(sections: list[Section], archives: Archives) -> Iterator[Section]:
+    """Yield the sections of a library, each with only the reads that its primers allow."""
+    if not sections:
+        return
+    primers = {header: archives.primers(header) for header in archives.whole(final=True)}
+    owners = Demultiplexer(sections[0].reads, primers)
+    for section in sections:
+        with closing(owners.reads_of(section.header)) as own:
+            yield section._replace(reads=own, clusterings=Clusterings(own), stats=Stats())
 
 
 def _at_the_end(archives: Archives, reads: ReadStore) -> dict[Header, bool]:

@@ -25,8 +25,8 @@ class Advice(NamedTuple):
     more_reads: float | None = None
 
 
-def advise(report: UnpackReport, shortfall: Shortfall | None, labelled: bool) -> Advice:
-    """Return the cause of a failure. There is a `shortfall` if the source is reads."""
+def advise(report: UnpackReport, shortfall: Shortfall | None, labelled: bool, reads: int) -> Advice:
+    """Return the cause of a failure. There is a `shortfall` if the source is `reads`, so many."""
     if report.archive.needs_labels and not labelled:
         return Advice(
             UNLABELLED, "this archive's code needs strand=N labels; the tube profiles do not"
@@ -35,12 +35,14 @@ def advise(report: UnpackReport, shortfall: Shortfall | None, labelled: bool) ->
         return _for_fragments(report, min(report.blocks, key=lambda block: block.margin))
     if shortfall.forecast.factor is None:
         return _beyond_more_reads(report, shortfall)
-    return _with_more_reads(report, shortfall, _rounded_up(shortfall.forecast.factor))
+    return _with_more_reads(report, shortfall, _rounded_up(shortfall.forecast.factor), reads)
 
 
-def _with_more_reads(report: UnpackReport, shortfall: Shortfall, factor: float) -> Advice:
+def _with_more_reads(
+    report: UnpackReport, shortfall: Shortfall, factor: float, reads: int
+) -> Advice:
     amount = f"about {factor:g} times these reads"
-    more = f"{_rounded_up(round((factor - 1) * report.fragments)):,.0f} more"
+    more = f"{_rounded_up(round((factor - 1) * reads)):,.0f} more"
     forecast = (
         f"{amount} should restore it: {more}"
         if shortfall.forecast.is_firm

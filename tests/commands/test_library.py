@@ -110,6 +110,21 @@ def test_the_reads_of_one_amplified_set_mean_that_set(others, options):
     assert restored() == ["b"]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("profile", "damage"),
+    [
+        ("nanopore", {"scenario": "minion", "copies": 4}),
+        ("decay", {"scenario": "decay", "copies": 50}),
+    ],
+)
+def test_each_set_is_decoded_from_the_reads_that_its_primers_allow(profile, damage):
+    dnacodec.pack(NAMES, "new.dnac", profile=profile, primer_set="primers.csv")
+    reads = dnacodec.degrade("new.dnac", "all.fastq", seed=1, **damage).fragments
+    assert all(report.fragments < 0.7 * reads for report in dnacodec.unpack("all.fastq", "out"))
+    assert restored() == NAMES
+
+
 def test_pcr_fetches_one_set():
     dnacodec.degrade("order.csv", "run.fasta", pcr=PAIRS[2], scenario="illumina", copies=8, seed=1)
     assert dnacodec.unpack("run.fasta", "out").archive.primers == PAIRS[2] and restored() == ["b"]
@@ -150,7 +165,7 @@ def test_no_id_is_used_twice(monkeypatch):
     first = dnacodec.pack(["a", "b"], "1.csv", record="1.json", **LIBRARY)
     second = dnacodec.pack("c", "2.csv", beside="1.json", **LIBRARY)
     ids = {each.archive.id for each in (first, second, *first.sets, *second.sets)}
-    assert len(ids) == 5 and "does not list the new sets" in second.warnings[0]
+    assert len(ids) == 5 and "does not list the new sets" in second.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -183,6 +198,11 @@ def test_a_sets_name_stays_text_in_a_sheet():
         ("=1+1", "s"),
         ("catalogue.json", "s"),
     }
+
+
+def test_convert_says_that_it_drops_the_names_of_the_sets():
+    (warning,) = dnacodec.convert("order.csv", "order.xlsx").warnings
+    assert "'Set' was not kept" in warning
 
 
 def test_the_frozen_library_opens():
