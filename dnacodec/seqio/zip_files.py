@@ -40,6 +40,10 @@ def spooled(source: Stream, name: str) -> Iterator[IO[bytes]]:
             file.close()
 
 
+class _TooManyError(Exception):
+    """The list of a zip file's members is beyond _MAX_LIST."""
+
+
 class _Bounded:
     """A file that refuses a huge read, which is how zipfile takes in the list of members."""
 
@@ -48,9 +52,9 @@ class _Bounded:
         self.seek, self.tell, self.seekable = file.seek, file.tell, file.seekable
 
     def read(self, size: int = -1) -> bytes:
-        """Return up to `size` bytes, or raise BadZipFile if `size` exceeds _MAX_LIST."""
+        """Return up to `size` bytes, or raise _TooManyError if `size` exceeds _MAX_LIST."""
         if size > _MAX_LIST:
-            raise zipfile.BadZipFile(f"its list is beyond the limit of {_MAX_LIST:,} bytes")
+            raise _TooManyError
         return self._file.read(size)
 
 
@@ -58,6 +62,10 @@ def opened(file: IO[bytes], name: str) -> zipfile.ZipFile:
     """Open a zip file, or raise NotSequencesError if its list of members cannot be read."""
     try:
         return zipfile.ZipFile(cast(io.BufferedIOBase, _Bounded(file)))
+    except _TooManyError:
+        raise NotSequencesError(
+            f"{name} has a list of members beyond the limit of {_MAX_LIST:,} bytes: unzip it first"
+        ) from None
     except Exception as error:  # zipfile raises all kinds besides its own
         raise NotSequencesError(
             f"{name} is a zip file that is cut off or damaged ({printable(error)}): "

@@ -93,3 +93,12 @@ def test_a_full_temporary_disk(monkeypatch):
 @given(st.data())
 def test_fuzzed_zip(read_or_refused, data):
     read_or_refused(zip_of({"a": FASTQ, "b": zip_of({"c": b"ACGT\n"})}), data)
+
+
+def test_a_sound_file_with_too_many_members_is_not_called_damaged(monkeypatch):
+    monkeypatch.setattr("dnacodec.seqio.zip_files._MAX_LIST", 1000)
+    with zipfile.ZipFile("many.zip", "w") as archive:
+        for number in range(100):
+            archive.writestr(str(number), "ACGT")
+    with pytest.raises(dnacodec.FormatError, match=r"beyond the limit.*unzip it first"):
+        read("many.zip")
