@@ -21,6 +21,7 @@ from dnacodec.format.header import Header
 
 _FAINT = 0.25  # of the depth of the best-read set: one with less is only carried over
 _DOMINANT = 0.75  # of the reads: a set that has so many was amplified
+_STRAY = 0.01  # of the reads: so few may be placed in the wrong archive by luck
 _NAMED = 3  # sets in a message
 
 
@@ -62,13 +63,13 @@ def attempt_what_is_meant(
     targets = chain([new_target()], iter(new_target, None))  # a bad output is refused at once
     try:
         for first, archives, own in by_archive(sections):
-            if is_catalogue(first.header) and not decoder.archive:
+            if is_catalogue(first.header) and decoder.archive != first.header.name:
                 record = newest_record(decoder, record, own)
             elif not record or not record.is_unwanted(first.header, wish.patterns):
-                is_due = all(each.is_whole for each in attempts) and not _is_faint(
-                    archives, first.header
-                )
-                own_extras = extras._replace(forecast=extras.forecast and (is_due or not attempts))
+                # Only the first loss is reported, so only that is worth a forecast.
+                is_first = all(each.is_whole for each in attempts)
+                is_due = not attempts or (is_first and not _is_faint(archives, first.header))
+                own_extras = extras if is_due else extras._replace(forecast=False)
                 attempts.append(attempt(decoder, own, wish, next(targets), own_extras))
             has_ended = not (first.intake and first.intake.has_more())
             if has_ended and not record and not archives.is_library:
@@ -81,6 +82,12 @@ def attempt_what_is_meant(
         if wanted or not decoder.archive:
             _require_matches(wish, [file.path for each in wanted for file in each.files], wanted)
             return _of_library(decoder, wanted, attempts, archives, is_named=bool(wish.patterns))
+    if decoder.archive and not attempts:
+        raise archives.not_there()
+    if all(
+        each.report and each.report.placed < _STRAY * each.report.fragments for each in attempts
+    ):
+        archives.require_reads_of_given()
     _require_at_most_one(attempts, archives)
     return [_the_one(decoder, attempts, wish)]
 
@@ -120,11 +127,8 @@ def _of_library(
     tried = {each.findings.header: each for each in attempts}
     whole = [tried[s.header] for s in wanted if s.header in tried and tried[s.header].is_whole]
     lacking = [s for s in wanted if s.header not in tried or not tried[s.header].is_whole]
-    others = [
-        h
-        for h, each in tried.items()
-        if each.is_whole and each.restored and not any(h == s.header for s in wanted)
-    ]
+    listed = {each.header for each in wanted}
+    others = [h for h, each in tried.items() if each.is_whole and each.restored and h not in listed]
     notes = [f"the catalogue does not list {listing(others)}: use --archive"] if others else []
     lost = [s for s in lacking if s.header in tried and not _is_faint(archives, s.header)]
     absent = [each for each in lacking if each not in lost]

@@ -78,16 +78,19 @@ class Archives:
 
     def chosen(self) -> dict[Header, bool]:
         """At the source's end, return the same, and whether each gives the final size."""
-        found, name = self._found(final=True), self._sources.name
+        found = self._found(final=True)
         if not found:
             raise self.no_header()
-        matching = self._matching(found)
+        # A catalogue may yet say how to fetch the archive that was named.
+        matching = self._matching(found) or list(filter(is_catalogue, found))
         if not matching:
-            there = listing(list(found))
-            raise UsageError(
-                f"there is no archive {printable(self.wanted)} in {name}, only {there}"
-            )
+            raise self.not_there()
         return {header: found[header] for header in matching}
+
+    def not_there(self) -> UsageError:
+        """Return the error for a source without the archive that was named."""
+        name, there = self._sources.name, listing(list(self._found(final=True)))
+        return UsageError(f"there is no archive {printable(self.wanted)} in {name}, only {there}")
 
     def require_reads_of_given(self) -> None:
         """Raise UsageError if header strands were found, and none is of the record's archives."""

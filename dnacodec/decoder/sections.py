@@ -69,7 +69,6 @@ def find_sections(
                     for header in _while_reading(sources, intake, reads) if item else ():
                         taken.append(header)
                         yield section(header, range(done, header.blocks), True, intake=intake)
-                    archives.require_reads_of_given()
                     if not taken:
                         _search_again(archives, reads, clusterings, stats, workers, progress)
                     chosen = _at_the_end(archives, reads)

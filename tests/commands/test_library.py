@@ -144,6 +144,14 @@ def test_a_set_that_is_not_in_the_reads_is_named_with_its_primers(copies, option
     assert not Path("out").exists()
 
 
+def test_so_is_one_that_is_asked_for_by_its_id():
+    reads, wanted = reads_of(catalogue=6, a=6), dnacodec.list("tube.json").sets[2].archive.id
+    with pytest.raises(dnacodec.DamageError, match=f"c with {PAIRS[3]}"):
+        dnacodec.unpack(reads, "out", archive=wanted)
+    with pytest.raises(dnacodec.UsageError, match="no archive 00000000"):
+        dnacodec.unpack(reads, "out", archive="00000000")
+
+
 def test_a_set_with_too_few_reads_gets_a_forecast_and_partial_restores_the_others():
     with pytest.raises(dnacodec.DamageError, match=r"set c: .*times these reads"):
         dnacodec.unpack(reads_of(catalogue=4, a=4, b=4, c=1.5), "out", partial=True)

@@ -55,6 +55,12 @@ def test_it_names_the_files_that_are_lost():
     assert error.value.report.lost_files == ("data",)
 
 
+def test_it_does_so_beside_another_archive():
+    dnacodec.pack(make_file(2000, "other"), "other.txt", profile="oligo")
+    dnacodec.convert(headless(), "own.txt")
+    assert dnacodec.unpack(["other.txt", "own.txt"], "out", record="a.json").output_bytes == 3000
+
+
 def test_the_record_of_another_archive_is_named_as_the_cause():
     headless(), dnacodec.pack(make_file(2000), "other.txt", profile="oligo")
     with pytest.raises(dnacodec.UsageError, match=r"no read of the record's archive.* only"):
