@@ -48,6 +48,7 @@ def conclude(
     all_named = (
         wish.listed is not None
         or files.knows_every_name
+        or bool(recorded and lost)
         or is_satisfied(wish.patterns, files.restored)
     )
     report = _report(findings, files, wish, sources, lost, complete=all_named and not lost)

@@ -21,7 +21,7 @@ from dnacodec.format.header import Header
 
 _FAINT = 0.25  # of the depth of the best-read set: one with less is only carried over
 _DOMINANT = 0.75  # of the reads: a set that has so many was amplified
-_STRAY = 0.01  # of the reads: so few may be placed in the wrong archive by luck
+_BLANK = 0.9  # of a block: the rest may be another archive's reads, which were placed by luck
 _NAMED = 3  # sets in a message
 
 
@@ -84,9 +84,8 @@ def attempt_what_is_meant(
             return _of_library(decoder, wanted, attempts, archives, is_named=bool(wish.patterns))
     if decoder.archive and not attempts:
         raise archives.not_there()
-    if all(
-        each.report and each.report.placed < _STRAY * each.report.fragments for each in attempts
-    ):
+    blocks = [block for each in attempts if each.report for block in each.report.blocks]
+    if all(block.erased > _BLANK * block.symbols for block in blocks):
         archives.require_reads_of_given()
     _require_at_most_one(attempts, archives)
     return [_the_one(decoder, attempts, wish)]

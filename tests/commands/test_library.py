@@ -56,7 +56,7 @@ def test_each_set_has_its_pair_and_is_dealt_evenly():
     for name, pair in zip(["catalogue.json", *NAMES], PAIRS, strict=False):
         forward, reverse = pair.split(",")
         places = [at for at, row in enumerate(rows()) if row["Set"] == name]
-        own = [rows()[at]["Sequence"] for at in places[::10]]
+        own = [row["Sequence"] for row in rows() if row["Set"] == name]
         assert all(s.startswith(forward) and s.endswith(reverse_complement(reverse)) for s in own)
         assert abs(places[len(places) // 2] / len(rows()) - 0.5) < 0.02
 

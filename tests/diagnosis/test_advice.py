@@ -55,7 +55,7 @@ def cause(sources):
     ],
 )
 def test_the_advised_amount_of_reads_restores(profile, scenario, copies):
-    dnacodec.pack(make_file(8000), "a.dnac", profile=profile, force=True)
+    dnacodec.pack(make_file(4000), "a.dnac", profile=profile, force=True)
     report = failure(sequence("reads.fastq", scenario=scenario, copies=copies))
     assert report.cause == "too few reads" and "missing" not in report.advice
     assert f"about {report.more_reads:g} times these reads" in report.advice
@@ -119,6 +119,7 @@ def test_reads_too_short(cycles, paired):
 
 @pytest.mark.slow
 def test_too_noisy():
+    dnacodec.pack(make_file(1200), "a.dnac", profile="oligo", primers=PRIMERS, force=True)
     assert cause(sequence(**eth(0.3, 20))) == "too noisy"
     restores(sequence(**eth(0.12, 20)))
 
