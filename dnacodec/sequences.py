@@ -65,6 +65,12 @@ class Pool(NamedTuple):
         classes = quality_classes.pack(self.qualities)
         return _unpacked, (pairs, unknown, lengths, self.labels, self.binary, classes)
 
+    def as_strings(self) -> list[str]:
+        """Return each fragment as a string."""
+        letters = np.frombuffer(b"01NNN" if self.binary else b"ACGTN", np.uint8)
+        text = letters[self.symbols].tobytes().decode()
+        return [text[low:high] for low, high in pairwise(self.offsets.tolist())]
+
     def where(self, chosen: Mask) -> "Pool":
         """Return the fragments for which `chosen` is set."""
         return self if chosen.all() else self.take(np.flatnonzero(chosen))

@@ -22,7 +22,7 @@ from dnacodec.format import tiles
 from dnacodec.format.layout import Parity
 from dnacodec.runtime.workers import SERIAL, no_progress
 from dnacodec.seqio import container
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 HELLO = (FIXTURES / "v1/hello.dnac").read_bytes()
 
@@ -62,7 +62,7 @@ def hello(version):
     else:
         plan = Plan(row_of_leaves("dna", 48, 6, Parity(500, (30, 9, 1), 1)), 6, Channel(mix=True))
         dnacodec.pack(make_file(b"hello\n", "stdin"), path := Path("hello.fasta"), plan=plan)
-        (found,) = find_headers(Sources(path), SERIAL, no_progress)
+        (found,) = find_headers(FileSources(path), SERIAL, no_progress)
         header = found.to_bytes()
     return header, [strand for _, strand in read_fasta(path) if "CATGACTAGCGT" not in strand]
 

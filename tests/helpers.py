@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import dnacodec
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "fixtures"
@@ -119,7 +119,7 @@ def as_text(pools):
 
 
 def read(path):
-    sources = Sources(path)
+    sources = FileSources(path)
     return [sequence for _, sequence in as_text(sources.items())], sources.warnings
 
 

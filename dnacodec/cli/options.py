@@ -34,6 +34,12 @@ Archive = Annotated[
 Record = Annotated[
     str | None, Option(metavar="FILE", help="The record that pack wrote, in place of the header.")
 ]
+Follow = Annotated[
+    bool, Option("--follow", help="Read a run as it is written, and stop once all is verified.")
+]
+Idle = Annotated[
+    float | None, Option(metavar="SECONDS", help="Stop following if no read comes for so long.")
+]
 Plot = Annotated[
     str | None, Option(metavar="FILE", help="Draw what happened, as .png, .svg or .pdf.")
 ]

@@ -162,7 +162,7 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
     )
     if len(good) == len(report.blocks) > 0:
         margin = f"{report.margin:.0%} of the parity was not needed, at the worst place"
-        is_bound = verb != "Verified" and report.margin < 1
+        is_bound = (verb != "Verified" or report.stopped_early) and report.margin < 1
         yield row("margin", f"at least {margin}" if is_bound else margin)
     else:
         yield row("blocks", f"{len(good)} of {len(report.blocks)} restored")

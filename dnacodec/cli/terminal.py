@@ -10,10 +10,12 @@ from dataclasses import asdict, dataclass
 from typing import Any, TextIO
 
 from dnacodec.cli import summaries
+from dnacodec.commands.live_report import FOLLOWING
 from dnacodec.errors import DamageError, file_errors, printable
 from dnacodec.runtime.workers import Progress, no_progress
 
 _PATIENCE = 0.3  # seconds before a progress bar appears
+_FIRST_LINE, _MOST_BETWEEN_LINES = 1.0, 60.0  # seconds; the pauses between lines double up to that
 
 
 def tell(message: str) -> None:
@@ -42,9 +44,19 @@ class Terminal:
         if not self.quiet:
             logger.setLevel(logging.INFO)
             logger.addHandler(notices)
+        lines = _LiveLines(is_shown=not self.quiet and not sys.stderr.isatty())
         try:
             with ExitStack() as stack:
-                yield _Bar(stack).update if not self.quiet and sys.stderr.isatty() else no_progress
+                bar = _Bar(stack).update if not self.quiet and sys.stderr.isatty() else no_progress
+
+                def show(stage: str, done: int, total: int | None) -> None:
+                    lines.update(stage)
+                    bar(stage, done, total)
+
+                yield show
+        except KeyboardInterrupt:
+            lines.tell_the_last()
+            raise
         finally:
             logger.removeHandler(notices)
 
@@ -90,6 +102,27 @@ class _Notices(logging.Handler):
         tell(record.getMessage())
 
 
+class _LiveLines:
+    """How a live restore stands, now and then, for a log that can hold no progress bar."""
+
+    def __init__(self, is_shown: bool) -> None:
+        self._is_shown = is_shown
+        self._latest = self._told = ""
+        self._began, self._due = time.monotonic(), _FIRST_LINE
+
+    def update(self, stage: str) -> None:
+        if not stage.startswith(FOLLOWING):
+            return
+        self._latest, elapsed = stage, time.monotonic() - self._began
+        if self._is_shown and elapsed >= self._due and stage != self._told:
+            tell(stage)
+            self._told, self._due = stage, elapsed + min(elapsed, _MOST_BETWEEN_LINES)
+
+    def tell_the_last(self) -> None:
+        if self._latest:
+            tell(f"Stopped{self._latest.removeprefix(FOLLOWING)}")
+
+
 class _Bar:
     def __init__(self, stack: ExitStack) -> None:
         self._stack, self._start = stack, time.monotonic()
@@ -102,11 +135,11 @@ class _Bar:
             if time.monotonic() - self._start < _PATIENCE and (total or done):
                 return
             self._display = self._stack.enter_context(_rich_progress())
-        if stage != self._stage:
+        if (kind := stage.partition(":")[0]) != self._stage:
             if self._task is not None:
                 self._display.remove_task(self._task)
-            self._stage, self._task = stage, self._display.add_task(stage, total=total)
-        self._display.update(self._task, completed=done)
+            self._stage, self._task = kind, self._display.add_task(stage, total=total)
+        self._display.update(self._task, completed=done, description=stage)
 
 
 def _rich_progress() -> Any:

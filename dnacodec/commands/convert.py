@@ -6,8 +6,8 @@ from dataclasses import replace
 from dnacodec.reports import PoolReport
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Progress, no_progress
+from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.rewrite import rewrite
-from dnacodec.seqio.sources import Sources
 
 
 def convert(
@@ -18,7 +18,7 @@ def convert(
     progress: Progress = no_progress,
 ) -> PoolReport:
     """Write the same fragments in the format that the extension of `output` names."""
-    sources = Sources(source, progress, "Converting")
+    sources = FileSources(source, progress, "Converting")
     report = rewrite(sources, sources.items(), [output], force, None)
     if not sources.groups:
         return report

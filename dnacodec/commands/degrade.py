@@ -21,9 +21,10 @@ from dnacodec.reports import PoolReport
 from dnacodec.runtime.output import STDIO, PathLike
 from dnacodec.runtime.spool import Spool
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
+from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.rewrite import rewrite
-from dnacodec.seqio.sources import Item, Sources
+from dnacodec.seqio.sources import Item
 from dnacodec.sequences import Pool, PoolBuilder, groups, joined
 
 _BATCH = 1 << 22  # symbols that come out of the channel at a time, about
@@ -84,7 +85,7 @@ def degrade(
     require_range("seed", seed, 0, 2**64 - 1)
     pair = None if pcr is None else flanks.parse(pcr)
     outputs = _names_of_mates(output) if paired else [output]
-    sources = Sources(source, progress, "Degrading")
+    sources = FileSources(source, progress, "Degrading")
     with open_workers(jobs) as workers:
         batches = _batches(sources.items(), int(_BATCH / max(channel.depth, 1)))
         items = workers.map(partial(_damage, channel, pair, seed), batches)

@@ -8,13 +8,14 @@ from dnacodec.design.profiles import describe
 from dnacodec.reports import InfoReport
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 
 def info(sources: PathLike | Iterable[PathLike], *, progress: Progress = no_progress) -> InfoReport:
     """Return the parameters and sizes of each archive whose header is in the sources."""
     inspection = Inspection()
-    reader = Sources(sources, progress, on_order=inspection.add)
+    reader = FileSources(sources, progress)
+    reader.watchers.append(lambda pool: inspection.add(pool) if reader.is_sheet else None)
     closing = reader.closing_manifest()
     if closing and closing.header and closing.header.size:
         archives, fragments, symbols = (

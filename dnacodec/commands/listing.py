@@ -16,7 +16,7 @@ from dnacodec.files.targets import Target
 from dnacodec.reports import ListReport
 from dnacodec.runtime.output import PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 
 def list_sets(
@@ -30,7 +30,7 @@ def list_sets(
     paths = as_list(sources)
     if len(paths) == 1 and records.is_record(paths[0]):
         return _report(records.load(paths[0]), [])
-    reader = Sources(paths, progress)
+    reader = FileSources(paths, progress)
     with open_decoder(reader, archive, None, jobs, None, progress) as decoder:
         record, warnings = _read(decoder)
     return _report(record, [*reader.warnings, *warnings])

@@ -16,7 +16,7 @@ from dnacodec.errors import DnacodecError
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.inner.mixed.mapping import can_map
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 from dnacodec.sequences import UNLABELLED, Pool
 
 
@@ -25,7 +25,7 @@ def require_restorable(path: str, sets: list[DataSet], in_order: bool) -> None:
 
     `in_order` says that the file has its blocks one after another.
     """
-    sources, first = Sources(path), sets[0].header
+    sources, first = FileSources(path), sets[0].header
     pools: Iterator[Pool] = (item for item in sources.items() if isinstance(item, Pool))
     if len(sets) == 1 and first.blocks > 1:
         pools = _from_strand(first.block(first.blocks - 1).first, pools, in_order)

@@ -71,6 +71,8 @@ def attempt_what_is_meant(
                 is_due = not attempts or (is_first and not _is_faint(archives, first.header))
                 own_extras = extras if is_due else extras._replace(forecast=False)
                 attempts.append(attempt(decoder, own, wish, next(targets), own_extras))
+            if _is_satisfied(decoder, record, wish, attempts, archives):
+                decoder.sources.stop_waiting()
             has_ended = not (first.intake and first.intake.has_more())
             if has_ended and not record and not archives.is_library:
                 _require_at_most_one(attempts, archives)
@@ -89,6 +91,21 @@ def attempt_what_is_meant(
         archives.require_reads_of_given()
     _require_at_most_one(attempts, archives)
     return [_the_one(decoder, attempts, wish)]
+
+
+def _is_satisfied(
+    decoder: Decoder, record: Record | None, wish: Wish, attempts: list[Attempt], archives: Archives
+) -> bool:
+    """Whether a live source has given all that the user can mean. Faint sets count if named."""
+    whole = {each.findings.header for each in attempts if each.is_whole and each.restored}
+    if not whole or decoder.archive:
+        return bool(whole)
+    if not (record and record.pairs):
+        tried = [each.findings.header for each in attempts]
+        others = [header for header in archives.chosen_so_far() if header not in tried]
+        return not archives.is_library or all(_is_faint(archives, each) for each in others)
+    lacking = [s.header for s in record.sets if s.matches(wish.patterns) and s.header not in whole]
+    return all(_is_faint(archives, header) and not wish.patterns for header in lacking)
 
 
 def _require_at_most_one(attempts: list[Attempt], archives: Archives) -> None:

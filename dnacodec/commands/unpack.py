@@ -15,18 +15,18 @@ from dnacodec.commands.extraction import (
     look_up,
     one_or_all,
 )
+from dnacodec.commands.opening import open_sources
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import Decoder, open_decoder
 from dnacodec.decoder.sections import Section
-from dnacodec.design import record as records
 from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target, open_target
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 
 def unpack(
@@ -38,6 +38,8 @@ def unpack(
     plot: PathLike | None = None,
     archive: str | None = None,
     record: PathLike | None = None,
+    follow: bool = False,
+    idle: float | None = None,
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -49,14 +51,14 @@ def unpack(
     With archive="all" each archive gets a folder of its own, and the result is a tuple of reports.
     A `record` that `pack` wrote stands in for the header strands.
     Several sets of a library share `output`, and their result is a tuple too.
+    `follow` reads files as they are written, until all is restored, the run ends, or no read has
+    come for `idle` seconds.
     """
     patterns = [os.fsencode(glob).removeprefix(b"./").rstrip(b"/") for glob in as_list(only)]
     if archive == ALL and (patterns or plot is not None or output == STDIO):
         raise UsageError("--only, --plot and -o - take one archive, and not --archive all")
     if plot is not None:
         require_can_draw(plot, force)
-    recorded = None if record is None else records.load(record)
-    reader = Sources(sources, progress)
     extras = Extras(channel=plot is not None, plot=plot, force=force, forecast=True)
 
     def write(attempts: list[Attempt]) -> list[UnpackReport]:
@@ -80,7 +82,17 @@ def unpack(
             return write([attempt(decoder, sections, Wish([]), target, extras)])[0]
 
     with (
-        open_decoder(reader, archive, recorded, jobs, scheduler, progress) as decoder,
+        open_sources(
+            sources,
+            archive=archive,
+            record=record,
+            follow=follow,
+            idle=idle,
+            wants_margin=False,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        ) as decoder,
         decoder.sections() as sections,
         ExitStack() as targets,
     ):
@@ -97,7 +109,7 @@ def unpack(
 def unpack_plainly(source: PathLike, output: PathLike) -> UnpackReport:
     """Do what `unpack` does, on one thread, but spend no time on a forecast if it fails."""
     with (
-        open_decoder(Sources(source), None, None, 1, None, no_progress) as decoder,
+        open_decoder(FileSources(source), None, None, 1, None, no_progress) as decoder,
         decoder.sections() as sections,
         open_target(output, force=False) as target,
     ):

@@ -39,8 +39,14 @@ class SearchBudgets:
 
     def __init__(self) -> None:
         self.fragments: Spool[Batch] = Spool()
-        self.first: dict[int, Round] | None = None  # None until the fragments are dealt
+        self.dealt = 0  # so many had arrived when they were dealt
+        self.first: dict[int, Round] = {}
         self.next: dict[int, Round] = {}
+
+    def begin(self, fragments: int) -> None:
+        """Make room for so many fragments, in place of any that were dealt before."""
+        self.fragments.close()
+        self.fragments, self.dealt = Spool(), fragments
 
     def least(self, blocks: Container[int]) -> float:
         """Return the least budget among the next rounds of these blocks, or infinity."""

@@ -12,8 +12,9 @@ from dnacodec.decoder.store import BATCH, ReadStore
 from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.reads import cycles
+from dnacodec.seqio.live import Lull
 from dnacodec.seqio.manifest import Manifest
-from dnacodec.seqio.sources import Item, Sources
+from dnacodec.seqio.sources import Arrival, Sources
 from dnacodec.sequences import UNLABELLED, Pool, rebatched
 
 # A file is of an archive once it has shown so many of its tiles, a few header strands' worth, and
@@ -24,15 +25,19 @@ _TELLING, _STRAY = 64, 0.1
 class Intake:
     """A source that is being read, and the archives that it has shown so far."""
 
-    def __init__(self, items: Iterator[Item], archives: Archives) -> None:
+    def __init__(self, items: Iterator[Arrival], archives: Archives) -> None:
         self.archives = archives
         self._watch: Callable[[Pool], None] | None = None  # sees each batch as its file gives it
         self.joint: cycles.Fault | None = None  # of pairs that came joined, and were parted
         self.symbols = 0  # that were read
         self._items = _rebatched(map(self._watched, items))
-        self._ahead: Pool | None = None
+        self._ahead: Pool | Lull | None = None
+        self.is_live = False  # the source has given reads, and then had no more at hand
+        self.is_stalled = False  # and has had none for long
 
-    def read_until(self, is_enough: Callable[[Item], bool], store: ReadStore | None) -> Item | None:
+    def read_until(
+        self, is_enough: Callable[[Arrival], bool], store: ReadStore | None
+    ) -> Arrival | None:
         """Read up to the first item that is enough and return it, or None at the source's end.
 
         The reads go to the store, if there is one.
@@ -40,7 +45,11 @@ class Intake:
         for item in self._items:
             if isinstance(item, Manifest):
                 self.archives.add_manifest(item)
+            elif isinstance(item, Lull):
+                self.is_live = self.symbols > 0
+                self.is_stalled |= item.is_long
             else:
+                self.is_stalled = False
                 self.symbols += len(item.symbols)
                 if has_unlabelled(item) or not self.archives.is_declared:
                     self.archives.add_tiles(item)
@@ -55,21 +64,29 @@ class Intake:
         self.read_until(lambda _: False, store)
 
     def has_more(self) -> bool:
-        """Read one batch ahead, and return whether there was one.
+        """Read one batch ahead, and return whether there was one, or one may yet come.
 
         This raises an error if two archives turn out to have one ID.
         """
         if self._ahead is None:
-            self._ahead = cast(Pool | None, self.read_until(lambda it: isinstance(it, Pool), None))
+            ahead = self.read_until(lambda item: not isinstance(item, Manifest), None)
+            self._ahead = cast(Pool | Lull | None, ahead)
             self.archives.chosen_so_far()
         return self._ahead is not None
 
     def batches(self, symbols: float) -> Iterator[Pool]:
-        """Yield batches until `symbols` have been read. The cut does not depend on `--jobs`."""
+        """Yield batches until `symbols` have been read. The cut does not depend on `--jobs`.
+
+        It comes sooner if the source proves to be live, or stalls.
+        """
+        was_live = self.is_live
         while symbols > 0 and self.has_more():
-            batch, self._ahead = cast(Pool, self._ahead), None
-            symbols -= len(batch.symbols)
-            yield batch
+            batch, self._ahead = self._ahead, None
+            if isinstance(batch, Pool):
+                symbols -= len(batch.symbols)
+                yield batch
+            elif batch and (batch.is_long or not was_live):
+                return
 
     def skim(self, sources: Sources, known: list[Header], store: ReadStore) -> None:
         """Read on until an archive shows that is not `known`, or to the source's end.
@@ -85,22 +102,27 @@ class Intake:
             if tally[True] >= _TELLING and tally[False] <= _STRAY * tally[True]:
                 sources.skip_current()
 
-        self._store_ahead(store)
         self._watch = watch
-        self.read_until(lambda _: not set(self.archives.chosen_so_far()) <= set(known), store)
+        self.await_another(known, store)
         self._watch = None
 
-    def store_the_rest(self, store: ReadStore) -> None:
-        """Store all that `batches` has not given."""
+    def await_another(self, known: list[Header], store: ReadStore) -> None:
+        """Store reads until an archive shows that is not `known`, or to the source's end."""
         self._store_ahead(store)
-        self.read_all(store)
+        if set(self.archives.chosen_so_far()) <= set(known):
+            self.read_until(lambda _: not set(self.archives.chosen_so_far()) <= set(known), store)
+
+    def store_the_rest(self, store: ReadStore) -> None:
+        """Store all that `batches` has not given, or of a live source all that is at hand."""
+        self._store_ahead(store)
+        self.read_until(lambda item: isinstance(item, Lull), store)
 
     def _store_ahead(self, store: ReadStore) -> None:
-        if self._ahead is not None:
+        if isinstance(self._ahead, Pool):
             store.add(self._ahead)
         self._ahead = None
 
-    def _watched(self, item: Item) -> Item:
+    def _watched(self, item: Arrival) -> Arrival:
         if not isinstance(item, Pool):
             return item
         if self._watch:
@@ -119,7 +141,7 @@ def has_unlabelled(pool: Pool) -> bool:
     return bool(pool.labels.min(initial=0) == UNLABELLED)
 
 
-def _rebatched(items: Iterator[Item]) -> Generator[Item, None, None]:
+def _rebatched(items: Iterator[Arrival]) -> Generator[Arrival, None, None]:
     for kind, alike in groupby(items, type):
         if kind is Pool:
             yield from rebatched(cast(Iterator[Pool], alike), BATCH)

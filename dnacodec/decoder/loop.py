@@ -9,6 +9,7 @@ from dnacodec.decoder import schedule
 from dnacodec.decoder.assignments import Assignments
 from dnacodec.decoder.budgets import SearchBudgets
 from dnacodec.decoder.depths import StrandDepths
+from dnacodec.decoder.outlook import outlook_after
 from dnacodec.decoder.placers.mapping import forget_index
 from dnacodec.decoder.sections import Section
 from dnacodec.decoder.stats import Stats
@@ -104,8 +105,18 @@ def _run_stages(view: View, stats: Stats) -> View:
         history = schedule.history_after(
             stage, status, arrived=arrived, revealed=repaired.revealed, gain=found.gain
         )
-        status = _status_of(view, history)
+        status = _with_outlook(view, _status_of(view, history))
     return replace(view, status=status)
+
+
+def _with_outlook(view: View, status: Status) -> Status:
+    """Take a new outlook, if one is due, and tell of it."""
+    if schedule.is_look_over(status):
+        reports, blocks = view.canvas.reports.values(), view.canvas.blocks
+        outlook = outlook_after(status.outlook, status.symbols, reports, blocks)
+        status = replace(status, outlook=outlook)
+    view.runners.on_outlook(status.outlook)
+    return status
 
 
 def _place(stage: schedule.Stage, view: View, stats: Stats) -> Found:
@@ -167,9 +178,13 @@ def _status_of(view: View, history: History) -> Status:
     if reads.binary not in (None, view.header.scheme.binary):
         raise FormatError("the archive's header and its fragments differ in their alphabet")
     is_up_to_date = clusterings.is_up_to_date(view.depths.useful_depth)
+    intake = view.intake
+    live = intake if intake and intake.has_more() and intake.is_live else None
     return replace(
         view.status,
-        has_more=view.intake is not None and view.intake.has_more(),
+        has_more=intake is not None and intake.has_more(),
+        is_live=live is not None,
+        is_stalled=live is not None and live.is_stalled,
         symbols=reads.symbols,
         reads=reads.fragments,
         labelled=reads.labelled,

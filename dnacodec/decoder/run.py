@@ -9,7 +9,9 @@ from typing import NamedTuple, cast
 from dnacodec.decoder import loop, sizing
 from dnacodec.decoder.archives import Archives
 from dnacodec.decoder.intact import restore_intact
+from dnacodec.decoder.intake import Intake
 from dnacodec.decoder.loop import Decoded
+from dnacodec.decoder.outlook import Outlook
 from dnacodec.decoder.sections import Section, find_sections, section_of
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
@@ -53,8 +55,11 @@ class Decoder:
             else []
         )
         wanted = given[0].name if self.archive is None and len(given) == 1 else self.archive
-        archives, (threads, _, progress) = Archives(self.sources, wanted, given), self.runners
-        return closing(find_sections(self.sources, archives, threads, progress))
+        archives, runners = Archives(self.sources, wanted, given), self.runners
+        # A margin is that of all the reads, so there is no point in decoding during a lull.
+        arrivals = self.sources.items() if self.wants_margin else self.sources.arrivals()
+        intake = Intake(arrivals, archives)
+        return closing(find_sections(self.sources, intake, runners.threads, runners.progress))
 
     def decode(
         self,
@@ -63,7 +68,7 @@ class Decoder:
         receive: Callable[[Decoded], None],
     ) -> None:
         """Decode the wanted blocks of each section, and pass the results to `receive` in order."""
-        jobs = (_job(section, wanted) for section in sections)
+        jobs = (_job(section, wanted) for section in _up_to_the_last(sections))
         for kind, alike in groupby(jobs, lambda job: type(job[0])):
             if kind is _Parcel:
                 for decoded in self.runners.anywhere.map(_decode_parcel, alike, self.wants_margin):
@@ -96,6 +101,7 @@ def open_decoder(
     progress: Progress,
     *,
     wants_margin: bool = False,
+    on_outlook: Callable[[Outlook], None] = ALONE.on_outlook,
 ) -> Iterator[Decoder]:
     """Start the threads, connect to any Dask scheduler, and give a decoder that uses them."""
     with ExitStack() as stack:
@@ -103,7 +109,16 @@ def open_decoder(
         if scheduler is not None:
             anywhere = stack.enter_context(open_anywhere(jobs, scheduler))
         archive = archive and str(archive).lower()
-        yield Decoder(sources, archive, record, wants_margin, Runners(threads, anywhere, progress))
+        runners = Runners(threads, anywhere, progress, on_outlook)
+        yield Decoder(sources, archive, record, wants_margin, runners)
+
+
+def _up_to_the_last(sections: Iterable[Section]) -> Iterator[Section]:
+    """Ask for no section after an archive's last, since a live source would wait for one."""
+    for section in sections:
+        yield section
+        if not section.is_closed:
+            return
 
 
 def _job(section: Section, wanted: Container[int]) -> tuple[Section | _Parcel, list[int]]:

@@ -12,15 +12,13 @@ from typing import NamedTuple
 
 from dnacodec.decoder.budgets import CHEAP
 from dnacodec.decoder.placers import consensus, gaps, mapping, search, soft
-from dnacodec.decoder.status import History, Status
+from dnacodec.decoder.status import LEAST_CLUSTERED, History, Status
 from dnacodec.decoder.view import Found, View
 from dnacodec.format.layout import MAX_LEVELS
 from dnacodec.outer.block_decoder import Repair
 
 # If so many of the reads are placed, they are clean: the gaps are filled before any is clustered.
 SELF_PLACING = 0.25
-# If so many of the reads have errors, they are noisy: soft mapping comes first.
-NOISY = 0.8
 PROMISING = 0.1  # if hard mapping places fewer of the reads, soft mapping would not place most
 FEW_WHOLE_READS = 0.02  # for each strand: fewer cannot make up for any loss
 RELEARNING = 4  # the noise is learned again once so many times the reads have arrived
@@ -45,8 +43,8 @@ def can_fill(status: Status) -> bool:
 
 
 def can_search(status: Status) -> bool:
-    """Return whether there are labelled fragments, and no more of them can come."""
-    return status.should_attempt and status.labelled > 0 and not status.has_more
+    """Return whether there are labelled fragments, and no more of them are at hand."""
+    return status.should_attempt and status.labelled > 0 and (status.is_live or not status.has_more)
 
 
 def _is_clustering(status: Status) -> bool:
@@ -62,7 +60,8 @@ def _clustering_in_hand(status: Status) -> float:
     has_unplaced = status.unplaced > FEW_UNPLACED * status.reads and not is_soft(status)
     may_widen = status.wants_margin or has_unplaced
     is_wanted = status.is_dna and overlaps and (status.lost_blocks or (may_widen and not finished))
-    return finished if has_reads and is_wanted else inf
+    is_too_soon = is_soft(status) or status.symbols < LEAST_CLUSTERED * status.written
+    return finished if has_reads and is_wanted and not (status.is_hurried and is_too_soon) else inf
 
 
 def _has_clusters_for(status: Status, runs: int) -> bool:
@@ -80,7 +79,7 @@ def _should_learn(status: Status) -> bool:
     is_promising = status.placed >= PROMISING * status.reads and not has_placed_clusters
     is_due = status.open_blocks > 0 and status.reads >= RELEARNING * status.learned_from
     has_filled = status.history.runs["map into gaps"] > 0 or not status.unplaced
-    is_next = status.in_use > NOISY * status.reads or (status.should_attempt and has_filled)
+    is_next = status.is_noisy or (status.should_attempt and has_filled)
     return has_reads and is_promising and is_due and is_next
 
 
@@ -159,12 +158,21 @@ STAGES: tuple[Stage, ...] = (
     Stage("read", lambda s, _: s.should_read and not s.can_map, mapping.read_a_batch),
     Stage("map", lambda s, _: s.should_read, mapping.read_and_map),
 )
+_READING = mapping.read_a_batch, mapping.read_and_map
 
 
 def next_stage(status: Status) -> Stage | None:
     """Return the stage to run next, or None if the restore is over."""
     runs = status.history.runs
     return next((stage for stage in STAGES if stage.applies(status, runs[stage.name])), None)
+
+
+def is_look_over(status: Status) -> bool:
+    """Return whether all has been done with a live source's reads, and more are to be read."""
+    stage = next_stage(status)
+    is_reading = stage is not None and stage.placer in _READING
+    is_due = status.is_look_due or (status.is_stalled and status.symbols > status.outlook.symbols)
+    return status.is_live and is_due and is_reading
 
 
 def repair_after(stage: Stage, status: Status) -> Repair:

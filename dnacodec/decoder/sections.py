@@ -19,8 +19,13 @@ from dnacodec.errors import DamageError
 from dnacodec.format.header import Header
 from dnacodec.reads import cycles, normalise
 from dnacodec.runtime.workers import Progress, Workers
+from dnacodec.seqio.live import Lull
 from dnacodec.seqio.manifest import Manifest
-from dnacodec.seqio.sources import Item, Sources
+from dnacodec.seqio.sources import Arrival, Sources
+
+# While a live source shows no header, its reads are clustered for one from so many symbols on, and
+# again each time that they have grown so much. All those searches cost a third more than the last.
+_LEAST_SEARCHED, _SEARCH_GROWTH = 1 << 20, 4
 
 
 class Section(NamedTuple):
@@ -43,20 +48,29 @@ def section_of(header: Header, blocks: range, last: bool, reads: ReadStore) -> S
 
 
 def find_sections(
-    sources: Sources, archives: Archives, workers: Workers, progress: Progress
+    sources: Sources, intake: Intake, workers: Workers, progress: Progress
 ) -> Generator[Section, None, None]:
     """Yield the sections of each archive that may be meant, in turn.
 
     A section's reads are freed when the next section is asked for, unless that one shares them.
     """
-    done = 0
+    archives, done, searched = intake.archives, 0, 0
 
-    def begins_section(item: Item) -> bool:
+    def begins_section(item: Arrival) -> bool:
+        nonlocal searched
+        if isinstance(item, Lull):
+            if archives.is_declared:
+                return False
+            is_due = intake.symbols >= max(_SEARCH_GROWTH * searched, _LEAST_SEARCHED)
+            if not archives.chosen_so_far() and (is_due or (item.is_long and intake.symbols)):
+                searched = intake.symbols
+                _search_again(archives, reads, clusterings, stats, workers, progress)
+            return bool(archives.chosen_so_far())
         if isinstance(item, Manifest):
             return archives.is_own(item) and item.header is not None and item.header.blocks > done
         return has_unlabelled(item) and bool(archives.chosen_so_far())
 
-    with closing(Intake(sources.items(), archives)) as intake:
+    with closing(intake):
         while True:
             with closing(ReadStore()) as reads:
                 clusterings, stats = Clusterings(reads), Stats()
@@ -114,8 +128,10 @@ def _while_reading(sources: Sources, intake: Intake, reads: ReadStore) -> Iterat
         yield new[0]
         if archives.is_library and archives.wanted is None:
             intake.store_the_rest(reads)
-            return
-        if archives.wanted is None and set(archives.chosen_so_far()) <= set(taken):
+            if not intake.has_more():
+                return
+            intake.await_another(taken, reads)
+        elif archives.wanted is None and set(archives.chosen_so_far()) <= set(taken):
             intake.skim(sources, taken, reads)
 
 
@@ -141,8 +157,8 @@ def _at_the_end(archives: Archives, reads: ReadStore) -> dict[Header, bool]:
 
 
 def _read_to_header(
-    intake: Intake, is_enough: Callable[[Item], bool], reads: ReadStore, stats: Stats
-) -> Item | None:
+    intake: Intake, is_enough: Callable[[Arrival], bool], reads: ReadStore, stats: Stats
+) -> Arrival | None:
     with stats.running("read") as counts:
         item = intake.read_until(is_enough, reads)
         counts.given += reads.fragments
@@ -157,7 +173,7 @@ def _search_again(
     workers: Workers,
     progress: Progress,
 ) -> None:
-    """At the source's end, look for header tiles where reading did not.
+    """At the source's end, or while it waits, look for header tiles where reading did not.
 
     That is in a container whose closing manifest never came, and in the consensus of noisy reads.
     """
@@ -165,6 +181,8 @@ def _search_again(
         archives.add_tiles(batch.pool)
     if reads.binary or reads.labelled == reads.fragments:
         return
+    if not clusterings.is_up_to_date(normalise.SETTINGS):
+        clusterings.end_instalment()
     searched = 0
     while archives.may_be_hiding():
         if searched == len(clusterings.sets):

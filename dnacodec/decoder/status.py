@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from math import inf
 
+from dnacodec.decoder.outlook import Outlook
+
 # Coverage is the symbols that were read, whoever's they are, for each symbol that was written.
 LEAST_COVERAGE = 1 / 16  # with less, a block is beyond any redundancy
 OVERLAPPING = 1.2  # the coverage below which reads cannot overlap, so none can be clustered
@@ -16,6 +18,10 @@ LEAST_SYMBOLS = 1 << 25
 # From this coverage on a pause tries the dearer stages too, and again at four times as much. Reads
 # that need those stages are seldom sequenced deeper than this on purpose.
 FIRST_ATTEMPT, ATTEMPT_GROWTH = 128, 4
+# A live source has its first repair at this coverage, and later ones as the outlook suggests.
+FIRST_LOOK = 0.9
+NOISY = 0.8  # if so many of the reads have errors, they are noisy
+LEAST_CLUSTERED = 4  # the coverage from which clustering a live run is worth its time
 # A level takes one pass over the stages, or three or four if its codewords are repaired singly.
 MOST_PASSES = 30
 
@@ -43,6 +49,8 @@ class Status:
     header_symbols: int = 0
     # The reads
     has_more: bool = False  # the source is not read to its end
+    is_live: bool = False  # and those reads are not there yet
+    is_stalled: bool = False  # for longer than usual, so there is time for every stage
     symbols: int  # that were read
     reads: int
     labelled: int = 0
@@ -67,6 +75,7 @@ class Status:
     has_unclustered: bool = False  # reads that wait for a later instalment
     has_clustered: bool = False  # ever, even if reads have arrived since
     history: History = field(default_factory=History)
+    outlook: Outlook = field(default_factory=Outlook)
 
     @property
     def can_map(self) -> bool:
@@ -79,8 +88,25 @@ class Status:
         return self.symbols >= OVERLAPPING * (self.written + self.header_symbols)
 
     @property
+    def is_noisy(self) -> bool:
+        """Whether most reads have errors, or are broken or foreign, so that mapping is not all."""
+        return self.in_use > NOISY * self.reads
+
+    @property
+    def is_hurried(self) -> bool:
+        """Whether more reads are on their way, and cost less than the dearest stages would."""
+        return self.is_live and not self.is_stalled
+
+    @property
+    def is_look_due(self) -> bool:
+        """Whether a live source has given enough since the outlook was last taken."""
+        return self.symbols >= self.next_pause
+
+    @property
     def next_pause(self) -> float:
         """The symbols that will have been read when reading next pauses for a repair."""
+        if self.is_live:
+            return max(FIRST_LOOK * self.written, self.outlook.next_look)
         first = max(FIRST_PAUSE * self.written, LEAST_SYMBOLS)
         return first if self.symbols < first else PAUSE_GROWTH * self.symbols
 
@@ -91,6 +117,8 @@ class Status:
             return False
         if not self.has_more:
             return True
+        if self.is_live:
+            return self.is_stalled or (self.is_noisy and self.is_look_due)
         earlier = self.history.attempted_at
         due = max(FIRST_ATTEMPT * self.written, LEAST_SYMBOLS, ATTEMPT_GROWTH * earlier)
         return not self.wants_margin and (self.symbols >= due or self.symbols == earlier)

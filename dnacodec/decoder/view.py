@@ -11,6 +11,7 @@ from dnacodec.decoder.budgets import SearchBudgets
 from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.depths import StrandDepths
 from dnacodec.decoder.intake import Intake
+from dnacodec.decoder.outlook import Outlook
 from dnacodec.decoder.status import Status
 from dnacodec.decoder.store import Batch, ReadStore
 from dnacodec.format.header import Header
@@ -29,6 +30,7 @@ class Runners(NamedTuple):
     threads: Workers  # for work that shares memory
     anywhere: Workers  # the same threads, or Dask's workers
     progress: Progress
+    on_outlook: Callable[[Outlook], None] = lambda _: None
 
 
 ALONE = Runners(SERIAL, SERIAL, no_progress)

@@ -13,6 +13,7 @@ from dnacodec.outer import outcomes, stretches
 from dnacodec.outer.block_decoder import BlockDecoder, Repair
 from dnacodec.outer.outcomes import Outcome
 from dnacodec.outer.stretches import Stretches
+from dnacodec.reports import BlockReport
 from dnacodec.runtime.arrays import Indices
 from dnacodec.runtime.spool import MEMORY, Spool
 from dnacodec.runtime.workers import Progress, Workers
@@ -91,6 +92,8 @@ class ArchiveCanvas:
         self._workers, self._progress = workers, progress
         self.open = set(wanted)  # the blocks that are not finished
         self.lost = set(wanted)  # the blocks that are not restored
+        self.blocks = len(wanted)
+        self.reports: dict[int, BlockReport] = {}  # the latest of each block that was painted
         self.has_known = False  # some repaired symbols have been revealed
         self.clashes = 0  # placements that differed from what the canvas held
         self._decoders: Spool[BlockDecoder] = Spool(0 if workers.remote else MEMORY)
@@ -156,6 +159,7 @@ class ArchiveCanvas:
     def _keep(self, result: _Result) -> None:
         index = result.outcome.report.index
         self.clashes += result.clashes
+        self.reports[index] = result.outcome.report
         self._outcomes.drop(index)
         self._outcomes.add(index, result.outcome, result.outcome.nbytes)
         if result.outcome.report.restored:

@@ -90,7 +90,7 @@ def recognises(start: bytes) -> bool:
 
 def decompressed(source: Stream, log: Log) -> Iterator[bytes]:
     """Yield the decompressed content in blocks, with a GAP wherever some content is lost."""
-    for block in in_blocks(_all_streams(source, log)):
+    for block in in_blocks(_all_streams(source, log), source):
         log.budget.spend(len(block))
         yield block
 
@@ -179,7 +179,7 @@ def _next_piece(source: Stream, codec: _Codec, start: int) -> bytes:
     """
     size = min(max((source.position - start) // _PIECE_SHARE, _PIECE), _MAX_PIECE)
     reach = size + codec.trailer + len(codec.magic)
-    ahead = source.peek(reach)
+    ahead = source.glance(reach)
     end = ahead.find(codec.magic, 1)
     if end < 0 and len(ahead) == reach:
         return ahead[:size]

@@ -35,6 +35,12 @@ class _Numbered(NamedTuple):
 
 
 def list_files(named: list[PathLike], warnings: list[str]) -> list[SourceFile]:
+    """Return what `list_paths` does, with the parts of each split file together."""
+    runs = groupby(map(_numbered, list_paths(named, warnings)), lambda each: each.series)
+    return [file for _, series in runs for file in _joined(list(series))]
+
+
+def list_paths(named: list[PathLike], warnings: list[str]) -> list[SourceFile]:
     """Return the files that these paths stand for.
 
     What is found in a folder and cannot be read is left out, with a warning.
@@ -48,19 +54,18 @@ def list_files(named: list[PathLike], warnings: list[str]) -> list[SourceFile]:
             files += [SourceFile((found,), False) for found in _under(path, set(), warnings)]
         else:
             files.append(SourceFile((path,), True))
-    runs = groupby(map(_numbered, files), lambda each: each.series)
-    return [file for _, series in runs for file in _joined(list(series))]
+    return files
 
 
 def _under(folder: PathLike, seen: set[object], warnings: list[str]) -> Iterator[PathLike]:
     """Yield the files that are not hidden. Links are followed, and nothing is visited twice."""
     with file_errors("read", folder):
-        seen.add(_identity(folder))
+        seen.add(identity_of(folder))
         names = sorted(name for name in os.listdir(folder) if not name.startswith("."))
     for path in (os.path.join(folder, name) for name in names):
         try:
             with file_errors("read", path):
-                if (identity := _identity(path)) in seen:
+                if (identity := identity_of(path)) in seen:
                     continue
                 if os.path.isfile(path):
                     open(path, "rb").close()
@@ -72,7 +77,8 @@ def _under(folder: PathLike, seen: set[object], warnings: list[str]) -> Iterator
             warnings.append(f"skipped: {error}")
 
 
-def _identity(path: PathLike) -> object:
+def identity_of(path: PathLike) -> object:
+    """Return what is the same for all of a file's names."""
     status = os.stat(path)
     # Some network disks give every file the number 0.
     return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)

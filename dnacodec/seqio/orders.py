@@ -5,7 +5,7 @@ A chip or a sub-pool fails as a stretch of rows, so each block is spread over th
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import count, pairwise
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -68,13 +68,11 @@ class Naming(NamedTuple):
         ]
         numbers = count()
         for pool in pools:
-            letters = np.frombuffer(b"01NNN" if pool.binary else b"ACGTN", np.uint8)
-            text, ends = letters[pool.symbols].tobytes().decode(), pairwise(pool.offsets.tolist())
-            for label, (low, high) in zip(pool.labels.tolist(), ends, strict=True):
+            for label, sequence in zip(pool.labels.tolist(), pool.as_strings(), strict=True):
                 own = f"s{next(numbers)}" + (
                     "" if sets or label == UNLABELLED else f" strand={label}"
                 )
-                yield [self.pool_name or own, text[low:high], *sets[label : label + 1]]
+                yield [self.pool_name or own, sequence, *sets[label : label + 1]]
 
     def require_plain(self, is_workbook: bool) -> None:
         """Raise UsageError unless a spreadsheet would show the pool's name as short, plain text."""

@@ -5,20 +5,23 @@ import stat
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
+from io import BufferedIOBase
 from itertools import chain
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from dnacodec.errors import FormatError, file_errors, printable
 from dnacodec.runtime.output import STDIO, PathLike, standard_stream
 from dnacodec.seqio import bam, compression, container, foreign, side_files, tar_files, text_records
 from dnacodec.seqio.foreign import ForeignError
 from dnacodec.seqio.listing import SourceFile
+from dnacodec.seqio.live import Lull, pausable, pipe_blocks
 from dnacodec.seqio.log import Budget, Form, Log, NotSequencesError
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.stream import BLOCK, GAP, Members, Stream
 from dnacodec.sequences import Pool
 
 Item = Pool | Manifest
+Arrival = Item | Lull
 Items = Generator[Item, None, None]
 
 _MAX_DEPTH = 8  # layers: a zip of a .tar.gz of .fastq.gz has four
@@ -26,9 +29,10 @@ _ZEROED = bytes(512)  # a container may have lost any number of its first pages
 _ZIP_MAGICS = (b"PK\3\4", b"PK\5\6")  # the second starts an empty zip file
 
 
-def name_of(path: PathLike) -> str:
-    """Return a source's name as messages show it."""
-    return "standard input" if path == STDIO else printable(path)
+def name_of(path: PathLike, more: int = 0) -> str:
+    """Return a source's name as messages show it, with the number of `more` sources beside it."""
+    name = "standard input" if path == STDIO else printable(path)
+    return f"{name} and {more} more" if more else name
 
 
 class _OnDisk:
@@ -77,7 +81,7 @@ class Reader:
         self.has_reads = False
         self.has_several_members = False  # whether some zip or tar file has, or may have, several
 
-    def read(self, source: SourceFile) -> Items:
+    def read(self, source: SourceFile) -> Generator[Arrival, None, None]:
         """Yield one source's batches of fragments and its manifests, however it is packed.
 
         A file that does not hold sequences is an error if the user named it. If it was
@@ -90,16 +94,32 @@ class Reader:
             yield from self._file(self._parts(source, log), _File(log, source.is_named, 0, None))
             return
         with file_errors("read", name), ExitStack() as stack:
-            if path == STDIO:
-                file, size = standard_stream(sys.stdin), None
-            else:
-                file = stack.enter_context(open(path, "rb"))
-                status = os.fstat(file.fileno())
-                size = status.st_size if stat.S_ISREG(status.st_mode) else None
-            on_disk = _OnDisk(file, log, self._on_read)
-            whole = _File(log, source.is_named, 0, None if size is None else on_disk)
-            yield from self._file(on_disk.blocks(), whole)
-            on_disk.reach(size or 0)  # a skipped file is done too
+            file = stack.enter_context(open(path, "rb")) if path != STDIO else None
+            if file and stat.S_ISREG((status := os.fstat(file.fileno())).st_mode):
+                on_disk = _OnDisk(file, log, self._on_read)
+                yield from self._file(on_disk.blocks(), _File(log, source.is_named, 0, on_disk))
+                on_disk.reach(status.st_size)  # a skipped file is done too
+                return
+            pipe = cast(BufferedIOBase, file or standard_stream(sys.stdin))
+            yield from pausable(
+                lambda pause: self.read_blocks(
+                    pipe_blocks(pipe, pause), name, source.is_named, self._warnings
+                )
+            )
+
+    def read_blocks(
+        self, blocks: Iterable[bytes], name: str, is_named: bool, warnings: list[str]
+    ) -> Items:
+        """Do the same for a source that is given as its bytes, and keep its warnings apart."""
+        log = Log(name, warnings, Budget(name))
+
+        def counted() -> Iterator[bytes]:
+            for block in blocks:
+                log.budget.earn_stored(len(block))
+                self._on_read(len(block))
+                yield block
+
+        return self._file(counted(), _File(log, is_named, 0, None))
 
     def _parts(self, source: SourceFile, log: Log) -> Iterator[bytes]:
         """Yield the bytes of a file that was split, with a GAP for each part that is missing."""
@@ -121,6 +141,8 @@ class Reader:
         try:
             with closing(self._content(Stream(blocks), file)) as items:
                 for item in items:
+                    if not is_used:
+                        self.skipped.note_read(log.name)
                     is_used = True
                     yield item
                     if self.is_skipping and self.current == log.name:
@@ -132,11 +154,10 @@ class Reader:
             if file.is_named:
                 raise error from caught.__cause__
         if is_used:
-            self.skipped.note_read(log.name)
             if error:
-                self._warnings.append(f"{error}; the rest of it was skipped")
+                log.warnings.append(f"{error}; the rest of it was skipped")
         elif file.is_named:
-            self._warnings.append(f"{log.name} {side_files.NO_SEQUENCES}")
+            log.warnings.append(f"{log.name} {side_files.NO_SEQUENCES}")
         elif error or log.form != Form.MEMBERS:  # members are counted one by one
             self.skipped.add(log, error)
 
@@ -144,10 +165,10 @@ class Reader:
         log = file.log
         if file.depth > _MAX_DEPTH:
             raise FormatError(f"{log.name} is packed beyond the limit of {_MAX_DEPTH} layers")
-        if source.peek(len(_ZEROED)) == _ZEROED:
+        if source.peek(len(_ZEROED)) == _ZEROED:  # so many bytes also tell any format
             source.skip_zeros()
             source.unread(b"\0")
-        start = source.peek(BLOCK)
+        start = source.glance(BLOCK)
         # This comes first, since a tar file starts with a name, which may be anything.
         if tar_files.recognises(start):
             is_single = file.on_disk is not None and tar_files.is_single(file.on_disk.file)
@@ -219,7 +240,7 @@ class Reader:
             for member in members:
                 if not _is_hidden(member.path):
                     name = f"{file.log.name}/{printable(member.path)}"
-                    log = Log(name, self._warnings, file.log.budget)
+                    log = Log(name, file.log.warnings, file.log.budget)
                     yield from self._file(member.blocks, _File(log, False, file.depth + 1, None))
 
 

@@ -52,6 +52,7 @@ class Skipped:
     def __init__(self, warnings: list[str]) -> None:
         self._warnings = warnings
         self._no_reads = self._notice("held no reads")
+        self._without_reads: list[str] = []
         self._twins = self._notice("repeated another's reads, as BAM or as FASTQ")
         self._uncalled = Notice(warnings, _uncalled)
         self._foreign: dict[Format, Notice] = {}
@@ -65,12 +66,22 @@ class Skipped:
             if _UNCALLED.search(log.name):
                 self._uncalled.add(log.name)
         elif error and _is_named_like_reads(log):
-            self._warnings.append(f"skipped: {error}")
+            log.warnings.append(f"skipped: {error}")
         if error or not _is_named_like_reads(log):
             log.withdraw()
         if error and not self._errors:
             self._errors.append(error)
         self._no_reads.add(log.name)
+        self._without_reads.append(log.name)
+
+    def retract(self, name: str) -> None:
+        """Cease to count a file, which has grown since it was skipped."""
+        if name in self._without_reads:
+            self._without_reads.remove(name)
+            self._no_reads.withdraw()
+            self._no_reads = self._notice("held no reads")
+            for other in self._without_reads:
+                self._no_reads.add(other)
 
     def note_read(self, name: str) -> None:
         """Remember the format in which a MinKNOW batch was read, if `name` is such a batch."""

@@ -8,6 +8,10 @@ GAP = b""  # among blocks: bytes are missing here. A file that is cut off ends i
 _TAIL = 64  # bytes: room for any format's end marker
 
 
+class Latest(bytes):
+    """A block of a live source with none behind it yet, so that no reader should wait for more."""
+
+
 class Member(NamedTuple):
     """A file inside another."""
 
@@ -18,15 +22,16 @@ class Member(NamedTuple):
 Members = Generator[Member, None, None]
 
 
-def in_blocks(parts: Iterable[bytes]) -> Iterator[bytes]:
-    """Join small parts into blocks, and keep the gaps between them."""
+def in_blocks(parts: Iterable[bytes], source: "Stream | None" = None) -> Iterator[bytes]:
+    """Join small parts into blocks, with their gaps. None waits for more of a live `source`."""
     waiting: list[bytes] = []
     size = 0
     for part in parts:
         waiting.append(part)
         size += len(part)
-        if size >= BLOCK or (size and part == GAP):
-            yield b"".join(waiting)
+        is_latest = source is not None and source.is_at_latest
+        if size >= BLOCK or (size and (part == GAP or is_latest)):
+            yield Latest(b"".join(waiting)) if is_latest else b"".join(waiting)
             waiting, size = [], 0
         if part == GAP:
             yield GAP
@@ -42,6 +47,7 @@ class Stream:
         self._buffer = b""
         self._at = 0  # in the buffer
         self._before_gap = False  # a gap follows the buffer
+        self.is_at_latest = False  # the buffer ends with all that a live source has at hand
         self.position = 0  # bytes taken so far
         self.tail = b""  # the last few bytes that have come
 
@@ -58,6 +64,14 @@ class Stream:
     def peek(self, size: int) -> bytes:
         """Return the next `size` bytes without taking them; fewer before a gap or the end."""
         self._fill(size)
+        return self._buffer[self._at : self._at + size]
+
+    def glance(self, size: int) -> bytes:
+        """Like `peek`, but return fewer bytes rather than wait for a live source."""
+        while not (self.is_at_latest and self._at < len(self._buffer)):
+            waiting = len(self._buffer) - self._at
+            if waiting >= size or not self._fill(waiting + 1):
+                break
         return self._buffer[self._at : self._at + size]
 
     def read(self, size: int) -> bytes:
@@ -108,4 +122,5 @@ class Stream:
                 return False
             self._buffer = self._buffer[self._at :] + block
             self._at, self.tail = 0, (self.tail + block[-_TAIL:])[-_TAIL:]
+            self.is_at_latest = isinstance(block, Latest)
         return True

@@ -1,21 +1,21 @@
 """Reading text files of sequences in batches: sound records are kept, and bad ones counted."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 
 from dnacodec.seqio import parser, sam, sheets
 from dnacodec.seqio.log import Form, Log, NotSequencesError
-from dnacodec.seqio.stream import BLOCK, GAP
+from dnacodec.seqio.stream import BLOCK, GAP, Stream
 from dnacodec.seqio.tables import UNFIT, Table
 from dnacodec.seqio.text import MAX_RECORD, lines, too_long
 from dnacodec.sequences import UNKNOWN, Pool
 
 
-def read(blocks: Iterable[bytes], log: Log) -> Iterator[Pool]:
+def read(source: Stream, log: Log) -> Iterator[Pool]:
     """Yield batches of the sequences in a text file, in any of the forms in docs/files.md."""
-    texts = lines(blocks, log.name)
+    texts = lines(source, log.name)
     start = next(texts, None)
     if start is None:
         return
@@ -26,7 +26,7 @@ def read(blocks: Iterable[bytes], log: Log) -> Iterator[Pool]:
     elif layout := sheets.layout_of(start):
         log.form, table = Form.SHEET, sheets.table(texts, layout, log.budget)
         log.groups = layout.groups
-    yield from _Records(log, table).read(table.fasta if table else texts)
+    yield from _Records(log, table).read(table.fasta if table else texts, source)
 
 
 class _Records:
@@ -41,14 +41,15 @@ class _Records:
         self._lines = 0  # the number of lines before `_pending`
         self._sound_bytes = self._bad_bytes = 0
 
-    def read(self, texts: Iterator[bytes]) -> Iterator[Pool]:
+    def read(self, texts: Iterator[bytes], source: Stream) -> Iterator[Pool]:
         """Yield batches of fragments, once the first block has proved to be mostly sequences."""
         pools = self._pools(texts)
         first = []
         for pool in pools:
             if pool.fragments:
                 first.append(pool)
-            if self._sound_bytes + self._bad_bytes >= BLOCK // 2:  # a block, less its blank lines
+            has_block = self._sound_bytes + self._bad_bytes >= BLOCK // 2  # less its blank lines
+            if has_block or (first and source.is_at_latest):
                 break
         self._require_mostly_sequences()
         yield from first

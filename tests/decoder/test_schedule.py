@@ -37,6 +37,13 @@ def names(status, gain=0.0, reveals=(), **changes_after):
     return ran
 
 
+def test_a_live_run_of_clean_reads_is_only_mapped_until_it_stalls():
+    live = replace(DEEP, has_more=True, is_live=True, has_unmapped=False, placed=900, in_use=400)
+    assert schedule.next_stage(live).placer.__name__ == "read_and_map"
+    assert schedule.next_stage(replace(live, is_stalled=True)).name == "map into gaps"
+    assert schedule.next_stage(replace(live, placed=0, in_use=1000)).name == "cluster"
+
+
 def test_one_copy_in_a_mixed_pool_is_never_clustered():
     assert names(ONE_COPY) == ["map", "map into gaps", "extend", "salvage"]
 

@@ -6,14 +6,14 @@ from helpers import PRIMERS, as_text, junk, make_file, read_fasta, restores, wri
 
 import dnacodec
 from dnacodec.reads.adapter import without_adapters
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 from dnacodec.sequences import joined
 
 TRUSEQ, NEXTERA = "AGATCGGAAGAGC", "CTGTCTCTTATACACATCTCCGAGCCCACGAGAC"
 
 
 def cut(reads):
-    pool = joined(Sources(write_fasta("reads.fasta", [("r", read) for read in reads])).items())
+    pool = joined(FileSources(write_fasta("reads.fasta", [("r", read) for read in reads])).items())
     return [read for _, read in as_text([without_adapters(pool)])]
 
 

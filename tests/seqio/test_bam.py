@@ -4,29 +4,13 @@ import zlib
 
 import dnaio
 import pytest
+from bam import HEADER, bgzf_members, record
 from helpers import CLEAN, as_text, make_file, read, reverse_complement
 from hypothesis import given
 from hypothesis import strategies as st
 
 import dnacodec
-from dnacodec.seqio.sources import Sources
-
-HEADER = b"BAM\1" + struct.pack("<I4sII4sI", 4, b"@CO\n", 1, 4, b"ref\0", 999)
-
-
-def record(bases, flags=4, name=b"read"):
-    reference, cigar = (-1, b"") if flags & 4 else (0, struct.pack("<I", len(bases) << 4))
-    digits = "".join(f"{'=ACMGRSVTWYHKDBN'.index(base):x}" for base in bases)
-    packed = bytes.fromhex(digits + "0" * (len(bases) % 2))
-    fields = (reference, -1, len(name) + 1, 0, 0, len(cigar) // 4, flags, len(bases), -1, -1, 0)
-    body = struct.pack("<iiBBHHHIiii", *fields) + name + b"\0" + cigar + packed
-    body += b"\x20" * len(bases) + b"qsC\x0c"
-    return struct.pack("<I", len(body)) + body
-
-
-def bgzf_members(content, size=60_000):
-    return [gzip.compress(content[at : at + size], 1) for at in range(0, len(content), size)]
-
+from dnacodec.seqio.file_sources import FileSources
 
 RECORDS = b"".join(map(record, CLEAN))
 
@@ -47,7 +31,7 @@ def test_each_aligned_read_comes_once_as_it_was_sequenced():
         record(CLEAN[1][:9], 2048),
         record("", 0),
     ]
-    sources = Sources(make_file(gzip.compress(HEADER + b"".join(records))))
+    sources = FileSources(make_file(gzip.compress(HEADER + b"".join(records))))
     assert as_text(sources.items()) == [(7, CLEAN[0]), (-1, CLEAN[1])]
     assert sources.has_reads and not sources.warnings
 
@@ -70,7 +54,7 @@ def test_bases_that_are_written_as_equals_signs_are_refused():
 
 
 def test_records_may_span_blocks():
-    sources = Sources(make_file(HEADER + RECORDS * 4000))
+    sources = FileSources(make_file(HEADER + RECORDS * 4000))
     assert sum(pool.fragments for pool in sources.items()) == 16_000 and not sources.warnings
 
 

@@ -24,7 +24,7 @@ from dnacodec.seqio import log, sources
 log._ALLOWANCE = 1 << 22
 for name in sys.argv[1:]:
     try:
-        for item in sources.Sources(name).items():
+        for item in sources.FileSources(name).items():
             pass
     except FormatError as error:
         print(error)

@@ -13,7 +13,7 @@ from helpers import CLEAN, FIXTURES, junk, make_file, read
 
 import dnacodec
 from dnacodec.seqio import compression, log
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.stream import Stream
 
 
@@ -134,14 +134,14 @@ def test_a_great_deal_of_nothing_is_refused(nothing, monkeypatch):
 
 def test_a_great_many_equal_reads_are_no_bomb(monkeypatch):
     monkeypatch.setattr(log, "_ALLOWANCE", 1 << 22)
-    sources = Sources(make_file(zstandard.compress(FASTQ * 200)))
+    sources = FileSources(make_file(zstandard.compress(FASTQ * 200)))
     assert sum(pool.fragments for pool in sources.items()) == 80_000
 
 
 def test_damage_far_into_a_stream_costs_little_before_it():
     packer = zlib.compressobj(0, wbits=31)
     stream = packer.compress(FASTQ * 40) + packer.flush(zlib.Z_FULL_FLUSH) + b"\xff" * 1000
-    sources = Sources(make_file(stream))
+    sources = FileSources(make_file(stream))
     assert sum(pool.fragments for pool in sources.items()) >= 0.98 * 40 * len(READS)
     assert "cannot be decompressed in 1 place" in sources.warnings[0]
 

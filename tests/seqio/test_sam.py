@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dnacodec import FormatError
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 HEADER = "@HD\tVN:1.6\n@SQ\tSN:ref\tLN:999\n"
 
@@ -32,7 +32,7 @@ def test_each_read_comes_once_as_it_was_sequenced(header, source):
 
 
 def test_a_bad_line_is_counted():
-    sources = Sources(make_file((HEADER + "r\t4\t*\n" + RECORDS).encode()))
+    sources = FileSources(make_file((HEADER + "r\t4\t*\n" + RECORDS).encode()))
     assert sum(pool.fragments for pool in sources.items()) == 4 and sources.has_reads
     assert sources.warnings == [
         "data: skipped 1 bad record, first at line 3: this is not a SAM record"

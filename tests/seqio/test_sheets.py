@@ -2,7 +2,7 @@ import pytest
 from helpers import CLEAN, as_text, make_file, read
 
 import dnacodec
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_several_columns_totals_and_stray_quotes(sheet):
 
 def test_a_stray_quote_in_a_long_sheet():
     sheet = 'Name,Sequence,Note\na,{0},"open\n' + "b,{1},\n" * 30_000
-    sources = Sources(make_file(sheet.format(*CLEAN).encode()))
+    sources = FileSources(make_file(sheet.format(*CLEAN).encode()))
     assert sum(pool.fragments for pool in sources.items()) == 30_001 and not sources.warnings
 
 
@@ -90,7 +90,7 @@ def test_a_sequence_that_is_wrapped_in_its_cell():
 
 def test_each_column_has_its_own_labels():
     sheet = "Name,Sequence,Name,Sequence\nstrand=1,{},strand=2,{}\n".format(*CLEAN)
-    assert as_text(Sources(make_file(sheet.encode())).items()) == [(1, CLEAN[0]), (2, CLEAN[1])]
+    assert as_text(FileSources(make_file(sheet.encode())).items()) == [(1, CLEAN[0]), (2, CLEAN[1])]
 
 
 def test_bad_rows_are_counted():

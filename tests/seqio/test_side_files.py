@@ -6,7 +6,7 @@ import pytest
 from helpers import CLEAN, FIXTURES, make_file, read
 
 import dnacodec
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 FASTQ = (FIXTURES / "forms/clean.fastq").read_bytes()
 POD5 = b"\x8bPOD\r\n\x1a\n" + bytes(50)
@@ -47,7 +47,7 @@ def test_side_files_are_skipped_and_counted(packing):
 
 def test_progress_counts_skipped_files():
     run, seen = make_run({"a.fastq": FASTQ, "b.pod5": POD5 + bytes(3 << 20)}), []
-    sources = Sources(run, lambda stage, done, total: seen.append(done))
+    sources = FileSources(run, lambda stage, done, total: seen.append(done))
     list(sources.items())
     assert seen[-1] == sources.size
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from helpers import FIXTURES, make_file
 
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.stream import BLOCK
 
 FASTQ = (FIXTURES / "forms/clean.fastq").read_bytes()
@@ -16,7 +16,7 @@ FASTQ = (FIXTURES / "forms/clean.fastq").read_bytes()
 def test_reading_stops_when_the_consumer_does(wrap, monkeypatch):
     pipe = io.BytesIO(wrap(FASTQ * (16 * BLOCK // len(FASTQ))))
     monkeypatch.setattr(sys, "stdin", SimpleNamespace(buffer=pipe))
-    sources = Sources("-")
+    sources = FileSources("-")
     items = sources.items()
     first = next(items)
     items.close()
@@ -25,5 +25,5 @@ def test_reading_stops_when_the_consumer_does(wrap, monkeypatch):
 
 
 def test_two_files_are_not_a_single_pool():
-    assert Sources(make_file(FASTQ)).is_single
-    assert not Sources(["data", make_file(FASTQ, "more")]).is_single
+    assert FileSources(make_file(FASTQ)).is_single
+    assert not FileSources(["data", make_file(FASTQ, "more")]).is_single

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dnacodec
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 FASTQ = (FIXTURES / "forms/clean.fastq").read_bytes()
 
@@ -32,7 +32,7 @@ def test_members_are_read_in_turn(source, format, wrap):
 
 @pytest.mark.parametrize("members", [1, 2])
 def test_is_single_is_settled_before_the_first_item(members):
-    sources = Sources(make_file(tar_of(*[FASTQ] * members)))
+    sources = FileSources(make_file(tar_of(*[FASTQ] * members)))
     next(sources.items())
     assert sources.is_single == (members == 1) and sources.has_reads
 

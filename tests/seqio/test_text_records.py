@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import dnacodec
 from dnacodec.seqio import text_records
+from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.log import Budget, Log
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.stream import Stream
 
 FORMS = sorted((FIXTURES / "forms").iterdir())
 
@@ -28,7 +29,7 @@ def test_batches_may_end_anywhere(name, size):
     data = (FIXTURES / "forms" / name).read_bytes()
     blocks = (data[at : at + size] for at in range(0, len(data), size))
     log = Log(name, [], Budget(name))
-    assert [sequence for _, sequence in as_text(text_records.read(blocks, log))] == CLEAN
+    assert [sequence for _, sequence in as_text(text_records.read(Stream(blocks), log))] == CLEAN
     assert log.warnings == []
 
 
@@ -46,7 +47,9 @@ def test_batches_may_end_anywhere(name, size):
     ],
 )
 def test_labels(name, expected):
-    assert as_text(Sources(make_file(f">{name}\nACGT\n".encode())).items()) == [(expected, "ACGT")]
+    assert as_text(FileSources(make_file(f">{name}\nACGT\n".encode())).items()) == [
+        (expected, "ACGT")
+    ]
 
 
 @pytest.mark.parametrize("cut", [3, 70, 100, 126])
@@ -165,7 +168,7 @@ def test_a_stray_number_does_not_make_a_file_binary():
 
 def test_megabytes_of_zeros_are_one_bad_record():
     sound = SOUND.encode() * 2000
-    found = Sources(make_file(sound + bytes(3 << 20) + b"\n" + sound))
+    found = FileSources(make_file(sound + bytes(3 << 20) + b"\n" + sound))
     assert sum(pool.fragments for pool in found.items()) == 16_000
     assert found.warnings == [
         "data: skipped 1 bad record, first at line 32001: byte 0x00 is not a base"
@@ -173,7 +176,7 @@ def test_megabytes_of_zeros_are_one_bad_record():
 
 
 def test_warnings_count_what_was_skipped_so_far():
-    sources = Sources(make_file(gzip.compress((SOUND + fastq("A!")).encode() * 5000, 1)))
+    sources = FileSources(make_file(gzip.compress((SOUND + fastq("A!")).encode() * 5000, 1)))
     items = sources.items()
     bad_so_far = next(items).fragments // len(CLEAN)
     items.close()

@@ -10,7 +10,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 import dnacodec
 from dnacodec.seqio import workbook_parts, workbooks
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 SHEET = "xl/worksheets/sheet1.xml"
 STRINGS = "xl/sharedStrings.xml"
@@ -51,7 +51,7 @@ def test_every_worksheet_with_strands_is_read():
         Two=[['a, "b"\nc', CLEAN[1]], ["Total"]],
         Primers=[["Name", "Sequence"], ["forward", "ACACGACGCTCTTCCGATCT"]],
     )
-    sources = Sources(make_file(content))
+    sources = FileSources(make_file(content))
     assert as_text(sources.items()) == [(3, CLEAN[0]), (-1, CLEAN[1])]
     assert sources.warnings == ["skipped 2 files that held no reads, first data/Notes"]
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import dnacodec
 from dnacodec.seqio import log
-from dnacodec.seqio.sources import Sources
+from dnacodec.seqio.file_sources import FileSources
 
 FASTQ = (FIXTURES / "forms/clean.fastq").read_bytes()
 
@@ -31,7 +31,7 @@ def test_members_are_read_in_turn(source):
 
 @pytest.mark.parametrize(("other", "is_single"), [("b", False), ("b/", True), ("._a", True)])
 def test_is_single_is_settled_before_the_first_item(other, is_single):
-    sources = Sources(make_file(zip_of({"a": FASTQ, other: FASTQ})))
+    sources = FileSources(make_file(zip_of({"a": FASTQ, other: FASTQ})))
     next(sources.items())
     assert sources.is_single == is_single
 
@@ -71,7 +71,7 @@ def test_nested_bombs(width, cause, monkeypatch):
 def test_an_abandoned_stream_closes_its_temporary_file(monkeypatch):
     spool = io.BytesIO()
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda: spool)
-    items = Sources(make_file(zip_of({"a": zip_of({"b": FASTQ, "c": FASTQ})}))).items()
+    items = FileSources(make_file(zip_of({"a": zip_of({"b": FASTQ, "c": FASTQ})}))).items()
     next(items)
     assert not spool.closed
     items.close()

@@ -41,7 +41,7 @@ class _Job(NamedTuple):
 
 def cluster(view: View) -> Found:
     """Make the next set of clusters. This places nothing yet."""
-    threads, _, progress = view.runners
+    threads, progress = view.runners.threads, view.runners.progress
     written = view.status.strands * view.header.scheme.length
     view.clusterings.make_next(view.depths.useful_depth, written, threads, progress)
     return Found(view)

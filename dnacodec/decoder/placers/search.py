@@ -27,7 +27,8 @@ class _Job(NamedTuple):
 def search_cheaply(view: View) -> Found:
     """Run the next round of each block whose budget is still small."""
     found = Found(view)
-    if view.budgets.first is None:
+    if view.budgets.dealt < view.reads.labelled:
+        view.budgets.begin(view.reads.labelled)
         view.budgets.first = _deal(view, found)
     if not view.runs:  # more is known than in the last pass, so a small budget may now do
         view.budgets.next = dict(view.budgets.first)

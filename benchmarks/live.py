@@ -1,0 +1,72 @@
+"""`unpack --follow` on 1 MiB that arrives in 100 files, beside one restore of the reads it took.
+
+python benchmarks/live.py [CASE...]
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from bisect import bisect_left
+from functools import cache
+from pathlib import Path
+
+from common import MIB, PRIMERS, dnacodec, random_file, row, run
+
+FILES = 100
+# The profile, the run's damage and full depth, and the seconds between two files.
+CASES = {
+    "illumina": ("oligo", "--scenario illumina --copies 4", 0.15),
+    "minion": ("nanopore", "--scenario minion --copies 4", 0.5),
+    "clustered": ("oligo", "--scenario nanopore --copies 8", 1.0),
+}
+
+
+def cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def measure(name: str, folder: Path) -> None:
+    profile, damage, interval = CASES[name]
+    data, pool, reads = random_file(folder / "data", MIB), folder / "a.dnac", folder / "a.fastq"
+    dnacodec("pack", data, "-o", pool, "--profile", profile, "--primers", PRIMERS)
+    dnacodec("degrade", pool, "-o", reads, *damage.split(), "--seed", 1)
+    lines = reads.read_bytes().splitlines(keepends=True)
+    step = 4 * (len(lines) // 4 // FILES)
+    parts = [b"".join(lines[step * number :][:step]) for number in range(FILES)]
+    unpack = [sys.executable, "-m", "dnacodec", "unpack", "-f", "--json", "-o", str(folder / "out")]
+
+    @cache
+    def restores(files: int) -> tuple[bool, float]:
+        reads.write_bytes(b"".join(parts[:files]))
+        before = cpu_seconds()
+        status = subprocess.run([*unpack, reads], capture_output=True, check=False).returncode
+        return status == 0, cpu_seconds() - before
+
+    restores(FILES)  # which also compiles the kernels
+    (arrivals := folder / "run").mkdir()
+    before = cpu_seconds()
+    with subprocess.Popen([*unpack, arrivals, "--follow", "-q"], stdout=subprocess.PIPE) as process:
+        for number, part in enumerate(parts):
+            time.sleep(interval)
+            if process.poll() is None:
+                (arrivals / f"{number}.fastq").write_bytes(part)
+        (arrivals / "final_summary.txt").touch()
+        report = json.loads(process.communicate()[0])
+    followed = cpu_seconds() - before
+    run("cmp", data, folder / "out/data")
+    taken = -(-4 * report["fragments"] // step)
+    low = int(0.8 * taken)
+    fewest = low + bisect_left(range(low, taken), True, key=lambda files: restores(files)[0])
+    once = restores(taken)[1]
+    row(name, fewest, taken, f"{followed:.1f} s", f"{once:.1f} s", f"{followed / once:.2f}")
+
+
+if __name__ == "__main__":
+    row("case", "fewest files", "files taken", "CPU, followed", "CPU, one restore", "ratio")
+    for case in sys.argv[1:] or CASES:
+        with tempfile.TemporaryDirectory() as temporary:
+            measure(case, Path(temporary))

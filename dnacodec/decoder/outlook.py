@@ -1,0 +1,67 @@
+"""How far a restore has come while reads arrive, and how many it will take.
+
+What a level lacks falls about exponentially with the reads. So a line through the logarithms of its
+last two measurements says when to look again. This is far quicker than the forecast of a failed
+run, and need not be as good: it is corrected at every look.
+"""
+
+from collections.abc import Collection
+from math import inf, log
+from statistics import fmean
+from typing import NamedTuple
+
+from dnacodec.reports import BlockReport
+
+_LEAST_STEP, _MOST_STEP = 1.05, 2  # by which the reads grow from one look to the next
+_BEYOND = 1.02  # the look comes so much after the forecast, as one that is too soon is wasted
+
+
+class Outlook(NamedTuple):
+    """A restore, as its latest look found it."""
+
+    symbols: int = 0  # that had been read
+    lacking: float = 1  # the share that is erased, of the level that holds up the worst block
+    level: int = 0  # the number of that level
+    share: float = 0  # the blocks have this share of the symbols that they need
+    needed: float = inf  # symbols to read in all, by the forecast
+
+    @property
+    def next_look(self) -> float:
+        """The symbols that will have been read when it is worth repairing again."""
+        return min(
+            max(_BEYOND * self.needed, _LEAST_STEP * self.symbols), _MOST_STEP * self.symbols
+        )
+
+
+def outlook_after(
+    last: Outlook, symbols: int, reports: Collection[BlockReport], blocks: int
+) -> Outlook:
+    """Return the outlook with so many symbols. Of the `blocks`, those that are painted report."""
+    stuck = [_stuck(report) for report in reports if not report.restored]
+    shares = [(1 - each.lacking) / (1 - each.repairable) for each in stuck]
+    shares += [1] * (len(reports) - len(stuck)) + [0] * (blocks - len(reports))
+    share = fmean(min(each, 1) for each in shares)
+    if not stuck or len(reports) < blocks:
+        return Outlook(symbols, share=share)
+    level, lacking, repairable = max(stuck, key=lambda each: each.lacking / each.repairable)
+    if lacking <= repairable:  # wrong symbols make up the rest, and they cannot be seen
+        return Outlook(symbols, lacking, level, share, symbols)
+    before = last if last.level == level and lacking < last.lacking else Outlook()
+    slope = log(before.lacking / lacking) / max(symbols - before.symbols, 1)
+    needed = symbols + log(lacking / repairable) / slope if slope else inf
+    return Outlook(symbols, lacking, level, share, needed)
+
+
+class _Stuck(NamedTuple):
+    level: int
+    lacking: float
+    repairable: float
+
+
+def _stuck(block: BlockReport) -> _Stuck:
+    """The first level that is not repaired. Its worst codeword counts."""
+    number = next((n for n, level in enumerate(block.levels) if level.margin <= 0), -1)
+    level = block.levels[number]
+    repairable = level.parity / level.symbols
+    lacking = min(repairable * (1 - level.margin), 1) if level.margin < 0 else repairable
+    return _Stuck(number, lacking, repairable)
