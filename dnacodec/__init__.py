@@ -1,6 +1,7 @@
 """An archiver for DNA data storage. The names here are the public API; docs/api.md describes it."""
 
 from dnacodec import formulas
+from dnacodec.commands.codec import decode, encode
 from dnacodec.commands.convert import convert
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.info import info
@@ -26,8 +27,10 @@ __all__ = [
     "NestedVT",
     "UsageError",
     "convert",
+    "decode",
     "degrade",
     "demo",
+    "encode",
     "formulas",
     "info",
     "pack",

@@ -1,10 +1,7 @@
 """What one `pack` writes: one archive, or some sets of a library and its catalogue."""
 
-import os
-import tempfile
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -14,11 +11,8 @@ from dnacodec.design import library, primer_rules, primer_sheets
 from dnacodec.design import record as records
 from dnacodec.design.primer_rules import Pair
 from dnacodec.design.record import Record
-from dnacodec.errors import file_errors
-from dnacodec.files.entries import Entry
-from dnacodec.files.walk import Input, list_inputs
+from dnacodec.files.walk import Input, input_of, list_inputs
 from dnacodec.format import primers as flanks
-from dnacodec.format.files import FILE
 from dnacodec.format.header import Header
 from dnacodec.format.primers import Primers
 from dnacodec.runtime.output import PathLike
@@ -120,11 +114,8 @@ class NewSets:
         for listing, pair in zip(self._listings, self._pairs, strict=True):
             packed.append(write_one(self._recipe, listing, pair, is_catalogue=False))
         hardy = replace(self._recipe, options=library.hardened(self._recipe.options), plan=None)
-        with file_errors("use", "a temporary folder"), tempfile.TemporaryDirectory() as folder:
-            (path := Path(folder, "record")).write_bytes(self._with_sets(packed).to_bytes())
-            entry = Entry(FILE, library.CATALOGUE_NAME.encode(), mode=0o644, mtime=0)
-            listing = [Input(entry, os.fsencode(path), None)]
-            packed.append(write_one(hardy, listing, self._tube.pairs[0], is_catalogue=True))
+        listing = [input_of(library.CATALOGUE_NAME, self._with_sets(packed).to_bytes())]
+        packed.append(write_one(hardy, listing, self._tube.pairs[0], is_catalogue=True))
         writer.mark(None, last=True)
         return packed
 

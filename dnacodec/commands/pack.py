@@ -7,17 +7,13 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import IO
 
 from dnacodec.commands.contents import Contents, NewSets, OneArchive
-from dnacodec.commands.packing import Packed, Recipe, total_size
+from dnacodec.commands.packing import Packed, recipe_of, total_size
 from dnacodec.commands.read_back import require_restorable
-from dnacodec.constraints import wording
 from dnacodec.constraints.inspection import Inspection
 from dnacodec.constraints.wording import Range, Sites
-from dnacodec.design import plans
-from dnacodec.design.choosing import Options
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
 from dnacodec.errors import UsageError, printable
-from dnacodec.format import primers as flanks
 from dnacodec.format.files import FILE
 from dnacodec.format.scheme import Scheme
 from dnacodec.reports import PackReport
@@ -67,27 +63,31 @@ def pack(
     `record` is a JSON file to write, with all that is needed to find the archive again.
     With a `primer_set` each input is an archive of a library, whose older record is `beside`.
     """
-    rules = wording.parse(avoid, max_run, gc, gc_window, max_stem)
-    planned = None if plan is None else plans.load(plan)
     if primer_set is not None and (primers is not None or archive is not None):
         raise UsageError("--primer-set gives each input its own primers and ID: leave those out")
     if primer_set is None and beside is not None:
         raise UsageError("--beside needs a --primer-set")
-    if planned:
-        primers, rules = primers or planned.primers, planned.rules.overlaid(rules)
-    given = {"d_sec": d_sec, "m": m, "layers": layers, "parity": parity}
-    options = Options(
-        profile=profile,
-        version=format_version,
+    recipe = recipe_of(
+        profile,
+        writers.keeps_labels(output, pool_name),
         alphabet=alphabet,
         redundancy=redundancy,
         strand_length=strand_length,
-        code={name: value for name, value in given.items() if value is not None},
-        planned=planned.scheme if planned else None,
+        d_sec=d_sec,
+        m=m,
+        layers=layers,
+        parity=parity,
+        plan=plan,
+        avoid=avoid,
+        max_run=max_run,
+        gc=gc,
+        gc_window=gc_window,
+        max_stem=max_stem,
+        format_version=format_version,
     )
-    recipe = Recipe(options, rules, planned, writers.keeps_labels(output, pool_name))
+    rules, planned = recipe.rules, recipe.plan
     contents: Contents = (
-        OneArchive(recipe, as_list(inputs), output, flanks.parse(primers), _parse_id(archive))
+        OneArchive(recipe, as_list(inputs), output, recipe.primers(primers), _parse_id(archive))
         if primer_set is None
         else NewSets(recipe, as_list(inputs), output, primer_set, beside)
     )

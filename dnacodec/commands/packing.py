@@ -1,16 +1,18 @@
 """files → zstd → blocks → Reed-Solomon → whiten → nested VT → alphabet → strands"""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 
 from dnacodec.codes.alphabets import CONSTRAINED
-from dnacodec.constraints.wording import Rules
+from dnacodec.constraints import wording
+from dnacodec.constraints.wording import Range, Rules, Sites
 from dnacodec.constraints.writing import Writing
+from dnacodec.design import plans
 from dnacodec.design.choosing import Options
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import describe
@@ -27,6 +29,7 @@ from dnacodec.format.header import Header
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.inner.mixed.mapping import has_address_bits
+from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Workers
 from dnacodec.seqio.writers import PoolWriter
 from dnacodec.sequences import Pool, joined, pool_of_strands
@@ -54,6 +57,10 @@ class Recipe:
     plan: Plan | None
     keeps_labels: bool  # the output does
     banned: tuple[str, ...] = ()  # the ends of all the primers of a library
+
+    def primers(self, given: str | Sequence[str] | None) -> Primers:
+        """Return the primers that are given, or else those of the plan."""
+        return flanks.parse((given or self.plan.primers) if self.plan else given)
 
     def writing(self, primers: Primers, size: int = BLOCK_SIZE) -> Writing:
         """Return how to write `size` bytes. Raise UsageError if that cannot be done."""
@@ -117,6 +124,46 @@ class Recipe:
             yield "with these primers a strand may have a run of 4, or GC outside 40–60%"
 
 
+class CodeOptions(TypedDict, total=False):
+    """The options of `pack` that change a profile's code, or set rules on the sequence."""
+
+    alphabet: str | None
+    redundancy: float | None
+    strand_length: int | None
+    d_sec: int | None
+    m: int | None
+    layers: int | None
+    parity: str | None
+    plan: PathLike | Plan | None
+    avoid: Sites
+    max_run: int | None
+    gc: Range
+    gc_window: int | None
+    max_stem: int | None
+    format_version: int
+
+
+def recipe_of(profile: str, keeps_labels: bool, **given: Unpack[CodeOptions]) -> Recipe:
+    """Return the recipe for these options. One that is None is the profile's, or the plan's."""
+    for name in sorted(given.keys() - CodeOptions.__annotations__.keys()):
+        raise UsageError(f"there is no option {name} for a code")
+    names = "avoid", "max_run", "gc", "gc_window", "max_stem"
+    rules = wording.parse(**_among(given, names))
+    plan = None if (named := given.get("plan")) is None else plans.load(named)
+    options = Options(
+        profile=profile,
+        version=given.get("format_version", 2),
+        code=_among(given, ["d_sec", "m", "layers", "parity"]),
+        planned=plan.scheme if plan else None,
+        **_among(given, ["alphabet", "redundancy", "strand_length"]),
+    )
+    return Recipe(options, plan.rules.overlaid(rules) if plan else rules, plan, keeps_labels)
+
+
+def _among(given: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    return {name: given[name] for name in names if given.get(name) is not None}
+
+
 def name_of(listing: list[Input]) -> str:
     """Return the name of a data set: that of its first input."""
     return listing[0].entry.path.decode(errors="replace")
@@ -160,8 +207,8 @@ def _expected_size(listing: list[Input], first: Payload) -> int:
 
 def total_size(listing: list[Input]) -> int | None:
     """Return the bytes in the files, or None if one is a stream."""
-    files = [item.seen for item in listing if item.entry.kind == FILE]
-    return sum(seen.st_size for seen in files if seen) if all(files) else None
+    sizes = [item.size for item in listing if item.entry.kind == FILE]
+    return None if None in sizes else sum(size or 0 for size in sizes)
 
 
 def _cannot_mix(scheme: Scheme) -> UsageError:

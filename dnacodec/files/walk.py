@@ -1,5 +1,6 @@
 """Listing and reading the files that go into an archive."""
 
+import io
 import os
 import stat
 import sys
@@ -22,9 +23,20 @@ class Input(NamedTuple):
     entry: Entry
     origin: bytes | None  # None for standard input
     seen: os.stat_result | None  # None for a stream, which cannot be checked for changes
+    content: bytes | None = None  # of a file that is only in memory
+
+    @property
+    def size(self) -> int | None:
+        """A file's bytes, or None for a stream."""
+        if self.content is not None:
+            return len(self.content)
+        return self.seen.st_size if self.seen else None
 
     def chunks(self) -> Iterator[bytes]:
         """Yield a file's content. Raise FileError if the file has changed since it was listed."""
+        if self.content is not None:
+            yield from _chunks(io.BytesIO(self.content), None)
+            return
         if self.origin is None:
             with file_errors("read", "standard input"):
                 yield from _chunks(standard_stream(sys.stdin), None)
@@ -47,6 +59,11 @@ class Listing(NamedTuple):
 
     inputs: list[Input]
     warnings: list[str]
+
+
+def input_of(name: str, content: bytes) -> Input:
+    """Return the input for a file that is only in memory."""
+    return Input(Entry(FILE, name.encode(), _STREAM_MODE, 0), None, None, content)
 
 
 def list_inputs(paths: Sequence[PathLike], output: PathLike) -> Listing:

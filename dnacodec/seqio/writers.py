@@ -64,6 +64,20 @@ class Watched(NamedTuple):
         self.writer.mark(header, last)
 
 
+class Collector:
+    """A writer that keeps the batches in memory."""
+
+    def __init__(self) -> None:
+        self.pools: list[Pool] = []
+
+    def write(self, pool: Pool) -> None:
+        """Keep a batch."""
+        self.pools.append(pool)
+
+    def mark(self, header: Header | None, last: bool) -> None:
+        """Do nothing: the batches have header strands, and no manifests."""
+
+
 def format_of(output: PathLike) -> str:
     """Return the format that an output's extension names. Standard output takes a container."""
     if output == STDIO:
