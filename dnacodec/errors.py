@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dnacodec.reports import UnpackReport
+    from dnacodec.reports import SurveyReport, UnpackReport
 
 
 class DnacodecError(Exception):
@@ -35,6 +35,7 @@ class DamageError(DnacodecError):
     def __init__(self, message: str, report: "UnpackReport | None" = None) -> None:
         super().__init__(message)
         self.report = report
+        self.survey: SurveyReport | None = None  # in its place, if `verify` had a reference
 
 
 def decode_name(name: bytes | os.PathLike[str]) -> str:

@@ -156,8 +156,18 @@ class BlockReport:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PositionReport:
+    """The errors at one position of the strands, counted from the end of the first primer."""
+
+    bases: int  # that were read there, in the sample
+    substitution: float  # per base
+    insertion: float
+    deletion: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class ChannelReport:
-    """What became of the strands, measured against those of the first block that was restored."""
+    """What became of the strands: of a reference, or of those that were restored."""
 
     substitution: float  # per base of a strand
     insertion: float  # likewise
@@ -169,6 +179,38 @@ class ChannelReport:
     foreign: float  # the share of the reads in which no strand of this archive can be seen
     burst: float = 0.0  # the chance that an error is followed by another, at the next base
     read_length: int | None = None  # at which the sequencer stopped, if short of a strand's end
+    errors_by_position: tuple[PositionReport, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DepthReport:
+    """What a random share of a run's reads gave."""
+
+    share: float
+    reads: int
+    restored: bool
+    margin: float | None  # at most 0 if the archive was lost, and None if its header was too
+
+
+@dataclass(frozen=True, kw_only=True)
+class TopUpReport:
+    """An order of the strands that a pool lacks."""
+
+    gone: int  # strands that have no read
+    weak: int  # that have under a quarter of the usual coverage, or were read only in part
+    bases: int  # to order
+    margin: float | None  # with flawless reads of those strands added; None if that is not enough
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyReport:
+    """What `verify` measured against a reference, in reads that show no archive's header."""
+
+    complete: bool = False  # nothing was verified
+    fragments: int  # or reads
+    channel: ChannelReport
+    top_up: TopUpReport | None = None
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -208,6 +250,8 @@ class UnpackReport:
     # and the factor by which to multiply the reads; None if no amount would do, or these are none
     more_reads: float | None = None
     stages: tuple[StageReport, ...] = field(default=(), compare=False)  # in the order they began
+    margins_by_depth: tuple[DepthReport, ...] = ()  # from `verify` with a plot; the least first
+    top_up: TopUpReport | None = None  # if one was written
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,8 @@ from dnacodec.reports import (
     OrderReport,
     PackReport,
     PoolReport,
+    SurveyReport,
+    TopUpReport,
     UnpackReport,
 )
 
@@ -142,6 +144,8 @@ def each_restored(reports: UnpackReport | tuple[UnpackReport, ...], verb: str) -
         for r in reports
     ]
     yield from table(rows)
+    if reports[0].top_up:
+        yield from _top_up(reports[0].top_up)
 
 
 def restored(report: UnpackReport, verb: str) -> Iterator[str]:
@@ -166,8 +170,32 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
         yield row("margin", f"at least {margin}" if is_bound else margin)
     else:
         yield row("blocks", f"{len(good)} of {len(report.blocks)} restored")
+    yield from _measured(report)
+
+
+def surveyed(report: SurveyReport) -> Iterator[str]:
+    """Yield the summary of reads that were measured against a reference, and not decoded."""
+    yield f"Measured {count(report.fragments, 'read')} against the reference"
+    yield from _measured(report)
+
+
+def _measured(report: UnpackReport | SurveyReport) -> Iterator[str]:
     if report.channel:
         yield from channel(report.channel)
+    points = report.margins_by_depth if isinstance(report, UnpackReport) else ()
+    if least := next((point for point in points if point.restored), None):
+        yield row("enough", f"{least.share:.0%} of the reads restore it too: {least.reads:,}")
+    if report.top_up:
+        yield from _top_up(report.top_up, is_decoded=isinstance(report, UnpackReport))
+
+
+def _top_up(report: TopUpReport, is_decoded: bool = True) -> Iterator[str]:
+    strands = f"{count(report.gone, 'strand')} gone and {report.weak:,} weak"
+    yield row("top-up", f"{strands}: {count(report.bases, 'base')} to order")
+    if report.margin is not None:
+        yield row("", f"with them the margin would be {report.margin:.0%}")
+    elif is_decoded:
+        yield row("", "they alone would not restore it: the other strands need better reads")
 
 
 def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator[str]:
@@ -186,6 +214,7 @@ def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator
     }
     for name, text in rows.items():
         yield from wrapped(name, text or "")
+    yield from _measured(report)
 
 
 def stages(report: UnpackReport) -> Iterator[str]:

@@ -86,6 +86,8 @@ class Terminal:
         """
         report = error.report
         if report is None:
+            if error.survey:
+                self.report(error.survey, summaries.surveyed(error.survey))
             return error
         is_about_one = str(error).endswith(str(report.advice)) and str(error).startswith("cannot")
         if is_about_one and sys.stderr.isatty() and not self.quiet and not self.as_json:

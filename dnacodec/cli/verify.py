@@ -1,6 +1,11 @@
+from typing import Annotated
+
+from typer import Option
+
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
+from dnacodec.reports import SurveyReport
 
 
 def run(
@@ -10,6 +15,16 @@ def run(
     record: options.Record = None,
     follow: options.Follow = False,
     idle: options.Idle = None,
+    reference: Annotated[
+        list[str] | None,
+        Option(metavar="SOURCE", help="The strands as ordered, to measure even a failed run."),
+    ] = None,
+    table: Annotated[
+        str | None, Option(metavar="CSV", help="Write each strand's reads, errors and GC.")
+    ] = None,
+    top_up: Annotated[
+        str | None, Option(metavar="SHEET", help="Write an order of the gone and weak strands.")
+    ] = None,
     force: options.Force = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -28,6 +43,9 @@ def run(
                 record=record,
                 follow=follow,
                 idle=idle,
+                reference=reference,
+                table=table,
+                top_up=top_up,
                 force=force,
                 jobs=jobs,
                 scheduler=scheduler,
@@ -35,4 +53,7 @@ def run(
             )
     except dnacodec.DamageError as error:
         raise terminal.failure(error, "Verified", None) from error
-    terminal.report(report, summaries.each_restored(report, "Verified"))
+    if isinstance(report, SurveyReport):
+        terminal.report(report, summaries.surveyed(report))
+    else:
+        terminal.report(report, summaries.each_restored(report, "Verified"))

@@ -13,7 +13,8 @@ from typer.core import TyperArgument, TyperCommand
 from dnacodec.errors import UsageError, printable
 
 UNEXPANDED = "unexpanded"  # the context's `obj`, when no shell has expanded the arguments
-_SINGLE_PATHS = ("output", "plot", "plan", "record", "beside", "primer_set")  # with no wildcards
+# These take no wildcards.
+_SINGLE_PATHS = ("output", "plot", "plan", "record", "beside", "primer_set", "table", "top_up")
 _LIKE = "--like"  # the one option that takes several paths, as a wildcard gives them
 
 
@@ -40,7 +41,7 @@ def _with_each_named(args: list[str]) -> list[str]:
 def _expanded(parameter: Any, given: Any) -> Any:
     if parameter.name in _SINGLE_PATHS:
         return _substituted(given)
-    is_read = isinstance(parameter, TyperArgument) or _LIKE in parameter.opts
+    is_read = isinstance(parameter, TyperArgument) or parameter.name in ("like", "reference")
     if not is_read:
         return given
     if not isinstance(given, str):

@@ -8,12 +8,14 @@ from dnacodec.commands.conclusion import Wish, conclude, warned
 from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.run import EVERY_BLOCK, Decoder
 from dnacodec.decoder.sections import Section
+from dnacodec.design.record import Record
 from dnacodec.diagnosis.findings import Findings
 from dnacodec.errors import DamageError
 from dnacodec.files.entries import ListedFile
 from dnacodec.files.extract import Extractor
 from dnacodec.files.selection import selection
 from dnacodec.files.targets import Target
+from dnacodec.format.header import Header
 from dnacodec.plots.figure import failure_as_warning
 from dnacodec.plots.restore import draw_restore
 from dnacodec.reports import UnpackReport
@@ -27,6 +29,7 @@ class Extras(NamedTuple):
     plot: PathLike | None = None
     force: bool = False  # the plot may replace a file
     forecast: bool = False  # of the reads that would restore what is lost
+    payloads: dict[Header, dict[int, bytes]] | None = None  # takes each restored block's
 
 
 class Attempt(NamedTuple):
@@ -37,6 +40,7 @@ class Attempt(NamedTuple):
     result: UnpackReport | DamageError
     restored: Iterable[bytes] = ()  # the paths of its entries
     listed: Iterable[ListedFile] = ()  # the regular files among those
+    record: Record | None = None  # of its tube: the one that was given, or a newer catalogue
 
     @property
     def is_whole(self) -> bool:
@@ -61,6 +65,7 @@ def attempt(
     files = Extractor(target, selection(wish.patterns))
     findings = Findings(decoder.runners, extras.channel, extras.plot is not None)
     findings.forecast_for = decoder.sources if extras.forecast else None
+    findings.payloads = extras.payloads
     needed = EVERY_BLOCK if wish.listed is None else set().union(*set(wish.listed.values()))
     result: UnpackReport | DamageError
     try:

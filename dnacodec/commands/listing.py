@@ -41,7 +41,7 @@ def _read(decoder: Decoder) -> tuple[Record, list[str]]:
     with decoder.sections() as sections:
         for first, _, own in by_archive(sections):
             if is_catalogue(first.header):
-                record = newest_record(decoder, record, own)
+                record = newest_record(decoder, record, own, Extras())
             elif record is None:
                 attempts.append(attempt(decoder, own, Wish([]), Target(), Extras()))
     if record:

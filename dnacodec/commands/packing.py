@@ -89,7 +89,9 @@ class Recipe:
 
         writer.mark(Header(scheme, 0), last=False)
         numbered = enumerate(chain([first], payloads))
-        for pool, header, last in workers.map(_strands, numbered, replace(writing, scheme=scheme)):
+        for pool, header, last in workers.map(
+            strands_of_block, numbered, replace(writing, scheme=scheme)
+        ):
             if must_mix and not has_address_bits(scheme, len(header.numbers)):
                 raise _cannot_mix(scheme)
             writer.write(pool)
@@ -169,8 +171,8 @@ def name_of(listing: list[Input]) -> str:
     return listing[0].entry.path.decode(errors="replace")
 
 
-def _strands(writing: Writing, block: tuple[int, Payload]) -> tuple[Pool, Header, bool]:
-    """One block's strands, and the header of the archive up to it."""
+def strands_of_block(writing: Writing, block: tuple[int, Payload]) -> tuple[Pool, Header, bool]:
+    """Return one block's strands, the archive's header up to it, and whether it is the last."""
     scheme, (index, (payload, last)) = writing.scheme, block
     header = Header(scheme, index * BLOCK_SIZE + blocks.CHECKSUM_SIZE + len(payload))
     rows = {header.block(index).first: writing.data_strands(index, payload)}

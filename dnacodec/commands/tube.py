@@ -7,7 +7,6 @@ from pathlib import Path
 
 from dnacodec.commands.conclusion import Wish, warned
 from dnacodec.commands.extraction import Attempt, Extras, attempt, failed
-from dnacodec.constraints.wording import Rules
 from dnacodec.decoder.archives import Archives, listing
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section
@@ -35,10 +34,12 @@ def by_archive(
         yield first, first.archives, chain([first], own)  # noqa: B031
 
 
-def newest_record(decoder: Decoder, known: Record | None, own: Iterable[Section]) -> Record | None:
+def newest_record(
+    decoder: Decoder, known: Record | None, own: Iterable[Section], extras: Extras
+) -> Record | None:
     """Read a catalogue. Return its record, unless it is lost or the `known` one is newer."""
     with tempfile.TemporaryDirectory() as folder, open_target(folder, force=False) as target:
-        attempted = attempt(decoder, own, Wish([]), target, Extras())
+        attempted = attempt(decoder, own, Wish([]), target, Extras(payloads=extras.payloads))
         if not attempted.is_whole:
             return known
         header, files = attempted.findings.header, tuple(attempted.listed)
@@ -47,7 +48,8 @@ def newest_record(decoder: Decoder, known: Record | None, own: Iterable[Section]
         target.commit()
         record = records.load(Path(folder, CATALOGUE_NAME), f"the catalogue {header.name}")
     primers = record.pairs[0].text if record.pairs else None
-    record = record.with_catalogue(DataSet(CATALOGUE_NAME, header, primers, Rules(), files))
+    rules = record.sets[-1].rules  # it was packed with its newest set
+    record = record.with_catalogue(DataSet(CATALOGUE_NAME, header, primers, rules, files))
     return known if known and len(known.catalogues) >= len(record.catalogues) else record
 
 
@@ -64,7 +66,7 @@ def attempt_what_is_meant(
     try:
         for first, archives, own in by_archive(sections):
             if is_catalogue(first.header) and decoder.archive != first.header.name:
-                record = newest_record(decoder, record, own)
+                record = newest_record(decoder, record, own, extras)
             elif not record or not record.is_unwanted(first.header, wish.patterns):
                 # Only the first loss is reported, so only that is worth a forecast.
                 is_first = all(each.is_whole for each in attempts)
@@ -78,6 +80,7 @@ def attempt_what_is_meant(
                 _require_at_most_one(attempts, archives)
     except DamageError as error:  # no header was found
         return [failed(decoder, error)]
+    attempts = [each._replace(record=record) for each in attempts]
     if record and record.pairs:
         wanted = [each for each in record.sets if each.matches(wish.patterns)]
         wanted = [each for each in wanted if decoder.archive in (None, each.header.name)]

@@ -1,22 +1,30 @@
 """Like `unpack`, but it reads everything, runs every stage, and keeps no file."""
 
+import os
 from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import Extras, attempt, finish, for_each_archive, one_or_all
 from dnacodec.commands.opening import open_sources
+from dnacodec.commands.survey import Recording, Requests, Survey
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import open_decoder
 from dnacodec.decoder.sections import Section
-from dnacodec.errors import UsageError
+from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
-from dnacodec.runtime.output import PathLike
+from dnacodec.runtime.output import STDIO, PathLike, require_free, require_writable
 from dnacodec.runtime.workers import Progress, no_progress
-from dnacodec.seqio.file_sources import FileSources
+from dnacodec.seqio import writers
+from dnacodec.seqio.named import read_order
+from dnacodec.seqio.sources import Sources
+
+_UNVERIFIED = "the reference is no dnacodec archive, so the reads were measured and not verified"
 
 
 def verify(
@@ -27,21 +35,29 @@ def verify(
     record: PathLike | None = None,
     follow: bool = False,
     idle: float | None = None,
+    reference: PathLike | Iterable[PathLike] | None = None,
+    table: PathLike | None = None,
+    top_up: PathLike | None = None,
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> UnpackReport | Any:
-    """Decode everything and write no file, to learn the margin and measure the channel.
+    """Decode everything and restore no file, to learn the margin and measure the channel.
 
     With archive="all", or for several sets of a library, the result is a tuple of reports.
     With `follow` it ends as `unpack` does, as soon as all is verified.
+    `table` gets a row for each strand, and `top_up` an order of those that are gone or weak.
+    A `reference` has the strands as they were ordered, so that even a failed run can be measured.
+    If another codec wrote it, the result is a survey report.
     """
-    if plot is not None:
-        if archive == ALL:
-            raise UsageError("--plot takes one archive, and not --archive all")
-        require_can_draw(plot, force)
-    extras = Extras(channel=True, plot=plot, force=force, forecast=True)
+    is_surveyed = any(each is not None for each in (plot, reference, table, top_up))
+    if is_surveyed and archive == ALL:
+        raise UsageError("--plot, --reference, --table and --top-up do not take --archive all")
+    _require_outputs(plot, table, top_up, force)
+    warnings: list[str] = []
+    order = None if reference is None else read_order(reference, warnings)
+    extras = Extras(not is_surveyed, plot, force, True, {} if is_surveyed else None)
 
     def check(_: str, sections: Iterable[Section]) -> UnpackReport:
         return finish(decoder, [attempt(decoder, sections, Wish([]), Target(), extras)], extras)[0]
@@ -58,22 +74,47 @@ def verify(
             scheduler=scheduler,
             progress=progress,
         ) as decoder,
-        decoder.sections() as sections,
+        closing(Recording()) as reads,
     ):
-        if archive == ALL:
-            return for_each_archive(sections, check)
-        attempts = attempt_what_is_meant(decoder, sections, Wish([]), Target, extras)
-        return one_or_all(finish(decoder, attempts, extras))
+        decoder.sources.watchers += [reads.add] * is_surveyed
+        with decoder.sections() as sections:
+            if archive == ALL:
+                return for_each_archive(sections, check)
+            attempts = attempt_what_is_meant(decoder, sections, Wish([]), Target, extras)
+        requests = Requests(order, table, top_up, plot is not None, force)
+        survey = Survey(decoder, reads, requests, warnings)
+        if extras.payloads is not None:
+            attempts = survey.add_to(attempts, extras.payloads)
+        try:
+            return one_or_all(finish(decoder, attempts, extras))
+        except DamageError as error:
+            if error.survey and error.survey.channel.unseen < 1 and survey.is_of_another_codec():
+                return replace(error.survey, warnings=(*error.survey.warnings, _UNVERIFIED))
+            raise
 
 
-def verify_blocks(source: PathLike, jobs: int) -> UnpackReport:
+def verify_blocks(sources: Sources, jobs: int) -> UnpackReport:
     """Return `verify`'s report without the channel, whose measuring is a quarter of a small run."""
     with (
-        open_decoder(
-            FileSources(source), None, None, jobs, None, no_progress, wants_margin=True
-        ) as decoder,
+        open_decoder(sources, None, None, jobs, None, no_progress, wants_margin=True) as decoder,
         decoder.sections() as sections,
     ):
         return finish(
             decoder, [attempt(decoder, sections, Wish([]), Target(), Extras())], Extras()
         )[0]
+
+
+def _require_outputs(
+    plot: PathLike | None, table: PathLike | None, top_up: PathLike | None, force: bool
+) -> None:
+    """Refuse an output that could not be written, before the work and not after it."""
+    if plot is not None:
+        require_can_draw(plot, force)
+    if top_up is not None and top_up != STDIO and writers.format_of(top_up) == writers.DNAC:
+        raise UsageError("a top-up is for ordering: write a .csv, an .xlsx or a .fasta")
+    paths = [path for path in (table, top_up) if path is not None]
+    if STDIO in paths or len(set(map(os.path.realpath, paths))) < len(paths):
+        raise UsageError("the table and the top-up each need a file of their own")
+    for path in paths:
+        require_free(path, force)
+        require_writable(path)

@@ -106,14 +106,14 @@ def find_sections(
 
 
 def find_headers(
-    sources: Sources, workers: Workers, progress: Progress
+    sources: Sources, workers: Workers, progress: Progress, may_be_noisy: bool = True
 ) -> dict[Header, str | None]:
     """Read all of the sources. Return each header that gives a size, with any primers that show."""
     archives = Archives(sources, ALL)
     with closing(Intake(sources.items(), archives)) as intake, closing(ReadStore()) as reads:
         intake.read_until(lambda _: bool(archives.whole(final=False)), reads)
         intake.read_all()
-        if not archives.whole(final=True):
+        if may_be_noisy and not archives.whole(final=True):
             _search_again(archives, reads, Clusterings(reads), Stats(), workers, progress)
     if headers := archives.whole(final=True):
         return {header: archives.primers(header) for header in headers}

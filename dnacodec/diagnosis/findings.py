@@ -3,7 +3,8 @@
 from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.view import Runners
-from dnacodec.diagnosis.measuring import Measured, can_measure, measure
+from dnacodec.diagnosis.census import Census
+from dnacodec.diagnosis.measuring import Measured, can_measure, measure_block
 from dnacodec.diagnosis.shortfall import Shortfall, examine
 from dnacodec.format import blocks
 from dnacodec.format.header import Header
@@ -27,15 +28,20 @@ class Findings:
         self.cut_off = self.stopped_early = self.only_just = False
         self.primers: str | None = None  # as the reads show them
         self.stats = Stats()
+        self._restored: dict[int, bytes] = {}
         self.blocks: list[BlockReport] = []
         self.pictures: list[pictures.Fates] = []
         self.shortfall: Shortfall | None = None  # if a block is lost, and the source is reads
         self.measured: Measured | None = None
+        self.census: Census | None = None  # if one is taken afterwards
+        self.payloads: dict[Header, dict[int, bytes]] | None = None  # where to keep them, if at all
 
     def add_section(self, decoded: Decoded) -> None:
         """Note a section. Each of its blocks follows through `add_block`."""
         self.header, self.cut_off = decoded.header, not decoded.last
         self.stopped_early = decoded.stopped_early
+        if self.payloads is not None and decoded.last:
+            self.payloads[decoded.header] = self._restored
         self.stats.add(decoded.stats)
         self.primers = self.primers or decoded.primers
         self.only_just |= decoded.only_just
@@ -46,6 +52,8 @@ class Findings:
         """Note one block of a section, and measure the channel on the first that is restored."""
         index, payload = outcome.report.index, outcome.payload
         self.blocks.append(outcome.report)
+        if self.payloads is not None and payload is not None:
+            self._restored[index] = payload
         if self._keeps_pictures:
             truth = None if payload is None else blocks.encode(self.header.scheme, index, payload)
             if (fates := pictures.judge(outcome.picture, truth)) is not None:
@@ -53,4 +61,4 @@ class Findings:
         is_due = self._measures_channel and self.measured is None and can_measure(decoded)
         if is_due and payload is not None:
             self._runners.progress("Measuring the channel", 0, None)
-            self.measured = measure(decoded, index, payload, self._runners.threads)
+            self.measured = measure_block(decoded, index, payload, self._runners.threads)

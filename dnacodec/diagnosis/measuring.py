@@ -1,9 +1,9 @@
-"""Measuring the channel: once a block is restored, its true strands can be held against the reads.
+"""Measuring the channel: holding reads against the true strands, once those are known.
 
-Errors and lengths come from a sample of the reads. Depth counts every read: mapping counted those
-that it dropped, and the others are in the read store.
+Errors and lengths come from a sample of the reads. Depth counts every read.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,20 @@ from dnacodec.format import blocks
 from dnacodec.reads import alignment, cycles, recognise
 from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.alignment import Pairs
-from dnacodec.reads.noise import ERRED, Noise, Rates, estimate, independent
+from dnacodec.reads.distance import edit_distances
+from dnacodec.reads.noise import (
+    DELETION,
+    ERRED,
+    INSERTION,
+    SUBSTITUTION,
+    Events,
+    Noise,
+    Rates,
+    estimate,
+    independent,
+)
 from dnacodec.reads.recognise import Known
-from dnacodec.reports import ChannelReport
+from dnacodec.reports import ChannelReport, PositionReport
 from dnacodec.runtime.arrays import Counts, Floats
 from dnacodec.runtime.workers import Workers
 from dnacodec.sequences import Pool, joined, pool_of_strands
@@ -23,16 +34,34 @@ from dnacodec.sequences import Pool, joined, pool_of_strands
 _TASK = 1 << 18  # bases
 _SHORTEST = 32  # bases: a shorter fragment may go unrecognised, and so is not called foreign
 _ALLOWED_FOR = Rates(0.007, 0.007, 0.007)  # where no stage had to learn the noise
+_WORST = Rates(0.06, 0.06, 0.06)  # that is allowed for while nothing is known of the reads
 _ROUNDS = 6  # of Baum-Welch, on the first task: the rates then move by under a hundredth
 
 
+class Tally(NamedTuple):
+    """What some reads hold of each strand."""
+
+    reads: Counts  # [strand]: a fragment counts as one, and a concatemer for each of its strands
+    firsts: Counts  # [strand]: the reads in which it is the first
+    bases: Counts  # [strand]: of it, in all its reads; if errors are counted
+    errors: Counts  # [strand]: their edit distance from it; likewise
+    too_short: int  # reads in which nothing was found, nor could be
+
+
 class Measured(NamedTuple):
-    """The channel's report, and the numbers behind its plots."""
+    """The channel's report, and the reads of each strand."""
 
     report: ChannelReport
-    depths: Counts  # [strand]: its reads
-    errors: Floats  # [position, kind]: the number to be expected in the sample
-    bases: Counts  # [position]: in the sample
+    depths: Counts
+
+
+class _Errors(NamedTuple):
+    """What a sample of the reads shows."""
+
+    events: Events
+    by_position: Floats  # [position, kind]: the errors to be expected
+    columns: Counts  # [aligned read]: where it begins in its strand
+    spans: Counts  # [aligned read]: the bases of the strand that it holds
 
 
 def can_measure(decoded: Decoded) -> bool:
@@ -40,41 +69,94 @@ def can_measure(decoded: Decoded) -> bool:
     return bool(decoded.view and not decoded.view.reads.labelled and not decoded.view.reads.binary)
 
 
-def measure(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> Measured:
-    """Align a section's reads to the true strands of one restored block, and count what differs."""
+def measure_block(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> Measured:
+    """Measure on one restored block, with no second pass: mapping counted the reads it dropped."""
     assert decoded.view
     header, reads, dropped = decoded.header, decoded.view.reads, decoded.view.depths
-    block, length = header.block(index), header.scheme.length
+    block = header.block(index)
     rows = blocks.encode(header.scheme, index, payload), header.to_strands()
-    noise = max(decoded.noise or independent(_ALLOWED_FOR), independent(_ALLOWED_FOR), key=_total)
+    noise = _at_least_allowed(decoded.noise)
     strands = recognise.known(joined(pool_of_strands(each, 0, False) for each in rows), noise)
+    errors = _errors_in(reads.sample.pool, strands, noise, workers)
+    tally = _tally((batch.pool for batch in reads.in_use()), strands, False, workers)
 
-    sample = without_adapters(reads.sample.pool)
+    depths = dropped.dropped(range(block.first, block.end)) + tally.reads[: block.strands]
+    # This block's reads stand for those of the others.
+    in_blocks = tally.firsts[: block.strands].sum() * len(header.numbers) / block.strands
+    own = dropped.dropped_total + in_blocks + tally.firsts[block.strands :].sum()
+    foreign = 1 - own / max(reads.fragments - tally.too_short, 1)
+    cut = cycles.cut_at(reads.sample.pool, header.scheme.width)
+    return Measured(_report(errors, header.scheme.length, depths, foreign, cut), depths)
+
+
+def measure_all(
+    inserts: Pool, width: int, sample: Pool, pools: Iterable[Pool], workers: Workers
+) -> tuple[Measured, Tally]:
+    """Measure on all the reads and strands. `inserts` lack the primers that `width` includes."""
+    worst, first = independent(_WORST), next(sample.batches(_TASK), sample)
+    errors = _errors_in(first, recognise.known(inserts, worst), worst, workers)
+    noise = _at_least_allowed(estimate(errors.events) if len(errors.spans) else None)
+    strands, counts = recognise.known(inserts, noise), list[int]()
+    errors = _errors_in(sample, strands, noise, workers)
+
+    def counted(pool: Pool) -> Pool:
+        counts.append(pool.fragments)
+        return pool
+
+    tally = _tally(map(counted, pools), strands, True, workers)
+    foreign = 1 - tally.firsts.sum() / max(sum(counts) - tally.too_short, 1)
+    length, cut = int(inserts.lengths.max()), cycles.cut_at(sample, width)
+    return Measured(_report(errors, length, tally.reads, foreign, cut), tally.reads), tally
+
+
+def _at_least_allowed(noise: Noise | None) -> Noise:
+    return noise if noise and noise.rates.total > _ALLOWED_FOR.total else independent(_ALLOWED_FOR)
+
+
+def _errors_in(sample: Pool, strands: Known, noise: Noise, workers: Workers) -> _Errors:
+    sample = without_adapters(sample)
     parts = list(workers.map(_align, list(sample.batches(_TASK)) or [sample], strands))
     noise = alignment.fit(noise, max(parts, key=lambda pairs: len(pairs.columns)), _ROUNDS)
-    events, errors = alignment.count_all(noise, parts, workers)
-    rates, after_error = estimate(events).rates, events.steps[ERRED, 0].sum()
-    columns = np.concatenate([pairs.columns for pairs in parts])
-    spans = np.concatenate([pairs.truths.lengths for pairs in parts])
-    entering, leaving = (
-        np.bincount(at, minlength=length)[:length] for at in (columns, columns + spans)
+    return _Errors(
+        *alignment.count_all(noise, parts, workers),
+        columns=np.concatenate([pairs.columns for pairs in parts]),
+        spans=np.concatenate([pairs.truths.lengths for pairs in parts]),
     )
 
-    depths, too_short = dropped.dropped(range(block.first, block.end)), 0
-    own = float(dropped.dropped_total)
-    pools = (without_adapters(batch.pool) for batch in reads.in_use())
-    batches = ((pool.lengths, pool) for pool in pools)
-    for lengths, seen in workers.paired(recognise.recognise, batches, strands):
-        found = seen.members["read"]
-        depths += np.bincount(found[found < block.strands], minlength=block.strands)
-        numbers, firsts = np.unique(seen.reads, return_index=True)
-        in_block = np.count_nonzero(found[firsts] < block.strands)
-        # This block's reads stand for those of the others.
-        own += len(numbers) - in_block + in_block * len(header.numbers) / block.strands
-        too_short += int(np.count_nonzero(np.delete(lengths, numbers) < _SHORTEST))
 
+def _align(strands: Known, reads: Pool) -> Pairs:
+    return recognise.pairs_of(strands, reads, recognise.recognise(strands, reads))
+
+
+def _tally(pools: Iterable[Pool], strands: Known, with_errors: bool, workers: Workers) -> Tally:
+    sums, too_short = np.zeros((4, strands.indexed.reads.fragments), np.int64), 0
+    for found, counts, short in workers.map(_count, pools, strands, with_errors):
+        for total, each in zip(sums, counts, strict=True):
+            np.add.at(total, found, each)
+        too_short += short
+    return Tally(sums[0], sums[1], sums[2], sums[3], too_short)
+
+
+def _count(strands: Known, with_errors: bool, reads: Pool) -> tuple[Counts, Counts, int]:
+    """Each strand that is found, what it adds to the arrays of a tally, and the short reads."""
+    reads = without_adapters(reads)
+    seen = recognise.recognise(strands, reads)
+    counts = np.zeros((4, len(seen.reads)), np.int64)
+    counts[0], counts[1] = 1, np.diff(seen.reads, prepend=-1) > 0
+    if with_errors:
+        pairs = recognise.pairs_of(strands, reads, seen)
+        counts[2], counts[3] = pairs.truths.lengths, edit_distances(pairs)
+    short = np.count_nonzero(np.delete(reads.lengths, seen.reads) < _SHORTEST)
+    return seen.members["read"].copy(), counts, int(short)
+
+
+def _report(
+    errors: _Errors, length: int, depths: Counts, foreign: float, cut: int | None
+) -> ChannelReport:
+    events, spans = errors.events, errors.spans
+    rates = estimate(events).rates if len(spans) else Rates(0, 0, 0)
     quantiles = np.quantile(spans if len(spans) else [0], [0.1, 0.5, 0.9], method="inverted_cdf")
-    report = ChannelReport(
+    return ChannelReport(
         substitution=rates.substitution,
         insertion=rates.insertion,
         deletion=rates.deletion,
@@ -82,17 +164,26 @@ def measure(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> M
         reads_spread=float(depths.std()),
         unseen=float(np.mean(depths == 0)),
         lengths=tuple(map(int, quantiles)),
-        foreign=float(max(1 - own / max(reads.fragments - too_short, 1), 0)),
-        burst=float(events.errors[ERRED].sum() / max(after_error, 1)),
-        read_length=cycles.cut_at(reads.sample.pool, header.scheme.width),
+        foreign=float(max(foreign, 0)),
+        burst=float(events.errors[ERRED].sum() / max(events.steps[ERRED, 0].sum(), 1)),
+        read_length=cut,
+        errors_by_position=_by_position(errors, length),
     )
-    errors = np.pad(errors, ((0, length), (0, 0)))[:length]
-    return Measured(report, depths, errors, np.cumsum(entering - leaving))
 
 
-def _total(noise: Noise) -> float:
-    return noise.rates.total
-
-
-def _align(strands: Known, reads: Pool) -> Pairs:
-    return recognise.pairs_of(strands, reads, recognise.recognise(strands, reads))
+def _by_position(errors: _Errors, length: int) -> tuple[PositionReport, ...]:
+    entering, leaving = (
+        np.bincount(at, minlength=length)[:length]
+        for at in (errors.columns, errors.columns + errors.spans)
+    )
+    bases = np.cumsum(entering - leaving)
+    rates = np.pad(errors.by_position, ((0, length), (0, 0)))[:length] / bases.clip(1)[:, None]
+    return tuple(
+        PositionReport(
+            bases=count,
+            substitution=row[SUBSTITUTION],
+            insertion=row[INSERTION],
+            deletion=row[DELETION],
+        )
+        for count, row in zip(bases.tolist(), rates.round(6).tolist(), strict=True)
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from dnacodec.diagnosis.findings import Findings
 from dnacodec.diagnosis.shortfall import READS_FROM
 from dnacodec.outer.pictures import Fates
-from dnacodec.plots.channel import draw_depths, draw_errors
+from dnacodec.plots import channel
 from dnacodec.plots.figure import BLUE, GREEN, ORANGE, figure
 from dnacodec.reports import BlockReport, UnpackReport
 from dnacodec.runtime.arrays import Counts
@@ -47,18 +47,30 @@ def draw_restore(
 
     `lengths[i]` is the number of fragments of length i.
     """
+    census, by_depth = findings.census, report.margins_by_depth if report else ()
     measured = findings.measured if report and report.coverage >= READS_FROM else None
-    layout, height = ("lm;bm;de", 7.8) if measured else ("lm;bm", 5.2)
-    with figure(path, (11, height), force) as drawing:
-        axes = drawing.subplot_mosaic(layout, width_ratios=[1, 1.9])
+    measured = census.measured if census else measured
+    last_row = "go" * bool(census) + "r" * bool(by_depth)
+    rows = ["llmmmm", "bbmmmm"] if report or not census else []
+    rows += ["ddeeee"] * bool(measured)
+    rows += ["".join(panel * (6 // len(last_row)) for panel in last_row)] if last_row else []
+    with figure(path, (12, 2.6 * len(rows)), force) as drawing:
+        axes = drawing.subplot_mosaic(";".join(rows))
+        if "m" in axes:
+            _draw_lengths(axes["l"], lengths)
+            _draw_margins(axes["b"], findings.blocks)
+            _draw_map(axes["m"], findings.pictures, sum(b.strands for b in findings.blocks))
         if measured:
-            draw_depths(axes["d"], measured)
-            draw_errors(axes["e"], measured)
-        _draw_lengths(axes["l"], lengths)
-        _draw_margins(axes["b"], findings.blocks)
-        _draw_map(axes["m"], findings.pictures, sum(b.strands for b in findings.blocks))
+            channel.draw_depths(axes["d"], measured)
+            channel.draw_errors(axes["e"], measured)
+        if census:
+            channel.draw_dropout_by_gc(axes["g"], census)
+            channel.draw_dropout_by_row(axes["o"], census)
+        if by_depth:
+            channel.draw_margins_by_depth(axes["r"], by_depth)
         if report is None:
-            drawing.suptitle("Not restored: no header was found")
+            found = "Measured against the reference" if census else "Not restored"
+            drawing.suptitle(f"{found}: no header was found")
         else:
             verdict = (
                 f"Restored, with a margin of {report.margin:.0%}"

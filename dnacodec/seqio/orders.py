@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.errors import UsageError, printable
-from dnacodec.runtime.arrays import Floats
+from dnacodec.runtime.arrays import Floats, Indices
 from dnacodec.runtime.spool import Spool
 from dnacodec.sequences import UNLABELLED, Pool, joined
 
@@ -29,7 +29,7 @@ class Dealer:
 
     def add(self, pool: Pool) -> None:
         """Put a batch aside, with an evenly spaced place from 0 to 1 for each of its strands."""
-        places = (np.arange(pool.fragments) + 0.5) / max(pool.fragments, 1)
+        places = _places(pool.fragments)
         bounds = np.searchsorted(places, np.arange(_HANDS + 1) / _HANDS)
         for hand in np.flatnonzero(np.diff(bounds)).tolist():
             which = np.arange(bounds[hand], bounds[hand + 1])
@@ -47,11 +47,32 @@ class Dealer:
         self._hands.close()
 
 
+def rows_of(sizes: list[int]) -> list[Indices]:
+    """Return the rows to which a dealer gives the strands of batches of these sizes."""
+    order = np.argsort(np.concatenate(list(map(_places, sizes))), kind="stable")
+    return np.split(np.argsort(order), np.cumsum(sizes)[:-1])
+
+
+def _places(strands: int) -> Floats:
+    return (np.arange(strands) + 0.5) / max(strands, 1)
+
+
+def name_of_row(row: int, label: int) -> str:
+    """Return a strand's own name on a sheet."""
+    return f"s{row}" if label == UNLABELLED else f"s{row} strand={label}"
+
+
+def as_text(cell: str, is_workbook: bool = False) -> str:
+    """Return a user's text for a cell. In a .csv only an apostrophe marks it as no formula."""
+    return printable(cell) if is_workbook else _FORMULA.sub("'", printable(cell))
+
+
 class Naming(NamedTuple):
     """How the rows of an order sheet are named."""
 
     pool_name: str | None = None  # stands in every row, in place of a name of its own
     sets: tuple[str, ...] = ()  # of a library. A strand's label is then the number of its set.
+    names: tuple[str, ...] = ()  # of the rows, if they keep those of an earlier sheet
 
     @property
     def titles(self) -> list[str]:
@@ -62,17 +83,13 @@ class Naming(NamedTuple):
 
     def rows(self, pools: Iterable[Pool], is_workbook: bool) -> Iterator[list[str]]:
         """Yield the cells of each strand's row."""
-        # In a .csv only an apostrophe keeps a spreadsheet from taking text for a formula.
-        sets = [
-            name if is_workbook else _FORMULA.sub("'", name) for name in map(printable, self.sets)
-        ]
-        numbers = count()
+        sets, numbers = [as_text(name, is_workbook) for name in self.sets], count()
         for pool in pools:
             for label, sequence in zip(pool.labels.tolist(), pool.as_strings(), strict=True):
-                own = f"s{next(numbers)}" + (
-                    "" if sets or label == UNLABELLED else f" strand={label}"
-                )
-                yield [self.pool_name or own, sequence, *sets[label : label + 1]]
+                row = next(numbers)
+                own = name_of_row(row, UNLABELLED if sets else label)
+                name = as_text(self.names[row], is_workbook) if self.names else own
+                yield [self.pool_name or name, sequence, *sets[label : label + 1]]
 
     def require_plain(self, is_workbook: bool) -> None:
         """Raise UsageError unless a spreadsheet would show the pool's name as short, plain text."""

@@ -79,6 +79,7 @@ class Reader:
         self.is_sheet = False  # that file is
         self.groups: str | None = None  # the title of any sheet's column of pools or sets
         self.has_reads = False
+        self.on_text: Callable[[bytes], None] = lambda _: None  # is shown what is parsed as text
         self.has_several_members = False  # whether some zip or tar file has, or may have, several
 
     def read(self, source: SourceFile) -> Generator[Arrival, None, None]:
@@ -193,7 +194,7 @@ class Reader:
         elif container.recognises(start):
             items = _container(source, log)
         else:
-            items = text_records.read(source, log)
+            items = text_records.read(source, log, self.on_text)
             first = next(items, None)
             if first is None or (not file.is_named and side_files.holds_indexes(first, log)):
                 return

@@ -13,6 +13,8 @@ from dnacodec.seqio.tables import ROW_COST, UNFIT, Table, lines_of, record
 
 LONGEST_INDEX = 32  # nt: an index with its UMI, or a primer, is no longer
 
+CELL_BREAK = "\x1f"  # between a row's other cells, in its record's name: ASCII's unit separator
+
 _SPACE = " "  # as a delimiter, it parts only a line's last word from the rest
 _DELIMITERS = "\t;,"
 _FIRST_ROWS = 20  # in which the title or the first sequence must be
@@ -22,6 +24,7 @@ _LONGER = 1.5  # a column whose sequences are so many times the titled column's 
 
 _PLAIN_TITLE = re.compile(r"sequences?", re.IGNORECASE)
 _GROUPS = re.compile(r"pool( name)?|set", re.IGNORECASE)
+_NAME = re.compile(r"((oligo|sequence|seq|strand)[ _]?)?(name|id)", re.IGNORECASE)
 _TITLES = (  # the best first
     _PLAIN_TITLE,
     re.compile(r"(\w+[ _])?sequences?\b[^,;\t]*", re.IGNORECASE),
@@ -46,6 +49,7 @@ class Layout(NamedTuple):
     title_lines: int  # before the first row
     title: str | None  # of the first of those columns
     groups: str | None = None  # the title of a column that names each row's pool or set
+    name: int = 0  # the column that names each row
 
 
 class _Row(NamedTuple):
@@ -100,7 +104,8 @@ def _titled_layout(line: str, number: int, below: list[str]) -> Layout | None:
                 columns = _strand_columns(titles, titled, bases)
                 title = titles[columns[0]] if columns[0] < len(titles) else None
                 groups = next(filter(_GROUPS.fullmatch, titles), None)
-                return Layout(delimiter, columns, number + 1, title, groups)
+                name = next((at for at, each in enumerate(titles) if _NAME.fullmatch(each)), 0)
+                return Layout(delimiter, columns, number + 1, title, groups, name)
     return None
 
 
@@ -182,7 +187,9 @@ def _records(cells: list[str], layout: Layout) -> str:
         names = cells[previous + 1 : column]
         if len(layout.columns) == 1:
             names += cells[column + 1 :]
-        records.append(record(" ".join(names), sequence))
+            if (at := layout.name - (layout.name > column)) < len(names):
+                names.insert(0, names.pop(at))
+        records.append(record(CELL_BREAK.join(names), sequence))
     return "".join(records)
 
 

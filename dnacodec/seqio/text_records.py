@@ -1,6 +1,6 @@
 """Reading text files of sequences in batches: sound records are kept, and bad ones counted."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -13,8 +13,13 @@ from dnacodec.seqio.text import MAX_RECORD, lines, too_long
 from dnacodec.sequences import UNKNOWN, Pool
 
 
-def read(source: Stream, log: Log) -> Iterator[Pool]:
-    """Yield batches of the sequences in a text file, in any of the forms in docs/files.md."""
+def read(
+    source: Stream, log: Log, on_text: Callable[[bytes], None] = lambda _: None
+) -> Iterator[Pool]:
+    """Yield batches of the sequences in a text file, in any of the forms in docs/files.md.
+
+    `on_text` is shown the lines as the parser gets them: a sheet's as FASTA.
+    """
     texts = lines(source, log.name)
     start = next(texts, None)
     if start is None:
@@ -26,7 +31,13 @@ def read(source: Stream, log: Log) -> Iterator[Pool]:
     elif layout := sheets.layout_of(start):
         log.form, table = Form.SHEET, sheets.table(texts, layout, log.budget)
         log.groups = layout.groups
-    yield from _Records(log, table).read(table.fasta if table else texts, source)
+
+    def shown() -> Iterator[bytes]:
+        for text in table.fasta if table else texts:
+            on_text(text)
+            yield text
+
+    yield from _Records(log, table).read(shown(), source)
 
 
 class _Records:

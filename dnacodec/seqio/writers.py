@@ -17,6 +17,7 @@ from dnacodec.runtime.arrays import Bytes
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.runtime.output import STDIO, PathLike, open_output
 from dnacodec.seqio import container, orders
+from dnacodec.seqio.named import Order
 from dnacodec.seqio.orders import Naming
 from dnacodec.sequences import UNLABELLED, Pool, copy
 
@@ -132,6 +133,19 @@ def open_pool(
             check(file.name)
 
 
+def write_order(output: PathLike, order: Order, force: bool) -> None:
+    """Write some rows of an earlier order. A sheet keeps their names and sets."""
+    strands, naming = order.strands, Naming()
+    if format_of(output) in ORDERS:
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(order.sets))}
+        pool_name = order.names[0] if order.is_pooled and order.names else None
+        naming = Naming(pool_name, tuple(numbers), tuple(order.names))
+        if numbers:
+            strands = strands._replace(labels=np.array([numbers[s] for s in order.sets], np.int32))
+    with open_pool(output, strands.binary, force, naming=naming) as writer:
+        writer.write(strands)
+
+
 class _SheetWriter:
     """A writer of order sheets. It writes nothing until it has every strand to interleave."""
 
@@ -148,7 +162,7 @@ class _SheetWriter:
     def finish(self, file: IO[bytes]) -> None:
         """Write the titles and then all the strands, interleaved, to `file`."""
         file.write(_cells(*self._naming.titles) + b"\n")
-        if self._naming.sets:
+        if self._naming.sets or self._naming.names:
             rows = self._naming.rows(self._dealer.dealt(), is_workbook=False)
             file.writelines(_cells(*row) + b"\n" for row in rows)
             return

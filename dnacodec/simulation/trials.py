@@ -20,6 +20,7 @@ from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
 from dnacodec.errors import DamageError, file_errors
 from dnacodec.reports import UnpackReport
+from dnacodec.seqio.file_sources import FileSources
 from dnacodec.sequences import pool_of_strands
 from dnacodec.simulation.nested_vt import NestedVT
 
@@ -89,7 +90,7 @@ class ArchiveTrial:
     def verified(self, channel: Channel, seed: int, jobs: int, number: int) -> UnpackReport | None:
         """The same trial through `verify`, for the whole margin. None if the archive is lost."""
         with self._damaged(channel, seed, number, jobs) as (folder, left), suppress(DamageError):
-            return verify_blocks(folder / _pool_name(channel), jobs) if left else None
+            return verify_blocks(FileSources(folder / _pool_name(channel)), jobs) if left else None
         return None
 
     @contextmanager

@@ -20,11 +20,11 @@ import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 resource.setrlimit(resource.RLIMIT_CPU, (90, 90))
 from dnacodec import FormatError
-from dnacodec.seqio import log, sources
+from dnacodec.seqio import file_sources, log
 log._ALLOWANCE = 1 << 22
 for name in sys.argv[1:]:
     try:
-        for item in sources.FileSources(name).items():
+        for item in file_sources.FileSources(name).items():
             pass
     except FormatError as error:
         print(error)

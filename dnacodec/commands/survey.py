@@ -1,0 +1,234 @@
+"""What `verify` adds on request: a census of the strands, the margin by depth, and a top-up."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dnacodec.commands.conclusion import Wish, warned
+from dnacodec.commands.extraction import Attempt, Extras
+from dnacodec.commands.reordering import Payloads, rebuild
+from dnacodec.commands.tube import attempt_what_is_meant
+from dnacodec.decoder.run import Decoder
+from dnacodec.decoder.sample import Sample
+from dnacodec.decoder.sections import find_headers
+from dnacodec.design.library import is_catalogue
+from dnacodec.diagnosis.census import Census, take_census
+from dnacodec.errors import DamageError, DnacodecError, UsageError
+from dnacodec.files.targets import Target
+from dnacodec.format.header import Header
+from dnacodec.reports import DepthReport, SurveyReport, TopUpReport, UnpackReport
+from dnacodec.runtime.output import PathLike, open_output
+from dnacodec.runtime.spool import Spool
+from dnacodec.runtime.workers import no_progress
+from dnacodec.seqio import writers
+from dnacodec.seqio.memory import PoolSources
+from dnacodec.seqio.named import Order
+from dnacodec.sequences import UNLABELLED, Pool
+
+_FRESH_READS = 2  # flawless ones that a new strand is taken to get: they outvote an old one
+_BISECTIONS = 2  # between the least share of the reads that restores, and half of it
+_FAILED_SHARES = 0.75, 0.5  # that are tried if even all of the reads do not restore
+_NEEDS_REFERENCE = (
+    "the strands of a lost block are unknown, so a top-up or a whole table needs the first order "
+    "sheet: give it as --reference"
+)
+_NEEDS_RULES = (
+    "to write the exact strands, a top-up needs the primers and rules of the first order: "
+    "give its --record, or its sheet as --reference"
+)
+
+
+class Recording:
+    """Every read that a source gives, kept for further passes."""
+
+    def __init__(self) -> None:
+        self._pools: Spool[Pool] = Spool()
+        self.sample = Sample()
+        self.has_labels = False
+
+    def add(self, pool: Pool) -> None:
+        """Keep a batch."""
+        self._pools.add(0, pool, pool.nbytes)
+        self.sample.add(pool)
+        self.has_labels |= bool((pool.labels != UNLABELLED).any())
+
+    def pools(self, share: float = 1) -> Iterator[Pool]:
+        """Yield a share of the reads. A smaller share is part of a larger."""
+        ranks = np.random.default_rng(0)
+        for pool in self._pools.read(0):
+            if (chosen := ranks.random(pool.fragments) < share).any():
+                yield pool.where(chosen)
+
+    def close(self) -> None:
+        """Free the memory and the temporary file."""
+        self._pools.close()
+
+
+class Requests(NamedTuple):
+    """The options of `verify` that call for a survey."""
+
+    reference: Order | None
+    table: PathLike | None
+    top_up: PathLike | None
+    has_plot: bool
+    force: bool
+
+
+@dataclass
+class Survey:
+    """A further look at the reads of one `verify`, once its attempts are made."""
+
+    decoder: Decoder
+    reads: Recording
+    requests: Requests
+    warnings: list[str]
+
+    def add_to(self, attempts: list[Attempt], payloads: Payloads) -> list[Attempt]:
+        """Write the table and the top-up, and return the attempts with fuller reports."""
+        requests, changes = self.requests, dict[str, Any]()
+        order = self._order(attempts, payloads)
+        census = None if order is None else self._census(order)
+        if census:
+            changes["channel"] = census.measured.report
+            if requests.top_up is not None:
+                changes["top_up"] = self._top_up(census, requests.top_up)
+            if requests.table is not None:
+                with open_output(requests.table, requests.force) as file:
+                    census.write_table(file)
+        if requests.has_plot and all(each.report for each in attempts):
+            changes["margins_by_depth"] = tuple(self._margins_by_depth(attempts))
+        for each in attempts:
+            each.findings.census = census
+        return [each._replace(result=self._fuller(each.result, changes)) for each in attempts]
+
+    def is_of_another_codec(self) -> bool:
+        """Return whether there is a reference, and it has no header strands."""
+        return self.requests.reference is not None and not self._headers_in(self.requests.reference)
+
+    def _fuller(
+        self, result: UnpackReport | DamageError, changes: dict[str, Any]
+    ) -> UnpackReport | DamageError:
+        if isinstance(result, UnpackReport):
+            return warned(replace(result, **changes), self.warnings)
+        if result.report:
+            result.report = warned(replace(result.report, **changes), self.warnings)
+        elif "channel" not in changes:
+            return DamageError("; ".join([str(result), *self.warnings]))
+        else:
+            sources = self.decoder.sources
+            warnings = (*sources.warnings, *self.warnings)
+            result.survey = SurveyReport(fragments=sources.fragments, warnings=warnings, **changes)
+        return result
+
+    def _order(self, attempts: list[Attempt], payloads: Payloads) -> Order | None:
+        """The true strands. If a table or a top-up cannot have them, say what it would take."""
+        requests, tried = self.requests, [each for each in attempts if each.report]
+        is_needed = requests.table is not None or requests.top_up is not None
+        if self.reads.sample.pool.binary:
+            if is_needed or requests.reference:
+                raise UsageError("--reference, --table and --top-up are for DNA, and not for bits")
+            return None
+        if requests.reference:
+            return self._part_of(requests.reference, tried, len(tried) == len(attempts))
+
+        # Of a library, a faint trace of another set is no part of the order that is meant.
+        meant = {each.findings.header for each in tried}
+        payloads = {h: blocks for h, blocks in payloads.items() if h in meant or is_catalogue(h)}
+        primers = {each.findings.header: each.findings.primers for each in tried}
+        order, is_exact = None, False
+        if any(payloads.values()):
+            order, is_exact, warnings = rebuild(payloads, attempts[0].record, primers)
+            self.warnings += warnings * is_needed
+        if is_needed and not all(each.is_whole for each in attempts):
+            self.warnings.append(_NEEDS_REFERENCE)
+            self.requests = requests._replace(top_up=None)
+        elif requests.top_up is not None and not is_exact:
+            raise UsageError(_NEEDS_RULES)
+        return order
+
+    def _part_of(self, reference: Order, tried: list[Attempt], is_all: bool) -> Order:
+        """The rows of the archives that are meant: after PCR, the other sets are not gone."""
+        there = self._headers_in(reference)
+        if tried and not any(each.findings.header in there for each in tried):
+            name = tried[0].findings.header.name
+            raise UsageError(f"the reference is not the order of these reads' archive, {name}")
+        leads = tuple((there.get(each.findings.header) or "").split(",")[0] for each in tried)
+        sets = [header for header in there if not is_catalogue(header)]
+        if not tried or not is_all or len(tried) >= len(sets):
+            return reference
+        strands = reference.strands.as_strings()
+        return reference.take([row for row, each in enumerate(strands) if each.startswith(leads)])
+
+    def _headers_in(self, order: Order) -> dict[Header, str | None]:
+        sources = PoolSources("the reference", lambda: [order.strands])
+        with suppress(DamageError):
+            return find_headers(sources, self.decoder.runners.threads, no_progress, False)
+        return {}
+
+    def _census(self, order: Order) -> Census:
+        runners = self.decoder.runners
+        runners.progress("Counting each strand's reads", 0, None)
+        census = take_census(order, self.reads.sample.pool, self.reads.pools(), runners.threads)
+        if census.is_gone.all():
+            self.warnings.append("no read is of any strand in the reference")
+        return census
+
+    def _top_up(self, census: Census, path: PathLike) -> TopUpReport:
+        order = census.order.take(np.flatnonzero(census.is_gone | census.is_weak).tolist())
+        fresh = order.strands
+        if not self.reads.has_labels:
+            fresh = fresh._replace(labels=np.full_like(fresh.labels, UNLABELLED))
+        self.decoder.runners.progress("Trying the top-up", 0, None)
+        is_whole, margin = self._outcome(lambda: chain(self.reads.pools(), [fresh] * _FRESH_READS))
+        writers.write_order(path, order, self.requests.force)
+        return TopUpReport(
+            gone=int(census.is_gone.sum()),
+            weak=int(census.is_weak.sum()),
+            bases=len(fresh.symbols),
+            margin=margin if is_whole else None,
+        )
+
+    def _margins_by_depth(self, attempts: list[Attempt]) -> list[DepthReport]:
+        """Halve the reads until the restore fails, and then close in on where it does."""
+        points: list[DepthReport] = []
+        reports = [each.report for each in attempts if each.report]
+
+        def note(share: float, restored: bool, margin: float | None) -> bool:
+            reads = round(share * self.decoder.sources.fragments)
+            points.append(DepthReport(share=share, reads=reads, restored=restored, margin=margin))
+            return restored
+
+        def restores(share: float) -> bool:
+            self.decoder.runners.progress(f"Decoding {share:.1%} of the reads", 0, None)
+            return note(share, *self._outcome(lambda: self.reads.pools(share)))
+
+        least = 1.0
+        if note(least, all(r.complete for r in reports), min(r.margin for r in reports)):
+            while restores(least / 2):
+                least /= 2
+            for step in range(1, _BISECTIONS + 1):
+                fewer = least / 2**2**-step
+                least = fewer if restores(fewer) else least
+        else:
+            list(map(restores, _FAILED_SHARES))
+        return sorted(points, key=lambda point: point.share)
+
+    def _outcome(self, pools: Callable[[], Iterable[Pool]]) -> tuple[bool, float | None]:
+        """Whether other reads restore what these were meant to, and the least margin."""
+        decoder = replace(
+            self.decoder,
+            sources=PoolSources(self.decoder.sources.name, pools),
+            wants_margin=True,
+            runners=self.decoder.runners._replace(progress=no_progress),
+        )
+        try:
+            with decoder.sections() as sections:
+                attempts = attempt_what_is_meant(decoder, sections, Wish([]), Target, Extras())
+        except DnacodecError:  # so few reads may show no archive at all
+            return False, None
+        margins = [each.report.margin for each in attempts if each.report]
+        return all(each.is_whole for each in attempts), min(margins, default=None)
