@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 from common import PRIMERS, random_file, row
 
 import dnacodec
-from dnacodec.commands.unpack import unpack_plainly
+from dnacodec.commands.codec import restore_plainly
+from dnacodec.seqio.file_sources import FileSources
 
 Options = dict[str, Any]
 _MOST = 10  # times the given reads, that are always sequenced
@@ -109,7 +110,7 @@ def trial(seed: int) -> Run | None:
 
         def restores(factor: float) -> bool:
             try:
-                return unpack_plainly(first(factor), Path(tempfile.mkdtemp(dir=folder))).complete
+                return restore_plainly(FileSources(first(factor)))[1].complete
             except dnacodec.DamageError:
                 return False
 

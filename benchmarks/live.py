@@ -1,6 +1,8 @@
 """`unpack --follow` on 1 MiB that arrives in 100 files, beside one restore of the reads it took.
 
 python benchmarks/live.py [CASE...]
+
+Run `dnacodec compile` first, or the compiler is timed too.
 """
 
 import json
@@ -10,10 +12,14 @@ import sys
 import tempfile
 import time
 from bisect import bisect_left
-from functools import cache
+from contextlib import suppress
 from pathlib import Path
 
 from common import MIB, PRIMERS, dnacodec, random_file, row, run
+
+from dnacodec import DamageError
+from dnacodec.commands.codec import restore_plainly
+from dnacodec.seqio.file_sources import FileSources
 
 FILES = 100
 # The profile, the run's damage and full depth, and the seconds between two files.
@@ -39,14 +45,12 @@ def measure(name: str, folder: Path) -> None:
     parts = [b"".join(lines[step * number :][:step]) for number in range(FILES)]
     unpack = [sys.executable, "-m", "dnacodec", "unpack", "-f", "--json", "-o", str(folder / "out")]
 
-    @cache
-    def restores(files: int) -> tuple[bool, float]:
+    def restores(files: int) -> bool:
         reads.write_bytes(b"".join(parts[:files]))
-        before = cpu_seconds()
-        status = subprocess.run([*unpack, reads], capture_output=True, check=False).returncode
-        return status == 0, cpu_seconds() - before
+        with suppress(DamageError):
+            return restore_plainly(FileSources(reads))[1].complete
+        return False
 
-    restores(FILES)  # which also compiles the kernels
     (arrivals := folder / "run").mkdir()
     before = cpu_seconds()
     with subprocess.Popen([*unpack, arrivals, "--follow", "-q"], stdout=subprocess.PIPE) as process:
@@ -60,8 +64,11 @@ def measure(name: str, folder: Path) -> None:
     run("cmp", data, folder / "out/data")
     taken = -(-4 * report["fragments"] // step)
     low = int(0.8 * taken)
-    fewest = low + bisect_left(range(low, taken), True, key=lambda files: restores(files)[0])
-    once = restores(taken)[1]
+    fewest = low + bisect_left(range(low, taken), True, key=restores)
+    reads.write_bytes(b"".join(parts[:taken]))
+    before = cpu_seconds()
+    run(*unpack, reads)
+    once = cpu_seconds() - before
     row(name, fewest, taken, f"{followed:.1f} s", f"{once:.1f} s", f"{followed / once:.2f}")
 
 

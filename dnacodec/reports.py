@@ -317,3 +317,4 @@ class SimulationReport:
     nodes: float  # the mean per trial
     margin: float | None  # the least that a restored archive had left
     seconds: float  # of decoding, the mean per trial
+    density: float | None = None  # of an archive: input bits per symbol

@@ -46,18 +46,16 @@ Plot = Annotated[
 
 PROFILE_HELP = f"One of {', '.join(PROFILES)}."
 Profile = Annotated[str, Option(metavar="NAME", help=PROFILE_HELP)]
-Redundancy = Annotated[
-    float | None, Option(metavar="F", help="Reed-Solomon parity for each unit of data, 0 to 4.")
-]
-StrandLength = Annotated[
-    int | None, Option(metavar="N", help="The longest strand allowed, primers included.")
-]
+REDUNDANCY = Option(metavar="F", help="Reed-Solomon parity for each unit of data, 0 to 4.")
+STRAND_LENGTH = Option(metavar="N", help="The longest strand allowed, primers included.")
+Redundancy = Annotated[float | None, REDUNDANCY]
+StrandLength = Annotated[int | None, STRAND_LENGTH]
 Primers = Annotated[
     str | None, Option(metavar="FWD,REV", help="PCR primers to flank every strand, each 5' to 3'.")
 ]
-DSec = Annotated[int | None, Option(metavar="N", help="Data bits in a leaf.")]
-M = Annotated[int | None, Option("--m", metavar="N", help="Children of a node.")]
-Layers = Annotated[int | None, Option(metavar="N", help="Layers of the nested VT code.")]
+D_SEC = Option(metavar="N", help="Data bits in a leaf.")
+CHILDREN = Option("--m", metavar="N", help="Children of a node.")
+LAYERS = Option(metavar="N", help="Layers of the nested VT code.")
 
 Mix = Annotated[
     bool, Option("--mix", help="Drop the labels, shuffle, and reverse-complement half of the DNA.")

@@ -1,10 +1,10 @@
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Annotated, Any
 
-from typer import Context, Option
+from typer import Option
 
 import dnacodec
 from dnacodec.cli import options, summaries
@@ -19,10 +19,9 @@ _Values = list[str] | None
 
 
 def run(
-    context: Context,
-    d_sec: options.DSec = None,
-    m: options.M = None,
-    layers: options.Layers = None,
+    d_sec: Annotated[_Values, options.D_SEC] = None,
+    m: Annotated[_Values, options.CHILDREN] = None,
+    layers: Annotated[_Values, options.LAYERS] = None,
     parity: Annotated[str, Option(metavar="STYLE", help="staircase or compact.")] = "staircase",
     residue: Annotated[str, Option(metavar="R", help="A number, or unique.")] = "0",
     decoder: Annotated[str, Option(metavar="NAME", help=f"{', '.join(DECODERS)}.")] = DECODERS[0],
@@ -32,10 +31,11 @@ def run(
     profile: Annotated[str | None, Option(metavar="NAME", help=options.PROFILE_HELP)] = None,
     plan: options.Plan = None,
     size: Annotated[
-        int, Option(metavar="BYTES", help="Of each archive; a plan has its own.")
-    ] = DEFAULT_SIZE,
-    redundancy: options.Redundancy = None,
-    strand_length: options.StrandLength = None,
+        _Values,
+        Option(metavar="BYTES", help=f"Of each archive. [default: a plan's, or {DEFAULT_SIZE}]"),
+    ] = None,
+    redundancy: Annotated[_Values, options.REDUNDANCY] = None,
+    strand_length: Annotated[_Values, options.STRAND_LENGTH] = None,
     primers: options.Primers = None,
     alpha: Annotated[_Values, options.ALPHA] = None,
     break_rate: Annotated[_Values, options.BREAK_RATE] = None,
@@ -65,7 +65,7 @@ def run(
     """Measure error rates by Monte Carlo.
 
     With --d-sec, --m and --layers a trial is one strand; with --profile or --plan, a whole archive.
-    Each number of the channel may be a list to sweep, such as --alpha 0.05,0.1,0.2.
+    A profile, or a number of the code or the channel, may be a list to sweep: --alpha 0.05,0.1.
     """
     if as_csv and as_json:
         raise dnacodec.UsageError("give either --csv or --json, not both")
@@ -73,21 +73,20 @@ def run(
         require_can_draw(plot, force)
     terminal = Terminal(as_json, quiet)
     chosen: Any = int(residue) if residue.isdecimal() else residue
-    is_sized = getattr(context.get_parameter_source("size"), "name", None) != "DEFAULT"
     with terminal.progress() as progress:
         reports = dnacodec.simulate(
-            d_sec=d_sec,
-            m=m,
-            layers=layers,
+            d_sec=_numbers(d_sec, int),
+            m=_numbers(m, int),
+            layers=_numbers(layers, int),
             parity=parity,
             residue=chosen,
             decoder=decoder,
             budget=budget,
-            profile=profile,
+            profile=None if profile is None else profile.split(","),
             plan=plan,
-            size=size if is_sized else DEFAULT_SIZE,
-            redundancy=redundancy,
-            strand_length=strand_length,
+            size=_numbers(size, int) or DEFAULT_SIZE,
+            redundancy=_numbers(redundancy),
+            strand_length=_numbers(strand_length, int),
             primers=primers,
             alpha=_numbers(alpha),
             break_rate=_numbers(break_rate),
@@ -116,17 +115,20 @@ def run(
         draw_sweep(reports, swept(reports), plot, force)
 
 
-def _numbers(values: _Values) -> list[float] | None:
+def _numbers(values: _Values, kind: Callable[[str], Any] = float) -> list[Any] | None:
     try:
-        return [float(part) for value in values for part in value.split(",")] if values else None
+        return [kind(part) for value in values for part in value.split(",")] if values else None
     except ValueError:
-        raise dnacodec.UsageError(f"{values} is not a list of numbers, such as 0.05,0.1") from None
+        wanted = "numbers, such as 0.05,0.1" if kind is float else "whole numbers, such as 20,30"
+        raise dnacodec.UsageError(f"{values} is not a list of {wanted}") from None
 
 
 def _lines(reports: Sequence[SimulationReport]) -> Iterator[str]:
     varied, first = swept(reports), reports[0]
     fixed = (
-        f"{name} {_shown(v)}" for name, v in first.parameters.items() if v and name not in varied
+        f"{name} {_shown(value)}"
+        for name, value in first.parameters.items()
+        if value and all(report.parameters.get(name) == value for report in reports)
     )
     yield f"{first.trials:,} trials each, with 95% intervals: {', '.join(fixed)}"
     archives = "size" in first.parameters
@@ -134,6 +136,7 @@ def _lines(reports: Sequence[SimulationReport]) -> Iterator[str]:
     rows = [
         [
             *(_shown(report.parameters.get(name)) for name in varied),
+            *[f"{report.density or 0:.3f}"] * archives,
             *(_rate(getattr(report, kind)) for kind in kinds),
             *["-" if report.margin is None else f"{report.margin:.0%}"] * archives,
             f"{report.nodes:,.0f}",
@@ -142,7 +145,10 @@ def _lines(reports: Sequence[SimulationReport]) -> Iterator[str]:
         for report in reports
     ]
     yield from summaries.table(
-        [[*varied, *kinds, *["least margin"] * archives, "nodes", "ms"], *rows]
+        [
+            [*varied, *["density"] * archives, *kinds, *["least margin"] * archives, "nodes", "ms"],
+            *rows,
+        ]
     )
 
 

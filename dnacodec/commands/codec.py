@@ -17,6 +17,7 @@ from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
 from dnacodec.seqio.memory import Read, TextSources
+from dnacodec.seqio.sources import Sources
 from dnacodec.seqio.writers import Collector
 
 FILE_NAME = "data"  # of the one file in such an archive
@@ -75,6 +76,12 @@ def restore_one(decoder: Decoder, extras: Extras) -> tuple[bytes, UnpackReport]:
     target = attempts[0].target
     assert isinstance(target, InMemory)
     return target.content(), report
+
+
+def restore_plainly(sources: Sources) -> tuple[bytes, UnpackReport]:
+    """Do the same on one thread, and spend no time on a forecast if it fails."""
+    with open_decoder(sources, None, None, 1, None, no_progress) as decoder:
+        return restore_one(decoder, Extras())
 
 
 def _as_bytes(data: Any) -> bytes:

@@ -18,7 +18,7 @@ from dnacodec.commands.extraction import (
 from dnacodec.commands.opening import open_sources
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
-from dnacodec.decoder.run import Decoder, open_decoder
+from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section
 from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target, open_target
@@ -26,7 +26,6 @@ from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
-from dnacodec.seqio.file_sources import FileSources
 
 
 def unpack(
@@ -104,20 +103,6 @@ def unpack(
 
         wish = _wish(decoder, patterns)
         return one_or_all(write(attempt_what_is_meant(decoder, sections, wish, new_target, extras)))
-
-
-def unpack_plainly(source: PathLike, output: PathLike) -> UnpackReport:
-    """Do what `unpack` does, on one thread, but spend no time on a forecast if it fails."""
-    with (
-        open_decoder(FileSources(source), None, None, 1, None, no_progress) as decoder,
-        decoder.sections() as sections,
-        open_target(output, force=False) as target,
-    ):
-        (report,) = finish(
-            decoder, [attempt(decoder, sections, Wish([]), target, Extras())], Extras()
-        )
-        target.commit()
-        return report
 
 
 def _wish(decoder: Decoder, patterns: list[bytes]) -> Wish:

@@ -1,12 +1,15 @@
 """The picture of a simulation."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from dnacodec.plots.figure import BLUE, figure
 from dnacodec.reports import SimulationReport
 from dnacodec.runtime.output import PathLike
+
+_KINDS = "lost", "wrong", "unsolved", "erased"
 
 
 def draw_sweep(
@@ -18,12 +21,14 @@ def draw_sweep(
     for report in reports:
         name = "".join(f", {other} {report.parameters.get(other)}" for other in others)
         groups.setdefault(name, []).append(report)
+    # An archive is never partly erased.
+    kinds = ("lost", "wrong") if reports[0].density is not None else _KINDS
     with figure(path, (10, 4.2), force) as drawing:
         rates, effort = drawing.subplots(1, 2)
         for number, (name, group) in enumerate(groups.items()):
-            x = [report.parameters.get(across) for report in group]
+            x: list[Any] = [report.parameters.get(across, 0) for report in group]
             style = "os^vD"[number % 5] + ("-", "--", ":", "-.")[number % 4]
-            for colour, kind in enumerate(("unsolved", "wrong", "erased")):
+            for colour, kind in enumerate(kinds):
                 y, low, high = np.array([_ends(report, kind) for report in group]).T
                 bars = [y - low, high - y]
                 rates.errorbar(

@@ -15,6 +15,10 @@ class NotSequencesError(FormatError):
     """A file does not hold sequences. If it was found in a folder, it is only skipped."""
 
 
+class NoSequenceError(FormatError):
+    """All the sources together are empty, or hold only files of other kinds."""
+
+
 class Form(Enum):
     """The kind of content that a file was found to have."""
 

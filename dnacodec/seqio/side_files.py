@@ -4,7 +4,7 @@ import re
 
 from dnacodec.errors import FormatError
 from dnacodec.seqio.foreign import ForeignError, Format, Holds
-from dnacodec.seqio.log import Form, Log, Notice, NotSequencesError, counted
+from dnacodec.seqio.log import Form, Log, NoSequenceError, Notice, NotSequencesError, counted
 from dnacodec.seqio.sheets import LONGEST_INDEX
 from dnacodec.sequences import Pool
 
@@ -109,7 +109,7 @@ class Skipped:
         if self._errors and self._no_reads.count == 1:
             return self._errors[0]
         causes = [warning for warning in self._warnings if warning != f"{name} {NO_SEQUENCES}"]
-        return FormatError("; ".join([f"no sequence was found in {name}", *causes]))
+        return NoSequenceError("; ".join([f"no sequence was found in {name}", *causes]))
 
     def _add_foreign(self, error: ForeignError) -> None:
         def wording(count: int, first: str) -> str:

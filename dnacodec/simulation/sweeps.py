@@ -1,24 +1,32 @@
 """Error rates by Monte Carlo, over every combination of the values to sweep."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields, replace
 from functools import lru_cache, partial
 from itertools import product
 from math import sqrt
 from statistics import fmean
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from dnacodec.channel.model import Channel
 from dnacodec.design import plans
-from dnacodec.design.profiles import DEFAULT, profile_named
+from dnacodec.design.profiles import profile_named
 from dnacodec.errors import UsageError, require_range
 from dnacodec.reports import Rate, SimulationReport
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 from dnacodec.simulation.nested_vt import DECODERS, NestedVT, budget_for
-from dnacodec.simulation.trials import ERASED, UNSOLVED, WRONG, ArchiveTrial, StrandTrial, Trial
+from dnacodec.simulation.trials import (
+    ERASED,
+    UNSOLVED,
+    WRONG,
+    ArchiveTrial,
+    OwnChannel,
+    StrandTrial,
+    Trial,
+)
 
 Sweep = float | Iterable[float] | None
 _STRANDS_PER_TASK = 50
@@ -30,23 +38,33 @@ class _Default(int):
 
 
 DEFAULT_SIZE = _Default(5000)
+_USUAL_READS = Channel(mix=True, copies=3, substitution=0.01)
+_DERIVED = "n", "rate"  # parameters that follow from the others
+
+
+class _Point(NamedTuple):
+    """One combination of a sweep."""
+
+    trial: StrandTrial | ArchiveTrial
+    channel: Channel | OwnChannel
+    subject: dict[str, Any]  # the parameters of the code
 
 
 def simulate(
     *,
-    d_sec: int | None = None,
-    m: int | None = None,
-    layers: int | None = None,
+    d_sec: Sweep = None,
+    m: Sweep = None,
+    layers: Sweep = None,
     parity: str = "staircase",
     residue: int | Literal["unique"] = 0,
     decoder: str = DECODERS[0],
     budget: int | None = None,
-    profile: str | None = None,
+    profile: str | Iterable[str] | None = None,
     plan: PathLike | None = None,
-    size: int = DEFAULT_SIZE,
-    redundancy: float | None = None,
-    strand_length: int | None = None,
-    primers: str | None = None,
+    size: int | Iterable[int] = DEFAULT_SIZE,
+    redundancy: Sweep = None,
+    strand_length: Sweep = None,
+    primers: str | Sequence[str] | None = None,
     alpha: Sweep = None,
     break_rate: Sweep = None,
     mix: bool = False,
@@ -60,75 +78,92 @@ def simulate(
     error_rate: Sweep = None,
     spread: Sweep = None,
     read_length: Sweep = None,
+    channel: OwnChannel | Iterable[OwnChannel] | None = None,
     trials: int = 100,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> tuple[SimulationReport, ...]:
-    """Run Monte Carlo trials, and return a report for each combination of the channel options.
+    """Run Monte Carlo trials, and return a report for each combination of the options in lists.
 
     With code parameters, a trial is one strand. With a profile or a plan, a trial is an archive of
     `size` random bytes. With no channel option, the damage is that which the profile or plan claims
     to survive. A plan's size is the default too.
+    A `channel` is a function that takes an archive's strands and a numpy generator, and returns
+    reads as `decode` takes them.
     """
     require_range("trials", trials, 1, 10**8)
     require_range("seed", seed, 0, 2**64 - 1)
-    rates = substitution, insertion, deletion
-    channels = _channels(
-        alpha,
-        break_rate,
-        mix or None,
-        loss,
-        min_length,
-        *rates,
-        copies,
-        scenario,
-        error_rate,
-        spread,
-        read_length,
-    )
-    trial: StrandTrial | ArchiveTrial
+    damage: list[Any] = [alpha, break_rate, mix or None, loss, min_length, substitution, insertion]
+    damage += [deletion, copies, scenario, error_rate, spread, read_length]
+    names = (field.name for field in fields(Channel))
+    channels: list[Channel | OwnChannel] = [
+        Channel(**each) for each in _combinations(dict(zip(names, damage, strict=True))) if each
+    ]
+    if channel is not None:
+        functions = _listed(channel)
+        if channels or not all(map(callable, functions)):
+            raise UsageError(
+                "a channel is a function of strands and rng, and takes no other damage"
+            )
+        channels = functions
+
+    pair = primers if primers is None or isinstance(primers, str) else ",".join(primers)
+    shape = {"d_sec": d_sec, "m": m, "layers": layers}
+    of_archive = {"redundancy": redundancy, "strand_length": strand_length, "primers": pair}
     if profile is not None or plan is not None:
-        if (d_sec, m, layers, budget, decoder) != (None, None, None, None, DECODERS[0]):
-            raise UsageError("a profile or a plan takes no code parameters, decoder or budget")
+        if (budget, decoder) != (None, DECODERS[0]):
+            raise UsageError("a profile or a plan takes no decoder or budget")
         if profile is not None and plan is not None:
             raise UsageError("give either a profile or a plan, not both")
-        planned, profile_or_default = None if plan is None else plans.load(plan), profile or DEFAULT
-        size = planned.size if planned and size is DEFAULT_SIZE else int(size)
-        require_range("size", size, 0, 1 << 28)
-        trial = ArchiveTrial(size, profile_or_default, redundancy, strand_length, primers, planned)
-        claimed = [planned.channel] if planned else profile_named(profile_or_default).channels
-        channels = channels or list(claimed)
-        subject = _given(
-            {"profile": profile}
-            | vars(trial)
-            | {"profile": profile, "plan": plan and os.fspath(plan)}
-        )
-    elif d_sec is None or m is None or layers is None:
+        codes = _combinations({"profile": profile, "size": size, **of_archive, **shape})
+        points = [point for code in codes for point in _of_archives(code, plan, channels)]
+    elif None in shape.values():
         raise UsageError("give a profile, a plan, or all of d_sec, m and layers")
-    elif (redundancy, strand_length, primers, scenario, mix) != (None, None, None, None, False):
-        raise UsageError("redundancy, strand length, primers, scenario and mix need a profile")
+    elif _given(of_archive) or scenario or mix or channel:
+        raise UsageError(
+            "redundancy, strand length, primers, scenario, mix and channel need a profile"
+        )
     elif not channels:
         raise UsageError("give some damage to simulate, such as an alpha of 0.05")
     else:
-        code = NestedVT(d_sec, m, layers, parity, residue)
-        trial = StrandTrial(code, decoder, budget_for(decoder, budget))
-        subject = {"d_sec": d_sec, "m": m, "layers": layers, "parity": parity, "residue": residue}
-        subject |= {"n": code.n, "rate": code.rate, "decoder": decoder, "budget": trial.budget}
+        codes = _combinations(shape | {"parity": parity, "residue": residue})
+        points = [_of_strands(code, decoder, budget, each) for code in codes for each in channels]
 
-    step = 1 if isinstance(trial, ArchiveTrial) else _STRANDS_PER_TASK
-    done = Tally(progress, "Trials", trials * len(channels))
-    reports = []
+    done, reports = Tally(progress, "Trials", trials * len(points)), []
     with open_anywhere(jobs, scheduler) as workers:
-        for channel in channels:
+        for trial, each, subject in points:
+            step = 1 if isinstance(trial, ArchiveTrial) else _STRANDS_PER_TASK
             tasks = (range(low, min(low + step, trials)) for low in range(0, trials, step))
             results: list[Trial] = []
-            for batch in workers.map(partial(_run, trial, channel, seed), tasks):
+            for batch in workers.map(partial(_run, trial, each, seed), tasks):
                 results += batch
                 done.add(len(batch))
-            reports.append(_summary({**subject, **_given(asdict(channel)), "seed": seed}, results))
+            reports.append(_summary({**subject, **_described(each), "seed": seed}, results))
     return tuple(reports)
+
+
+def _of_archives(
+    code: dict[str, Any], plan: PathLike | None, channels: list[Channel | OwnChannel]
+) -> list[_Point]:
+    planned = None if plan is None else plans.load(plan)
+    size = planned.size if planned and code["size"] is DEFAULT_SIZE else int(code["size"])
+    require_range("size", size, 0, 1 << 28)
+    code = code | {"size": size}
+    trial = ArchiveTrial(**code, plan=planned)
+    claimed = [planned.channel] if planned else profile_named(trial.profile).channels
+    subject = code | _given({"plan": plan and os.fspath(plan)})
+    return [_Point(trial, each, subject) for each in channels or claimed]
+
+
+def _of_strands(
+    shape: dict[str, Any], decoder: str, budget: int | None, channel: Channel | OwnChannel
+) -> _Point:
+    code = NestedVT(**shape)
+    trial = StrandTrial(code, decoder, budget_for(decoder, budget))
+    derived = {"n": code.n, "rate": code.rate, "decoder": decoder, "budget": trial.budget}
+    return _Point(trial, channel, shape | derived)
 
 
 def wilson(count: int, trials: int) -> Rate:
@@ -139,24 +174,30 @@ def wilson(count: int, trials: int) -> Rate:
     return Rate(count=count, rate=count / trials, low=low, high=high)
 
 
-def _channels(*options: Any) -> list[Channel]:
-    """Return a channel for each combination of `options`, which follow Channel's field order."""
-    given = _given(dict(zip((field.name for field in fields(Channel)), options, strict=True)))
-    lists = [
-        [v] if isinstance(v, str) or not isinstance(v, Iterable) else v for v in given.values()
-    ]
-    combinations: Iterator[tuple[Any, ...]] = product(*lists) if given else iter(())
-    return [Channel(**dict(zip(given, values, strict=True))) for values in combinations]
+def _combinations(options: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return each way to take one value of every given option. The last changes fastest."""
+    given = _given(options)
+    lists = map(_listed, given.values())
+    return [dict(zip(given, values, strict=True)) for values in product(*lists)]
+
+
+def _listed(value: Any) -> list[Any]:
+    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+
+
+def _described(channel: Channel | OwnChannel) -> dict[str, Any]:
+    if isinstance(channel, Channel):
+        return _given(asdict(channel))
+    return {"channel": getattr(channel, "__name__", None) or repr(channel)}
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _run(
-    trial: StrandTrial | ArchiveTrial, channel: Channel, seed: int, numbers: range
-) -> list[Trial]:
-    _warm_up(replace(trial, size=100) if isinstance(trial, ArchiveTrial) else trial, channel)
+def _run(trial: Any, channel: Channel | OwnChannel, seed: int, numbers: range) -> list[Trial]:
+    small = replace(trial, size=100) if isinstance(trial, ArchiveTrial) else trial
+    _warm_up(small, channel if isinstance(channel, Channel) else _USUAL_READS)
     return [trial(channel, seed, number) for number in numbers]
 
 
@@ -179,11 +220,12 @@ def _summary(parameters: dict[str, object], results: list[Trial]) -> SimulationR
         nodes=fmean(result.nodes for result in results),
         margin=min((r.margin for r in results if r.margin is not None), default=None),
         seconds=fmean(result.seconds for result in results),
+        density=results[0].density,
     )
 
 
 def swept(reports: Iterable[SimulationReport]) -> list[str]:
     """Return the names of the parameters in which the reports differ."""
     rows = [report.parameters for report in reports]
-    names = dict.fromkeys(name for row in rows for name in row)
+    names = dict.fromkeys(name for row in rows for name in row if name not in _DERIVED)
     return [name for name in names if len({row.get(name) for row in rows}) > 1]

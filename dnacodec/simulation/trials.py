@@ -3,7 +3,7 @@
 import os
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -12,20 +12,24 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.channel.model import Channel
+from dnacodec.commands.codec import FILE_NAME, restore_plainly
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
-from dnacodec.commands.unpack import unpack_plainly
 from dnacodec.commands.verify import verify_blocks
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
 from dnacodec.errors import DamageError, file_errors
 from dnacodec.reports import UnpackReport
 from dnacodec.seqio.file_sources import FileSources
-from dnacodec.sequences import pool_of_strands
+from dnacodec.seqio.log import NoSequenceError
+from dnacodec.seqio.memory import Read, TextSources
+from dnacodec.seqio.sources import Sources
+from dnacodec.sequences import Pool, joined, pool_of_strands
 from dnacodec.simulation.nested_vt import NestedVT
 
 EXACT, UNSOLVED, WRONG, ERASED = range(4)
-_DATA = "data"
+# A user's own channel: it takes the strands and a source of randomness, and returns the reads.
+OwnChannel = Callable[[list[str], np.random.Generator], Iterable[Read]]
 _TOLERANCE = 128  # the paper's authors forgive 13 of 1665 bits
 
 
@@ -37,6 +41,7 @@ class Trial(NamedTuple):
     seconds: float
     margin: float | None = None  # of an archive
     bad_bits: int = 0  # of a strand: erased or wrong
+    density: float | None = None  # of an archive
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ class StrandTrial:
 
 @dataclass(frozen=True)
 class ArchiveTrial:
-    """Random bytes through the real commands. The decoder gets a FASTA file and nothing else."""
+    """Random bytes through the real commands. The decoder gets the reads and nothing else."""
 
     size: int
     profile: str = DEFAULT
@@ -70,49 +75,56 @@ class ArchiveTrial:
     strand_length: int | None = None
     primers: str | None = None
     plan: Plan | None = None
+    d_sec: int | None = None
+    m: int | None = None
+    layers: int | None = None
 
-    def __call__(self, channel: Channel, seed: int, number: int) -> Trial:
-        with self._damaged(channel, seed, number, jobs=1) as (folder, fragments):
-            if not fragments:
-                return Trial(UNSOLVED, True, 0, 0, 0.0)
-            start = time.perf_counter()
+    def __call__(self, channel: Channel | OwnChannel, seed: int, number: int) -> Trial:
+        with self._damaged(channel, seed, number, jobs=1) as (data, density, reads):
+            start, restored = time.perf_counter(), None
             try:
-                report = unpack_plainly(folder / _pool_name(channel), folder / "out")
+                restored, report = restore_plainly(reads)
             except DamageError as error:
-                nodes = error.report.nodes if error.report else 0
-                return Trial(UNSOLVED, True, fragments, nodes, time.perf_counter() - start)
+                nodes, margin = error.report.nodes if error.report else 0, None
+            except NoSequenceError:
+                nodes, margin = 0, None
+            else:
+                nodes, margin = report.nodes, report.margin
             seconds = time.perf_counter() - start
-            wrong = (folder / "out" / _DATA).read_bytes() != (folder / _DATA).read_bytes()
-        return Trial(
-            WRONG if wrong else EXACT, wrong, fragments, report.nodes, seconds, report.margin
-        )
+        verdict = UNSOLVED if restored is None else EXACT if restored == data else WRONG
+        lost = verdict != EXACT
+        return Trial(verdict, lost, reads.fragments, nodes, seconds, margin, density=density)
 
     def verified(self, channel: Channel, seed: int, jobs: int, number: int) -> UnpackReport | None:
         """The same trial through `verify`, for the whole margin. None if the archive is lost."""
-        with self._damaged(channel, seed, number, jobs) as (folder, left), suppress(DamageError):
-            return verify_blocks(FileSources(folder / _pool_name(channel)), jobs) if left else None
+        with (
+            self._damaged(channel, seed, number, jobs) as (_, _, reads),
+            suppress(DamageError, NoSequenceError),
+        ):
+            return verify_blocks(reads, jobs)
         return None
 
     @contextmanager
     def _damaged(
-        self, channel: Channel, seed: int, number: int, jobs: int
-    ) -> Iterator[tuple[Path, int]]:
-        """A folder with the data and its damaged pool, and the number of fragments in that."""
+        self, channel: Channel | OwnChannel, seed: int, number: int, jobs: int
+    ) -> Iterator[tuple[bytes, float, Sources]]:
+        """The data, the density of its archive, and what the channel made of that."""
         rng = np.random.default_rng([seed, number])
+        data = rng.bytes(self.size)
+        options = {name: value for name, value in vars(self).items() if name != "size"}
         with file_errors("use", "a temporary folder"), tempfile.TemporaryDirectory() as name:
-            original, whole = Path(name, _DATA), Path(name, "whole.dnac")
-            damaged = Path(name, _pool_name(channel))
-            original.write_bytes(rng.bytes(self.size))
+            original, whole = Path(name, FILE_NAME), Path(name, "whole.dnac")
+            original.write_bytes(data)
             original.chmod(0o644)
             os.utime(original, (0, 0))  # both are stored, so they shape the strands
-            options = {name: value for name, value in vars(self).items() if name != "size"}
-            pack(original, whole, jobs=jobs, **options)
-            pool = degrade(
-                whole, damaged, seed=int(rng.integers(1 << 32)), jobs=jobs, **asdict(channel)
-            )
-            yield Path(name), pool.fragments
-
-
-def _pool_name(channel: Channel) -> str:
-    """A sequencer's reads may have qualities, which only FASTQ keeps."""
-    return "damaged.fastq" if channel.scenario else "damaged.fasta"
+            density = pack(original, whole, jobs=jobs, **options).density
+            if isinstance(channel, Channel):
+                # A sequencer's reads may have qualities, which only FASTQ keeps.
+                damaged = Path(name, "damaged.fastq" if channel.scenario else "damaged.fasta")
+                seed = int(rng.integers(1 << 32))
+                degrade(whole, damaged, seed=seed, jobs=jobs, **asdict(channel))
+                yield data, density, FileSources(damaged)
+                return
+            pools = (item for item in FileSources(whole).items() if isinstance(item, Pool))
+            strands = joined(pools).as_strings()
+        yield data, density, TextSources(channel(strands, rng))

@@ -37,6 +37,28 @@ def test_a_profile_is_tried_as_whole_archives():
     assert 0 < mild.margin <= 1 and harsh.margin is None
 
 
+def test_a_channel_may_be_a_function_and_the_code_may_be_swept():
+    def loses_a_fifth(strands, rng):
+        assert all(isinstance(strand, str) for strand in strands)
+        return [strand for strand in strands if rng.random() > 0.2]
+
+    options = {"profile": "oligo", "redundancy": [0.05, 0.6], "trials": 3}
+    lean, ample = dnacodec.simulate(channel=loses_a_fifth, **options)
+    assert (lean.lost.count, ample.lost.count) == (3, 0) and lean.density > ample.density
+    assert lean.parameters.items() >= {"channel": "loses_a_fifth", "redundancy": 0.05}.items()
+    assert dnacodec.simulate(channel=lambda strands, rng: [], **options)[0].unsolved.count == 3
+    with pytest.raises(dnacodec.UsageError, match="no other damage"):
+        dnacodec.simulate(channel=loses_a_fifth, loss=0.1, **options)
+
+
+def test_codes_are_swept_from_the_command_line_and_the_plot_shows_what_is_lost(cli):
+    command = "simulate --d-sec 12,24 --m 2 --layers 2 --alpha 0.1 --trials 9 --plot p.svg --json"
+    assert [point["parameters"]["d_sec"] for point in json.loads(cli(command)[1])] == [12, 24]
+    assert "lost" in Path("p.svg").read_text()
+    command = "simulate --profile oligo,decay --strand-length 120,150 --mix --size 99 --trials 1"
+    assert len(json.loads(cli(f"{command} --json")[1])) == 4
+
+
 def test_wilson_intervals():
     assert (wilson(10, 100).low, wilson(10, 100).high) == pytest.approx((0.0552, 0.1744), abs=1e-4)
     assert (wilson(0, 10).low, wilson(0, 10).high) == pytest.approx((0, 0.2775), abs=1e-4)
