@@ -1,4 +1,5 @@
 import re
+import runpy
 import shlex
 import subprocess
 from pathlib import Path
@@ -48,6 +49,22 @@ def test_the_walk_through_of_a_library_runs(cli):
     follow("docs/libraries.md", cli)
     assert contents("fetched/letters") == contents("letters")
     assert all(contents(f"everything/{name}") == contents(name) for name in ("photos", "songs"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "last_line"),
+    [
+        ("live_run", r"Verified after .* stop now"),
+        ("own_channel", r"redundancy 0.4: .* 0 of 5 lost"),
+        ("round_trip", r"A quarter of them are too few: .* times these reads.*"),
+        ("run_report", r"Reads that would do: \d+"),
+        ("top_up", r"With the top-up it is (9\d|100)%"),
+    ],
+)
+def test_the_example_scripts_run(capsys, name, last_line):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    assert re.fullmatch(last_line, capsys.readouterr().out.splitlines()[-1])
 
 
 def test_every_link_leads_somewhere():
