@@ -13,7 +13,8 @@ from typing import NamedTuple
 from dnacodec.reports import BlockReport
 
 _LEAST_STEP, _MOST_STEP = 1.05, 2  # by which the reads grow from one look to the next
-_BEYOND = 1.02  # the look comes so much after the forecast, as one that is too soon is wasted
+_BEYOND = 1.02  # a look comes so much after a near forecast, as one that is too soon is wasted
+_NEAR, _SHORT = 1.2, 0.9  # a forecast beyond that may overshoot, so the look comes short of it
 
 
 class Outlook(NamedTuple):
@@ -28,9 +29,8 @@ class Outlook(NamedTuple):
     @property
     def next_look(self) -> float:
         """The symbols that will have been read when it is worth repairing again."""
-        return min(
-            max(_BEYOND * self.needed, _LEAST_STEP * self.symbols), _MOST_STEP * self.symbols
-        )
+        due = self.needed * (_BEYOND if self.needed < _NEAR * self.symbols else _SHORT)
+        return min(max(due, _LEAST_STEP * self.symbols), _MOST_STEP * self.symbols)
 
 
 def outlook_after(
