@@ -280,6 +280,7 @@ class PlanReport:
     headroom: float  # the most that the damage was multiplied by, with every trial still restored
     headroom_trials: int  # at that damage
     warnings: tuple[str, ...]
+    reads: int | None = None  # to sequence, if the damage draws them: the depth times the strands
 
 
 @dataclass(frozen=True, kw_only=True)

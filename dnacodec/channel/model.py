@@ -66,9 +66,8 @@ class Channel:
         if self.scenario and self.spread is not None and not self._is_even:
             raise UsageError("a scenario has a spread of its own; only minion takes a spread of 0")
         require_range("spread", self.spread or 0, 0, 10)
-        is_drawn = (self.scenario is not None or self.spread is not None) and not self._is_even
-        require_range("copies", self.depth, 0.001 if is_drawn else 1, MAX_COPIES)
-        if not is_drawn and self.depth % 1:
+        require_range("copies", self.depth, 0.001 if self.is_drawn else 1, MAX_COPIES)
+        if not self.is_drawn and self.depth % 1:
             raise UsageError(
                 f"copies must be a whole number without a scenario or a spread, not {self.copies}"
             )
@@ -79,6 +78,11 @@ class Channel:
         if self.copies is not None:
             return self.copies
         return SCENARIOS[self.scenario].depth if self.scenario else 1
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the copies or reads of a strand are drawn at random, with `depth` as the mean."""
+        return (self.scenario is not None or self.spread is not None) and not self._is_even
 
     @property
     def _is_even(self) -> bool:

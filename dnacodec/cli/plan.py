@@ -44,6 +44,9 @@ def run(
     gc: options.Gc = None,
     gc_window: options.GcWindow = None,
     max_stem: options.MaxStem = None,
+    minimise: Annotated[
+        str, Option(metavar="WHAT", help="bases, to order the fewest; or reads, to sequence least.")
+    ] = "bases",
     force: options.Force = False,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
@@ -78,6 +81,7 @@ def run(
             gc=gc,
             gc_window=gc_window,
             max_stem=max_stem,
+            minimise=minimise,
             force=force,
             jobs=jobs,
             progress=progress,
@@ -99,6 +103,10 @@ def _lines(report: PlanReport) -> Iterator[str]:
     yield row("density", summaries.density(report.density, archive.alphabet))
     yield summaries.strands(archive)
     yield row("to order", f"{report.bases:,} {summaries.unit(archive.alphabet)}")
+    if report.reads:
+        yield row(
+            "to read", f"{report.reads:,} reads, {report.reads / archive.strands:.2g} a strand"
+        )
     tried = (
         f"{len(margins)} of {len(margins)} restored, of {summaries.size(report.trial_size)} each"
     )

@@ -36,6 +36,7 @@ class Work(NamedTuple):
     # in a cluster of one read. From the error rate `flawed` on, most reads have an error.
     lone: float = 3.5e-6
     flawed: float = 0.004
+    soft: float = 4e-6  # for each symbol of a noisy read that is too rare to be clustered
     broken: float = 100e-6  # for each fragment, which is tried again at each level
     ordered: float = 8e-6  # for each two fragments with one label, whose order is searched for
     node: float = 0.1e-6  # for each node of that search, once a trial has counted the nodes
@@ -56,6 +57,8 @@ def work_of(scheme: Scheme, stored: int, channel: Channel) -> float:
         each += WORK.polished * errors * min(errors / WORK.noisy, 1) / channel.depth**2
         levels = len(scheme.parity.levels)
         each += WORK.lone * levels * min(errors / WORK.flawed, 1) / channel.depth**2
+    elif channel.mixes:
+        each += WORK.soft * min(errors / WORK.noisy, 1)
     return (
         WORK.trial + WORK.clustered * is_clustered + _symbols_read(scheme, stored, channel) * each
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import product
+from math import ceil
 
 from dnacodec.channel.model import Channel
 from dnacodec.channel.scenarios import SCENARIOS
@@ -18,13 +19,14 @@ from dnacodec.format import primers as flanks
 from dnacodec.format import tiles
 from dnacodec.format.header import MAX_BLOCKS
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.planner import ladder, pilot, search
+from dnacodec.planner import depth, ladder, pilot, search
 from dnacodec.planner.bench import OVERHEAD, Bench
 from dnacodec.planner.search import Confirmed, Question
 from dnacodec.reports import PlanReport
 from dnacodec.runtime.output import STDIO, PathLike, as_list, require_free, require_writable
 from dnacodec.runtime.workers import Progress, Tally, no_progress, open_workers
 
+BASES, READS = "bases", "reads"  # what a plan may minimise
 _USUAL_BITS = 2048  # in a strand, where nothing limits its length: about as in the profiles
 
 
@@ -55,6 +57,7 @@ def plan(
     gc: Range = None,
     gc_window: int | None = None,
     max_stem: int | None = None,
+    minimise: str = BASES,
     force: bool = False,
     jobs: int | None = None,
     progress: Progress = no_progress,
@@ -62,6 +65,7 @@ def plan(
     """Find the densest code for these inputs, or for `size` bytes, that survives the damage.
 
     The damage is that of `degrade`, or is measured in the reads of a pilot run, `like`.
+    With minimise="reads" the depth is chosen too, so that the fewest bases must be sequenced.
     """
     channel = Channel(
         alpha=alpha,
@@ -78,6 +82,8 @@ def plan(
         spread=spread,
         read_length=read_length,
     )
+    if minimise not in (BASES, READS):
+        raise UsageError(f"minimise must be {BASES} or {READS}, not {minimise!r}")
     if (channel == Channel()) == (not like):
         raise UsageError(
             "give either the damage, such as --mix --loss 0.05, or a pilot run to --like"
@@ -103,8 +109,14 @@ def plan(
             measured = verify(like, jobs=jobs, progress=progress)
             channel = pilot.channel_like(measured, max(map(len, ends)), bench)
             length = length or measured.archive.strand_length
+        channel = depth.as_sequenced(channel) if minimise == READS else channel
         question = Question(int(size), channel, ends.text, rules)
-        choice = search.choose(question, _ladders(question, alphabet, length), bench)
+        ladders = _ladders(question, alphabet, length)
+        if minimise == READS:
+            question, choice = depth.cheapest(question, ladders, bench)
+        else:
+            choice = search.shortlist(question, ladders, bench)
+        choice = choice and search.refine(question, choice, bench)
         confirmed = choice and search.confirm(question, choice, bench)
         if not confirmed:
             raise search.refusal(channel)
@@ -184,4 +196,5 @@ def _report(question: Question, confirmed: Confirmed, headroom: float, trials: i
         headroom=headroom,
         headroom_trials=trials,
         warnings=tuple(warnings),
+        reads=ceil(question.channel.depth * header.strands) if question.channel.is_drawn else None,
     )

@@ -85,15 +85,17 @@ class Confirmed(NamedTuple):
     reports: list[UnpackReport]
 
 
-def choose(question: Question, ladders: list[list[Scheme]], bench: Bench) -> Choice | None:
-    """Return the cheapest code found on the ladders, or None if no code survives the damage.
-
-    The winner is measured again on a larger sample, and its parity is fitted to that.
-    """
+def shortlist(question: Question, ladders: list[list[Scheme]], bench: Bench) -> Choice | None:
+    """Return the cheapest code found on the ladders, or None if no code survives the damage."""
     best = None
     for codes in ladders:
         best = _climb(question, codes, bench, best)
-    return best and (_probe(question, best.scheme, bench, BUDGET.measuring) or best)
+    return best
+
+
+def refine(question: Question, choice: Choice, bench: Bench) -> Choice:
+    """Measure the winner again on a larger sample, and fit its parity to that."""
+    return _probe(question, choice.scheme, bench, BUDGET.measuring) or choice
 
 
 def confirm(question: Question, choice: Choice, bench: Bench) -> Confirmed | None:

@@ -53,6 +53,16 @@ def test_a_tube_that_keeps_one_strand_in_four_is_planned_for(tiny_budget):
 
 
 @pytest.mark.slow
+def test_a_plan_for_the_fewest_reads_orders_more_and_sequences_less(tiny_budget):
+    question = {"size": 8000, "mix": True, "copies": 4, "spread": 0.3, "strand_length": 150}
+    dense = dnacodec.plan(**question)
+    quick = dnacodec.plan(output="plan.json", minimise="reads", **question)
+    assert quick.reads < 0.6 * dense.reads and quick.bases > dense.bases
+    assert quick.damage["copies"] < 2
+    assert dnacodec.simulate(plan="plan.json", trials=3)[0].lost.count == 0
+
+
+@pytest.mark.slow
 def test_files_count_by_their_compressed_size():
     report = dnacodec.plan(make_file(b"ACGT" * 100_000), mix=True, loss=0.1)
     assert report.size < 200
@@ -119,6 +129,8 @@ def test_the_limits_of_a_laboratory_are_kept():
         ("--size 1000000000 --mix --strand-length 32", "longer strands, or a smaller archive"),
         ("--size 1000 --mix --avoid AC", "cannot be met"),
         ("--size 1000", "give either the damage"),
+        ("--size 1000 --loss 0.1 --minimise reads", "add --mix"),
+        ("--size 1000 --mix --minimise cost", "bases or reads"),
         ("--mix", "give either the files"),
     ],
 )
