@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -247,7 +247,7 @@ def _pack(symbols: Symbols, pairs: Bytes) -> bool:
 
 
 @kernel
-def _unpack(pairs: Bytes, fours: Integers) -> None:
+def _unpack(pairs: Bytes, fours: Annotated[Integers, np.uint32]) -> None:
     for i in range(len(pairs)):
         byte = np.uint32(pairs[i])
         fours[i] = (byte | byte << 6 | byte << 12 | byte << 18) & 0x03030303

@@ -1,5 +1,7 @@
 """Conversion between a stream of bits and the symbols of strands."""
 
+from typing import Annotated
+
 import numpy as np
 
 from dnacodec.codes import bits
@@ -12,7 +14,15 @@ from dnacodec.codes.words import (
     write_words,
 )
 from dnacodec.errors import UsageError
-from dnacodec.runtime.arrays import Bases, Bits, BitStream, Bytes, Integers, Symbols, WordTable
+from dnacodec.runtime.arrays import (
+    Bases,
+    Bits,
+    BitStream,
+    Bytes,
+    Integers,
+    Symbols,
+    WordTable,
+)
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN
 
@@ -138,7 +148,7 @@ def _join_bases(bases: Bases, values: Bytes, unknown: Bytes) -> None:
 
 
 @kernel
-def _read_words(table: WordTable, words: Bases, received: bits.Received) -> None:
+def _read_words(table: WordTable, words: Annotated[Bases, 2], received: bits.Received) -> None:
     for row in range(len(words)):
         value = read_word(table, words[row])
         if value == INVALID:

@@ -5,7 +5,7 @@ parity symbols. One codeword equals reedsolo's with c_exp=16, prim=0x1100B, fcr=
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -34,8 +34,10 @@ _TOGETHER = 8
 class _Division(NamedTuple):
     """The tables and scratch space for dividing codewords by the generator polynomial."""
 
-    register: RsSymbols  # [512, padded parity]: see _register
-    rows: RsSymbols  # [_TOGETHER, symbol]: a row for each codeword that is being divided
+    register: Annotated[RsSymbols, 2]  # [512, padded parity]: see _register
+    rows: Annotated[
+        RsSymbols, 2
+    ]  # [_TOGETHER, symbol]: a row for each codeword that is being divided
     codewords: int
     length: int  # of the longest codeword
     parity: int
@@ -130,7 +132,7 @@ def _register(parity: int) -> RsSymbols:
 
 
 @kernel
-def _fill_register(gf: Field, generator: RsSymbols, rows: RsSymbols) -> None:
+def _fill_register(gf: Field, generator: RsSymbols, rows: Annotated[RsSymbols, 2]) -> None:
     generator[0] = 1  # Π (1 + αⁱx) lowest term first is g(x) highest term first
     for i in range(len(generator) - 1):
         times_binomial(gf, generator[: i + 2], i)
@@ -192,7 +194,11 @@ def _decode(
 
 @allocating_kernel
 def _interpolate(
-    gf: Field, length: int, places: Indices, symbols: Integers, data: RsSymbols
+    gf: Field,
+    length: int,
+    places: Annotated[Indices, 2],
+    symbols: Annotated[Integers, 2],
+    data: Annotated[RsSymbols, 2],
 ) -> None:
     """Fill `data` by Lagrange interpolation.
 

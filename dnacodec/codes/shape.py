@@ -10,7 +10,7 @@ A node is [children | parity]. With S = Σ i·xᵢ over the children's bits, its
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import isqrt
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class Tree(NamedTuple):
     end: Indices  # one past its last bit
     layer: Integers  # 0 for a leaf
     modulus: Integers
-    weights: Integers  # [layer, i]: the weight of parity bit i
+    weights: Annotated[Integers, 2]  # [layer, i]: the weight of parity bit i
     is_compact: bool
 
 

@@ -4,6 +4,8 @@ Data and codewords are streams of bits. The data of successive codewords lies en
 codewords start `stride` bits apart.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from dnacodec.codes import bits
@@ -124,7 +126,12 @@ def encode_one(
 
 @kernel
 def _encode(
-    tree: Tree, data: BitStream, k: int, residues: Residues, codewords: BitStream, stride: int
+    tree: Tree,
+    data: BitStream,
+    k: int,
+    residues: Annotated[Residues, 2],
+    codewords: BitStream,
+    stride: int,
 ) -> None:
     for row in range(len(residues)):
         encode_one(tree, data, row * k, residues[row], codewords, row * stride)

@@ -6,7 +6,7 @@ misread base. The GC share is moved by changing whole Reed-Solomon symbols, and 
 level, which no placer relies on.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,15 @@ from dnacodec.constraints.structure import table_for
 from dnacodec.format.keys import hash32
 from dnacodec.format.layout import SYMBOL_BITS, Block
 from dnacodec.format.scheme import Scheme
-from dnacodec.runtime.arrays import Bases, BitStream, Indices, Integers, Mask, Residues, WordTable
+from dnacodec.runtime.arrays import (
+    Bases,
+    BitStream,
+    Indices,
+    Integers,
+    Mask,
+    Residues,
+    WordTable,
+)
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import copy
 
@@ -39,7 +47,9 @@ class _Code(NamedTuple):
     tree: Tree
     words: WordTable
     positions: Indices  # [data bit]: its place in the codeword
-    under: Indices  # [column, 0 or 1]: the range of the data bits that the column encodes
+    under: Annotated[
+        Indices, 2
+    ]  # [column, 0 or 1]: the range of the data bits that the column encodes
     leaf_bits: int
     last_level: tuple[int, int]  # its first Reed-Solomon symbol, and its step
 
@@ -57,7 +67,7 @@ class _Scratch(NamedTuple):
     best: BitStream  # and with the best edit so far
     codeword: BitStream
     values: Integers  # for write_bases
-    stems: Integers  # for faults_of
+    stems: Annotated[Integers, 2]  # for faults_of
 
 
 def obey(
@@ -93,8 +103,8 @@ def _obey(
     screen: Screen,
     settings: Settings,
     data: BitStream,
-    residues: Residues,
-    strands: Bases,
+    residues: Annotated[Residues, 2],
+    strands: Annotated[Bases, 2],
     scratch: _Scratch,
 ) -> bool:
     k = len(code.positions)

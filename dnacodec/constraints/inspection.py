@@ -1,5 +1,7 @@
 """What a vendor will look at in an order: its size, and its worst run, GC, hairpin and repeat."""
 
+from typing import Annotated
+
 import numpy as np
 
 from dnacodec.constraints import structure
@@ -47,7 +49,9 @@ class Inspection:
 
 
 @kernel
-def _inspect(pool: Pool, window: int, table: Integers, longest: Integers, gc: Floats) -> None:
+def _inspect(
+    pool: Pool, window: int, table: Annotated[Integers, 2], longest: Integers, gc: Floats
+) -> None:
     for number in range(len(pool.labels)):
         strand = pool.symbols[pool.offsets[number] : pool.offsets[number + 1]]
         size, run, count = min(window, len(strand)), 0, 0

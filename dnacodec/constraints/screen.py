@@ -1,7 +1,7 @@
 """Finding where a strand breaks the rules."""
 
 from math import ceil, floor
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -159,7 +159,9 @@ def _gc_faults(screen: Screen, rule: GcRange, strand: Bases) -> Faults:
 
 
 @kernel
-def _screen_all(screen: Screen, strands: Bases, table: Integers, faulty: Mask) -> None:
+def _screen_all(
+    screen: Screen, strands: Annotated[Bases, 2], table: Annotated[Integers, 2], faulty: Mask
+) -> None:
     for row in range(len(strands)):
         faults = faults_of(screen, strands[row], table)
         faulty[row] = faults.sites > 0 or faults.stray_gc > 0

@@ -6,7 +6,7 @@ pass of its own, by Shift-And (Baeza-Yates and Gonnet).
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -22,10 +22,12 @@ _KEY, _LONGEST_PLAIN = 11, 31  # bases: a bit for each key fits the cache, and a
 class Sites(NamedTuple):
     """Some sites, in both orientations."""
 
-    masks: Integers  # [site, base]: bit i is set if the site may have that base at place i
+    masks: Annotated[
+        Integers, 2
+    ]  # [site, base]: bit i is set if the site may have that base at place i
     lengths: Counts  # [site]
     endings: Bytes  # a bit for each sequence of _KEY bases: a plain site ends in it. Or empty.
-    plain: Integers  # [site, 2]: its bases at two bits each, and its length
+    plain: Annotated[Integers, 2]  # [site, 2]: its bases at two bits each, and its length
 
 
 class Matches(NamedTuple):

@@ -1,5 +1,7 @@
 """Sorting a library's reads by their primers, so that each set is decoded from its own."""
 
+from typing import Annotated
+
 import numpy as np
 
 from dnacodec.decoder.store import ReadStore
@@ -54,7 +56,9 @@ def _table_of(pairs: list[str]) -> Integers:
 
 
 @kernel
-def _find_owners(table: Integers, reads: Pool, owners: Integers) -> None:
+def _find_owners(
+    table: Annotated[Integers, np.int16], reads: Pool, owners: Annotated[Integers, np.int16]
+) -> None:
     """One k-mer may be there by chance, so two in a row outweigh it."""
     for read in range(len(owners)):
         kmer = before = firm = weak = 0

@@ -7,6 +7,7 @@ random until they hold 13 tiles, and the header's CRC says whether all came from
 
 import zlib
 from collections import Counter, defaultdict
+from typing import Annotated
 
 import numpy as np
 
@@ -132,7 +133,9 @@ def _by_draws(groups: _Groups, draws: int) -> bytes | None:
 
 
 @allocating_kernel
-def _fill_draws(numbers: Integers, offsets: Offsets, drawn: Indices, chosen: Indices) -> int:
+def _fill_draws(
+    numbers: Integers, offsets: Offsets, drawn: Annotated[Indices, 2], chosen: Annotated[Indices, 2]
+) -> int:
     """Take the first 13 tiles of different numbers from each row of groups. Count full rows."""
     count, taken_in = 0, np.full(TILES, -1)
     for row in range(len(drawn)):

@@ -3,6 +3,8 @@
 Both come from SplitMix64 (Steele, Lea and Flood, 2014), whose i-th output needs no earlier one.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from dnacodec.codes.shape import Shape
@@ -48,7 +50,7 @@ def address(salt: int, number: int, modulus: int) -> int:
 
 
 @kernel
-def _addresses(salt: int, first: int, moduli: Integers, residues: Residues) -> None:
+def _addresses(salt: int, first: int, moduli: Integers, residues: Annotated[Residues, 2]) -> None:
     for row in range(len(residues)):
         for node in range(len(moduli)):
             number = (first + row) * len(moduli) + node

@@ -5,7 +5,7 @@ that a placement agrees with vouches for the cells around it, and one that it co
 them.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,11 @@ def audit(
 
 @kernel
 def _audit(
-    canvas: Canvas, leaves: Leaves, settings: Settings, placements: Stretches, verdicts: Integers
+    canvas: Canvas,
+    leaves: Leaves,
+    settings: Settings,
+    placements: Stretches,
+    verdicts: Annotated[Integers, np.uint8],
 ) -> None:
     for i in range(len(verdicts)):
         place = placements.places[i]

@@ -1,6 +1,6 @@
 """The canvas: the strands of one block, as far as they are known."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ _BLIND = 0.05
 class Canvas(NamedTuple):
     """The cells of a block's strands, and the number of the first strand."""
 
-    cells: Cells  # [row, column]: row i is strand `first + i`, primers included
+    cells: Annotated[Cells, 2]  # [row, column]: row i is strand `first + i`, primers included
     first: int
 
 
@@ -118,7 +118,7 @@ def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
 
 @kernel
 def _reveal(
-    cells: Cells, step: int, positions: Indices, numbers: Indices, values: RsSymbols
+    cells: Annotated[Cells, 2], step: int, positions: Indices, numbers: Indices, values: RsSymbols
 ) -> None:
     """Write KNOWN cells. positions[i] is where data bit i lies in a strand's bits, with primers."""
     for i in range(len(numbers)):
@@ -133,7 +133,7 @@ def _reveal(
 
 
 @kernel
-def _read(cells: Cells, lead: int, least: int, out: Symbols) -> None:
+def _read(cells: Annotated[Cells, 2], lead: int, least: int, out: Annotated[Symbols, 2]) -> None:
     for row in range(len(out)):
         source, symbols = cells[row, lead:], out[row]
         for i in range(len(symbols)):

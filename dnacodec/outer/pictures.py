@@ -1,6 +1,6 @@
 """What became of each symbol in a sample of a block's strands, for `--plot` to draw."""
 
-from typing import NamedTuple, TypeAlias
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from dnacodec.sequences import UNKNOWN
 
 # A symbol's fate is the placer that first painted it. Where there are levels, it is FIRST_LEVEL
 # plus the number of levels that were known at the time. Or else it is one of the last three.
-Fates: TypeAlias = NDArray[np.uint8]  # [sampled strand, column]
+Fates: TypeAlias = Annotated[NDArray[np.uint8], 2]  # [sampled strand, column]
 FIRST_LEVEL = len(PLACERS)
 ERASED, CORRECTED, INTACT = range(FIRST_LEVEL + MAX_LEVELS, FIRST_LEVEL + MAX_LEVELS + 3)
 _ROWS = 100  # about as many as a plot can show apart

@@ -1,7 +1,7 @@
 """Stretches of strands with their cells: what a placer returns, and what it sees of a canvas."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ PLACERS = SEARCHED, MAPPED, EXTENDED, POLISHED, DECODED = range(5)
 class Stretches(NamedTuple):
     """Runs of cells, each with its place on a strand: placements, or the gaps of a canvas."""
 
-    places: Records  # STRETCH
+    places: Annotated[Records, STRETCH]
     cells: Cells
 
     @property

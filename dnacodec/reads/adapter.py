@@ -4,6 +4,8 @@ A sequencer reads on into its adapter only if it runs a fixed number of cycles. 
 one length, adapters are learned from the reads. Elsewhere only Illumina's usual one is looked for.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from dnacodec.format.tiles import MARKER, MIRRORED_MARKER
@@ -85,7 +87,7 @@ def _commonest_adapter(sample: Pool) -> int | None:
 
 
 @kernel
-def _list(reads: Pool, found: Records) -> int:
+def _list(reads: Pool, found: Annotated[Records, _OCCURRENCE]) -> int:
     """List each k-mer of known bases in `found`, and return their number."""
     count = 0
     for read in range(len(reads.labels)):

@@ -1,7 +1,7 @@
 """Aligning reads to the sequences that they were read from, to learn the noise from them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def _count(
     room: Prior,
     work: trellis.Scratch,
     events: Events,
-    by_column: Floats,
+    by_column: Annotated[Floats, 2],
 ) -> None:
     for number in range(len(pairs.columns)):
         truth = pairs.truths.symbols[

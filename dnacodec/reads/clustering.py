@@ -6,7 +6,7 @@ A contig whose centroid has just gone to another contig is a duplicate, and is d
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -151,7 +151,9 @@ def _grow(
 
 
 @kernel
-def _take(grown: Grown, first: int, taken: Mask, owners: Indices, is_new: Mask) -> None:
+def _take(
+    grown: Grown, first: int, taken: Mask, owners: Annotated[Indices, np.int32], is_new: Mask
+) -> None:
     """Give each contig its reads, unless its centroid is taken, and mark it in `is_new`.
 
     In `owners` the new contigs are numbered from `first`.

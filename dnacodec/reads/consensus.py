@@ -9,7 +9,7 @@ variants of one early doubt. The weight of the prefixes that are dropped for thi
 each base at which they differ.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from dnacodec.reads.guide import RECENT, Guide, prior
 from dnacodec.reads.noise import Noise
 from dnacodec.reads.pair_hmm import Band, Steps, moved, row_at
 from dnacodec.reads.tracks import ENTERING, LEAVING, OUTSIDE, STATE, Cluster, Tracks
-from dnacodec.runtime.arrays import Bases, Counts, Floats, Indices
+from dnacodec.runtime.arrays import Bases, Counts, Floats, Floats32, Indices
 from dnacodec.runtime.jit import helper, int64, subroutine
 from dnacodec.runtime.lanes import LANES, aligned, load, store, total
 from dnacodec.sequences import copy
@@ -40,9 +40,9 @@ class Consensus(NamedTuple):
     """A consensus sequence, with the evidence for each of its bases."""
 
     symbols: Bases
-    confidence: Floats  # the chance that each base is right, with all others of its group
-    odds: Floats  # by how much the guide made the reads likelier, at each base
-    depth: Counts  # how many reads were inside the strand at each base
+    confidence: Floats32  # the chance that each base is right, with all others of its group
+    odds: Floats32  # by how much the guide made the reads likelier, at each base
+    depth: Annotated[Counts, np.uint8]  # how many reads were inside the strand at each base
 
 
 def room_for(length: int) -> Consensus:
@@ -54,9 +54,9 @@ def room_for(length: int) -> Consensus:
 class Beam(NamedTuple):
     """The prefixes of one step, the best first."""
 
-    weights: Floats
-    recent: Bases  # [prefix]: its last RECENT bases
-    states: Floats  # [prefix, track, STATE]: see tracks.py
+    weights: Annotated[Floats, 2]
+    recent: Annotated[Bases, 3]  # [prefix]: its last RECENT bases
+    states: Annotated[Floats32, 4]  # [prefix, track, STATE]: see tracks.py
 
 
 class Scratch(NamedTuple):
@@ -64,14 +64,16 @@ class Scratch(NamedTuple):
 
     beams: Beam  # two, along a first axis: for even steps and for odd ones
     tracks: Tracks
-    steps: Floats  # [prefix, track, 3 · LANES]: the pair HMM's, from that state
+    steps: Annotated[Floats32, 3]  # [prefix, track, 3 · LANES]: the pair HMM's, from that state
     totals: (
-        Floats  # [prefix, track, 5]: a track's weight after each base, and that of going outside
+        Annotated[
+            Floats32, 3
+        ]  # [prefix, track, 5]: a track's weight after each base, and that of going outside
     )
     children: Floats  # [4 · prefix + base]: its weight
     endings: Floats  # [prefix]: its weight if the strand ends with it
     chosen: Indices  # the children that make the next beam, the best first
-    doubts: Floats  # [group]
+    doubts: Floats32  # [group]
     ending: Bases  # the last RECENT bases of the best strand that has ended
 
 

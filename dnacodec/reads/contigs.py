@@ -5,7 +5,7 @@ goes the other way. So a cluster of fragments grows into its strand. Centroids a
 this module takes no read, and only lists the reads that each contig would take.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -58,10 +58,10 @@ class Grown(NamedTuple):
     """The contigs from some centroids, and the parts of reads that each contig claims."""
 
     contigs: Pool
-    support: Counts  # [symbol]: how many reads vouch for it
+    support: Annotated[Counts, np.uint8]  # [symbol]: how many reads vouch for it
     centroids: Indices  # [contig]: the chunk at the middle of its centroid
-    claims: Indices  # [i, 4]: a contig, a read, and the range of the read's chunks
-    members: Records  # [i]: gather.MEMBER, for each claim
+    claims: Annotated[Indices, 2]  # [i, 4]: a contig, a read, and the range of the read's chunks
+    members: Annotated[Records, MEMBER]  # [i]: gather.MEMBER, for each claim
 
 
 class Scratch(NamedTuple):
@@ -69,7 +69,7 @@ class Scratch(NamedTuple):
 
     gatherer: gather.Scratch
     search: consensus.Scratch
-    members: Records
+    members: Annotated[Records, MEMBER]
     draft: Bases
     consensus: Consensus
 
@@ -140,7 +140,7 @@ def _grow_all(
     scorings: Scorings,
     settings: Settings,
     guide: Guide,
-    centroids: Indices,
+    centroids: Annotated[Indices, np.int32],
     work: Scratch,
     room: Grown,
 ) -> tuple[int, int]:

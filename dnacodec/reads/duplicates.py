@@ -4,6 +4,8 @@ Reads of one molecule share its errors of synthesis. In a cluster they outvote t
 of the strand, however wrong they are, so each molecule must count only once.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from dnacodec.runtime.arrays import Indices, Integers
@@ -30,7 +32,7 @@ def molecules(reads: Pool, error_rate: float) -> Indices | None:
 
 
 @kernel
-def _hash(reads: Pool, hashes: Integers) -> None:
+def _hash(reads: Pool, hashes: Annotated[Integers, np.uint64]) -> None:
     """Write a hash of each read, which is the same for its reverse complement."""
     for read in range(len(hashes)):
         bases = reads.symbols[reads.offsets[read] : reads.offsets[read + 1]]

@@ -1,6 +1,6 @@
 """Finding the reads that overlap a draft: its cluster."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -51,11 +51,15 @@ SETTINGS = Settings()
 class Scratch(NamedTuple):
     """The working memory of `gather`."""
 
-    hits: Indices  # [i, 3]: the place in the draft of a k-mer's end, and the range of its entries
-    tried: Indices  # a hash table: a read or −1, and up to where in the draft it is not tried again
+    hits: Annotated[
+        Indices, 2
+    ]  # [i, 3]: the place in the draft of a k-mer's end, and the range of its entries
+    tried: Annotated[
+        Indices, 2, np.int32
+    ]  # a hash table: a read or −1, and up to where in the draft it is not tried again
     slots: Indices  # of `tried`, that are in use
     oriented: Bases  # one read, as it lies along the draft
-    fronts: Integers  # for `overlap.reach`
+    fronts: Annotated[Integers, 2]  # for `overlap.reach`
 
 
 def scratch(longest_draft: int, longest_read: int) -> Scratch:

@@ -1,6 +1,6 @@
 """What the code and the canvas say about the next base of a strand whose address is known."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Guide(NamedTuple):
     length: int  # of the consensus in bases, or 0 if that is not known
     closed: bool  # the strand ends where the consensus does
     known: Bases  # the strand's bases where they are known, and UNKNOWN elsewhere; or empty
-    scratch: Bases  # [2, RECENT]
+    scratch: Annotated[Bases, 2]  # [2, RECENT]
     # [step]: bases with one number stand or fall together, and so get one confidence; or empty
     groups: Indices
 

@@ -1,7 +1,7 @@
 """The k-mers of a pool of reads, and an index of where they occur."""
 
 from math import ceil, log2, sqrt
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,9 @@ class Index(NamedTuple):
     reads: Pool
     sampling: Sampling
     table: Lookup  # to the place in reads.symbols of the k-mer's last base
-    read_at: Indices  # [place >> _READ_SHIFT]: the read that holds the first of those places
+    read_at: Annotated[
+        Indices, np.int32
+    ]  # [place >> _READ_SHIFT]: the read that holds the first of those places
 
 
 def sampling(k: int, share: float) -> Sampling:

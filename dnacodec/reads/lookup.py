@@ -3,7 +3,7 @@
 Keys are cut to 31 bits, so whoever looks one up must check what comes back.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Lookup(NamedTuple):
     """Sorted entries, and a directory that finds them by the top bits of their keys."""
 
     entries: Integers  # int64, sorted: key << 32 | value
-    directory: Indices  # [key >> shift]: the first entry with those top bits
+    directory: Annotated[Indices, np.uint32]  # [key >> shift]: the first entry with those top bits
     shift: int
 
 

@@ -5,12 +5,12 @@ read has just erred, since real errors come in bursts. Every score in the decode
 log P(read | strand) − log P(read | chance) under this model, or a quick bound on it.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from dnacodec.qualities import CLASSES
-from dnacodec.runtime.arrays import Floats
+from dnacodec.runtime.arrays import Floats, Floats32
 
 KINDS = SUBSTITUTION, INSERTION, DELETION = 0, 1, 2
 STATES = CALM, ERRED = 0, 1
@@ -40,7 +40,7 @@ class Rates(NamedTuple):
 class Noise(NamedTuple):
     """The parameters of the pair HMM in pair_hmm.py."""
 
-    chances: Floats  # [state, kind, class of quality], float32
+    chances: Annotated[Floats32, 3]  # [state, kind, class of quality], float32
     rates: Rates  # the mean over all bases
 
     @property
@@ -61,8 +61,8 @@ class Noise(NamedTuple):
 class Events(NamedTuple):
     """What some reads did, as expected numbers. Both are [state, kind, class of quality]."""
 
-    errors: Floats
-    steps: Floats  # at which such an error could have happened
+    errors: Annotated[Floats, 3]
+    steps: Annotated[Floats, 3]  # at which such an error could have happened
 
 
 def no_events() -> Events:

@@ -5,7 +5,7 @@ it already cover it deeply. So an abundant strand costs no more than a rare one.
 """
 
 from math import sqrt
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -59,7 +59,11 @@ class Depths:
 
 @kernel
 def _keep_novel(
-    counts: Counts, settings: Settings, reads: Pool, found: Integers, kept: Mask
+    counts: Annotated[Counts, np.uint8],
+    settings: Settings,
+    reads: Pool,
+    found: Annotated[Integers, 2],
+    kept: Mask,
 ) -> None:
     mask, keys, ends = len(counts) - 1, found[0], found[1]
     for read in range(len(reads.labels)):
@@ -79,7 +83,9 @@ def _keep_novel(
 
 
 @kernel
-def _recurring(counts: Counts, used: Sampling, least: float, reads: Pool, found: Mask) -> None:
+def _recurring(
+    counts: Annotated[Counts, np.uint8], used: Sampling, least: float, reads: Pool, found: Mask
+) -> None:
     for read in range(len(reads.labels)):
         kmer, common = Kmer(0, 0, 0), 0
         for base in reads.symbols[reads.offsets[read] : reads.offsets[read + 1]]:

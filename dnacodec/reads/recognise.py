@@ -1,7 +1,7 @@
 """Finding known strands in reads, to learn what the channel did to them."""
 
 from math import log
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,9 @@ class Seen(NamedTuple):
     """The strands that were found in some reads, in the order of the reads."""
 
     reads: Indices
-    members: Records  # gather.MEMBER: here a read is the draft, and its `read` is a strand
+    members: Annotated[
+        Records, MEMBER
+    ]  # gather.MEMBER: here a read is the draft, and its `read` is a strand
 
 
 def known(strands: Pool, noise: Noise, *, hurried: bool = False) -> Known:
@@ -83,7 +85,7 @@ def _recognise(
     settings: gather.Settings,
     reads: Pool,
     work: gather.Scratch,
-    members: Records,
+    members: Annotated[Records, MEMBER],
     seen: Seen,
 ) -> int:
     found = 0

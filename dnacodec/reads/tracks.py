@@ -7,14 +7,14 @@ Beside the paths of the pair HMM, a track has one more: the read is *outside* th
 an adapter or another strand. That path reads random bases, and so keeps its weight.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from dnacodec.reads import pair_hmm
 from dnacodec.reads.noise import Noise
 from dnacodec.reads.pair_hmm import MIDDLE, PAD, ROWS
-from dnacodec.runtime.arrays import Bases, Floats, Indices, Qualities, Records
+from dnacodec.runtime.arrays import Bases, Floats, Floats32, Indices, Qualities, Records
 from dnacodec.runtime.jit import helper, subroutine
 from dnacodec.runtime.lanes import LANES
 from dnacodec.sequences import Pool, copy, orient
@@ -49,7 +49,7 @@ class Settings(NamedTuple):
     most: int = 32
     # A read joins a few bases from where its overlap says, as the draft has errors too.
     spread: float = 0.35  # the weight of each further base aside
-    from_start: float = 4  # how much likelier it is that it joins with its own first base
+    from_start: float = 4.0  # how much likelier it is that it joins with its own first base
     outside: float = 0.02  # the chance that it does not belong
     # Errors cut an overlap short, by up to so many bases for each unit of their rate. If more of a
     # read is left over, that is a tail.
@@ -69,9 +69,9 @@ class Cluster(NamedTuple):
 class Tracks(NamedTuple):
     """The reads that are being followed, and the queue of those that will join."""
 
-    slots: Records  # _TRACK
-    profiles: Floats  # [track]: see pair_hmm.py
-    queue: Indices  # [i, 2]: a step, and the member that joins then; in order
+    slots: Annotated[Records, _TRACK]
+    profiles: Annotated[Floats32, 3]  # [track]: see pair_hmm.py
+    queue: Annotated[Indices, 2]  # [i, 2]: a step, and the member that joins then; in order
     bases: Bases  # of one read, as it lies along the draft
     qualities: Qualities  # likewise
 

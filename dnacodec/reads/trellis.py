@@ -6,7 +6,7 @@ plain alignment. With the states of a VT sum, it decodes the read.
 """
 
 from math import log2
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from dnacodec.reads.pair_hmm import (
     moved,
     row_at,
 )
-from dnacodec.runtime.arrays import Bases, Floats, Indices, Integers, Qualities
+from dnacodec.runtime.arrays import Bases, Floats, Floats32, Indices, Integers, Qualities
 from dnacodec.runtime.jit import helper, subroutine
 from dnacodec.runtime.lanes import LANES, Lanes, aligned, load, store, total, up, zeros
 
@@ -42,7 +42,9 @@ _RIGHT = 3  # in the tallies, after the three kinds of error
 class Automaton(NamedTuple):
     """The states that a strand passes through. It repeats, and each period ends in state 0."""
 
-    following: Integers  # [column of the period, state, base]: the next state, or FORBIDDEN
+    following: Annotated[
+        Integers, 3, np.int16
+    ]  # [column of the period, state, base]: the next state, or FORBIDDEN
     states: Integers  # [column]: so many states can be reached before it
 
 
@@ -54,7 +56,7 @@ class Prior(NamedTuple):
 
     automaton: Automaton
     starts: Integers  # [period]: the state in which it begins
-    weights: Floats  # [position, base]
+    weights: Annotated[Floats32, 2]  # [position, base]
 
 
 class Ends(NamedTuple):
@@ -68,15 +70,17 @@ class Ends(NamedTuple):
 class Scratch(NamedTuple):
     """The working memory for one read. A band of `ahead` or `behind` is at [position, state]."""
 
-    profile: Floats
-    ahead: Floats  # α: the weight of reaching a place
-    behind: Floats  # β: the weight of all that follows it
+    profile: Annotated[Floats32, 2]
+    ahead: Annotated[Floats32, 3]  # α: the weight of reaching a place
+    behind: Annotated[Floats32, 3]  # β: the weight of all that follows it
     starts: Indices  # [position]: the j of its bands' lowest lane
-    scales: Floats  # [position]: by which its bands were multiplied on their way to the next
-    posterior: Floats  # [position, base]
-    errors: Floats  # [position, kind]: the expected number
-    tallies: Floats  # [kind or _RIGHT, state, PAD + j]: the same for the read's bases
-    spare: Floats  # bands for two positions
+    scales: Floats32  # [position]: by which its bands were multiplied on their way to the next
+    posterior: Annotated[Floats32, 2]  # [position, base]
+    errors: Annotated[Floats32, 2]  # [position, kind]: the expected number
+    tallies: Annotated[
+        Floats32, 3
+    ]  # [kind or _RIGHT, state, PAD + j]: the same for the read's bases
+    spare: Annotated[Floats32, 3]  # bands for two positions
 
 
 def scratch(length: int, states: int, longest_read: int) -> Scratch:

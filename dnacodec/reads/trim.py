@@ -8,7 +8,7 @@ primers, or to the end of its reads.
 import re
 from collections.abc import Iterator
 from itertools import combinations
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -134,7 +134,7 @@ def _tail_letters(ends: Bases, settings: Settings) -> int:
 
 
 @kernel
-def _list(reads: Pool, out: Integers) -> int:
+def _list(reads: Pool, out: Annotated[Integers, np.int32]) -> int:
     count = 0
     for read in range(len(reads.labels)):
         kmer = Kmer(0, 0, 0)
@@ -147,7 +147,11 @@ def _list(reads: Pool, out: Integers) -> int:
 
 @allocating_kernel
 def _find_paths(
-    kmers: Integers, counts: Counts, starts: Indices, settings: Settings, paths: Bases
+    kmers: Annotated[Integers, np.int32],
+    counts: Counts,
+    starts: Indices,
+    settings: Settings,
+    paths: Annotated[Bases, 2],
 ) -> int:
     """Walk both ways from each common k-mer, the commonest first, and keep the flanks.
 
@@ -243,7 +247,7 @@ def _mirrored(kmer: int) -> int:
 
 
 @kernel
-def _cut(flanks: Flanks, settings: Settings, reads: Pool, spans: Indices) -> int:
+def _cut(flanks: Flanks, settings: Settings, reads: Pool, spans: Annotated[Indices, 2]) -> int:
     """Write (read, start, end) of each piece to `spans`, and return their number."""
     count = 0
     for read in range(len(reads.labels)):

@@ -1,9 +1,16 @@
-"""The types of arrays, named for what they hold. An array has one axis unless its comment says."""
+"""The types of arrays, named for what they hold.
 
-from typing import TypeAlias
+A kernel is compiled for its annotations, so those must be exact. There an array is contiguous and
+writable, has one axis, and has items of 64 bits unless its type says otherwise. Notes change that:
+Annotated[Indices, 2, np.int32] has two axes and items of 32 bits.
+"""
+
+from typing import Annotated, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+READ_ONLY = "read-only"  # a note, for an array that lies over `bytes`
 
 # Sequences. A symbol is a base or, in the binary alphabet, a bit.
 Bases: TypeAlias = NDArray[np.uint8]  # A, C, G and T as 0 to 3; or UNKNOWN
@@ -16,7 +23,7 @@ BitStream: TypeAlias = NDArray[np.uint64]  # 64 bits in each item, the first bit
 # The codes.
 RsSymbols: TypeAlias = NDArray[np.uint16]  # Reed-Solomon symbols: elements of GF(2¹⁶)
 Residues: TypeAlias = NDArray[np.int32]  # of VT codewords
-WordTable: TypeAlias = NDArray[np.int64]  # the constrained alphabet's, from codes/words.py
+WordTable: TypeAlias = Annotated[NDArray[np.int64], 3]  # the constrained alphabet's: codes/words.py
 Cells: TypeAlias = NDArray[np.uint8]  # a symbol and its weight in each: see outer/cells.py
 
 # Bookkeeping.
@@ -27,4 +34,5 @@ Counts: TypeAlias = NDArray[np.integer]  # or lengths
 Integers: TypeAlias = NDArray[np.integer]  # other whole numbers: keys, scores, packed fields
 Mask: TypeAlias = NDArray[np.bool_]  # which items are meant
 Floats: TypeAlias = NDArray[np.floating]  # probabilities, weights or shares
-Records: TypeAlias = NDArray[np.void]  # with named fields, whose dtype stands near its use
+Floats32: TypeAlias = NDArray[np.float32]
+Records: TypeAlias = NDArray[np.void]  # with named fields; a note gives their dtype

@@ -5,12 +5,12 @@ after damage. So this module follows section 4.2 of the SAM specification itself
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from dnacodec.qualities import MISSING, OFFSET, if_telling
-from dnacodec.runtime.arrays import Bases, Bytes, Labels, Offsets, Qualities
+from dnacodec.runtime.arrays import READ_ONLY, Bases, Bytes, Labels, Offsets, Qualities
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.seqio.log import Form, Log
 from dnacodec.seqio.parser import label_in
@@ -111,7 +111,7 @@ def _parse_block(data: bytes, adrift: bool) -> tuple[Pool, _Outcome]:
 
 @kernel
 def _parse(
-    data: Bytes,
+    data: Annotated[Bytes, READ_ONLY],
     table: Bases,
     adrift: bool,
     symbols: Bases,

@@ -1,12 +1,20 @@
 """The kernel that parses FASTA, FASTQ and a sequence a line. Each record shows its own format."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from dnacodec.qualities import MISSING, if_telling
-from dnacodec.runtime.arrays import Bases, Bytes, Integers, Offsets, Qualities, Symbols
+from dnacodec.runtime.arrays import (
+    READ_ONLY,
+    Bases,
+    Bytes,
+    Integers,
+    Offsets,
+    Qualities,
+    Symbols,
+)
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN, UNLABELLED, Pool, copy
 
@@ -81,7 +89,7 @@ def _table(binary: bool) -> Bytes:
 
 @kernel
 def _parse(
-    text: Bytes,
+    text: Annotated[Bytes, READ_ONLY],
     table: Bytes,
     final: bool,
     state: int,

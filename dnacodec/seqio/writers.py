@@ -6,14 +6,14 @@ import io
 import os
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, nullcontext
-from typing import IO, NamedTuple, Protocol, cast
+from typing import IO, Annotated, NamedTuple, Protocol, cast
 
 import numpy as np
 
 from dnacodec.errors import UsageError, printable
 from dnacodec.format.header import Header
 from dnacodec.qualities import MISSING
-from dnacodec.runtime.arrays import Bytes
+from dnacodec.runtime.arrays import READ_ONLY, Bytes
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.runtime.output import STDIO, PathLike, open_output
 from dnacodec.seqio import container, orders
@@ -213,11 +213,11 @@ class _Style(NamedTuple):
     sequence and a newline.
     """
 
-    start: Bytes
-    label: Bytes
+    start: Annotated[Bytes, READ_ONLY]
+    label: Annotated[Bytes, READ_ONLY]
     is_numbered: bool
-    middle: Bytes
-    letters: Bytes
+    middle: Annotated[Bytes, READ_ONLY]
+    letters: Annotated[Bytes, READ_ONLY]
     quality: bool
 
 

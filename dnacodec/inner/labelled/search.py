@@ -13,7 +13,7 @@ supported and resume beyond it, with rows that may start anywhere in a short str
 """
 
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
@@ -79,7 +79,7 @@ class Strands(NamedTuple):
     """The strands to search for, and what is known of them."""
 
     numbers: Labels  # ascending
-    residues: Residues  # [i, node]: what the nodes of strand numbers[i] should have
+    residues: Annotated[Residues, 2]  # [i, node]: what the nodes of strand numbers[i] should have
     gaps: Stretches = stretches.joined([])  # what the canvas knows of these strands
 
 
@@ -91,7 +91,7 @@ class _Plan(NamedTuple):
     step: int  # bits per symbol
     length: int  # bits
     next_node: Indices  # [position]: the first tree node that ends after it
-    open_node: Indices  # [layer, position]: the tree node that it lies in, or _NONE
+    open_node: Annotated[Indices, 2]  # [layer, position]: the tree node that it lies in, or _NONE
     worth: Integers  # [layer]: the score of one matching parity bit
     penalty: Integers  # [count]: log₂ count
     differing: int  # the score of a symbol that differs from the known one
@@ -113,13 +113,17 @@ class _Pieces(NamedTuple):
 
 
 class _Work(NamedTuple):
-    nodes: Records  # _NODE
-    sums: Integers  # [node, layer]: the VT sum so far of the tree node that is open at its end
+    nodes: Annotated[Records, _NODE]
+    sums: Annotated[
+        Integers, 2, np.int32
+    ]  # [node, layer]: the VT sum so far of the tree node that is open at its end
     queue: Integers  # a heap of the nodes that are still to be grown
     strand: Symbols  # the symbols of a node's row
     overlap: Symbols  # the symbols on which all solutions so far agree, and UNKNOWN elsewhere
     held: Cells  # the strand's cells on the canvas
-    next_known: Indices  # [column]: the first column from there on whose cell is known
+    next_known: Annotated[
+        Indices, np.int32
+    ]  # [column]: the first column from there on whose cell is known
 
 
 class Found(NamedTuple):
@@ -201,7 +205,7 @@ def _search(
     strands: Strands,
     pool: Pool,
     order: Indices,
-    groups: Indices,
+    groups: Annotated[Indices, 2],
     pieces: _Pieces,
     work: _Work,
     found: Found,

@@ -5,7 +5,7 @@ first anchor that it would cover. So short a key has many hits in a large pool. 
 carries enough to rule out a false hit without a look at the canvas.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -41,8 +41,10 @@ _ANCHOR = np.dtype(
 class Anchors(NamedTuple):
     """The anchors of some holes, indexed by key."""
 
-    entries: Records  # _ANCHOR, sorted by key, and within a key the deepest first
-    starts: Indices  # [key]: the first entry with that key
+    entries: Annotated[
+        Records, _ANCHOR
+    ]  # _ANCHOR, sorted by key, and within a key the deepest first
+    starts: Annotated[Indices, np.int32]  # [key]: the first entry with that key
     deepest: int  # the largest `deepest` of any entry, or −1 if there are no entries
 
 
@@ -58,7 +60,7 @@ def anchors_in(holes: Holes) -> Anchors:
 
 
 @kernel
-def _list_anchors(holes: Holes, entries: Records) -> int:
+def _list_anchors(holes: Holes, entries: Annotated[Records, _ANCHOR]) -> int:
     """Write each hole's anchors, which do not overlap, to `entries`. Return their number."""
     step, count = 1 if holes.leaves.binary else 2, 0
     length = SYMBOL_BITS // step

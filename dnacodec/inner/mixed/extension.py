@@ -9,7 +9,7 @@ A round is three steps: `ends_of` the gaps, `extend` for each batch, and `accept
 """
 
 from math import ceil, log2
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -19,13 +19,21 @@ from dnacodec.format.leaves import UNREAD, Leaves, address, leaves_of, scan
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed.anchors import Anchors, anchors_in, expect, is_plausible, list_keys
 from dnacodec.inner.mixed.chains import Oriented, key_of_row
-from dnacodec.inner.mixed.holes import Holes, Penalties, Place, evidence, holes_in
+from dnacodec.inner.mixed.holes import HOLE, Holes, Penalties, Place, evidence, holes_in
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import LIKELY, fill, is_in_gap, vote
 from dnacodec.outer.stretches import EXTENDED, Stretches
 from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of, find, key_of, mix, value_of
-from dnacodec.runtime.arrays import Cells, Indices, Integers, Mask, Records, Residues, Symbols
+from dnacodec.runtime.arrays import (
+    Cells,
+    Indices,
+    Integers,
+    Mask,
+    Records,
+    Residues,
+    Symbols,
+)
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import Pool, orient
 
@@ -78,7 +86,7 @@ class _Offer(NamedTuple):
 class _Scratch(NamedTuple):
     symbols: Symbols
     residues: Residues
-    anchor_keys: Integers  # [offset]: the fragment's 16 bits from there on
+    anchor_keys: Annotated[Integers, np.int32]  # [offset]: the fragment's 16 bits from there on
     joint: Symbols  # one leaf, part canvas and part fragment
 
 
@@ -166,7 +174,9 @@ def _expected(leaves: Leaves, key: int, strand: int, first: int, way: int, count
 
 
 @kernel
-def _list_ends(leaves: Leaves, holes: Records, span: int, entries: Integers) -> int:
+def _list_ends(
+    leaves: Leaves, holes: Annotated[Records, HOLE], span: int, entries: Integers
+) -> int:
     """Write an entry for each end of a hole, or one for a short hole. Return their number."""
     count = 0
     for number in range(len(holes)):

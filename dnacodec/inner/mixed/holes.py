@@ -3,7 +3,7 @@
 The canvas shows each gap with the whole leaves around it. A hole is the gap itself, without those.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Holes(NamedTuple):
 
     leaves: Leaves
     cells: Cells  # of the gaps
-    places: Records  # HOLE
+    places: Annotated[Records, HOLE]
 
 
 def holes_in(leaves: Leaves, gaps: Stretches) -> Holes:
@@ -59,7 +59,7 @@ def whole(leaves: Leaves, gaps: Stretches) -> Holes:
 
 
 @kernel
-def _list_holes(gaps: Stretches, holes: Records) -> int:
+def _list_holes(gaps: Stretches, holes: Annotated[Records, HOLE]) -> int:
     """Count the holes, and list as many as there is room for."""
     count = 0
     for gap in gaps.places:

@@ -7,7 +7,7 @@ outnumber log₂ of the ways in which a fragment could have come to fit.
 """
 
 from math import log2
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,14 @@ from dnacodec.outer import stretches
 from dnacodec.outer.cells import is_known, weight_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.lookup import expect, find, value_of
-from dnacodec.runtime.arrays import Cells, Counts, Indices, Integers, Residues, Symbols
+from dnacodec.runtime.arrays import (
+    Cells,
+    Counts,
+    Indices,
+    Integers,
+    Residues,
+    Symbols,
+)
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import Pool, orient
 
@@ -74,15 +81,19 @@ class _Hit(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    symbols: Symbols  # [flip]: the stretch in hand, in both orientations
-    residues: Residues  # [flip]
-    anchor_keys: Integers  # [offset]: the stretch's 16 bits from there on
-    windows: Integers  # [0]: the starts of the windows in hand; [1]: their keys
-    support: Counts  # [symbol]: the reads that vouch for it, once oriented
+    symbols: Annotated[Symbols, 2]  # [flip]: the stretch in hand, in both orientations
+    residues: Annotated[Residues, 2]  # [flip]
+    anchor_keys: Annotated[Integers, np.int32]  # [offset]: the stretch's 16 bits from there on
+    windows: Annotated[
+        Integers, 2, np.int32
+    ]  # [0]: the starts of the windows in hand; [1]: their keys
+    support: Annotated[Counts, np.uint8]  # [symbol]: the reads that vouch for it, once oriented
     trial: Indices  # [leaf]: where it starts in the latest chain, or NOWHERE
     best: Indices  # the same for the best chain
     row: Cells  # a strand's cells, and one leaf more
-    stack: Indices  # [i]: the start and end of a stretch of the fragment that is still to be tried
+    stack: Annotated[
+        Indices, 2
+    ]  # [i]: the start and end of a stretch of the fragment that is still to be tried
 
 
 def can_map(scheme: Scheme, strands: int) -> bool:
@@ -174,7 +185,7 @@ def _map_fragments(
     settings: Settings,
     bar: _Bar,
     pool: Pool,
-    support: Counts,
+    support: Annotated[Counts, np.uint8],
     scratch: _Scratch,
     room: Stretches,
 ) -> int:

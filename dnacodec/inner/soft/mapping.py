@@ -5,7 +5,7 @@ only the strands that they name are scored.
 """
 
 from math import ceil, log
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,16 @@ from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of, find, key_of, mix, value_of
 from dnacodec.reads.noise import Noise
 from dnacodec.reads.pair_hmm import MIDDLE
-from dnacodec.runtime.arrays import Bases, Floats, Indices, Integers, Labels, Qualities, Records
+from dnacodec.runtime.arrays import (
+    Bases,
+    Floats,
+    Floats32,
+    Indices,
+    Integers,
+    Labels,
+    Qualities,
+    Records,
+)
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.runtime.lanes import LANES, load, store, total
 from dnacodec.sequences import UNKNOWN, Pool, offsets_of, orient
@@ -62,12 +71,16 @@ class Targets(NamedTuple):
 
 class _Scratch(NamedTuple):
     margin: int  # the bases around a piece that a band can reach, if the piece is the shortest
-    bases: Bases  # [flip]: the piece in hand, with what lies around it
-    qualities: Qualities  # [flip]
+    bases: Annotated[Bases, 2]  # [flip]: the piece in hand, with what lies around it
+    qualities: Annotated[Qualities, 2]  # [flip]
     tables: tuple[Table, Table]
-    ends: Floats  # [flip, start or end, base]: the weight of a strand's doing so there
-    lanes: Floats
-    best: Records  # CANDIDATE, the best first; `first` is the middle of its band
+    ends: Annotated[
+        Floats32, 3
+    ]  # [flip, start or end, base]: the weight of a strand's doing so there
+    lanes: Floats32
+    best: Annotated[
+        Records, CANDIDATE
+    ]  # CANDIDATE, the best first; `first` is the middle of its band
 
 
 def targets_of(leaves: Leaves, strands: Labels, rivals: int) -> Targets:
@@ -138,7 +151,9 @@ def _cut(reads: Pool, read: int, low: int, flip: bool, bases: Bases, qualities: 
 
 
 @kernel
-def _cut_all(reads: Pool, spans: Indices, found: Records, out: Pool) -> None:
+def _cut_all(
+    reads: Pool, spans: Annotated[Indices, 2], found: Annotated[Records, CANDIDATE], out: Pool
+) -> None:
     for number in range(len(found)):
         each, span = found[number], spans[found[number].piece]
         low = (span[2] - each.last if each.flip else span[1] + each.first) - FLANK
@@ -152,9 +167,9 @@ def _map_pieces(
     sums: Sums,
     noise: Noise,
     reads: Pool,
-    spans: Indices,
+    spans: Annotated[Indices, 2],
     scratch: _Scratch,
-    found: Records,
+    found: Annotated[Records, CANDIDATE],
 ) -> int:
     leaves, margin, count = targets.leaves, scratch.margin, 0
     length = leaves.number * leaves.length

@@ -5,7 +5,7 @@ worked out. The third tells nothing of the residue, but still moves the next lea
 of leaves is then the pair HMM's forward algorithm, a leaf at a time.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,14 @@ from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import Leaves, address, residue_of
 from dnacodec.reads import pair_hmm
 from dnacodec.reads.noise import CALM, DELETION, ERRED, INSERTION, KINDS, SUBSTITUTION, Noise
-from dnacodec.runtime.arrays import Bases, Floats, Integers, Qualities, Residues
+from dnacodec.runtime.arrays import (
+    Bases,
+    Floats,
+    Floats32,
+    Integers,
+    Qualities,
+    Residues,
+)
 from dnacodec.runtime.jit import helper, subroutine
 from dnacodec.runtime.lanes import LANES, Lanes, down, load, up
 from dnacodec.sequences import UNKNOWN
@@ -27,10 +34,10 @@ _NEGLIGIBLE = 0.1
 class Sums(NamedTuple):
     """What the residue of a leaf is made of, and how the noise changes a leaf's length."""
 
-    terms: Integers  # [column, base]: what it adds to the residue
-    reduced: Integers  # [sum of terms]: the residue
+    terms: Annotated[Integers, 2]  # [column, base]: what it adds to the residue
+    reduced: Annotated[Integers, np.int16]  # [sum of terms]: the residue
     odds: float  # of a flawless leaf with the right residue, against random bases
-    drifts: Floats  # [_SHORTER + bases gained]: for a leaf whose residue tells nothing
+    drifts: Floats32  # [_SHORTER + bases gained]: for a leaf whose residue tells nothing
 
 
 class Table(NamedTuple):
@@ -38,11 +45,11 @@ class Table(NamedTuple):
 
     # [kind of error, residue]: a ratio against chance. A flawless leaf counts as a substitution,
     # since it has the same length. One more row has the mean over all residues.
-    odds: Floats
-    untold: Floats  # the chance of errors that are not told apart
-    flawless: Floats  # the chance of no error
+    odds: Annotated[Floats32, 3]
+    untold: Floats32  # the chance of errors that are not told apart
+    flawless: Floats32  # the chance of no error
     residues: Residues  # of a flawless leaf, or INVALID
-    ratios: Floats  # [kind of error]: its chance at this base, against no error
+    ratios: Annotated[Floats32, 2]  # [kind of error]: its chance at this base, against no error
     products: Floats  # the chance of no error before this base
 
 

@@ -5,7 +5,7 @@ for each, so they go through the beam search of the consensus, under the same pa
 beam is in doubt, the reads go through the trellis in turn.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,15 @@ from dnacodec.reads.guide import RECENT, Guide, unguided
 from dnacodec.reads.noise import Events, Noise, no_events
 from dnacodec.reads.tracks import Cluster
 from dnacodec.reads.trellis import FORBIDDEN, FREE, Automaton, Ends, Prior
-from dnacodec.runtime.arrays import Bases, Cells, Floats, Indices, Integers, Records
+from dnacodec.runtime.arrays import (
+    Bases,
+    Cells,
+    Floats,
+    Floats32,
+    Indices,
+    Integers,
+    Records,
+)
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import UNKNOWN, Pool
 
@@ -43,7 +51,7 @@ class Code(NamedTuple):
 
     leaves: Leaves
     automaton: Automaton
-    choices: Floats  # [column]: the chance of each base that the automaton allows
+    choices: Floats32  # [column]: the chance of each base that the automaton allows
     data_before: Integers  # [column]: the strand's data bits before it
     first_strand: int  # of the block, whose Reed-Solomon symbols start with it
     contradicting: float  # the weight of differing from a known base
@@ -67,7 +75,7 @@ class _Work(NamedTuple):
 
 class _Beam(NamedTuple):
     guide: Guide
-    members: Records
+    members: Annotated[Records, MEMBER]
     search: consensus.Scratch
     found: Consensus
 
