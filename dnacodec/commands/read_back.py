@@ -1,23 +1,21 @@
 """Proof that a file of strands can be restored, before anybody pays to have them made."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 
 import numpy as np
 
-from dnacodec.decoder import loop
 from dnacodec.decoder.archives import ALL, Archives
-from dnacodec.decoder.intake import Intake
-from dnacodec.decoder.sections import section_of
-from dnacodec.decoder.store import ReadStore
-from dnacodec.decoder.view import ALONE
 from dnacodec.design.record import DataSet
 from dnacodec.errors import DnacodecError
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
+from dnacodec.inner.mixed.flawless import labels_of
 from dnacodec.inner.mixed.mapping import can_map
+from dnacodec.outer.block_decoder import BlockDecoder, Repair
+from dnacodec.outer.cells import CHECKED
+from dnacodec.outer.stretches import placements_of
 from dnacodec.seqio.file_sources import FileSources
-from dnacodec.sequences import UNLABELLED, Pool
+from dnacodec.sequences import UNLABELLED, Pool, joined
 
 
 def require_restorable(path: str, sets: list[DataSet], in_order: bool) -> None:
@@ -29,33 +27,33 @@ def require_restorable(path: str, sets: list[DataSet], in_order: bool) -> None:
     pools: Iterator[Pool] = (item for item in sources.items() if isinstance(item, Pool))
     if len(sets) == 1 and first.blocks > 1:
         pools = _from_strand(first.block(first.blocks - 1).first, pools, in_order)
-    if can_map(first.scheme, len(first.numbers)):
-        pools = (pool._replace(labels=np.full_like(pool.labels, UNLABELLED)) for pool in pools)
-    archives = Archives(sources, ALL)
-    with closing(ReadStore()) as everything:
-        Intake(pools, archives).read_all(everything)
-        for data_set in sets:
-            if not archives.has_found(data_set.header):
-                raise _unsound("its header cannot be read back")
-            with closing(_own_strands(everything, data_set)) as reads:
-                _require_last_block(data_set.header, reads)
-
-
-def _own_strands(everything: ReadStore, data_set: DataSet) -> ReadStore:
-    """The strands that begin with the set's primer."""
-    own, lead = ReadStore(), flanks.parse(data_set.primers).lead
-    for pool, _ in everything.unplaced():
-        places = (pool.offsets[:-1, None] + np.arange(len(lead))).clip(max=len(pool.symbols) - 1)
-        own.add(pool.where((pool.symbols[places] == lead).all(axis=1)))
-    return own
-
-
-def _require_last_block(header: Header, reads: ReadStore) -> None:
-    last = header.blocks - 1
-    blocks = range(0 if reads.fragments >= header.strands else last, header.blocks)
-    with loop.decode(section_of(header, blocks, True, reads), [last], False, ALONE) as decoded:
-        if decoded.lost_blocks:
+    archives, kept = Archives(sources, ALL), [list[Pool]() for _ in sets]
+    for pool in pools:
+        archives.add_tiles(pool)
+        for data_set, strands in zip(sets, kept, strict=True):
+            strands.append(_of_last_block(data_set, pool))
+    for data_set, strands in zip(sets, kept, strict=True):
+        if not archives.has_found(data_set.header):
+            raise _unsound("its header cannot be read back")
+        if not _restores_last_block(data_set.header, joined(strands)):
             raise _unsound("its strands cannot be read back")
+
+
+def _of_last_block(data_set: DataSet, pool: Pool) -> Pool:
+    """The strands of the set's last block, labelled by their addresses if the code allows."""
+    header, lead = data_set.header, flanks.parse(data_set.primers).lead
+    block, pool = header.block(header.blocks - 1), pool.where(pool.lengths == header.scheme.width)
+    pool = pool.where((pool.symbols[pool.offsets[:-1, None] + np.arange(len(lead))] == lead).all(1))
+    if can_map(header.scheme, len(header.numbers)):
+        pool = pool._replace(labels=labels_of(header.scheme, range(block.first, block.end), pool))
+    return pool.where((pool.labels >= block.first) & (pool.labels < block.end))
+
+
+def _restores_last_block(header: Header, strands: Pool) -> bool:
+    decoder, numbers = BlockDecoder(header.scheme, header.block(header.blocks - 1)), strands.labels
+    everything = np.arange(strands.fragments)
+    decoder.paint([placements_of(strands, everything, numbers, np.zeros_like(numbers), CHECKED)])
+    return decoder.repair(Repair(singly=True, reveals=0, margin=0)).report.restored
 
 
 def _from_strand(first: int, pools: Iterable[Pool], in_order: bool) -> Iterator[Pool]:
