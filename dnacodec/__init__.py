@@ -2,6 +2,7 @@
 
 from dnacodec import formulas
 from dnacodec.commands.codec import decode, encode
+from dnacodec.commands.compiling import compile_kernels as _compile_kernels
 from dnacodec.commands.convert import convert
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.info import info
@@ -18,7 +19,8 @@ from dnacodec.simulation.nested_vt import NestedVT
 from dnacodec.simulation.sweeps import simulate
 
 __version__ = "1.1.0"
-list = _list_sets  # public too, but left out below, so that `import *` does not hide Python's own
+# These are public too, but left out below, so that `import *` does not hide Python's own.
+compile, list = _compile_kernels, _list_sets
 __all__ = [
     "DamageError",
     "DnacodecError",

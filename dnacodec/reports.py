@@ -319,3 +319,11 @@ class SimulationReport:
     margin: float | None  # the least that a restored archive had left
     seconds: float  # of decoding, the mean per trial
     density: float | None = None  # of an archive: input bits per symbol
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompileReport:
+    """What `compile` did."""
+
+    kernels: int  # that there are
+    compiled: int  # of those: the others were in the cache

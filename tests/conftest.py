@@ -23,6 +23,25 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    """Before several processes run the tests, compile the kernels, or each would do so."""
+    if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
+        import dnacodec
+
+        dnacodec.compile()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def kernels_are_called_as_annotated():
+    """Or else what is compiled ahead would be of no use."""
+    yield
+    from dnacodec.runtime.kernel_groups import EVERY_KERNEL, kernel_named
+
+    for kernel in map(kernel_named, EVERY_KERNEL):
+        called_with = list(kernel._dispatcher.overloads)
+        assert not called_with or kernel.signature in called_with, kernel.name
+
+
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

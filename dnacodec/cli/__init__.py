@@ -14,6 +14,7 @@ import typer
 
 import dnacodec
 from dnacodec.cli import (
+    compiling,
     convert,
     degrade,
     demo,
@@ -43,9 +44,9 @@ app = typer.Typer(
 )
 for module in (
     *(primers, plan, pack, degrade, unpack, verify, listing),
-    *(info, convert, profiles, simulate, demo),
+    *(info, convert, profiles, simulate, demo, compiling),
 ):
-    name = "list" if module is listing else module.__name__.rpartition(".")[2]
+    name = {listing: "list", compiling: "compile"}.get(module, module.__name__.rpartition(".")[2])
     app.command(name, cls=Command)(module.run)
 
 

@@ -86,7 +86,7 @@ def degrade(
     pair = None if pcr is None else flanks.parse(pcr)
     outputs = _names_of_mates(output) if paired else [output]
     sources = FileSources(source, progress, "Degrading")
-    with open_workers(jobs) as workers:
+    with open_workers(jobs, progress) as workers:
         batches = _batches(sources.items(), int(_BATCH / max(channel.depth, 1)))
         items = workers.map(partial(_damage, channel, pair, seed), batches)
         if channel.mixes:

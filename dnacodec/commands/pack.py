@@ -18,6 +18,7 @@ from dnacodec.format.files import FILE
 from dnacodec.format.scheme import Scheme
 from dnacodec.reports import PackReport
 from dnacodec.runtime.dask_workers import open_anywhere
+from dnacodec.runtime.kernel_groups import CONTAINER, ENCODING, READING_BACK, REPAIR, TEXT, Group
 from dnacodec.runtime.output import STDIO, PathLike, as_list, open_output
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 from dnacodec.seqio import writers
@@ -99,7 +100,7 @@ def pack(
 
     naming = Naming(pool_name, contents.set_names)
     with (
-        open_anywhere(jobs, scheduler) as workers,
+        open_anywhere(jobs, scheduler, progress, _kernels_for(output)) as workers,
         _open_record(record, output, force) as record_file,
         writers.open_pool(output, contents.is_binary, force, read_back, naming) as writer,
     ):
@@ -129,6 +130,11 @@ def pack(
         order=inspection.report(),
         sets=tuple(each.report() for each in sets[:-1]),
     )
+
+
+def _kernels_for(output: PathLike) -> list[Group]:
+    is_read_back = writers.format_of(output) != writers.DNAC
+    return [ENCODING, TEXT, READING_BACK, REPAIR] if is_read_back else [ENCODING, CONTAINER]
 
 
 def _open_record(

@@ -18,6 +18,7 @@ from dnacodec.decoder.store import ReadStore
 from dnacodec.decoder.view import ALONE, Runners
 from dnacodec.design.record import Record
 from dnacodec.format.header import MAX_BLOCKS, Header
+from dnacodec.runtime import kernel_groups
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.workers import Progress, open_workers
 from dnacodec.seqio.sources import Sources
@@ -105,7 +106,9 @@ def open_decoder(
 ) -> Iterator[Decoder]:
     """Start the threads, connect to any Dask scheduler, and give a decoder that uses them."""
     with ExitStack() as stack:
-        threads = anywhere = stack.enter_context(open_workers(jobs))
+        threads = anywhere = stack.enter_context(
+            open_workers(jobs, progress, [kernel_groups.REPAIR])
+        )
         if scheduler is not None:
             anywhere = stack.enter_context(open_anywhere(jobs, scheduler))
         archive = archive and str(archive).lower()

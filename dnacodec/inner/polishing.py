@@ -33,7 +33,7 @@ class Settings(NamedTuple):
     fixed: int = 8  # bases of the passing leaf that are kept, while the reads get in step
     slack: int = 6  # bases of a strand's end that a contig may lack
     tail: int = 4  # bases at a contig's other ends that may not be the strand's
-    worst_leaf: float = -4  # bits of evidence: one leaf in 16 may be a tail's or a chimera's
+    worst_leaf: float = -4.0  # bits of evidence: one leaf in 16 may be a tail's or a chimera's
     # A wrong Reed-Solomon symbol costs twice what an erased one does, and holds eight bases that
     # may each be wrong. So a base is erased well before it is as likely wrong as right.
     likely: float = 0.8

@@ -23,6 +23,7 @@ from dnacodec.planner import depth, ladder, pilot, search
 from dnacodec.planner.bench import OVERHEAD, Bench
 from dnacodec.planner.search import Confirmed, Question
 from dnacodec.reports import PlanReport
+from dnacodec.runtime import kernel_groups
 from dnacodec.runtime.output import STDIO, PathLike, as_list, require_free, require_writable
 from dnacodec.runtime.workers import Progress, Tally, no_progress, open_workers
 
@@ -103,7 +104,7 @@ def plan(
         require_range("the strand length, with any primers,", strand_length, least, 1 << 16)
     length = strand_length and strand_length - sum(map(len, ends))
 
-    with open_workers(jobs) as workers:
+    with open_workers(jobs, progress, kernel_groups.ROUND_TRIP) as workers:
         bench = Bench(workers, progress)
         if like:
             measured = verify(like, jobs=jobs, progress=progress)

@@ -1,4 +1,4 @@
-"""How numba compiles helpers, in half of its usual time. This leans on private parts of it.
+"""How numba compiles kernels, in half of its usual time. This leans on private parts of it.
 
 numba treats each function as one that Python may call: it optimises it together with all that it
 calls, and makes machine code, once more for each integer literal that it is called with. A helper
@@ -10,6 +10,20 @@ from typing import Any
 from numba.core import codegen, compiler, registry
 from numba.core.types.misc import unliteral
 
+_WRAPPER = "_ZN7cpython"  # how its name begins
+
+
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The LLVM code of a kernel, and of the wrapper through which Python calls it."""
+
+    def add_llvm_module(self, module: Any) -> None:
+        """Leave the wrapper as it is: it only unpacks arguments, but may be the longer part."""
+        for function in module.functions:
+            if function.name.startswith(_WRAPPER):
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
+        super().add_llvm_module(module)
+
 
 class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
     """LLVM code to link into a kernel."""
@@ -20,6 +34,15 @@ class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()
         self._finalized = True
+
+
+class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
+    """The pipeline for a function that Python calls."""
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
 
 
 class _Compiler(compiler.Compiler):  # type: ignore[misc]

@@ -3,7 +3,7 @@
 import logging
 import pickle
 import pkgutil
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,7 +11,8 @@ from functools import lru_cache, partial
 from typing import Any, TypeVar, cast
 
 from dnacodec.errors import FileError, UsageError, file_errors, missing_extra, printable
-from dnacodec.runtime.workers import Workers, open_workers
+from dnacodec.runtime.kernel_groups import Group
+from dnacodec.runtime.workers import Progress, Workers, no_progress, open_workers
 
 _Result = TypeVar("_Result")
 
@@ -67,9 +68,14 @@ class _DaskWorkers(Workers):
 
 
 @contextmanager
-def open_anywhere(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+def open_anywhere(
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress = no_progress,
+    kernels: Sequence[Group] = (),
+) -> Iterator[Workers]:
     """Yield the workers of the Dask scheduler at an address, or `jobs` threads if that is None."""
-    with open_workers(jobs) as threads:
+    with open_workers(jobs, progress, kernels) as threads:
         if scheduler is None:
             yield threads
             return

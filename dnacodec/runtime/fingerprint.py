@@ -39,6 +39,17 @@ def of_module(module: ModuleType) -> str:
     return _hash(list(_definitions(module, module.__name__)))
 
 
+def size_of(function: FunctionType) -> int:
+    """Count the instructions in a function and in every helper that it leads to."""
+    sizes, waiting = {}, [function]
+    while waiting:
+        if (each := waiting.pop()) not in sizes:
+            sizes[each] = len(instructions := list(_instructions(each.__code__)))
+            used: list[Any] = list(_globals_used(each, instructions))
+            waiting += [value.__wrapped__ for value in used if hasattr(value, "numba_options")]
+    return sum(sizes.values())
+
+
 def _hash(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 

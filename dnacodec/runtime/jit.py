@@ -8,19 +8,21 @@ import functools
 import logging
 import threading
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dnacodec.errors import UsageError
+from dnacodec.runtime import compiling, fingerprint
 
 # In a kernel, a value from an array keeps its narrow type. To mypy all of them are ints.
 int64 = cast(Callable[[Any], int], np.int64)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _HELPER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-_lock = threading.RLock()
+_lock, _compiling = threading.RLock(), threading.Lock()
 
 
 def kernel(function: _Function) -> _Function:
@@ -28,17 +30,17 @@ def kernel(function: _Function) -> _Function:
 
     It can neither allocate nor return an array, and in return it counts no references.
     """
-    return cast(_Function, _Lazy(function, is_helper=False, nogil=True, _nrt=False))
+    return cast(_Function, Lazy(function, is_helper=False, nogil=True, _nrt=False))
 
 
 def allocating_kernel(function: _Function) -> _Function:
     """Compile a kernel that may allocate and return arrays."""
-    return cast(_Function, _Lazy(function, is_helper=False, nogil=True))
+    return cast(_Function, Lazy(function, is_helper=False, nogil=True))
 
 
 def helper(function: _Function) -> _Function:
     """Compile a function that only kernels call, and that is inlined. It cannot allocate either."""
-    return cast(_Function, _Lazy(function, is_helper=True, **_HELPER))
+    return cast(_Function, Lazy(function, is_helper=True, **_HELPER))
 
 
 def subroutine(function: _Function) -> _Function:
@@ -46,7 +48,7 @@ def subroutine(function: _Function) -> _Function:
 
     A call passes every field of its arguments, so it should do a microsecond of work or more.
     """
-    return cast(_Function, _Lazy(function, is_helper=True, **_HELPER | {"forceinline": False}))
+    return cast(_Function, Lazy(function, is_helper=True, **_HELPER | {"forceinline": False}))
 
 
 def prefetch(array: NDArray[Any], index: int) -> None:
@@ -56,24 +58,71 @@ def prefetch(array: NDArray[Any], index: int) -> None:
     """
 
 
-class _Lazy:
+class Lazy:
+    """A kernel or a helper, which numba is told of when it is first needed."""
+
     def __init__(self, function: Callable[..., Any], is_helper: bool, **options: bool) -> None:
         functools.update_wrapper(self, function)
         self._function = function
-        self._is_helper = is_helper
+        self.is_helper = is_helper
         self.numba_options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
+        self._made: Any = None
+        self._is_ready = False
 
-    @functools.cached_property
+    @property
+    def name(self) -> str:
+        """The function's module and name, without the package."""
+        return f"{self._function.__module__.partition('.')[2]}.{self._function.__name__}"
+
+    @property
+    def signature(self) -> tuple[Any, ...]:
+        """numba's type for each argument, as its annotation gives it."""
+        from dnacodec.runtime import signatures
+
+        return signatures.of_kernel(self._function)
+
+    @property
+    def size(self) -> int:
+        """The instructions in the kernel and its helpers, which the time to compile it follows."""
+        return fingerprint.size_of(cast(FunctionType, self._function))
+
+    def is_cached(self) -> bool:
+        """Return whether the cache holds the kernel."""
+        from dnacodec.runtime import kernel_cache
+
+        return kernel_cache.holds(self._dispatcher, self.signature)
+
+    def is_missing(self) -> bool:
+        """Return whether the kernel has a cache, and is neither there nor in memory."""
+        from dnacodec.runtime import kernel_cache
+
+        dispatcher = self._dispatcher
+        return kernel_cache.is_attached(dispatcher) and not (
+            dispatcher.overloads or self.is_cached()
+        )
+
+    def compile(self) -> None:
+        """Compile the kernel for its annotations, or load it from the cache."""
+        self._dispatcher.compile(self.signature)
+
+    @property
     def _dispatcher(self) -> Any:
-        with _lock:
-            numba = _load_numba()
-            from dnacodec.runtime import compiler, kernel_cache
+        if self._made is None:
+            with _lock:  # or two threads would each make one, and each compile it
+                self._made = self._made or self._make_dispatcher()
+        return self._made
 
-            if self._is_helper:
-                return compiler.Helper(self._function, self.numba_options)
-            dispatcher = numba.njit(**self.numba_options)(self._function)
-            kernel_cache.attach(dispatcher)
-            return dispatcher
+    def _make_dispatcher(self) -> Any:
+        numba = _load_numba()
+        from dnacodec.runtime import compiler, kernel_cache
+
+        if self.is_helper:
+            return compiler.Helper(self._function, self.numba_options)
+        dispatcher = numba.njit(pipeline_class=compiler.KernelCompiler, **self.numba_options)(
+            self._function
+        )
+        kernel_cache.attach(dispatcher)
+        return dispatcher
 
     @property
     def _numba_type_(self) -> Any:
@@ -81,11 +130,17 @@ class _Lazy:
         return self._dispatcher._numba_type_
 
     def __call__(self, *args: Any) -> Any:
-        _require_jit()
+        require_jit()
+        if not self._is_ready:
+            with _compiling:
+                if compiling.has_cores() and self.is_missing():
+                    announce()
+                    compiling.compile_around(self.name)
+                self._is_ready = True
         return self._dispatcher(*args)
 
 
-def _require_jit() -> None:
+def require_jit() -> None:
     """As plain Python the kernels overflow, and write strands that nothing can restore."""
     with _lock:
         disabled = _load_numba().config.DISABLE_JIT
@@ -97,6 +152,12 @@ def _require_jit() -> None:
 
 
 @functools.cache
+def announce() -> None:
+    """Say why there is a wait, once in a process."""
+    logging.getLogger("dnacodec").info("Compiling kernels; later runs reuse them.")
+
+
+@functools.cache
 def _load_numba() -> Any:
     import numba
     from numba.core import event
@@ -104,13 +165,9 @@ def _load_numba() -> Any:
     from dnacodec.runtime import intrinsics
 
     class Announcer(event.Listener):  # type: ignore[misc]
-        announced = False
-
         def on_start(self, started: Any) -> None:
-            ours = started.data["dispatcher"].py_func.__module__.startswith("dnacodec.")
-            if ours and not self.announced:
-                self.announced = True
-                logging.getLogger("dnacodec").info("Compiling kernels; later runs reuse them.")
+            if started.data["dispatcher"].py_func.__module__.startswith("dnacodec."):
+                announce()
 
         def on_end(self, ended: Any) -> None:
             pass

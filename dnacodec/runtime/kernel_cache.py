@@ -36,6 +36,17 @@ def attach(dispatcher: Any) -> None:
         dispatcher._cache = _Cache(dispatcher.py_func, dict(dispatcher.targetoptions))
 
 
+def is_attached(dispatcher: Any) -> bool:
+    """Return whether `attach` could give this dispatcher a cache."""
+    return isinstance(dispatcher._cache, _Cache)
+
+
+def holds(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """Return whether a kernel's cache has a file for this signature."""
+    codegen = dispatcher.targetctx.codegen()
+    return is_attached(dispatcher) and bool(dispatcher._cache.holds(signature, codegen))
+
+
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     """A cache only saves time, so no failure of it is an error: the kernel is compiled instead."""
 
@@ -54,6 +65,9 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         tools = sys.version, np.__version__, numba.__version__, numba.config.BOUNDSCHECK
         fields = list(_field_names(signature))
         return signature, fields, codegen.magic_tuple(), tools, self._code
+
+    def holds(self, signature: Any, codegen: Any) -> bool:
+        return os.path.exists(self._cache_file.path(self._index_key(signature, codegen)))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
@@ -83,7 +97,7 @@ class _Store:
         self._name = name
 
     def load(self, key: object) -> Any:
-        content = self._path(key).read_bytes()
+        content = self.path(key).read_bytes()
         checksum, pickled = content[:_CHECKSUM_SIZE], content[_CHECKSUM_SIZE:]
         if checksum != hashlib.sha256(pickled).digest():  # damaged machine code could crash, or lie
             return None
@@ -97,11 +111,11 @@ class _Store:
         aside = self._folder / f".{secrets.token_hex(4)}"
         try:
             aside.write_bytes(hashlib.sha256(pickled).digest() + pickled)
-            os.replace(aside, self._path(key))
+            os.replace(aside, self.path(key))
         finally:
             aside.unlink(missing_ok=True)
 
-    def _path(self, key: object) -> Path:
+    def path(self, key: object) -> Path:
         digest = hashlib.sha256(repr(key).encode()).hexdigest()
         return self._folder / f"{self._name}-{digest[:_NAME_DIGITS]}"
 

@@ -1,7 +1,7 @@
 """Handing work to threads. Results always come back in order."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,7 +9,9 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 from dnacodec.errors import require_range
+from dnacodec.runtime import compiling
 from dnacodec.runtime.cores import usable_cores
+from dnacodec.runtime.kernel_groups import Group
 
 _Result = TypeVar("_Result")
 _Note = TypeVar("_Note")
@@ -97,18 +99,29 @@ class Workers:
 SERIAL = Workers()
 
 
-@contextmanager
-def open_workers(jobs: int | None) -> Iterator[Workers]:
-    """Yield workers with `jobs` threads: by default one for each core, up to _MAX_DEFAULT_JOBS."""
+def count_jobs(jobs: int | None) -> int:
+    """Return `jobs`, or by default one for each core, up to _MAX_DEFAULT_JOBS."""
     if jobs is not None:
         require_range("jobs", jobs, 1, 1024)
+    return jobs or min(usable_cores(), _MAX_DEFAULT_JOBS)
+
+
+@contextmanager
+def open_workers(
+    jobs: int | None, progress: Progress = no_progress, kernels: Sequence[Group] = ()
+) -> Iterator[Workers]:
+    """Yield workers with `jobs` threads.
+
+    If a kernel has to be compiled meanwhile, so many processes compile these groups with it.
+    """
+    count = count_jobs(jobs)
     _recycle_large_arrays()
-    if jobs == 1:
-        yield SERIAL
-    else:
-        jobs = jobs or min(usable_cores(), _MAX_DEFAULT_JOBS)
-        with ThreadPoolExecutor(jobs, "dnacodec") as executor:
-            yield Workers(executor, jobs)
+    with compiling.on_demand(kernels, min(count, usable_cores()), progress):
+        if jobs == 1:
+            yield SERIAL
+        else:
+            with ThreadPoolExecutor(count, "dnacodec") as executor:
+                yield Workers(executor, count)
 
 
 @cache

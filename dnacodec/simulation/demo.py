@@ -7,6 +7,7 @@ import tempfile
 from dataclasses import asdict
 from pathlib import Path
 
+from dnacodec.channel.model import Channel
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
 from dnacodec.commands.unpack import unpack
@@ -15,8 +16,9 @@ from dnacodec.errors import UsageError, file_errors
 from dnacodec.files.walk import list_inputs
 from dnacodec.format.files import FILE, SYMLINK
 from dnacodec.reports import DemoReport
+from dnacodec.runtime.kernel_groups import GAPS, LEVELS, MAPPING, ROUND_TRIP, SEARCH, Group
 from dnacodec.runtime.output import STDIO, PathLike
-from dnacodec.runtime.workers import Progress, no_progress
+from dnacodec.runtime.workers import Progress, no_progress, open_workers
 
 
 def demo(
@@ -34,7 +36,11 @@ def demo(
     if path == STDIO:
         raise UsageError("the demo reads its input twice, so it cannot take standard input")
     claim = profile_named(profile)
-    with file_errors("use", "a temporary folder"), tempfile.TemporaryDirectory() as name:
+    with (
+        open_workers(jobs, progress, _kernels_for(claim.channels[0])),
+        file_errors("use", "a temporary folder"),
+        tempfile.TemporaryDirectory() as name,
+    ):
         folder = Path(name)
         whole, damaged, out = folder / "whole.dnac", folder / "damaged.fasta", folder / "out"
         path = _own_source(folder) if path is None else path
@@ -49,6 +55,12 @@ def demo(
             damage=claim.survives.partition(", or ")[0],
             identical=_identical(path, out),
         )
+
+
+def _kernels_for(channel: Channel) -> list[Group]:
+    if not channel.mixes:
+        return [*ROUND_TRIP, SEARCH, LEVELS]
+    return [*ROUND_TRIP, MAPPING, *([] if channel.scenario else [LEVELS, GAPS])]
 
 
 def _own_source(folder: Path) -> Path:

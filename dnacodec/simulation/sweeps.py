@@ -132,7 +132,7 @@ def simulate(
         points = [_of_strands(code, decoder, budget, each) for code in codes for each in channels]
 
     done, reports = Tally(progress, "Trials", trials * len(points)), []
-    with open_anywhere(jobs, scheduler) as workers:
+    with open_anywhere(jobs, scheduler, progress) as workers:
         for trial, each, subject in points:
             step = 1 if isinstance(trial, ArchiveTrial) else _STRANDS_PER_TASK
             tasks = (range(low, min(low + step, trials)) for low in range(0, trials, step))

@@ -176,6 +176,6 @@ def test_every_kernel_of_the_package_can_be_cached():
         for module in modules
         if module.name != "dnacodec.__main__"
         for value in vars(importlib.import_module(module.name)).values()
-        if isinstance(value, jit._Lazy)
+        if isinstance(value, jit.Lazy)
     }
     assert len(set(map(fingerprint.of_function, kernels))) == len(kernels) > 100
