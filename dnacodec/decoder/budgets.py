@@ -8,13 +8,16 @@ from collections.abc import Container
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from dnacodec.decoder.store import Batch
 from dnacodec.format.layout import Block
 from dnacodec.runtime.arrays import Labels
 from dnacodec.runtime.spool import Spool
+from dnacodec.sequences import joined
 
 # A strand of M fragments takes M²/2 tries even if every step is sure. It first gets this many M².
-FIRST = 8
+FIRST = 20
 RESUMING = 4000  # from this budget on, a search resumes after each spot that stops it
 CHEAP = 16_000  # beyond this, the stages for unlabelled fragments are worth trying first
 GROWTH = 4  # from one round to the next, once the search resumes
@@ -47,6 +50,17 @@ class SearchBudgets:
         """Make room for so many fragments, in place of any that were dealt before."""
         self.fragments.close()
         self.fragments, self.dealt = Spool(), fragments
+
+    def fragments_of(self, block: int) -> Batch:
+        """Return a block's fragments. They are joined once, and kept so for the next round."""
+        batches = list(self.fragments.read(block))
+        if len(batches) == 1:
+            return batches[0]
+        numbers = np.concatenate([batch.numbers for batch in batches])
+        whole = Batch(joined(batch.pool for batch in batches), numbers)
+        self.fragments.drop(block)
+        self.fragments.add(block, whole, whole.pool.nbytes)
+        return whole
 
     def least(self, blocks: Container[int]) -> float:
         """Return the least budget among the next rounds of these blocks, or infinity."""

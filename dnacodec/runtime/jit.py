@@ -19,6 +19,8 @@ from dnacodec.runtime import compiling, fingerprint
 
 # In a kernel, a value from an array keeps its narrow type. To mypy all of them are ints.
 int64 = cast(Callable[[Any], int], np.int64)
+# An index of this type is not checked for being negative, which counts in the hottest loops.
+unsigned = cast(Callable[[Any], int], np.uint64)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _HELPER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}

@@ -15,7 +15,7 @@ from dnacodec.inner.labelled import search
 from dnacodec.outer import stretches
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.arrays import Indices
-from dnacodec.sequences import Pool, groups, joined
+from dnacodec.sequences import Pool, groups
 
 
 class _Job(NamedTuple):
@@ -85,9 +85,7 @@ def _job(view: View, round: Round) -> tuple[tuple[Round, Indices], _Job]:
     if strands is None:
         everything = np.arange(block.first, block.end, dtype=np.int32)
         strands = known.places["strand"].copy() if has_known else everything
-    batches = list(view.budgets.fragments.read(block.index))
-    numbers = np.concatenate([batch.numbers for batch in batches])
-    fragments = joined(batch.pool for batch in batches)
+    fragments, numbers = view.budgets.fragments_of(block.index)
     return (round, numbers), _Job(round._replace(strands=strands), known, fragments)
 
 
