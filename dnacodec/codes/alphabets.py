@@ -23,7 +23,7 @@ from dnacodec.runtime.arrays import (
     Symbols,
     WordTable,
 )
-from dnacodec.runtime.jit import helper, kernel
+from dnacodec.runtime.jit import helper, int64, kernel, unsigned
 from dnacodec.sequences import UNKNOWN
 
 ALPHABETS = BINARY, DNA, CONSTRAINED = "binary", "dna", "dna-constrained"
@@ -31,6 +31,8 @@ BASES = "ACGT"
 _NO_WORDS = np.empty((0, 0, 0), np.int64)
 # [byte]: its four bases, to be stored at once.
 _FOURS = (np.arange(256)[:, None] >> [6, 4, 2, 0] & 3).astype(np.uint8).view(np.uint32).ravel()
+# Multiplying by the second brings the lowest bit of each byte into the highest byte.
+_LOWEST_BITS, _GATHERING = 0x0101010101010101, 0x8040201008040201 - (1 << 64)
 TOGETHER = 128  # words that are written side by side
 
 
@@ -76,11 +78,9 @@ def to_bits(alphabet: str, rows: Symbols) -> bits.Received:
     In the constrained alphabet, all the bits of an invalid word are unknown.
     """
     symbols = rows.reshape(-1)
-    if alphabet == BINARY:
-        return bits.Received(bits.pack(symbols & 1), bits.pack(symbols == UNKNOWN))
-    if alphabet == DNA:
-        values, unknown = np.zeros((2, len(symbols) // 4 + 1), np.uint8)
-        _join_bases(symbols, values, unknown)
+    if alphabet != CONSTRAINED:
+        values, unknown = np.zeros((2, bit_count(alphabet, len(symbols)) // 8 + 1), np.uint8)
+        (_join_bits if alphabet == BINARY else _join_bases)(symbols, values, unknown)
         return bits.Received(bits.from_bytes(values), bits.from_bytes(unknown))
     count = bit_count(alphabet, len(symbols))
     received = bits.Received(bits.blank(count), bits.blank(count))
@@ -132,6 +132,21 @@ def write_bases(table: WordTable, stream: BitStream, values: Integers, bases: Ba
 @kernel
 def _write_all(table: WordTable, stream: BitStream, values: Integers, bases: Bases) -> None:
     write_bases(table, stream, values, bases)
+
+
+@kernel
+def _join_bits(symbols: Bits, values: Bytes, unknown: Bytes) -> None:
+    """Pack bits eight to a byte, and mark the unknown ones. Only UNKNOWN, 4, has a third bit."""
+    whole = len(symbols) // 8
+    for i in range(whole):
+        eight = 0
+        for j in range(8):
+            eight |= int64(symbols[unsigned(8 * i + j)]) << 8 * j
+        values[i] = (eight & _LOWEST_BITS) * _GATHERING >> 56
+        unknown[i] = (eight >> 2 & _LOWEST_BITS) * _GATHERING >> 56
+    for i in range(8 * whole, len(symbols)):
+        values[whole] |= (symbols[i] & 1) << (7 - i % 8)
+        unknown[whole] |= (symbols[i] >> 2) << (7 - i % 8)
 
 
 @kernel

@@ -34,17 +34,14 @@ class _Tally(NamedTuple):
     contradicted: int  # anchors
 
 
-def audit(
-    canvas: Canvas, leaves: Leaves, placements: Stretches, settings: Settings
-) -> tuple[Stretches, Integers]:
-    """Return the placements with their unchecked cells weighed anew, and a verdict on each.
+def audit(canvas: Canvas, leaves: Leaves, placements: Stretches, settings: Settings) -> Integers:
+    """Weigh the placements' unchecked cells anew, in place, and return a verdict on each placement.
 
-    A verdict is WRONG, UNSURE or RIGHT. The arguments are left unchanged.
+    A verdict is WRONG, UNSURE or RIGHT.
     """
-    audited = Stretches(placements.places, placements.cells.copy())
     verdicts = np.empty(len(placements.places), np.uint8)
-    _audit(canvas, leaves, settings, audited, verdicts)
-    return audited, verdicts
+    _audit(canvas, leaves, settings, placements, verdicts)
+    return verdicts
 
 
 @kernel

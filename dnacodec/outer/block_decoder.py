@@ -1,7 +1,7 @@
 """The outer decoder of one block: paint, repair level by level, reveal, and retract."""
 
 from copy import deepcopy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,41 +48,51 @@ class BlockDecoder:
         self._scheme, self.block = scheme, block
         self._levels = [LevelRepair(level, scheme.parity.reserve) for level in block.levels]
         self._confirmed = canvases.blank(scheme, block.first, block.strands)
-        self._tentative = stretches.joined([])  # until a known level confirms or contradicts them
+        self._tentative: list[Stretches] = []  # until a known level confirms or contradicts them
+        self._both: Canvas | None = None  # the two painted together, while that is up to date
         self._fates = pictures.blank(self._confirmed)
         self.has_known = False  # repaired symbols have been revealed to the canvas
         self._has_chances = False  # some weights are computed, so that erasing by them pays
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_both": None}
+
     @property
     def nbytes(self) -> int:
         """The memory that it takes, about."""
-        return self._confirmed.cells.nbytes + self._tentative.nbytes + 2 * self.block.symbols
+        cells = self._confirmed.cells.nbytes * (2 if self._tentative else 1)
+        return cells + sum(part.nbytes for part in self._tentative) + 2 * self.block.symbols
 
     def paint(self, parts: list[Stretches]) -> int:
         """Take in placements, and return how many of them clashed with confirmed ones."""
         self._has_chances |= any((part.places["placer"] == DECODED).any() for part in parts)
         if len(self._levels) == 1:
             return sum(map(self._confirm, parts))
+        if not parts:
+            return 0
         placements = stretches.joined(parts)
         placements.places["level"] = sum(level.is_revealed for level in self._levels)
         # A decoded strand says how sure it is, and has weighed the reads that were tentative there.
         is_decoded = placements.places["placer"] == DECODED
         if is_decoded.any():
             decoded = placements.places["strand"][is_decoded]
-            is_outdated = np.isin(self._tentative.places["strand"], decoded)
-            self._tentative = self._tentative.where(~is_outdated)
+            self._tentative = [
+                part.keep(~np.isin(part.places["strand"], decoded)) for part in self._tentative
+            ]
         is_firm = is_decoded | (placements.places["passed"] == self._scheme.shape.leaves)
         if not is_firm.all():
-            self._tentative = stretches.joined([self._tentative, placements.where(~is_firm)])
-        return self._confirm(placements.where(is_firm))
+            self._tentative.append(placements.keep(~is_firm))
+            if self._both:
+                canvases.paint(self._both, self._tentative[-1])
+        return self._confirm(placements.where(is_firm)) if is_firm.any() else 0
 
     def canvas(self) -> Canvas:
         """Return the canvas, with the tentative placements painted too."""
-        if not len(self._tentative.places):
-            return self._confirmed
-        canvas = self._confirmed._replace(cells=self._confirmed.cells.copy())
-        canvases.paint(canvas, self._tentative)
-        return canvas
+        if self._tentative and not self._both:
+            self._both = self._confirmed._replace(cells=self._confirmed.cells.copy())
+            for part in self._tentative:
+                canvases.paint(self._both, part)
+        return self._both or self._confirmed
 
     def repair(self, how: Repair) -> Outcome:
         """Decode each level that is not yet known, and return the block's outcome."""
@@ -101,7 +111,8 @@ class BlockDecoder:
             payload = self._payload_of([level.symbols for level in self._levels])
 
         fates, missing = self._fates.copy(), canvases.count_missing(canvas)
-        pictures.note(fates, canvas, scheme, self._tentative)
+        for part in self._tentative:
+            pictures.note(fates, canvas, scheme, part)
         return Outcome(
             report=outcomes.report_of(block, self._levels, payload is not None, missing),
             payload=payload,
@@ -122,13 +133,16 @@ class BlockDecoder:
     def retract(self) -> Indices:
         """Drop the placements that known symbols contradict. Return the numbers of their reads."""
         settings = audit.Settings(has_edits=self._scheme.parity.reserve > 0)
-        leaves = leaves_of(self._scheme)
-        audited, verdicts = audit.audit(self._confirmed, leaves, self._tentative, settings)
-        self._confirm(audited.where(verdicts == audit.RIGHT))
-        self._tentative = audited.where(verdicts == audit.UNSURE)
-        sources = audited.places["source"]
-        reads: Indices = sources[(verdicts == audit.WRONG) & (sources != NO_SOURCE)]
-        return reads
+        leaves, reads = leaves_of(self._scheme), [np.empty(0, np.int64)]
+        parts, self._tentative, self._both = self._tentative, [], None
+        for part in parts:
+            verdicts = audit.audit(self._confirmed, leaves, part, settings)
+            self._confirm(part.keep(verdicts == audit.RIGHT))
+            if (is_unsure := verdicts == audit.UNSURE).any():
+                self._tentative.append(part.keep(is_unsure))
+            sources = part.places["source"]
+            reads.append(sources[(verdicts == audit.WRONG) & (sources != NO_SOURCE)])
+        return np.concatenate(reads)
 
     def with_only(self, kept: Mask) -> "BlockDecoder":
         """Return a copy that has the known symbols, and of the rest only these strands."""
@@ -137,7 +151,7 @@ class BlockDecoder:
         cells[~kept] = np.where(cells & WEIGHT_BITS == WEIGHT_BITS, cells & ~np.uint8(COVERED), 0)[
             ~kept
         ]
-        copy._tentative = stretches.joined([])
+        copy._tentative = []
         return copy
 
     def _payload_of(self, repaired: list[RsSymbols]) -> bytes | None:
@@ -170,12 +184,13 @@ class BlockDecoder:
         numbers = level.reveal()
         if not len(numbers):
             return False
-        symbols = np.zeros(self.block.symbols, np.uint16)
+        symbols, self._both = np.zeros(self.block.symbols, np.uint16), None
         symbols[level.level.places] = level.symbols
         whitened = keys.whiten(symbols, self._scheme.salt, self.block.index)
         return canvases.reveal(self._confirmed, self._scheme, numbers, whitened[numbers])
 
     def _confirm(self, placements: Stretches) -> int:
+        self._both = None
         pictures.note(self._fates, self._confirmed, self._scheme, placements)
         return canvases.paint(self._confirmed, placements)
 

@@ -123,6 +123,13 @@ def _reveal(
     """Write KNOWN cells. positions[i] is where data bit i lies in a strand's bits, with primers."""
     for i in range(len(numbers)):
         row, bit = divmod(SYMBOL_BITS * numbers[i], len(positions))
+        first, end = positions[bit], min(bit + SYMBOL_BITS, len(positions))
+        if first & (step - 1) == 0 and positions[end - 1] == first + SYMBOL_BITS - 1:
+            run = cells[row, first >> (step - 1) :]  # as most symbols do, it fills whole cells
+            for j in range(SYMBOL_BITS >> (step - 1)):
+                symbol = values[i] >> (SYMBOL_BITS - step * (j + 1)) & (2 * step - 1)
+                run[j] = run[j] & COVERED | KNOWN << 2 | symbol
+            continue
         for shift in range(SYMBOL_BITS - step, -1, -1):
             # A base is known only if both of its bits are in this symbol.
             position, last = positions[bit], min(bit + step, len(positions)) - 1

@@ -46,6 +46,12 @@ class Stretches(NamedTuple):
         """Return the stretches for which `chosen` is true: a copy, unless all are chosen."""
         return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
+    def keep(self, chosen: Mask) -> "Stretches":
+        """Like `where`, but if most cells are chosen they are shared, and the others lie unused."""
+        places = self.places[chosen]
+        is_most = 2 * places["length"].sum() > len(self.cells)
+        return Stretches(places, self.cells) if is_most else self.where(chosen)
+
     def take(self, which: Indices) -> "Stretches":
         """Return a copy of the stretches whose numbers are in `which`, in that order."""
         places = self.places[which]

@@ -80,6 +80,7 @@ GROUPS: tuple[Group, ...] = (
 ROUND_TRIP = ENCODING, CONTAINER, DAMAGE, TEXT, REPAIR  # whatever the damage
 _ALONE = (
     "channel.pcr._raise_yields",
+    "codes.alphabets._join_bits",
     "codes.reed_solomon._interpolate",
     "constraints.edits._obey",
     "decoder.demultiplex._find_owners",

@@ -14,10 +14,8 @@ def audited(symbols_of, weights):
     placement = stretches.Stretches(np.zeros(1, stretches.STRETCH), cells)
     fields = ["strand", "length", "placer"]
     placement.places[fields] = strands.numbers[0], len(cells), stretches.EXTENDED
-    after, (verdict,) = audit.audit(
-        strands.canvas, leaves_of(strands.scheme), placement, audit.Settings()
-    )
-    return verdict, (after.cells & WEIGHT_BITS) >> 2
+    (verdict,) = audit.audit(strands.canvas, leaves_of(strands.scheme), placement, audit.Settings())
+    return verdict, (placement.cells & WEIGHT_BITS) >> 2
 
 
 @pytest.mark.parametrize(
