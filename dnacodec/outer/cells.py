@@ -13,7 +13,7 @@ from math import floor, log2
 import numpy as np
 
 from dnacodec.runtime.arrays import Cells, Symbols
-from dnacodec.runtime.jit import helper
+from dnacodec.runtime.jit import helper, unsigned
 from dnacodec.sequences import UNKNOWN
 
 COVERED = 0x80
@@ -27,6 +27,7 @@ CHECKED = 4  # for each read that passed a check
 HEAVIEST = 30
 KNOWN = 31  # no vote changes it
 WEIGHT_BITS = KNOWN << 2
+_STRIDE = 16  # cells that one vector instruction tests
 
 
 @helper
@@ -58,6 +59,21 @@ def is_known(cell: int) -> bool:
 def is_in_gap(cell: int) -> bool:
     """Return whether no fragment covers a cell, or none that does is believed."""
     return (cell & COVERED == 0) | (weight_of(cell) == 0)
+
+
+@helper
+def end_of_run(cells: Cells, at: int, in_gap: bool) -> int:
+    """Return where the cells from `at` on stop being in a gap, or stop being outside one."""
+    while at + _STRIDE <= len(cells):
+        others = np.uint8(0)
+        for i in range(_STRIDE):
+            others = np.uint8(others | (is_in_gap(cells[unsigned(at + i)]) != in_gap))
+        if others:
+            break
+        at += _STRIDE
+    while at < len(cells) and is_in_gap(cells[unsigned(at)]) == in_gap:
+        at += 1
+    return at
 
 
 @helper

@@ -12,7 +12,7 @@ from dnacodec.runtime.arrays import Indices, Integers
 from dnacodec.runtime.jit import helper, kernel, prefetch
 
 MAX_VALUE = 0xFFFFFFFF
-_KEY_BITS = 31
+KEY_BITS = 31
 _MAX_DIRECTORY_BITS = 26  # 256 MiB; beyond that, a slot holds several entries
 
 
@@ -28,7 +28,7 @@ def build(entries: Integers) -> Lookup:
     """Sort `entries` in place and index them."""
     entries.sort()
     bits = min(len(entries).bit_length(), _MAX_DIRECTORY_BITS)
-    table = Lookup(entries, np.empty((1 << bits) + 1, np.uint32), _KEY_BITS - bits)
+    table = Lookup(entries, np.empty((1 << bits) + 1, np.uint32), KEY_BITS - bits)
     _fill(table)
     return table
 

@@ -37,6 +37,7 @@ DAMAGE = ("channel.damage._edit",)
 SEARCH = ("inner.labelled.search._search",)
 MAPPING = (
     "inner.mixed.anchors._list_anchors",
+    "inner.mixed.anchors._list_keys",
     "inner.mixed.mapping._map_fragments",
     "inner.mixed.windows._list_all",
     "reads.adapter._list",

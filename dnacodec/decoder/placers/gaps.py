@@ -46,7 +46,7 @@ def _extend(view: View, settings: extension.Settings) -> Found:
             places = offered.placements.places
             places["source"] = batch.numbers[places["fragment"]]
             offers.append(offered)
-        for placements in extension.accept(gaps, offers):
+        for placements in extension.accept(offers):
             found.add(placements)
             found.add_placed(placements.places["source"].copy())
         found.gain = found.symbols / room

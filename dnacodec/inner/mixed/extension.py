@@ -14,19 +14,25 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from dnacodec.codes.words import INVALID
-from dnacodec.format.layout import SYMBOL_BITS
 from dnacodec.format.leaves import UNREAD, Leaves, address, leaves_of, scan
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.mixed.anchors import Anchors, anchors_in, expect, is_plausible, list_keys
+from dnacodec.inner.mixed.anchors import (
+    Anchors,
+    Hits,
+    Reach,
+    anchors_in,
+    hits_for,
+    is_plausible,
+    list_hits,
+)
 from dnacodec.inner.mixed.chains import Oriented, key_of_row
 from dnacodec.inner.mixed.holes import HOLE, Holes, Penalties, Place, evidence, holes_in
 from dnacodec.outer import stretches
-from dnacodec.outer.cells import LIKELY, fill, is_in_gap, vote
+from dnacodec.outer.cells import LIKELY, fill
 from dnacodec.outer.stretches import EXTENDED, Stretches
 from dnacodec.reads import lookup
 from dnacodec.reads.lookup import Lookup, entry_of, find, key_of, mix, value_of
 from dnacodec.runtime.arrays import (
-    Cells,
     Indices,
     Integers,
     Mask,
@@ -86,7 +92,7 @@ class _Offer(NamedTuple):
 class _Scratch(NamedTuple):
     symbols: Symbols
     residues: Residues
-    anchor_keys: Annotated[Integers, np.int32]  # [offset]: the fragment's 16 bits from there on
+    hits: Hits
     joint: Symbols  # one leaf, part canvas and part fragment
 
 
@@ -106,7 +112,8 @@ def ends_of(scheme: Scheme, gaps: Stretches, fragments: int, settings: Settings)
     tail = leaves.width - leaves.lead - leaves.number * leaves.length
     phases = leaves.length + max(leaves.lead, tail)
     touching = int(log2(places["length"].mean())) if len(places) else 0
-    return Ends(holes, anchors_in(holes), table, span, phases, touching, threshold)
+    anchors = anchors_in(holes, alone=settings.tries_ends)
+    return Ends(holes, anchors, table, span, phases, touching, threshold)
 
 
 def extend(ends: Ends, batch: Pool, settings: Settings) -> Offers:
@@ -118,7 +125,7 @@ def extend(ends: Ends, batch: Pool, settings: Settings) -> Offers:
     scratch = _Scratch(
         symbols=np.empty(width, np.uint8),
         residues=np.empty(width, np.int32),
-        anchor_keys=np.empty(width, np.int32),
+        hits=hits_for(width),
         joint=np.empty(width, np.uint8),
     )
     room = stretches.room_for(batch.fragments, len(batch.symbols))
@@ -127,36 +134,33 @@ def extend(ends: Ends, batch: Pool, settings: Settings) -> Offers:
     return Offers(stretches.filled(room, count), offers.scores[:count], offers.starts[:count])
 
 
-def accept(gaps: Stretches, offers: list[Offers]) -> list[Stretches]:
+def accept(offers: list[Offers]) -> list[Stretches]:
     """Grant offers, the best first, unless a better one has covered any of their cells.
 
     `offers` has one item for each batch. Return the granted placements of each batch.
     """
-    everything = Offers(
-        stretches.joined([offer.placements for offer in offers]),
-        np.concatenate([offer.scores for offer in offers]),
-        np.concatenate([offer.starts for offer in offers]),
-    )
-    cells, granted = gaps.cells.copy(), np.zeros(len(everything.scores), bool)
-    _accept(cells, everything, np.argsort(-everything.scores, kind="stable"), granted)
+    starts = np.concatenate([offer.starts for offer in offers])
+    lengths = np.concatenate([offer.placements.places["length"] for offer in offers])
+    scores = np.concatenate([offer.scores for offer in offers])
+    along, granted = np.argsort(starts), np.zeros(len(starts), bool)
+    order = np.argsort(along)[np.argsort(-scores, kind="stable")]
+    _accept(starts[along], (starts + lengths)[along], int(lengths.max(initial=0)), order, granted)
+    granted[along] = granted.copy()
     masks = np.split(granted, np.cumsum([len(offer.scores) for offer in offers[:-1]], dtype=int))
-    return [
-        offer.placements.take(np.flatnonzero(mask))
-        for offer, mask in zip(offers, masks, strict=True)
-    ]
+    return [offer.placements.keep(mask) for offer, mask in zip(offers, masks, strict=True)]
 
 
 @kernel
-def _accept(cells: Cells, offers: Offers, order: Indices, granted: Mask) -> None:
+def _accept(starts: Indices, ends: Indices, longest: int, order: Indices, granted: Mask) -> None:
+    """Grant in this order each stretch that overlaps none that is granted. `starts` ascend."""
     for i in order:
-        place = offers.placements.places[i]
-        under = cells[offers.starts[i] : offers.starts[i] + place.length]
-        taken = 0
-        for cell in under:
-            taken |= not is_in_gap(cell)
-        if not taken:
-            vote(under, offers.placements.cells[place.start : place.start + place.length])
-            granted[i] = True
+        other, is_taken = i, False
+        while other > 0 and starts[other - 1] + longest > starts[i]:
+            other -= 1
+        while other < len(starts) and starts[other] < ends[i]:
+            is_taken |= granted[other] and ends[other] > starts[i]
+            other += 1
+        granted[i] = not is_taken
 
 
 @helper
@@ -236,24 +240,17 @@ def _extend(ends: Ends, settings: Settings, pool: Pool, scratch: _Scratch, offer
 def _try_anchors(
     ends: Ends, settings: Settings, fragment: Oriented, flip: int, scratch: _Scratch, best: _Offer
 ) -> _Offer:
-    leaves, anchors, keys = ends.holes.leaves, ends.anchors, scratch.anchor_keys
+    leaves, anchors, hits = ends.holes.leaves, ends.anchors, scratch.hits
     if anchors.deepest < 0:
         return best
-    list_keys(leaves, fragment.symbols, keys)
-    last = len(fragment.symbols) - (SYMBOL_BITS if leaves.binary else SYMBOL_BITS // 2)
-    offsets = max(min(last, anchors.deepest) + 1, 0)
-    expect(anchors, keys[:offsets])
-    for offset in range(offsets):
-        key = np.uint64(keys[offset])
-        for hit in range(anchors.starts[key], anchors.starts[key + np.uint64(1)]):
-            anchor = anchors.entries[np.uint64(hit)]
-            if offset > anchor.deepest:
+    reach = Reach(anchors.deepest + 1, True)
+    for hit in hits.found[: list_hits(anchors, leaves.binary, fragment.symbols, reach, hits)]:
+        anchor, offset = anchors.entries[hit[0]], hit[1]
+        if is_plausible(leaves, anchor, fragment, hits.bits, offset):
+            place = Place(int64(anchor.hole), anchor.inset - offset, flip)
+            best = _weigh(ends, settings, fragment, place, scratch, best)
+            if best.score >= ends.threshold + settings.ample:
                 break
-            if is_plausible(leaves, anchor, fragment, keys, offset):
-                place = Place(int64(anchor.hole), anchor.inset - offset, flip)
-                best = _weigh(ends, settings, fragment, place, scratch, best)
-        if best.score >= ends.threshold + settings.ample:
-            break
     return best
 
 

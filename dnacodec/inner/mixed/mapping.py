@@ -6,7 +6,7 @@ made known. A chain grows outward from each hit. The best chain is placed if its
 outnumber log₂ of the ways in which a fragment could have come to fit.
 """
 
-from math import log2
+from math import ceil, log2
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import UNREAD, scan
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.mixed.anchors import list_keys
+from dnacodec.inner.mixed.anchors import Hits, Reach, hits_for, list_hits
 from dnacodec.inner.mixed.chains import NOWHERE, Oriented, Steps, chain, key_of_row
 from dnacodec.inner.mixed.trace import Chained, trace
 from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
@@ -62,6 +62,7 @@ class _Bar(NamedTuple):
 
     least: int  # the lowest that is placed
     ample: int  # the lowest that ends the search for a better chain
+    shortest: int  # symbols: a shorter stretch cannot reach the least
 
 
 class _Best(NamedTuple):
@@ -83,7 +84,7 @@ class _Hit(NamedTuple):
 class _Scratch(NamedTuple):
     symbols: Annotated[Symbols, 2]  # [flip]: the stretch in hand, in both orientations
     residues: Annotated[Residues, 2]  # [flip]
-    anchor_keys: Annotated[Integers, np.int32]  # [offset]: the stretch's 16 bits from there on
+    hits: Hits
     windows: Annotated[
         Integers, 2, np.int32
     ]  # [0]: the starts of the windows in hand; [1]: their keys
@@ -128,7 +129,7 @@ def map_fragments(
     scratch = _Scratch(
         symbols=np.empty((2, longest), np.uint8),
         residues=np.empty((2, longest), np.int32),
-        anchor_keys=np.empty(longest, np.int32),
+        hits=hits_for(longest),
         windows=np.empty((2, longest), np.int32),
         support=np.empty(longest, np.uint8),
         trial=np.empty(leaves.number, np.int64),
@@ -139,9 +140,8 @@ def map_fragments(
     )
     # A chimera's placements overlap, since each covers what it does not explain.
     size = 4 * len(batch.symbols) + leaves.width
-    shortest = leaves.length * (1 if windows.has_known else windows.span)
-    room = stretches.room_for(size // shortest + 1, size)
     bar = _bar(windows, settings, rivals)
+    room = stretches.room_for(size // bar.shortest + 1, size)
     return stretches.filled(
         room, _map_fragments(windows, settings, bar, batch, support, scratch, room)
     )
@@ -163,7 +163,8 @@ def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
     # However crowded the pool, a flawless strand is placed: its other reads outvote a mistake.
     least = max(alone, min(crowded, leaves.number * leaves.check_bits))
     ample = _bits(windows.all_leaves, phases) + _AMPLE_SPARE_BITS
-    return _Bar(least, max(ample, least))
+    needed = 1 if windows.has_known else max(ceil(least / leaves.check_bits), windows.span)
+    return _Bar(least, max(ample, least), needed * leaves.length)
 
 
 def _phases(leaf_length: int, constrained: bool) -> int:
@@ -194,7 +195,6 @@ def _map_fragments(
     What lies beside a placed stretch may be from another strand, and so is tried too.
     """
     leaves, stack, count, used = windows.leaves, scratch.stack, 0, 0
-    shortest = leaves.length * (1 if windows.anchors.deepest >= 0 else windows.span)
     for fragment in range(len(pool.labels)):
         first, last = pool.offsets[fragment], pool.offsets[fragment + 1]
         waiting = _push(stack, 0, first, last)
@@ -203,7 +203,7 @@ def _map_fragments(
             low, high = stack[waiting, 0], stack[waiting, 1]
             length = high - low
             is_full = count == len(room.places) or used + leaves.width > len(room.cells)
-            if is_full or length < shortest:
+            if is_full or length < bar.shortest:
                 continue
             if length > scratch.symbols.shape[1]:
                 waiting = _push(stack, waiting, low, low + length // 2 + leaves.width)
@@ -252,6 +252,11 @@ def _best_chain(
             unread[i] = UNREAD
 
     best, starts = _Best(bar.least - 1, NOWHERE, 0, False), length - reach + 1
+    if (
+        windows.anchors.deepest < 0
+        and length < bar.shortest + leaves.length - settings.steps.max_shift
+    ):
+        starts = length - bar.shortest + 1  # every leaf must pass, so the first window must
     # Four turns: where a whole strand has its first window, where it has its last, each start
     # within the first leaf's length, and all other starts.
     last = length - leaves.width + leaves.lead + leaves.number * leaves.length - reach
@@ -341,14 +346,13 @@ def _try_anchors(
     best: _Best,
 ) -> _Best:
     """Chain from the leaf of each anchor whose key occurs in the fragment. Return the best."""
-    leaves, anchors = windows.leaves, windows.anchors
-    list_keys(leaves, fragment.symbols, scratch.anchor_keys)
-    for offset in range(len(fragment.symbols)):
-        key = scratch.anchor_keys[offset]
-        for anchor in anchors.entries[anchors.starts[key] : anchors.starts[key + 1]]:
-            leaf, within = divmod(int64(anchor.column), leaves.length)
-            hit = _Hit(int64(anchor.strand), leaf, offset - within, flip)
-            best = _try(windows, settings, bar, fragment, hit, scratch, best)
+    leaves, anchors, hits = windows.leaves, windows.anchors, scratch.hits
+    reach = Reach(len(fragment.symbols), False)
+    for found in hits.found[: list_hits(anchors, leaves.binary, fragment.symbols, reach, hits)]:
+        anchor, offset = anchors.entries[found[0]], found[1]
+        leaf, within = divmod(int64(anchor.column), leaves.length)
+        hit = _Hit(int64(anchor.strand), leaf, offset - within, flip)
+        best = _try(windows, settings, bar, fragment, hit, scratch, best)
     return best
 
 

@@ -13,7 +13,7 @@ from dnacodec.outer.cells import CHECKED, COVERED
 def one_round(strands, pool):
     gaps = strands.gaps()
     ends = extension.ends_of(strands.scheme, gaps, pool.fragments, extension.SETTINGS)
-    (accepted,) = extension.accept(gaps, [extension.extend(ends, pool, extension.SETTINGS)])
+    (accepted,) = extension.accept([extension.extend(ends, pool, extension.SETTINGS)])
     return accepted
 
 
