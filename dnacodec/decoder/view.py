@@ -68,9 +68,9 @@ class View:
 class Found:
     """What one run of a placer found. The loop paints it, and updates the reads."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, given: int | None = None) -> None:
         self.placements = PlacementsByBlock(view.header, view.canvas.open)
-        self.given = view.status.unplaced  # reads, unless the placer says otherwise
+        self.given = view.status.unplaced if given is None else given  # reads
         self.count = self.symbols = 0  # placements, and the symbols in them
         self.nodes = 0  # placements that a search tried
         self.gain = 0.0  # the share of the gaps that is filled, if another run might fill more
@@ -85,7 +85,7 @@ class Found:
             self.add_placed(placements.places["source"].copy())
         self.placements.add(placements)
         self.count += len(placements.places)
-        self.symbols += len(placements.cells)
+        self.symbols += int(placements.places["length"].sum())
 
     def add_placed(self, reads: Indices) -> None:
         """Count stored reads as placed."""

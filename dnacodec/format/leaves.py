@@ -10,7 +10,7 @@ from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, scr
 from dnacodec.format import keys
 from dnacodec.format.scheme import Scheme
 from dnacodec.runtime.arrays import Bases, Residues, Symbols, WordTable
-from dnacodec.runtime.jit import helper
+from dnacodec.runtime.jit import helper, int64
 from dnacodec.sequences import UNKNOWN
 
 UNREAD = -2  # a residue that has not been computed yet
@@ -136,22 +136,45 @@ def _read_words(leaves: Leaves, bases: Bases) -> tuple[int, int]:
 def _roll(leaves: Leaves, symbols: Symbols, step: int, residues: Residues) -> None:
     """Write the residue at every start by a rolling sum, with `step` bits in a symbol.
 
-    Each bit that enters the window lowers every data bit's weight by one.
+    Each symbol that enters the data lowers the weight of every data bit by `step`.
     """
-    d, p, length = leaves.data_bits, leaves.check_bits, leaves.length
-    total = ones = latest = clean_from = 0
-    for end in range(len(symbols)):
-        if symbols[end] == UNKNOWN:
-            clean_from = end + 1
-        latest = latest << step | symbols[end] & 3
-        leaving = symbols[np.uint64(end - length)] if end >= length else 0
-        for bit in range(step - 1, -1, -1):
-            entering = latest >> (p + bit) & 1
-            total += d * entering - ones
-            ones += entering - (leaving >> bit & 1)
-        start = end + 1 - length
-        if start >= 0:
-            field = latest & ((1 << p) - 1)
-            valid = (field < leaves.modulus) & (start >= clean_from)
-            residue = parity_value(total, field, leaves.modulus)
-            residues[np.uint64(start)] = residue if valid else INVALID
+    whole, length, modulus = leaves.data_bits // step, leaves.length, leaves.modulus
+    rest_mask, field_mask = (1 << step * (length - whole)) - 1, (1 << leaves.check_bits) - 1
+    total = ones = rest = 0
+    for i in range(whole):
+        total += step * i * _ones(symbols[i], step) + _own_sum(symbols[i], step)
+        ones += _ones(symbols[i], step)
+    for i in range(whole, length - 1):
+        rest = rest << step | symbols[i] & 3
+    found = residues[: len(symbols) - length + 1]
+    entering, last = symbols[whole:], symbols[length - 1 :]
+    for i in range(len(found)):
+        rest = (rest << step | last[i] & 3) & rest_mask
+        # An odd last data bit shares its base with the field.
+        field, odd = rest & field_mask, (rest >> leaves.check_bits) * leaves.data_bits
+        found[i] = total + odd + modulus - field if field < modulus else INVALID
+        ones += _ones(entering[i], step) - _ones(symbols[i], step)
+        total += step * (whole * _ones(entering[i], step) - ones)
+        total += _own_sum(entering[i], step) - _own_sum(symbols[i], step)
+
+    seen, inverse = np.uint8(0), 1 / modulus
+    for i in range(len(found)):  # apart and in floats, so that the division vectorises
+        remainder = found[i] - np.int32((found[i] + 0.5) * inverse) * np.int32(modulus)
+        found[i] = INVALID if found[i] == INVALID else remainder
+    for i in range(len(symbols)):
+        seen = np.uint8(seen | symbols[i])
+    for i in range(len(symbols) if seen & UNKNOWN else 0):
+        if symbols[i] == UNKNOWN:
+            found[max(i - length + 1, 0) : i + 1] = INVALID
+
+
+@helper
+def _ones(symbol: int, step: int) -> int:
+    """Count the ones in a symbol."""
+    return symbol & 1 if step == 1 else (int64(symbol & 3) + 1) >> 1
+
+
+@helper
+def _own_sum(symbol: int, step: int) -> int:
+    """Return the VT sum of a symbol alone, whose first bit has the weight 1."""
+    return symbol & 1 if step == 1 else 0b11_01_10_00 >> 2 * (symbol & 3) & 3

@@ -16,7 +16,7 @@ import numpy as np
 from dnacodec.codes import alphabets, bits, reed_solomon
 from dnacodec.codes.words import INVALID, WORD_BITS, WORD_LENGTH, read_word, word_table
 from dnacodec.runtime.arrays import Bases, Bits, Indices, Integers, Symbols, WordTable
-from dnacodec.runtime.jit import helper, kernel
+from dnacodec.runtime.jit import helper, kernel, unsigned
 from dnacodec.sequences import UNKNOWN, Pool, distinct, orient
 
 MESSAGE_SIZE = 26
@@ -131,7 +131,7 @@ def _scan(pool: Pool, table: WordTable, word: Bases, found: Found) -> int:
     for fragment in range(len(pool.labels)):
         symbols = pool.symbols[pool.offsets[fragment] : pool.offsets[fragment + 1]]
         window = 0
-        for i in range(len(symbols)):
+        for i in range(len(symbols) if pool.binary or _may_hold_marker(symbols) else 0):
             window = window << step | symbols[i]
             flip = window & mask == MIRRORED_MARKER
             if (window & mask != MARKER and not flip) or i + 1 < marker_length:
@@ -149,6 +149,20 @@ def _scan(pool: Pool, table: WordTable, word: Bases, found: Found) -> int:
                 found.tiles[count], found.fragments[count] = value, fragment
                 count += 1
     return count
+
+
+@helper
+def _may_hold_marker(bases: Bases) -> bool:
+    """Look for the last eight bases of a marker, in a loop that vectorises."""
+    seen = False
+    for i in range(len(bases) - 7):
+        forward = mirrored = True
+        for j in range(8):
+            base = bases[unsigned(i + j)]
+            forward &= base == np.uint8(MARKER >> 2 * (7 - j) & 3)
+            mirrored &= base == np.uint8(MIRRORED_MARKER >> 2 * (7 - j) & 3)
+        seen |= forward | mirrored
+    return seen
 
 
 @helper

@@ -14,7 +14,7 @@ from dnacodec.outer.canvas import Canvas
 from dnacodec.outer.cells import CHECKED, DOUBTFUL, LIKELY, cell_of, is_known, weight_of
 from dnacodec.outer.stretches import SEARCHED, Stretches
 from dnacodec.runtime.arrays import Cells, Integers
-from dnacodec.runtime.jit import helper, kernel
+from dnacodec.runtime.jit import helper, int64, kernel
 
 VERDICTS = WRONG, UNSURE, RIGHT = range(3)
 
@@ -108,6 +108,11 @@ def _differs(held: Cells, cells: Cells) -> bool:
 @helper
 def _tally(leaves: Leaves, settings: Settings, held: Cells, cells: Cells) -> _Tally:
     step = 1 if leaves.binary else 2
+    if not _differs(held, cells):  # as most do not, and these loops vectorise
+        known = np.int32(0)
+        for i in range(len(cells)):
+            known = np.int32(known + is_known(held[i]))
+        return _Tally(step * int64(known), 0)
     agreeing = contradicted = compared = different = 0
     for i in range(len(cells) + 1):
         if i < len(cells) and is_known(held[i]):

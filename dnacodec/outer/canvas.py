@@ -14,6 +14,7 @@ from dnacodec.outer.cells import (
     COVERED,
     KNOWN,
     LIKELY,
+    end_of_run,
     is_in_gap,
     vote,
     weight_of,
@@ -182,7 +183,7 @@ def _clashes(held: Cells, offered: Cells) -> bool:
 
 @kernel
 def _list_gaps(leaves: Leaves, canvas: Canvas, flank: int, room: Stretches) -> int:
-    count = 0
+    count, end = 0, leaves.lead + leaves.number * leaves.length
     for row in range(len(canvas.cells)):
         cells = canvas.cells[row]
         if _count_open(leaves, cells) == 0:
@@ -191,6 +192,7 @@ def _list_gaps(leaves: Leaves, canvas: Canvas, flank: int, room: Stretches) -> i
         while at < leaves.width:
             low = high = _leaf_start(leaves, at - flank)
             while at < leaves.width and _leaf_start(leaves, at - flank) <= high:
+                at = max(end_of_run(cells[:end], at, True) - 1, at) if at >= leaves.lead else at
                 while at + 1 < leaves.width and _is_open(leaves, cells, at + 1):
                     at += 1
                 high = _leaf_end(leaves, at + flank)
@@ -220,6 +222,7 @@ def _count_open(leaves: Leaves, cells: Cells) -> int:
 
 @helper
 def _next_open(leaves: Leaves, cells: Cells, at: int) -> int:
+    at = end_of_run(cells, at, False)
     while at < leaves.width and not _is_open(leaves, cells, at):
         at += 1
     return at

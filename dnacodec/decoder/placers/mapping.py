@@ -38,8 +38,13 @@ class _Mapped(NamedTuple):
 
 
 def map_unlabelled(view: View) -> Found:
-    """Map the unlabelled reads that were stored before the header was found."""
-    return _map_stored(view, labelled=False)
+    """Map the unlabelled reads that were stored before the header was found.
+
+    If they are too few for a repair, go on with the source.
+    """
+    found, status = _map_stored(view, labelled=False), view.status
+    is_too_soon = status.should_read and not status.is_live and status.symbols < status.written / 2
+    return _read_and_map(view, found) if is_too_soon else found
 
 
 def map_labelled(view: View) -> Found:
@@ -59,8 +64,11 @@ def read_a_batch(view: View) -> Found:
 
 def read_and_map(view: View) -> Found:
     """Map reads from the source until the next pause. Store those that may yet be of use."""
+    return _read_and_map(view, Found(view, given=0))
+
+
+def _read_and_map(view: View, found: Found) -> Found:
     assert view.intake
-    found = Found(view)
     jobs = _jobs(view.intake.batches(view.status.next_pause - view.status.symbols), view.status)
     for pool, mapped in view.runners.anywhere.paired(_map, jobs, *_shared(view)):
         reads, places = view.reads.admit(pool), mapped.placements.places
@@ -69,13 +77,12 @@ def read_and_map(view: View) -> Found:
         numbers = view.reads.keep_mapped(reads, mapped.lengths, mapped.states)
         view.depths.add_unstored(places["strand"][numbers[places["fragment"]] == NOT_STORED])
         found.add(_worth_painting(view, mapped, numbers))
-    found.given = view.reads.fragments - view.status.reads
+    found.given += view.reads.fragments - view.status.reads
     return found
 
 
 def _map_stored(view: View, labelled: bool) -> Found:
-    found = Found(view)
-    found.given = 0
+    found = Found(view, given=0)
     batches = view.reads.take_unmapped(labelled)
     jobs = ((batch, _Job(batch.pool, view.status.symbols)) for batch in batches)
     for batch, mapped in view.runners.anywhere.paired(_map, jobs, *_shared(view)):
@@ -107,7 +114,7 @@ def _worth_painting(view: View, mapped: _Mapped, numbers: Indices) -> Stretches:
     is_needed = mapped.is_sure & ~depths.are_saturated(places["strand"])
     is_flawless = places["passed"] == view.header.scheme.shape.leaves
     depths.add_flawless(places["strand"][is_needed & is_flawless])
-    return mapped.placements.where(is_needed)
+    return mapped.placements.keep(is_needed)
 
 
 def index_of(scheme: Scheme, strands: range) -> Windows:

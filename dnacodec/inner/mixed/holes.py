@@ -9,7 +9,7 @@ import numpy as np
 
 from dnacodec.format.leaves import Leaves, address, residue_at, residue_of
 from dnacodec.inner.mixed.chains import Oriented
-from dnacodec.outer.cells import is_in_gap, is_known, symbol_of
+from dnacodec.outer.cells import end_of_run, is_known, symbol_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.runtime.arrays import Cells, Records, Symbols
 from dnacodec.runtime.jit import helper, int64, kernel
@@ -46,9 +46,10 @@ class Holes(NamedTuple):
 
 def holes_in(leaves: Leaves, gaps: Stretches) -> Holes:
     """Return the holes in `gaps`."""
-    places = np.empty(_list_holes(gaps, np.empty(0, HOLE)), HOLE)
-    _list_holes(gaps, places)
-    return Holes(leaves, gaps.cells, places)
+    places = np.empty(2 * len(gaps.places), HOLE)  # few gaps have more than one hole
+    if (count := _list_holes(gaps, places)) > len(places):
+        _list_holes(gaps, places := np.empty(count, HOLE))
+    return Holes(leaves, gaps.cells, places[:count])
 
 
 def whole(leaves: Leaves, gaps: Stretches) -> Holes:
@@ -64,16 +65,16 @@ def _list_holes(gaps: Stretches, holes: Annotated[Records, HOLE]) -> int:
     count = 0
     for gap in gaps.places:
         cells, at = gaps.cells[gap.start : gap.start + gap.length], 0
-        while at < len(cells):
-            low = at
-            while at < len(cells) and is_in_gap(cells[np.uint64(at)]):
-                at += 1
-            if at > low and count < len(holes):
+        while True:
+            low = end_of_run(cells, at, False)
+            at = end_of_run(cells, low, True)
+            if at == low:
+                break
+            if count < len(holes):
                 hole = holes[count]
                 hole.start, hole.length = gap.start + low, at - low
                 hole.strand, hole.column = gap.strand, gap.column + low
-            count += at > low
-            at += 1
+            count += 1
     return count
 
 
