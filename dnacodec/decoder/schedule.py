@@ -21,6 +21,7 @@ from dnacodec.outer.block_decoder import Repair
 SELF_PLACING = 0.25
 PROMISING = 0.1  # if hard mapping places fewer of the reads, soft mapping would not place most
 FEW_WHOLE_READS = 0.02  # for each strand: fewer cannot make up for any loss
+DEEP = 6  # the coverage at which nearly every strand has reads enough for a consensus
 RELEARNING = 4  # the noise is learned again once so many times the reads have arrived
 MOST_EXTENSIONS = 8  # each joins one more fragment to both ends of a gap, and few gaps hold over 16
 WORTHWHILE_GAIN = 0.03  # of the gaps: an extension that fills less is the last
@@ -75,11 +76,19 @@ def _is_self_placing(status: Status) -> bool:
 
 def _should_learn(status: Status) -> bool:
     has_reads = status.whole_reads > FEW_WHOLE_READS * status.strands
-    has_placed_clusters = status.has_clustered and (status.history.passes or _is_clustering(status))
-    is_promising = status.placed >= PROMISING * status.reads and not has_placed_clusters
+    is_promising = status.placed >= PROMISING * status.reads
     is_due = status.open_blocks > 0 and status.reads >= RELEARNING * status.learned_from
-    has_filled = status.history.runs["map into gaps"] > 0 or not status.unplaced
-    is_next = status.is_noisy or (status.should_attempt and has_filled)
+    # Soft mapping takes up to twenty times as long as clustering. Reads that are either deep or
+    # clean seldom need it, and those that are both never do.
+    is_deep = status.symbols >= DEEP * status.written and not status.has_more
+    is_clean = status.overlaps and not status.is_noisy
+    if is_deep or is_clean:
+        has_failed = status.lost_blocks > 0 and status.history.runs["salvage"] > 0
+        is_next = has_failed and not (is_deep and is_clean)
+    else:
+        has_filled = status.history.runs["map into gaps"] > 0 or not status.unplaced
+        is_late = status.has_clustered and (status.history.passes or _is_clustering(status))
+        is_next = (status.is_noisy or (status.should_attempt and has_filled)) and not is_late
     return has_reads and is_promising and is_due and is_next
 
 

@@ -55,7 +55,9 @@ def test_noisy_reads_are_clustered_before_the_gaps_are_filled_and_clean_ones_aft
 
 
 def test_noisy_whole_reads_are_mapped_softly_unless_few_of_them_can_be():
-    noisy = replace(DEEP, in_use=1000, whole_reads=1000, has_unmapped_softly=True)
+    noisy = replace(
+        ONE_COPY, symbols=3 * WRITTEN, in_use=1000, whole_reads=1000, has_unmapped_softly=True
+    )
     after = {"map": {"placed": 200}, "learn noise": {"mappable_share": 0.9}}
     assert names(noisy, **after)[:4] == ["map", "learn noise", "map softly", "decode strands"]
     assert names(noisy, map={"placed": 200})[:3] == ["map", "learn noise", "cluster"]
@@ -65,6 +67,18 @@ def test_noisy_whole_reads_are_mapped_softly_unless_few_of_them_can_be():
 def test_clean_reads_are_tried_in_the_gaps_before_the_noise_is_learned():
     clean = replace(ONE_COPY, in_use=300, whole_reads=300)
     assert names(clean, map={"placed": 900})[:3] == ["map", "map into gaps", "learn noise"]
+
+
+@pytest.mark.parametrize(("depth", "in_use"), [(30, 1000), (3, 600)])
+def test_reads_that_are_deep_or_clean_are_mapped_softly_only_if_clusters_fail(depth, in_use):
+    status = replace(ONE_COPY, symbols=depth * WRITTEN, in_use=in_use, whole_reads=in_use)
+    ran = names(status, map={"placed": 200})
+    assert "cluster" in ran and ran[-2:] == ["salvage", "learn noise"]
+    assert "learn noise" not in names(status, map={"placed": 200}, cluster={"lost_blocks": 0})
+
+
+def test_reads_that_are_deep_and_clean_are_never_mapped_softly():
+    assert "learn noise" not in names(replace(DEEP, whole_reads=600), map={"placed": 400})
 
 
 def test_binary_fragments_are_never_clustered():
