@@ -116,7 +116,8 @@ def _at_least_allowed(noise: Noise | None) -> Noise:
 def _errors_in(sample: Pool, strands: Known, noise: Noise, workers: Workers) -> _Errors:
     sample = without_adapters(sample)
     parts = list(workers.map(_align, list(sample.batches(_TASK)) or [sample], strands))
-    noise = alignment.fit(noise, max(parts, key=lambda pairs: len(pairs.columns)), _ROUNDS)
+    largest = max(parts, key=lambda pairs: len(pairs.columns))
+    noise = alignment.fit(noise, largest, _ROUNDS, workers)
     return _Errors(
         *alignment.count_all(noise, parts, workers),
         columns=np.concatenate([pairs.columns for pairs in parts]),

@@ -10,10 +10,11 @@ from dnacodec.reads.noise import KINDS, Events, Noise, estimate, no_events
 from dnacodec.reads.trellis import FREE, Ends, Prior
 from dnacodec.runtime.arrays import Floats, Indices
 from dnacodec.runtime.jit import kernel
-from dnacodec.runtime.workers import Workers
+from dnacodec.runtime.workers import SERIAL, Workers
 from dnacodec.sequences import UNKNOWN, Pool, joined
 
 _SPREAD = 0.02  # a read's end is seldom a base away from where an overlap puts it
+_PARTS = 8  # for as many threads. It is fixed, so that the sums are the same on any number.
 
 
 class Pairs(NamedTuple):
@@ -27,7 +28,10 @@ class Pairs(NamedTuple):
         """Return evenly spaced pairs with about so many bases, or all if there are no more."""
         count = len(self.columns)
         kept = min(count, count * bases // max(len(self.truths.symbols), 1) + 1)
-        which = np.arange(kept) * count // max(kept, 1)
+        return self.take(np.arange(kept) * count // max(kept, 1))
+
+    def take(self, which: Indices) -> "Pairs":
+        """Return the pairs with these numbers."""
         return Pairs(self.truths.take(which), self.reads.take(which), self.columns[which])
 
 
@@ -56,10 +60,11 @@ def count_all(noise: Noise, parts: Sequence[Pairs], workers: Workers) -> tuple[E
     return Events(*np.sum(events, axis=0)), np.sum(padded, axis=0)
 
 
-def fit(noise: Noise, pairs: Pairs, rounds: int) -> Noise:
+def fit(noise: Noise, pairs: Pairs, rounds: int, workers: Workers = SERIAL) -> Noise:
     """Return the model after so many rounds of Baum-Welch, which start from `noise`."""
+    parts = list(map(pairs.take, np.array_split(np.arange(len(pairs.columns)), _PARTS)))
     for _ in range(rounds):
-        noise = estimate(count(noise, pairs)[0])
+        noise = estimate(count_all(noise, parts, workers)[0])
     return noise
 
 

@@ -132,7 +132,7 @@ def _learn(
         if not bases:
             break
         pairs = alignment.joined_pairs(parts).thinned(settings.most_lesson_bases)
-        noise = alignment.fit(scorings.noise, pairs, settings.rounds)
+        noise = alignment.fit(scorings.noise, pairs, settings.rounds, workers)
         if only_clean and not noise.is_clean:
             break
     return noise
