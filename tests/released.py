@@ -83,7 +83,8 @@ def _arguments(name, function):
 
 
 def _flags():
-    group = typer.main.get_command(dnacodec.cli.app)
+    app = getattr(dnacodec.cli, "app", None) or dnacodec.cli.app_for([])  # 1.1.0 has the first
+    group = typer.main.get_command(app)
     for name, command in {"": group, **group.commands}.items():
         for option in command.params:
             kind = "flag" if getattr(option, "is_flag", False) else "value"

@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT, contents, make_file
 
 import dnacodec
-from dnacodec.cli import app
+from dnacodec.cli import COMMANDS
 
 
 def follow(page, cli):
@@ -80,7 +80,7 @@ def test_every_link_leads_somewhere():
 def test_the_reference_names_every_option(cli):
     reference = set(re.findall(r"--[a-z-]+", (ROOT / "docs/cli.md").read_text()))
     commands = re.findall(r"^  ([a-z]+) ", cli("--help")[1], re.M)
-    assert len(commands) == len(app.registered_commands)
+    assert commands == list(COMMANDS)
     for command in commands:
         options = set(re.findall(r"--[a-z-]+", cli(f"{command} --help")[1]))
         assert "--help" in options and options - reference == set(), command

@@ -8,26 +8,12 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import dnacodec
-from dnacodec.cli import (
-    compiling,
-    convert,
-    degrade,
-    demo,
-    info,
-    listing,
-    pack,
-    plan,
-    primers,
-    profiles,
-    simulate,
-    unpack,
-    verify,
-)
 from dnacodec.cli.terminal import tell
 from dnacodec.cli.wildcards import UNEXPANDED, Command
 from dnacodec.errors import DnacodecError
@@ -35,22 +21,28 @@ from dnacodec.errors import DnacodecError
 _INTERRUPTED = 130  # as shells report it: 128 + SIGINT
 _WINDOWS = os.name == "nt"
 
-# Plain help: rich's takes longer to load than everything else together.
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+COMMANDS = (
+    *("primers", "plan", "pack", "degrade", "unpack", "verify", "list"),
+    *("info", "convert", "profiles", "simulate", "demo", "compile"),
 )
-for module in (
-    *(primers, plan, pack, degrade, unpack, verify, listing),
-    *(info, convert, profiles, simulate, demo, compiling),
-):
-    name = {listing: "list", compiling: "compile"}.get(module, module.__name__.rpartition(".")[2])
-    app.command(name, cls=Command)(module.run)
+_MODULES = {"list": "listing", "compile": "compiling"}  # where it is not the command's name
 
 
-@app.callback(invoke_without_command=True)
+def app_for(arguments: Sequence[str]) -> typer.Typer:
+    """Load only the command that is named, or else all: that would take a twentieth of a second."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,  # rich's help takes longer to load than everything else together
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(invoke_without_command=True)(_start)
+    for name in [each for each in arguments[:1] if each in COMMANDS] or COMMANDS:
+        module = import_module(f"{__name__}.{_MODULES.get(name, name)}")
+        app.command(name, cls=Command)(module.run)
+    return app
+
+
 def _start(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
@@ -89,6 +81,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str] | None) -> int:
+    app = app_for(sys.argv[1:] if arguments is None else arguments)
     status: int | None = app(
         arguments,
         prog_name="dnacodec",

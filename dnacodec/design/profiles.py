@@ -204,7 +204,7 @@ def describe(header: Header, primers: str | None = None) -> ArchiveReport:
     return ArchiveReport(
         id=header.name,
         format_version=scheme.version,
-        profile=_names().get(bare),
+        profile=_names(bare.parity.redundancy).get(bare),
         alphabet=scheme.alphabet,
         d_sec=shape.d_sec,
         m=shape.m,
@@ -225,10 +225,13 @@ def describe(header: Header, primers: str | None = None) -> ArchiveReport:
 
 
 @cache
-def _names() -> dict[Scheme, str]:
-    """Return the profile's name for every scheme that a profile gives. A header holds no name."""
+def _names(redundancy: int) -> dict[Scheme, str]:
+    """Return the name for each scheme of the profiles with this redundancy. A header has none."""
     names: dict[Scheme, str] = {}
     for name, profile in PROFILES.items():
+        codes = profile.plain.parity, *profile.fitted, *profile.retired
+        if all(code.redundancy != redundancy for code in codes):
+            continue
         plain = [replace(profile.plain, version=version) for version in VERSIONS]
         for each in profile, profile._replace(fitted=profile.retired):
             names |= dict.fromkeys([*plain, *map(each.scheme_for, _SIZES)], name)

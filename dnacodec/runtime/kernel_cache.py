@@ -105,7 +105,9 @@ class _Store:
         return compiled if stored_key == key else None  # two types can have the same name
 
     def save(self, key: object, compiled: Any) -> None:
-        pickled = serialize.dumps((key, compiled))
+        # The last item has the globals of the functions that the kernel calls. Only Python objects
+        # would need them, and loading them imports numba's library of arrays, in 0.05 s.
+        pickled = serialize.dumps((key, (*compiled[:-1], ())))
         self._folder.mkdir(exist_ok=True)
         self._remove_old_files()
         aside = self._folder / f".{secrets.token_hex(4)}"
