@@ -115,7 +115,9 @@ def fitted(scheme: Scheme, costs: list[Cost], size: int) -> Scheme | None:
             if found := _least_parity(scheme, with_fewer_levels(costs, count), doublings, size):
                 handicap = 1 + SETTINGS.worthwhile * (count + doublings)
                 options.append((handicap * Header(found, size).symbols, len(options), found))
-                if 2 * _repair_of(Header(found, size).block(0)) > SETTINGS.most_repair:
+                block = Header(found, size).block(0)
+                is_longest = all(level.codewords == 1 for level in block.levels)
+                if is_longest or 2 * _repair_of(block) > SETTINGS.most_repair:
                     break
     return min(options)[-1] if options else None
 

@@ -68,9 +68,10 @@ def probe_of(code: Scheme, channel: Channel) -> Scheme:
 def first_guess(codes: list[Scheme], channel: Channel) -> int:
     """Return the index of the first code whose leaves mostly stay whole in the channel.
 
-    In a mixed pool the leaves must be shorter, since a fragment must hold several.
+    Where fragments must be mapped, since they are mixed or have errors that stop the search for
+    their order, the leaves must be shorter: a fragment must hold several.
     """
     faults = channel.break_chance(codes[0].length) + channel.error_share / channel.depth**2
-    longest = (0.25 if channel.mixes else 0.9) / max(faults, 1e-9)
+    longest = (0.25 if channel.mixes or channel.error_share else 0.9) / max(faults, 1e-9)
     lengths = [symbol_count(code.alphabet, code.shape.lengths[0]) for code in codes]
     return next((at for at, length in enumerate(lengths) if length <= longest), len(codes) - 1)

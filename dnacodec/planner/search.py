@@ -22,15 +22,16 @@ from dnacodec.reports import UnpackReport
 
 
 class Budget(NamedTuple):
-    """The planner's limits. Work is in estimated seconds of one core, about two minutes in all."""
+    """The planner's limits. Work is in the units of bench.py: about half a minute in all."""
 
-    probe: float = 4  # for each code
+    probe: float = 0.8  # for each code
     probes: int = 7  # for each alphabet
-    measuring: float = 20  # for probing the best code again, on a larger sample
-    confirming: float = 45
-    headroom: float = 10  # for each damage that is tried
-    one_trial: float = 200  # an archive of up to one block is tried whole, unless it takes more
-    most_trials: int = 100  # at a time
+    measuring: float = 4  # for probing the best code again, on a larger sample
+    confirming: float = 3.5
+    headroom: float = 1  # for each damage that is tried
+    headrooms: float = 2.5  # for all of them
+    one_trial: float = 20  # an archive of up to one block is tried whole, unless it takes more
+    most_trials: int = 20  # at a time
     attempts: int = 5  # to confirm, each with more parity
     least_symbols: int = 30_000  # in a probe: fewer say more of luck than of the code
 
@@ -128,11 +129,9 @@ def headroom(confirmed: Confirmed, bench: Bench) -> tuple[float, int]:
     each = fmean(work_done(sample, report) for report in confirmed.reports)
     trials = _trials(each, BUDGET.headroom)
     factors = [f for f in _HEADROOMS if sample.channel.worsened(f) != sample.channel]
-    left, step = BUDGET.confirming, each * trials
+    left, step = max(BUDGET.headrooms, min(each, BUDGET.one_trial / 4)), each * trials
     while factors and step < 2 * left:
-        middle = (
-            len(factors) // 3 if step < BUDGET.confirming else 0
-        )  # small factors pass more often
+        middle = len(factors) // 3  # small factors pass more often
         worse = replace(sample, channel=sample.channel.worsened(factors[middle]))
         if reports := bench.run(f"Trying {factors[middle]} times the damage", worse, trials):
             found, factors = (factors[middle], trials), factors[middle + 1 :]
@@ -252,7 +251,9 @@ def _run(bench: Bench, stage: str, plan: Plan, work: float) -> list[UnpackReport
 
 
 def _trials(each: float, work: float) -> int:
-    return min(max(round(work / each), 1), BUDGET.most_trials)
+    """An even number, unless it is one: so no core idles on a machine with two."""
+    trials = min(round(work / each), BUDGET.most_trials)
+    return trials + trials % 2 if trials > 1 else 1
 
 
 def refusal(channel: Channel) -> UsageError:
