@@ -1,5 +1,6 @@
 """What the benchmarks share: timing whole processes, inputs, and environments of their own."""
 
+import json
 import os
 import random
 import subprocess
@@ -8,11 +9,11 @@ import time
 import venv
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 MIB = 1 << 20
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE, BASELINE = "6e14f6d", "e2e8dfe"  # the commits of versions 1.0.0 and 1.1.0
+BASELINE = "e2e8dfe"  # the commit of version 1.1.0
 PRIMERS = "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT"
 Argument = str | Path | float
 
@@ -94,9 +95,21 @@ def checkout(commit: str) -> Path:
     return folder
 
 
-def release(commit: str = FIRST_RELEASE) -> tuple[Argument, ...]:
-    """The command line of a release, from git."""
-    return "env", "-C", checkout(commit), sys.executable, "-m", "dnacodec"
+def programs() -> list[tuple[Argument, ...]]:
+    """The command lines of the baseline release, from git, and of this checkout."""
+    now = sys.executable, "-m", "dnacodec"
+    return [("env", "-C", checkout(BASELINE), *now), now]
+
+
+def flags(options: dict[str, Any]) -> list[str]:
+    """The command line's options for these keyword arguments."""
+    names = ((f"--{name.replace('_', '-')}", value) for name, value in options.items())
+    return [name if value is True else f"{name}={value}" for name, value in names]
+
+
+def report_in(output: str) -> Any:
+    """The JSON in a command's output, which may follow a warning."""
+    return json.loads(output[output.index("{") :])
 
 
 def row(*cells: object) -> None:

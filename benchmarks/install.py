@@ -29,7 +29,7 @@ def check(python: str, folder: Path) -> None:
     run("chmod", "-R", "a-w", home)
     nowhere = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
     assert "identical" in run(*UNPRIVILEGED, program, "demo", env=nowhere, cwd=folder).output
-    assert not list(home.rglob("*.nbi"))
+    assert not list(home.rglob("__pycache__/kernels/*"))
     row(version, "wheel, read-only", "ok")
 
     run("chmod", "-R", "u+w", home)

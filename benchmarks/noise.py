@@ -1,22 +1,19 @@
 """Noisy reads: how many seeds restore, and where each archive stops. `noise.py [PART...]`"""
 
 import json
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from common import MIB, PRIMERS, random_file, release, restore, row
+from common import MIB, PRIMERS, random_file, restore, row
 from common import dnacodec as command
 
 import dnacodec
 
 Options = dict[str, Any]
-Unpack = Callable[[Path, Path], float | None]
 ETH_SIZE, PHOTOLITH_SIZE = 19_456, 51_632
 DENSE: Options = {"profile": "decay", "redundancy": 0.02, "format_version": 1}
 OLIGO: Options = {"profile": "oligo", "primers": PRIMERS, "format_version": 1}
@@ -29,7 +26,7 @@ def eth(rate: float) -> Options:
     return {"copies": 30, "mix": True} | {kind: rate * share for kind, share in shares.items()}
 
 
-def now(reads: Path, out: Path) -> float | None:
+def margin_of(reads: Path, out: Path) -> float | None:
     """Restore, and return the margin. None if the archive is lost."""
     try:
         return dnacodec.unpack(reads, out).margin
@@ -37,15 +34,7 @@ def now(reads: Path, out: Path) -> float | None:
         return None
 
 
-def first_release(reads: Path, out: Path) -> float | None:
-    arguments = *release(), "unpack", reads, "-o", out, "--json"
-    result = subprocess.run(list(map(str, arguments)), capture_output=True, check=False)
-    return None if result.returncode else float(json.loads(result.stdout)["margin"])
-
-
-def trials(
-    name: str, size: int, code: Options, damage: Options, seeds: int, unpack: Unpack = now
-) -> int:
+def trials(name: str, size: int, code: Options, damage: Options, seeds: int) -> int:
     """Print a row, and return how many seeds restored."""
     margins, seconds = [], []
     for seed in range(seeds):
@@ -56,7 +45,7 @@ def trials(
             density = dnacodec.pack(random_file(data, size, seed), whole, **code).density
             dnacodec.degrade(whole, reads, seed=seed, **damage)
             start = time.perf_counter()
-            if (margin := unpack(reads, out)) is None:
+            if (margin := margin_of(reads, out)) is None:
                 continue
             margins.append(margin)
             seconds.append(time.perf_counter() - start)
@@ -113,12 +102,12 @@ def challenge() -> None:
 def single() -> None:
     """One copy of each strand: the highest rate of errors at which five seeds restore."""
     errors = ["substitution"], ["insertion", "deletion"]
-    for profile, kinds, unpack in product(("oligo", "decay", "tube"), errors, (first_release, now)):
+    for profile, kinds in product(("oligo", "decay", "tube"), errors):
         code = {"profile": profile, "format_version": 1}
         for step in range(1, 20):
             damage = {"mix": True} | dict.fromkeys(kinds, step / 1000 / len(kinds))
-            name = f"{unpack.__name__}: {profile}, {step / 1000:.1%} {' and '.join(kinds)}"
-            if trials(name, 96_000, code, damage, 5, unpack) < 5:
+            name = f"{profile}, {step / 1000:.1%} {' and '.join(kinds)}"
+            if trials(name, 96_000, code, damage, 5) < 5:
                 break
 
 

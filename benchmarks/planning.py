@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import MIB, PRIMERS, random_file, restore, row
+from common import MIB, PRIMERS, flags, programs, random_file, report_in, restore, row, run
 from common import dnacodec as command
 
 import dnacodec
 from dnacodec.design.profiles import PROFILES
 
-MIXES, FRESH = 30, 20
+MIXES, FRESH = 12, 20
 SITES = "GAATTC,GGATCC,GGTCTC"  # EcoRI, BamHI and BsaI
 
 
@@ -50,16 +50,24 @@ def mix_of(seed: int) -> dict[str, Any]:
 
 
 def mixes(folder: Path) -> None:
-    lost = 0
+    """Whole processes, beside version 1.1.0. Each plan of this version then has fresh trials."""
+    for profile in ("torn-light", "tube", "decay"):  # warms the baseline's kernels
+        run(*programs()[0], "demo", "--profile", profile)
+    command("compile")
+    lost, times, densities = 0, [], []
+    row("question", "seconds before", "now", "bits/nt before", "now", "fresh trials restored")
     for seed in range(MIXES):
-        question, start = mix_of(seed), time.perf_counter()
-        planned = dnacodec.plan(output=folder / "a.json", force=True, **question)
-        seconds = time.perf_counter() - start
+        options = "plan", *flags(mix_of(seed)), "-o", folder / "a.json", "-f", "-q", "--json"
+        runs = [run(*program, *options) for program in programs()]
+        times.append([each.seconds for each in runs])
+        densities.append([report_in(each.output)["density"] for each in runs])
         (fresh,) = dnacodec.simulate(plan=folder / "a.json", trials=FRESH, seed=seed)
         lost += fresh.lost.count
-        restored = f"{FRESH - fresh.lost.count}/{FRESH}"
-        row(question, f"{planned.density:.3f} bits/nt", f"{seconds:.0f} s", restored)
-    row("all", f"{MIXES * FRESH - lost}/{MIXES * FRESH}")
+        figures = [f"{each:.1f}" for each in times[-1]] + [f"{each:.3f}" for each in densities[-1]]
+        row(" ".join(flags(mix_of(seed))), *figures, f"{FRESH - fresh.lost.count}/{FRESH}")
+    before, now = np.sum(times, axis=0)
+    kept = f"{np.mean([after / first for first, after in densities]):.1%}"
+    row("all", f"{before:.0f}", f"{now:.0f}", "", kept, f"{MIXES * FRESH - lost}/{MIXES * FRESH}")
 
 
 def rules(folder: Path) -> None:

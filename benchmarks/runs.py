@@ -6,13 +6,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import MIB, PRIMERS, Run, dnacodec, median, random_file, release, restore, row, run
+from common import MIB, PRIMERS, Run, dnacodec, median, random_file, restore, row, run
 
 READS = 50_000_000
 
 
 def sequenced(folder: Path, size: int, copies: int, seed: int = 1) -> Path:
-    """Illumina reads of folder/data, in format 1, so that the first release reads them too."""
+    """Illumina reads of folder/data, in format 1."""
     data, whole = random_file(folder / "data", size), folder / "whole.dnac"
     code = "--profile", "oligo", "--primers", PRIMERS, "--format-version", 1
     dnacodec("pack", data, "-o", whole, *code, "--force")
@@ -25,13 +25,8 @@ def show(name: str, result: Run, *more: str) -> None:
     row(name, f"{result.seconds:.1f} s", f"{result.peak:.0f} MiB", *more)
 
 
-def side_by_side(folder: Path) -> None:
-    reads, old = sequenced(folder, MIB, 30), release()
-    restore(reads, folder / "data")  # warms the kernels, as the first of the release's runs does
-    ours = restore(reads, folder / "data", repeats=5)
-    theirs = min(run(*old, "unpack", reads, "-o", folder / "old", "--force") for _ in range(2))
-    show("1 MiB at 30×, the first release", theirs)
-    show("1 MiB at 30×", ours, f"{theirs.seconds / ours.seconds:.1f} times as fast")
+def small(folder: Path) -> None:
+    show("1 MiB at 30×", restore(sequenced(folder, MIB, 30), folder / "data", repeats=5))
 
 
 def deep(folder: Path) -> None:
@@ -91,7 +86,7 @@ def skewed_run(folder: Path, seed: int) -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (side_by_side, deep, large, skewed)}
+    PARTS = {part.__name__: part for part in (small, deep, large, skewed)}
     for part in sys.argv[1:] or PARTS:
         with tempfile.TemporaryDirectory() as name:
             PARTS[part](Path(name))

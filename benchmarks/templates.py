@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import BASELINE, MIB, PRIMERS, random_file, release, restore, row, run
+from common import MIB, PRIMERS, programs, random_file, restore, row, run
 from replay import Template, drawn, lines_of, replay, runs_of, turned
 
 import dnacodec
@@ -97,8 +97,8 @@ def speed(templates: list[Template]) -> None:
             now = restore(reads, folder / "data", repeats=3)
             row(each["profile"], f"{density:.2f} bits/nt", f"{now.seconds:.1f} s")
         sequence(templates, folder, 100_000, code, 3, 0)
-        command = *release(BASELINE), "unpack", reads, "-o", folder / "old", "--force"
-        row(BASELINE, f"{run(*command).seconds:.1f} s")
+        command = *programs()[0], "unpack", reads, "-o", folder / "old", "--force"
+        row("version 1.1.0", f"{run(*command).seconds:.1f} s")
 
 
 def scale(templates: list[Template]) -> None:
