@@ -28,7 +28,7 @@ from dnacodec.format.files import FILE
 from dnacodec.format.header import Header
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.inner.mixed.mapping import has_address_bits
+from dnacodec.inner.mixed.evidence import has_address_bits
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Workers
 from dnacodec.seqio.writers import PoolWriter

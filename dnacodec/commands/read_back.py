@@ -9,8 +9,8 @@ from dnacodec.design.record import DataSet
 from dnacodec.errors import DnacodecError
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
+from dnacodec.inner.mixed.evidence import can_map
 from dnacodec.inner.mixed.flawless import labels_of
-from dnacodec.inner.mixed.mapping import can_map
 from dnacodec.outer.block_decoder import BlockDecoder, Repair
 from dnacodec.outer.cells import CHECKED
 from dnacodec.outer.stretches import placements_of

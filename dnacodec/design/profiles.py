@@ -15,7 +15,7 @@ from dnacodec.errors import UsageError
 from dnacodec.format.header import MAX_BLOCKS, Header
 from dnacodec.format.layout import REDUNDANCY_UNIT, Parity, share_of
 from dnacodec.format.scheme import BLOCK_SIZE, VERSIONS, WORD_LEAF, Scheme
-from dnacodec.inner.mixed.mapping import can_map
+from dnacodec.inner.mixed.evidence import can_map
 from dnacodec.reports import ArchiveReport, ProfileReport
 
 DEFAULT = "tube"

@@ -14,7 +14,7 @@ from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.format.layout import Parity
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.inner.mixed.mapping import has_address_bits
+from dnacodec.inner.mixed.evidence import has_address_bits
 from dnacodec.planner import costs, ladder
 from dnacodec.planner.bench import OVERHEAD, WORK, Bench, size_for, work_done, work_of
 from dnacodec.planner.costs import Cost

@@ -3,7 +3,7 @@ import pytest
 from strands import Strands, eth
 
 from dnacodec.inner import polishing
-from dnacodec.inner.mixed import mapping, windows
+from dnacodec.inner.mixed import evidence, mapping, windows
 from dnacodec.reads import clustering
 from dnacodec.runtime.workers import SERIAL, no_progress
 
@@ -14,7 +14,7 @@ def test_the_checks_improve_the_consensus_of_a_shallow_cluster(copies, rate, lea
     plain, guided = Strands("decay", 4000), Strands("decay", 4000)
     made = clustering.cluster(plain.mixed(**eth(rate, copies)), SERIAL, no_progress)
     index = windows.of_strands(plain.scheme, plain.numbers)
-    placed = mapping.map_fragments(index, made.contigs, mapping.IN_GAPS, 0, made.support)
+    placed = mapping.map_fragments(index, made.contigs, evidence.IN_GAPS, 0, made.support)
     mapped = polishing.Mapped(made.contigs, placed, -np.inf)
     polished = polishing.polish(made.indexed, made.scorings, index.leaves, mapped, polishing.NOISY)
     before, after = plain.paint(placed), guided.paint(polished)

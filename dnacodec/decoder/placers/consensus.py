@@ -15,8 +15,8 @@ from dnacodec.decoder.view import Found, View
 from dnacodec.format import tiles
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner import polishing
-from dnacodec.inner.mixed import mapping
-from dnacodec.inner.mixed.mapping import PROVISIONAL, SURE
+from dnacodec.inner.mixed import evidence, mapping
+from dnacodec.inner.mixed.evidence import PROVISIONAL, SURE
 from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, WEIGHT_BITS
@@ -89,7 +89,7 @@ def polish_lone_reads(view: View) -> Found:
     return found
 
 
-def _place_contigs(view: View, index: Windows, settings: mapping.Settings) -> Found:
+def _place_contigs(view: View, index: Windows, settings: evidence.Settings) -> Found:
     found, made = Found(view), view.clusterings.sets[view.runs]
     contigs = made.clusters.contigs
     made.is_placed[tiles.bearers(contigs, view.header.tiles)] = True
@@ -145,11 +145,11 @@ def _match(strands: Known, width: int, reads: Pool) -> tuple[Indices, Labels]:
 
 
 def _map_and_polish(
-    made: Clusters, index: Windows, settings: mapping.Settings, rivals: int, job: _Job
+    made: Clusters, index: Windows, settings: evidence.Settings, rivals: int, job: _Job
 ) -> tuple[Stretches, Indices]:
     """The placements, and the number of the contig or read that each is of."""
     placements = mapping.map_fragments(index, job.pool, settings, rivals, job.support)
-    at_even_odds = mapping.needed_bits(index, settings._replace(spare_bits=0), rivals)
+    at_even_odds = evidence.needed_bits(index, settings._replace(spare_bits=0), rivals)
     least = at_even_odds if settings == PROVISIONAL else -inf
     gaps = index.gaps if index.has_known else stretches.joined([])
     mapped = polishing.Mapped(job.pool, placements, float(least), gaps)

@@ -4,7 +4,8 @@ import numpy as np
 
 from dnacodec.decoder.view import Found, View
 from dnacodec.inner.mixed import extension, windows
-from dnacodec.inner.mixed.mapping import IN_GAPS, map_fragments
+from dnacodec.inner.mixed.evidence import IN_GAPS
+from dnacodec.inner.mixed.mapping import map_fragments
 from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer.stretches import Stretches
 from dnacodec.sequences import Pool

@@ -14,7 +14,8 @@ from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed import windows
-from dnacodec.inner.mixed.mapping import RETRACTABLE, SURE, map_fragments, needed_bits
+from dnacodec.inner.mixed.evidence import RETRACTABLE, SURE, needed_bits
+from dnacodec.inner.mixed.mapping import map_fragments
 from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer.stretches import NO_SOURCE, Stretches
 from dnacodec.reads.adapter import without_adapters

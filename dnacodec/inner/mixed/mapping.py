@@ -6,19 +6,17 @@ made known. A chain grows outward from each hit. The best chain is placed if its
 outnumber log₂ of the ways in which a fragment could have come to fit.
 """
 
-from math import ceil, log2
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import UNREAD, scan
-from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed.anchors import Hits, Reach, hits_for, list_hits
-from dnacodec.inner.mixed.chains import NOWHERE, Oriented, Steps, chain, key_of_row
+from dnacodec.inner.mixed.chains import NOWHERE, Oriented, chain, key_of_row
+from dnacodec.inner.mixed.evidence import Bar, Settings, bar_for
 from dnacodec.inner.mixed.trace import Chained, trace
-from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
+from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import is_known, weight_of
 from dnacodec.outer.stretches import Stretches
@@ -34,35 +32,10 @@ from dnacodec.runtime.arrays import (
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import Pool, orient
 
-
-class Settings(NamedTuple):
-    """The evidence that mapping asks for, and how hard it looks."""
-
-    spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^spare_bits fits by luck
-    longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
-    steps: Steps = Steps()
-    # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
-    hurried: bool = False
-
-
-SURE = Settings(spare_bits=8)  # on a blank canvas, where nothing else would expose a mistake
-RETRACTABLE = Settings(spare_bits=4)  # on a blank canvas, where a repaired level will expose one
-IN_GAPS = Settings(spare_bits=3)  # in the gaps, where a placement must also agree with the canvas
-PROVISIONAL = Settings(spare_bits=-2)  # for contigs, whose polishing must then confirm the place
-
 ALONE = np.empty(0, np.uint8)  # the support of fragments that no other read vouches for
 
-_AMPLE_SPARE_BITS = 10  # a better chain is then left unfound for under one fragment in 1000
 _CONFLICT = -1
 _DIFFERING = 9  # bits: the two that a base would have earned, and seven for being misread
-
-
-class _Bar(NamedTuple):
-    """The scores, in bits, that a chain is held against."""
-
-    least: int  # the lowest that is placed
-    ample: int  # the lowest that ends the search for a better chain
-    shortest: int  # symbols: a shorter stretch cannot reach the least
 
 
 class _Best(NamedTuple):
@@ -97,22 +70,6 @@ class _Scratch(NamedTuple):
     ]  # [i]: the start and end of a stretch of the fragment that is still to be tried
 
 
-def can_map(scheme: Scheme, strands: int) -> bool:
-    """Return whether an archive of so many strands can be restored without labels."""
-    return has_address_bits(scheme, strands) and strands * scheme.shape.leaves <= MAX_LEAVES
-
-
-def has_address_bits(scheme: Scheme, strands: int) -> bool:
-    """Return whether a whole strand has check bits enough to be mapped among so many strands."""
-    if not scheme.addressed:
-        return False
-    shape = scheme.shape
-    evidence = shape.leaves * (shape.lengths[0] - shape.d_sec)
-    leaf_length = symbol_count(scheme.alphabet, shape.lengths[0])
-    phases = _phases(leaf_length, constrained=scheme.alphabet == CONSTRAINED)
-    return evidence >= _bits(strands * shape.leaves, phases) + SURE.spare_bits
-
-
 def map_fragments(
     windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Counts = ALONE
 ) -> Stretches:
@@ -140,51 +97,18 @@ def map_fragments(
     )
     # A chimera's placements overlap, since each covers what it does not explain.
     size = 4 * len(batch.symbols) + leaves.width
-    bar = _bar(windows, settings, rivals)
+    bar = bar_for(windows, settings, rivals)
     room = stretches.room_for(size // bar.shortest + 1, size)
     return stretches.filled(
         room, _map_fragments(windows, settings, bar, batch, support, scratch, room)
     )
 
 
-def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
-    """Return the bits of evidence that `map_fragments` asks of a placement.
-
-    With no spare bits, a placement that just has this evidence is as likely to be luck as not.
-    """
-    return _bar(windows, settings, rivals).least
-
-
-def _bar(windows: Windows, settings: Settings, rivals: int) -> _Bar:
-    leaves = windows.leaves
-    phases = _phases(leaves.length, constrained=len(leaves.words) > 0)
-    alone = _bits(windows.open_leaves, phases) + settings.spare_bits
-    crowded = _bits(rivals // leaves.length, phases) + settings.spare_bits
-    # However crowded the pool, a flawless strand is placed: its other reads outvote a mistake.
-    least = max(alone, min(crowded, leaves.number * leaves.check_bits))
-    ample = _bits(windows.all_leaves, phases) + _AMPLE_SPARE_BITS
-    needed = 1 if windows.has_known else max(ceil(least / leaves.check_bits), windows.span)
-    return _Bar(least, max(ample, least), needed * leaves.length)
-
-
-def _phases(leaf_length: int, constrained: bool) -> int:
-    """Return the number of ways in which a fragment can lie over a leaf.
-
-    A word of the constrained alphabet all but shows its own start, so it leaves few.
-    """
-    orientations = 2
-    return orientations * (2 if constrained else leaf_length)
-
-
-def _bits(leaves: int, phases: int) -> int:
-    return round(log2(max(leaves, 1) * phases))
-
-
 @kernel
 def _map_fragments(
     windows: Windows,
     settings: Settings,
-    bar: _Bar,
+    bar: Bar,
     pool: Pool,
     support: Annotated[Counts, np.uint8],
     scratch: _Scratch,
@@ -237,7 +161,7 @@ def _push(stack: Indices, size: int, low: int, high: int) -> int:
 
 @subroutine
 def _best_chain(
-    windows: Windows, settings: Settings, bar: _Bar, symbols: Symbols, scratch: _Scratch
+    windows: Windows, settings: Settings, bar: Bar, symbols: Symbols, scratch: _Scratch
 ) -> _Best:
     """Return the score and strand of the best chain, and leave its leaves in scratch.best.
 
@@ -315,7 +239,7 @@ def _list_windows(
 def _try_window(
     windows: Windows,
     settings: Settings,
-    bar: _Bar,
+    bar: Bar,
     fragment: Oriented,
     key: int,
     wanted: _Hit,
@@ -339,7 +263,7 @@ def _try_window(
 def _try_anchors(
     windows: Windows,
     settings: Settings,
-    bar: _Bar,
+    bar: Bar,
     fragment: Oriented,
     flip: int,
     scratch: _Scratch,
@@ -360,7 +284,7 @@ def _try_anchors(
 def _try(
     windows: Windows,
     settings: Settings,
-    bar: _Bar,
+    bar: Bar,
     fragment: Oriented,
     hit: _Hit,
     scratch: _Scratch,

@@ -3,7 +3,8 @@ import pytest
 from strands import Strands, pool_of
 
 from dnacodec.inner.mixed import windows
-from dnacodec.inner.mixed.mapping import SURE, map_fragments
+from dnacodec.inner.mixed.evidence import SURE
+from dnacodec.inner.mixed.mapping import map_fragments
 
 EDITS = {
     "substitution": lambda row, at: np.where(np.arange(len(row)) == at, 3 - row, row),

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from strands import Strands, levelled, pool_of, unplaced
 
 from dnacodec.inner.mixed import extension, windows
-from dnacodec.inner.mixed.mapping import IN_GAPS, SURE, map_fragments
+from dnacodec.inner.mixed.evidence import IN_GAPS, SURE
+from dnacodec.inner.mixed.mapping import map_fragments
 from dnacodec.outer.cells import CHECKED, COVERED
 
 

@@ -4,7 +4,8 @@ from helpers import PRIMERS
 from strands import Strands, pool_of, unplaced
 
 from dnacodec.inner.mixed import windows
-from dnacodec.inner.mixed.mapping import IN_GAPS, SURE, map_fragments
+from dnacodec.inner.mixed.evidence import IN_GAPS, SURE
+from dnacodec.inner.mixed.mapping import map_fragments
 
 
 def surely(strands, pool):

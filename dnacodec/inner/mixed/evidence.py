@@ -1,0 +1,85 @@
+"""The evidence that mapping asks for: more check bits than log₂ of the ways to fit by luck."""
+
+from math import ceil, log2
+from typing import NamedTuple
+
+from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
+from dnacodec.format.scheme import Scheme
+from dnacodec.inner.mixed.chains import Steps
+from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
+
+
+class Settings(NamedTuple):
+    """The evidence that mapping asks for, and how hard it looks."""
+
+    spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^spare_bits fits by luck
+    longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
+    steps: Steps = Steps()
+    # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
+    hurried: bool = False
+
+
+SURE = Settings(spare_bits=8)  # on a blank canvas, where nothing else would expose a mistake
+RETRACTABLE = Settings(spare_bits=4)  # on a blank canvas, where a repaired level will expose one
+IN_GAPS = Settings(spare_bits=3)  # in the gaps, where a placement must also agree with the canvas
+PROVISIONAL = Settings(spare_bits=-2)  # for contigs, whose polishing must then confirm the place
+
+_AMPLE_SPARE_BITS = 10  # a better chain is then left unfound for under one fragment in 1000
+
+
+class Bar(NamedTuple):
+    """The scores, in bits, that a chain is held against."""
+
+    least: int  # the lowest that is placed
+    ample: int  # the lowest that ends the search for a better chain
+    shortest: int  # symbols: a shorter stretch cannot reach the least
+
+
+def can_map(scheme: Scheme, strands: int) -> bool:
+    """Return whether an archive of so many strands can be restored without labels."""
+    return has_address_bits(scheme, strands) and strands * scheme.shape.leaves <= MAX_LEAVES
+
+
+def has_address_bits(scheme: Scheme, strands: int) -> bool:
+    """Return whether a whole strand has check bits enough to be mapped among so many strands."""
+    if not scheme.addressed:
+        return False
+    shape = scheme.shape
+    evidence = shape.leaves * (shape.lengths[0] - shape.d_sec)
+    leaf_length = symbol_count(scheme.alphabet, shape.lengths[0])
+    phases = _phases(leaf_length, constrained=scheme.alphabet == CONSTRAINED)
+    return evidence >= _bits(strands * shape.leaves, phases) + SURE.spare_bits
+
+
+def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
+    """Return the bits of evidence that `map_fragments` asks of a placement.
+
+    With no spare bits, a placement that just has this evidence is as likely to be luck as not.
+    """
+    return bar_for(windows, settings, rivals).least
+
+
+def bar_for(windows: Windows, settings: Settings, rivals: int) -> Bar:
+    """Return the bar for these windows, in which `rivals` symbols are tried."""
+    leaves = windows.leaves
+    phases = _phases(leaves.length, constrained=len(leaves.words) > 0)
+    alone = _bits(windows.open_leaves, phases) + settings.spare_bits
+    crowded = _bits(rivals // leaves.length, phases) + settings.spare_bits
+    # However crowded the pool, a flawless strand is placed: its other reads outvote a mistake.
+    least = max(alone, min(crowded, leaves.number * leaves.check_bits))
+    ample = _bits(windows.all_leaves, phases) + _AMPLE_SPARE_BITS
+    needed = 1 if windows.has_known else max(ceil(least / leaves.check_bits), windows.span)
+    return Bar(least, max(ample, least), needed * leaves.length)
+
+
+def _phases(leaf_length: int, constrained: bool) -> int:
+    """Return the number of ways in which a fragment can lie over a leaf.
+
+    A word of the constrained alphabet all but shows its own start, so it leaves few.
+    """
+    orientations = 2
+    return orientations * (2 if constrained else leaf_length)
+
+
+def _bits(leaves: int, phases: int) -> int:
+    return round(log2(max(leaves, 1) * phases))
