@@ -12,6 +12,7 @@ from dnacodec.outer import stretches
 from dnacodec.outer.cells import (
     CHECKED,
     COVERED,
+    HEAVIEST,
     KNOWN,
     LIKELY,
     end_of_run,
@@ -155,10 +156,13 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
         offered = placements.cells[place.start : place.start + place.length]
         held = canvas.cells[place.strand - canvas.first, place.column :]
         clashes += _clashes(held, offered)
-        # A consensus or a decoded strand has already weighed the single reads that lie here, and a
-        # search outdates the beginning that an earlier search found. Either would count twice.
-        if place.placer in (POLISHED, DECODED, SEARCHED):
+        # Evidence must not count twice. A consensus has already weighed the single reads that lie
+        # here. A search outdates the beginning that an earlier search found. A decoded strand has
+        # weighed every read of it, also those of an earlier decoding.
+        if place.placer in (POLISHED, SEARCHED):
             _forget(held[: len(offered)], LIKELY if place.placer == SEARCHED else CHECKED)
+        elif place.placer == DECODED:
+            _forget(held[: len(offered)], HEAVIEST)
         vote(held, offered)
     return clashes
 

@@ -66,3 +66,12 @@ def test_what_is_revealed_is_true_and_outlasts_any_vote(code, seed):
     for _ in range(2):
         strands.paint(placement(strands.numbers[0], 0, strands.rows[0] ^ 1, HEAVIEST))
     assert (strands.canvas.cells[0] == COVERED | WEIGHT_BITS | strands.rows[0])[is_known[0]].all()
+
+
+def test_a_strand_that_is_decoded_again_replaces_its_earlier_decoding():
+    canvas = canvases.Canvas(np.zeros((1, 2), np.uint8), 0)
+    for symbols, weight in (([1, 1], 12), ([1, 2], 7)):
+        decoded = placement(0, 0, symbols, weight)
+        decoded.places["placer"] = stretches.DECODED
+        canvases.paint(canvas, decoded)
+    assert canvas.cells[0].tolist() == decoded.cells.tolist()
