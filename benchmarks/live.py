@@ -11,17 +11,21 @@ import subprocess
 import sys
 import tempfile
 import time
-from bisect import bisect_left
 from contextlib import suppress
+from math import ceil
 from pathlib import Path
 
 from common import MIB, PRIMERS, dnacodec, random_file, row, run
 
 from dnacodec import DamageError
-from dnacodec.commands.codec import restore_plainly
+from dnacodec.commands.codec import restore_one
+from dnacodec.commands.extraction import Extras
+from dnacodec.decoder.run import open_decoder
+from dnacodec.runtime.workers import no_progress
 from dnacodec.seqio.file_sources import FileSources
 
 FILES = 100
+SLACK = 1.15  # it should take at most so many times the fewest reads that restore
 # The profile, the run's damage and full depth, and the seconds between two files.
 CASES = {
     "illumina": ("oligo", "--scenario illumina --copies 4", 0.15),
@@ -47,8 +51,11 @@ def measure(name: str, folder: Path) -> None:
 
     def restores(files: int) -> bool:
         reads.write_bytes(b"".join(parts[:files]))
-        with suppress(DamageError):
-            return restore_plainly(FileSources(reads))[1].complete
+        with (
+            suppress(DamageError),
+            open_decoder(FileSources(reads), None, None, None, None, no_progress) as decoder,
+        ):
+            return restore_one(decoder, Extras())[1].complete  # with no time spent on a forecast
         return False
 
     (arrivals := folder / "run").mkdir()
@@ -63,17 +70,17 @@ def measure(name: str, folder: Path) -> None:
     followed = cpu_seconds() - before
     run("cmp", data, folder / "out/data")
     taken = -(-4 * report["fragments"] // step)
-    low = int(0.8 * taken)
-    fewest = low + bisect_left(range(low, taken), True, key=restores)
+    too_few = ceil(taken / SLACK) - 1
+    verdict = f"{too_few} {'restore it too' if restores(too_few) else 'do not'}"
     reads.write_bytes(b"".join(parts[:taken]))
     before = cpu_seconds()
     run(*unpack, reads)
     once = cpu_seconds() - before
-    row(name, fewest, taken, f"{followed:.1f} s", f"{once:.1f} s", f"{followed / once:.2f}")
+    row(name, taken, verdict, f"{followed:.1f} s", f"{once:.1f} s", f"{followed / once:.2f}")
 
 
 if __name__ == "__main__":
-    row("case", "fewest files", "files taken", "CPU, followed", "CPU, one restore", "ratio")
+    row("case", "files taken", "fewer files", "CPU, followed", "CPU, one restore", "ratio")
     for case in sys.argv[1:] or CASES:
         with tempfile.TemporaryDirectory() as temporary:
             measure(case, Path(temporary))

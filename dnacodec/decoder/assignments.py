@@ -41,6 +41,8 @@ class Assignments:
         self.share = 0.0  # of a sample of the reads, that could be mapped
         self.learned_from = 0  # reads that had arrived
         self.has_changed = False  # some strand has gained a read since it was decoded
+        # The reads that were stored, and the cells that were known, at the last try in the gaps.
+        self.tried_in_gaps = self.known_in_gaps = 0
 
     @cached_property
     def _reads(self) -> Counts:

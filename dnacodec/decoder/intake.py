@@ -83,6 +83,11 @@ class Intake:
         while symbols > 0 and self.has_more():
             batch, self._ahead = self._ahead, None
             if isinstance(batch, Pool):
+                wanted = int(np.searchsorted(batch.offsets, batch.offsets[0] + symbols))
+                if self.is_live and wanted < batch.fragments:  # the decoder has fallen behind
+                    batch, self._ahead = map(
+                        batch.take, np.split(np.arange(batch.fragments), [wanted])
+                    )
                 symbols -= len(batch.symbols)
                 yield batch
             elif batch and (batch.is_long or not was_live):

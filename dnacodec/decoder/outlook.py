@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from dnacodec.reports import BlockReport
 
-_LEAST_STEP, _MOST_STEP = 1.05, 2  # by which the reads grow from one look to the next
+_LEAST_STEP, _MOST_STEP = 1.03, 2  # by which the reads grow from one look to the next
 _BEYOND = 1.02  # a look comes so much after a near forecast, as one that is too soon is wasted
 _NEAR, _SHORT = 1.2, 0.9  # a forecast beyond that may overshoot, so the look comes short of it
+_NEXT_TO_ALL = 0.9  # a look that lacked more came before the stage that places such reads
 
 
 class Outlook(NamedTuple):
@@ -46,7 +47,8 @@ def outlook_after(
     level, lacking, repairable = max(stuck, key=lambda each: each.lacking / each.repairable)
     if lacking <= repairable:  # wrong symbols make up the rest, and they cannot be seen
         return Outlook(symbols, lacking, level, share, symbols)
-    before = last if last.level == level and lacking < last.lacking else Outlook()
+    is_comparable = last.level == level and lacking < last.lacking < _NEXT_TO_ALL
+    before = last if is_comparable else Outlook()
     slope = log(before.lacking / lacking) / max(symbols - before.symbols, 1)
     needed = symbols + log(lacking / repairable) / slope if slope else inf
     return Outlook(symbols, lacking, level, share, needed)

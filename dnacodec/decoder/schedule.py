@@ -163,7 +163,11 @@ STAGES: tuple[Stage, ...] = (
     Stage(
         "search deeply", lambda s, _: can_search(s) and s.search_budget < inf, search.search_deeply
     ),
-    Stage("salvage", lambda s, runs: s.should_attempt and not runs, None),
+    Stage(  # each codeword that it repairs begins a pass, and those of soft mapping are dear
+        "salvage",
+        lambda s, runs: s.should_attempt and not runs and not (s.is_hurried and is_soft(s)),
+        None,
+    ),
     Stage("read", lambda s, _: s.should_read and not s.can_map, mapping.read_a_batch),
     Stage("map", lambda s, _: s.should_read, mapping.read_and_map),
 )

@@ -106,7 +106,10 @@ class Status:
     def next_pause(self) -> float:
         """The symbols that will have been read when reading next pauses for a repair."""
         if self.is_live:
-            return max(FIRST_LOOK * self.written, self.outlook.next_look)
+            look, clustered = self.outlook.next_look, LEAST_CLUSTERED * self.written
+            if self.outlook.symbols < clustered:  # the outlook cannot foresee what clusters give
+                look = min(look, clustered)
+            return max(FIRST_LOOK * self.written, look)
         first = max(FIRST_PAUSE * self.written, LEAST_SYMBOLS)
         return first if self.symbols < first else PAUSE_GROWTH * self.symbols
 
@@ -117,8 +120,8 @@ class Status:
             return False
         if not self.has_more:
             return True
-        if self.is_live:
-            return self.is_stalled or (self.is_noisy and self.is_look_due)
+        if self.is_live:  # noisy reads need the dearer stages, and others gain most near the end
+            return self.is_stalled or ((self.is_noisy or self.has_known) and self.is_look_due)
         earlier = self.history.attempted_at
         due = max(FIRST_ATTEMPT * self.written, LEAST_SYMBOLS, ATTEMPT_GROWTH * earlier)
         return not self.wants_margin and (self.symbols >= due or self.symbols == earlier)

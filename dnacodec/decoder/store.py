@@ -150,9 +150,10 @@ class ReadStore:
             counts[: len(some)] += some
         return counts
 
-    def unplaced(self) -> Iterator[Batch]:
-        """Yield the unplaced reads."""
-        return self._batches(list(range(len(self._shelves))), UNPLACED)
+    def unplaced(self, since: int = 0) -> Iterator[Batch]:
+        """Yield the unplaced reads, of those that arrived once `since` were stored."""
+        shelves = [n for n, shelf in enumerate(self._shelves) if shelf.reads.start >= since]
+        return self._batches(shelves, UNPLACED)
 
     def in_use(self, labelled_only: bool = False) -> Iterator[Batch]:
         """Yield the reads that are not DONE."""

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dnacodec.decoder import schedule
+from dnacodec.decoder.outlook import Outlook
 from dnacodec.decoder.status import LEAST_SYMBOLS, MOST_PASSES, History, Status
 
 WRITTEN = 10**8
@@ -37,10 +38,11 @@ def names(status, gain=0.0, reveals=(), **changes_after):
     return ran
 
 
-def test_a_live_run_of_clean_reads_is_only_mapped_until_it_stalls():
+def test_a_live_run_of_clean_reads_is_only_mapped_until_it_stalls_or_a_level_is_repaired():
     live = replace(DEEP, has_more=True, is_live=True, has_unmapped=False, placed=900, in_use=400)
     assert schedule.next_stage(live).placer.__name__ == "read_and_map"
     assert schedule.next_stage(replace(live, is_stalled=True)).name == "map into gaps"
+    assert schedule.next_stage(replace(live, has_known=True)).name == "match anchors"
     assert schedule.next_stage(replace(live, placed=0, in_use=1000)).name == "cluster"
 
 
@@ -79,6 +81,12 @@ def test_reads_that_are_deep_or_clean_are_mapped_softly_only_if_clusters_fail(de
 
 def test_reads_that_are_deep_and_clean_are_never_mapped_softly():
     assert "learn noise" not in names(replace(DEEP, whole_reads=600), map={"placed": 400})
+
+
+def test_a_live_run_is_looked_at_once_it_is_deep_enough_to_cluster():
+    live = replace(DEEP, has_more=True, is_live=True)
+    pauses = [replace(live, outlook=Outlook(depth * WRITTEN)).next_pause for depth in (1, 3, 4)]
+    assert pauses == [2 * WRITTEN, 4 * WRITTEN, 8 * WRITTEN]
 
 
 def test_binary_fragments_are_never_clustered():

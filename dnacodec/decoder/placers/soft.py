@@ -20,6 +20,7 @@ from dnacodec.inner.soft.assigning import assign
 from dnacodec.inner.soft.mapping import Targets
 from dnacodec.inner.soft.strands import Code, Mapped
 from dnacodec.outer import stretches
+from dnacodec.outer.cells import WEIGHT_BITS
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads import trim
 from dnacodec.reads.adapter import without_adapters
@@ -71,12 +72,18 @@ def map_softly(view: View) -> Found:
 
 
 def map_softly_into_gaps(view: View) -> Found:
-    """Try the unplaced reads again, among the strands in doubt and with their known symbols."""
+    """Try the unplaced reads again, among the strands in doubt and with their known symbols.
+
+    If nothing has become known since the last time, only the reads that have arrived are tried.
+    """
     canvas = stretches.joined([view.canvas.all_strands(i) for i in sorted(view.canvas.open)])
     lacking = canvas.places["strand"]
     wanted = lacking[~_are_settled(view, lacking)]
     targets = mapping.targets_of(leaves_of(view.header.scheme), wanted, len(view.strands))
-    return _map(view, targets, canvas, view.reads.unplaced() if len(wanted) else ())
+    state, known = view.assignments, int(np.count_nonzero(~canvas.cells & WEIGHT_BITS == 0))
+    first = state.tried_in_gaps if known == state.known_in_gaps else 0
+    state.tried_in_gaps, state.known_in_gaps = view.reads.stored, known
+    return _map(view, targets, canvas, view.reads.unplaced(first) if len(wanted) else ())
 
 
 def decode_strands(view: View) -> Found:
