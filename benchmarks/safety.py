@@ -1,45 +1,65 @@
-"""Seeded runs with damage around and beyond each profile's limit: `safety.py [[FIRST] END]`.
+"""Seeded restores around and beyond each profile's limit: `safety.py [MINUTES [FIRST_SEED]]`.
 
-Any wrong file, any exception that is not dnacodec's own, and any hang ends it with an error.
+It prints the seed of any wrong file, and of any exception that is not dnacodec's own, and then
+exits with 1. A hang ends it at once. `trial(seed)` repeats one run.
 """
 
+import argparse
 import faulthandler
+import gzip
 import os
 import sys
 import tempfile
+import threading
 import time
+import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
+from itertools import count, pairwise, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from common import row
+from common import PRIMERS, row
 
 import dnacodec
 from dnacodec.design.profiles import PROFILES
+from dnacodec.reports import ArchiveReport
 
 HANG = 600  # seconds
-LARGE = 250  # one run in so many has an archive of two or three blocks
-CROWDED = 0.1  # the share of the others that have up to three more archives in their tube
+LARGE = 500  # one run in so many has an archive of two or three blocks
+FOR_OLIGOS = "oligo", "decay", "nanopore", "nanopore-sparse"
+Files = dict[str, bytes]
+
+
+class Case(NamedTuple):
+    """What `unpack` is given, and what it should write."""
+
+    sources: list[Path]
+    options: dict[str, Any]
+    files: Files
+    archive: ArchiveReport
+    may_choose: bool = False  # the reads of a library may mean only some of its sets
 
 
 class Run(NamedTuple):
     groups: tuple[str, ...]
-    restored: bool
+    outcome: str
     seconds: float
 
 
-def damage(profile: str, rng: np.random.Generator) -> dict[str, Any]:
-    """A profile's own damage, 0.7 to 6 times as bad, and now and then another kind on top."""
+def damage(profile: str, worst: float, rng: np.random.Generator) -> dict[str, Any]:
+    """A profile's own damage, 0.7 to `worst` times as bad, and at times another kind on top."""
     channels = PROFILES[profile].channels
     claim = channels[rng.integers(len(channels))]
-    options, scale = asdict(claim), float(np.exp(rng.uniform(np.log(0.7), np.log(6))))
+    options, scale = asdict(claim), float(np.exp(rng.uniform(np.log(0.7), np.log(worst))))
     for name in ("alpha", "break_rate", "loss", "substitution"):
         options[name] = options[name] and options[name] * scale
-    if claim.scenario:
+    if claim.scenario and claim.is_drawn:
         options["copies"] = claim.depth / scale
+    elif claim.scenario:  # each strand is read just once
+        options["loss"] = max(1 - 1 / scale, 0) / 2
     for name, most in (
         ("loss", 0.3),
         ("substitution", 0.02),
@@ -57,57 +77,156 @@ def content(rng: np.random.Generator) -> bytes:
     return (rng.bytes(size), rng.bytes(size), bytes(size), rng.bytes(3) * size)[rng.integers(4)]
 
 
+def some_files(rng: np.random.Generator) -> Files:
+    return {f"{number}": content(rng) for number in range(rng.integers(1, 4))}
+
+
 def pool_of(
-    files: dict[str, bytes], folder: Path, profile: str, rng: np.random.Generator
-) -> tuple[Path, dnacodec.reports.ArchiveReport]:
+    files: Files,
+    folder: Path,
+    profile: str,
+    rng: np.random.Generator,
+    worst: float = 6,
+    **options: Any,
+) -> tuple[Path, ArchiveReport]:
+    """Pack the files, and damage the strands. A FASTQ file keeps a sequencer's qualities."""
     folder.mkdir()
     for file, data in files.items():
         (folder / file).write_bytes(data)
         os.utime(folder / file, (0, 0))
-    whole, damaged = folder / "whole.dnac", folder / rng.choice(["damaged.fasta", "damaged.dnac"])
-    version, inputs = int(rng.choice([1, 2, 2])), [folder / file for file in files]
-    packed = dnacodec.pack(inputs, whole, profile=profile, format_version=version, jobs=1)
-    seed = int(rng.integers(1 << 32))
-    dnacodec.degrade(whole, damaged, seed=seed, jobs=1, **damage(profile, rng))
+    whole, inputs = folder / "whole.dnac", [folder / file for file in files]
+    if not options and profile in FOR_OLIGOS and rng.integers(2):
+        options["primers"] = PRIMERS
+    version = int(rng.choice([1, 2, 2]))
+    packed = dnacodec.pack(
+        inputs, whole, profile=profile, format_version=version, jobs=1, **options
+    )
+    suffixes = ["fasta", "dnac"] + ["fastq"] * 2 * (profile in FOR_OLIGOS)
+    damaged = folder / f"damaged.{rng.choice(suffixes)}"
+    dnacodec.degrade(
+        whole, damaged, seed=int(rng.integers(1 << 32)), jobs=1, **damage(profile, worst, rng)
+    )
     return damaged, packed.archive
+
+
+def one_archive(folder: Path, profile: str, rng: np.random.Generator) -> Case:
+    pool, archive = pool_of(files := some_files(rng), folder / "own", profile, rng)
+    return Case([pool], {}, files, archive)
+
+
+def large(folder: Path, _: str, rng: np.random.Generator) -> Case:
+    profile = str(rng.choice(["tube", "tube-harsh", "torn-light", "oligo"]))
+    files = some_files(rng) | {f"large {n}": rng.bytes(800_000) for n in range(rng.integers(2, 5))}
+    pool, archive = pool_of(files, folder / "own", profile, rng)
+    return Case([pool], {}, files, archive)
+
+
+def noisy(folder: Path, _: str, rng: np.random.Generator) -> Case:
+    """MinION reads of an archive that is large enough to need the soft decoder."""
+    files, profile = {"0": rng.bytes(rng.integers(3000, 12_000))}, str(rng.choice(FOR_OLIGOS[2:]))
+    pool, archive = pool_of(files, folder / "own", profile, rng, worst=2)
+    return Case([pool], {}, files, archive)
+
+
+def crowded(folder: Path, profile: str, rng: np.random.Generator) -> Case:
+    """Up to three more archives share the tube, each with a file of the same name."""
+    case = one_archive(folder, profile, rng)
+    for number in range(rng.integers(1, 4)):
+        others = {"0": rng.bytes(8) + content(rng)}
+        case.sources.append(pool_of(others, folder / f"other {number}", profile, rng)[0])
+    return case._replace(options={"archive": case.archive.id})
+
+
+def library(folder: Path, _: str, rng: np.random.Generator) -> Case:
+    """Each file is a set. All are wanted, or one; and the record is at hand, or not."""
+    files, sheet, record = some_files(rng), folder / "primers.csv", folder / "record.json"
+    dnacodec.primers(4, sheet, seed=int(rng.integers(1000)))
+    profile = str(rng.choice(FOR_OLIGOS))
+    pool, archive = pool_of(files, folder / "own", profile, rng, primer_set=sheet, record=record)
+    options: dict[str, Any] = {"record": record if rng.integers(2) else None}
+    if rng.integers(2):
+        return Case([pool], options | {"only": "0"}, {"0": files["0"]}, archive)
+    return Case([pool], options, files, archive, may_choose=True)
+
+
+def followed(folder: Path, profile: str, rng: np.random.Generator) -> Case:
+    """The file grows in pieces that end anywhere, perhaps as gzip, and is renamed on the way."""
+    case, run = one_archive(folder, profile, rng), folder / "run"
+    data = case.sources[0].read_bytes()
+    data = gzip.compress(data, 1) if rng.integers(2) else data
+    cuts = [0, *sorted(rng.integers(len(data), size=rng.integers(1, 8))), len(data)]
+
+    def sequence() -> None:
+        with open(run / "reads.tmp", "wb", buffering=0) as file:
+            for start, end in pairwise(cuts):
+                file.write(data[start:end])
+                time.sleep(0.05)
+        (run / "reads.tmp").rename(run / "reads")
+        (run / "final_summary.txt").touch()
+
+    run.mkdir()
+    threading.Thread(target=sequence, name="sequencer").start()
+    return case._replace(sources=[run], options={"follow": True})
+
+
+KINDS = {one_archive: 0.5, noisy: 0.1, crowded: 0.1, library: 0.15, followed: 0.15}  # by share
 
 
 def trial(seed: int) -> Run:
     rng, profile = np.random.default_rng(seed), list(PROFILES)[seed % len(PROFILES)]
-    files, kind = {f"{number}": content(rng) for number in range(rng.integers(1, 4))}, "small"
-    if seed % LARGE == 0:
-        profile, kind = str(rng.choice(["tube", "tube-harsh", "torn-light", "oligo"])), "large"
-        files |= {f"large {number}": rng.bytes(800_000) for number in range(rng.integers(2, 5))}
-    faulthandler.dump_traceback_later(HANG, exit=True)
+    kind = list(KINDS)[rng.choice(len(KINDS), p=list(KINDS.values()))] if seed % LARGE else large
     with tempfile.TemporaryDirectory() as name:
         folder, start = Path(name), time.perf_counter()
-        pool, archive = pool_of(files, folder / "own", profile, rng)
-        pools = [pool]
-        if kind == "small" and rng.random() < CROWDED:
-            kind = "crowded"
-            for number in range(rng.integers(1, 4)):
-                others = {"0": rng.bytes(8) + content(rng)}
-                pools.append(pool_of(others, folder / f"other {number}", profile, rng)[0])
-        wanted, partial = archive.id if kind == "crowded" else None, bool(rng.integers(2))
+        case, partial = kind(folder, profile, rng), bool(rng.integers(2))
         try:
-            dnacodec.unpack(pools, folder / "out", archive=wanted, partial=partial, jobs=1)
-            claimed = True
-        except dnacodec.DnacodecError:
-            claimed = False
+            found = dnacodec.unpack(
+                case.sources, folder / "out", partial=partial, jobs=1, **case.options
+            )
+            reports, outcome = found if isinstance(found, tuple) else (found,), "restored"
+        except dnacodec.DnacodecError as error:
+            reports, outcome = tuple(filter(None, [getattr(error, "report", None)])), "refused"
+        for thread in threading.enumerate():
+            if thread.name == "sequencer":
+                thread.join()
         written = {path.name: path.read_bytes() for path in folder.glob("out/*")}
-    faulthandler.cancel_dump_traceback_later()
-    is_right = written == files if claimed else written.items() <= files.items()
-    assert is_right, f"wrong data: seed {seed}"
-    return Run(
-        (profile, f"format {archive.format_version}", kind), claimed, time.perf_counter() - start
-    )
+    assert written.items() <= case.files.items(), "wrong data"
+    if outcome == "restored":
+        wanted = sum(report.files for report in reports) if case.may_choose else len(case.files)
+        assert len(written) == wanted > 0, "a file is missing"
+    else:
+        assert partial or not written, "a failure left a file"
+    groups = ["all", kind.__name__, f"format {case.archive.format_version}"]
+    groups += {"map softly"} & {stage.name for report in reports for stage in report.stages}
+    return Run(tuple(groups), outcome, time.perf_counter() - start)
+
+
+def guarded(seed: int) -> Run:
+    faulthandler.dump_traceback_later(HANG, exit=True)
+    try:
+        return trial(seed)
+    except Exception:
+        print(f"seed {seed}:", traceback.format_exc(), flush=True)
+        return Run(("all",), "faulty", 0)
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def until(deadline: float, first: int, step: int) -> list[Run]:
+    return list(map(guarded, takewhile(lambda _: time.time() < deadline, count(first, step))))
 
 
 if __name__ == "__main__":
-    seeds = range(*map(int, sys.argv[1:] or ["30000"]))
-    with ProcessPoolExecutor() as executor:
-        runs = list(executor.map(trial, seeds, chunksize=20))
-    counts = Counter((group, run.restored) for run in runs for group in (*run.groups, "all"))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("minutes", type=float, nargs="?", default=60)
+    parser.add_argument("first_seed", type=int, nargs="?", default=1)
+    minutes, first = vars(parser.parse_args()).values()
+    dnacodec.compile()
+    deadline, cores = time.time() + 60 * minutes, os.cpu_count() or 1
+    with ProcessPoolExecutor(cores) as executor:
+        shares = [executor.submit(until, deadline, first + core, cores) for core in range(cores)]
+        runs = [run for share in shares for run in share.result()]
+    counts = Counter((group, run.outcome) for run in runs for group in run.groups)
     for group in sorted({group for group, _ in counts}):
-        row(group, f"{counts[group, True]} restored", f"{counts[group, False]} refused")
-    print(f"None was wrong; the slowest took {max(run.seconds for run in runs):.1f} s")
+        row(group, *(f"{counts[group, each]} {each}" for each in ("restored", "refused", "faulty")))
+    print(f"The slowest took {max(run.seconds for run in runs):.1f} s")
+    sys.exit(counts["all", "faulty"] > 0)

@@ -82,3 +82,19 @@ def test_fuzzed_sheets(rows):
         assert dnacodec.primers(check=make_file(b"Name,Forward,Reverse\n" + rows, "a.csv")).pairs
     except dnacodec.FormatError as error:
         assert str(error).startswith("a.csv") and str(error).isprintable()
+
+
+@pytest.mark.slow
+@given(st.data(), st.text('ACGTNacgt,;"=\n\t\0 é', max_size=12))
+def test_fuzzed_sheets_are_refused_by_pack_or_give_a_record_that_can_be_read(data, text):
+    rows = ["Name,Forward,Reverse", *(",".join(vars(pair).values()) for pair in PAIRS[:3])]
+    sheet = "\n".join(rows)
+    start, length = data.draw(st.integers(0, len(sheet))), data.draw(st.integers(0, 25))
+    make_file((sheet[:start] + text + sheet[start + length :]).encode(), "a.csv")
+    options = {"profile": "oligo", "primer_set": "a.csv", "record": "a.json", "force": True}
+    try:
+        report = dnacodec.pack(make_file(10), "a.dnac", **options)
+    except dnacodec.DnacodecError as error:
+        assert str(error).isprintable()
+    else:
+        assert dnacodec.list("a.json").sets == report.sets

@@ -1,6 +1,8 @@
 import hashlib
 import json
 import os
+import shutil
+from copy import deepcopy
 from pathlib import Path
 
 import pytest
@@ -92,3 +94,38 @@ def test_fuzzed_records(data, value):
         assert record.load("a.json").sets[0].header.size
     except dnacodec.FormatError as error:
         assert str(error).startswith("a.json is") and "\n" not in str(error)
+
+
+def places_in(value):
+    """Yield each container in some JSON, with each of its keys."""
+    keys = list(value) if isinstance(value, dict) else range(len(value))
+    for key in keys:
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from places_in(value[key])
+
+
+@pytest.mark.slow
+@given(st.data())
+def test_fuzzed_records_of_a_library_are_refused_or_give_the_right_files(data):
+    content = json.loads((FIXTURES / "record/library.json").read_text())
+    places = list(places_in(content))
+    container, key = data.draw(st.sampled_from(places))
+    others = [deepcopy(each[at]) for each, at in places if type(each[at]) is type(container[key])]
+    container[key] = data.draw(st.sampled_from(others) | JSON)
+    Path("a.json").write_text(json.dumps(content))
+    shutil.rmtree("out", ignore_errors=True)
+    reads, sheet = FIXTURES / "record/library.txt.gz", Path("primers.csv")
+    pairs = json.loads((FIXTURES / "record/library.json").read_text())["pairs"]
+    sheet.write_text("\n".join(["Name,Forward,Reverse", *(",".join(p.values()) for p in pairs)]))
+    beside = {"profile": "oligo", "primer_set": sheet, "beside": "a.json", "force": True}
+    for use in (
+        lambda: dnacodec.list("a.json"),
+        lambda: dnacodec.unpack(reads, "out", record="a.json", partial=True),
+        lambda: dnacodec.pack(make_file(10), "more.dnac", **beside),
+    ):
+        try:
+            use()
+        except dnacodec.DnacodecError as error:
+            assert str(error).isprintable()
+    assert all(file.read_text() == f"{file.name}\n" for file in Path().glob("out/*"))
