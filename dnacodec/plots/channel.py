@@ -95,7 +95,7 @@ def draw_margins_by_depth(axes: "Axes", points: Sequence[DepthReport]) -> None:
     axes.scatter(shares[restored], margins[restored], color=BLUE)
     axes.scatter(shares[~restored], margins[~restored], color=ORANGE, marker="x")
     axes.axhline(0, color="black", linewidth=0.8)
-    least = f"{shares[restored].min():.0%} of the reads would do" if restored.any() else "× lost"
+    least = f"{shares[restored].min():.0%} would do" if restored.any() else "× lost"
     axes.set(title=f"Margin by depth: {least}", xlabel="share of the reads", ylabel="parity unused")
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
