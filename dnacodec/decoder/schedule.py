@@ -75,7 +75,7 @@ def _is_self_placing(status: Status) -> bool:
 
 
 def _should_learn(status: Status) -> bool:
-    has_reads = status.whole_reads > FEW_WHOLE_READS * status.strands
+    has_reads = min(status.whole_reads, status.in_use) > FEW_WHOLE_READS * status.strands
     is_promising = status.placed >= PROMISING * status.reads
     is_due = status.open_blocks > 0 and status.reads >= RELEARNING * status.learned_from
     # Soft mapping takes up to twenty times as long as clustering. Reads that are either deep or

@@ -83,6 +83,11 @@ def test_reads_that_are_deep_and_clean_are_never_mapped_softly():
     assert "learn noise" not in names(replace(DEEP, whole_reads=600), map={"placed": 400})
 
 
+def test_no_noise_is_learned_from_reads_that_proved_flawless():
+    stored = replace(ONE_COPY, strands=1000, in_use=1000, whole_reads=1000)
+    assert "learn noise" not in names(stored, map={"placed": 1000, "in_use": 0})
+
+
 def test_a_live_run_is_looked_at_once_it_is_deep_enough_to_cluster():
     live = replace(DEEP, has_more=True, is_live=True)
     pauses = [replace(live, outlook=Outlook(depth * WRITTEN)).next_pause for depth in (1, 3, 4)]

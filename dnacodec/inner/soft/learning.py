@@ -24,9 +24,7 @@ _FIRST_GUESS = Rates(0.012, 0.012, 0.012)  # between an Illumina read and the wo
 _LESSONS = (12_000, 50_000)
 _ROUNDS = 4  # of Baum-Welch in each lesson
 _HOPELESS = 0.35  # if a lesson maps no more of its reads, a better model would not make it most
-_PARTS = (
-    8  # of a lesson, for the workers. It is fixed, so that sums are rounded alike on any number.
-)
+_PARTS = 8  # of a lesson, for the workers. It is fixed, so sums are rounded alike on any number.
 
 
 class Lesson(NamedTuple):
