@@ -1,5 +1,7 @@
 """Every test runs the kernels with bounds checking on."""
 
+import compileall
+import gc
 import os
 import random
 from pathlib import Path
@@ -11,6 +13,8 @@ ROOT = Path(__file__).parents[1]
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / "build" / "numba")  # to keep the package clean
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the program sets it: idle threads would spin
+gc.set_threshold(50_000)  # likewise
 
 settings.register_profile(
     "seeded",
@@ -29,6 +33,7 @@ def pytest_configure(config):
         import dnacodec
 
         dnacodec.compile()
+        compileall.compile_dir(ROOT / "dnacodec", quiet=1)  # for the tests that start a process
 
 
 @pytest.fixture(autouse=True, scope="session")
