@@ -24,11 +24,14 @@ def follow(page, cli):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
-def test_the_examples_in_the_manual_run(cli, page):
-    Path("photos").mkdir(), make_file(200_000, "photos/a.jpg")
+@pytest.mark.parametrize(
+    ("page", "folder"),
+    [("README.md", "photos"), ("docs/api.md", "photos"), ("docs/guide.md", "notes")],
+)
+def test_the_examples_in_the_manual_run(cli, page, folder):
+    Path(folder).mkdir(), make_file(10_000, f"{folder}/a.jpg")
     follow(page, cli)
-    assert contents("restored/photos") == contents("photos")
+    assert contents(f"restored/{folder}") == contents(folder)
 
 
 @pytest.mark.slow

@@ -32,7 +32,7 @@ def run(
         str | None, Option(metavar="NAME", help="Give a .csv or .xlsx a Pool name column.")
     ] = None,
     format_version: Annotated[
-        int, Option(metavar="N", help="2; or 1, which the first release reads.")
+        int, Option(metavar="N", help="2; or 1, which dnacodec 1.0 reads.")
     ] = 2,
     archive: Annotated[
         str | None,
