@@ -57,7 +57,7 @@ def mixes(folder: Path) -> None:
     lost, times, densities = 0, [], []
     row("question", "seconds before", "now", "bits/nt before", "now", "fresh trials restored")
     for seed in range(MIXES):
-        options = "plan", *flags(mix_of(seed)), "-o", folder / "a.json", "-f", "-q", "--json"
+        options = ["plan", *flags(mix_of(seed)), "-o", f"{folder}/a.json", "-f", "-q", "--json"]
         runs = [run(*program, *options) for program in programs()]
         times.append([each.seconds for each in runs])
         densities.append([report_in(each.output)["density"] for each in runs])

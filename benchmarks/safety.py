@@ -123,7 +123,10 @@ def large(folder: Path, _: str, rng: np.random.Generator) -> Case:
 
 def noisy(folder: Path, _: str, rng: np.random.Generator) -> Case:
     """MinION reads of an archive that is large enough to need the soft decoder."""
-    files, profile = {"0": rng.bytes(rng.integers(3000, 12_000))}, str(rng.choice(FOR_OLIGOS[2:]))
+    files, profile = (
+        {"0": rng.bytes(int(rng.integers(3000, 12_000)))},
+        str(rng.choice(FOR_OLIGOS[2:])),
+    )
     pool, archive = pool_of(files, folder / "own", profile, rng, worst=2)
     return Case([pool], {}, files, archive)
 

@@ -229,8 +229,8 @@ def _names(redundancy: int) -> dict[Scheme, str]:
     """Return the name for each scheme of the profiles with this redundancy. A header has none."""
     names: dict[Scheme, str] = {}
     for name, profile in PROFILES.items():
-        codes = profile.plain.parity, *profile.fitted, *profile.retired
-        if all(code.redundancy != redundancy for code in codes):
+        fitted = (code.redundancy for code in (*profile.fitted, *profile.retired))
+        if redundancy not in (profile.plain.parity.redundancy, *fitted):
             continue
         plain = [replace(profile.plain, version=version) for version in VERSIONS]
         for each in profile, profile._replace(fitted=profile.retired):
