@@ -86,8 +86,8 @@ class Writing:
     def _screen(self, length: int) -> Screen | None:
         """Return the screen for strands of `length`, or None if there is nothing to avoid.
 
-        The primers' ends are avoided even without rules, except in format 1, which must stay as the
-        first release wrote it.
+        The primers' ends are avoided even without rules, except in format 1, whose strands are
+        fixed for good.
         """
         has_ends = max(map(len, self.primers)) >= PRIMER_END and self.scheme.version > 1
         is_needed = self.rules or self.banned or has_ends
