@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
     compile, list = compile_kernels, list_sets
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 # `compile` and `list` are public too, but left out, so that `import *` does not hide Python's own.
 __all__ = [
     "DamageError",

@@ -42,8 +42,9 @@ def strands_hash(size, options):
 def interface():
     """A line for each public name, argument, field and flag."""
     public = {name: getattr(dnacodec, name) for name in dnacodec.__all__}
-    if hasattr(dnacodec, "list"):
-        public["list"] = dnacodec.list
+    for name in ("compile", "list"):  # not in __all__, where they would hide Python's own
+        if hasattr(dnacodec, name):
+            public[name] = getattr(dnacodec, name)
     for module in (dnacodec.formulas, dnacodec.errors, dnacodec.reports):
         for name, value in vars(module).items():
             is_ours = getattr(value, "__module__", None) == module.__name__
