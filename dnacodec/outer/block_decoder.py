@@ -12,7 +12,7 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.outer import audit, outcomes, pictures, stretches
 from dnacodec.outer import canvas as canvases
 from dnacodec.outer.canvas import Canvas
-from dnacodec.outer.cells import CHECKED, COVERED, EVEN, WEIGHT_BITS
+from dnacodec.outer.cells import CHECKED, COVERED, EVEN, are_known
 from dnacodec.outer.levels import LevelRepair
 from dnacodec.outer.outcomes import Outcome, Survey
 from dnacodec.outer.stretches import DECODED, NO_SOURCE, Stretches
@@ -148,9 +148,7 @@ class BlockDecoder:
         """Return a copy that has the known symbols, and of the rest only these strands."""
         copy = deepcopy(self)
         cells = copy._confirmed.cells
-        cells[~kept] = np.where(cells & WEIGHT_BITS == WEIGHT_BITS, cells & ~np.uint8(COVERED), 0)[
-            ~kept
-        ]
+        cells[~kept] = np.where(are_known(cells), cells & ~np.uint8(COVERED), 0)[~kept]
         copy._tentative = []
         return copy
 

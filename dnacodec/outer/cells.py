@@ -12,7 +12,7 @@ from math import floor, log2
 
 import numpy as np
 
-from dnacodec.runtime.arrays import Cells, Symbols
+from dnacodec.runtime.arrays import Cells, Mask, Symbols
 from dnacodec.runtime.jit import helper, unsigned
 from dnacodec.sequences import UNKNOWN
 
@@ -53,6 +53,12 @@ def weight_of(cell: int) -> int:
 def is_known(cell: int) -> bool:
     """Return whether Reed-Solomon has repaired a cell's symbol."""
     return cell & WEIGHT_BITS == WEIGHT_BITS
+
+
+def are_known(cells: Cells) -> Mask:
+    """Return `is_known` for each cell, outside a kernel."""
+    known: Mask = cells & WEIGHT_BITS == WEIGHT_BITS
+    return known
 
 
 @helper

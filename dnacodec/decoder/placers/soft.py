@@ -20,7 +20,7 @@ from dnacodec.inner.soft.assigning import assign
 from dnacodec.inner.soft.mapping import Targets
 from dnacodec.inner.soft.strands import Code, Mapped
 from dnacodec.outer import stretches
-from dnacodec.outer.cells import WEIGHT_BITS
+from dnacodec.outer.cells import are_known
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads import trim
 from dnacodec.reads.adapter import without_adapters
@@ -80,7 +80,7 @@ def map_softly_into_gaps(view: View) -> Found:
     lacking = canvas.places["strand"]
     wanted = lacking[~_are_settled(view, lacking)]
     targets = mapping.targets_of(leaves_of(view.header.scheme), wanted, len(view.strands))
-    state, known = view.assignments, int(np.count_nonzero(~canvas.cells & WEIGHT_BITS == 0))
+    state, known = view.assignments, int(np.count_nonzero(are_known(canvas.cells)))
     first = state.tried_in_gaps if known == state.known_in_gaps else 0
     state.tried_in_gaps, state.known_in_gaps = view.reads.stored, known
     return _map(view, targets, canvas, view.reads.unplaced(first) if len(wanted) else ())
