@@ -25,11 +25,15 @@ def follow(page, cli):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("page", "folder"),
-    [("README.md", "photos"), ("docs/api.md", "photos"), ("docs/guide.md", "notes")],
+    ("page", "folder", "size"),
+    [
+        ("README.md", "photos", 200_000),
+        ("docs/api.md", "photos", 200_000),
+        ("docs/guide.md", "notes", 10_000),
+    ],
 )
-def test_the_examples_in_the_manual_run(cli, page, folder):
-    Path(folder).mkdir(), make_file(10_000, f"{folder}/a.jpg")
+def test_the_examples_in_the_manual_run(cli, page, folder, size):
+    Path(folder).mkdir(), make_file(size, f"{folder}/a.jpg")
     follow(page, cli)
     assert contents(f"restored/{folder}") == contents(folder)
 
