@@ -109,14 +109,13 @@ def places_in(value):
 @given(st.data())
 def test_fuzzed_records_of_a_library_are_refused_or_give_the_right_files(data):
     content = json.loads((FIXTURES / "record/library.json").read_text())
-    places = list(places_in(content))
+    pairs, places = deepcopy(content["pairs"]), list(places_in(content))
     container, key = data.draw(st.sampled_from(places))
     others = [deepcopy(each[at]) for each, at in places if type(each[at]) is type(container[key])]
     container[key] = data.draw(st.sampled_from(others) | JSON)
     Path("a.json").write_text(json.dumps(content))
     shutil.rmtree("out", ignore_errors=True)
     reads, sheet = FIXTURES / "record/library.txt.gz", Path("primers.csv")
-    pairs = json.loads((FIXTURES / "record/library.json").read_text())["pairs"]
     sheet.write_text("\n".join(["Name,Forward,Reverse", *(",".join(p.values()) for p in pairs)]))
     beside = {"profile": "oligo", "primer_set": sheet, "beside": "a.json", "force": True}
     for use in (
