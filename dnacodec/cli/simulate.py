@@ -9,6 +9,7 @@ from typer import Option
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
+from dnacodec.commands.guard import Guard
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.plots.sweep import draw_sweep
 from dnacodec.reports import Rate, SimulationReport
@@ -70,7 +71,8 @@ def run(
     if as_csv and as_json:
         raise dnacodec.UsageError("give either --csv or --json, not both")
     if plot is not None:
-        require_can_draw(plot, force)
+        require_can_draw(plot)
+        Guard([plan]).require_outputs([plot], force)
     terminal = Terminal(as_json, quiet)
     chosen: Any = int(residue) if residue.isdecimal() else residue
     with terminal.progress() as progress:

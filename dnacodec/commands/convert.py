@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from dnacodec.commands.guard import Guard
 from dnacodec.reports import PoolReport
-from dnacodec.runtime.output import PathLike
+from dnacodec.runtime.output import PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.rewrite import rewrite
@@ -18,7 +19,8 @@ def convert(
     progress: Progress = no_progress,
 ) -> PoolReport:
     """Write the same fragments in the format that the extension of `output` names."""
-    sources = FileSources(source, progress, "Converting")
+    sources = FileSources(paths := as_list(source), progress, "Converting")
+    Guard(paths).require_outputs([output], force)
     report = rewrite(sources, sources.items(), [output], force, None)
     if not sources.groups:
         return report

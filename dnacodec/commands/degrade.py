@@ -14,11 +14,12 @@ import numpy as np
 from dnacodec.channel.illumina import USUAL_CYCLES
 from dnacodec.channel.model import Channel
 from dnacodec.channel.pcr import yields_of
+from dnacodec.commands.guard import Guard
 from dnacodec.errors import UsageError, require_range
 from dnacodec.format import primers as flanks
 from dnacodec.format.primers import Primers
 from dnacodec.reports import PoolReport
-from dnacodec.runtime.output import STDIO, PathLike
+from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.spool import Spool
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
 from dnacodec.seqio.file_sources import FileSources
@@ -85,7 +86,8 @@ def degrade(
     require_range("seed", seed, 0, 2**64 - 1)
     pair = None if pcr is None else flanks.parse(pcr)
     outputs = _names_of_mates(output) if paired else [output]
-    sources = FileSources(source, progress, "Degrading")
+    sources = FileSources(paths := as_list(source), progress, "Degrading")
+    Guard(paths).require_outputs(outputs, force)
     with open_workers(jobs, progress) as workers:
         batches = _batches(sources.items(), int(_BATCH / max(channel.depth, 1)))
         items = workers.map(partial(_damage, channel, pair, seed), batches)

@@ -52,6 +52,10 @@ class Attempt(NamedTuple):
         """Its report, unless no header was found."""
         return self.result.report if isinstance(self.result, DamageError) else self.result
 
+    def warned(self, warnings: list[str]) -> "Attempt":
+        """Return the attempt with more warnings in its report."""
+        return self._replace(result=warned(self.result, warnings))
+
 
 def failed(decoder: Decoder, error: DamageError) -> Attempt:
     """Return the attempt at an archive of which nothing could be decoded."""

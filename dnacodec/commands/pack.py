@@ -1,12 +1,10 @@
 """inputs → one archive, or a library of them → an output, which is read back → a record"""
 
-import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from typing import IO
 
 from dnacodec.commands.contents import Contents, NewSets, OneArchive
+from dnacodec.commands.guard import Guard, first_item
 from dnacodec.commands.packing import Packed, recipe_of, total_size
 from dnacodec.commands.read_back import require_restorable
 from dnacodec.constraints.inspection import Inspection
@@ -14,15 +12,17 @@ from dnacodec.constraints.wording import Range, Sites
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
 from dnacodec.errors import UsageError, printable
+from dnacodec.format import tiles
 from dnacodec.format.files import FILE
 from dnacodec.format.scheme import Scheme
 from dnacodec.reports import PackReport
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.kernel_groups import CONTAINER, ENCODING, READING_BACK, REPAIR, TEXT, Group
-from dnacodec.runtime.output import STDIO, PathLike, as_list, open_output
+from dnacodec.runtime.output import STDIO, PathLike, as_list, open_outputs
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 from dnacodec.seqio import writers
 from dnacodec.seqio.orders import LONGEST_OLIGO, Naming
+from dnacodec.sequences import Pool
 
 _FOR_NANOPORE = "minion", "nanopore", "nanopore-sparse"
 _MINKNOW_SHORTEST = 200  # nt
@@ -68,6 +68,8 @@ def pack(
         raise UsageError("--primer-set gives each input its own primers and ID: leave those out")
     if primer_set is None and beside is not None:
         raise UsageError("--beside needs a --primer-set")
+    inputs = as_list(inputs)
+    _require_outputs(inputs, output, record, beside, [primer_set, plan], force)
     recipe = recipe_of(
         profile,
         writers.keeps_labels(output, pool_name),
@@ -88,9 +90,9 @@ def pack(
     )
     rules, planned = recipe.rules, recipe.plan
     contents: Contents = (
-        OneArchive(recipe, as_list(inputs), output, recipe.primers(primers), _parse_id(archive))
+        OneArchive(recipe, inputs, output, recipe.primers(primers), _parse_id(archive))
         if primer_set is None
-        else NewSets(recipe, as_list(inputs), output, primer_set, beside)
+        else NewSets(recipe, inputs, output, primer_set, beside)
     )
     read, packed = Tally(progress, "Packing", total_size(contents.inputs)), list[Packed]()
     is_order, inspection = writers.format_of(output) in writers.ORDERS, Inspection(rules.gc_window)
@@ -101,15 +103,14 @@ def pack(
     naming = Naming(pool_name, contents.set_names)
     with (
         open_anywhere(jobs, scheduler, progress, _kernels_for(output)) as workers,
-        _open_record(record, output, force) as record_file,
-        writers.open_pool(output, contents.is_binary, force, read_back, naming) as writer,
+        open_outputs(force) as outputs,
     ):
-        watched = writers.Watched(writer, inspection.add) if is_order else writer
-        packed += contents.write(watched, workers, read.add)
-        if record_file:
-            record_file.write(contents.record_of(packed).to_bytes())
-            record_file.flush()
-
+        with writers.open_pool(outputs, output, contents.is_binary, read_back, naming) as writer:
+            watched = writers.Watched(writer, inspection.add) if is_order else writer
+            packed += contents.write(watched, workers, read.add)
+        if record is not None:
+            with outputs.open(record) as file:
+                file.write(contents.record_of(packed).to_bytes())
     warnings = [*contents.warnings, *(warning for each in packed for warning in each.warnings)]
     if is_order:
         meant_for = planned.channel.scenario if planned else profile
@@ -137,14 +138,29 @@ def _kernels_for(output: PathLike) -> list[Group]:
     return [ENCODING, TEXT, READING_BACK, REPAIR] if is_read_back else [ENCODING, CONTAINER]
 
 
-def _open_record(
-    record: PathLike | None, output: PathLike, force: bool
-) -> AbstractContextManager[IO[bytes] | None]:
-    if record is None:
-        return nullcontext()
-    if record == STDIO or os.path.realpath(record) == os.path.realpath(output):
+def _require_outputs(
+    inputs: list[PathLike],
+    output: PathLike,
+    record: PathLike | None,
+    beside: PathLike | None,
+    settings: list[PathLike | Plan | None],
+    force: bool,
+) -> None:
+    """Refuse an output that would replace an input. Only the record may replace the one `beside`.
+
+    A folder may hold the strands that an earlier `pack` of it wrote. They are left out of it.
+    """
+    if record == STDIO:
         raise UsageError("the record needs a file of its own")
-    return open_output(record, force)
+    read = [*inputs, *(each for each in settings if not isinstance(each, Plan))]
+    guard = Guard(read, lambda path: path != output or not _holds_an_archive(path))
+    guard.require_outputs([output, record], force)
+    Guard([beside]).require_no_input(output)
+
+
+def _holds_an_archive(path: PathLike) -> bool:
+    item = first_item(path)
+    return len(tiles.scan(item).tiles) >= tiles.NEEDED if isinstance(item, Pool) else bool(item)
 
 
 def _order_warnings(scheme: Scheme, meant_for: str | None) -> Iterator[str]:

@@ -21,7 +21,7 @@ from dnacodec.errors import DamageError, DnacodecError, UsageError
 from dnacodec.files.targets import Target
 from dnacodec.format.header import Header
 from dnacodec.reports import DepthReport, SurveyReport, TopUpReport, UnpackReport
-from dnacodec.runtime.output import PathLike, open_output
+from dnacodec.runtime.output import Outputs, PathLike, open_outputs
 from dnacodec.runtime.spool import Spool
 from dnacodec.runtime.workers import no_progress
 from dnacodec.seqio import writers
@@ -94,11 +94,12 @@ class Survey:
         census = None if order is None else self._census(order)
         if census:
             changes["channel"] = census.measured.report
-            if requests.top_up is not None:
-                changes["top_up"] = self._top_up(census, requests.top_up)
-            if requests.table is not None:
-                with open_output(requests.table, requests.force) as file:
-                    census.write_table(file)
+            with open_outputs(requests.force) as outputs:
+                if requests.top_up is not None:
+                    changes["top_up"] = self._top_up(census, outputs, requests.top_up)
+                if requests.table is not None:
+                    with outputs.open(requests.table) as file:
+                        census.write_table(file)
         if requests.has_plot and all(each.report for each in attempts):
             changes["margins_by_depth"] = tuple(self._margins_by_depth(attempts))
         for each in attempts:
@@ -177,14 +178,14 @@ class Survey:
             self.warnings.append("no read is of any strand in the reference")
         return census
 
-    def _top_up(self, census: Census, path: PathLike) -> TopUpReport:
+    def _top_up(self, census: Census, outputs: Outputs, path: PathLike) -> TopUpReport:
         order = census.order.take(np.flatnonzero(census.is_gone | census.is_weak).tolist())
         fresh = order.strands
         if not self.reads.has_labels:
             fresh = fresh._replace(labels=np.full_like(fresh.labels, UNLABELLED))
         self.decoder.runners.progress("Trying the top-up", 0, None)
         is_whole, margin = self._outcome(lambda: chain(self.reads.pools(), [fresh] * _FRESH_READS))
-        writers.write_order(path, order, self.requests.force)
+        writers.write_order(outputs, path, order)
         return TopUpReport(
             gone=int(census.is_gone.sum()),
             weak=int(census.is_weak.sum()),

@@ -15,7 +15,7 @@ from dnacodec.design.library import CATALOGUE_NAME, is_catalogue
 from dnacodec.design.record import DataSet, Record
 from dnacodec.errors import DamageError, FormatError, UsageError, printable
 from dnacodec.files.selection import selection
-from dnacodec.files.targets import Target, open_target
+from dnacodec.files.targets import Target, commit, open_target
 from dnacodec.format.header import Header
 
 _FAINT = 0.25  # of the depth of the best-read set: one with less is only carried over
@@ -45,7 +45,7 @@ def newest_record(
         header, files = attempted.findings.header, tuple(attempted.listed)
         if [file.path for file in files] != [CATALOGUE_NAME.encode()]:
             raise FormatError(f"archive {header.name} is no catalogue: take it with --archive")
-        target.commit()
+        commit([target])
         record = records.load(Path(folder, CATALOGUE_NAME), f"the catalogue {header.name}")
     primers = record.pairs[0].text if record.pairs else None
     rules = record.sets[-1].rules  # it was packed with its newest set

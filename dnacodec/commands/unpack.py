@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import Any
 
-from dnacodec.commands.conclusion import Wish, warned
+from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import (
     Attempt,
     Extras,
@@ -15,13 +15,14 @@ from dnacodec.commands.extraction import (
     look_up,
     one_or_all,
 )
+from dnacodec.commands.guard import Guard
 from dnacodec.commands.opening import open_sources
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section
-from dnacodec.errors import DamageError, UsageError
-from dnacodec.files.targets import Target, open_target
+from dnacodec.errors import UsageError
+from dnacodec.files.targets import Target, commit, open_target
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import STDIO, PathLike, as_list
@@ -57,27 +58,24 @@ def unpack(
     if archive == ALL and (patterns or plot is not None or output == STDIO):
         raise UsageError("--only, --plot and -o - take one archive, and not --archive all")
     if plot is not None:
-        require_can_draw(plot, force)
+        require_can_draw(plot)
+    guard = Guard([*(sources := as_list(sources)), record])
+    guard.require_outputs([plot], force)
     extras = Extras(channel=plot is not None, plot=plot, force=force, forecast=True)
 
     def write(attempts: list[Attempt]) -> list[UnpackReport]:
         if output == STDIO and len(attempts) > 1 and attempts[1].report:
             raise UsageError("standard output takes one file, and there are more: use --only")
-        try:
-            reports = finish(decoder, attempts, extras)
-        except DamageError:
-            for each in (
-                each for each in attempts if partial and each.report and each.report.files
-            ):
-                each.target.commit()
-                warned(each.result, each.target.warnings)
-            raise
-        for each in attempts:
-            each.target.commit()
-        return [warned(r, each.target.warnings) for r, each in zip(reports, attempts, strict=True)]
+        if all(each.is_whole for each in attempts):
+            commit(each.target for each in attempts)
+        elif partial:
+            commit(each.target for each in attempts if each.report and each.report.files)
+        else:
+            return finish(decoder, attempts, extras)
+        return finish(decoder, [each.warned(each.target.warnings) for each in attempts], extras)
 
     def write_into_folder(name: str, sections: Iterable[Section]) -> UnpackReport:
-        with open_target(os.path.join(output, name), force) as target:
+        with open_target(os.path.join(output, name), force, guard.require_no_input) as target:
             return write([attempt(decoder, sections, Wish([]), target, extras)])[0]
 
     with (
@@ -99,7 +97,7 @@ def unpack(
             return for_each_archive(sections, write_into_folder)
 
         def new_target() -> Target:
-            return targets.enter_context(open_target(output, force))
+            return targets.enter_context(open_target(output, force, guard.require_no_input))
 
         wish = _wish(decoder, patterns)
         return one_or_all(write(attempt_what_is_meant(decoder, sections, wish, new_target, extras)))

@@ -1,6 +1,5 @@
 """Like `unpack`, but it reads everything, runs every stage, and keeps no file."""
 
-import os
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
@@ -8,6 +7,7 @@ from typing import Any
 
 from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import Extras, attempt, finish, for_each_archive, one_or_all
+from dnacodec.commands.guard import Guard
 from dnacodec.commands.opening import open_sources
 from dnacodec.commands.survey import Recording, Requests, Survey
 from dnacodec.commands.tube import attempt_what_is_meant
@@ -18,7 +18,7 @@ from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
-from dnacodec.runtime.output import STDIO, PathLike, require_free, require_writable
+from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 from dnacodec.seqio import writers
 from dnacodec.seqio.named import read_order
@@ -54,9 +54,11 @@ def verify(
     is_surveyed = any(each is not None for each in (plot, reference, table, top_up))
     if is_surveyed and archive == ALL:
         raise UsageError("--plot, --reference, --table and --top-up do not take --archive all")
-    _require_outputs(plot, table, top_up, force)
+    sources, references = as_list(sources), as_list(() if reference is None else reference)
+    _require_formats(plot, table, top_up)
+    Guard([*sources, *references, record]).require_outputs([plot, table, top_up], force)
     warnings: list[str] = []
-    order = None if reference is None else read_order(reference, warnings)
+    order = None if reference is None else read_order(references, warnings)
     extras = Extras(not is_surveyed, plot, force, True, {} if is_surveyed else None)
 
     def check(_: str, sections: Iterable[Section]) -> UnpackReport:
@@ -104,17 +106,12 @@ def verify_blocks(sources: Sources, jobs: int) -> UnpackReport:
         )[0]
 
 
-def _require_outputs(
-    plot: PathLike | None, table: PathLike | None, top_up: PathLike | None, force: bool
+def _require_formats(
+    plot: PathLike | None, table: PathLike | None, top_up: PathLike | None
 ) -> None:
-    """Refuse an output that could not be written, before the work and not after it."""
     if plot is not None:
-        require_can_draw(plot, force)
-    if top_up is not None and top_up != STDIO and writers.format_of(top_up) == writers.DNAC:
-        raise UsageError("a top-up is for ordering: write a .csv, an .xlsx or a .fasta")
-    paths = [path for path in (table, top_up) if path is not None]
-    if STDIO in paths or len(set(map(os.path.realpath, paths))) < len(paths):
+        require_can_draw(plot)
+    if STDIO in (table, top_up):
         raise UsageError("the table and the top-up each need a file of their own")
-    for path in paths:
-        require_free(path, force)
-        require_writable(path)
+    if top_up is not None and writers.format_of(top_up) == writers.DNAC:
+        raise UsageError("a top-up is for ordering: write a .csv, an .xlsx or a .fasta")

@@ -1,5 +1,6 @@
 """A plan: a code, and the question that it answers, in a small JSON file."""
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from math import ceil, sqrt
 from typing import Any
@@ -9,7 +10,7 @@ from dnacodec.codes.shape import Shape
 from dnacodec.constraints import wording
 from dnacodec.constraints.wording import Rules
 from dnacodec.design.documents import NONE, NUMBER, Document, Kind, Types
-from dnacodec.errors import require_range
+from dnacodec.errors import DnacodecError, require_range
 from dnacodec.format import primers as flanks
 from dnacodec.format.layout import REDUNDANCY_UNIT, ROOT_UNIT, Parity, share_of
 from dnacodec.format.scheme import MAX_REDUNDANCY, Scheme, can_address
@@ -93,6 +94,13 @@ def load(plan: "PathLike | Plan") -> Plan:
         lead, trail = flanks.parse(primers)
         replace(scheme, lead=len(lead), trail=len(trail))  # Scheme checks the primers' lengths
     return Plan(scheme, size, channel, primers, rules_in(document, rules))
+
+
+def is_plan(path: PathLike) -> bool:
+    """Return whether a file is a plan."""
+    with suppress(DnacodecError):
+        return bool(load(path))
+    return False
 
 
 def rules_in(document: Document, part: Any) -> Rules:

@@ -7,6 +7,7 @@ from math import ceil
 from dnacodec.channel.model import Channel
 from dnacodec.channel.scenarios import SCENARIOS
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED, DNA, require_alphabet
+from dnacodec.commands.guard import Guard
 from dnacodec.commands.verify import verify
 from dnacodec.constraints import wording
 from dnacodec.constraints.wording import Range, Sites
@@ -24,7 +25,7 @@ from dnacodec.planner.bench import OVERHEAD, Bench
 from dnacodec.planner.search import Confirmed, Question
 from dnacodec.reports import PlanReport
 from dnacodec.runtime import kernel_groups
-from dnacodec.runtime.output import STDIO, PathLike, as_list, require_free, require_writable
+from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, Tally, no_progress, open_workers
 
 BASES, READS = "bases", "reads"  # what a plan may minimise
@@ -91,9 +92,8 @@ def plan(
         )
     if bool(inputs) == (size is not None):
         raise UsageError("give either the files to plan for, or their --size in bytes")
-    if output is not None and output != STDIO:
-        require_free(output, force)
-        require_writable(output)
+    inputs, like = as_list(inputs or ()), as_list(like or ())
+    Guard([*inputs, *like], lambda path: not plans.is_plan(path)).require_outputs([output], force)
     rules, ends = wording.parse(avoid, max_run, gc, gc_window, max_stem), flanks.parse(primers)
     rules.require_complete()
     size = _stored_size(inputs, output, progress) if inputs else size

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from dnacodec.errors import UsageError, missing_extra, printable
-from dnacodec.runtime.output import PathLike, open_output, require_free, require_writable
+from dnacodec.runtime.output import PathLike, open_output
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,14 +16,12 @@ _FORMATS = ("png", "svg", "pdf")
 BLUE, ORANGE, GREEN = "#3b78b0", "#d55e00", "#009e73"
 
 
-def require_can_draw(path: PathLike, force: bool) -> None:
-    """Refuse a plot that could not be drawn or written, before the work and not after it."""
+def require_can_draw(path: PathLike) -> None:
+    """Refuse a plot that could not be drawn, before the work and not after it."""
     if _format(path) not in _FORMATS:
         raise UsageError(f"a plot's name must end in .png, .svg or .pdf: {printable(path)}")
     if find_spec("matplotlib") is None:
         raise missing_extra("a plot", "plot")
-    require_free(path, force)
-    require_writable(path)
 
 
 @contextmanager

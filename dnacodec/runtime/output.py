@@ -1,4 +1,4 @@
-"""Writing one file so that it appears whole or not at all."""
+"""Writing files so that they appear whole and together, or not at all."""
 
 import errno
 import os
@@ -6,7 +6,7 @@ import secrets
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, TextIO, cast
 
 from dnacodec.errors import UsageError, file_errors, printable
@@ -93,41 +93,91 @@ class _HeldBack:
         self._stream.flush()
 
 
-@contextmanager
-def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
-    """Yield a temporary file, which is synced and renamed to `path` if the `with` block succeeds.
+class Outputs:
+    """Files that are written under hidden names. `open_outputs` gives one, and renames them all."""
 
-    Standard output is written as the data comes, once work is under way.
-    """
-    if path == STDIO:
-        with file_errors("write to", "standard output"):
-            stream = _HeldBack(standard_stream(sys.stdout))
-            yield cast(IO[bytes], stream)
-            stream.flush()
-        return
-    require_free(path, force)
-    folder = os.path.dirname(path) or "."
-    with file_errors("write", path), disk.making_folder(folder):
-        aside = os.path.join(folder, aside_name())
-        replaced = os.stat(path) if os.path.exists(path) else None
-        mode = _PRIVATE_MODE if replaced else _USUAL_MODE
-        try:
+    def __init__(self, force: bool, cleanup: ExitStack) -> None:
+        self._force, self._cleanup = force, cleanup
+        self._finished: list[tuple[str, PathLike]] = []  # each file's hidden path, and its own
+
+    @contextmanager
+    def open(self, path: PathLike) -> Iterator[IO[bytes]]:
+        """Yield a temporary file for `path`. Standard output is written as the data comes."""
+        if path == STDIO:
+            with file_errors("write to", "standard output"):
+                stream = _HeldBack(standard_stream(sys.stdout))
+                yield cast(IO[bytes], stream)
+                stream.flush()
+            return
+        require_free(path, self._force)
+        with file_errors("write", path):
+            self._cleanup.enter_context(disk.making_folder(_folder_of(path)))
+            aside = os.path.join(_folder_of(path), aside_name())
+            self._cleanup.callback(_remove, aside)
+            replaced = os.stat(path) if os.path.exists(path) else None
+            mode = _PRIVATE_MODE if replaced else _USUAL_MODE
             with (
                 open(aside, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file,
                 disk.syncing(file.fileno()),
             ):
                 yield file
                 file.flush()
-            require_free(path, force)
             if replaced:
                 _inherit_access(aside, replaced)
-            os.replace(aside, path)
-        finally:
-            with suppress(OSError):
-                os.chmod(aside, _PRIVATE_MODE)  # Windows deletes no read-only file
-            with suppress(OSError):
-                os.unlink(aside)
-        disk.sync_folder(folder)
+        self._finished.append((aside, path))
+
+    def rename_all(self) -> None:
+        """Give each file its name. If one cannot have it, put back what the others replaced."""
+        with ExitStack() as undo:
+            for number, (aside, path) in enumerate(self._finished, 1):
+                require_free(path, self._force)
+                with file_errors("write", path):
+                    if number < len(self._finished):  # after the last, nothing is left to fail
+                        self._prepare_undo(path, undo)
+                    os.replace(aside, path)
+            undo.pop_all()
+        for _, path in self._finished:
+            with file_errors("write", path):
+                disk.sync_folder(_folder_of(path))
+
+    def _prepare_undo(self, path: PathLike, undo: ExitStack) -> None:
+        if not os.path.lexists(path):
+            undo.callback(_remove, path)
+            return
+        old = os.path.join(_folder_of(path), aside_name())
+        os.rename(path, old)
+        undo.callback(os.replace, old, path)
+        # The old file is kept after an error, in case it could not be put back.
+        self._cleanup.push(lambda error, *_: None if error else _remove(old))
+
+
+@contextmanager
+def open_outputs(force: bool) -> Iterator[Outputs]:
+    """Yield a group of outputs. Its files appear together if the `with` block succeeds."""
+    with ExitStack() as cleanup:
+        outputs = Outputs(force, cleanup)
+        yield outputs
+        outputs.rename_all()
+
+
+@contextmanager
+def open_output(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
+    """Yield a temporary file, which is synced and renamed to `path` if the block succeeds."""
+    with open_outputs(force) as outputs, outputs.open(path) as file:
+        yield file
+
+
+def _folder_of(path: PathLike) -> str:
+    return os.path.dirname(path) or "."
+
+
+def _remove(path: PathLike) -> None:
+    with suppress(OSError):
+        try:
+            os.unlink(path)
+        except PermissionError:  # Windows deletes no read-only file
+            os.chmod(path, _PRIVATE_MODE)
+            os.unlink(path)
 
 
 def _inherit_access(path: str, replaced: os.stat_result) -> None:

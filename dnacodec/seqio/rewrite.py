@@ -9,7 +9,7 @@ import numpy as np
 
 from dnacodec.format.header import Header
 from dnacodec.reports import PoolReport
-from dnacodec.runtime.output import PathLike, require_free
+from dnacodec.runtime.output import PathLike, open_outputs
 from dnacodec.seqio import writers
 from dnacodec.seqio.sources import Item, Sources
 from dnacodec.seqio.writers import PoolWriter
@@ -40,12 +40,10 @@ def rewrite(
     Manifests are kept only if the sources are a single pool. `seed` only goes into the report.
     """
     keeps_labels = writers.keeps_labels(outputs[0])
-    for output in outputs:
-        require_free(output, force)
     fragments = symbols = labelled = 0
     first, closing = next(items), []
-    with ExitStack() as stack:
-        opened = (writers.open_pool(output, first.binary, force) for output in outputs)
+    with open_outputs(force) as together, ExitStack() as stack:
+        opened = (writers.open_pool(together, output, first.binary) for output in outputs)
         writer = _InTurn(list(map(stack.enter_context, opened)))
         # Several files may hold several archives, or one in any order: only the strands can tell.
         alone = sources.is_single

@@ -15,7 +15,7 @@ from dnacodec.format.header import Header
 from dnacodec.qualities import MISSING
 from dnacodec.runtime.arrays import READ_ONLY, Bytes
 from dnacodec.runtime.jit import helper, kernel
-from dnacodec.runtime.output import STDIO, PathLike, open_output
+from dnacodec.runtime.output import STDIO, Outputs, PathLike
 from dnacodec.seqio import container, orders
 from dnacodec.seqio.named import Order
 from dnacodec.seqio.orders import Naming
@@ -100,13 +100,13 @@ def keeps_labels(output: PathLike, pool_name: str | None = None) -> bool:
 
 @contextmanager
 def open_pool(
+    outputs: Outputs,
     output: PathLike,
     binary: bool,
-    force: bool,
     check: Callable[[str], None] | None = None,
     naming: Naming = Naming(),  # noqa: B008
 ) -> Iterator[PoolWriter]:
-    """Yield a writer for `output`. A file appears only if the `with` block succeeds.
+    """Yield a writer for `output`, which is one of the `outputs`.
 
     `check` is called with the temporary path of a finished sequence file, before the file is
     renamed. `naming` is for the rows of an order sheet.
@@ -115,7 +115,7 @@ def open_pool(
     if naming.pool_name is not None and kind not in ORDERS:
         raise UsageError("a pool's name needs an order sheet: write a .csv or an .xlsx")
     naming.require_plain(kind == WORKBOOK)
-    with open_output(output, force) as file:
+    with outputs.open(output) as file:
         if kind == DNAC:
             yield container.Writer(file, binary)
             return
@@ -133,7 +133,7 @@ def open_pool(
             check(file.name)
 
 
-def write_order(output: PathLike, order: Order, force: bool) -> None:
+def write_order(outputs: Outputs, output: PathLike, order: Order) -> None:
     """Write some rows of an earlier order. A sheet keeps their names and sets."""
     strands, naming = order.strands, Naming()
     if format_of(output) in ORDERS:
@@ -142,7 +142,7 @@ def write_order(output: PathLike, order: Order, force: bool) -> None:
         naming = Naming(pool_name, tuple(numbers), tuple(order.names))
         if numbers:
             strands = strands._replace(labels=np.array([numbers[s] for s in order.sets], np.int32))
-    with open_pool(output, strands.binary, force, naming=naming) as writer:
+    with open_pool(outputs, output, strands.binary, naming=naming) as writer:
         writer.write(strands)
 
 

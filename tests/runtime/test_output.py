@@ -76,7 +76,7 @@ def test_a_closed_pipe(several_blocks, command):
 
 def test_nothing_is_replaced_without_force():
     Path("in").mkdir(), make_file(name="in/a"), make_file(name="in/b")
-    dnacodec.pack("in", "x.dnac")
+    dnacodec.pack("in", "x.dnac"), dnacodec.pack("in", "y.dnac")
     (
         Path("out/in").mkdir(parents=True),
         make_file(b"mine", "out/in/b"),
@@ -85,7 +85,7 @@ def test_nothing_is_replaced_without_force():
     before = contents(".")
     for call in (dnacodec.pack, dnacodec.convert, dnacodec.degrade):
         with pytest.raises(dnacodec.UsageError, match="--force"):
-            call("x.dnac" if call != dnacodec.pack else "in", "x.dnac")
+            call("y.dnac" if call != dnacodec.pack else "in", "x.dnac")
     with pytest.raises(dnacodec.UsageError, match="--force"):
         dnacodec.unpack("x.dnac", "out")
     assert contents(".") == before

@@ -1,6 +1,8 @@
 """What every target does, and the check for space that they share."""
 
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from dnacodec.errors import FileError
 from dnacodec.files.entries import Entry
@@ -43,8 +45,10 @@ class Target:
     def discard(self) -> None:
         """Drop the file that was added last, which is incomplete."""
 
-    def commit(self) -> None:
-        """Make everything that was kept appear in the output."""
+    @contextmanager
+    def committing(self) -> Iterator[None]:
+        """Make everything that was kept appear in the output, unless the `with` block fails."""
+        yield
 
     def close(self) -> None:
         """Remove whatever was not committed, and release any open files."""

@@ -11,7 +11,7 @@ from dnacodec.errors import UsageError, file_errors, printable
 from dnacodec.files.entries import Entry, parent_of
 from dnacodec.files.targets import refusals
 from dnacodec.files.targets.base import Target, require_space
-from dnacodec.files.targets.placing import Placement, is_real_folder, remove_tree
+from dnacodec.files.targets.placing import Placement, Protect, is_real_folder, remove_tree
 from dnacodec.format.files import FILE, FOLDER, PERMISSIONS, SYMLINK
 from dnacodec.runtime import disk
 from dnacodec.runtime.output import aside_name
@@ -34,7 +34,7 @@ class Folder(Target):
     the move, so the stage can always be removed.
     """
 
-    def __init__(self, root: bytes, force: bool) -> None:
+    def __init__(self, root: bytes, force: bool, protect: Protect) -> None:
         super().__init__()
         self._root = root
         self._force = force
@@ -42,7 +42,7 @@ class Folder(Target):
         if not os.path.isdir(nearest):
             raise UsageError(f"{printable(nearest)} is not a folder")
         self._stage = os.path.join(nearest, os.fsencode(aside_name()))
-        self._placement = Placement(self._stage, root, force)
+        self._placement = Placement(self._stage, root, force, protect)
         self._made: set[bytes] = set()  # the folders in the stage
         self._folders: dict[bytes, Entry] = {}  # the folders that are to get their mode and time
         self._symlinks: list[Entry] = []
@@ -114,10 +114,12 @@ class Folder(Target):
             if entry.path not in self.refused:
                 self._stamp(self._staged(entry.path), entry)
 
-    def commit(self) -> None:
+    @contextmanager
+    def committing(self) -> Iterator[None]:
         """Move the staged tree into the output folder, and set the folders' modes and times."""
         list(self._threads.map(disk.sync_folder, map(self._staged, self._made)))
-        self._placement.move_in()
+        with self._placement.moving_in():
+            yield
         unlocked = self._placement.unlocked
         # The innermost first, since a folder's mode may bar the way to what is inside it.
         for name in sorted({*self._folders, *unlocked}, reverse=True):

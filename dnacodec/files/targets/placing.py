@@ -2,16 +2,20 @@
 
 import os
 import stat
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from dnacodec.errors import UsageError, file_errors, printable
+from dnacodec.errors import UsageError, decode_name, file_errors, printable
 from dnacodec.runtime import disk
 from dnacodec.runtime.output import aside_name
 
 _WINDOWS = os.name == "nt"
 _JUNCTION = 0xA0000003  # the reparse tag of Windows's other kind of link to a folder
+
+
+# It is shown each path that would be replaced, and raises an error for one that must not be.
+Protect = Callable[[str], None]
 
 
 class _Rename(NamedTuple):
@@ -25,10 +29,11 @@ class Placement:
     A name is a path as in the archive, and is relative to both the stage and the root.
     """
 
-    def __init__(self, stage: bytes, root: bytes, force: bool) -> None:
+    def __init__(self, stage: bytes, root: bytes, force: bool, protect: Protect) -> None:
         self._stage = stage
         self._root = root
         self._force = force
+        self._protect = protect
         # What is replaced waits here, apart from the stage, until there is no going back.
         self._replaced = os.path.join(os.path.dirname(stage), os.fsencode(aside_name()))
         self._renames: list[_Rename] = []
@@ -44,13 +49,16 @@ class Placement:
             return True
         if is_real_folder(path) and not is_folder:
             raise UsageError(f"{printable(path)} is a folder, and is in the way of a file")
+        self._protect(decode_name(path))
         if not is_real_folder(path) and not self._force:
             raise UsageError(f"{printable(path)} exists; use --force to replace it")
         return False
 
-    def move_in(self) -> None:
-        """Move everything from the stage into the root, or on an error put everything back.
+    @contextmanager
+    def moving_in(self) -> Iterator[None]:
+        """Move everything from the stage into the root. On an error put everything back.
 
+        That holds for an error in the `with` block too, so that several trees can move together.
         After a success, the caller must give the `unlocked` folders their modes.
         """
         with disk.making_folder(self._root):
@@ -61,6 +69,7 @@ class Placement:
                         self._move(name)
                 for folder in {os.path.dirname(name) for name in names}:
                     disk.sync_folder(os.path.join(self._root, folder))
+                yield
             except BaseException:
                 self._undo()
                 raise

@@ -3,7 +3,8 @@
 import os
 import shutil
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from dnacodec.errors import UsageError
 from dnacodec.files.entries import Entry
@@ -44,10 +45,12 @@ class StandardOutput(Target):
         self._spool.seek(0)
         self._spool.truncate()
 
-    def commit(self) -> None:
+    @contextmanager
+    def committing(self) -> Iterator[None]:
         """Copy the file to standard output, or raise UsageError if no file was kept."""
         if not self._kept:
             raise UsageError("standard output takes one file, and there is none")
+        yield
         self._spool.seek(0)
         with open_output(STDIO, force=False) as out:
             shutil.copyfileobj(self._spool, out, _CHUNK)
