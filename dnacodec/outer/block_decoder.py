@@ -99,7 +99,10 @@ class BlockDecoder:
         scheme, block, canvas = self._scheme, self.block, self.canvas()
         received = blocks.receive(scheme, block, canvases.read_symbols(canvas, scheme))
         # The checksum says nothing of the parity symbols, so only decoding gives the true margin.
-        payload = None if how.measures else payload_as_read(scheme, block, received)
+        is_first = all(level.is_untouched for level in self._levels)
+        payload = (
+            payload_as_read(scheme, block, received) if is_first and not how.measures else None
+        )
         if payload is None and self._has_chances:
             self._repair_by_confidence(canvas, how)
         for level in self._levels:
@@ -109,6 +112,8 @@ class BlockDecoder:
                 level.repair(received, how.singly)
         if payload is None and all(level.is_repaired for level in self._levels):
             payload = self._payload_of([level.symbols for level in self._levels])
+            for level in self._levels if payload is not None else ():
+                level.pass_checksum()
 
         fates, missing = self._fates.copy(), canvases.count_missing(canvas)
         for part in self._tentative:

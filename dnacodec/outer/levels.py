@@ -19,12 +19,18 @@ class LevelRepair:
         # For each codeword: the least damage that any attempt saw before it was revealed.
         self.erasures = (level.symbols - 1 - np.arange(level.codewords)) // level.codewords + 1
         self.errors = np.zeros_like(self.erasures)
+        self._is_checked = False  # the block has passed its checksum with these codewords
         self._reserved = int(share_of(reserve) * level.symbols / level.codewords)
 
     @property
     def is_repaired(self) -> bool:
         """Whether every codeword is repaired."""
         return bool(self._is_repaired.all())
+
+    @property
+    def is_untouched(self) -> bool:
+        """Whether no codeword is repaired."""
+        return not self._is_repaired.any()
 
     @property
     def is_revealed(self) -> bool:
@@ -57,9 +63,16 @@ class LevelRepair:
         return costs
 
     def needs_no_repair(self) -> None:
-        """Count every codeword as repaired, since the block passed its checksum as it was read."""
-        self.erasures[~self._is_repaired] = 0
+        """Count every codeword as undamaged, since the block passed its checksum as it was read.
+
+        The symbols are not kept, so the block must then be finished.
+        """
+        self.erasures[:] = 0
         self._is_repaired[:] = True
+
+    def pass_checksum(self) -> None:
+        """Note that the block's checksum vouches for the repaired codewords, which now stand."""
+        self._is_checked = True
 
     def repair(self, received: Received, singly: bool, must_be_sure: bool = False) -> None:
         """Decode this level's codewords among the Reed-Solomon symbols of a block.
@@ -104,7 +117,7 @@ class LevelRepair:
 
     def _is_sure(self) -> Mask:
         """With one parity symbol to spare, a wrong repair has a chance of 2⁻¹⁶."""
-        is_sure: Mask = self._is_repaired & (self._costs < self.level.parity)
+        is_sure: Mask = self._is_repaired & (self._is_checked | (self._costs < self.level.parity))
         return is_sure
 
     def _by_symbol(self, by_codeword: Mask) -> Mask:
