@@ -12,6 +12,7 @@ from dnacodec.diagnosis.findings import Findings
 from dnacodec.errors import (
     DamageError,
     DnacodecError,
+    FileError,
     FormatError,
     decode_name,
 )
@@ -68,6 +69,22 @@ def warned(result: _Result, warnings: list[str]) -> _Result:
     return result
 
 
+def advised(error: DamageError, findings: Findings, reads: int) -> DamageError:
+    """Return the error with its cause and what would help. The source has so many `reads`."""
+    if not (error.report and findings.needs_advice):
+        return error
+    try:
+        shortfall = findings.examine() if findings.examine else None
+    except (FileError, MemoryError) as failure:
+        unknown = (
+            f"the cause could not be worked out: {str(failure) or 'there is too little memory'}"
+        )
+        return DamageError(f"{error}; {unknown}", error.report)
+    cause, advice, more_reads = advise(error.report, shortfall, findings.stats.labelled > 0, reads)
+    report = replace(error.report, cause=cause, advice=advice, more_reads=more_reads)
+    return DamageError(f"{error}; {cause}: {advice}", report)
+
+
 def _failure(
     findings: Findings, report: UnpackReport, target: Target, sources: Sources, all_named: bool
 ) -> DnacodecError:
@@ -76,10 +93,7 @@ def _failure(
         return FormatError("the archive's records do not match its catalogue or its end")
     if stats.clashes > _TWINNED * stats.placements:
         return DamageError(str(same_id(findings.header.name, sources.name)), report)
-    if not findings.cut_off:
-        labelled = stats.labelled > 0
-        cause, advice, more_reads = advise(report, findings.shortfall, labelled, sources.fragments)
-        report = replace(report, cause=cause, advice=advice, more_reads=more_reads)
+    findings.needs_advice = not findings.cut_off
     message = explanation.explain(report, cut_off=findings.cut_off, all_named=all_named)
     refusals = [target.explain_refusals()] if target.refused else []
     return DamageError("; ".join([message, *refusals]), report)

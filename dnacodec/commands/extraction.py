@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Iterable
 from itertools import groupby
 from typing import NamedTuple
 
-from dnacodec.commands.conclusion import Wish, conclude, warned
+from dnacodec.commands.conclusion import Wish, advised, conclude, warned
 from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.run import EVERY_BLOCK, Decoder
 from dnacodec.decoder.sections import Section
@@ -68,7 +68,7 @@ def attempt(
     """Give the target the wished files of one archive."""
     files = Extractor(target, selection(wish.patterns))
     findings = Findings(decoder.runners, extras.channel, extras.plot is not None)
-    findings.forecast_for = decoder.sources if extras.forecast else None
+    findings.forecast_for = decoder if extras.forecast else None
     findings.payloads = extras.payloads
     needed = EVERY_BLOCK if wish.listed is None else set().union(*set(wish.listed.values()))
     result: UnpackReport | DamageError
@@ -82,6 +82,7 @@ def attempt(
 
 def finish(decoder: Decoder, attempts: list[Attempt], extras: Extras) -> list[UnpackReport]:
     """Return the reports, or raise DamageError if a file is lost. Any plot is of the worst."""
+    attempts = _with_advice(decoder, attempts)
     worst = min(
         attempts, key=lambda each: (each.is_whole, each.report.margin if each.report else 0)
     )
@@ -96,6 +97,15 @@ def finish(decoder: Decoder, attempts: list[Attempt], extras: Extras) -> list[Un
             raise result
         reports.append(result)
     return reports
+
+
+def _with_advice(decoder: Decoder, attempts: list[Attempt]) -> list[Attempt]:
+    """Only the first loss is reported, so only that is worth a forecast."""
+    for number, each in enumerate(attempts):
+        if isinstance(each.result, DamageError):
+            result = advised(each.result, each.findings, decoder.sources.fragments)
+            return [*attempts[:number], each._replace(result=result), *attempts[number + 1 :]]
+    return attempts
 
 
 def one_or_all(reports: list[UnpackReport]) -> UnpackReport | tuple[UnpackReport, ...]:

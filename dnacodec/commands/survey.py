@@ -101,7 +101,10 @@ class Survey:
                     with outputs.open(requests.table) as file:
                         census.write_table(file)
         if requests.has_plot and all(each.report for each in attempts):
-            changes["margins_by_depth"] = tuple(self._margins_by_depth(attempts))
+            try:
+                changes["margins_by_depth"] = tuple(self._margins_by_depth(attempts))
+            except DnacodecError as error:  # which must not cost the verdict
+                self.warnings.append(f"the margin by depth was not measured: {error}")
         for each in attempts:
             each.findings.census = census
         return [each._replace(result=self._fuller(each.result, changes)) for each in attempts]
@@ -229,7 +232,7 @@ class Survey:
         try:
             with decoder.sections() as sections:
                 attempts = attempt_what_is_meant(decoder, sections, Wish([]), Target, Extras())
-        except DnacodecError:  # so few reads may show no archive at all
+        except (DamageError, UsageError):  # so few reads may not show the archive at all
             return False, None
         margins = [each.report.margin for each in attempts if each.report]
         return all(each.is_whole for each in attempts), min(margins, default=None)

@@ -47,6 +47,7 @@ class Decoder:
     record: Record | None
     wants_margin: bool  # run every stage for every level, and read the sources to their end
     runners: Runners
+    cleanup: ExitStack  # ends with the command
 
     def sections(self) -> AbstractContextManager[Iterator[Section]]:
         """Begin a pass over the sources, which ends with the context."""
@@ -113,7 +114,7 @@ def open_decoder(
             anywhere = stack.enter_context(open_anywhere(jobs, scheduler))
         archive = archive and str(archive).lower()
         runners = Runners(threads, anywhere, progress, on_outlook)
-        yield Decoder(sources, archive, record, wants_margin, runners)
+        yield Decoder(sources, archive, record, wants_margin, runners, stack)
 
 
 def _up_to_the_last(sections: Iterable[Section]) -> Iterator[Section]:

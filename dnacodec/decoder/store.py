@@ -59,6 +59,7 @@ class ReadStore:
         self._pools: Spool[Pool] = Spool()
         self._lengths: Spool[Counts] = Spool()  # apart, so that counting need not load symbols
         self._states = bytearray()
+        self._users = 1
 
     @property
     def stored(self) -> int:
@@ -196,9 +197,16 @@ class ReadStore:
         self.placed -= len(numbers)
 
     def close(self) -> None:
-        """Free the memory and the temporary files."""
-        self._pools.close()
-        self._lengths.close()
+        """Free the memory and the temporary files, unless the store is still retained."""
+        self._users -= 1
+        if not self._users:
+            self._pools.close()
+            self._lengths.close()
+
+    def retain(self) -> "ReadStore":
+        """Keep the reads until `close` is called once more."""
+        self._users += 1
+        return self
 
     def _shelve(self, pool: Pool, states: States, is_mapped: bool) -> None:
         if not pool.fragments:

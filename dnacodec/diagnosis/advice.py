@@ -16,6 +16,9 @@ UNLABELLED, DAMAGED = "labels missing", "too much damage"
 _NOISY = 0.14  # errors per base, as aligned, at which most of a strand's reads are needed
 _DEEP = 15  # the coverage at which less noisy reads would have done
 
+_TRIMMED = "the reads lack the ends of the strands, as they do if too much is trimmed off"
+_UNTRIMMED = "give the untrimmed reads, with their primers and adapters"
+
 
 class Advice(NamedTuple):
     """The cause of a failure, and what would help."""
@@ -48,6 +51,8 @@ def _with_more_reads(
         if shortfall.forecast.is_firm
         else f"these reads cannot tell whether more would be enough; try {amount}: {more}"
     )
+    if shortfall.are_overtrimmed:
+        return Advice(TOO_SHORT, f"{_TRIMMED}, so {_UNTRIMMED}; otherwise {forecast}", factor)
     if shortfall.forecast.chance < 0.5:
         return Advice(
             LOST, f"{_faulty(shortfall)}, so another sample may help most: {forecast}", factor
@@ -74,6 +79,8 @@ def _beyond_more_reads(report: UnpackReport, shortfall: Shortfall) -> Advice:
     if (fault := shortfall.fault) and not fault.is_joint:
         again = "more of them will not help, but sequencing the same sample again should"
         return Advice(FAILED_CYCLES, f"{fault.text}: {again}")
+    if shortfall.are_overtrimmed:
+        return Advice(TOO_SHORT, f"{_TRIMMED}, so more of them will not help: {_UNTRIMMED}")
     if shortfall.are_too_short:
         cause = fault.text if fault else "they do not reach every base"
         return Advice(TOO_SHORT, f"{cause}, so more of them will not help: {longer}")

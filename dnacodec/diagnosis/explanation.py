@@ -9,7 +9,7 @@ _LISTED = 5
 
 
 def explain(report: UnpackReport, *, cut_off: bool, all_named: bool) -> str:
-    """Return the error's one line: the lost blocks and files, the cause and the advice."""
+    """Return the start of the error's one line: the lost blocks and files."""
     parts = ["the source is cut off"] if cut_off else []
     if not all(block.restored for block in report.blocks):
         parts += [lost_blocks(report, knows_total=not cut_off), shortfall(report)]
@@ -17,8 +17,6 @@ def explain(report: UnpackReport, *, cut_off: bool, all_named: bool) -> str:
     if not all_named:
         files = (f"{files}, and " if files else "") + "those whose names were in a lost block"
     parts.append(f"files lost: {files or 'none'}")
-    if report.cause:
-        parts.append(f"{report.cause}: {report.advice}")
     return "cannot restore everything: " + "; ".join(parts)
 
 

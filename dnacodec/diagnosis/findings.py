@@ -1,17 +1,19 @@
 """What is kept of the decoded sections of one archive, for its report, its advice and its plot."""
 
+from collections.abc import Callable
+
 from dnacodec.decoder.loop import Decoded
+from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.view import Runners
 from dnacodec.diagnosis.census import Census
 from dnacodec.diagnosis.measuring import Measured, can_measure, measure_block
-from dnacodec.diagnosis.shortfall import Shortfall, examine
+from dnacodec.diagnosis.shortfall import Shortfall, put_off
 from dnacodec.format import blocks
 from dnacodec.format.header import Header
 from dnacodec.outer import pictures
 from dnacodec.outer.outcomes import Outcome
 from dnacodec.reports import BlockReport
-from dnacodec.seqio.sources import Sources
 
 
 class Findings:
@@ -24,14 +26,15 @@ class Findings:
     ) -> None:
         self._runners = runners
         self._measures_channel, self._keeps_pictures = measures_channel, keeps_pictures
-        self.forecast_for: Sources | None = None  # if a loss of theirs is worth a forecast
+        self.forecast_for: Decoder | None = None  # if a loss is worth a forecast
         self.cut_off = self.stopped_early = self.only_just = False
+        self.needs_advice = False  # blocks are lost to damage
         self.primers: str | None = None  # as the reads show them
         self.stats = Stats()
         self._restored: dict[int, bytes] = {}
         self.blocks: list[BlockReport] = []
         self.pictures: list[pictures.Fates] = []
-        self.shortfall: Shortfall | None = None  # if a block is lost, and the source is reads
+        self.examine: Callable[[], Shortfall] | None = None  # if reads have left a block lost
         self.measured: Measured | None = None
         self.census: Census | None = None  # if one is taken afterwards
         self.payloads: dict[Header, dict[int, bytes]] | None = None  # where to keep them, if at all
@@ -46,7 +49,8 @@ class Findings:
         self.primers = self.primers or decoded.primers
         self.only_just |= decoded.only_just
         if decoded.lost_blocks and decoded.last and self.forecast_for:
-            self.shortfall = examine(decoded, self.forecast_for.has_reads)
+            decoder = self.forecast_for
+            self.examine = put_off(decoded, decoder.sources.has_reads, decoder.cleanup)
 
     def add_block(self, decoded: Decoded, outcome: Outcome) -> None:
         """Note one block of a section, and measure the channel on the first that is restored."""

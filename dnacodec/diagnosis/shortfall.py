@@ -1,6 +1,8 @@
 """Examining reads that did not restore a block: what fewer of them give, and what they are like."""
 
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,8 @@ from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.sections import section_of
 from dnacodec.decoder.view import View
 from dnacodec.diagnosis.forecast import HOPELESS, SHARES, Curve, Forecast, forecast
+from dnacodec.outer.block_decoder import BlockDecoder
+from dnacodec.outer.canvas import Reach
 from dnacodec.outer.outcomes import Outcome, Survey
 from dnacodec.reads import cycles
 from dnacodec.runtime.workers import no_progress
@@ -17,7 +21,9 @@ from dnacodec.runtime.workers import no_progress
 READS_FROM = 1.5  # the coverage at which fragments are taken to be reads
 _REREAD = 0.05  # or the share of their cells that were seen twice, as in one copy none is
 _WELL_READ = 3  # flawless sightings of each header tile, at which most strands have several reads
-_NOTHING_PLACED = Survey(lacking=1, repairable=0, at_last=0, blind=0, reread=0)
+# Trimmed reads leave the strands' ends to be guessed from the checks, which succeeds less often.
+_GUESSED = 0.75
+_NOTHING_PLACED = Survey(lacking=1, repairable=0, at_last=0, reach=Reach(0, 1), reread=0)
 
 
 class Shortfall(NamedTuple):
@@ -28,12 +34,19 @@ class Shortfall(NamedTuple):
     error_rate: float | None  # None if no stage could learn it
     fault: cycles.Fault | None
     are_too_short: bool  # to reach every base, or to be placed at all
+    are_overtrimmed: bool  # cut into the strand itself
     are_duplicates: bool  # of a few molecules, whose errors they share
     are_mostly_foreign: bool
 
 
-def examine(decoded: Decoded, sequenced: bool) -> Shortfall | None:
-    """Examine a section's worst block. Return None if the source is not reads."""
+def put_off(
+    decoded: Decoded, sequenced: bool, cleanup: ExitStack
+) -> Callable[[], Shortfall] | None:
+    """Return a function that examines a section's worst block, or None if the source is not reads.
+
+    That takes time and temporary space, so it waits until all that was restored is saved. The reads
+    are kept for it until `cleanup` ends.
+    """
     view = decoded.view
     if view is None or view.reads.binary or view.reads.labelled:
         return None
@@ -42,32 +55,40 @@ def examine(decoded: Decoded, sequenced: bool) -> Shortfall | None:
     coverage = reads.symbols / (view.header.strands * view.header.scheme.width)
     if not (sequenced or coverage >= READS_FROM or survey.reread > _REREAD):
         return None
+    cleanup.enter_context(closing(reads.retain()))
+    decoder = view.canvas.decoder_of(worst.report.index)
+    return partial(_examine, decoded, view, worst, decoder)
 
-    curve, sample = _curve(view, worst, survey), reads.sample.pool
+
+def _examine(
+    decoded: Decoded, view: View, worst: Outcome, decoder: BlockDecoder | None
+) -> Shortfall:
+    survey, reads = worst.survey or _NOTHING_PLACED, view.reads
+    curve, sample = _curve(view, worst, decoder), reads.sample.pool
     fault = (view.intake and view.intake.joint) or cycles.fault_in(sample)
-    is_cut = bool(fault or cycles.cut_at(sample, view.header.scheme.width))
+    cut = cycles.cut_at(sample, view.header.scheme.width)
+    is_within = cycles.cut_at(sample, view.header.scheme.length, spare=0) is not None
+    has_no_ends = survey.reach.at_ends < _GUESSED and decoded.primers is None
     # Strands that are well read, in reads that are cut short, and yet not placed.
-    is_futile = is_cut and decoded.tile_rereads >= _WELL_READ and curve.has_hardly_begun
-    is_blind = survey.blind > curve.repairable
-    placed = reads.placed / reads.fragments
+    is_futile = bool(fault or cut) and decoded.tile_rereads >= _WELL_READ and curve.has_hardly_begun
+    is_blind = survey.reach.blind > curve.repairable
+    placed = decoded.stats.placed / decoded.stats.fragments
     return Shortfall(
         forecast=HOPELESS if is_blind or is_futile else forecast(curve),
         lacking=survey.lacking,
         error_rate=decoded.noise and decoded.noise.rates.total,
         fault=fault,
-        are_too_short=is_futile or survey.blind > 0,
+        are_too_short=is_futile or survey.reach.blind > 0,
+        are_overtrimmed=is_within and has_no_ends and not fault,
         are_duplicates=decoded.has_duplicates,
         # The strands that are decoded have at least their share of the archive's own reads.
         are_mostly_foreign=placed < min(0.5, 0.8 * (1 - survey.lacking)),
     )
 
 
-def _curve(view: View, worst: Outcome, survey: Survey) -> Curve:
+def _curve(view: View, worst: Outcome, decoder: BlockDecoder | None) -> Curve:
     """Decode the block again from each share of the reads, with the symbols that are known now."""
-    block, decoder = (
-        view.header.block(worst.report.index),
-        view.canvas.decoder_of(worst.report.index),
-    )
+    block, survey = view.header.block(worst.report.index), worst.survey or _NOTHING_PLACED
     first = block.levels[0]
     repairable = survey.repairable or first.parity * first.codewords / first.symbols
     # A flawless read was dropped once it was painted. Its strand is kept if its rank is low enough.

@@ -166,7 +166,7 @@ class BlockDecoder:
             lacking=stuck.lacking,
             repairable=stuck.repairable,
             at_last=self._levels[-1].repairable,
-            blind=canvases.blind_share(canvas, self._scheme),
+            reach=canvases.reach(canvas, self._scheme),
             reread=canvases.reread_share(canvas),
         )
 

@@ -82,14 +82,23 @@ def count_missing(canvas: Canvas) -> int:
     return int(np.count_nonzero(canvas.cells.max(axis=1) < least_believed))
 
 
-def blind_share(canvas: Canvas, scheme: Scheme) -> float:
-    """Return the share of the columns that next to no read reaches, though many reach others."""
+class Reach(NamedTuple):
+    """How evenly the reads cover the columns of the strands."""
+
+    blind: float  # the share of the columns that next to no read reaches, though many reach others
+    at_ends: float  # the strands that are read at the worse end, over those at the best column
+
+
+def reach(canvas: Canvas, scheme: Scheme) -> Reach:
+    """Return how evenly the reads cover the columns, as far as there are reads enough to tell."""
     weights = canvas.cells[:, scheme.lead : scheme.lead + scheme.length] >> 2 & KNOWN
     is_open = weights != KNOWN
     read = np.count_nonzero(weights * is_open, axis=0)
+    if _BLIND * read.max() < 1:
+        return Reach(blind=0, at_ends=1)
     by_column = (read / is_open.sum(axis=0).clip(1))[is_open.any(axis=0)]
-    is_telling = _BLIND * read.max() >= 1
-    return float(np.mean(by_column < _BLIND * by_column.max())) if is_telling else 0.0
+    by_column /= by_column.max()
+    return Reach(float(np.mean(by_column < _BLIND)), float(by_column[[0, -1]].min()))
 
 
 def reread_share(canvas: Canvas) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dnacodec.format.layout import Block, Level
+from dnacodec.outer.canvas import Reach
 from dnacodec.outer.levels import LevelRepair
 from dnacodec.outer.pictures import Picture
 from dnacodec.reports import BlockReport, LevelReport
@@ -15,7 +16,7 @@ class Survey(NamedTuple):
     lacking: float  # of the worst codeword in the first level that is lost: it is erased
     repairable: float  # of a codeword in that level
     at_last: float  # the same for the last level
-    blind: float  # of the columns: next to no read reaches them
+    reach: Reach
     reread: float  # of the cells that reads vouch for: more than one does
 
 

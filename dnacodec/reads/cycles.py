@@ -66,12 +66,12 @@ def parted(reads: Pool, joint: Fault) -> Pool:
     return reads.cut(starts[is_read], lengths[is_read], reads.labels.repeat(2)[is_read], None)
 
 
-def cut_at(reads: Pool, width: int) -> int | None:
-    """Return the length at which most reads stop, if that is short of a strand of `width`."""
+def cut_at(reads: Pool, width: int, spare: float = 1 - _ALIKE) -> int | None:
+    """Return the length at which most reads stop, if that is over `spare` short of `width`."""
     if not reads.fragments:
         return None
     usual, longest = np.median(without_adapters(reads).lengths), np.percentile(reads.lengths, 90)
-    return int(longest) if _ALIKE * longest <= usual < _ALIKE * width else None
+    return int(longest) if _ALIKE * longest <= usual < (1 - spare) * width else None
 
 
 def _longest_run(reads: Pool, symbol: int) -> tuple[int, int]:

@@ -187,3 +187,16 @@ def test_wrong_options(options, cause):
     with pytest.raises(dnacodec.UsageError, match=cause):
         dnacodec.verify("order.csv", **options)
     assert not Path("a.csv").exists()
+
+
+def test_an_error_in_the_depth_curve_is_not_taken_for_too_few_reads(monkeypatch):
+    def full(*_):
+        raise dnacodec.FileError("the disk is full")
+
+    def progress(stage, done, total):
+        if stage.startswith("Decoding 50"):
+            monkeypatch.setattr("dnacodec.runtime.spool.Spool.add", full)
+
+    report = dnacodec.verify(sequenced(ordered(1000)), plot="p.svg", progress=progress)
+    assert report.complete and not report.margins_by_depth
+    assert "not measured: the disk is full" in report.warnings[-1]

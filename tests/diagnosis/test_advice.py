@@ -2,6 +2,7 @@
 
 import random
 import sys
+from pathlib import Path
 
 import pytest
 from helpers import (
@@ -184,3 +185,31 @@ def test_duplicates_of_too_few_molecules():
     with pytest.raises(dnacodec.DamageError, match=r"strands lost: .* PCR duplicates"):
         dnacodec.unpack(run(2), "out")
     restores(run(8))
+
+
+@pytest.mark.parametrize("more", [4, 12])
+def test_reads_that_were_trimmed_too_far(more):
+    whole = read_fasta(sequence(mix=True, copies=10, substitution=0.002))
+    cut = len(PRIMERS) // 2 + more
+    report = failure(write("trimmed.fasta", [(name, read[cut:-cut]) for name, read in whole]))
+    assert report.cause == "reads too short" and "give the untrimmed reads" in report.advice
+    restores("reads.fasta")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", [KeyboardInterrupt(), dnacodec.FileError("the disk is full")])
+def test_what_is_restored_is_saved_before_the_forecast(fault):
+    dnacodec.primers(3, "p.csv")
+    inputs = [make_file(2000, name, seed) for seed, name in enumerate("ab")]
+    dnacodec.pack(inputs, "order.csv", profile="oligo", primer_set="p.csv")
+    rows = [line.split(",") for line in Path("order.csv").read_text().splitlines()[1:]]
+    reads = [("r", row[1]) for n, row in enumerate(rows) if row[2] != "b" or n % 2] * 3
+
+    def progress(stage, done, total):
+        if stage == "Forecasting":
+            raise fault
+
+    with pytest.raises((KeyboardInterrupt, dnacodec.DamageError)) as caught:
+        dnacodec.unpack(write("reads.fasta", reads), "out", partial=True, progress=progress)
+    assert caught.value is fault or "could not be worked out: the disk is full" in str(caught.value)
+    assert Path("out/a").read_bytes() == Path("a").read_bytes()
