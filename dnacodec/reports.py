@@ -200,6 +200,7 @@ class TopUpReport:
     weak: int  # that have under a quarter of the usual coverage, or were read only in part
     bases: int  # to order
     margin: float | None  # with flawless reads of those strands added; None if that is not enough
+    by_chance: int = 0  # of the gone: so many are likely in the pool, and the depth explains them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -252,6 +253,7 @@ class UnpackReport:
     stages: tuple[StageReport, ...] = field(default=(), compare=False)  # in the order they began
     margins_by_depth: tuple[DepthReport, ...] = ()  # from `verify` with a plot; the least first
     top_up: TopUpReport | None = None  # if one was written
+    name: str | None = None  # of a library's set
 
 
 @dataclass(frozen=True, kw_only=True)

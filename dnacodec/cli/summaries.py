@@ -77,8 +77,12 @@ def archive(report: ArchiveReport) -> Iterator[str]:
 def strands(report: ArchiveReport) -> str:
     """Return the row for an archive's strands."""
     primers = sum(report.primer_lengths)
-    text = f"{report.strands:,} of {report.strand_length} {unit(report.alphabet)}"
-    return row("strands", text + (f", and {primers} nt of primers" if primers else ""))
+    return row("strands", _oligos(report) + (f", with {primers} nt of primers" if primers else ""))
+
+
+def _oligos(report: ArchiveReport) -> str:
+    length = report.strand_length + sum(report.primer_lengths)
+    return f"{report.strands:,} of {length} {unit(report.alphabet)}"
 
 
 def _density(report: ArchiveReport, file_bytes: int) -> str:
@@ -94,9 +98,7 @@ def packed(report: PackReport) -> Iterator[str]:
             *((printable(s.name), s.archive) for s in report.sets),
             ("catalogue", report.archive),
         ]
-        rows = [
-            (f"  {name}", a.id, count(a.strands, "strand"), a.primers or "") for name, a in named
-        ]
+        rows = [(f"  {name}", a.id, _oligos(a), a.primers or "") for name, a in named]
         yield from table(rows, right={2})
         yield row("density", f"{density(report.density, report.archive.alphabet)} of the files")
     else:
@@ -133,10 +135,11 @@ def each_restored(reports: UnpackReport | tuple[UnpackReport, ...], verb: str) -
     if isinstance(reports, UnpackReport):
         yield from restored(reports, verb)
         return
-    yield f"{verb} {count(len(reports), 'archive')}, checked by SHA-256"
+    noun = "set" if all(report.name for report in reports) else "archive"
+    yield f"{verb} {count(len(reports), noun)}, checked by SHA-256"
     rows = [
         (
-            f"  {r.archive.id}",
+            *([f"  {printable(r.name)}", r.archive.id] if noun == "set" else [f"  {r.archive.id}"]),
             count(r.files, "file"),
             size(r.output_bytes),
             f"margin {r.margin:.0%}",
@@ -152,6 +155,8 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
     """Yield the summary of a restore. `verb` is "Restored" or "Verified"."""
     files = f"{count(report.files, 'file')}, {size(report.output_bytes)}"
     yield f"{verb} {files}, " + ("checked by SHA-256" if report.complete else "but not everything")
+    if report.name:
+        yield row("set", printable(report.name))
     yield from archive(report.archive)
     if report.complete and len(report.blocks) == report.archive.blocks:
         yield _density(report.archive, report.output_bytes)
@@ -192,6 +197,8 @@ def _measured(report: UnpackReport | SurveyReport) -> Iterator[str]:
 def _top_up(report: TopUpReport, is_decoded: bool = True) -> Iterator[str]:
     strands = f"{count(report.gone, 'strand')} gone and {report.weak:,} weak"
     yield row("top-up", f"{strands}: {count(report.bases, 'base')} to order")
+    if report.by_chance:
+        yield row("", f"at this depth, about {report.by_chance:,} of the gone are merely unread")
     if report.margin is not None:
         yield row("", f"with them the margin would be {report.margin:.0%}")
     elif is_decoded:

@@ -76,10 +76,8 @@ def advised(error: DamageError, findings: Findings, reads: int) -> DamageError:
     try:
         shortfall = findings.examine() if findings.examine else None
     except (FileError, MemoryError) as failure:
-        unknown = (
-            f"the cause could not be worked out: {str(failure) or 'there is too little memory'}"
-        )
-        return DamageError(f"{error}; {unknown}", error.report)
+        why = "there is too little memory" if isinstance(failure, MemoryError) else failure
+        return DamageError(f"{error}; the cause could not be worked out: {why}", error.report)
     cause, advice, more_reads = advise(error.report, shortfall, findings.stats.labelled > 0, reads)
     report = replace(error.report, cause=cause, advice=advice, more_reads=more_reads)
     return DamageError(f"{error}; {cause}: {advice}", report)
@@ -91,7 +89,7 @@ def _failure(
     stats = findings.stats
     if not findings.cut_off and all(block.restored for block in report.blocks):
         return FormatError("the archive's records do not match its catalogue or its end")
-    if stats.clashes > _TWINNED * stats.placements:
+    if findings.has_twin or stats.clashes > _TWINNED * stats.placements:
         return DamageError(str(same_id(findings.header.name, sources.name)), report)
     findings.needs_advice = not findings.cut_off
     message = explanation.explain(report, cut_off=findings.cut_off, all_named=all_named)

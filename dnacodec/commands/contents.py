@@ -12,12 +12,14 @@ from dnacodec.design import record as records
 from dnacodec.design.primer_rules import Pair
 from dnacodec.design.record import Record
 from dnacodec.files.walk import Input, input_of, list_inputs
+from dnacodec.format import messagepack
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.format.primers import Primers
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Workers
 from dnacodec.seqio import writers
+from dnacodec.seqio.orders import Naming
 from dnacodec.seqio.writers import PoolWriter
 from dnacodec.sequences import UNLABELLED, Pool
 
@@ -31,7 +33,7 @@ class Contents(Protocol):
     inputs: list[Input]
     warnings: list[str]
     is_binary: bool
-    set_names: tuple[str, ...]  # by which a sheet names its rows, if it does
+    naming: Naming  # of a sheet's rows, but for the pool's name
 
     def write(self, writer: PoolWriter, workers: Workers, on_read: OnRead) -> list[Packed]:
         """Write the archives. A library's catalogue comes last."""
@@ -52,7 +54,7 @@ class OneArchive:
         salt: int | None,
     ) -> None:
         self._recipe, self._primers, self._salt = recipe, primers, salt
-        self.is_binary, self.set_names = recipe.writing(primers).scheme.binary, tuple[str, ...]()
+        self.is_binary, self.naming = recipe.writing(primers).scheme.binary, Naming()
         self.inputs, self.warnings = list_inputs(paths, output)
         if primers.text:
             self.warnings += _primer_warnings([Pair("", *primers.text.split(","))])
@@ -88,20 +90,26 @@ class NewSets:
         names = [name_of(listing) for listing in self._listings]
         self._pairs = library.allot(self._tube, offered, names)
         self._recipe = replace(recipe, keeps_labels=False, banned=library.banned(self._tube))
-        self._recipe.writing(flanks.parse(self._pairs[0].text))
+        by_lengths = {
+            (len(p.forward), len(p.reverse)): p for p in (self._tube.pairs[0], *self._pairs)
+        }
+        for pair in by_lengths.values():
+            self._recipe.writing(flanks.parse(pair.text))
+        entries = b"".join(messagepack.dump(item.entry) for item in self.inputs)
+        prefix = library.prefix_of_order(self._tube, entries)
         self._names_rows = writers.format_of(output) in writers.ORDERS
-        self.is_binary, self.set_names = False, (*names, library.CATALOGUE_NAME)
+        self.is_binary = False
+        self.naming = Naming(sets=(*names, library.CATALOGUE_NAME), prefix=prefix)
         self.warnings += _primer_warnings([self._tube.pairs[0], *self._pairs])
 
     def write(self, writer: PoolWriter, workers: Workers, on_read: OnRead) -> list[Packed]:
         """Write the new sets, and then the catalogue."""
-        packed: list[Packed] = []
+        packed, taken = list[Packed](), self._tube.salts
 
         def write_one(
             recipe: Recipe, listing: list[Input], pair: Pair, is_catalogue: bool
         ) -> Packed:
-            taken = self._with_sets(packed).salts
-            return recipe.pack(
+            one = recipe.pack(
                 listing,
                 flanks.parse(pair.text),
                 lambda hashed: library.free_salt(hashed, taken, is_catalogue),
@@ -109,6 +117,8 @@ class NewSets:
                 workers,
                 (lambda _: None) if is_catalogue else on_read,
             )
+            taken.add(one.data_set.header.scheme.salt)
+            return one._replace(data_set=replace(one.data_set, prefix=self.naming.prefix))
 
         writer.mark(None, last=False)
         for listing, pair in zip(self._listings, self._pairs, strict=True):

@@ -1,14 +1,14 @@
 """What `unpack` and `verify` share: decode sections, give their files to a target, and conclude."""
 
+from collections import Counter
 from collections.abc import Callable, Container, Iterable
-from itertools import groupby
 from typing import NamedTuple
 
 from dnacodec.commands.conclusion import Wish, advised, conclude, warned
 from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.run import EVERY_BLOCK, Decoder
-from dnacodec.decoder.sections import Section
-from dnacodec.design.record import Record
+from dnacodec.decoder.sections import Section, by_archive
+from dnacodec.design.catalogues import Catalogues
 from dnacodec.diagnosis.findings import Findings
 from dnacodec.errors import DamageError
 from dnacodec.files.entries import ListedFile
@@ -40,7 +40,7 @@ class Attempt(NamedTuple):
     result: UnpackReport | DamageError
     restored: Iterable[bytes] = ()  # the paths of its entries
     listed: Iterable[ListedFile] = ()  # the regular files among those
-    record: Record | None = None  # of its tube: the one that was given, or a newer catalogue
+    catalogues: Catalogues = Catalogues()  # of its tube, with any record that was given
 
     @property
     def is_whole(self) -> bool:
@@ -51,6 +51,11 @@ class Attempt(NamedTuple):
     def report(self) -> UnpackReport | None:
         """Its report, unless no header was found."""
         return self.result.report if isinstance(self.result, DamageError) else self.result
+
+    @property
+    def name(self) -> str:
+        """The name of a set that has been restored: that of its first entry."""
+        return next(iter(self.restored), b"").decode(errors="replace")
 
     def warned(self, warnings: list[str]) -> "Attempt":
         """Return the attempt with more warnings in its report."""
@@ -138,9 +143,14 @@ def look_up(decoder: Decoder, patterns: list[bytes], blocks: int) -> Wish:
 def for_each_archive(
     sections: Iterable[Section], restore: Callable[[str, Iterable[Section]], UnpackReport]
 ) -> tuple[UnpackReport, ...]:
-    """Call `restore` with each archive's ID and sections. One that is lost stops no other."""
-    reports, lost = [], {}
-    for name, own in groupby(sections, lambda section: section.header.name):
+    """Call `restore` with each archive's ID and sections. One that is lost stops no other.
+
+    A second archive with the same ID is called ID-2.
+    """
+    reports, lost, seen = [], {}, Counter[str]()
+    for section, own in by_archive(sections):
+        seen[name := section.header.name] += 1
+        name += f"-{seen[name]}" if seen[name] > 1 else ""
         try:
             reports.append(restore(name, own))
         except DamageError as error:

@@ -14,18 +14,18 @@ from dnacodec.design.profiles import DEFAULT
 from dnacodec.errors import UsageError, printable
 from dnacodec.format import tiles
 from dnacodec.format.files import FILE
-from dnacodec.format.scheme import Scheme
 from dnacodec.reports import PackReport
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.kernel_groups import CONTAINER, ENCODING, READING_BACK, REPAIR, TEXT, Group
 from dnacodec.runtime.output import STDIO, PathLike, as_list, open_outputs
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 from dnacodec.seqio import writers
-from dnacodec.seqio.orders import LONGEST_OLIGO, Naming
+from dnacodec.seqio.orders import LONGEST_OLIGO
 from dnacodec.sequences import Pool
 
 _FOR_NANOPORE = "minion", "nanopore", "nanopore-sparse"
 _MINKNOW_SHORTEST = 200  # nt
+_SHORTENED = 0.95  # of its strand's length, that a read may have after deletions
 
 
 def pack(
@@ -100,7 +100,7 @@ def pack(
     def read_back(path: str) -> None:
         require_restorable(path, [each.data_set for each in packed], in_order=not is_order)
 
-    naming = Naming(pool_name, contents.set_names)
+    naming = contents.naming._replace(pool_name=pool_name)
     with (
         open_anywhere(jobs, scheduler, progress, _kernels_for(output)) as workers,
         open_outputs(force) as outputs,
@@ -114,7 +114,9 @@ def pack(
     warnings = [*contents.warnings, *(warning for each in packed for warning in each.warnings)]
     if is_order:
         meant_for = planned.channel.scenario if planned else profile
-        warnings += _order_warnings(packed[0].data_set.header.scheme, meant_for)
+        warnings += _order_warnings(
+            [each.data_set.header.scheme.width for each in packed], meant_for
+        )
     if beside is not None and record is None:
         warnings.append(
             f"{printable(beside)} does not list the new sets: --record writes one that does"
@@ -163,17 +165,17 @@ def _holds_an_archive(path: PathLike) -> bool:
     return len(tiles.scan(item).tiles) >= tiles.NEEDED if isinstance(item, Pool) else bool(item)
 
 
-def _order_warnings(scheme: Scheme, meant_for: str | None) -> Iterator[str]:
+def _order_warnings(widths: list[int], meant_for: str | None) -> Iterator[str]:
     """What to know before an order is paid for. `meant_for` is a profile's or a scenario's name."""
-    if scheme.width > LONGEST_OLIGO:
+    if max(widths) > LONGEST_OLIGO:
         yield (
-            f"these strands have {scheme.width:,} nt, and vendors make pools of up to about "
+            f"these strands have {max(widths):,} nt, and vendors make pools of up to about "
             f"{LONGEST_OLIGO}: use --strand-length, or a profile for oligos"
         )
-    if meant_for in _FOR_NANOPORE and scheme.width < _MINKNOW_SHORTEST:
+    if meant_for in _FOR_NANOPORE and _SHORTENED * min(widths) < _MINKNOW_SHORTEST:
         yield (
             f"MinKNOW drops reads under {_MINKNOW_SHORTEST} nt by default, and these strands have "
-            f"{scheme.width}: lower its minimum read length before the run"
+            f"{min(widths)}: lower its minimum read length before the run"
         )
 
 

@@ -1,6 +1,7 @@
 """files → zstd → blocks → Reed-Solomon → whiten → nested VT → alphabet → strands"""
 
 import hashlib
+import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -65,6 +66,8 @@ class Recipe:
     def writing(self, primers: Primers, size: int = BLOCK_SIZE) -> Writing:
         """Return how to write `size` bytes. Raise UsageError if that cannot be done."""
         writing = Writing(self._plain(primers, size), primers, self.rules, self.banned)
+        if self.plan:
+            self.plan.require_fits(primers)
         return replace(writing, scheme=writing.with_reserve())
 
     def pack(
@@ -82,7 +85,7 @@ class Recipe:
         first = next(payloads)
         expected = _expected_size(listing, first)
         writing = self.writing(primers, expected)
-        salt = choose_salt(_salt(writing.scheme, listing, first.content))
+        salt = choose_salt(_salt(writing, listing, first.content))
         scheme = replace(writing.scheme, salt=salt)
         # An archive that cannot be mixed is fine only for those who asked for such a code.
         must_mix = not self.keeps_labels or (scheme.addressed and not self._is_own_code)
@@ -119,6 +122,8 @@ class Recipe:
             )
         if plan and not 1 / _PLANNED < (size + _SMALL) / (plan.size + _SMALL) < _PLANNED:
             yield f"the plan is for {plan.size:,} bytes, and this stores {size:,}"
+        if plan and plan.strand_length is None and scheme.width > plan.width:
+            yield f"these primers make the oligos {scheme.width} nt, and the plan had {plan.width}"
         if describe(header).needs_labels and (self._is_own_code or scheme.addressed):
             yield "this code cannot be restored from a mixed pool: keep the strand=N labels"
         is_by_chance = scheme.alphabet == CONSTRAINED and not (self.rules.max_run and self.rules.gc)
@@ -190,9 +195,15 @@ def _interleaved(*pools: Pool) -> Pool:
     return joined(pools).take(np.argsort(places, kind="stable"))
 
 
-def _salt(scheme: Scheme, listing: list[Input], first_payload: bytes) -> int:
-    """The same for the same input, and all but surely different for another."""
-    digest = hashlib.sha256(Header(scheme, 0).to_bytes() + first_payload)
+def _salt(writing: Writing, listing: list[Input], first_payload: bytes) -> int:
+    """The same for the same order, and all but surely different for another.
+
+    Format 1 leaves out the primers and the rules, since its strands are fixed for good.
+    """
+    digest = hashlib.sha256(Header(writing.scheme, 0).to_bytes() + first_payload)
+    if writing.scheme.version > 1 and (writing.primers.text or writing.rules):
+        rules = replace(writing.rules, avoid=tuple(sorted(writing.rules.avoid))).as_json()
+        digest.update(json.dumps([writing.primers.text, rules, writing.banned]).encode())
     for item in listing:
         digest.update(messagepack.dump(item.entry))
     return int.from_bytes(digest.digest()[:4], "big")

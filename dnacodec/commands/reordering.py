@@ -1,6 +1,8 @@
 """restored blocks → the strands as they were first ordered, under the names on their sheet"""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +11,13 @@ from dnacodec.commands.packing import strands_of_block
 from dnacodec.constraints.wording import Rules
 from dnacodec.constraints.writing import Writing
 from dnacodec.design import library
-from dnacodec.design.record import DataSet, Record
+from dnacodec.design.catalogues import Catalogues
+from dnacodec.design.library import is_catalogue
+from dnacodec.design.record import DataSet
 from dnacodec.files.frames import Payload
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
+from dnacodec.runtime.arrays import Indices
 from dnacodec.seqio import orders
 from dnacodec.seqio.named import Order
 from dnacodec.sequences import UNLABELLED, Pool, joined
@@ -29,17 +34,42 @@ class Rebuilt(NamedTuple):
 
 
 def rebuild(
-    payloads: Payloads, record: Record | None, primers: Mapping[Header, str | None]
+    payloads: Payloads, catalogues: Catalogues, primers: Mapping[Header, str | None]
 ) -> Rebuilt:
     """Write the strands again. Where no record has an archive, its `primers` are the reads'."""
-    recorded = [*record.sets, *record.catalogues] if record else []
-    unrecorded = [h for h in payloads if all(h != each.header for each in recorded)]
-    sets = recorded + [DataSet(h.name, h, primers.get(h), Rules(), ()) for h in unrecorded]
-    is_library = bool(record and record.pairs)
+    recorded: dict[Header, tuple[DataSet, tuple[str, ...]]] = {}
+    for record in catalogues.records:
+        banned = library.banned(record)
+        recorded |= {each.header: (each, banned) for each in (*record.sets, *record.catalogues)}
+    unrecorded = [header for header in payloads if header not in recorded]
+    sheets: dict[tuple[str, tuple[str, ...]], list[DataSet]] = defaultdict(list)
+    for data_set, banned in recorded.values():
+        sheets[data_set.prefix, banned].append(data_set)
+    for header in unrecorded:
+        sheets["", ()].append(DataSet(header.name, header, primers.get(header), Rules(), ()))
+    parts = [
+        _sheet(sets, banned, payloads, catalogues.is_library)
+        for (_, banned), sets in sheets.items()
+    ]
+    order = Order(
+        joined(part.strands for part in parts),
+        [name for part in parts for name in part.names],
+        [name for part in parts for name in part.sets],
+    )
+    warnings = []
+    if any(sum(is_catalogue(each.header) for each in sets) > 1 for sets in sheets.values()):
+        warnings.append("this library was ordered on several sheets: --reference gives their names")
+    return Rebuilt(order, all(map(_is_plain, unrecorded)), warnings)
+
+
+def _sheet(
+    sets: list[DataSet], banned: tuple[str, ...], payloads: Payloads, is_library: bool
+) -> Order:
+    """The rows of one sheet, as far as their blocks are restored."""
     blocks = [(each, index) for each in sets for index in range(each.header.blocks)]
     places = orders.rows_of([_strands_in(each.header, index) for each, index in blocks])
-
-    banned, pools, rows, owners = library.banned(record) if record else (), [], [], []
+    pools, owners = [], []
+    rows: list[Indices] = [np.empty(0, np.int64)]
     for (data_set, index), own_rows in zip(blocks, places, strict=True):
         if payload := payloads.get(data_set.header, {}).get(index):
             pools.append(_strands(data_set, banned, index, payload))
@@ -48,13 +78,9 @@ def rebuild(
     strands, numbers = joined(pools), np.concatenate(rows)
     if is_library:
         strands = strands._replace(labels=np.full_like(strands.labels, UNLABELLED))
-    names = list(map(orders.name_of_row, numbers.tolist(), strands.labels.tolist()))
-    order = Order(strands, names, owners if is_library else []).take(np.argsort(numbers).tolist())
-
-    warnings = []
-    if record and len(record.catalogues) > 1:
-        warnings.append("this library was ordered on several sheets: --reference gives their names")
-    return Rebuilt(order, all(map(_is_plain, unrecorded)), warnings)
+    name_of = partial(orders.name_of_row, sets[0].prefix)
+    names = list(map(name_of, numbers.tolist(), strands.labels.tolist()))
+    return Order(strands, names, owners if is_library else []).take(np.argsort(numbers).tolist())
 
 
 def _is_plain(header: Header) -> bool:

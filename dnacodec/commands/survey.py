@@ -17,6 +17,7 @@ from dnacodec.decoder.sample import Sample
 from dnacodec.decoder.sections import find_headers
 from dnacodec.design.library import is_catalogue
 from dnacodec.diagnosis.census import Census, take_census
+from dnacodec.diagnosis.order_proof import Comparison, flaw_in_sheet
 from dnacodec.errors import DamageError, DnacodecError, UsageError
 from dnacodec.files.targets import Target
 from dnacodec.format.header import Header
@@ -93,10 +94,12 @@ class Survey:
         order = self._order(attempts, payloads)
         census = None if order is None else self._census(order)
         if census:
+            if self.requests.top_up is not None:
+                self._require_proof(census)
             changes["channel"] = census.measured.report
             with open_outputs(requests.force) as outputs:
-                if requests.top_up is not None:
-                    changes["top_up"] = self._top_up(census, outputs, requests.top_up)
+                if (top_up := self.requests.top_up) is not None:
+                    changes["top_up"] = self._top_up(census, outputs, top_up)
                 if requests.table is not None:
                     with outputs.open(requests.table) as file:
                         census.write_table(file)
@@ -145,7 +148,7 @@ class Survey:
         primers = {each.findings.header: each.findings.primers for each in tried}
         order, is_exact = None, False
         if any(payloads.values()):
-            order, is_exact, warnings = rebuild(payloads, attempts[0].record, primers)
+            order, is_exact, warnings = rebuild(payloads, attempts[0].catalogues, primers)
             self.warnings += warnings * is_needed
         if is_needed and not all(each.is_whole for each in attempts):
             self.warnings.append(_NEEDS_REFERENCE)
@@ -181,6 +184,31 @@ class Survey:
             self.warnings.append("no read is of any strand in the reference")
         return census
 
+    def _require_proof(self, census: Census) -> None:
+        """Raise UsageError unless the strands are an order, and the one that the reads are from."""
+        reference, strands = self.requests.reference, census.order.strands
+        source = "the reference" if reference else "the record"
+        archives = self._headers_in(reference or census.order)
+        if reference:
+            is_reads = "it has qualities, as reads do" if reference.has_qualities else None
+            if flaw := flaw_in_sheet(reference.strands, archives) if archives else is_reads:
+                raise UsageError(f"no top-up was written, as the reference is no order: {flaw}")
+        wrong = f"no top-up was written, as {source} is not of the order that was read"
+        if census.is_gone.all():
+            raise UsageError(f"{wrong}: no read is of any of its strands")
+        comparison = Comparison(strands, self.reads.pools(), census.measured.noise)
+        primers = comparison.primers()
+        for stated, shown in primers.items():
+            if shown not in (stated, None):
+                raise UsageError(f"{wrong}: where it has the primer {stated}, reads have {shown}")
+        if archives and comparison.has_other_data(archives):
+            raise UsageError(f"{wrong}: some strands differ, as they do under other rules")
+        if None in primers.values():
+            self.warnings.append(
+                f"the reads do not show every primer, so those of {source} are unchecked: "
+                "compare them with the first order before you pay"
+            )
+
     def _top_up(self, census: Census, outputs: Outputs, path: PathLike) -> TopUpReport:
         order = census.order.take(np.flatnonzero(census.is_gone | census.is_weak).tolist())
         fresh = order.strands
@@ -193,6 +221,7 @@ class Survey:
             gone=int(census.is_gone.sum()),
             weak=int(census.is_weak.sum()),
             bases=len(fresh.symbols),
+            by_chance=census.unread_by_chance,
             margin=margin if is_whole else None,
         )
 

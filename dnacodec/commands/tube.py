@@ -1,56 +1,44 @@
 """Which of the archives in a source are restored: the one, or the sets of a library."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, groupby
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
-from dnacodec.commands.conclusion import Wish, warned
+from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import Attempt, Extras, attempt, failed
 from dnacodec.decoder.archives import Archives, listing
 from dnacodec.decoder.run import Decoder
-from dnacodec.decoder.sections import Section
+from dnacodec.decoder.sections import Section, by_archive
 from dnacodec.design import record as records
+from dnacodec.design.catalogues import Catalogues
 from dnacodec.design.library import CATALOGUE_NAME, is_catalogue
 from dnacodec.design.record import DataSet, Record
 from dnacodec.errors import DamageError, FormatError, UsageError, printable
 from dnacodec.files.selection import selection
 from dnacodec.files.targets import Target, commit, open_target
-from dnacodec.format.header import Header
 
-_FAINT = 0.25  # of the depth of the best-read set: one with less is only carried over
-_DOMINANT = 0.75  # of the reads: a set that has so many was amplified
 _BLANK = 0.9  # of a block: the rest may be another archive's reads, which were placed by luck
 _NAMED = 3  # sets in a message
 
 
-def by_archive(
-    sections: Iterable[Section],
-) -> Iterator[tuple[Section, Archives, Iterable[Section]]]:
-    """Yield each archive's first section, what its source has shown, and all of its sections."""
-    for _, own in groupby(sections, lambda section: section.header.name):
-        first = next(own)
-        assert first.archives
-        yield first, first.archives, chain([first], own)  # noqa: B031
-
-
-def newest_record(
-    decoder: Decoder, known: Record | None, own: Iterable[Section], extras: Extras
-) -> Record | None:
-    """Read a catalogue. Return its record, unless it is lost or the `known` one is newer."""
+def read_catalogue(decoder: Decoder, own: Iterable[Section], extras: Extras) -> Record | None:
+    """Return the record in a catalogue, with the catalogue itself in it, or None if it is lost."""
     with tempfile.TemporaryDirectory() as folder, open_target(folder, force=False) as target:
         attempted = attempt(decoder, own, Wish([]), target, Extras(payloads=extras.payloads))
         if not attempted.is_whole:
-            return known
+            return None
         header, files = attempted.findings.header, tuple(attempted.listed)
         if [file.path for file in files] != [CATALOGUE_NAME.encode()]:
             raise FormatError(f"archive {header.name} is no catalogue: take it with --archive")
         commit([target])
         record = records.load(Path(folder, CATALOGUE_NAME), f"the catalogue {header.name}")
     primers = record.pairs[0].text if record.pairs else None
-    rules = record.sets[-1].rules  # it was packed with its newest set
-    record = record.with_catalogue(DataSet(CATALOGUE_NAME, header, primers, rules, files))
-    return known if known and len(known.catalogues) >= len(record.catalogues) else record
+    newest = record.sets[-1]  # with which it was packed, and ordered
+    return record.with_catalogue(
+        replace(newest, name=CATALOGUE_NAME, header=header, primers=primers, files=files)
+    )
 
 
 def attempt_what_is_meant(
@@ -61,32 +49,33 @@ def attempt_what_is_meant(
     extras: Extras,
 ) -> list[Attempt]:
     """Attempt each archive, and return the attempts that the user means, whole or not."""
-    record, attempts = decoder.record, list[Attempt]()
+    catalogues, attempts = Catalogues(filter(None, [decoder.record])), list[Attempt]()
     targets = chain([new_target()], iter(new_target, None))  # a bad output is refused at once
     try:
-        for first, archives, own in by_archive(sections):
-            if is_catalogue(first.header) and decoder.archive != first.header.name:
-                record = newest_record(decoder, record, own, extras)
-            elif not record or not record.is_unwanted(first.header, wish.patterns):
-                # Only the first loss is reported, so only that is worth a forecast.
-                is_first = all(each.is_whole for each in attempts)
-                is_due = not attempts or (is_first and not _is_faint(archives, first.header))
-                own_extras = extras if is_due else extras._replace(forecast=False)
-                attempts.append(attempt(decoder, own, wish, next(targets), own_extras))
-            if _is_satisfied(decoder, record, wish, attempts, archives):
-                decoder.sources.stop_waiting()
-            has_ended = not (first.intake and first.intake.has_more())
-            if has_ended and not record and not archives.is_library:
+        for first, own in by_archive(sections):
+            header, archives = first.header, first.archives
+            assert archives
+            if is_catalogue(header) and decoder.archive != header.name:
+                if record := read_catalogue(decoder, own, extras):
+                    catalogues.add(record)
+            elif not catalogues.is_unwanted(header, wish.patterns):
+                attempts.append(attempt(decoder, own, wish, next(targets), extras))
+                # Only the first loss is reported, so no later one is worth a forecast.
+                if not attempts[-1].is_whole and not archives.is_faint(header):
+                    extras = extras._replace(forecast=False)
+            if first.intake and first.intake.has_more():
+                if _is_satisfied(decoder, catalogues, wish, attempts, archives):
+                    decoder.sources.stop_waiting()
+            elif not catalogues.records and not archives.is_library:
                 _require_at_most_one(attempts, archives)
     except DamageError as error:  # no header was found
         return [failed(decoder, error)]
-    attempts = [each._replace(record=record) for each in attempts]
-    if record and record.pairs:
-        wanted = [each for each in record.sets if each.matches(wish.patterns)]
-        wanted = [each for each in wanted if decoder.archive in (None, each.header.name)]
-        if wanted or not decoder.archive:
-            _require_matches(wish, [file.path for each in wanted for file in each.files], wanted)
-            return _of_library(decoder, wanted, attempts, archives, is_named=bool(wish.patterns))
+    assert archives
+    attempts = [each._replace(catalogues=catalogues) for each in attempts]
+    if catalogues.is_library:
+        _require_own_record(decoder.record, catalogues, attempts, archives)
+        if not decoder.archive or any(each.name == decoder.archive for each in catalogues.sets):
+            return _of_library(decoder, catalogues, wish, attempts, archives)
     if decoder.archive and not attempts:
         raise archives.not_there()
     blocks = [block for each in attempts if each.report for block in each.report.blocks]
@@ -97,18 +86,52 @@ def attempt_what_is_meant(
 
 
 def _is_satisfied(
-    decoder: Decoder, record: Record | None, wish: Wish, attempts: list[Attempt], archives: Archives
+    decoder: Decoder,
+    catalogues: Catalogues,
+    wish: Wish,
+    attempts: list[Attempt],
+    archives: Archives,
 ) -> bool:
-    """Whether a live source has given all that the user can mean. Faint sets count if named."""
+    """Whether every requested set is restored. Without `--only`, carry-over is not requested."""
     whole = {each.findings.header for each in attempts if each.is_whole and each.restored}
     if not whole or decoder.archive:
         return bool(whole)
-    if not (record and record.pairs):
-        tried = [each.findings.header for each in attempts]
+    if not catalogues.is_library:
+        tried = {each.findings.header for each in attempts}
         others = [header for header in archives.chosen_so_far() if header not in tried]
-        return not archives.is_library or all(_is_faint(archives, each) for each in others)
-    lacking = [s.header for s in record.sets if s.matches(wish.patterns) and s.header not in whole]
-    return all(_is_faint(archives, header) and not wish.patterns for header in lacking)
+        return not archives.is_library or all(map(archives.is_faint, others))
+    lacking = [h for h, s in catalogues.sets.items() if h not in whole and s.matches(wish.patterns)]
+    return not lacking or (not wish.patterns and _is_amplified(archives))
+
+
+def _is_amplified(archives: Archives) -> bool:
+    """Whether one set is read far more deeply than the catalogue and every other set."""
+    deep = [header for header in archives.whole(final=False) if not archives.is_faint(header)]
+    return len(deep) == 1 and not is_catalogue(deep[0])
+
+
+def _require_own_record(
+    given: Record | None, catalogues: Catalogues, attempts: list[Attempt], archives: Archives
+) -> None:
+    """Raise UsageError if the reads are of some library, and the given record is of another."""
+    if given is None:
+        return
+    listed = {each.header for each in (*given.sets, *given.catalogues)}
+    whole = {each.findings.header for each in attempts if each.is_whole}
+    if listed & whole or not all(map(archives.is_faint, listed)):
+        return
+    others = [header for header in archives.whole(final=False) if header not in listed]
+    if read := [record for record in catalogues.records if record is not given]:
+        is_related = any(each.header in listed for record in read for each in record.sets)
+    else:  # a set that was added since has one of the record's pairs
+        is_related = not {pair.text for pair in given.pairs}.isdisjoint(
+            map(archives.primers, others)
+        )
+    if not is_related:
+        raise UsageError(
+            f"the record is of another library: the reads have none of its sets, "
+            f"only {listing(others)}"
+        )
 
 
 def _require_at_most_one(attempts: list[Attempt], archives: Archives) -> None:
@@ -116,8 +139,8 @@ def _require_at_most_one(attempts: list[Attempt], archives: Archives) -> None:
         raise archives.several()
 
 
-def _require_matches(wish: Wish, paths: Iterable[bytes], sets: Iterable[DataSet] = ()) -> None:
-    paths = [*paths, *(each.name.encode() for each in sets)]
+def _require_matches(wish: Wish, paths: Iterable[bytes]) -> None:
+    paths = list(paths)
     for glob in wish.patterns:
         if not any(map(selection([glob]), paths)):
             raise UsageError(f"nothing in the archive matches {printable(glob)}")
@@ -130,46 +153,76 @@ def _the_one(decoder: Decoder, attempts: list[Attempt], wish: Wish) -> Attempt:
     best = next((each for each in attempts if each.is_whole), attempts[0])
     if best.is_whole:
         _require_matches(wish, best.restored)
-    traces = [each.findings.header for each in attempts if each is not best]
-    trace = f"there is also a trace of {listing(traces)}, too little to restore"
-    return best._replace(result=warned(best.result, [trace] if traces else []))
+    return best.warned(_of_traces([each for each in attempts if each is not best]))
+
+
+def _of_traces(traces: list[Attempt]) -> list[str]:
+    named = listing([each.findings.header for each in traces])
+    return [f"there is also a trace of {named}, too little to restore"] if traces else []
 
 
 def _of_library(
     decoder: Decoder,
-    wanted: list[DataSet],
+    catalogues: Catalogues,
+    wish: Wish,
     attempts: list[Attempt],
     archives: Archives,
-    is_named: bool,
 ) -> list[Attempt]:
-    """The wanted sets. Unless the user named them, the reads of one amplified set mean that one."""
+    """Every wanted set that is whole, then each that is lost, and then an error for the absent.
+
+    A set that no catalogue lists is a set too. If one set was amplified and the user named none,
+    no other is missed.
+    """
     tried = {each.findings.header: each for each in attempts}
-    whole = [tried[s.header] for s in wanted if s.header in tried and tried[s.header].is_whole]
-    lacking = [s for s in wanted if s.header not in tried or not tried[s.header].is_whole]
-    listed = {each.header for each in wanted}
-    others = [h for h, each in tried.items() if each.is_whole and each.restored and h not in listed]
-    notes = [f"the catalogue does not list {listing(others)}: use --archive"] if others else []
-    lost = [s for s in lacking if s.header in tried and not _is_faint(archives, s.header)]
-    absent = [each for each in lacking if each not in lost]
+    wanted = {
+        header: data_set
+        for header, data_set in catalogues.sets.items()
+        if data_set.matches(wish.patterns) and decoder.archive in (None, header.name)
+    }
+    unlisted = [each for header, each in tried.items() if header not in catalogues.sets]
+    names = [
+        path for s in wanted.values() for path in (s.name.encode(), *(f.path for f in s.files))
+    ]
+    _require_matches(wish, chain(names, *(each.restored for each in unlisted)))
 
-    reads = {header: archives.depth(header) * header.strands for header in tried}
-    amplified = [a for a in whole if reads[a.findings.header] >= _DOMINANT * sum(reads.values())]
-    if amplified and absent and not lost and not is_named:
-        name = next(each.name for each in wanted if each.header == amplified[0].findings.header)
-        note = f"these are reads of {printable(name)}, one of the library's {len(wanted)} sets"
-        whole, absent, notes = amplified[:1], [], [*notes, note]
+    is_named = bool(wish.patterns or decoder.archive)
+    meant, absent, traces = list[Attempt](), list[DataSet](), list[Attempt]()
+    for header, data_set in wanted.items():
+        if header in tried and (tried[header].is_whole or not archives.is_faint(header)):
+            meant.append(_named(tried[header], data_set.name))
+        else:
+            absent.append(data_set)
+    kept = [each for each in unlisted if each.is_whole and each.restored]
+    meant += [_named(each, each.name) for each in kept]
+    for each in (each for each in unlisted if not each.is_whole):
+        if is_named or archives.is_faint(each.findings.header):
+            traces.append(each)
+        else:
+            meant.append(_named(each, each.findings.header.name))
 
-    results = [each._replace(result=warned(each.result, notes)) for each in whole]
-    for each in lost:
-        error = tried[each.header].result
-        assert isinstance(error, DamageError)
-        named = DamageError(f"set {printable(each.name)}: {error}", error.report)
-        results.append(tried[each.header]._replace(result=named))
-    return [*results, failed(decoder, _absence(absent))] if absent else results
+    notes = _of_traces(traces)
+    if kept:
+        notes.append(f"no catalogue lists {', '.join(printable(each.name) for each in kept)}")
+    if meant and absent and not is_named and _is_amplified(archives):
+        deepest = max(meant, key=lambda each: archives.depth(each.findings.header)).report
+        assert deepest
+        notes.append(
+            f"these are reads of {printable(deepest.name)}, and {len(absent)} of the library's "
+            f"{len(wanted)} sets are not restored"
+        )
+        absent = []
+    meant.sort(key=lambda each: not each.is_whole)
+    missed = [failed(decoder, _absence(absent))._replace(catalogues=catalogues)] if absent else []
+    return [each.warned(notes) for each in meant] + missed
 
 
-def _is_faint(archives: Archives, header: Header) -> bool:
-    return archives.depth(header) <= _FAINT * archives.greatest_depth() > 0
+def _named(attempted: Attempt, name: str) -> Attempt:
+    """The attempt at a set, with the set's name in its report and in any error."""
+    result = attempted.result
+    if isinstance(result, DamageError):
+        report = result.report and replace(result.report, name=name)
+        return attempted._replace(result=DamageError(f"set {printable(name)}: {result}", report))
+    return attempted._replace(result=replace(result, name=name))
 
 
 def _absence(sets: list[DataSet]) -> DamageError:

@@ -21,6 +21,7 @@ from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section
+from dnacodec.design.catalogues import name_clash
 from dnacodec.errors import UsageError
 from dnacodec.files.targets import Target, commit, open_target
 from dnacodec.plots.figure import require_can_draw
@@ -66,6 +67,9 @@ def unpack(
     def write(attempts: list[Attempt]) -> list[UnpackReport]:
         if output == STDIO and len(attempts) > 1 and attempts[1].report:
             raise UsageError("standard output takes one file, and there are more: use --only")
+        named = ((each.name, each.findings.header) for each in attempts if each.restored)
+        if clash := name_clash(named):
+            raise UsageError(clash)
         if all(each.is_whole for each in attempts):
             commit(each.target for each in attempts)
         elif partial:

@@ -18,6 +18,7 @@ from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import Pool
 
 ALL = "all"
+_FAINT = 0.25  # of the depth of the archive that is read best: PCR carries over far less
 _LISTED = 20  # archives in a message
 _CHANCE_TILES = 2  # with one tag, that data which is no header strand may show
 
@@ -33,6 +34,9 @@ class Archives:
         self._given = list(given)
         self._closed: list[Header] = []  # by a manifest
         self._begun: dict[str, Header] = {}  # by name: the latest manifest's
+        # What follows from the tiles and manifests so far. A library asks for it once for each set.
+        self._depths: dict[Header | None, float] = {}  # under None, the greatest
+        self._so_far: dict[Header, bool] | None = None
         self.is_declared = False  # manifests say whose the labelled fragments are
 
     def add_manifest(self, manifest: Manifest) -> None:
@@ -40,6 +44,7 @@ class Archives:
         header = manifest.header
         if header is None:
             return
+        self._so_far = None
         earlier = self._begun.setdefault(header.name, header)
         if earlier.scheme != header.scheme:
             raise FormatError(f"{self._sources.name}: its manifests contradict each other")
@@ -59,6 +64,7 @@ class Archives:
     def add_tiles(self, pool: Pool) -> None:
         """Take in the header tiles that these sequences hold."""
         self._search.add(pool)
+        self._depths, self._so_far = {}, None
 
     def may_be_hiding(self) -> bool:
         """Return whether noise may hide a wanted header: none is found, or tiles are left over."""
@@ -70,11 +76,13 @@ class Archives:
     def chosen_so_far(self) -> list[Header]:
         """Return the headers that may be meant and give a size, the one with most reads first.
 
-        With ALL, or while a container is open, there are none until the source's end.
+        With ALL, while a container is open, or if two archives must be told apart by their primers,
+        there are none until the source's end.
         """
         found = self._found(final=False)
         matching = self._matching(found)
-        return matching if self.wanted != ALL and all(map(found.get, matching)) else []
+        is_ready = self.wanted != ALL and all(map(found.get, matching)) and not self.twins()
+        return matching if is_ready else []
 
     def chosen(self) -> dict[Header, bool]:
         """At the source's end, return the same, and whether each gives the final size."""
@@ -114,15 +122,24 @@ class Archives:
 
     def depth(self, header: Header) -> float:
         """Return how often each of an archive's header strands was read, as flawless tiles show."""
-        scheme = header.scheme
-        each = scheme.header_length // tile_length(scheme.binary)
-        return sum(self._sightings(header)) / (
-            len(header.header_sets) * scheme.header_strands * each
-        )
+        if header not in self._depths:
+            scheme = header.scheme
+            each = scheme.header_length // tile_length(scheme.binary)
+            written = len(header.header_sets) * scheme.header_strands * each
+            self._depths[header] = sum(self._sightings(header)) / written
+        return self._depths[header]
 
-    def greatest_depth(self) -> float:
-        """Return the depth of the archive that is read best."""
-        return max(map(self.depth, self._found(final=False)), default=0)
+    def is_faint(self, header: Header) -> bool:
+        """Return whether an archive is read so much less than another that it is carry-over."""
+        if None not in self._depths:
+            self._depths[None] = max(map(self.depth, self._found(final=False)), default=0)
+        return self.depth(header) <= _FAINT * self._depths[None] > 0
+
+    def twins(self) -> list[Header]:
+        """Return the archives that have another's ID and code, and so its addresses."""
+        headers = self.whole(final=False)
+        schemes = Counter(header.scheme for header in headers)
+        return [header for header in headers if schemes[header.scheme] > 1]
 
     def rereads(self, header: Header) -> float:
         """Return how often each of an archive's tiles was seen, of those that were seen at all."""
@@ -147,19 +164,24 @@ class Archives:
 
     def _matching(self, found: dict[Header, bool]) -> list[Header]:
         matching = [header for header in found if self.wanted in (None, ALL, header.name)]
-        for name, times in Counter(header.name for header in matching).most_common(1):
-            if times > 1:
-                raise same_id(name, self._sources.name)
         if self.wanted is None and len(matching) > 1:
             # A catalogue says which sets are wanted, so it comes first, unless it is only a trace.
-            depths = {header: self.depth(header) for header in matching}
-            ample = max(depths.values()) / 4
             matching.sort(
-                key=lambda h: (not (is_catalogue(h) and depths[h] >= ample), -depths[h] * h.strands)
+                key=lambda h: (not is_catalogue(h) or self.is_faint(h), -self.depth(h) * h.strands)
             )
         return matching
 
     def _found(self, final: bool) -> dict[Header, bool]:
+        """Each archive's header, and whether that gives its final size."""
+        if final:  # the last search may find more
+            self._depths.pop(None, None)
+            self._so_far = None
+            return self._find(final=True)
+        if self._so_far is None:
+            self._so_far = self._find(final=False)
+        return self._so_far
+
+    def _find(self, final: bool) -> dict[Header, bool]:
         whole, unreadable = [*self._closed, *self._recorded(final)], None
         for message in self._search.messages(final):
             try:
@@ -187,9 +209,10 @@ class Archives:
     def several(self) -> FormatError:
         """Return the error for a source with several archives that could be restored."""
         found = list(self._found(final=False))
+        pick = "" if self.wanted else "pick one with --archive ID, or "
         return FormatError(
             f"{len(found)} archives were found in {self._sources.name}: {listing(found)}; "
-            "pick one with --archive ID, or restore each with --archive all"
+            f"{pick}restore each with --archive all"
         )
 
     def no_header(self) -> DamageError:

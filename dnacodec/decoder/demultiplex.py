@@ -4,43 +4,54 @@ from typing import Annotated
 
 import numpy as np
 
-from dnacodec.decoder.store import ReadStore
+from dnacodec.decoder.store import BATCH, ReadStore
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.runtime.arrays import Integers
 from dnacodec.runtime.jit import helper, int64, kernel
-from dnacodec.sequences import Pool
+from dnacodec.runtime.spool import Spool
+from dnacodec.sequences import Pool, groups, rebatched
 
 _K = 12
 _NOBODY, _SEVERAL = 0, -1  # in place of a set's number, which counts from 1
-# If fewer reads than this share have no primer, they are only the noisiest, and are left out. If
-# more, the strands are broken, or some set's primers are unknown, and every set is given them.
-_FEW = 0.1
 
 
 class Demultiplexer:
-    """The set that each stored read belongs to."""
+    """The stored reads, dealt out by their primers. *Strays* have none, or several sets'."""
 
     def __init__(self, reads: ReadStore, primers: dict[Header, str | None]) -> None:
-        self._reads = reads
-        pairs = list(dict.fromkeys(filter(None, primers.values())))
-        self._numbers = {h: pairs.index(pair) + 1 for h, pair in primers.items() if pair}
-        table = _table_of(pairs)
-        self._owners = np.zeros(reads.stored, np.int16)
-        for pool, numbers in reads.in_use():
+        pairs = {pair: n for n, pair in enumerate(dict.fromkeys(filter(None, primers.values())), 1)}
+        self._numbers = {header: pairs[pair] for header, pair in primers.items() if pair}
+        self._dealt: Spool[Pool] = Spool()
+        table = _table_of(list(pairs))
+        for pool, _ in reads.in_use():
             owners = np.empty(pool.fragments, np.int16)
             _find_owners(table, pool, owners)
-            self._owners[numbers] = owners
-        nobodys = np.count_nonzero(self._owners == _NOBODY) - (reads.stored - reads.count_in_use())
-        self._shares_strays = bool(nobodys > _FEW * reads.stored)
+            for owner, which in groups(owners.clip(_NOBODY)):
+                share = pool.take(which)
+                self._dealt.add(owner, share, share.nbytes)
 
     def reads_of(self, header: Header) -> ReadStore:
-        """Return a new store with the reads that may be of one set."""
-        wanted = [self._numbers.get(header, _NOBODY), _SEVERAL] + [_NOBODY] * self._shares_strays
+        """Return a new store with the reads that have a set's primers, or else with the strays."""
         own = ReadStore()
-        for pool, numbers in self._reads.in_use():
-            own.add(pool.where(np.isin(self._owners[numbers], wanted)))
+        self._add(self._numbers.get(header, _NOBODY), own)
         return own
+
+    def has_strays_for(self, header: Header) -> bool:
+        """Return whether there are strays, which `reads_of` has not given for this set."""
+        return header in self._numbers and _NOBODY in self._dealt
+
+    def add_strays(self, store: ReadStore) -> None:
+        """Add the strays to a set's store."""
+        self._add(_NOBODY, store)
+
+    def close(self) -> None:
+        """Free the memory and the temporary file."""
+        self._dealt.close()
+
+    def _add(self, owner: int, store: ReadStore) -> None:
+        for pool in rebatched(self._dealt.read(owner), BATCH):
+            store.add(pool)
 
 
 def _table_of(pairs: list[str]) -> Integers:

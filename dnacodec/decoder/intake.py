@@ -64,14 +64,10 @@ class Intake:
         self.read_until(lambda _: False, store)
 
     def has_more(self) -> bool:
-        """Read one batch ahead, and return whether there was one, or one may yet come.
-
-        This raises an error if two archives turn out to have one ID.
-        """
+        """Read one batch ahead, and return whether there was one, or one may yet come."""
         if self._ahead is None:
             ahead = self.read_until(lambda item: not isinstance(item, Manifest), None)
             self._ahead = cast(Pool | Lull | None, ahead)
-            self.archives.chosen_so_far()
         return self._ahead is not None
 
     def batches(self, symbols: float) -> Iterator[Pool]:

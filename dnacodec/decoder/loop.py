@@ -41,6 +41,7 @@ class Decoded(NamedTuple):
     only_just: bool = False  # it took every stage, to restore the blocks or to widen their margin
     tile_rereads: float = 0  # the sightings of each header tile that was seen at all
     primers: str | None = None  # as FWD,REV, if the reads show them
+    has_twin: bool = False  # another archive in the source has the same addresses
     # The loop's state at its end, for diagnosis. None if that was on another worker.
     view: View | None = None
 
@@ -83,6 +84,9 @@ def decode(
             and not view.status.has_more,
             tile_rereads=section.archives.rereads(section.header) if section.archives else 0,
             primers=section.archives.primers(section.header) if section.archives else None,
+            has_twin=bool(
+                view.canvas.lost and section.archives and section.header in section.archives.twins()
+            ),
             view=view,
         )
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, cast
 
 from dnacodec.decoder import loop, sizing
 from dnacodec.decoder.archives import Archives
+from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.intact import restore_intact
 from dnacodec.decoder.intake import Intake
 from dnacodec.decoder.loop import Decoded
@@ -77,9 +78,24 @@ class Decoder:
                     receive(decoded)
                 continue
             for section, blocks in cast(Iterator[tuple[Section, list[int]]], alike):
-                decode = sizing.decode if sizing.lacks_size(section) else loop.decode
-                with decode(section, blocks, self.wants_margin, self.runners) as decoded:
+                with self._decode(section, blocks) as decoded:
                     receive(decoded)
+
+    @contextmanager
+    def _decode(self, section: Section, blocks: list[int]) -> Iterator[Decoded]:
+        """Any stray may be of any set, so strays are tried only for a set that needs them."""
+        decode = sizing.decode if sizing.lacks_size(section) else loop.decode
+        if section.add_strays and not self.wants_margin:
+            with closing(section.reads.copy()) as own:
+                alone = section._replace(reads=own, clusterings=Clusterings(own))
+                with decode(alone, blocks, False, self.runners) as decoded:
+                    if not decoded.lost_blocks and not decoded.only_just:
+                        yield decoded
+                        return
+        if section.add_strays:
+            section.add_strays(section.reads)
+        with decode(section, blocks, self.wants_margin, self.runners) as decoded:
+            yield decoded
 
     def count_labelled_blocks(self) -> int:
         """Return the archive's blocks if each can be restored alone from its labels, or else 0."""

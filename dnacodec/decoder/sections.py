@@ -4,9 +4,10 @@ A container that was written block by block has a section for each block. Anythi
 section, which begins as soon as its header is found, while the source is still being read.
 """
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from dnacodec.decoder.archives import ALL, Archives
@@ -40,11 +41,25 @@ class Section(NamedTuple):
     intake: Intake | None = None  # the rest of the source, if the section goes on to its end
     is_closed: bool = False  # a manifest has ended it, so no other section shares its reads
     archives: Archives | None = None  # all that its source has shown
+    # In a library: adds to a store the reads that have no primer, and so may be of any set.
+    add_strays: Callable[[ReadStore], None] | None = None
 
 
 def section_of(header: Header, blocks: range, last: bool, reads: ReadStore) -> Section:
     """Return the section whose reads are all in this store."""
     return Section(header, blocks, last, reads, Clusterings(reads), Stats())
+
+
+def by_archive(sections: Iterable[Section]) -> Iterator[tuple[Section, Iterable[Section]]]:
+    """Yield each archive's first section, and all of its sections. Two may have the same ID."""
+
+    def identity(section: Section) -> object:
+        is_part = section.is_closed or section.blocks.start > 0  # whose header has no final size
+        return section.header.scheme if is_part else section.header
+
+    for _, own in groupby(sections, identity):
+        first = next(own)
+        yield first, chain([first], own)  # noqa: B031
 
 
 def find_sections(
@@ -91,7 +106,8 @@ def find_sections(
                         for header, last in chosen.items()
                         if header not in taken
                     ]
-                    yield from _sorted_out(rest, archives) if archives.is_library else rest
+                    by_primers = archives.is_library or archives.twins()
+                    yield from _sorted_out(rest, archives) if by_primers else rest
                     return
                 assert item.header
                 blocks, done = range(done, item.header.blocks), item.header.blocks
@@ -140,10 +156,13 @@ def _sorted_out(sections: list[Section], archives: Archives) -> Iterator[Section
     if not sections:
         return
     primers = {header: archives.primers(header) for header in archives.whole(final=True)}
-    owners = Demultiplexer(sections[0].reads, primers)
-    for section in sections:
-        with closing(owners.reads_of(section.header)) as own:
-            yield section._replace(reads=own, clusterings=Clusterings(own), stats=Stats())
+    with closing(Demultiplexer(sections[0].reads, primers)) as owners:
+        for section in sections:
+            with closing(owners.reads_of(section.header)) as own:
+                add_strays = owners.add_strays if owners.has_strays_for(section.header) else None
+                yield section._replace(
+                    reads=own, clusterings=Clusterings(own), stats=Stats(), add_strays=add_strays
+                )
 
 
 def _at_the_end(archives: Archives, reads: ReadStore) -> dict[Header, bool]:

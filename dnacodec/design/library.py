@@ -1,5 +1,6 @@
 """A library: archives in one tube, each with its own primer pair, and a catalogue of them."""
 
+import hashlib
 from collections.abc import Container
 from dataclasses import replace
 
@@ -85,3 +86,13 @@ def allot(tube: Record, offered: list[Pair], names: list[str]) -> list[Pair]:
             "them: use a free pair of the library's first primer set"
         )
     return free[: len(names)]
+
+
+def prefix_of_order(tube: Record, contents: bytes) -> str:
+    """Return what the names on the next order's sheet begin with, so that no name is used twice.
+
+    Two people may add to the same record, so a hash of the `contents` follows the order's number.
+    """
+    if not tube.catalogues:
+        return ""
+    return f"o{len(tube.catalogues) + 1}-{hashlib.sha256(contents).hexdigest()[:4]}-"

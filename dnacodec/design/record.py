@@ -38,6 +38,7 @@ class DataSet:
     primers: str | None  # as FWD,REV
     rules: Rules
     files: tuple[ListedFile, ...]
+    prefix: str = ""  # of the names on the sheet that ordered it. A first order has none.
 
     def matches(self, patterns: list[bytes]) -> bool:
         """Return whether these patterns of `--only` choose the set, or any file in it."""
@@ -70,11 +71,6 @@ class Record:
     def set_of(self, header: Header) -> DataSet | None:
         """Return the set with this header, if there is one."""
         return next((each for each in self.sets if each.header == header), None)
-
-    def is_unwanted(self, header: Header, patterns: list[bytes]) -> bool:
-        """Return whether an archive is a set of a library, in which the patterns choose nothing."""
-        own = self.set_of(header)
-        return bool(self.pairs and own and not own.matches(patterns))
 
     def to_bytes(self) -> bytes:
         """Return the record as JSON."""
@@ -116,6 +112,7 @@ def _as_json(data_set: DataSet) -> dict[str, object]:
         "primers": data_set.primers,
         "rules": data_set.rules.as_json(),
         "files": list(map(_file_as_json, data_set.files)),
+        **({"prefix": data_set.prefix} if data_set.prefix else {}),
     }
 
 
@@ -154,8 +151,12 @@ def _data_set(document: Document, part: Any) -> DataSet:
         ends = flanks.parse(primers)
         if tuple(map(len, ends)) != (header.scheme.lead, header.scheme.trail):
             raise UsageError("their lengths are not those in the header")
+    document.require("prefix", prefix := part.get("prefix", ""), (str,))
+    with document.blaming("prefix"):
+        if not re.fullmatch(r"([a-z][a-z0-9-]{0,31})?", prefix):
+            raise UsageError("it must be a letter and up to 31 more letters, digits and hyphens")
     listed = tuple(_file(document, file) for file in files)
-    return DataSet(name, header, ends.text, rules_in(document, rules), listed)
+    return DataSet(name, header, ends.text, rules_in(document, rules), listed, prefix)
 
 
 def _file(document: Document, part: Any) -> ListedFile:

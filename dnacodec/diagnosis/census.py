@@ -50,6 +50,21 @@ class Census(NamedTuple):
         is_weak: Mask = ~self.is_gone & (self.coverage < max(_WEAK * usual, _WHOLE * min(usual, 1)))
         return is_weak
 
+    @property
+    def unread_by_chance(self) -> int:
+        """How many of the strands that have no read are likely to be in the pool all the same.
+
+        The binomial, Poisson and negative binomial laws all obey (k + 1)·p(k + 1) = (a + b·k)·p(k).
+        Two moments of the strands that were read give a and b, and then p(0) = p(1) / a.
+        """
+        reads, gone = self.tally.reads[~self.is_gone].astype(float), int(self.is_gone.sum())
+        once, total, squares = np.count_nonzero(reads == 1), reads.sum(), reads @ reads
+        spread = len(reads) * squares - total**2
+        if not once or not spread:  # all were read alike, so no chance was at work
+            return 0
+        a = ((total - once) * squares - (squares - total) * total) / spread
+        return min(round(once / a), gone) if a > 0 else gone
+
     def write_table(self, file: IO[bytes]) -> None:
         """Write a CSV file with a row for each strand, in the order of the sheet."""
         tally, sets = self.tally, self.order.sets
@@ -65,7 +80,7 @@ class Census(NamedTuple):
 
 def take_census(order: Order, sample: Pool, pools: Iterable[Pool], workers: Workers) -> Census:
     """Find the order's strands in the reads. Strands that are alike all count the same reads."""
-    inserts, firsts = _without_primers(order.strands), dict[str, int]()
+    inserts, firsts = without_primers(order.strands), dict[str, int]()
     same = np.array([firsts.setdefault(s, row) for row, s in enumerate(inserts.as_strings())])
     rows, twins = np.unique(same, return_inverse=True)
     width = int(order.strands.lengths.max())
@@ -75,7 +90,7 @@ def take_census(order: Order, sample: Pool, pools: Iterable[Pool], workers: Work
     return Census(order, measured._replace(depths=reads), tally, bases / inserts.lengths)
 
 
-def _without_primers(strands: Pool) -> Pool:
+def without_primers(strands: Pool) -> Pool:
     """A read of any strand would match the primers of all the others."""
     everything = np.arange(strands.fragments)
     lead = _shared_starts(strands)

@@ -27,7 +27,7 @@ class Findings:
         self._runners = runners
         self._measures_channel, self._keeps_pictures = measures_channel, keeps_pictures
         self.forecast_for: Decoder | None = None  # if a loss is worth a forecast
-        self.cut_off = self.stopped_early = self.only_just = False
+        self.cut_off = self.stopped_early = self.only_just = self.has_twin = False
         self.needs_advice = False  # blocks are lost to damage
         self.primers: str | None = None  # as the reads show them
         self.stats = Stats()
@@ -48,6 +48,7 @@ class Findings:
         self.stats.add(decoded.stats)
         self.primers = self.primers or decoded.primers
         self.only_just |= decoded.only_just
+        self.has_twin |= decoded.has_twin
         if decoded.lost_blocks and decoded.last and self.forecast_for:
             decoder = self.forecast_for
             self.examine = put_off(decoded, decoder.sources.has_reads, decoder.cleanup)

@@ -53,6 +53,7 @@ class Measured(NamedTuple):
 
     report: ChannelReport
     depths: Counts
+    noise: Noise  # that was allowed for in finding the reads
 
 
 class _Errors(NamedTuple):
@@ -86,7 +87,7 @@ def measure_block(decoded: Decoded, index: int, payload: bytes, workers: Workers
     own = dropped.dropped_total + in_blocks + tally.firsts[block.strands :].sum()
     foreign = 1 - own / max(reads.fragments - tally.too_short, 1)
     cut = cycles.cut_at(reads.sample.pool, header.scheme.width)
-    return Measured(_report(errors, header.scheme.length, depths, foreign, cut), depths)
+    return Measured(_report(errors, header.scheme.length, depths, foreign, cut), depths, noise)
 
 
 def measure_all(
@@ -106,7 +107,7 @@ def measure_all(
     tally = _tally(map(counted, pools), strands, True, workers)
     foreign = 1 - tally.firsts.sum() / max(sum(counts) - tally.too_short, 1)
     length, cut = int(inserts.lengths.max()), cycles.cut_at(sample, width)
-    return Measured(_report(errors, length, tally.reads, foreign, cut), tally.reads), tally
+    return Measured(_report(errors, length, tally.reads, foreign, cut), tally.reads, noise), tally
 
 
 def _at_least_allowed(noise: Noise | None) -> Noise:

@@ -1,6 +1,7 @@
 """size, damage and limits → probe codes → fit parity → confirm → plan"""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import product
 from math import ceil
 
@@ -124,7 +125,7 @@ def plan(
         headroom = search.headroom(confirmed, bench)
 
     if output is not None:
-        confirmed.plan.write(output, force)
+        replace(confirmed.plan, strand_length=strand_length).write(output, force)
     return _report(question, confirmed, *headroom)
 
 

@@ -25,6 +25,7 @@ class Order(NamedTuple):
     names: list[str]
     sets: list[str]  # of a library: the set of each strand. Otherwise there are none.
     is_pooled: bool = False  # the names are those of pools, and not of strands
+    has_qualities: bool = False  # as reads do
 
     def take(self, rows: list[int]) -> "Order":
         """Return the order of just these rows."""
@@ -33,6 +34,7 @@ class Order(NamedTuple):
             [self.names[row] for row in rows],
             [self.sets[row] for row in rows if self.sets],
             self.is_pooled,
+            self.has_qualities,
         )
 
 
@@ -61,4 +63,5 @@ def read_order(paths: PathLike | Iterable[PathLike], warnings: list[str]) -> Ord
     names = [cells[0].strip() or str(number) for number, cells in enumerate(rows, 1)]
     groups = (sources.groups or "").lower()
     sets = [cells[-1] for cells in rows] if groups == "set" else []
-    return Order(strands, names, sets, groups.startswith("pool") and len(set(names)) == 1)
+    is_pooled = groups.startswith("pool") and len(set(names)) == 1
+    return Order(strands, names, sets, is_pooled, sources.has_reads)

@@ -57,9 +57,9 @@ def _places(strands: int) -> Floats:
     return (np.arange(strands) + 0.5) / max(strands, 1)
 
 
-def name_of_row(row: int, label: int) -> str:
+def name_of_row(prefix: str, row: int, label: int) -> str:
     """Return a strand's own name on a sheet."""
-    return f"s{row}" if label == UNLABELLED else f"s{row} strand={label}"
+    return f"{prefix}s{row}" if label == UNLABELLED else f"{prefix}s{row} strand={label}"
 
 
 def as_text(cell: str, is_workbook: bool = False) -> str:
@@ -73,6 +73,7 @@ class Naming(NamedTuple):
     pool_name: str | None = None  # stands in every row, in place of a name of its own
     sets: tuple[str, ...] = ()  # of a library. A strand's label is then the number of its set.
     names: tuple[str, ...] = ()  # of the rows, if they keep those of an earlier sheet
+    prefix: str = ""  # of the names that are made
 
     @property
     def titles(self) -> list[str]:
@@ -87,7 +88,7 @@ class Naming(NamedTuple):
         for pool in pools:
             for label, sequence in zip(pool.labels.tolist(), pool.as_strings(), strict=True):
                 row = next(numbers)
-                own = name_of_row(row, UNLABELLED if sets else label)
+                own = name_of_row(self.prefix, row, UNLABELLED if sets else label)
                 name = as_text(self.names[row], is_workbook) if self.names else own
                 yield [self.pool_name or name, sequence, *sets[label : label + 1]]
 

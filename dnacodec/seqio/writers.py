@@ -127,7 +127,7 @@ def open_pool(
                     yield writer
                     writer.finish(text)
             else:
-                yield _TextWriter(text, kind, binary)
+                yield _TextWriter(text, kind, binary, naming)
         if check:
             file.flush()
             check(file.name)
@@ -166,7 +166,7 @@ class _SheetWriter:
             rows = self._naming.rows(self._dealer.dealt(), is_workbook=False)
             file.writelines(_cells(*row) + b"\n" for row in rows)
             return
-        writer = _TextWriter(file, SHEET, self._binary, self._naming.pool_name)
+        writer = _TextWriter(file, SHEET, self._binary, self._naming)
         for pool in self._dealer.dealt():
             writer.write(pool)
 
@@ -222,10 +222,9 @@ class _Style(NamedTuple):
 
 
 class _TextWriter:
-    def __init__(
-        self, file: IO[bytes], kind: str, binary: bool, pool_name: str | None = None
-    ) -> None:
-        start = {FASTA: b">s", FASTQ: b"@s", SHEET: b"s", LINES: b""}[kind]
+    def __init__(self, file: IO[bytes], kind: str, binary: bool, naming: Naming) -> None:
+        name, pool_name = f"{naming.prefix}s".encode(), naming.pool_name
+        start = {FASTA: b">" + name, FASTQ: b"@" + name, SHEET: name, LINES: b""}[kind]
         self._style = _Style(
             start=_text(start if pool_name is None else _cells(pool_name, "")),
             is_numbered=kind != LINES and pool_name is None,

@@ -1,4 +1,5 @@
 import csv
+import hashlib
 import json
 import random
 import shutil
@@ -219,3 +220,76 @@ def test_the_frozen_library_opens():
     dnacodec.unpack(strands, "out")
     names = [each["name"] for each in json.loads(record.read_text())["sets"]]
     assert [Path("out", name).read_text() for name in names] == [f"{name}\n" for name in names]
+
+
+def added(name, seed, sheet):
+    """The rows of an addition to the first record."""
+    dnacodec.pack(make_file(1000, name, seed), sheet, beside="tube.json", **LIBRARY)
+    return rows(sheet)
+
+
+def test_two_additions_to_one_record_are_both_kept(cli):
+    d, e = added("d", 4, "d.csv"), added("e", 5, "e.csv")
+    assert len({row["Name"] for row in [*rows(), *d, *e]}) == len([*rows(), *d, *e])
+    tube = ["order.csv", "d.csv", "e.csv"]
+    assert sorted(each.name for each in dnacodec.list(tube).sets) == [*NAMES, "d", "e"]
+    status, out, _ = cli(["unpack", *tube, "-o", "out"])
+    assert status == 0 and restored() == [*NAMES, "d", "e"] and "\n  d  " in out
+    for name in "de":
+        assert dnacodec.unpack(tube, f"only-{name}", only=name).name == name
+
+
+def test_a_set_that_no_catalogue_lists_is_kept():
+    own = [("s", row["Sequence"]) for row in added("d", 4, "d.csv") if row["Set"] == "d"]
+    tube = ["order.csv", write_fasta("d.fasta", own)]
+    assert [each.name for each in dnacodec.list(tube).sets] == [*NAMES, "d"]
+    assert "no catalogue lists d" in dnacodec.unpack(tube, "out")[0].warnings
+    dnacodec.unpack(tube, "only", only="d")
+    dnacodec.unpack("d.fasta", "older", record="tube.json")
+    assert (restored(), restored("only"), restored("older")) == ([*NAMES, "d"], ["d"], ["d"])
+
+
+def test_additions_that_clash_in_a_name_are_taken_by_their_ids():
+    added("d", 4, "1.csv"), added("d", 5, "2.csv")
+    tube = ["order.csv", "1.csv", "2.csv"]
+    listed = dnacodec.list(tube)
+    assert "2 sets have the name d" in listed.warnings[0]
+    with pytest.raises(dnacodec.UsageError, match=r"2 sets have the name d.*--archive"):
+        dnacodec.unpack(tube, "out", force=True)
+    assert not Path("out").exists()
+    for each in listed.sets[-2:]:
+        dnacodec.unpack(tube, each.archive.id, archive=each.archive.id)
+        digest = hashlib.sha256(Path(each.archive.id, "d").read_bytes()).hexdigest()
+        assert digest == each.files[0].sha256
+
+
+def test_a_large_set_hides_neither_small_ones_nor_a_loss():
+    inputs = [make_file(30_000, "big"), "a", "b"]
+    dnacodec.pack(inputs, "order.csv", force=True, **LIBRARY)
+    with pytest.raises(dnacodec.DamageError, match="fetch b with"):
+        dnacodec.unpack(reads_of(catalogue=6, big=6, a=6), "out", partial=True)
+    assert restored() == ["a", "big"]
+
+
+def test_a_few_reads_without_primers_count():
+    trimmed = [("r", row["Sequence"][20:-20]) for row in rows() if row["Set"] == "c"]
+    first = reads_of(catalogue=10, a=10, b=10, c=1)
+    dnacodec.unpack([first, write_fasta("again.fasta", trimmed)], "out")
+    assert restored() == NAMES
+
+
+@pytest.mark.parametrize("seed", [0, 1], ids=["the same primers", "others"])
+def test_a_record_of_another_library_is_called_so(seed):
+    dnacodec.primers(8, "primers.csv", seed=seed, force=True)
+    dnacodec.pack(make_file(500, "z"), "z.csv", record="z.json", **LIBRARY)
+    with pytest.raises(dnacodec.UsageError, match="record is of another library"):
+        dnacodec.unpack("order.csv", "out", record="z.json")
+
+
+def test_a_top_up_has_the_names_of_each_sheet():
+    order = [*rows(), *added("d", 4, "d.csv")]
+    aged = [("r", row["Sequence"]) for number, row in enumerate(order) if number % 17]
+    dnacodec.verify(write_fasta("reads.fasta", aged), top_up="more.csv")
+    unread = [row for row in order if ("r", row["Sequence"]) not in aged]
+    assert [row for row in rows("more.csv") if row in unread] == unread
+    assert all(row in order for row in rows("more.csv"))

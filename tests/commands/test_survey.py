@@ -200,3 +200,56 @@ def test_an_error_in_the_depth_curve_is_not_taken_for_too_few_reads(monkeypatch)
     report = dnacodec.verify(sequenced(ordered(1000)), plot="p.svg", progress=progress)
     assert report.complete and not report.margins_by_depth
     assert "not measured: the disk is full" in report.warnings[-1]
+
+
+OTHER_PRIMERS = "CGCTGATGATCGCTGTAGAC,TCACAACCTTCCCGACTACGA"
+TWINS = [
+    ({"primers": PRIMERS}, {"primers": OTHER_PRIMERS}, "where it has the primer"),
+    ({"avoid": "GAATTC"}, {"avoid": "GGATCC"}, "some strands differ"),
+]
+
+
+@pytest.mark.parametrize(("one", "other", "_"), TWINS)
+def test_orders_that_differ_in_primers_or_rules_differ_in_id(one, other, _):
+    packed = (
+        dnacodec.pack(make_file(), "a.csv", profile="oligo", force=True, **c) for c in (one, other)
+    )
+    assert len({each.archive.id for each in packed}) == 2
+
+
+@pytest.mark.parametrize("known_by", [{"record": "b.json"}, {"reference": "b.csv"}])
+@pytest.mark.parametrize(("one", "other", "cause"), TWINS)
+def test_no_top_up_comes_from_another_order_with_the_same_id(one, other, cause, known_by):
+    code = {"profile": "oligo", "archive": "00000001"}
+    source = sequenced(without_a_tenth(ordered(**code, **one), seed=1))
+    dnacodec.pack("data", "b.csv", record="b.json", **code, **other)
+    with pytest.raises(dnacodec.UsageError, match=f"not of the order that was read.*{cause}"):
+        dnacodec.verify(source, top_up="more.csv", table="t.csv", **known_by)
+    assert not Path("more.csv").exists() and not Path("t.csv").exists()
+
+
+@pytest.mark.parametrize("damage", [{"copies": 20}, {"copies": 1, "substitution": 0}])
+def test_nor_from_reads_that_are_given_as_the_reference(damage):
+    with pytest.raises(dnacodec.UsageError, match="the reference is no order"):
+        dnacodec.verify("order.csv", reference=sequenced(ordered(), **damage), top_up="more.csv")
+
+
+def test_copies_of_faulty_molecules_do_not_discredit_the_right_order():
+    order = ordered()
+    molecules = sequenced(order[10:], "molecules.fasta", copies=1, substitution=0.003)
+    dnacodec.degrade(molecules, "reads.fasta", copies=4, mix=True, seed=1)
+    dnacodec.verify("reads.fasta", record="a.json", top_up="more.csv")
+    assert rows("more.csv") == order[:10]
+
+
+def test_primers_that_the_reads_do_not_show_get_a_warning():
+    reads = [("r", row["Sequence"][20:-21]) for row in ordered()[5:]]
+    report = dnacodec.verify(write_fasta("r.fasta", reads), record="a.json", top_up="more.csv")
+    assert "are unchecked" in report.warnings[-1] and len(rows("more.csv")) == 5
+
+
+def test_a_top_up_says_how_many_strands_the_depth_explains():
+    order, rng = ordered(40_000), random.Random(1)
+    reads = [("r", row["Sequence"]) for row in rng.choices(order[40:], k=3 * len(order))]
+    top_up = dnacodec.verify(write_fasta("r.fasta", reads), record="a.json", top_up="m.csv").top_up
+    assert top_up.by_chance == approx(top_up.gone - 40, abs=25) and top_up.gone > 100

@@ -92,3 +92,25 @@ def test_streams_that_begin_alike_are_named_as_the_cause(second, monkeypatch):
     dnacodec.degrade(["1.dnac", "2.dnac"], "tube.dnac", mix=True, seed=1, force=True)
     dnacodec.unpack("tube.dnac", "out", archive="00000002")
     assert Path("out/stdin").read_bytes() == other
+
+
+@pytest.mark.parametrize(
+    "codes",
+    [
+        ({"profile": "oligo"}, {"profile": "decay"}),
+        [
+            {"profile": "oligo", "primers": f"{p.forward},{p.reverse}"}
+            for p in dnacodec.primers(2).pairs
+        ],
+    ],
+    ids=["two codes", "two pairs of primers"],
+)
+def test_two_archives_with_one_id_are_both_tried(codes):
+    for number, code in enumerate(codes):
+        data = make_file(2000 + 500 * number, str(number), number)
+        dnacodec.pack(data, f"{number}.txt", archive="00000001", **code)
+    dnacodec.unpack(["0.txt", "1.txt"], "out", archive="all")
+    assert sorted(path.name for path in Path("out").iterdir()) == ["00000001", "00000001-2"]
+    assert all(
+        path.read_bytes() == Path(path.name).read_bytes() for path in Path("out").glob("*/*")
+    )

@@ -100,3 +100,10 @@ def test_refusals(cli, monkeypatch, tmp_path, options, reason):
     status, _, error = cli(f"pack {make_file()} -o {options}")
     assert status == 2 and reason in error
     assert [path.name for path in tmp_path.iterdir()] == ["data"]
+
+
+def test_minknow_may_drop_reads_of_oligos_of_exactly_200_nt(cli):
+    pair = dnacodec.primers(1).pairs[0]
+    primers = f"{pair.forward},{pair.reverse}"
+    _, out, error = cli(f"pack {make_file(50_000)} -o a.csv --profile nanopore --primers {primers}")
+    assert " of 200 nt, with 40 nt of primers" in out and "MinKNOW drops reads" in error
