@@ -169,7 +169,7 @@ def followed(folder: Path, profile: str, rng: np.random.Generator) -> Case:
 
     run.mkdir()
     threading.Thread(target=sequence, name="sequencer").start()
-    return case._replace(sources=[run], options={"follow": True})
+    return case._replace(sources=[run], options={"follow": True, "idle": 2})
 
 
 KINDS = {one_archive: 0.5, noisy: 0.1, crowded: 0.1, library: 0.15, followed: 0.15}  # by share

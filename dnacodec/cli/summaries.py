@@ -178,6 +178,11 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
     yield from _measured(report)
 
 
+def after_following(follow: bool) -> list[str]:
+    """Return the line that ends the summary of a success, if a run was followed."""
+    return ["No more reads are needed: you can stop the run."] if follow else []
+
+
 def surveyed(report: SurveyReport) -> Iterator[str]:
     """Yield the summary of reads that were measured against a reference, and not decoded."""
     yield f"Measured {count(report.fragments, 'read')} against the reference"

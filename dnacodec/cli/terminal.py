@@ -41,9 +41,8 @@ class Terminal:
     def progress(self) -> Iterator[Progress]:
         """Give a callback that draws a progress bar on a terminal, and show notices meanwhile."""
         logger, notices = logging.getLogger("dnacodec"), _Notices()
-        if not self.quiet:
-            logger.setLevel(logging.INFO)
-            logger.addHandler(notices)
+        logger.setLevel(logging.WARNING if self.quiet else logging.INFO)
+        logger.addHandler(notices)
         lines = _LiveLines(is_shown=not self.quiet and not sys.stderr.isatty())
         try:
             with ExitStack() as stack:
@@ -101,7 +100,8 @@ class Terminal:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        tell(record.getMessage())
+        prefix = "dnacodec: warning: " if record.levelno >= logging.WARNING else ""
+        tell(prefix + record.getMessage())
 
 
 class _LiveLines:

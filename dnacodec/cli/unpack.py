@@ -55,4 +55,5 @@ def run(
         whole = error.report.files if error.report and not partial and archive != ALL else 0
         hint = f"--partial restores the {summaries.count(whole, 'whole file')}" if whole else None
         raise terminal.failure(error, "Restored" if partial else None, hint) from error
-    terminal.report(report, summaries.each_restored(report, "Restored"))
+    lines = summaries.each_restored(report, "Restored")
+    terminal.report(report, [*lines, *summaries.after_following(follow)])

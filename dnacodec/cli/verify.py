@@ -56,4 +56,5 @@ def run(
     if isinstance(report, SurveyReport):
         terminal.report(report, summaries.surveyed(report))
     else:
-        terminal.report(report, summaries.each_restored(report, "Verified"))
+        lines = summaries.each_restored(report, "Verified")
+        terminal.report(report, [*lines, *summaries.after_following(follow)])

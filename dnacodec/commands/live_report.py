@@ -21,6 +21,7 @@ class LiveReport:
         self.sources: Sources | None = None
         self._outlook: Outlook | None = None  # until the header is found
         self._first: tuple[float, int] | None = None  # the time and the reads at the first wait
+        self._percent = 0  # the most so far: a later repair, or the next set, may show less
 
     def note(self, outlook: Outlook) -> None:
         """Take the decoder's latest outlook."""
@@ -37,7 +38,7 @@ class LiveReport:
             state = f"{reads:,} reads, and no header yet" if reads else "waiting for reads"
             self._progress(f"{FOLLOWING}: {state}", 0, 100)
             return
-        percent = int(100 * min(outlook.share, _MOST_SHOWN))
+        percent = self._percent = max(int(100 * min(outlook.share, _MOST_SHOWN)), self._percent)
         forecast = self._forecast(outlook.needed / self.sources.symbols * reads, reads)
         self._progress(
             f"{FOLLOWING}: {reads:,} reads, {percent}% restored; {forecast}", percent, 100

@@ -11,6 +11,7 @@ from dnacodec.seqio import container
 from dnacodec.seqio.listing import list_files
 from dnacodec.seqio.live import Lull, Pace
 from dnacodec.seqio.manifest import Manifest
+from dnacodec.seqio.minknow import fuller_format_first
 from dnacodec.seqio.reader import Arrival, Reader, name_of
 from dnacodec.seqio.sources import Sources
 
@@ -29,7 +30,7 @@ class FileSources(Sources):
         idle: float | None = None,
     ) -> None:
         self._unreadable: list[str] = []
-        self.files = list_files(as_list(paths), self._unreadable)
+        self.files = fuller_format_first(list_files(as_list(paths), self._unreadable))
         if not self.files:
             nothing = "there is nothing to read: name a file of fragments, a folder or -"
             raise UsageError("; ".join([nothing, *self._unreadable]))

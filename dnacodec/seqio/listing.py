@@ -13,6 +13,9 @@ from dnacodec.runtime.output import STDIO, PathLike
 _PART = re.compile(r"(?P<stem>.*?)(?P<counter>[a-z]{2}|\d{2,})")
 _SIGNATURE = 4  # bytes: two files that begin with the same are each a file of its own
 
+Version = tuple[int, ...]
+"""What differs once a file has been written to, or replaced."""
+
 
 class SourceFile(NamedTuple):
     """One file of a source."""
@@ -82,6 +85,11 @@ def identity_of(path: PathLike) -> object:
     status = os.stat(path)
     # Some network disks give every file the number 0.
     return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+
+
+def version_of(status: os.stat_result) -> Version:
+    """Return a file's version. Copiers may keep the size and set the mtime, but not the ctime."""
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
 
 
 def _numbered(file: SourceFile) -> _Numbered:

@@ -97,6 +97,32 @@ class Notice:
             self._warnings.remove(self._text)
 
 
+class FileNotice:
+    """A notice that counts files, each once however often it is read."""
+
+    def __init__(self, warnings: list[str], wording: Callable[[int, str], str]) -> None:
+        self._notice = Notice(warnings, wording)
+        self._places: dict[str, str] = {}  # by each file's name: what is shown if it is the first
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def add(self, name: str, place: str | None = None) -> None:
+        """Count a file. If it is the first, the warning shows `place`, or else its name."""
+        if name not in self._places:
+            self._places[name] = place or name
+            self._notice.add(place or name)
+
+    def discard(self, name: str) -> None:
+        """Cease to count a file, if it is counted."""
+        if self._places.pop(name, None) is None:
+            return
+        self._notice.withdraw()
+        self._notice.count, self._notice.first = 0, ""
+        if self._places:
+            self._notice.add(next(iter(self._places.values())), len(self._places))
+
+
 class Log:
     """The warnings about one file, its form, and the budget that reading it draws on."""
 

@@ -143,6 +143,9 @@ class Reader:
             with closing(self._content(Stream(blocks), file)) as items:
                 for item in items:
                     if not is_used:
+                        # A live file's twin may have given its first reads in the meantime.
+                        if not file.is_named and self.skipped.skips_twin(log.name):
+                            return
                         self.skipped.note_read(log.name)
                     is_used = True
                     yield item

@@ -4,7 +4,8 @@ import re
 
 from dnacodec.errors import FormatError
 from dnacodec.seqio.foreign import ForeignError, Format, Holds
-from dnacodec.seqio.log import Form, Log, NoSequenceError, Notice, NotSequencesError, counted
+from dnacodec.seqio.log import FileNotice, Form, Log, NoSequenceError, NotSequencesError, counted
+from dnacodec.seqio.minknow import batch_of
 from dnacodec.seqio.sheets import LONGEST_INDEX
 from dnacodec.sequences import Pool
 
@@ -16,9 +17,6 @@ _NAMED_LIKE_READS = re.compile(
     r"\.(fastq|fq|fasta|fa|fna|bam|sam|dnac|xlsx|zip|tar|tgz)(\.(gz|bz2|xz|zst))*$", re.IGNORECASE
 )
 _UNCALLED = re.compile(r"(pod5|fast5)_skip[/\\]")  # where MinKNOW keeps what it did not basecall
-_MINKNOW_BATCH = re.compile(
-    r"(?P<run>.*)(?P<format>bam|fastq)_(?P<batch>(pass|fail)[/\\].*)\.(?P=format)(\.gz)?"
-)
 
 
 def is_sample_sheet(start: bytes) -> bool:
@@ -52,17 +50,16 @@ class Skipped:
     def __init__(self, warnings: list[str]) -> None:
         self._warnings = warnings
         self._no_reads = self._notice("held no reads")
-        self._without_reads: list[str] = []
         self._twins = self._notice("repeated another's reads, as BAM or as FASTQ")
-        self._uncalled = Notice(warnings, _uncalled)
-        self._foreign: dict[Format, Notice] = {}
-        self._batches: dict[tuple[str, str], str] = {}  # (run, batch) → the format that was read
+        self._uncalled = FileNotice(warnings, _uncalled)
+        self._foreign: dict[Format, FileNotice] = {}
+        self._formats: dict[object, str] = {}  # in which each series of MinKNOW batches is read
         self._errors: list[NotSequencesError] = []  # the first, and the first of each format
 
     def add(self, log: Log, error: NotSequencesError | None) -> None:
         """Count a file that gave no fragments. If it may yet hold reads, warn of the cause."""
         if isinstance(error, ForeignError):
-            self._add_foreign(error)
+            self._add_foreign(log.name, error)
             if _UNCALLED.search(log.name):
                 self._uncalled.add(log.name)
         elif error and _is_named_like_reads(log):
@@ -72,57 +69,54 @@ class Skipped:
         if error and not self._errors:
             self._errors.append(error)
         self._no_reads.add(log.name)
-        self._without_reads.append(log.name)
+
+    @property
+    def foreign(self) -> list[ForeignError]:
+        """The error of the first file in each format that dnacodec cannot read."""
+        return [error for error in self._errors if isinstance(error, ForeignError)]
 
     def retract(self, name: str) -> None:
-        """Cease to count a file, which has grown since it was skipped."""
-        if name in self._without_reads:
-            self._without_reads.remove(name)
-            self._no_reads.withdraw()
-            self._no_reads = self._notice("held no reads")
-            for other in self._without_reads:
-                self._no_reads.add(other)
+        """Cease to count a file, which has changed or gone since it was skipped."""
+        for notice in (self._no_reads, self._twins, self._uncalled, *self._foreign.values()):
+            notice.discard(name)
 
     def note_read(self, name: str) -> None:
-        """Remember the format in which a MinKNOW batch was read, if `name` is such a batch."""
-        if batch := _MINKNOW_BATCH.fullmatch(name):
-            self._batches[batch["run"], batch["batch"]] = batch["format"]
+        """Remember the format in which a MinKNOW run is read, if `name` is one of its batches."""
+        if batch := batch_of(name):
+            self._formats.setdefault(batch.series, batch.format)
 
     def skips_twin(self, name: str) -> bool:
-        """Return whether a file repeats a batch that was read in another format, and count it.
+        """Return whether a file is of a run that is read in another format, and count it.
 
-        MinKNOW can write each batch of reads twice: in bam_pass/ and in fastq_pass/.
+        MinKNOW can write each read twice: in bam_pass/ and in fastq_pass/.
         """
-        batch = _MINKNOW_BATCH.fullmatch(name)
-        if not batch:
+        batch = batch_of(name)
+        if not batch or self._formats.get(batch.series, batch.format) == batch.format:
             return False
-        read_as = self._batches.get((batch["run"], batch["batch"]), batch["format"])
-        if read_as != batch["format"]:
-            self._twins.add(name)
-        return read_as != batch["format"]
+        self._twins.add(name)
+        return True
 
     def refusal(self, name: str) -> FormatError:
         """Return the most helpful error for sources in which no sequence was found."""
-        foreign = [error for error in self._errors if isinstance(error, ForeignError)]
-        if foreign:
-            return max(foreign, key=lambda error: error.format.holds)
-        if self._errors and self._no_reads.count == 1:
+        if self.foreign:
+            return max(self.foreign, key=lambda error: error.format.holds)
+        if self._errors and len(self._no_reads) == 1:
             return self._errors[0]
         causes = [warning for warning in self._warnings if warning != f"{name} {NO_SEQUENCES}"]
         return NoSequenceError("; ".join([f"no sequence was found in {name}", *causes]))
 
-    def _add_foreign(self, error: ForeignError) -> None:
+    def _add_foreign(self, name: str, error: ForeignError) -> None:
         def wording(count: int, first: str) -> str:
             return f"skipped {counted(count, 'file')} of this kind: {first}"
 
         if error.format not in self._foreign:
-            self._foreign[error.format] = Notice(self._warnings, wording)
+            self._foreign[error.format] = FileNotice(self._warnings, wording)
             self._errors.append(error)
         if error.format.holds == Holds.SEQUENCES:
-            self._foreign[error.format].add(str(error))
+            self._foreign[error.format].add(name, str(error))
 
-    def _notice(self, reason: str) -> Notice:
+    def _notice(self, reason: str) -> FileNotice:
         def wording(count: int, first: str) -> str:
             return f"skipped {counted(count, 'file')} that {reason}, first {first}"
 
-        return Notice(self._warnings, wording)
+        return FileNotice(self._warnings, wording)

@@ -93,6 +93,15 @@ def test_a_batch_that_minknow_wrote_twice_is_read_once():
     assert found == CLEAN * 2 and "1 file that repeated" in warning
 
 
+@pytest.mark.parametrize("packing", [None, "zip"])
+def test_each_run_and_each_kind_of_its_reads_has_its_own_format(packing):
+    read_once = ["bam_pass/A_pass_0000000a_0.bam", "fastq_pass/A_pass_0000000a_5.fastq"]
+    others = ["fastq_fail/A_fail_0000000a_0.fastq", "fastq_pass/B_pass_0000000b_0.fastq"]
+    run = make_run(dict.fromkeys([*read_once, *others, "c/fastq_pass/0.fastq"], FASTQ))
+    found, (warning,) = read(shutil.make_archive("run", packing, run) if packing else run)
+    assert found == CLEAN * 4 and "1 file that repeated" in warning
+
+
 def test_an_empty_file_alone_is_refused():
     with pytest.raises(dnacodec.FormatError, match=r"^no sequence was found in data$"):
         read(make_file(b""))
