@@ -213,7 +213,8 @@ def _sequence(
     if is_dna and fits and _plain_bases(text[at : at + likely], out):  # as nearly all short reads
         size, at = likely, at + likely
     while at < len(text):
-        if (first == _FASTA and text[at] == _FASTA) or (first == _FASTQ and text[at] == _PLUS):
+        is_name = text[at] in (_FASTA, _FASTQ)
+        if (first == _FASTA and is_name) or (first == _FASTQ and text[at] == _PLUS):
             break
         if text[at] in _COMMENTS:
             at = _line_end(text, at)

@@ -1,4 +1,4 @@
-"""What order sheets and SAM share: their rows reach the parser as FASTA."""
+"""What order sheets and SAM share: their rows reach the parser as FASTA or FASTQ."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,10 +8,10 @@ ROW_COST = 128  # charged to the budget, as Python handles each row; a blank lin
 
 
 class Table(NamedTuple):
-    """A file of rows, rewritten as FASTA for the parser."""
+    """A file of rows, rewritten as records for the parser."""
 
-    fasta: Iterator[bytes]  # runs of whole records, and gaps
-    lines_per_row: int  # lines of FASTA for each line of the file
+    records: Iterator[bytes]  # runs of whole records, and gaps
+    lines_per_row: int  # lines of those for each line of the file
     unfit: str  # what is wrong with an unfit row
 
 

@@ -33,7 +33,7 @@ def read(
         log.groups = layout.groups
 
     def shown() -> Iterator[bytes]:
-        for text in table.fasta if table else texts:
+        for text in table.records if table else texts:
             on_text(text)
             yield text
 
@@ -119,7 +119,7 @@ class _Records:
         raise NotSequencesError(f"{log.name}, {log.bad_records.first}; the file {verdict}")
 
     def _row(self, parsed_lines: int) -> int:
-        """Convert a count of parsed lines, which for a table are FASTA, to lines of the file."""
+        """Convert a count of parsed lines, which for a table are records, to lines of the file."""
         return parsed_lines // self._table.lines_per_row if self._table else parsed_lines
 
     def _place(self, text: bytes, at: int) -> str:

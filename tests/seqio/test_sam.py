@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import pytest
-from helpers import CLEAN, make_file, read, reverse_complement
+from helpers import CLEAN, as_text, make_file, read, reverse_complement
 from hypothesis import given
 from hypothesis import strategies as st
 
+import dnacodec
 from dnacodec import FormatError
 from dnacodec.seqio.file_sources import FileSources
 
@@ -43,6 +46,33 @@ def test_bases_that_are_written_as_equals_signs_are_refused():
     with pytest.raises(FormatError, match=r"written as =.*bam convert --useBases"):
         read(make_file((HEADER + line(0, "====A====")).encode()))
     assert read(make_file((HEADER + line(0, "ACGT=ACGT")).encode())) == (["ACGTNACGT"], [])
+
+
+def rated(flags, bases, qualities, name="r"):
+    return f"{name}\t{flags}\t*\t0\t0\t*\t*\t0\t0\t{bases}\t{qualities}\tRX:Z:ACGT\n"
+
+
+BASE_AND_QUALITY = st.tuples(st.sampled_from("ACGTN"), st.sampled_from("!+>@#;=5~"))
+
+
+@given(st.lists(st.tuples(st.lists(BASE_AND_QUALITY, min_size=1), st.booleans(), st.booleans())))
+def test_qualities_are_kept_as_they_were_sequenced(reads):
+    sam, expected = HEADER + rated(4, "AC", "!~"), ["AC", "!~"]
+    for pairs, is_reversed, has_qualities in reads:
+        bases, qualities = map("".join, zip(*pairs, strict=True))
+        expected += [bases, qualities if has_qualities else "I" * len(bases)]
+        if is_reversed:
+            bases, qualities = reverse_complement(bases), qualities[::-1]
+        sam += rated(16 * is_reversed, bases, qualities if has_qualities else "*")
+    report = dnacodec.convert(make_file(sam.encode()), "a.fastq", force=True)
+    assert Path("a.fastq").read_text().splitlines()[1::2] == expected and not report.warnings
+
+
+def test_a_bad_read_among_those_with_qualities_costs_only_itself():
+    lines = [rated(4, bases, "@>+5", "r strand=7") for bases in ("ACGT", "AC?T", "TTGA")]
+    sources = FileSources(make_file((HEADER + "".join(lines)).encode()))
+    assert as_text(sources.items()) == [(7, "ACGT"), (7, "TTGA")]
+    assert sources.warnings == ["data: skipped 1 bad record, first at line 4: '?' is not a base"]
 
 
 def test_fastq_whose_name_looks_like_a_header():
