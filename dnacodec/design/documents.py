@@ -8,9 +8,11 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from dnacodec.errors import FormatError, UsageError, file_errors, printable
+from dnacodec.seqio.text import decoded
 
 Types = Mapping[str, tuple[type, ...]]
 NUMBER, NONE = (int, float), type(None)
+_BLOCK = 1 << 16  # bytes that are read at a time, since a read allocates all that it asks for
 
 
 class Kind(NamedTuple):
@@ -31,15 +33,36 @@ class Kind(NamedTuple):
         return json.dumps({self.key: self.version, **content}, indent=2).encode() + b"\n"
 
 
+def start_of(path: str | os.PathLike[str]) -> str:
+    """Return the first block of a file, as the text that a document would be read as."""
+    with file_errors("read", path), open(os.fspath(path), "rb") as file:
+        return _as_text(file.read(_BLOCK))
+
+
+def _text_in(path: str | os.PathLike[str], largest: int) -> str:
+    """Return a file's text, or none of it if it has more than `largest` bytes."""
+    blocks, size = [], 0
+    with file_errors("read", path), open(os.fspath(path), "rb") as file:
+        stated = os.fstat(file.fileno()).st_size  # a pipe states none
+        while max(size, stated) <= largest:
+            if not (block := file.read(_BLOCK)):
+                return _as_text(b"".join(blocks))
+            blocks.append(block)
+            size += len(block)
+    return ""
+
+
+def _as_text(raw: bytes) -> str:
+    return decoded(raw, json.detect_encoding(raw))
+
+
 class Document:
     """A document that is being read. Every fault raises FormatError."""
 
     def __init__(self, kind: Kind, path: str | os.PathLike[str], name: str | None = None) -> None:
         self._kind, self._name = kind, name or printable(path)
-        with file_errors("read", path), open(os.fspath(path), "rb") as file:
-            raw = file.read(kind.largest + 1)
-        self._text = raw.decode(json.detect_encoding(raw), "replace")
-        content = self._parsed() if len(raw) <= kind.largest else None
+        self._text = _text_in(path, kind.largest)
+        content = self._parsed()
         if not isinstance(content, dict) or type(version := content.pop(kind.key, None)) is not int:
             raise FormatError(f"{self._name} is not a {kind.noun}: {kind.writer} writes one")
         if version != kind.version:
@@ -86,7 +109,9 @@ class Document:
                 return None
             keys = re.findall(r'"(\w+)"\s*:', self._text[: error.pos])
             after = f", after '{keys[-1]}'" if keys else ""
-            raise self._invalid(error.lineno, f"it is not JSON{after}: {error.msg}") from error
+            is_comment = self._text.startswith(("//", "/*", "#"), error.pos)
+            cause = "JSON allows no comments" if is_comment else error.msg
+            raise self._invalid(error.lineno, f"it is not JSON{after}: {cause}") from error
         except (ValueError, RecursionError):  # a number with too many digits, or too deep a nest
             return None
 

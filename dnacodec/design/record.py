@@ -1,6 +1,5 @@
 """The record: what a tube holds, in a small JSON file with no data. See formats/record.md."""
 
-import json
 import os
 import re
 from dataclasses import dataclass, replace
@@ -8,11 +7,11 @@ from typing import Any
 
 from dnacodec.constraints.screen import PRIMER_END
 from dnacodec.constraints.wording import Rules
-from dnacodec.design.documents import NONE, Document, Kind
+from dnacodec.design.documents import NONE, Document, Kind, start_of
 from dnacodec.design.plans import rules_in
 from dnacodec.design.primer_rules import Pair
 from dnacodec.design.profiles import describe
-from dnacodec.errors import UsageError, file_errors, printable, require_range
+from dnacodec.errors import UsageError, printable, require_range
 from dnacodec.files.entries import ListedFile
 from dnacodec.files.selection import selection
 from dnacodec.format import header as headers
@@ -25,7 +24,6 @@ from dnacodec.runtime.output import PathLike
 RECORD = Kind("record", "dnacodec pack --record", version=1, largest=1 << 30)
 _SHA256_SIZE = 32
 _ESCAPES = "surrogateescape"  # a byte of a path that is not UTF-8 stands as U+DC80 to U+DCFF
-_START = 64  # bytes
 _LISTS = "sets", "pairs", "catalogues"
 
 
@@ -82,12 +80,15 @@ class Record:
 
 
 def is_record(path: PathLike) -> bool:
-    """Return whether a path is a regular file that begins as JSON does, and so holds no reads."""
+    """Return whether a path is a regular file that is meant as JSON, and so holds no reads.
+
+    It begins as JSON does, or has the start of a record below a note that was typed above it.
+    """
     if not os.path.isfile(path):
         return False
-    with file_errors("read", path), open(path, "rb") as file:
-        start = file.read(_START)
-    return start.decode(json.detect_encoding(start), "replace").lstrip().startswith("{")
+    start, keys = start_of(path), "|".join([RECORD.key, *_LISTS])
+    text = start.partition("\0")[0]  # a tar or zip file may hold a record beside its reads
+    return text.lstrip().startswith("{") or bool(re.search(rf'{{\s*"({keys})"\s*:', text))
 
 
 def load(path: PathLike, name: str | None = None) -> Record:

@@ -17,6 +17,14 @@ def too_long(name: str) -> NotSequencesError:
     return NotSequencesError(f"{name} has a record beyond the limit of {MAX_RECORD:,} bytes")
 
 
+def decoded(raw: bytes, encoding: str = "utf-8") -> str:
+    """Return bytes as text. What is not UTF-8 is taken for Windows-1252, as Windows saves it."""
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        return raw.decode("cp1252" if encoding == "utf-8" else encoding, "replace")
+
+
 def lines(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
     """Yield runs of whole lines in UTF-8, with no BOM and with a newline ending each line.
 
