@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from math import log2
 from typing import Any
 
@@ -24,7 +25,8 @@ _RATES = ("alpha", "break_rate", "loss", "substitution", "insertion", "deletion"
 class Channel:
     """Each copy of a strand is misread and broken on its own, and then fragments are lost.
 
-    A scenario sequences what is left. `copies` is then its number of reads for each fragment.
+    A scenario makes the copies itself, and sequences them. Each still breaks on its own, but the
+    other errors and the loss befall a strand before it is copied, as faults of synthesis do.
     """
 
     alpha: float | None = None
@@ -139,15 +141,26 @@ class Channel:
         elif self.depth > 1 and not self.scenario:
             pool = pool.take(np.repeat(np.arange(pool.fragments), int(self.depth)))
         pool = misread(pool, *self._errors, rng)
-        pool = broken(pool, events(len(pool.symbols), self.break_chance(strand_length), rng))
+        chance = self.break_chance(strand_length)
+        pool = broken(pool, events(len(pool.symbols), 0 if self.scenario else chance, rng))
         kept = (rng.random(pool.fragments) >= self.loss) & (pool.lengths >= max(self.min_length, 1))
         order = rng.permutation(np.flatnonzero(kept))
         pool = pool.take(order[np.argsort(pool.labels[order], kind="stable")])
-        if self.scenario and self.read_length:
-            return inserts(pool, self.scenario, self.depth, rng)
-        if self.scenario:
-            return sequenced(pool, self.scenario, self.depth, self._is_even, self.error_rate, rng)
-        return pool
+        if not self.scenario:
+            return pool
+        breaks = partial(self._fragments_of, chance=chance, rng=rng)
+        if self.read_length:
+            return inserts(pool, self.scenario, self.depth, breaks, rng)
+        return sequenced(
+            pool, self.scenario, self.depth, self._is_even, self.error_rate, breaks, rng
+        )
+
+    def _fragments_of(self, copies: Pool, chance: float, rng: Generator) -> Pool:
+        """Break a scenario's copies, each on its own, and return the fragments of `min_length`."""
+        if not chance:
+            return copies
+        fragments = broken(copies, events(len(copies.symbols), chance, rng))
+        return fragments.where(fragments.lengths >= self.min_length)
 
     def apply_unevenly(
         self, pool: Pool, yields: Floats, strand_length: int, rng: Generator

@@ -3,6 +3,7 @@
 docs/simulation.md gives the source of every figure here.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,9 @@ _READ_LENGTH = 150
 _ILLUMINA_SHAPE = 4.0  # of the gamma-distributed abundance: at 4× it leaves 1 strand in 16 unseen
 NANOPORE_SPREAD = 0.3  # σ of the lognormal abundance
 
+# Takes the copies of some strands, and returns the fragments that breaks leave of them.
+Breaks = Callable[[Pool], Pool]
+
 
 class Scenario(NamedTuple):
     """The usual depth, error rates and strand length of one laboratory workflow."""
@@ -44,21 +48,28 @@ SCENARIOS = {
 
 
 def sequenced(
-    pool: Pool, name: str, depth: float, is_even: bool, error_rate: float | None, rng: Generator
+    pool: Pool,
+    name: str,
+    depth: float,
+    is_even: bool,
+    error_rate: float | None,
+    breaks: Breaks,
+    rng: Generator,
 ) -> Pool:
     """Return the reads of a batch of strands under the scenario `name`, `depth` to a strand.
 
     If `is_even`, each strand has exactly so many, and not a number that is drawn.
+    A copy that `breaks` gives a read of each of its fragments; only `decay` keeps to its `depth`.
     An `error_rate` replaces the sequencer's total, and the kinds of error keep their proportions.
     """
     _require_dna(pool, name)
     count = round(depth * pool.fragments)
     if name == "decay":
-        reads = _padded(*_decay(pool, count, rng), rng=rng)
+        reads = _padded(*_decay(pool, count, breaks, rng), rng=rng)
     elif name == "photolith":
-        reads = _padded(inserts(pool, name, depth, rng), rng=rng)
+        reads = _padded(inserts(pool, name, depth, breaks, rng), rng=rng)
     else:
-        reads = _whole(pool, name, count, is_even, rng)
+        reads = _whole(pool, name, count, is_even, breaks, rng)
     errors = errors_of(name, error_rate)
     if name == "minion":
         usual = sum(SCENARIOS[name].errors)
@@ -66,16 +77,16 @@ def sequenced(
     return misread(reads, *errors, rng)
 
 
-def inserts(pool: Pool, name: str, depth: float, rng: Generator) -> Pool:
+def inserts(pool: Pool, name: str, depth: float, breaks: Breaks, rng: Generator) -> Pool:
     """Return the molecules that a scenario gives its sequencer, one for each read."""
     _require_dna(pool, name)
     count = round(depth * pool.fragments)
     if name == "photolith":
         molecules, drawn = photolith.molecules(pool, count, rng)
-        return molecules.take(drawn)
+        return breaks(molecules.take(drawn))
     if name != "decay":
-        return _whole(pool, name, count, False, rng)
-    pool, tails, tail_lengths = _decay(pool, count, rng)
+        return _whole(pool, name, count, False, breaks, rng)
+    pool, tails, tail_lengths = _decay(pool, count, breaks, rng)
     kept = tails[np.arange(_LONGEST_TAIL) < tail_lengths[:, None]]
     symbols = np.insert(pool.symbols, np.repeat(pool.offsets[1:], tail_lengths), kept)
     return pool._replace(symbols=symbols, offsets=offsets_of(pool.lengths + tail_lengths))
@@ -93,14 +104,16 @@ def _require_dna(pool: Pool, name: str) -> None:
         raise UsageError(f"the {name} scenario needs DNA, and this pool is binary")
 
 
-def _whole(pool: Pool, name: str, count: int, is_even: bool, rng: Generator) -> Pool:
-    """Return `count` whole strands, in either orientation."""
+def _whole(
+    pool: Pool, name: str, count: int, is_even: bool, breaks: Breaks, rng: Generator
+) -> Pool:
+    """Return `count` copies of strands, or their fragments, in either orientation."""
     if name == "illumina":
         abundance = rng.gamma(_ILLUMINA_SHAPE, size=pool.fragments)
     else:
         abundance = rng.lognormal(sigma=NANOPORE_SPREAD, size=pool.fragments)
     even = np.arange(count) % max(pool.fragments, 1)
-    reads = pool.take(even) if is_even else _drawn(pool, abundance, count, rng)
+    reads = breaks(pool.take(even) if is_even else _drawn(pool, abundance, count, rng))
     return reads.take(np.arange(reads.fragments), flip=rng.random(reads.fragments) < 0.5)
 
 
@@ -111,11 +124,11 @@ def _drawn(pool: Pool, abundance: Floats, count: int, rng: Generator) -> Pool:
     return pool.take(rng.choice(pool.fragments, count, p=abundance / abundance.sum()))
 
 
-def _decay(pool: Pool, count: int, rng: Generator) -> tuple[Pool, Bases, Counts]:
+def _decay(pool: Pool, count: int, breaks: Breaks, rng: Generator) -> tuple[Pool, Bases, Counts]:
     """Return `count` fragments as in the ETH Zurich decay challenge, with tails and lengths."""
     # 1. About ten copies of each strand, with the errors of synthesis.
     pool = _drawn(pool, rng.lognormal(sigma=0.3, size=pool.fragments), 10 * pool.fragments, rng)
-    pool = misread(pool, 0.0016, 0.0, 0.0006, rng)
+    pool = breaks(misread(pool, 0.0016, 0.0, 0.0006, rng))
 
     # 2. Each copy and its reverse complement break. The base at a break is destroyed.
     twice = np.arange(2 * pool.fragments)

@@ -2,7 +2,8 @@ from math import sqrt
 
 import dnaio
 import numpy as np
-from helpers import make_file
+import pytest
+from helpers import make_file, reverse_complement
 
 import dnacodec
 from dnacodec.channel.model import Channel
@@ -31,3 +32,32 @@ def test_decay_reads_look_like_the_challenges():
     assert 66 <= np.median([end - 7 if end > 0 else 150 for end in ends]) <= 78
     tails = [read[end - 6 : end] for read, end in zip(reads, ends, strict=True) if end > 0]
     assert np.mean([set(tail) <= set("CT") for tail in tails]) > 0.97
+
+
+STRAND = pool_of_strands(np.random.default_rng(0).integers(0, 4, (1, 140), np.uint8), 0, False)
+
+
+@pytest.mark.parametrize("scenario", ["illumina", "minion", "nanopore"])
+def test_each_copy_breaks_on_its_own(scenario):
+    channel = Channel(scenario=scenario, copies=500, break_rate=0.01, error_rate=0)
+    reads = channel.apply(STRAND, 140, np.random.default_rng(1))
+    assert near(reads.fragments - 500, 500 * 139, 0.01)
+    assert near(np.sum(reads.lengths == reads.lengths.max()), 500, 0.99**139)
+    assert len(set(reads.lengths.tolist())) > 100
+
+
+@pytest.mark.parametrize("scenario", ["illumina", "decay", "photolith"])
+def test_no_break_is_shared_by_all_the_inserts_of_a_strand(scenario):
+    rng = np.random.default_rng(1)
+    strands = pool_of_strands(rng.integers(0, 4, (10, 140), np.uint8), 0, False)
+    channel = Channel(scenario=scenario, copies=200, break_rate=0.02, read_length=150)
+    inserts = "|".join(channel.apply(strands, 140, rng).as_strings())
+    inserts += reverse_complement(inserts)
+    stretches = [strand[at : at + 12] for strand in strands.as_strings() for at in range(30, 100)]
+    # Shared breaks would leave 0.98¹¹ of them, which is 80%.
+    assert np.mean([stretch in inserts for stretch in stretches]) > 0.93
+
+
+def test_the_minimum_length_holds_for_the_fragments_of_each_copy():
+    channel = Channel(scenario="illumina", copies=500, break_rate=0.02, min_length=40, error_rate=0)
+    assert channel.apply(STRAND, 140, np.random.default_rng(1)).lengths.min() == 40
