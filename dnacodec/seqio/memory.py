@@ -22,17 +22,23 @@ _BEST_SCORE = 93  # that FASTQ can hold
 _USUAL_SCORE = 20  # for a read without qualities, among those that have them
 
 
+def require_reads(reads: Iterable[Read]) -> Iterable[Read]:
+    """Return the reads, or raise UsageError if they are one sequence, or no iterable."""
+    if isinstance(reads, str | bytes) or not isinstance(reads, Iterable):
+        raise UsageError(f"the reads must be a list of sequences, not {type(reads).__name__}")
+    return reads
+
+
 class TextSources(Sources):
     """Reads as strings. They go through the parser of files, and so are judged alike.
 
     An iterator may be endless, or dear to run, so it counts as a live source.
+    Any `labels` give the strand that each read is from.
     """
 
-    def __init__(self, reads: Iterable[Read]) -> None:
-        if isinstance(reads, str | bytes) or not isinstance(reads, Iterable):
-            raise UsageError(f"the reads must be a list of sequences, not {type(reads).__name__}")
+    def __init__(self, reads: Iterable[Read], labels: Sequence[int] = ()) -> None:
         super().__init__("the reads")
-        self._reads = reads
+        self._reads, self._labels = require_reads(reads), labels
 
     def _read(self, reader: Reader, pace: Pace) -> Generator[Arrival, None, None]:
         return pausable(
@@ -41,7 +47,7 @@ class TextSources(Sources):
 
     def _blocks(self, pause: Pause) -> Iterator[bytes]:
         is_live, block, done = not isinstance(self._reads, Sized), bytearray(), 0
-        for record in _as_records(self._reads):
+        for record in _as_records(self._reads, self._labels):
             block += record
             if len(block) >= (min(max(_STEP * done, _LEAST_STEP), BLOCK) if is_live else BLOCK):
                 yield Latest(block) if is_live else bytes(block)
@@ -62,20 +68,21 @@ class PoolSources(Sources):
         yield from self._pools()
 
 
-def _as_records(reads: Iterable[Any]) -> Iterator[bytes]:
+def _as_records(reads: Iterable[Any], labels: Sequence[int]) -> Iterator[bytes]:
     """Yield FASTA, and from the first read with qualities on, FASTQ."""
     is_fastq = False
-    for read in reads:
+    for number, read in enumerate(reads):
+        name = b"r strand=%d" % labels[number] if labels else b"r"
         is_pair = isinstance(read, tuple | list) and len(read) == 2
         sequence, qualities = read if is_pair else (read, None)
         bases, is_fastq = _as_bytes(sequence), is_fastq or qualities is not None
         if not is_fastq:
-            yield b">r\n%b\n" % bases
+            yield b">%b\n%b\n" % (name, bases)
             continue
         if not isinstance(qualities, str | bytes):
             scores = np.full(len(bases), _USUAL_SCORE) if qualities is None else qualities
             qualities = (np.clip(scores, 0, _BEST_SCORE) + OFFSET).astype(np.uint8).tobytes()
-        yield b"@r\n%b\n+\n%b\n" % (bases, _as_bytes(qualities))
+        yield b"@%b\n%b\n+\n%b\n" % (name, bases, _as_bytes(qualities))
 
 
 def _as_bytes(text: Any) -> bytes:

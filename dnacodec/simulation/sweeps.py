@@ -91,7 +91,7 @@ def simulate(
     `size` random bytes. With no channel option, the damage is that which the profile or plan claims
     to survive. A plan's size is the default too.
     A `channel` is a function that takes an archive's strands and a numpy generator, and returns
-    reads as `decode` takes them.
+    reads as `decode` takes them. For a code that needs labels, it takes one strand at a time.
     """
     require_range("trials", trials, 1, 10**8)
     require_range("seed", seed, 0, 2**64 - 1)

@@ -22,7 +22,7 @@ from dnacodec.errors import DamageError, file_errors
 from dnacodec.reports import UnpackReport
 from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.log import NoSequenceError
-from dnacodec.seqio.memory import Read, TextSources
+from dnacodec.seqio.memory import Read, TextSources, require_reads
 from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import Pool, joined, pool_of_strands
 from dnacodec.simulation.nested_vt import NestedVT
@@ -117,14 +117,26 @@ class ArchiveTrial:
             original.write_bytes(data)
             original.chmod(0o644)
             os.utime(original, (0, 0))  # both are stored, so they shape the strands
-            density = pack(original, whole, jobs=jobs, **options).density
+            packed = pack(original, whole, jobs=jobs, **options)
             if isinstance(channel, Channel):
                 # A sequencer's reads may have qualities, which only FASTQ keeps.
                 damaged = Path(name, "damaged.fastq" if channel.scenario else "damaged.fasta")
                 seed = int(rng.integers(1 << 32))
                 degrade(whole, damaged, seed=seed, jobs=jobs, **asdict(channel))
-                yield data, density, FileSources(damaged)
+                yield data, packed.density, FileSources(damaged)
                 return
             pools = (item for item in FileSources(whole).items() if isinstance(item, Pool))
-            strands = joined(pools).as_strings()
-        yield data, density, TextSources(channel(strands, rng))
+            strands = joined(pools)
+        if packed.archive.needs_labels:
+            yield data, packed.density, _kept_apart(channel, strands, rng)
+        else:
+            yield data, packed.density, TextSources(channel(strands.as_strings(), rng))
+
+
+def _kept_apart(channel: OwnChannel, strands: Pool, rng: np.random.Generator) -> Sources:
+    """Pass each strand through a channel alone, and return the reads with their strands' labels."""
+    reads, labels = list[Read](), list[int]()
+    for label, strand in zip(strands.labels.tolist(), strands.as_strings(), strict=True):
+        reads += require_reads(channel([strand], rng))
+        labels += [label] * (len(reads) - len(labels))
+    return TextSources(reads, labels)

@@ -51,6 +51,22 @@ def test_a_channel_may_be_a_function_and_the_code_may_be_swept():
         dnacodec.simulate(channel=loses_a_fifth, loss=0.1, **options)
 
 
+@pytest.mark.parametrize("profile", ["paper", "torn-heavy"])
+def test_a_code_that_needs_labels_keeps_them_through_a_function(profile):
+    def perfect(strands, rng):
+        return strands
+
+    def tears(strands, rng):
+        return (piece for strand in strands for piece in (strand[300:], strand[:300]))
+
+    def loses_most(strands, rng):
+        return [strand for strand in strands if rng.random() > 0.7]
+
+    channels = perfect, tears, loses_most
+    reports = dnacodec.simulate(profile=profile, size=2000, channel=channels, trials=2)
+    assert [report.lost.count for report in reports] == [0, 0, 2]
+
+
 def test_codes_are_swept_from_the_command_line_and_the_plot_shows_what_is_lost(cli):
     command = "simulate --d-sec 12,24 --m 2 --layers 2 --alpha 0.1 --trials 9 --plot p.svg --json"
     assert [point["parameters"]["d_sec"] for point in json.loads(cli(command)[1])] == [12, 24]
