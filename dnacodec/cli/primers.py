@@ -12,11 +12,13 @@ def run(
     count: Annotated[int | None, Option(metavar="N", help="Design so many pairs.")] = None,
     output: Annotated[
         str | None,
-        Option("--output", "-o", metavar="CSV", help="Where to write them. [default: -]"),
+        Option(
+            "--output", "-o", metavar="FILE", help="A .csv, .tsv, .xlsx or .fasta. [default: -]"
+        ),
     ] = None,
     seed: Annotated[int, Option(metavar="S", help="Another seed gives other pairs.")] = 0,
     check: Annotated[
-        str | None, Option(metavar="CSV | FWD,REV", help="Name each rule that your own break.")
+        str | None, Option(metavar="FILE | FWD,REV", help="Name each rule that your own break.")
     ] = None,
     force: options.Force = False,
     as_json: options.Json = False,

@@ -34,6 +34,7 @@ def primers(
     require_range("count", count, 1, primer_design.MOST_PAIRS)
     require_range("seed", seed, 0, 2**64 - 1)
     if output is not None:
+        primer_sheets.extension_of(output)
         require_free(output, force)
     designed, tally = [], Tally(progress, "Designing", count)
     for pair in primer_design.pairs(count, seed):
@@ -45,10 +46,14 @@ def primers(
 
 
 def _pairs_in(check: PathLike | Sequence[str]) -> list[Pair]:
-    is_text = isinstance(check, str) and re.fullmatch(r"[\w\s]*(,[\w\s]*)+", check)
-    if isinstance(check, os.PathLike) or (isinstance(check, str) and not is_text):
+    if isinstance(check, os.PathLike) or (isinstance(check, str) and _names_a_file(check)):
         return primer_sheets.load(check)
     return [Pair("", *(flanks.parse(check).text or ",").split(","))]
+
+
+def _names_a_file(text: str) -> bool:
+    """Return whether a text is a path, and not FWD,REV. A path may have a comma too."""
+    return "," not in text or bool(re.search(r"\.\w+$", text)) or os.path.isfile(text)
 
 
 def _report(pairs: list[Pair], faults: tuple[str, ...]) -> PrimersReport:

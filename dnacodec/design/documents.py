@@ -41,7 +41,7 @@ def start_of(path: str | os.PathLike[str]) -> str:
 
 def _text_in(path: str | os.PathLike[str], largest: int) -> str:
     """Return a file's text, or none of it if it has more than `largest` bytes."""
-    blocks, size = [], 0
+    blocks, size = list[bytes](), 0
     with file_errors("read", path), open(os.fspath(path), "rb") as file:
         stated = os.fstat(file.fileno()).st_size  # a pipe states none
         while max(size, stated) <= largest:

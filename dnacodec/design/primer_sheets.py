@@ -1,58 +1,96 @@
-"""A sheet of primer pairs: a CSV file with the columns Name, Forward and Reverse."""
+"""Reading and writing a sheet of primer pairs. docs/libraries.md lists its forms."""
 
 import csv
 import io
 import os
-import re
 from collections.abc import Iterable
 
 from dnacodec.design.primer_rules import Pair
-from dnacodec.errors import FormatError, file_errors, printable
+from dnacodec.design.primer_tables import SIDES, Written, primers_in
+from dnacodec.errors import FormatError, UsageError, printable
 from dnacodec.format.scheme import MAX_PRIMER
+from dnacodec.format.spelling import primer_bases
 from dnacodec.runtime.output import PathLike, open_output
-from dnacodec.seqio.text import lines
+from dnacodec.seqio.reader import name_of
+from dnacodec.seqio.whole_texts import read_texts
 
-_TITLES = "Name", "Forward", "Reverse"
+_TITLES = "Name", *SIDES
 _LARGEST = 1 << 24  # bytes: room for the most pairs, with many further columns
+_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": ",", "": ","}
+_FASTA, _WORKBOOK = (".fasta", ".fa"), ".xlsx"
+
+
+def extension_of(path: PathLike) -> str:
+    """Return an output's extension, or raise UsageError if no sheet is written in that form."""
+    extension = os.path.splitext(path)[1].lower()
+    if extension not in (*_DELIMITERS, *_FASTA, _WORKBOOK):
+        raise UsageError(
+            f"cannot write primers as {printable(path)}: end it in .csv, .tsv, .xlsx or .fasta"
+        )
+    return extension
 
 
 def write(pairs: Iterable[Pair], path: PathLike, force: bool) -> None:
-    """Write a sheet. An existing file is replaced only with `force`."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_TITLES, *pairs])
+    """Write a sheet in the form that its extension names. Only `force` replaces a file."""
+    extension, rows = extension_of(path), [_TITLES, *pairs]
     with open_output(path, force) as file:
-        file.write(text.getvalue().encode())
+        if extension == _WORKBOOK:
+            from dnacodec.seqio.workbook_writing import write_rows  # zipfile is slow to load
+
+            write_rows(file, "Primers", rows)
+        elif extension in _FASTA:
+            for name, forward, reverse in rows[1:]:
+                file.write(f">{name}_F\n{forward}\n>{name}_R\n{reverse}\n".encode())
+        else:
+            text = io.StringIO()
+            csv.writer(text, delimiter=_DELIMITERS[extension], lineterminator="\n").writerows(rows)
+            file.write(text.getvalue().encode())
 
 
 def load(path: PathLike) -> list[Pair]:
-    """Return the pairs in a sheet, as any spreadsheet program saves it, or raise FormatError."""
-    name = printable(path)
-    with file_errors("read", path), open(os.fspath(path), "rb") as file:
-        raw = file.read(_LARGEST + 1)
-    if len(raw) > _LARGEST:
-        raise FormatError(f"{name} is beyond the limit of {_LARGEST:,} bytes for primers")
-    text = b"".join(lines([raw], name)).decode(errors="replace").lstrip()
-    rows = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=text.partition("\n")[0].count))
+    """Return the pairs in a sheet, a workbook or a FASTA file, or raise FormatError.
+
+    A pair without a name is called by its place in the list: pair1, pair2 and so on.
+    """
+    primers = [primer for text in read_texts(path, _LARGEST) for primer in primers_in(text)]
+    if not primers:
+        raise FormatError(
+            f"{name_of(path)} has no primers: it needs the columns Name, Forward and Reverse, "
+            "or names that end in _F and _R"
+        )
+    return [
+        Pair(printable(forward.name) or f"pair{number}", _bases(forward), _bases(reverse))
+        for number, (forward, reverse) in enumerate(_paired(primers), 1)
+    ]
+
+
+def _paired(primers: list[Written]) -> list[tuple[Written, Written]]:
+    """Return each forward primer with its reverse one, in the order in which the pairs begin."""
+    pairs: list[dict[int, Written]] = []
+    incomplete: dict[tuple[bool, str], dict[int, Written]] = {}
+    for primer in primers:
+        key = primer.is_paired, primer.name.casefold()
+        if key not in incomplete:
+            pairs.append(incomplete.setdefault(key, {}))
+        if incomplete[key].setdefault(primer.side, primer) is not primer:
+            raise _fault(primer, f"has a second {SIDES[primer.side].lower()} primer")
+        if len(incomplete[key]) == len(SIDES):
+            del incomplete[key]
+    for (primer,) in (pair.values() for pair in incomplete.values()):
+        raise _fault(primer, f"has no {SIDES[1 - primer.side].lower()} primer")
+    return [(pair[0], pair[1]) for pair in pairs]
+
+
+def _fault(primer: Written, fault: str) -> FormatError:
+    return FormatError(f"{primer.place}: the pair '{printable(primer.name)}' {fault}")
+
+
+def _bases(primer: Written) -> str:
+    subject = f"{primer.place}: {SIDES[primer.side]}"
     try:
-        titles = [title.strip().capitalize() for title in next(rows, [])]
-        if not set(_TITLES) <= set(titles):
-            raise FormatError(f"{name} must be a CSV file with the columns {', '.join(_TITLES)}")
-        cells = ((row + [""] * len(titles)) for row in rows if "".join(row).strip())
-        columns = [titles.index(title) for title in _TITLES]
-        pairs = [
-            _pair([row[at] for at in columns], f"{name}, line {rows.line_num}") for row in cells
-        ]
-    except csv.Error as error:
-        raise FormatError(f"{name}, line {rows.line_num}: {printable(error)}") from error
-    if not pairs:
-        raise FormatError(f"{name} has no primers")
-    return pairs
-
-
-def _pair(cells: list[str], place: str) -> Pair:
-    name, forward, reverse = cells
-    primers = ["".join(primer.split()).upper() for primer in (forward, reverse)]
-    for title, primer in zip(_TITLES[1:], primers, strict=True):
-        if not re.fullmatch(f"[ACGT]{{1,{MAX_PRIMER}}}", primer):
-            raise FormatError(f"{place}: {title} must have 1 to {MAX_PRIMER} of A, C, G and T")
-    return Pair(printable(name.strip()) or place, *primers)
+        bases = primer_bases(primer.text, subject)
+    except UsageError as error:
+        raise FormatError(str(error)) from None
+    if not 1 <= len(bases) <= MAX_PRIMER:
+        raise FormatError(f"{subject} has {len(bases)} nt, and must have 1 to {MAX_PRIMER}")
+    return bases

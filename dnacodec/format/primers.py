@@ -8,6 +8,7 @@ import numpy as np
 
 from dnacodec.codes.alphabets import parse_bases, to_letters
 from dnacodec.errors import UsageError
+from dnacodec.format.spelling import primer_bases
 from dnacodec.runtime.arrays import Bases, Symbols
 
 
@@ -32,14 +33,14 @@ class Primers(NamedTuple):
 
 
 def parse(primers: str | Sequence[str] | None) -> Primers:
-    """Read "FWD,REV" or a pair, each written 5′ to 3′ as it would be ordered."""
+    """Read "FWD,REV" or a pair, each written 5′ to 3′ as it would be ordered, in any spelling."""
     pair = (
         ("", "") if primers is None else primers.split(",") if isinstance(primers, str) else primers
     )
-    texts = [text.strip().upper() for text in pair]
-    if len(texts) != 2 or not all(re.fullmatch("[ACGT]*", text) for text in texts):
+    if len(pair) != 2:
         raise UsageError(f"primers must be two sequences of A, C, G and T, as FWD,REV: {primers!r}")
-    forward, reverse = map(parse_bases, texts)
+    forward = parse_bases(primer_bases(pair[0], "the forward primer"))
+    reverse = parse_bases(primer_bases(pair[1], "the reverse primer"))
     return Primers(forward, 3 - reverse[::-1])
 
 

@@ -2,11 +2,13 @@
 
 import csv
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, pairwise
 from typing import NamedTuple
 
+from dnacodec.format.spelling import unmodified
 from dnacodec.seqio.log import Budget
 from dnacodec.seqio.stream import GAP
 from dnacodec.seqio.tables import ROW_COST, UNFIT, Table, lines_of, record
@@ -15,18 +17,18 @@ LONGEST_INDEX = 32  # nt: an index with its UMI, or a primer, is no longer
 
 CELL_BREAK = "\x1f"  # between a row's other cells, in its record's name: ASCII's unit separator
 
-_SPACE = " "  # as a delimiter, it parts only a line's last word from the rest
-_DELIMITERS = "\t;,"
-_FIRST_ROWS = 20  # in which the title or the first sequence must be
+SPACE = " "  # as a delimiter, it parts only a line's last word from the rest
+DELIMITERS = "\t;,"
+FIRST_ROWS = 20  # in which the title or the first sequence must be
 _FIRST_BYTES = 1 << 17  # searched for those rows: the longest cell that the csv module takes
 _MAX_CELL_LINES = 100  # a quote that is still open after so many is a stray one
 _LONGER = 1.5  # a column whose sequences are so many times the titled column's holds the strands
 
-_PLAIN_TITLE = re.compile(r"sequences?", re.IGNORECASE)
+PLAIN_TITLE = re.compile(r"sequences?", re.IGNORECASE)
 _GROUPS = re.compile(r"pool( name)?|set", re.IGNORECASE)
 _NAME = re.compile(r"((oligo|sequence|seq|strand)[ _]?)?(name|id)", re.IGNORECASE)
 _TITLES = (  # the best first
-    _PLAIN_TITLE,
+    PLAIN_TITLE,
     re.compile(r"(\w+[ _])?sequences?\b[^,;\t]*", re.IGNORECASE),
     re.compile(r"seq\b[^,;\t]*", re.IGNORECASE),
 )
@@ -36,9 +38,6 @@ _NAMED_SEQUENCE = re.compile(rf".*\S +[ACGTUN]{{{LONGEST_INDEX + 1},}}\s*", re.I
 _BASES = re.compile(r"[ACGTU]+", re.IGNORECASE)
 _NUMBERED_BASES = re.compile(r"[\d\s]*+[ACGTUN\s]++[\d\s]*", re.IGNORECASE)
 _TOTAL = re.compile(r"\W*((grand |sub)?totals?|sum)\b", re.IGNORECASE)
-# /5Phos/ is IDT's way and [Phos] that of others; * marks a phosphorothioate bond, + a locked base.
-_MODIFICATION = re.compile(r'/[35i][^/,;\t]{1,30}/|\[[^][,;\t]{1,30}\]|[*"]|\+(?=[ACGT])')
-_MODIFIED_BASE = re.compile(r"(?:d|deoxy)([ACGTU])[]/]")  # as in /iMe-dC/ and /ideoxyU/
 
 
 class Layout(NamedTuple):
@@ -60,12 +59,12 @@ class _Row(NamedTuple):
 
 def layout_of(start: bytes) -> Layout | None:
     """Return the layout of a sheet, given its first lines, or None if the text is no sheet."""
-    lines = start[:_FIRST_BYTES].decode(errors="replace").split("\n", _FIRST_ROWS)[:_FIRST_ROWS]
-    content = next((line for line in lines if line.strip() and not _is_comment(line)), "")
+    lines = start[:_FIRST_BYTES].decode(errors="replace").split("\n", FIRST_ROWS)[:FIRST_ROWS]
+    content = next((line for line in lines if line.strip() and not is_comment(line)), "")
     if content.lstrip().startswith((">", "@")):
         return None
     for number, line in enumerate(lines):
-        if not _is_comment(line) and (layout := _untitled_layout(line, number)):
+        if not is_comment(line) and (layout := _untitled_layout(line, number)):
             # Without a title, a line of nothing but bases, numbers and tabs is one sequence.
             is_bare = _NUMBERED_BASES.fullmatch(line) or _SEQUENCE.fullmatch(line.strip())
             return None if is_bare else layout
@@ -74,25 +73,26 @@ def layout_of(start: bytes) -> Layout | None:
     return None
 
 
-def _is_comment(line: str) -> bool:
+def is_comment(line: str) -> bool:
+    """Return whether a line is a comment, as FASTA may have them too."""
     return line.startswith(("#", ";"))
 
 
 def _untitled_layout(line: str, number: int) -> Layout | None:
     """Return the layout in which this line's longest sequence is a cell, or None."""
     best, longest = None, 0
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         for column, cell in enumerate(_cells(line, delimiter)):
             if _is_sequence(cell) and len(cell) > longest:
                 best, longest = Layout(delimiter, (column,), number, None), len(cell)
     if best is None and _NAMED_SEQUENCE.fullmatch(line):
-        return Layout(_SPACE, (1,), number, None)
+        return Layout(SPACE, (1,), number, None)
     return best
 
 
 def _titled_layout(line: str, number: int, below: list[str]) -> Layout | None:
     for pattern in _TITLES:
-        for delimiter in _DELIMITERS:
+        for delimiter in DELIMITERS:
             titles = _cells(line, delimiter)
             matches = [column for column, title in enumerate(titles) if pattern.fullmatch(title)]
             if not matches:
@@ -113,7 +113,7 @@ def _bases_by_column(rows: list[list[str]]) -> Counter[int]:
     """Return the length of the longest sequence in each column, however short."""
     bases: Counter[int] = Counter()
     for row in rows:
-        for column, cell in enumerate(map(_unmodified, row)):
+        for column, cell in enumerate(map(unmodified, row)):
             if _SEQUENCE.fullmatch(cell) or _BASES.fullmatch(cell):
                 bases[column] = max(bases[column], len(cell))
     return bases
@@ -125,7 +125,7 @@ def _strand_columns(titles: list[str], titled: int, bases: Counter[int]) -> tupl
     The titled column is chosen, unless it holds only indexes or primers.
     """
     longest = max(bases, key=bases.__getitem__, default=titled)
-    is_certain = _PLAIN_TITLE.fullmatch(titles[titled]) and bases[titled] > LONGEST_INDEX
+    is_certain = PLAIN_TITLE.fullmatch(titles[titled]) and bases[titled] > LONGEST_INDEX
     is_outdone = bases[longest] >= _LONGER * bases[titled]
     chosen = longest if is_outdone and not is_certain else titled
     # "Sequence 1" and "Sequence 2" are two halves of one list.
@@ -176,13 +176,13 @@ def _records(cells: list[str], layout: Layout) -> str:
     """Return a row's sequences as FASTA, named by the other cells, which may hold a label."""
     first = layout.columns[0]
     if first >= len(cells):
-        unfit = record(" ".join(cells), "" if _is_remark(cells) else UNFIT)
+        unfit = record(" ".join(cells), "" if is_remark(cells) else UNFIT)
         return record("", "") * (len(layout.columns) - 1) + unfit
     records = []
     for previous, column in pairwise((-1, *layout.columns)):
         cell = cells[column] if column < len(cells) else ""
-        sequence = _unmodified(cell)
-        if cells[first] == layout.title or (_is_remark(cells) and not _is_sequence(cell)):
+        sequence = unmodified(cell)
+        if cells[first] == layout.title or (is_remark(cells) and not _is_sequence(cell)):
             sequence = ""
         names = cells[previous + 1 : column]
         if len(layout.columns) == 1:
@@ -193,10 +193,32 @@ def _records(cells: list[str], layout: Layout) -> str:
     return "".join(records)
 
 
-def _is_remark(cells: list[str]) -> bool:
+def is_remark(cells: list[str]) -> bool:
     """Return whether a row starts like a comment or a row of totals."""
     start = next(filter(None, cells), "")
     return start.startswith("#") or bool(_TOTAL.match(start))
+
+
+def rows_in(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the cells of each row in a small sheet, after the number of the row's first line.
+
+    Here SPACE parts all the words of a line.
+    """
+    if delimiter == SPACE:
+        return enumerate(map(str.split, lines), 1)
+    # A stray quote is told by the column of sequences, which a first reading shows.
+    first = lines[:FIRST_ROWS]
+    bases = _bases_by_column([cells for _, cells in _rows(first, delimiter, sys.maxsize)])
+    bases = bases or _bases_by_column([_cells(line, delimiter) for line in first])
+    return _rows(lines, delimiter, max(bases, key=bases.__getitem__, default=0))
+
+
+def _rows(lines: list[str], delimiter: str, column: int) -> Iterator[tuple[int, list[str]]]:
+    layout, at = Layout(delimiter, (column,), 0, None), 0
+    while at < len(lines):
+        row = _row(lines, at, layout)
+        yield at + 1, row.cells
+        at += row.lines
 
 
 def _row(lines: list[str], at: int, layout: Layout) -> _Row:
@@ -206,7 +228,7 @@ def _row(lines: list[str], at: int, layout: Layout) -> _Row:
     is a stray one, and its row is that one line.
     """
     line = lines[at]
-    if '"' not in line or layout.delimiter == _SPACE:
+    if '"' not in line or layout.delimiter == SPACE:
         return _Row(_split(line, layout.delimiter))
     ahead = range(at, min(at + _MAX_CELL_LINES, len(lines)))
     # The last line is taken only by a quote that is still open.
@@ -249,19 +271,9 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _split(line: str, delimiter: str) -> list[str]:
     """Return the cells of a line, ignoring any quotes."""
     line = line.replace('"', "")
-    cells = line.rstrip().rpartition(_SPACE)[::2] if delimiter == _SPACE else line.split(delimiter)
+    cells = line.rstrip().rpartition(SPACE)[::2] if delimiter == SPACE else line.split(delimiter)
     return [cell.strip() for cell in cells]
 
 
 def _is_sequence(cell: str) -> bool:
-    return bool(_SEQUENCE.fullmatch(_unmodified(cell)))
-
-
-def _unmodified(cell: str) -> str:
-    """Return a sequence without its modification codes. A modified base stays that base."""
-    return cell if cell.isalpha() else _MODIFICATION.sub(_base_in, cell).strip()
-
-
-def _base_in(code: re.Match[str]) -> str:
-    base = _MODIFIED_BASE.search(code[0])
-    return base[1] if base else ""
+    return bool(_SEQUENCE.fullmatch(unmodified(cell)))

@@ -1,11 +1,12 @@
-"""Writing an order sheet as an .xlsx that dnacodec can read back, the same for the same input."""
+"""Writing a sheet as an .xlsx that dnacodec can read back, the same for the same input."""
 
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from html import escape
+from itertools import chain
 from typing import IO
 
 from dnacodec.errors import UsageError, file_errors, printable
@@ -50,14 +51,18 @@ def _xml_size(text: str) -> int:
 
 def write_workbook(file: IO[bytes], pools: Iterator[Pool], naming: Naming) -> None:
     """Write an .xlsx order, with a row for each strand."""
+    write_rows(file, "Order", chain([naming.titles], naming.rows(pools, is_workbook=True)))
+
+
+def write_rows(file: IO[bytes], title: str, rows: Iterable[Sequence[str]]) -> None:
+    """Write an .xlsx with one worksheet, in which every cell is text."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.writer.excel import ExcelWriter
 
     workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("Order")
-    sheet.append(naming.titles)
-    for row in naming.rows(pools, is_workbook=True):
+    sheet = workbook.create_sheet(title)
+    for row in rows:
         cells = [WriteOnlyCell(sheet, text) for text in row]
         for cell in cells:
             cell.data_type = "s"  # otherwise a name that begins with = would be a formula
