@@ -33,6 +33,9 @@ from dnacodec.sequences import Pool, joined, pool_of_strands
 
 _TASK = 1 << 18  # bases
 _SHORTEST = 32  # bases: a shorter fragment may go unrecognised, and so is not called foreign
+_WHOLE = 0.9  # the share of a strand's length below which a piece of it is a fragment
+_BROKEN = 0.25  # the share of fragments among the pieces from which a pool counts as broken
+_END_PIECES = 0.8  # a quantile of the fragments' flanks that falls among those with a primer
 _ALLOWED_FOR = Rates(0.007, 0.007, 0.007)  # where no stage had to learn the noise
 _WORST = Rates(0.06, 0.06, 0.06)  # that is allowed for while nothing is known of the reads
 _ROUNDS = 6  # of Baum-Welch, on the first task: the rates then move by under a hundredth
@@ -63,6 +66,7 @@ class _Errors(NamedTuple):
     by_position: Floats  # [position, kind]: the errors to be expected
     columns: Counts  # [aligned read]: where it begins in its strand
     spans: Counts  # [aligned read]: the bases of the strand that it holds
+    flank: int  # bases of adapters and primers beside a fragment; 0 if few strands are broken
 
 
 def can_measure(decoded: Decoded) -> bool:
@@ -79,7 +83,7 @@ def measure_block(decoded: Decoded, index: int, payload: bytes, workers: Workers
     noise = _at_least_allowed(decoded.noise)
     strands = recognise.known(joined(pool_of_strands(each, 0, False) for each in rows), noise)
     errors = _errors_in(reads.sample.pool, strands, noise, workers)
-    tally = _tally((batch.pool for batch in reads.in_use()), strands, False, workers)
+    tally = _tally((batch.pool for batch in reads.in_use()), strands, errors.flank, False, workers)
 
     depths = dropped.dropped(range(block.first, block.end)) + tally.reads[: block.strands]
     # This block's reads stand for those of the others.
@@ -104,7 +108,7 @@ def measure_all(
         counts.append(pool.fragments)
         return pool
 
-    tally = _tally(map(counted, pools), strands, True, workers)
+    tally = _tally(map(counted, pools), strands, errors.flank, True, workers)
     foreign = 1 - tally.firsts.sum() / max(sum(counts) - tally.too_short, 1)
     length, cut = int(inserts.lengths.max()), cycles.cut_at(sample, width)
     return Measured(_report(errors, length, tally.reads, foreign, cut), tally.reads, noise), tally
@@ -116,39 +120,52 @@ def _at_least_allowed(noise: Noise | None) -> Noise:
 
 def _errors_in(sample: Pool, strands: Known, noise: Noise, workers: Workers) -> _Errors:
     sample = without_adapters(sample)
-    parts = list(workers.map(_align, list(sample.batches(_TASK)) or [sample], strands))
+    aligned = list(workers.map(_align, list(sample.batches(_TASK)) or [sample], strands))
+    parts = [pairs for pairs, _ in aligned]
+    spans = np.concatenate([pairs.truths.lengths for pairs in parts])
+    is_fragment = spans < _WHOLE * strands.indexed.reads.lengths.max()
+    flanks = np.concatenate([beside for _, beside in aligned])[is_fragment]
     largest = max(parts, key=lambda pairs: len(pairs.columns))
     noise = alignment.fit(noise, largest, _ROUNDS, workers)
     return _Errors(
         *alignment.count_all(noise, parts, workers),
         columns=np.concatenate([pairs.columns for pairs in parts]),
-        spans=np.concatenate([pairs.truths.lengths for pairs in parts]),
+        spans=spans,
+        flank=int(np.quantile(flanks, _END_PIECES)) if len(flanks) > _BROKEN * len(spans) else 0,
     )
 
 
-def _align(strands: Known, reads: Pool) -> Pairs:
-    return recognise.pairs_of(strands, reads, recognise.recognise(strands, reads))
+def _align(strands: Known, reads: Pool) -> tuple[Pairs, Counts]:
+    """Return the pieces of strands in some reads, and for each the other bases in its read."""
+    seen = recognise.recognise(strands, reads, recognise.FRAGMENTS)
+    pairs, beside = recognise.pairs_of(strands, reads, seen), reads.lengths.copy()
+    np.subtract.at(beside, seen.reads, pairs.reads.lengths)
+    return pairs, beside[seen.reads].clip(0)
 
 
-def _tally(pools: Iterable[Pool], strands: Known, with_errors: bool, workers: Workers) -> Tally:
+def _tally(
+    pools: Iterable[Pool], strands: Known, flank: int, with_errors: bool, workers: Workers
+) -> Tally:
     sums, too_short = np.zeros((4, strands.indexed.reads.fragments), np.int64), 0
-    for found, counts, short in workers.map(_count, pools, strands, with_errors):
+    for found, counts, short in workers.map(_count, pools, strands, flank, with_errors):
         for total, each in zip(sums, counts, strict=True):
             np.add.at(total, found, each)
         too_short += short
     return Tally(sums[0], sums[1], sums[2], sums[3], too_short)
 
 
-def _count(strands: Known, with_errors: bool, reads: Pool) -> tuple[Counts, Counts, int]:
+def _count(
+    strands: Known, flank: int, with_errors: bool, reads: Pool
+) -> tuple[Counts, Counts, int]:
     """Each strand that is found, what it adds to the arrays of a tally, and the short reads."""
     reads = without_adapters(reads)
-    seen = recognise.recognise(strands, reads)
+    seen = recognise.recognise(strands, reads, recognise.FRAGMENTS)
     counts = np.zeros((4, len(seen.reads)), np.int64)
     counts[0], counts[1] = 1, np.diff(seen.reads, prepend=-1) > 0
     if with_errors:
         pairs = recognise.pairs_of(strands, reads, seen)
         counts[2], counts[3] = pairs.truths.lengths, edit_distances(pairs)
-    short = np.count_nonzero(np.delete(reads.lengths, seen.reads) < _SHORTEST)
+    short = np.count_nonzero(np.delete(reads.lengths, seen.reads) < _SHORTEST + flank)
     return seen.members["read"].copy(), counts, int(short)
 
 

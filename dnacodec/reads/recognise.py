@@ -20,6 +20,9 @@ _HURRIED_INDEX = kmers.Settings(share=1, chance_hits=0.1)
 _INTACT = 0.45  # the share of its k-mers with which a noisier read is all but sure to have one
 _MOST_STRANDS = 256  # in one read
 _RAGGED = 12  # bases at each end of a whole strand that errors may cut from its overlap
+# A fragment between a nanopore's adapters reaches neither end of its read. Known strands have no
+# primers, so such an overlap need only be too long for chance.
+FRAGMENTS = gather.Settings(least_inside=24)
 
 
 class Known(NamedTuple):
@@ -52,13 +55,13 @@ def known(strands: Pool, noise: Noise, *, hurried: bool = False) -> Known:
     return Known(kmers.index(strands, settings), overlap.scoring(noise.rates.total))
 
 
-def recognise(strands: Known, reads: Pool) -> Seen:
-    """Find the known strands in each read."""
+def recognise(strands: Known, reads: Pool, settings: gather.Settings = gather.SETTINGS) -> Seen:
+    """Find the known strands in each read. With FRAGMENTS, short pieces of them are found too."""
     length, longest = int(strands.indexed.reads.lengths.max()), int(reads.lengths.max(initial=0))
     room = len(reads.symbols) // strands.indexed.sampling.k + _MOST_STRANDS
     seen = Seen(np.empty(room, np.int64), np.empty(room, MEMBER))
     work, members = gather.scratch(longest, length), np.empty(_MOST_STRANDS, MEMBER)
-    count = _recognise(strands, np.empty(0, bool), gather.SETTINGS, reads, work, members, seen)
+    count = _recognise(strands, np.empty(0, bool), settings, reads, work, members, seen)
     return Seen(seen.reads[:count].copy(), seen.members[:count].copy())
 
 

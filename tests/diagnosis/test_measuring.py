@@ -57,3 +57,16 @@ def test_verify_shows_and_draws_it(cli):
     assert "Errors along the strand" in Path("p.svg").read_text()
     assert cli("verify b.fasta --plot p.svg")[0] == 2
     assert dnacodec.verify("a.dnac").channel is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("primers", [None, PRIMERS])
+def test_fragments_between_a_nanopores_adapters_are_not_foreign(primers):
+    damage = {"scenario": "minion", "break_rate": 0.01, "copies": 10}
+    dnacodec.pack(make_file(1000), "a.fasta", profile="nanopore", primers=primers)
+    reads = dnacodec.degrade("a.fasta", "b.fastq", seed=1, **damage).fragments
+    assert dnacodec.verify("b.fastq").channel.foreign < 0.03
+    rng = random.Random(1)
+    write_fasta("c.fasta", [("x", junk(rng, 150)) for _ in range(reads)])
+    # Fragments that are too short to tell count for neither side.
+    assert 0.5 < dnacodec.verify(["b.fastq", "c.fasta"], reference="a.fasta").channel.foreign < 0.65
