@@ -14,6 +14,7 @@ from dnacodec.errors import UsageError
 from dnacodec.files.targets.memory import InMemory
 from dnacodec.files.walk import input_of
 from dnacodec.reports import UnpackReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
 from dnacodec.seqio.memory import Read, TextSources
@@ -23,6 +24,7 @@ from dnacodec.seqio.writers import Collector
 FILE_NAME = "data"  # of the one file in such an archive
 
 
+@checks_types
 def encode(
     data: bytes,
     profile: str = DEFAULT,
@@ -42,6 +44,7 @@ def encode(
     return [strand for pool in writer.pools for strand in pool.as_strings()]
 
 
+@checks_types
 def decode(
     reads: Iterable[Read],
     *,

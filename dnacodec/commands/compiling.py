@@ -3,11 +3,13 @@
 from dnacodec.errors import FileError
 from dnacodec.reports import CompileReport
 from dnacodec.runtime import jit
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.compiling import compile_missing
 from dnacodec.runtime.kernel_groups import EVERY_KERNEL, kernel_named
 from dnacodec.runtime.workers import Progress, count_jobs, no_progress
 
 
+@checks_types
 def compile_kernels(*, jobs: int | None = None, progress: Progress = no_progress) -> CompileReport:
     """Compile every kernel that the cache lacks, for this Python and this kind of processor."""
     processes = count_jobs(jobs)

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from dnacodec.commands.guard import Guard
 from dnacodec.reports import PoolReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.rewrite import rewrite
 
 
+@checks_types
 def convert(
     source: PathLike | Iterable[PathLike],
     output: PathLike,

@@ -19,6 +19,7 @@ from dnacodec.errors import UsageError, require_range
 from dnacodec.format import primers as flanks
 from dnacodec.format.primers import Primers
 from dnacodec.reports import PoolReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.spool import Spool
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
@@ -39,6 +40,7 @@ class _Batch(NamedTuple):
     strand_length: int  # the header's word, or else the longest fragment yet
 
 
+@checks_types
 def degrade(
     source: PathLike | Iterable[PathLike],
     output: PathLike,

@@ -6,11 +6,13 @@ from dnacodec.constraints.inspection import Inspection
 from dnacodec.decoder.sections import find_headers
 from dnacodec.design.profiles import describe
 from dnacodec.reports import InfoReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
 from dnacodec.seqio.file_sources import FileSources
 
 
+@checks_types
 def info(sources: PathLike | Iterable[PathLike], *, progress: Progress = no_progress) -> InfoReport:
     """Return the parameters and sizes of each archive whose header is in the sources."""
     inspection = Inspection()

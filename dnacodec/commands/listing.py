@@ -16,11 +16,13 @@ from dnacodec.design.record import DataSet
 from dnacodec.errors import DamageError
 from dnacodec.files.targets import Target
 from dnacodec.reports import ListReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 from dnacodec.seqio.file_sources import FileSources
 
 
+@checks_types
 def list_sets(
     sources: PathLike | Iterable[PathLike],
     *,

@@ -15,6 +15,7 @@ from dnacodec.errors import UsageError, printable
 from dnacodec.format import tiles
 from dnacodec.format.files import FILE
 from dnacodec.reports import PackReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.kernel_groups import CONTAINER, ENCODING, READING_BACK, REPAIR, TEXT, Group
 from dnacodec.runtime.output import STDIO, PathLike, as_list, open_outputs
@@ -28,6 +29,7 @@ _MINKNOW_SHORTEST = 200  # nt
 _SHORTENED = 0.95  # of its strand's length, that a read may have after deletions
 
 
+@checks_types
 def pack(
     inputs: PathLike | Iterable[PathLike],
     output: PathLike,

@@ -9,10 +9,12 @@ from dnacodec.design.primer_rules import Pair
 from dnacodec.errors import UsageError, require_range
 from dnacodec.format import primers as flanks
 from dnacodec.reports import PairReport, PrimersReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import PathLike, require_free
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 
 
+@checks_types
 def primers(
     count: int | None = None,
     output: PathLike | None = None,

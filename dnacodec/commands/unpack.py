@@ -26,15 +26,17 @@ from dnacodec.errors import UsageError
 from dnacodec.files.targets import Target, commit, open_target
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 
 
+@checks_types
 def unpack(
     sources: PathLike | Iterable[PathLike],
     output: PathLike,
     *,
-    only: str | Iterable[str] = (),
+    only: PathLike | Iterable[PathLike] = (),
     partial: bool = False,
     plot: PathLike | None = None,
     archive: str | None = None,

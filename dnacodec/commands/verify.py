@@ -18,6 +18,7 @@ from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 from dnacodec.seqio import writers
@@ -27,6 +28,7 @@ from dnacodec.seqio.sources import Sources
 _UNVERIFIED = "the reference is no dnacodec archive, so the reads were measured and not verified"
 
 
+@checks_types
 def verify(
     sources: PathLike | Iterable[PathLike],
     *,

@@ -15,7 +15,7 @@ MAX_SITES = 1000  # each may take a pass over every strand
 _STEMS = 4, 30  # bases: any strand has shorter stems, and longer ones do not fit a machine word
 
 Sites = str | Iterable[str] | None
-Range = str | Sequence[float] | None
+Range = str | Sequence[float | str] | None
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def _whole(name: str, value: int | None, low: int, high: int) -> int | None:
     return None if value is None else int(value)
 
 
-def _range(gc: str | Sequence[float]) -> tuple[float, float]:
+def _range(gc: str | Sequence[float | str]) -> tuple[float, float]:
     try:
         low, high = map(float, gc.split(",") if isinstance(gc, str) else gc)
     except (ValueError, TypeError):

@@ -26,6 +26,7 @@ from dnacodec.planner.bench import OVERHEAD, Bench
 from dnacodec.planner.search import Confirmed, Question
 from dnacodec.reports import PlanReport
 from dnacodec.runtime import kernel_groups
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, Tally, no_progress, open_workers
 
@@ -33,6 +34,7 @@ BASES, READS = "bases", "reads"  # what a plan may minimise
 _USUAL_BITS = 2048  # in a strand, where nothing limits its length: about as in the profiles
 
 
+@checks_types
 def plan(
     inputs: PathLike | Iterable[PathLike] | None = None,
     output: PathLike | None = None,

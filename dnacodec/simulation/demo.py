@@ -16,11 +16,13 @@ from dnacodec.errors import UsageError, file_errors
 from dnacodec.files.walk import list_inputs
 from dnacodec.format.files import FILE, SYMLINK
 from dnacodec.reports import DemoReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.kernel_groups import GAPS, LEVELS, MAPPING, ROUND_TRIP, SEARCH, Group
 from dnacodec.runtime.output import STDIO, PathLike
 from dnacodec.runtime.workers import Progress, no_progress, open_workers
 
 
+@checks_types
 def demo(
     path: PathLike | None = None,
     *,

@@ -16,6 +16,7 @@ from dnacodec.format.layout import Parity
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.labelled import paper, search
 from dnacodec.outer import canvas as canvases
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.arrays import Bits, Integers, Mask, Residues, Symbols
 from dnacodec.sequences import UNKNOWN, Pool, offsets_of
 
@@ -99,6 +100,7 @@ class NestedVT:
         codeword = vt.encode(self._shape, streams.pack(data), self._residues, self.n)
         return streams.unpack(codeword, self.n)
 
+    @checks_types
     def decode(
         self,
         fragments: Iterable[ArrayLike],

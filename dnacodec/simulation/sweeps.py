@@ -14,6 +14,7 @@ from dnacodec.design import plans
 from dnacodec.design.profiles import profile_named
 from dnacodec.errors import UsageError, require_range
 from dnacodec.reports import Rate, SimulationReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Progress, Tally, no_progress
@@ -29,6 +30,7 @@ from dnacodec.simulation.trials import (
 )
 
 Sweep = float | Iterable[float] | None
+CountSweep = int | Iterable[int] | None
 _STRANDS_PER_TASK = 50
 _Z = 1.959964  # 95% of a normal distribution lies within so many σ
 
@@ -50,11 +52,12 @@ class _Point(NamedTuple):
     subject: dict[str, Any]  # the parameters of the code
 
 
+@checks_types
 def simulate(
     *,
-    d_sec: Sweep = None,
-    m: Sweep = None,
-    layers: Sweep = None,
+    d_sec: CountSweep = None,
+    m: CountSweep = None,
+    layers: CountSweep = None,
     parity: str = "staircase",
     residue: int | Literal["unique"] = 0,
     decoder: str = DECODERS[0],
@@ -63,13 +66,13 @@ def simulate(
     plan: PathLike | None = None,
     size: int | Iterable[int] = DEFAULT_SIZE,
     redundancy: Sweep = None,
-    strand_length: Sweep = None,
+    strand_length: CountSweep = None,
     primers: str | Sequence[str] | None = None,
     alpha: Sweep = None,
     break_rate: Sweep = None,
     mix: bool = False,
     loss: Sweep = None,
-    min_length: Sweep = None,
+    min_length: CountSweep = None,
     substitution: Sweep = None,
     insertion: Sweep = None,
     deletion: Sweep = None,
@@ -77,7 +80,7 @@ def simulate(
     scenario: str | None = None,
     error_rate: Sweep = None,
     spread: Sweep = None,
-    read_length: Sweep = None,
+    read_length: CountSweep = None,
     channel: OwnChannel | Iterable[OwnChannel] | None = None,
     trials: int = 100,
     seed: int = 0,
