@@ -63,6 +63,8 @@ def attempt_what_is_meant(
                 # Only the first loss is reported, so no later one is worth a forecast.
                 if not attempts[-1].is_whole and not archives.is_faint(header):
                     extras = extras._replace(forecast=False)
+            if len(archives.listed) < len(catalogues.sets) and catalogues.is_library:
+                archives.listed = {h: each.primers for h, each in catalogues.sets.items()}
             if first.intake and first.intake.has_more():
                 if _is_satisfied(decoder, catalogues, wish, attempts, archives):
                     decoder.sources.stop_waiting()

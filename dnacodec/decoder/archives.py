@@ -32,6 +32,7 @@ class Archives:
         self.wanted = wanted if wanted in (None, ALL) else str(wanted).lower()
         self._search = HeaderSearch()
         self._given = list(given)
+        self.listed: dict[Header, str | None] = {}  # a library's sets, with their primers
         self._closed: list[Header] = []  # by a manifest
         self._begun: dict[str, Header] = {}  # by name: the latest manifest's
         # What follows from the tiles and manifests so far. A library asks for it once for each set.
@@ -94,6 +95,10 @@ class Archives:
         if not matching:
             raise self.not_there()
         return {header: found[header] for header in matching}
+
+    def chosen_by_list(self) -> list[Header]:
+        """Return the sets that a catalogue or a record lists and that may be meant."""
+        return [header for header in self.listed if self.wanted in (None, ALL, header.name)]
 
     def not_there(self) -> UsageError:
         """Return the error for a source without the archive that was named."""

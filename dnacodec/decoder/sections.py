@@ -108,6 +108,12 @@ def find_sections(
                     ]
                     by_primers = archives.is_library or archives.twins()
                     yield from _sorted_out(rest, archives) if by_primers else rest
+                    headless = [
+                        section(header, range(header.blocks), True, intake=intake)
+                        for header in archives.chosen_by_list()
+                        if header not in chosen and header not in taken
+                    ]
+                    yield from filter(_has_reads_enough, _sorted_out(headless, archives))
                     return
                 assert item.header
                 blocks, done = range(done, item.header.blocks), item.header.blocks
@@ -155,7 +161,8 @@ def _sorted_out(sections: list[Section], archives: Archives) -> Iterator[Section
     """Yield the sections of a library, each with only the reads that its primers allow."""
     if not sections:
         return
-    primers = {header: archives.primers(header) for header in archives.whole(final=True)}
+    unlisted = (header for header in archives.whole(final=True) if header not in archives.listed)
+    primers = archives.listed | {header: archives.primers(header) for header in unlisted}
     with closing(Demultiplexer(sections[0].reads, primers)) as owners:
         for section in sections:
             with closing(owners.reads_of(section.header)) as own:
@@ -163,6 +170,11 @@ def _sorted_out(sections: list[Section], archives: Archives) -> Iterator[Section
                 yield section._replace(
                     reads=own, clusterings=Clusterings(own), stats=Stats(), add_strays=add_strays
                 )
+
+
+def _has_reads_enough(section: Section) -> bool:
+    """Whether a set whose header strands are lost has as many bases in its reads as it stores."""
+    return section.reads.symbols >= 4 * section.header.size
 
 
 def _at_the_end(archives: Archives, reads: ReadStore) -> dict[Header, bool]:

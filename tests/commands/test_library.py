@@ -293,3 +293,9 @@ def test_a_top_up_has_the_names_of_each_sheet():
     unread = [row for row in order if ("r", row["Sequence"]) not in aged]
     assert [row for row in rows("more.csv") if row in unread] == unread
     assert all(row in order for row in rows("more.csv"))
+
+
+def test_the_catalogue_stands_in_for_the_header_strands_of_a_set():
+    kept = [row for row in rows() if row["Set"] != "b" or "CATGACTAGCGT" not in row["Sequence"]]
+    dnacodec.unpack(write_fasta("reads.fasta", [("r", row["Sequence"]) for row in kept]), "out")
+    assert restored() == NAMES
