@@ -3,6 +3,9 @@
 numba treats each function as one that Python may call: it optimises it together with all that it
 calls, and makes machine code, once more for each integer literal that it is called with. A helper
 only ever runs as a part of a kernel, so here all that waits for the kernel.
+
+Attributes are set before LLVM parses the code. Afterwards, the llvmlite of numba 0.65 and older
+would put them on the return value, and not on the function.
 """
 
 from typing import Any
@@ -16,17 +19,25 @@ _WRAPPER = "_ZN7cpython"  # how its name begins
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The LLVM code of a kernel, and of the wrapper through which Python calls it."""
 
-    def add_llvm_module(self, module: Any) -> None:
+    def add_ir_module(self, module: Any) -> None:
         """Leave the wrapper as it is: it only unpacks arguments, but may be the longer part."""
         for function in module.functions:
             if function.name.startswith(_WRAPPER):
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
-        super().add_llvm_module(module)
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
 
 
 class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
     """LLVM code to link into a kernel."""
+
+    def add_ir_module(self, module: Any) -> None:
+        """Keep a subroutine from being inlined. It is the one function that the module exports."""
+        for function in module.functions:
+            is_exported = not function.is_declaration and not function.linkage
+            if is_exported and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         pass
@@ -51,9 +62,6 @@ class _Compiler(compiler.Compiler):  # type: ignore[misc]
         self.state.library = _Part(context.codegen(), function.__qualname__)
         self.state.flags.no_compile = True
         result = super().compile_extra(function)
-        if not self.state.flags.forceinline:
-            code = result.library.get_function(result.fndesc.llvm_func_name)
-            code.add_function_attribute("noinline")
         handle = object()  # stands for the machine code, by which numba looks a callee up
         context.insert_user_function(handle, result.fndesc, [result.library])
         return result._replace(entry_point=handle)
