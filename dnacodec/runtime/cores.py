@@ -31,6 +31,16 @@ def _groups() -> Iterator[Path]:
     with suppress(OSError, ValueError):
         for line in _OWN_GROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):
-                own = Path(path.lstrip("/"))
-                yield from (_CGROUPS / controllers / group for group in (own, *own.parents))
+            own = Path(path.lstrip("/"))
+            for mount in _mounts(controllers):
+                yield from (mount / group for group in (own, *own.parents))
+
+
+def _mounts(controllers: str) -> list[Path]:
+    """Return where the CPU's groups are mounted, for the controllers of one line of _OWN_GROUPS."""
+    if not controllers:  # version 2
+        return [_CGROUPS]
+    if "cpu" not in controllers.split(","):
+        return []
+    # The line may say cpuacct,cpu where the folder is called cpu,cpuacct, or just cpu.
+    return [mount for mount in _CGROUPS.iterdir() if "cpu" in mount.name.split(",")]

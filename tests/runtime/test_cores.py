@@ -15,6 +15,9 @@ V1 = "cpu,cpuacct/cpu.cfs_"
         ("0::/pod/app", {"pod/cpu.max": "50000 100000", "pod/app/cpu.max": "max 100000"}, 1),
         ("3:cpu,cpuacct:/docker/1", {f"{V1}quota_us": "200000", f"{V1}period_us": "100000"}, 2),
         ("3:cpu,cpuacct:/", {f"{V1}quota_us": "-1", f"{V1}period_us": "100000"}, 64),
+        ("4:cpuacct,cpu:/docker/1", {f"{V1}quota_us": "200000", f"{V1}period_us": "100000"}, 2),
+        ("4:cpuacct,cpu:/", {"cpu/cpu.cfs_quota_us": "300", "cpu/cpu.cfs_period_us": "100"}, 3),
+        ("5:cpuset:/", {f"{V1}quota_us": "200000", f"{V1}period_us": "100000"}, 64),
         ("nonsense", {}, 64),
     ],
 )
