@@ -5,7 +5,7 @@ import pickle
 import pkgutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any, TypeVar, cast
@@ -24,6 +24,13 @@ _SETTINGS = {
     # Batches are sent with their tasks on purpose: the scheduler can then give them out again.
     "distributed.admin.large-graph-warning-threshold": "4 GiB",
 }
+# Which of these logs a lost connection depends on what the client was doing.
+_CLIENT_LOGGERS = (
+    "distributed.client",  # reconnecting
+    "distributed.batched",  # sending a task
+    "tornado.application",  # fetching a result
+    "concurrent.futures",  # cancelling a task
+)
 
 
 @dataclass(frozen=True)
@@ -94,7 +101,7 @@ def open_anywhere(
             f"cannot connect to the scheduler at {printable(scheduler)}: {printable(error)}; "
             "for TLS, name the certificates in Dask's configuration, under distributed.comm.tls"
         ) from error
-    with client, dask.config.set(_SETTINGS):
+    with _quiet_once_lost(client), client, dask.config.set(_SETTINGS):
         with _dask_errors(client, scheduler):
             count = sum(client.nthreads().values())
             if not count:
@@ -154,6 +161,21 @@ def _dask_errors(client: Any, address: str) -> Iterator[None]:
         if isinstance(error, CancelledError | OSError) or client.status != "running":
             raise FileError(f"the scheduler at {printable(address)} stopped midway") from error
         raise
+
+
+@contextmanager
+def _quiet_once_lost(client: Any) -> Iterator[None]:
+    """Keep Dask from logging tracebacks about a lost scheduler, which `_dask_errors` reports."""
+
+    def is_shown(record: logging.LogRecord) -> bool:
+        is_about_connection = bool(record.exc_info and isinstance(record.exc_info[1], OSError))
+        return client.status == "running" and not is_about_connection
+
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, _CLIENT_LOGGERS):
+            logger.addFilter(is_shown)
+            stack.callback(logger.removeFilter, is_shown)
+        yield
 
 
 def _call(task: bytes, item: bytes) -> bytes:

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -120,3 +122,44 @@ def test_a_scheduler_that_stops_midway(several_blocks, monkeypatch):
         with pytest.raises(dnacodec.FileError, match="stopped midway"):
             dnacodec.pack(several_blocks / "data", "a.dnac", **remote)
     assert not list(Path().iterdir())
+
+
+CLUSTER = """
+import asyncio, os, signal, sys
+from distributed import Scheduler, Worker
+
+async def serve():
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    async with Scheduler(port=0, **place) as scheduler, Worker(scheduler.address, **place):
+        die = lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL)
+        for handlers in (scheduler.handlers, scheduler.stream_handlers):
+            if sys.argv[1] in handlers:
+                handlers[sys.argv[1]] = die
+        print(scheduler.address, flush=True)
+        await scheduler.finished()
+
+asyncio.run(serve())
+"""
+CLIENT = """
+from dnacodec import cli
+from dnacodec.runtime import dask_workers
+dask_workers._PATIENCE = 1
+raise SystemExit(cli.main())
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("request_name", ["update-graph", "gather"])
+def test_a_scheduler_that_is_killed_gives_one_line(request_name):
+    """It dies as it is given a task, or asked for a result. Dask logs to the process's stderr."""
+    serve = [sys.executable, "-c", CLUSTER, request_name]
+    with subprocess.Popen(serve, stdout=subprocess.PIPE, text=True) as cluster:
+        try:
+            address = cluster.stdout.readline().strip()
+            pack = ["pack", make_file(), "-o", "a.dnac", "--quiet", "--scheduler", address]
+            done = subprocess.run([sys.executable, "-c", CLIENT, *pack], capture_output=True)
+        finally:
+            cluster.kill()
+    expected = f"dnacodec: error: the scheduler at {address} stopped midway\n"
+    assert (done.returncode, done.stderr.decode()) == (1, expected)
+    assert list(Path().iterdir()) == [Path("data")]
