@@ -1,6 +1,7 @@
 """The command line. Every expected error is caught here, and printed as one line."""
 
 import atexit
+import errno
 import gc
 import os
 import signal
@@ -16,9 +17,11 @@ import typer
 import dnacodec
 from dnacodec.cli.terminal import tell
 from dnacodec.cli.wildcards import UNEXPANDED, Command
-from dnacodec.errors import DnacodecError
+from dnacodec.errors import DamageError, DnacodecError, file_errors
 
 _INTERRUPTED = 130  # as shells report it: 128 + SIGINT
+_PIPE_CLOSED = 141  # likewise: 128 + SIGPIPE, which ends other Unix tools without a word
+_STDOUT = "standard output"  # as errors name it
 _WINDOWS = os.name == "nt"
 
 COMMANDS = (
@@ -67,10 +70,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
             number = getattr(signal, name, None)
             if number and signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, signal.default_int_handler)
+    status = _run_and_tell(arguments)
+    _drop_unwritten_output()
+    return status
+
+
+def _run_and_tell(arguments: Sequence[str] | None) -> int:
+    """Return the command's status, and print any error."""
     try:
         status = _run(arguments)
     except DnacodecError as error:
-        return _fail(str(error), error.exit_status)
+        if not _is_closed_pipe(error):
+            return _fail(str(error), error.exit_status)
+        if damage := _damage_behind(error):  # it was being reported, and must not go unsaid
+            return _fail(str(damage), damage.exit_status)
+        return _PIPE_CLOSED
     except typer.TyperException as error:
         return _fail(error.format_message(), error.exit_code)
     except MemoryError:
@@ -82,21 +96,47 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str] | None) -> int:
     app = app_for(sys.argv[1:] if arguments is None else arguments)
-    status: int | None = app(
-        arguments,
-        prog_name="dnacodec",
-        standalone_mode=False,
-        windows_expand_args=False,
-        obj=UNEXPANDED if _WINDOWS and arguments is None else None,
-    )
+    try:
+        status: int | None = app(
+            arguments,
+            prog_name="dnacodec",
+            standalone_mode=False,
+            windows_expand_args=False,
+            obj=UNEXPANDED if _WINDOWS and arguments is None else None,
+        )
+    except SystemExit as ended:
+        if isinstance(ended.__context__, BrokenPipeError):  # typer exits on one, as in --help
+            return _PIPE_CLOSED
+        raise
+    with file_errors("write to", _STDOUT):
+        print(end="", flush=True)
     return status or 0
 
 
+def _is_closed_pipe(error: DnacodecError) -> bool:
+    """Return whether the reader of standard output has gone, as `head` does when it has enough."""
+    codes = (errno.EPIPE, errno.EINVAL) if _WINDOWS else (errno.EPIPE,)
+    return getattr(error.__cause__, "errno", None) in codes and _STDOUT in str(error)
+
+
+def _damage_behind(error: BaseException | None) -> DamageError | None:
+    """Return the DamageError that was being handled when this error was raised, if any."""
+    while error is not None and not isinstance(error, DamageError):
+        error = error.__context__
+    return error
+
+
 def _fail(message: str, status: int) -> int:
-    tell(f"dnacodec: error: {message}")
-    try:
-        print(end="", flush=True)
-    except OSError:  # Python would complain of it again on its way out
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with suppress(BrokenPipeError):
+        tell(f"dnacodec: error: {message}")
     return status
+
+
+def _drop_unwritten_output() -> None:
+    """Point a stream that cannot be flushed at nothing, or Python would complain on its way out."""
+    for stream in filter(None, (sys.__stdout__, sys.__stderr__)):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -112,3 +112,31 @@ def test_a_pipeline(several_blocks):
     done = subprocess.run(line, shell=True, input=content, capture_output=True, check=True)
     assert done.stdout == content
     assert b"Restored 1 file" in done.stderr
+
+
+def with_closed_pipe(arguments, *streams):
+    """Run a command of which these streams have lost their reader."""
+    reader, writer = os.pipe()
+    os.close(reader)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | dict.fromkeys(streams, writer)
+    buffered = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    done = subprocess.run([*COMMAND, *arguments], text=True, env=buffered, **pipes)
+    os.close(writer)
+    return done.returncode, done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "arguments", [["list", FIXTURES / "v1/tube.dnac"], ["--help"], ["--version"]]
+)
+def test_a_closed_pipe_ends_a_command_quietly(arguments):
+    assert with_closed_pipe(arguments, "stdout") == (141, "")
+
+
+@pytest.mark.slow
+def test_a_closed_pipe_hides_no_failure():
+    dnacodec.pack(make_file(), "a.dnac")
+    dnacodec.degrade("a.dnac", "few.dnac", loss=0.5, seed=1)
+    status, error = with_closed_pipe(["verify", "few.dnac", "--json"], "stdout")
+    assert (status, error.count("\n")) == (1, 1) and "cannot restore" in error
+    assert with_closed_pipe(["shred"], "stdout", "stderr") == (2, None)

@@ -70,8 +70,7 @@ def test_a_closed_pipe(several_blocks, command):
     line = [*COMMAND, *command.format(several_blocks).split()]
     done = subprocess.run(line, stdout=writer, stderr=subprocess.PIPE, text=True)
     os.close(writer)
-    assert done.returncode == 1
-    assert done.stderr.endswith("dnacodec: error: cannot write to standard output: Broken pipe\n")
+    assert done.returncode == 141 and "rror" not in done.stderr
 
 
 def test_nothing_is_replaced_without_force():
