@@ -38,10 +38,12 @@ def pytest_configure(config):
 
 @pytest.fixture(autouse=True, scope="session")
 def kernels_are_called_as_annotated():
-    """Or else what is compiled ahead would be of no use."""
+    """Or else what is compiled ahead would be of no use. Nor may one need a slower backend."""
     yield
+    from dnacodec.runtime import backends, jit
     from dnacodec.runtime.kernel_groups import EVERY_KERNEL, kernel_named
 
+    assert jit._backend_in_use() is backends.FASTEST_FIRST[0]
     for kernel in map(kernel_named, EVERY_KERNEL):
         called_with = list(kernel._dispatcher.overloads)
         assert not called_with or kernel.signature in called_with, kernel.name

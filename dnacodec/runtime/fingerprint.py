@@ -9,6 +9,7 @@ import dis
 import functools
 import hashlib
 import inspect
+import sys
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -18,6 +19,7 @@ import numpy as np
 _PLAIN = (type(None), bool, int, float, str, bytes, range, slice, np.generic, np.dtype)
 # Their code is numba's own, so the versions of Python, numpy and numba stand for it.
 _LIBRARIES = ("builtins", "math", "numpy")
+_NAME_DIGITS = 16  # of a hash in a name: 64 bits, since Windows limits a path to 260 characters
 
 
 class UnknownValueError(Exception):
@@ -37,6 +39,20 @@ def of_function(function: FunctionType) -> str:
 def of_module(module: ModuleType) -> str:
     """Hash the code and the constants of a module that steers the compiler."""
     return _hash(list(_definitions(module, module.__name__)))
+
+
+def of_build(function: FunctionType, options: dict[str, Any], steering: list[ModuleType]) -> str:
+    """Hash a kernel with its options, the modules that steer the compiler, and the tools."""
+    import numba
+
+    tools = sys.version, np.__version__, numba.__version__, numba.config.BOUNDSCHECK
+    code = function.__module__, of_function(function), list(map(of_module, steering))
+    return _hash(code, sorted(options.items()), tools)
+
+
+def for_file_name(*parts: object) -> str:
+    """Return a short hash of the parts' reprs."""
+    return _hash(*parts)[:_NAME_DIGITS]
 
 
 def size_of(function: FunctionType) -> int:

@@ -9,7 +9,7 @@ import logging
 import threading
 from collections.abc import Callable
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +17,19 @@ from numpy.typing import NDArray
 from dnacodec.errors import UsageError
 from dnacodec.runtime import compiling, fingerprint
 
+if TYPE_CHECKING:
+    from dnacodec.runtime.backends import Backend
+
 # In a kernel, a value from an array keeps its narrow type. To mypy all of them are ints.
 int64 = cast(Callable[[Any], int], np.int64)
 # An index of this type is not checked for being negative, which counts in the hottest loops.
 unsigned = cast(Callable[[Any], int], np.uint64)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_Result = TypeVar("_Result")
 
 _HELPER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-_lock, _compiling = threading.RLock(), threading.Lock()
+_lock, _compiling = threading.RLock(), threading.RLock()
+_backends: "list[Backend]" = []  # those that have not failed, once numba is loaded
 
 
 def kernel(function: _Function) -> _Function:
@@ -65,11 +70,11 @@ class Lazy:
 
     def __init__(self, function: Callable[..., Any], is_helper: bool, **options: bool) -> None:
         functools.update_wrapper(self, function)
-        self._function = function
+        self._function = cast(FunctionType, function)
         self.is_helper = is_helper
         self.numba_options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
-        self._made: Any = None
-        self._is_ready = False
+        self._dispatchers: dict[Backend, Any] = {}
+        self._compiled_by: Backend | None = None
 
     @property
     def name(self) -> str:
@@ -86,60 +91,81 @@ class Lazy:
     @property
     def size(self) -> int:
         """The instructions in the kernel and its helpers, which the time to compile it follows."""
-        return fingerprint.size_of(cast(FunctionType, self._function))
+        return fingerprint.size_of(self._function)
 
     def is_cached(self) -> bool:
         """Return whether the cache holds the kernel."""
-        from dnacodec.runtime import kernel_cache
-
-        return kernel_cache.holds(self._dispatcher, self.signature)
+        return _attempt(lambda backend: backend.holds(self._dispatcher, self.signature))
 
     def is_missing(self) -> bool:
-        """Return whether the kernel has a cache, and is neither there nor in memory."""
-        from dnacodec.runtime import kernel_cache
-
-        dispatcher = self._dispatcher
-        return kernel_cache.is_attached(dispatcher) and not (
-            dispatcher.overloads or self.is_cached()
-        )
+        """Return whether the kernel could be saved, and is neither in the cache nor in memory."""
+        if self.is_cached() or self._dispatcher.signatures:
+            return False
+        return _attempt(lambda backend: backend.can_save(self._dispatcher))
 
     def compile(self) -> None:
         """Compile the kernel for its annotations, or load it from the cache."""
-        self._dispatcher.compile(self.signature)
+        _attempt(lambda _: self._dispatcher.compile(self.signature))
 
     @property
     def _dispatcher(self) -> Any:
-        if self._made is None:
-            with _lock:  # or two threads would each make one, and each compile it
-                self._made = self._made or self._make_dispatcher()
-        return self._made
-
-    def _make_dispatcher(self) -> Any:
-        numba = _load_numba()
-        from dnacodec.runtime import compiler, kernel_cache
-
-        if self.is_helper:
-            return compiler.Helper(self._function, self.numba_options)
-        dispatcher = numba.njit(pipeline_class=compiler.KernelCompiler, **self.numba_options)(
-            self._function
-        )
-        kernel_cache.attach(dispatcher)
-        return dispatcher
-
-    @property
-    def _numba_type_(self) -> Any:
-        """What numba asks for when another kernel calls this one."""
-        return self._dispatcher._numba_type_
+        """numba's dispatcher, from the backend that is in use."""
+        with _lock:  # or two threads would each make one, and each compile it
+            backend = _backend_in_use()
+            if backend not in self._dispatchers:
+                make = backend.helper if self.is_helper else backend.kernel
+                self._dispatchers[backend] = make(self._function, self.numba_options)
+            return self._dispatchers[backend]
 
     def __call__(self, *args: Any) -> Any:
         require_jit()
-        if not self._is_ready:
-            with _compiling:
-                if compiling.has_cores() and self.is_missing():
-                    announce()
-                    compiling.compile_around(self.name)
-                self._is_ready = True
+        if self._compiled_by is not _backend_in_use():
+            self._compile_for(args)
         return self._dispatcher(*args)
+
+    def _compile_for(self, args: tuple[Any, ...]) -> None:
+        """Compile apart from the call, so that no backend is blamed for what a kernel raises."""
+        signature = tuple(map(_load_numba().typeof, args))
+        with _compiling:
+            if compiling.has_cores() and self.is_missing():
+                announce()
+                compiling.compile_around(self.name)
+            _attempt(lambda _: self._dispatcher.compile(signature))
+            self._compiled_by = _backend_in_use()
+
+
+def _backend_in_use() -> "Backend":
+    with _lock:
+        if not _backends:
+            _load_numba()
+            from dnacodec.runtime.backends import FASTEST_FIRST
+
+            _backends.extend(FASTEST_FIRST)
+        return _backends[0]
+
+
+def _attempt(step: "Callable[[Backend], _Result]") -> _Result:
+    """Return the result of a step with the first backend that can do it, and keep to that one.
+
+    If none can, the fault is the kernel's. Then the last error is raised, and none is given up.
+    """
+    from dnacodec.runtime import probe
+
+    with _compiling:
+        first, before = _backend_in_use(), _backends.copy()
+        for backend in before:
+            try:
+                probe.require_working(backend)
+                result = step(backend)
+                break
+            except Exception:
+                if backend is before[-1]:
+                    _backends[:] = before
+                    raise
+                _backends.remove(backend)
+    if backend is not first:
+        logging.getLogger("dnacodec").info(backend.notice)
+    return result
 
 
 def require_jit() -> None:
@@ -163,18 +189,21 @@ def announce() -> None:
 def _load_numba() -> Any:
     import numba
     from numba.core import event
+    from numba.extending import typeof_impl
 
     from dnacodec.runtime import intrinsics
 
     class Announcer(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
-            if started.data["dispatcher"].py_func.__module__.startswith("dnacodec."):
+            module = started.data["dispatcher"].py_func.__module__
+            if module.startswith("dnacodec.") and module != "dnacodec.runtime.probe":
                 announce()
 
         def on_end(self, ended: Any) -> None:
             pass
 
     event.register("numba:compile", Announcer())
+    typeof_impl.register(Lazy)(lambda lazy, _: numba.typeof(lazy._dispatcher))  # as a callee
     intrinsics.define_prefetch(prefetch)
     intrinsics.define_lanes()
     return numba

@@ -4,7 +4,7 @@ So a kernel can be compiled before anything calls it. arrays.py says how arrays 
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 import numba
@@ -21,6 +21,17 @@ def of_kernel(function: Callable[..., Any]) -> tuple[Any, ...]:
     """Return numba's type for each argument of a kernel."""
     hints = get_type_hints(function, include_extras=True)
     return tuple(_type_of(hint) for name, hint in hints.items() if name != "return")
+
+
+def field_names(signature: tuple[Any, ...]) -> Iterator[tuple[str, ...]]:
+    """Yield the fields of each named tuple in a signature, in their order.
+
+    To numba a named tuple is still the same type after two of its fields have changed places.
+    """
+    for each in signature:
+        if isinstance(each, types.BaseTuple):
+            yield getattr(each, "fields", ())
+            yield from field_names(each.types)
 
 
 @functools.cache

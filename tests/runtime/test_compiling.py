@@ -8,7 +8,7 @@ import pytest
 from helpers import COMMAND, make_file
 
 import dnacodec
-from dnacodec.runtime import jit, kernel_cache, kernel_groups
+from dnacodec.runtime import jit, kernel_groups, kernel_store
 
 SCRIPT = """
 import sys
@@ -24,7 +24,12 @@ print(sum(bool(kernel._dispatcher.overloads) for kernel in kernels))
 def cached(monkeypatch, tmp_path):
     """New processes get an empty cache. This gives the kernels that are then in it."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    return lambda: sorted(path.name.partition("-")[0] for path in tmp_path.rglob("kernels/*"))
+
+    def names():
+        found = (path.name.partition("-")[0] for path in tmp_path.rglob("kernels/*"))
+        return sorted(name for name in found if not name.startswith("probe."))
+
+    return names
 
 
 def short_names(*groups):
@@ -66,7 +71,8 @@ def test_after_compile_nothing_is_left_to_compile(cli):
 
 
 def test_compile_fails_if_its_work_cannot_be_kept(cli, monkeypatch):
-    monkeypatch.setattr(kernel_cache, "is_attached", lambda _: False)
+    monkeypatch.setattr(kernel_store.Store, "folder", property(lambda _: None))
+    monkeypatch.setattr(kernel_store.Store, "holds", lambda *_: False)
     status, _, error = cli("compile")
     assert status == 1 and "NUMBA_CACHE_DIR" in error and not os.listdir()
 

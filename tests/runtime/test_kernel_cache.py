@@ -11,7 +11,7 @@ import pytest
 from stand_ins import failing
 
 import dnacodec
-from dnacodec.runtime import fingerprint, intrinsics, jit, kernel_cache
+from dnacodec.runtime import backends, fingerprint, intrinsics, jit, kernel_store, probe
 
 
 def double(number):
@@ -27,6 +27,7 @@ def is_compiled_anew():
 
 @pytest.fixture
 def cache(monkeypatch, tmp_path):
+    probe.require_working(jit._backend_in_use())  # now, so that it leaves no file in this cache
     numba.core.config.reload_config()
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
@@ -58,13 +59,53 @@ def test_a_damaged_file_is_compiled_again_and_healed(cache, damage):
 def test_a_cache_that_cannot_be_saved(cache, monkeypatch, call, code):
     with monkeypatch.context() as patch:
         patch.setattr(os, call, failing(code))
-        patch.setattr(
-            numba.core.caching.CacheImpl,
-            "_locator_classes",
-            [numba.core.caching.UserProvidedCacheLocator],
-        )
         assert is_compiled_anew()
     assert files_in(cache) == []
+
+
+def make_read_only(monkeypatch, *folders):
+    """Permission bits would not stop root."""
+    touch = Path.touch
+
+    def touch_elsewhere(path):
+        is_refused = any(map(path.is_relative_to, folders))
+        (failing(errno.EROFS) if is_refused else touch)(path)
+
+    monkeypatch.setattr(Path, "touch", touch_elsewhere)
+
+
+@pytest.fixture
+def installed(cache, monkeypatch, tmp_path):
+    """`double` belongs to a package in this folder, and the user's cache is in `home`."""
+    code = double.__code__.replace(co_filename=str(tmp_path / "package/double.py"))
+    monkeypatch.setattr(double, "__code__", code)
+    for variable in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    return tmp_path / "package"
+
+
+@pytest.mark.parametrize(
+    ("when_built", "when_run"), [("", ""), ("", "scratch"), ("image", "image")]
+)
+@pytest.mark.parametrize("has_home", [True, False])
+def test_a_read_only_install_uses_what_was_compiled_ahead(
+    installed, monkeypatch, tmp_path, when_built, when_run, has_home
+):
+    """The first two are the values of NUMBA_CACHE_DIR."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", when_built and str(tmp_path / when_built))
+    assert is_compiled_anew()
+    monkeypatch.setattr(numba.config, "CACHE_DIR", when_run and str(tmp_path / when_run))
+    make_read_only(monkeypatch, *([installed, tmp_path / "image"] if has_home else [tmp_path]))
+    assert not is_compiled_anew() and len(files_in(tmp_path)) == 1
+
+
+def test_a_damaged_file_that_is_read_only_is_replaced_elsewhere(installed, monkeypatch, tmp_path):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    assert is_compiled_anew()
+    files_in(installed)[0].write_bytes(b"damaged")
+    make_read_only(monkeypatch, installed)
+    assert is_compiled_anew() and not is_compiled_anew()
+    assert len(files_in(tmp_path / "home")) == 1
 
 
 def test_bounds_checking_has_a_cache_of_its_own(cache, monkeypatch):
@@ -76,7 +117,7 @@ def test_bounds_checking_has_a_cache_of_its_own(cache, monkeypatch):
 
 
 def test_old_builds_do_not_pile_up(cache, monkeypatch):
-    monkeypatch.setattr(kernel_cache, "_FILES_KEPT", 4)
+    monkeypatch.setattr(kernel_store, "_FILES_KEPT", 4)
     for version in range(6):
         monkeypatch.setattr(numba, "__version__", str(version))
         assert is_compiled_anew()
@@ -105,14 +146,15 @@ import parts
 from dnacodec.runtime.jit import kernel
 
 @kernel
-def answer(pair):
+def answer(pair: parts.Pair):
     return parts.add(pair)
 """
 
 
-@pytest.fixture
-def run_with(cache, monkeypatch):
+@pytest.fixture(params=backends.FASTEST_FIRST[:2], ids=["our cache", "numba's cache"])
+def run_with(cache, monkeypatch, request):
     """Load a kernel afresh, with these parts in another file. Return its answer, and its hits."""
+    monkeypatch.setattr(jit, "_backends", [request.param])
 
     def run(parts):
         for name, text in {"parts": parts, "own": KERNEL}.items():
