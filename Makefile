@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo quick test lint paper
+.PHONY: demo quick test lint lowest paper
 
 demo: .venv/installed
 	$(BIN)/dnacodec demo docs --profile torn-light
@@ -18,6 +18,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+lowest:
+	$(PYTHON) .ci/lowest.py
 
 paper: .venv/installed-dev
 	$(BIN)/python benchmarks/paper.py
