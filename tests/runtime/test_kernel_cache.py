@@ -33,6 +33,16 @@ def cache(monkeypatch, tmp_path):
     return tmp_path / "cache"
 
 
+@pytest.fixture
+def installed(cache, monkeypatch, tmp_path):
+    """`double` belongs to a package in this folder, and the user's cache is in `home`."""
+    code = double.__code__.replace(co_filename=str(tmp_path / "package/double.py"))
+    monkeypatch.setattr(double, "__code__", code)
+    for variable in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    return tmp_path / "package"
+
+
 def files_in(cache):
     return [path for path in cache.rglob("*") if path.is_file()]
 
@@ -56,11 +66,11 @@ def test_a_damaged_file_is_compiled_again_and_healed(cache, damage):
 @pytest.mark.parametrize(
     ("call", "code"), [("replace", errno.ENOSPC), ("mkdir", errno.EROFS), ("open", errno.EROFS)]
 )
-def test_a_cache_that_cannot_be_saved(cache, monkeypatch, call, code):
+def test_a_cache_that_cannot_be_saved(installed, monkeypatch, tmp_path, call, code):
     with monkeypatch.context() as patch:
         patch.setattr(os, call, failing(code))
         assert is_compiled_anew()
-    assert files_in(cache) == []
+    assert files_in(tmp_path) == []
 
 
 def make_read_only(monkeypatch, *folders):
@@ -72,16 +82,6 @@ def make_read_only(monkeypatch, *folders):
         (failing(errno.EROFS) if is_refused else touch)(path)
 
     monkeypatch.setattr(Path, "touch", touch_elsewhere)
-
-
-@pytest.fixture
-def installed(cache, monkeypatch, tmp_path):
-    """`double` belongs to a package in this folder, and the user's cache is in `home`."""
-    code = double.__code__.replace(co_filename=str(tmp_path / "package/double.py"))
-    monkeypatch.setattr(double, "__code__", code)
-    for variable in ("HOME", "XDG_CACHE_HOME"):
-        monkeypatch.setenv(variable, str(tmp_path / "home"))
-    return tmp_path / "package"
 
 
 @pytest.mark.parametrize(
