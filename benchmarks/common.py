@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 MIB = 1 << 20
 ROOT = Path(__file__).resolve().parents[1]
-BASELINE = "e2e8dfe"  # the commit of version 1.1.0
+BASELINE = "6784478"  # the commit of version 1.2.0
 PRIMERS = "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT"
 Argument = str | Path | float
 

@@ -1,9 +1,10 @@
-"""Thirty pools near the decoder's limits: outcome, margin and time, beside the baseline release.
+"""About forty pools near the decoder's limits: outcome, margin and time, beside the baseline release.
 
     regression.py [PATTERN...]             the cases whose names hold a pattern; by default all
     regression.py --off SWITCH [--off …]   this code without those stages, beside this code whole
 
-It exits with 1 if a case is lost, or is more than 15% slower. The margin is `verify`'s. The time is
+It exits with 1 if a case is lost or takes over 1.4 times as long, or if the geometric mean of
+the times is higher. The margin is `verify`'s. The time is
 `unpack`'s, within a process whose kernels are loaded.
 """
 
@@ -14,12 +15,13 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any
 
 from common import BASELINE, ROOT, checkout, row
 from regression_cases import CASES
 
-SLOWER = 1.15
+SLOWER = 1.4
 # A machine's noise only ever adds time, so a case that seems slower is timed up to so often.
 MOST_TIMINGS = 5
 
@@ -44,8 +46,8 @@ class Side:
         return json.loads(answer) if answer else sys.exit(f"{case}: the decoder crashed")
 
 
-def compare(case: str, before: Side, after: Side) -> bool:
-    """Print the case's row, and return whether it is no worse than before."""
+def compare(case: str, before: Side, after: Side) -> tuple[bool, float]:
+    """Print the case's row. Return whether it is no worse than before, and the ratio of times."""
     sides = before, after
     margins = [side.ask("verify", case) for side in sides]  # which loads the kernels too
     restored, seconds = zip(*(side.ask("unpack", case) for side in sides), strict=True)
@@ -62,7 +64,7 @@ def compare(case: str, before: Side, after: Side) -> bool:
         " → ".join(f"{each:.2f} s" for each in seconds),
         f"{ratio:.2f} {fault}".strip(),
     )
-    return not fault
+    return not fault, ratio
 
 
 if __name__ == "__main__":
@@ -75,4 +77,6 @@ if __name__ == "__main__":
     cases = [case for case in CASES if any(pattern in case for pattern in options.patterns)]
     before, after = Side(ROOT if options.off else checkout(BASELINE)), Side(ROOT, options.off)
     row("case", "outcome", "margin", "time", "ratio")
-    sys.exit(not all([compare(case, before, after) for case in cases]))  # noqa: C419
+    are_kept, ratios = zip(*(compare(case, before, after) for case in cases), strict=True)
+    row("geometric mean", "", "", "", f"{geometric_mean(ratios):.2f}")
+    sys.exit(not all(are_kept) or geometric_mean(ratios) > 1)

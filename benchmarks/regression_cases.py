@@ -57,6 +57,11 @@ def _concatenated(reads: list[str], rng: random.Random) -> list[str]:
     return ["".join(reads[at : at + 5]) for at in range(0, len(reads), 5)]
 
 
+def _joined(reads: list[str], rng: random.Random) -> list[str]:
+    """Molecules of twenty strands each, with no primers between them."""
+    return ["".join(reads[at : at + 20]) for at in range(0, len(reads), 20)]
+
+
 def _amplified(molecules: list[str], rng: random.Random) -> list[str]:
     """PCR duplicates: 3 to 30 reads of each molecule, which share its errors."""
     return [read for read in molecules for _ in range(round(3 * 10 ** rng.random()))]
@@ -110,6 +115,21 @@ CASES = {
     "27% errors, 30×": Case(5_000, _code("decay", 1, redundancy=0.02), _errors(0.27, 30)),
     "concatemers": Case(10_000, _OLIGO, _reads("nanopore", 6), edit=_concatenated),
     "beside control DNA": Case(5_000, _OLIGO, _errors(0.13, 10), edit=_with_control),
+    "MinION, 3×": Case(60_000, _code("nanopore", primers=PRIMERS), _reads("minion", 3), ".fastq"),
+    "MinION, one read": Case(
+        30_000, _code("nanopore-sparse"), _reads("minion", 1) | {"spread": 0}, ".fastq"
+    ),
+    # Long and joined strands
+    "long strands, 1% errors": Case(
+        50_000, _code("decay", redundancy=0.3, strand_length=1000), _errors(0.01, 1)
+    ),
+    "long strands, MinION": Case(
+        20_000, _code("nanopore", strand_length=2000), _reads("minion", 4), ".fastq"
+    ),
+    "joined strands": Case(
+        100_000, _code("decay", redundancy=0.1), _errors(0.003, 1), edit=_joined
+    ),
+    "joined strands, 3% errors": Case(20_000, _code("nanopore"), _errors(0.03, 2), edit=_joined),
     "PCR duplicates": Case(
         8_000, _code("oligo"), _tube(0, copies=3, deletion=0.035), edit=_amplified
     ),

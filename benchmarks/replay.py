@@ -56,6 +56,21 @@ def replay(strand: str, template: Template, rng: Generator) -> tuple[str, str]:
     return read + template.after, qualities[: len(read)] + last
 
 
+def end_to_end(templates: list[Template], length: int, rng: Generator) -> Template:
+    """Return a template for a long strand: random alignments in a row, with the first's flanks."""
+    runs: list[tuple[int, str]] = []
+    first, qualities = templates[rng.integers(len(templates))], ""
+    each = first
+    while sum(count for count, kind in runs if kind != "I") < length:
+        runs += each.runs
+        qualities += each.qualities[len(each.before) : len(each.qualities) - len(each.after)]
+        each = templates[rng.integers(len(templates))]
+    before, after = len(first.before), len(first.qualities) - len(first.after)
+    return first._replace(
+        runs=runs, qualities=first.qualities[:before] + qualities + first.qualities[after:]
+    )
+
+
 def drawn(strands: int, depth: float | None, rng: Generator) -> Iterable[int]:
     """Return the strand of each read: one each, or `depth` from lognormal abundances (σ = 0.3)."""
     if depth is None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import MIB, PRIMERS, programs, random_file, restore, row, run
+from common import MIB, PRIMERS, random_file, restore, row
 from replay import Template, drawn, lines_of, replay, runs_of, turned
 
 import dnacodec
@@ -22,7 +22,6 @@ DENSE: Code = {"profile": "nanopore"}
 SPARSE: Code = {"profile": "nanopore-sparse"}
 OLIGO: Code = {"profile": "oligo"}
 _PRIMER = 20  # nt at each end that the fit leaves out: a read that ends early shows as a deletion
-_BY_HAND: Code = {"profile": "decay", "d_sec": 21, "m": 12, "redundancy": 0.29}  # for the baseline
 CLAIMS = (SPARSE, None), (SPARSE, 2), (DENSE, 3)  # a depth of None is exactly one read
 
 
@@ -87,20 +86,6 @@ def depths(templates: list[Template]) -> None:
             depth -= step
 
 
-def speed(templates: list[Template]) -> None:
-    """The time for 100 kB at a depth of 3, beside the baseline release."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        reads, code = folder / "reads.fastq", _BY_HAND
-        for each in code, DENSE:
-            density = sequence(templates, folder, 100_000, each, 3, 0)
-            now = restore(reads, folder / "data", repeats=3)
-            row(each["profile"], f"{density:.2f} bits/nt", f"{now.seconds:.1f} s")
-        sequence(templates, folder, 100_000, code, 3, 0)
-        command = *programs()[0], "unpack", reads, "-o", folder / "old", "--force"
-        row("version 1.1.0", f"{run(*command).seconds:.1f} s")
-
-
 def scale(templates: list[Template]) -> None:
     """Time and memory as the archive grows."""
     for size in MIB, 10 * MIB:
@@ -142,7 +127,7 @@ def _steps(template: Template) -> tuple[Any, Any]:
     return np.searchsorted(minion.QUALITY_LIMITS, values[is_inside], "right"), kinds[is_inside]
 
 
-PARTS = {part.__name__: part for part in (claims, planned, depths, speed, scale, fit)}
+PARTS = {part.__name__: part for part in (claims, planned, depths, scale, fit)}
 
 if __name__ == "__main__":
     loaded = load(Path(sys.argv[1]))
