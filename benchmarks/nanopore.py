@@ -106,6 +106,9 @@ def archives(clusters: list[RealCluster]) -> None:
                 break
 
 
+_DRAWS = 5  # of each cluster's reads: one draw alone is off by a point or two
+
+
 @kernel
 def _find_consensus(
     cluster: Cluster, noise: Noise, guide: Guide, settings: Settings, work: contigs.Scratch
@@ -132,15 +135,17 @@ def consensus(clusters: list[RealCluster]) -> None:
     work = contigs.scratch(settings)
     for count in range(2, 11):
         exact = []
-        for reference, reads in (cluster for cluster in clusters if len(cluster.reads) >= count):
+        for reference, reads in _DRAWS * [each for each in clusters if len(each.reads) >= count]:
             pool = _pool([reads[i] for i in rng.permutation(len(reads))[:count]])
             members = np.zeros(count, MEMBER)
             members["read"], members["read_high"] = np.arange(count), pool.lengths
             members["high"] = len(reference)
             cluster = Cluster(pool, members, pool.symbols[: pool.offsets[1]], 0)
-            length = _find_consensus(cluster, noise, unguided(len(reference)), settings, work)
+            length = _find_consensus(
+                cluster, noise, unguided(len(reference), ragged=1e-3), settings, work
+            )
             exact.append(np.array_equal(work.consensus.symbols[:length], parse_bases(reference)))
-        row(f"{count} reads", f"{np.mean(exact):.0%} of {len(exact)}")
+        row(f"{count} reads", f"{np.mean(exact):.1%} of {len(exact) // _DRAWS}")
 
 
 if __name__ == "__main__":

@@ -131,6 +131,7 @@ def _polish(
                 way,
                 count * size,
                 closed,
+                0.0,
                 guide.known,
                 guide.scratch,
                 guide.groups,

@@ -23,6 +23,9 @@ from dnacodec.runtime.jit import helper, int64, subroutine
 from dnacodec.runtime.lanes import LANES, aligned, load, store, total
 from dnacodec.sequences import copy
 
+_FAR = 2 * LANES  # bases by which a read may be too long or too short, and still guide its lanes
+_ASTRAY = 1e-3  # the chance that a read does not end where it is said to
+
 
 class Settings(NamedTuple):
     """The width of the beam search, and the chances that it gives to rare events."""
@@ -74,6 +77,7 @@ class Scratch(NamedTuple):
     endings: Floats  # [prefix]: its weight if the strand ends with it
     chosen: Indices  # the children that make the next beam, the best first
     doubts: Floats32  # [group]
+    ahead: Floats32  # [_FAR + bases]: the weight of a path that has so many too few left to read
     ending: Bases  # the last RECENT bases of the best strand that has ended
 
 
@@ -89,6 +93,7 @@ def scratch(settings: Settings, most_members: int, longest_read: int, longest: i
         tracks=tracks.scratch(settings.tracking, most_members, longest_read),
         steps=aligned(beam, most, 3 * LANES),
         doubts=np.empty(longest + 1, np.float32),
+        ahead=np.ones(2 * _FAR + LANES, np.float32),
         totals=np.empty((beam, most, 5), np.float32),
         children=np.empty(4 * beam),
         endings=np.empty(beam),
@@ -108,19 +113,29 @@ def find_consensus(
     weights, recent, states = work.beams
     weights[0, 0], prefixes, joined = 1.0, 1, 0
     best_ending, length = 0.0, 0
-    work.doubts[: limit + 1] = 0
+    work.doubts[: limit + 1], work.ahead[:] = 0, 1
     for step in range(limit + 1):
         now, then = step % 2, 1 - step % 2
         beam = Beam(weights[now, :prefixes], recent[now], states[now, :prefixes])
         while joined < len(queue) and queue[joined, 0] <= step:
             which = queue[joined, 1]
             tracks.offer(
-                cluster, noise, settings.tracking, work.tracks, count, which, step, beam.states
+                cluster,
+                noise,
+                settings.tracking,
+                work.tracks,
+                count,
+                which,
+                step,
+                guide.ragged,
+                beam.states,
             )
             joined += 1
         followed = tracks.follow(work.tracks.slots[:count], beam.states[0], step)
         early = settings.early if guide.closed else 1
-        ending, ends_best = _weigh(beam, count, early, work)
+        if guide.ragged:
+            _look_ahead(noise, guide, limit - step - 1, work.ahead)
+        ending, ends_best = _weigh(beam, count, limit - step - 1, early, work)
 
         may_end = step == limit if guide.length else joined == len(queue) or step == limit
         if may_end and ending >= best_ending:
@@ -135,7 +150,9 @@ def find_consensus(
 
         only = int64(cluster.draft[step] & 3) if step < fixed else -1
         out.odds[step] = _apply_guide(guide, settings, beam, step, only, work)
-        prefixes, best = _choose(settings, work.children[: 4 * prefixes], work.chosen)
+        prefixes, best = _choose(
+            settings, work.children[: 4 * prefixes], work.chosen[: settings.beam]
+        )
         best_ending /= best
         longer = Beam(weights[then, :prefixes], recent[then], states[then, :prefixes])
         _advance(beam, count, best, work, longer)
@@ -150,10 +167,26 @@ def find_consensus(
 
 
 @helper
-def _weigh(beam: Beam, count: int, early: float, work: Scratch) -> tuple[float, int]:
+def _look_ahead(noise: Noise, guide: Guide, left: int, ahead: Floats32) -> None:
+    """Weigh each path by whether its read can still end with the strand, `left` bases from here.
+
+    Without this the beam fills with prefixes that have gained or lost a base, and only the last
+    step shows them to be wrong. The drift that is to come is taken to have a Laplace distribution.
+    """
+    indels = noise.rates.insertion + noise.rates.deletion
+    spread = np.sqrt(1 / np.log(guide.ragged) ** 2 + indels * max(left, 0))
+    weight, ratio = 1.0, np.exp(-1 / spread)
+    for aside in range(len(ahead) - _FAR):
+        ahead[_FAR + aside] = ahead[max(_FAR - aside, 0)] = weight + _ASTRAY
+        weight *= ratio
+
+
+@helper
+def _weigh(beam: Beam, count: int, left: int, early: float, work: Scratch) -> tuple[float, int]:
     """Weigh each child by the reads: a child is a prefix with one more base.
 
-    Return the best weight of a strand that ends here, and the number of its prefix.
+    A child has `left` bases still to come. Return the best weight of a strand that ends here,
+    and the number of its prefix.
     """
     for prefix in range(len(beam.weights)):
         work.endings[prefix] = beam.weights[prefix]
@@ -165,6 +198,8 @@ def _weigh(beam: Beam, count: int, early: float, work: Scratch) -> tuple[float, 
             continue
         chances = pair_hmm.chances_at(profile, track.start)
         leaving = row_at(profile, LEAVING, track.start)
+        lacking = min(max(left - (track.last - track.start - 1), -_FAR), _FAR)
+        ahead = load(work.ahead, _FAR + lacking)
         for prefix in range(len(beam.weights)):
             if not beam.weights[prefix]:
                 continue
@@ -174,14 +209,15 @@ def _weigh(beam: Beam, count: int, early: float, work: Scratch) -> tuple[float, 
             store(kept, 0, steps.matching)
             store(kept, LANES, steps.substituting)
             store(kept, 2 * LANES, steps.deleting)
-            outside = state[OUTSIDE] + total((calm + erred) * leaving)
+            outside = state[OUTSIDE] + total((calm + erred) * leaving * ahead)
             totals, wrong = work.totals[prefix, number], steps.substituting + steps.deleting
             for base in range(4):
                 gain = (steps.matching - steps.substituting) * row_at(profile, base, track.start)
-                totals[base] = outside + total(wrong + gain)
+                totals[base] = outside + total((wrong + gain) * ahead)
                 work.children[4 * prefix + base] *= totals[base]
             totals[4] = outside
-            work.endings[prefix] *= outside - (1 - early) * state[OUTSIDE]
+            if left >= 0 or work.ahead[0] == 1:  # or else the last step has weighed the ending
+                work.endings[prefix] *= outside - (1 - early) * state[OUTSIDE]
     ends_best = 0
     for prefix in range(len(beam.weights)):
         ends_best = prefix if work.endings[prefix] > work.endings[ends_best] else ends_best

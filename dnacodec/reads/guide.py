@@ -22,16 +22,30 @@ class Guide(NamedTuple):
     way: int  # 1, or −1 for the reverse complement, towards the strand's start
     length: int  # of the consensus in bases, or 0 if that is not known
     closed: bool  # the strand ends where the consensus does
+    # If each read's overlap spans just the consensus: the weight of each base by which it may be
+    # off at either end. Otherwise 0.
+    ragged: float
     known: Bases  # the strand's bases where they are known, and UNKNOWN elsewhere; or empty
     scratch: Annotated[Bases, 2]  # [2, RECENT]
     # [step]: bases with one number stand or fall together, and so get one confidence; or empty
     groups: Indices
 
 
-def unguided(length: int = 0) -> Guide:
+def unguided(length: int = 0, ragged: float = 0) -> Guide:
     """Return a guide that knows only the strand's length in bases, or nothing if `length` is 0."""
     nothing, scratch = np.empty(0, np.uint8), np.empty((2, RECENT), np.uint8)
-    return Guide(NO_LEAVES, 0, 0, 1, length, length > 0, nothing, scratch, np.empty(0, np.int64))
+    return Guide(
+        NO_LEAVES,
+        0,
+        0,
+        1,
+        length,
+        length > 0,
+        float(ragged),
+        nothing,
+        scratch,
+        np.empty(0, np.int64),
+    )
 
 
 @helper

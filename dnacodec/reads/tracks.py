@@ -33,6 +33,7 @@ _TRACK = np.dtype(
         ("start", np.int64),  # of its band, in the read
         ("move", np.int64),  # by which its band is moved to there, in this step
         ("length", np.int64),
+        ("last", np.int64),  # the base of the read at which its overlap ends
         ("until", np.int64),  # the step at which its overlap ends
         ("reach", np.int64),  # the step at which the whole read would end
     ],
@@ -114,12 +115,13 @@ def offer(
     count: int,
     which: int,
     step: int,
+    ragged: float,
     states: Floats,
 ) -> None:
     """Start to follow member `which` at `step`, if one of the first `count` slots can be had.
 
     The read takes a free slot, or that of a track which ends well before it. Its first state is
-    written for every prefix, in states[prefix, slot].
+    written for every prefix, in states[prefix, slot]. `ragged` is the guide's.
     """
     member, reads = cluster.members[which], cluster.reads
     low, high = reads.offsets[member.read], reads.offsets[member.read + 1]
@@ -134,7 +136,7 @@ def offer(
     expected = min(max(member.read_low + step - member.low, 0), length)
     track = work.slots[number]
     track.used, track.start, track.length = True, expected - MIDDLE, length
-    track.until, track.reach = member.high, reach
+    track.until, track.reach, track.last = member.high, reach, member.read_high
 
     qualities, profile = reads.qualities[low:high], work.profiles[number]
     orient(reads.symbols[low:high], member.flip, work.bases)
@@ -143,15 +145,18 @@ def offer(
     leaving = profile[LEAVING, PAD : 2 * PAD + length + 1]
     for j in range(len(leaving)):
         leaving[j] = _LEAVING_EARLY if j < length - _TAIL else _LEAVING_LATE * (j < length)
+    if ragged:  # it is known where the read ends
+        leaving[:length] = _LEAVING_EARLY
     leaving[length] = 1 - noise.rates.deletion
 
-    state, total, weight = states[0, number], 0.0, settings.spread**MIDDLE
+    spread = ragged or settings.spread
+    state, total, weight = states[0, number], 0.0, spread**MIDDLE
     for lane in range(LANES):
         j = track.start + lane
         state[lane] = weight * (settings.from_start if j == 0 else 0 < j <= length)
         state[LANES + lane] = 0
         total += state[lane]
-        weight = weight / settings.spread if lane < MIDDLE else weight * settings.spread
+        weight = weight / spread if lane < MIDDLE else weight * spread
     for lane in range(LANES):
         state[lane] *= (1 - settings.outside) / total
     state[OUTSIDE] = settings.outside

@@ -335,6 +335,8 @@ def _decode_together(
         member.read, member.high = first + i, length
         member.read_low, member.read_high = FLANK, size - FLANK
     strand = int64(reads.labels[first])
-    guide = Guide(old.leaves, strand, 0, 1, length, True, work.known, old.scratch, old.groups)
+    guide = Guide(
+        old.leaves, strand, 0, 1, length, True, _SPREAD, work.known, old.scratch, old.groups
+    )
     cluster = Cluster(reads, beam.members[:count], work.known[:0], 0)
     consensus.find_consensus(cluster, noise, guide, settings, beam.search, beam.found)
