@@ -90,3 +90,6 @@ def estimate(events: Events) -> Noise:
     chances *= np.minimum(3 * _COMMONEST / chances.sum(axis=1, keepdims=True), 1)
     bases = max(steps[:, DELETION].sum() - errors[:, INSERTION].sum(), 1)
     return Noise(chances.astype(np.float32), Rates(*(errors.sum(axis=0) / bases).tolist()))
+
+
+USUAL = independent(Rates(0.001, 0.0005, 0.0005))  # until a run has shown its own

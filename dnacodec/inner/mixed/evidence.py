@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.mixed.chains import Steps
+from dnacodec.inner.mixed.chains import Steps, steps_for
 from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
+from dnacodec.reads.noise import USUAL, Noise
 
 
 class Settings(NamedTuple):
@@ -14,7 +15,6 @@ class Settings(NamedTuple):
 
     spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^spare_bits fits by luck
     longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
-    steps: Steps = Steps()
     # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
     hurried: bool = False
 
@@ -24,6 +24,8 @@ RETRACTABLE = Settings(spare_bits=4)  # on a blank canvas, where a repaired leve
 IN_GAPS = Settings(spare_bits=3)  # in the gaps, where a placement must also agree with the canvas
 PROVISIONAL = Settings(spare_bits=-2)  # for contigs, whose polishing must then confirm the place
 
+# Bits, and symbols. Beyond these, a chain's chances to fit by luck outgrow what it gains.
+_PATIENCE, _MAX_SHIFT = 6, 3
 _AMPLE_SPARE_BITS = 10  # a better chain is then left unfound for under one fragment in 1000
 
 
@@ -33,6 +35,7 @@ class Bar(NamedTuple):
     least: int  # the lowest that is placed
     ample: int  # the lowest that ends the search for a better chain
     shortest: int  # symbols: a shorter stretch cannot reach the least
+    steps: Steps
 
 
 def can_map(scheme: Scheme, strands: int) -> bool:
@@ -56,10 +59,10 @@ def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
 
     With no spare bits, a placement that just has this evidence is as likely to be luck as not.
     """
-    return bar_for(windows, settings, rivals).least
+    return bar_for(windows, settings, rivals, USUAL).least
 
 
-def bar_for(windows: Windows, settings: Settings, rivals: int) -> Bar:
+def bar_for(windows: Windows, settings: Settings, rivals: int, noise: Noise) -> Bar:
     """Return the bar for these windows, in which `rivals` symbols are tried."""
     leaves = windows.leaves
     phases = _phases(leaves.length, constrained=len(leaves.words) > 0)
@@ -69,7 +72,12 @@ def bar_for(windows: Windows, settings: Settings, rivals: int) -> Bar:
     least = max(alone, min(crowded, leaves.number * leaves.check_bits))
     ample = _bits(windows.all_leaves, phases) + _AMPLE_SPARE_BITS
     needed = 1 if windows.has_known else max(ceil(least / leaves.check_bits), windows.span)
-    return Bar(least, max(ample, least), needed * leaves.length)
+    return Bar(
+        least,
+        max(ample, least),
+        needed * leaves.length,
+        steps_for(leaves, noise, _PATIENCE, _MAX_SHIFT),
+    )
 
 
 def _phases(leaf_length: int, constrained: bool) -> int:

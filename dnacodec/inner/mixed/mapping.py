@@ -12,6 +12,7 @@ import numpy as np
 
 from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import UNREAD, scan
+from dnacodec.inner.mixed import chains
 from dnacodec.inner.mixed.anchors import Hits, Reach, hits_for, list_hits
 from dnacodec.inner.mixed.chains import NOWHERE, Oriented, chain, key_of_row
 from dnacodec.inner.mixed.evidence import Bar, Settings, bar_for
@@ -21,6 +22,7 @@ from dnacodec.outer import stretches
 from dnacodec.outer.cells import is_known, weight_of
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.lookup import expect, find, value_of
+from dnacodec.reads.noise import USUAL, Noise
 from dnacodec.runtime.arrays import (
     Cells,
     Counts,
@@ -43,6 +45,7 @@ class _Best(NamedTuple):
     strand: int
     flip: int
     tied: bool
+    middle: int  # the symbol of the stretch, as it was read, at the middle of the chain
 
 
 class _Hit(NamedTuple):
@@ -58,6 +61,7 @@ class _Scratch(NamedTuple):
     symbols: Annotated[Symbols, 2]  # [flip]: the stretch in hand, in both orientations
     residues: Annotated[Residues, 2]  # [flip]
     hits: Hits
+    links: chains.Hits
     windows: Annotated[
         Integers, 2, np.int32
     ]  # [0]: the starts of the windows in hand; [1]: their keys
@@ -71,7 +75,12 @@ class _Scratch(NamedTuple):
 
 
 def map_fragments(
-    windows: Windows, batch: Pool, settings: Settings, rivals: int, support: Counts = ALONE
+    windows: Windows,
+    batch: Pool,
+    settings: Settings,
+    rivals: int,
+    support: Counts = ALONE,
+    noise: Noise = USUAL,
 ) -> Stretches:
     """Return the placements of a batch's fragments. A chimera may have several.
 
@@ -87,6 +96,7 @@ def map_fragments(
         symbols=np.empty((2, longest), np.uint8),
         residues=np.empty((2, longest), np.int32),
         hits=hits_for(longest),
+        links=chains.hits_for(leaves),
         windows=np.empty((2, longest), np.int32),
         support=np.empty(longest, np.uint8),
         trial=np.empty(leaves.number, np.int64),
@@ -97,7 +107,7 @@ def map_fragments(
     )
     # A chimera's placements overlap, since each covers what it does not explain.
     size = 4 * len(batch.symbols) + leaves.width
-    bar = bar_for(windows, settings, rivals)
+    bar = bar_for(windows, settings, rivals, noise)
     room = stretches.room_for(size // bar.shortest + 1, size)
     return stretches.filled(
         room, _map_fragments(windows, settings, bar, batch, support, scratch, room)
@@ -175,22 +185,22 @@ def _best_chain(
         for i in range(length):
             unread[i] = UNREAD
 
-    best, starts = _Best(bar.least - 1, NOWHERE, 0, False), length - reach + 1
-    if (
-        windows.anchors.deepest < 0
-        and length < bar.shortest + leaves.length - settings.steps.max_shift
-    ):
+    best, starts = _Best(bar.least - 1, NOWHERE, 0, False, 0), length - reach + 1
+    if windows.anchors.deepest < 0 and length < bar.shortest + leaves.length - bar.steps.max_shift:
         starts = length - bar.shortest + 1  # every leaf must pass, so the first window must
-    # Four turns: where a whole strand has its first window, where it has its last, each start
-    # within the first leaf's length, and all other starts.
+    # Four turns: the first window, if the fragment starts with its strand; the last, if it ends
+    # with it; each start within the first leaf's length; and all other starts.
     last = length - leaves.width + leaves.lead + leaves.number * leaves.length - reach
     lows, highs = (
         (leaves.lead, last, 0, leaves.length),
         (leaves.lead + 1, last + 1, leaves.length, starts),
     )
     wanted = 0, leaves.number - windows.span, NOWHERE, NOWHERE
-    is_whole = abs(length - leaves.width) <= settings.steps.max_shift
-    for turn in range(0 if is_whole else 2, 2 if is_whole and settings.hurried else 4):
+    is_whole = abs(length - leaves.width) <= bar.steps.max_shift
+    # If a whole strand has any other window but neither of those two, two of its leaves fail.
+    most = (leaves.number - 2) * leaves.check_bits
+    is_hopeless = most < bar.least and windows.anchors.deepest < 0
+    for turn in range(2 if is_whole and (settings.hurried or is_hopeless) else 4):
         low, high = max(lows[turn], 0), min(highs[turn], starts)
         for flip in range(flips if low < high else 0):
             oriented, residues = scratch.symbols[flip, :length], scratch.residues[flip]
@@ -295,18 +305,25 @@ def _try(
     is_best = strand == best.strand and flip == best.flip
     if is_best and scratch.best[leaf] == start:
         return best
-    score = chain(leaves, settings.steps, fragment, strand, leaf, start, scratch.trial)
+    score = chain(leaves, bar.steps, fragment, strand, leaf, start, scratch.links, scratch.trial)
     needed = max(best.score + is_best, bar.least)
     if 0 < score < bar.ample and (score >= needed or windows.anchors.deepest >= 0):
         agreement = _agreement(windows, strand, fragment.symbols, scratch.trial)
         score = 0 if agreement == _CONFLICT else score + agreement
     if score < needed:
         return best
-    if score == best.score:
-        return _Best(score, best.strand, best.flip, True)
+    low, high = len(fragment.symbols), 0
+    for at in scratch.trial:
+        low, high = (min(low, at), at + leaves.length) if at != NOWHERE else (low, high)
+    if flip:
+        low, high = len(fragment.symbols) - high, len(fragment.symbols) - low
+    if score == best.score:  # a chain elsewhere in the stretch is no rival: its turn will come
+        return _Best(
+            score, best.strand, best.flip, best.tied or low <= best.middle < high, best.middle
+        )
     for j in range(leaves.number):
         scratch.best[j] = scratch.trial[j]
-    return _Best(score, strand, flip, False)
+    return _Best(score, strand, flip, False, (low + high) // 2)
 
 
 @subroutine
