@@ -14,7 +14,7 @@ from types import FunctionType
 from typing import Any
 
 from dnacodec.decoder import schedule
-from dnacodec.decoder.view import Found
+from dnacodec.decoder.state import Found
 from dnacodec.inner.mixed.mapping import map_fragments
 from dnacodec.runtime.jit import helper
 
@@ -33,7 +33,7 @@ FAST_PATHS: dict[str, tuple[str, Any]] = {
     "check intact": ("decoder.run.restore_intact", lambda *_: None),
     "checksum first": ("outer.block_decoder.payload_as_read", lambda *_: None),
     "flawless strand": ("inner.labelled.search._is_flawless", _never),
-    "hurried": ("decoder.placers.mapping.map_fragments", _unhurried),
+    "hurried": ("decoder.stages.mapping.map_fragments", _unhurried),
 }
 
 

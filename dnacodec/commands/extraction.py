@@ -5,9 +5,9 @@ from collections.abc import Callable, Container, Iterable
 from typing import NamedTuple
 
 from dnacodec.commands.conclusion import Wish, advised, conclude, warned
-from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.run import EVERY_BLOCK, Decoder
 from dnacodec.decoder.sections import Section, by_archive
+from dnacodec.decoder.session import Decoded
 from dnacodec.design.catalogues import Catalogues
 from dnacodec.diagnosis.findings import Findings
 from dnacodec.errors import DamageError

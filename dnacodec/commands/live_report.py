@@ -3,7 +3,7 @@
 import time
 from math import isfinite
 
-from dnacodec.decoder.outlook import Outlook
+from dnacodec.decoder.live_forecast import Outlook
 from dnacodec.runtime.workers import Progress
 from dnacodec.seqio.sources import Sources
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.format.header import Header
-from dnacodec.inner.soft.strands import MOST_READS
+from dnacodec.inner.soft.decoding import MOST_READS
 from dnacodec.reads.noise import Noise
 from dnacodec.reads.trim import Flanks
 from dnacodec.runtime.arrays import Counts, Floats, Indices, Labels, Mask

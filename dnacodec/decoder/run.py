@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple, cast
 
-from dnacodec.decoder import loop, sizing
+from dnacodec.decoder import session as loop
+from dnacodec.decoder import sizing
 from dnacodec.decoder.archives import Archives
 from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.intact import restore_intact
 from dnacodec.decoder.intake import Intake
-from dnacodec.decoder.loop import Decoded
-from dnacodec.decoder.outlook import Outlook
+from dnacodec.decoder.live_forecast import Outlook
 from dnacodec.decoder.sections import Section, find_sections, section_of
+from dnacodec.decoder.session import Decoded
+from dnacodec.decoder.state import ALONE, Runners
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
-from dnacodec.decoder.view import ALONE, Runners
 from dnacodec.design.record import Record
 from dnacodec.format.header import MAX_BLOCKS, Header
 from dnacodec.runtime import kernel_groups

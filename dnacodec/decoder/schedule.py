@@ -11,9 +11,10 @@ from math import inf
 from typing import NamedTuple
 
 from dnacodec.decoder.budgets import CHEAP
-from dnacodec.decoder.placers import consensus, gaps, mapping, search, soft
+from dnacodec.decoder.stages import contigs as consensus
+from dnacodec.decoder.stages import gaps, mapping, search, soft
+from dnacodec.decoder.state import Found, View
 from dnacodec.decoder.status import LEAST_CLUSTERED, History, Status
-from dnacodec.decoder.view import Found, View
 from dnacodec.format.layout import MAX_LEVELS
 from dnacodec.outer.block_decoder import Repair
 

@@ -15,10 +15,10 @@ from math import log
 
 import numpy as np
 
-from dnacodec.decoder import loop
-from dnacodec.decoder.loop import Decoded
+from dnacodec.decoder import session as loop
 from dnacodec.decoder.sections import Section, section_of
-from dnacodec.decoder.view import Runners, View
+from dnacodec.decoder.session import Decoded
+from dnacodec.decoder.state import Runners, View
 from dnacodec.format import blocks
 from dnacodec.format.header import Header
 from dnacodec.format.layout import Block

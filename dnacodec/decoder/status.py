@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from math import inf
 
-from dnacodec.decoder.outlook import Outlook
+from dnacodec.decoder.live_forecast import Outlook
 
 # Coverage is the symbols that were read, whoever's they are, for each symbol that was written.
 LEAST_COVERAGE = 1 / 16  # with less, a block is beyond any redundancy

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from dnacodec.decoder.loop import Decoded
 from dnacodec.decoder.run import Decoder
+from dnacodec.decoder.session import Decoded
+from dnacodec.decoder.state import Runners
 from dnacodec.decoder.stats import Stats
-from dnacodec.decoder.view import Runners
 from dnacodec.diagnosis.census import Census
 from dnacodec.diagnosis.measuring import Measured, can_measure, measure_block
 from dnacodec.diagnosis.shortfall import Shortfall, put_off

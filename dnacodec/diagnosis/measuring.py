@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder.loop import Decoded
+from dnacodec.decoder.session import Decoded
 from dnacodec.format import blocks
 from dnacodec.reads import alignment, cycles, recognise
 from dnacodec.reads.adapter import without_adapters

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder import loop
-from dnacodec.decoder.loop import Decoded
+from dnacodec.decoder import session as loop
 from dnacodec.decoder.sections import section_of
-from dnacodec.decoder.view import View
+from dnacodec.decoder.session import Decoded
+from dnacodec.decoder.state import View
 from dnacodec.diagnosis.forecast import HOPELESS, SHARES, Curve, Forecast, forecast
 from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.canvas import Reach

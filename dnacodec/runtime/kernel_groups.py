@@ -71,8 +71,8 @@ SOFT = (
     "inner.soft.mapping._cut_all",
     "inner.soft.mapping._list_rows",
     "inner.soft.mapping._map_pieces",
-    "inner.soft.strands._decode",
-    "inner.soft.strands._weigh_all",
+    "inner.soft.decoding._decode",
+    "inner.soft.decoding._weigh_all",
 )
 GROUPS: tuple[Group, ...] = (
     *(ENCODING, CONTAINER, TEXT, REPAIR, READING_BACK, WORDS, RULES, DAMAGE),

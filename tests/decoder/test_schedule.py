@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dnacodec.decoder import schedule
-from dnacodec.decoder.outlook import Outlook
+from dnacodec.decoder.live_forecast import Outlook
 from dnacodec.decoder.status import LEAST_SYMBOLS, MOST_PASSES, History, Status
 
 WRITTEN = 10**8

@@ -9,8 +9,8 @@ from distributed import Client, LocalCluster
 from helpers import CODE, contents, counts, make_file
 
 import dnacodec
-from dnacodec.decoder.placers import mapping, soft
-from dnacodec.inner.soft import strands
+from dnacodec.decoder.stages import mapping, soft
+from dnacodec.inner.soft import decoding as strands
 from dnacodec.outer import canvas
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from dnacodec.inner.soft import mapping, strands
+from dnacodec.inner.soft import decoding as strands
+from dnacodec.inner.soft import mapping
+from dnacodec.inner.soft.decoding import Code, Mapped
 from dnacodec.inner.soft.mapping import Targets
-from dnacodec.inner.soft.strands import Code, Mapped
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.noise import Noise
 from dnacodec.runtime.arrays import Indices

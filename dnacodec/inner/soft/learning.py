@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.inner.soft import strands
+from dnacodec.inner.soft import decoding as strands
 from dnacodec.inner.soft.assigning import assign
+from dnacodec.inner.soft.decoding import Code, Mapped
 from dnacodec.inner.soft.mapping import Targets
-from dnacodec.inner.soft.strands import Code, Mapped
 from dnacodec.outer import stretches
 from dnacodec.reads.noise import Events, Noise, Rates, estimate, independent
 from dnacodec.runtime.arrays import Indices

@@ -9,7 +9,8 @@ from strands import Strands
 from dnacodec.channel.damage import misread
 from dnacodec.design.profiles import PROFILES
 from dnacodec.format.leaves import leaves_of
-from dnacodec.inner.soft import mapping, strands
+from dnacodec.inner.soft import decoding as strands
+from dnacodec.inner.soft import mapping
 from dnacodec.inner.soft.assigning import assign
 from dnacodec.outer import stretches
 from dnacodec.reads.noise import Rates, independent

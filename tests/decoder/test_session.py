@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from strands import Strands, levelled
 
-from dnacodec.decoder import loop
+from dnacodec.decoder import session as loop
 from dnacodec.decoder.sections import section_of
+from dnacodec.decoder.state import ALONE
 from dnacodec.decoder.store import ReadStore
-from dnacodec.decoder.view import ALONE
 from dnacodec.design.profiles import PROFILES
 from dnacodec.format.blocks import CHECKSUM_SIZE
 from dnacodec.format.header import Header

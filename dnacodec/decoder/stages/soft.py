@@ -11,14 +11,15 @@ import numpy as np
 
 from dnacodec.decoder.assignments import Assigned
 from dnacodec.decoder.preprocessing import learn_flanks
+from dnacodec.decoder.state import Found, View
 from dnacodec.decoder.store import Batch
-from dnacodec.decoder.view import Found, View
 from dnacodec.format.layout import share_of
 from dnacodec.format.leaves import leaves_of
-from dnacodec.inner.soft import learning, mapping, strands
+from dnacodec.inner.soft import decoding as strands
+from dnacodec.inner.soft import learning, mapping
 from dnacodec.inner.soft.assigning import assign
+from dnacodec.inner.soft.decoding import Code, Mapped
 from dnacodec.inner.soft.mapping import Targets
-from dnacodec.inner.soft.strands import Code, Mapped
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import are_known
 from dnacodec.outer.stretches import Stretches

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder.placers.gaps import index_of_gaps
-from dnacodec.decoder.placers.mapping import index_of
-from dnacodec.decoder.view import Found, View
+from dnacodec.decoder.stages.gaps import index_of_gaps
+from dnacodec.decoder.stages.mapping import index_of
+from dnacodec.decoder.state import Found, View
 from dnacodec.format import tiles
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner import polishing

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.decoder.state import Found, View
 from dnacodec.decoder.status import Status
 from dnacodec.decoder.store import DONE, NOT_STORED, PLACED, UNPLACED, States
-from dnacodec.decoder.view import Found, View
 from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.format.scheme import Scheme

@@ -11,7 +11,7 @@ from dnacodec.decoder.budgets import SearchBudgets
 from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.depths import StrandDepths
 from dnacodec.decoder.intake import Intake
-from dnacodec.decoder.outlook import Outlook
+from dnacodec.decoder.live_forecast import Outlook
 from dnacodec.decoder.status import Status
 from dnacodec.decoder.store import Batch, ReadStore
 from dnacodec.format.header import Header

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dnacodec.decoder.view import Found, View
+from dnacodec.decoder.state import Found, View
 from dnacodec.inner.mixed import extension, windows
 from dnacodec.inner.mixed.evidence import IN_GAPS
 from dnacodec.inner.mixed.mapping import map_fragments

@@ -9,18 +9,18 @@ from dnacodec.decoder import schedule
 from dnacodec.decoder.assignments import Assignments
 from dnacodec.decoder.budgets import SearchBudgets
 from dnacodec.decoder.depths import StrandDepths
-from dnacodec.decoder.outlook import outlook_after
-from dnacodec.decoder.placers.mapping import forget_index
+from dnacodec.decoder.live_forecast import outlook_after
 from dnacodec.decoder.sections import Section
+from dnacodec.decoder.stages.mapping import forget_index
+from dnacodec.decoder.state import Found, Runners, View
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.status import History, Status
-from dnacodec.decoder.view import Found, Runners, View
 from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
 from dnacodec.format.leaves import leaves_of
 from dnacodec.inner.mixed.windows import MAX_LEAVES
 from dnacodec.inner.soft import mapping as soft_mapping
-from dnacodec.inner.soft.strands import can_decode
+from dnacodec.inner.soft.decoding import can_decode
 from dnacodec.outer.archive_canvas import ArchiveCanvas
 from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.outcomes import Outcome

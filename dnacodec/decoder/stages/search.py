@@ -7,9 +7,9 @@ import numpy as np
 
 from dnacodec.decoder import budgets
 from dnacodec.decoder.budgets import CHEAP, RESUMING, Round
+from dnacodec.decoder.state import Found, View
 from dnacodec.decoder.status import LEAST_COVERAGE
 from dnacodec.decoder.store import Batch
-from dnacodec.decoder.view import Found, View
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.labelled import search
 from dnacodec.outer import stretches
