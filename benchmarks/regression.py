@@ -1,4 +1,4 @@
-"""About forty pools near the decoder's limits: outcome, margin and time, beside the baseline release.
+"""Pools near the decoder's limits: outcome, margin and time, beside the baseline release.
 
     regression.py [PATTERN...]             the cases whose names hold a pattern; by default all
     regression.py --off SWITCH [--off …]   this code without those stages, beside this code whole

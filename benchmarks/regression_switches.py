@@ -3,7 +3,7 @@
 A switch is the name of a stage in decoder/schedule.py, or of a fast path below. Or it gives another
 value to a constant, or to a field in every record of one class of settings:
 
-    --off extend  --off "check intact"  --off decoder.budgets.HOPELESS=1
+    --off decode  --off "check intact"  --off decoder.budgets.HOPELESS=1
     --off inner.mixed.extension.Settings.lead=0
 """
 
@@ -14,7 +14,6 @@ from types import FunctionType
 from typing import Any
 
 from dnacodec.decoder import schedule
-from dnacodec.decoder.state import Found
 from dnacodec.inner.mixed.mapping import map_fragments
 from dnacodec.runtime.jit import helper
 
@@ -57,15 +56,13 @@ def turn_off(switches: list[str]) -> None:
 
 
 def _turn_off_stage(name: str) -> None:
-    """The stage finds nothing, and runs no more often than there can be sets of clusters."""
+    """The stage stays in the table, and has no rounds."""
     if name not in {stage.name for stage in schedule.STAGES}:
         sys.exit(f"there is no stage or fast path named {name!r}")
-
-    def idle(stage: schedule.Stage) -> schedule.Stage:
-        return schedule.Stage(name, lambda s, runs: runs < 3 and stage.applies(s, runs), Found)
-
-    stages = (idle(stage) if stage.name == name else stage for stage in schedule.STAGES)
-    schedule.STAGES = tuple(stages)
+    schedule.STAGES = tuple(
+        stage._replace(rounds=lambda *_: iter(())) if stage.name == name else stage
+        for stage in schedule.STAGES
+    )
 
 
 def _modules() -> list[Any]:

@@ -33,7 +33,7 @@ def anchors(folder: Path) -> None:
         dnacodec("degrade", whole, "-o", damaged, "--mix", "--break-rate", 0.003, "--seed", 1, "-f")
         result = restore(damaged, data)
         for stage in report_in(result.output)["stages"]:
-            if stage["name"] in ("map", "match anchors", "extend"):
+            if stage["name"] in ("map", "fill gaps"):
                 each = f"{1e6 * stage['seconds'] / stage['given']:.2f} µs a fragment"
                 row(f"{size} MiB", stage["name"], f"{stage['seconds']:.2f} s", each)
         row(f"{size} MiB", "all", f"{result.seconds:.1f} s", f"{result.peak:.0f} MiB")

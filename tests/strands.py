@@ -1,4 +1,4 @@
-"""Strands whose every symbol is known, for tests of what the placers make of their fragments."""
+"""Strands whose every symbol is known, for tests of what the stages make of their fragments."""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -5,9 +5,9 @@ from collections.abc import Callable, Container, Iterable
 from typing import NamedTuple
 
 from dnacodec.commands.conclusion import Wish, advised, conclude, warned
+from dnacodec.decoder.driver import Decoded
 from dnacodec.decoder.run import EVERY_BLOCK, Decoder
 from dnacodec.decoder.sections import Section, by_archive
-from dnacodec.decoder.session import Decoded
 from dnacodec.design.catalogues import Catalogues
 from dnacodec.diagnosis.findings import Findings
 from dnacodec.errors import DamageError
@@ -171,8 +171,8 @@ def _extract(
     files: Extractor,
     findings: Findings,
 ) -> None:
-    def receive(decoded: Decoded) -> None:
-        findings.add_section(decoded)
+    def receive(decoded: Decoded, section: Section | None) -> None:
+        findings.add_section(decoded, section)
         for outcome in decoded.outcomes:
             findings.add_block(decoded, outcome)
             if outcome.payload is not None:

@@ -3,7 +3,7 @@
 import time
 from math import isfinite
 
-from dnacodec.decoder.live_forecast import Outlook
+from dnacodec.decoder.live_forecast import LiveForecast
 from dnacodec.runtime.workers import Progress
 from dnacodec.seqio.sources import Sources
 
@@ -19,32 +19,30 @@ class LiveReport:
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
         self.sources: Sources | None = None
-        self._outlook: Outlook | None = None  # until the header is found
+        self._forecast: LiveForecast | None = None  # until the header is found
         self._first: tuple[float, int] | None = None  # the time and the reads at the first wait
         self._percent = 0  # the most so far: a later repair, or the next set, may show less
 
-    def note(self, outlook: Outlook) -> None:
-        """Take the decoder's latest outlook."""
-        self._outlook = outlook
+    def note(self, forecast: LiveForecast) -> None:
+        """Take the decoder's latest forecast."""
+        self._forecast = forecast
 
     def __call__(self, stage: str, done: int, total: int | None) -> None:
         if not (self.sources and self.sources.has_waited):
             self._progress(stage, done, total)
             return
-        reads, outlook = self.sources.fragments, self._outlook
+        reads, forecast = self.sources.fragments, self._forecast
         if self._first is None and reads:
             self._first = time.monotonic(), reads
-        if outlook is None:
+        if forecast is None:
             state = f"{reads:,} reads, and no header yet" if reads else "waiting for reads"
             self._progress(f"{FOLLOWING}: {state}", 0, 100)
             return
-        percent = self._percent = max(int(100 * min(outlook.share, _MOST_SHOWN)), self._percent)
-        forecast = self._forecast(outlook.needed / self.sources.symbols * reads, reads)
-        self._progress(
-            f"{FOLLOWING}: {reads:,} reads, {percent}% restored; {forecast}", percent, 100
-        )
+        percent = self._percent = max(int(100 * min(forecast.share, _MOST_SHOWN)), self._percent)
+        needed = self._still_needed(forecast.needed / self.sources.symbols * reads, reads)
+        self._progress(f"{FOLLOWING}: {reads:,} reads, {percent}% restored; {needed}", percent, 100)
 
-    def _forecast(self, needed: float, reads: int) -> str:
+    def _still_needed(self, needed: float, reads: int) -> str:
         if not isfinite(needed) or needed > _FAR * reads:
             return "no forecast yet"
         if needed <= reads:

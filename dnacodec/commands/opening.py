@@ -50,5 +50,5 @@ def open_sources(
         scheduler,
         live,
         wants_margin=wants_margin,
-        on_outlook=live.note,
+        on_forecast=live.note,
     )

@@ -4,8 +4,6 @@ A budget counts the placements that are tried for one strand, so that results ar
 machine.
 """
 
-from collections.abc import Container
-from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +17,7 @@ from dnacodec.sequences import joined
 # A strand of M fragments takes M²/2 tries even if every step is sure. It first gets this many M².
 FIRST = 20
 RESUMING = 4000  # from this budget on, a search resumes after each spot that stops it
-CHEAP = 16_000  # beyond this, the stages for unlabelled fragments are worth trying first
+CHEAP = 16_000  # up to this budget, even a block that seems hopeless is tried
 GROWTH = 4  # from one round to the next, once the search resumes
 MOST = 2_000_000  # the search's nodes then take 64 MB
 ALLOWANCE = 16_000  # that one round may spend, for each strand of the block
@@ -38,13 +36,12 @@ class Round(NamedTuple):
 
 
 class SearchBudgets:
-    """The labelled fragments of each block, and the round of search that each block has next."""
+    """The labelled fragments of each block, and each block's first round of search."""
 
     def __init__(self) -> None:
         self.fragments: Spool[Batch] = Spool()
         self.dealt = 0  # so many had arrived when they were dealt
         self.first: dict[int, Round] = {}
-        self.next: dict[int, Round] = {}
 
     def begin(self, fragments: int) -> None:
         """Make room for so many fragments, in place of any that were dealt before."""
@@ -61,10 +58,6 @@ class SearchBudgets:
         self.fragments.drop(block)
         self.fragments.add(block, whole, whole.pool.nbytes)
         return whole
-
-    def least(self, blocks: Container[int]) -> float:
-        """Return the least budget among the next rounds of these blocks, or infinity."""
-        return min((r.budget for index, r in self.next.items() if index in blocks), default=inf)
 
     def close(self) -> None:
         """Free the memory and the temporary file."""

@@ -30,7 +30,7 @@ _LEAST_LEFT = 200  # reads: fewer hold no header
 # While the archive's size is not known it has this share of the reads.
 _FIRST_COVERAGE, _FIRST_SHARE = 14, 1 / 3
 # An instalment's bases. With fewer it takes seconds anyway, and with more it outgrows 3 GiB.
-LEAST_INSTALMENT, MOST_INSTALMENT = 1 << 26, 1 << 29
+LEAST_INSTALMENT, MOST_INSTALMENT = 1 << 24, 1 << 29
 
 
 class ClusterSet(NamedTuple):
@@ -54,6 +54,7 @@ class Clusterings:
     def __init__(self, reads: ReadStore) -> None:
         self._reads = reads
         self.sets: list[ClusterSet] = []
+        self._taken = 0  # of the sets, for the archive in hand
         self.has_run = self.has_duplicates = False
         self._made_from = 0, 0  # so many stored reads, normalised to such a depth
         self.has_leftovers = False  # the third set is called for, and not yet made
@@ -66,6 +67,22 @@ class Clusterings:
         learned = (each.clusters.scorings.noise for each in self.sets if each.clusters.is_learned)
         return max(learned, key=lambda noise: noise.rates.total, default=None)
 
+    @property
+    def in_hand(self) -> list[ClusterSet]:
+        """The sets whose contigs are being placed."""
+        return self.sets[: self._taken]
+
+    def begin_archive(self) -> bool:
+        """Start on another archive, with the first set in hand. Return whether there is one."""
+        self._taken = 0
+        return self.take_next()
+
+    def take_next(self) -> bool:
+        """Take the next set in hand, and return whether one had been made."""
+        has_next = self._taken < len(self.sets)
+        self._taken += has_next
+        return has_next
+
     def is_up_to_date(self, depth: normalise.Settings) -> bool:
         """Return whether the sets were made from the reads that are stored now, deeply enough."""
         reads, deep = self._made_from
@@ -74,7 +91,7 @@ class Clusterings:
     def end_instalment(self) -> None:
         """Discard the sets, so that the next are made from the reads that are then in use."""
         self.sets.clear()
-        self._made_from, self.has_leftovers = (0, 0), False
+        self._made_from, self.has_leftovers, self._taken = (0, 0), False, 0
 
     def make_next(
         self, depth: normalise.Settings, written: int | None, workers: Workers, progress: Progress
@@ -87,7 +104,7 @@ class Clusterings:
             self.sets.append(_cluster(_leftovers(self.sets[-1]), workers, progress))
             self.has_leftovers = False
             return
-        self.sets.clear()  # which frees their memory for the next
+        self.end_instalment()  # which frees their memory for the next
         self._made_from, self.has_run = (self._reads.stored, depth.deep), True
         pieces, self.is_partial = preprocess(self._reads, depth, self._instalment(written), workers)
         everything = _cluster(pieces, workers, progress)

@@ -3,18 +3,17 @@
 from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple, cast
 
-from dnacodec.decoder import session as loop
-from dnacodec.decoder import sizing
+from dnacodec.decoder import driver, sizing
 from dnacodec.decoder.archives import Archives
 from dnacodec.decoder.clusters import Clusterings
+from dnacodec.decoder.driver import Decoded, OnForecast
 from dnacodec.decoder.intact import restore_intact
 from dnacodec.decoder.intake import Intake
-from dnacodec.decoder.live_forecast import Outlook
 from dnacodec.decoder.sections import Section, find_sections, section_of
-from dnacodec.decoder.session import Decoded
 from dnacodec.decoder.state import ALONE, Runners
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
@@ -50,6 +49,7 @@ class Decoder:
     wants_margin: bool  # run every stage for every level, and read the sources to their end
     runners: Runners
     cleanup: ExitStack  # ends with the command
+    on_forecast: OnForecast  # is told how a live run stands
 
     def sections(self) -> AbstractContextManager[Iterator[Section]]:
         """Begin a pass over the sources, which ends with the context."""
@@ -69,23 +69,30 @@ class Decoder:
         self,
         sections: Iterable[Section],
         wanted: Container[int],
-        receive: Callable[[Decoded], None],
+        receive: Callable[[Decoded, Section | None], None],
     ) -> None:
-        """Decode the wanted blocks of each section, and pass the results to `receive` in order."""
+        """Decode the wanted blocks of each section, and pass the results to `receive` in order.
+
+        With each goes its section, unless that was decoded on another worker.
+        """
         jobs = (_job(section, wanted) for section in _up_to_the_last(sections))
         for kind, alike in groupby(jobs, lambda job: type(job[0])):
             if kind is _Parcel:
                 for decoded in self.runners.anywhere.map(_decode_parcel, alike, self.wants_margin):
-                    receive(decoded)
+                    receive(decoded, None)
                 continue
             for section, blocks in cast(Iterator[tuple[Section, list[int]]], alike):
                 with self._decode(section, blocks) as decoded:
-                    receive(decoded)
+                    receive(decoded, section)
 
     @contextmanager
     def _decode(self, section: Section, blocks: list[int]) -> Iterator[Decoded]:
         """Any stray may be of any set, so strays are tried only for a set that needs them."""
-        decode = sizing.decode if sizing.lacks_size(section) else loop.decode
+        decode = (
+            sizing.decode
+            if sizing.lacks_size(section)
+            else partial(driver.decode, on_forecast=self.on_forecast)
+        )
         if section.add_strays and not self.wants_margin:
             with closing(section.reads.copy()) as own:
                 alone = section._replace(reads=own, clusterings=Clusterings(own))
@@ -120,7 +127,7 @@ def open_decoder(
     progress: Progress,
     *,
     wants_margin: bool = False,
-    on_outlook: Callable[[Outlook], None] = ALONE.on_outlook,
+    on_forecast: OnForecast = lambda _: None,
 ) -> Iterator[Decoder]:
     """Start the threads, connect to any Dask scheduler, and give a decoder that uses them."""
     with ExitStack() as stack:
@@ -130,8 +137,8 @@ def open_decoder(
         if scheduler is not None:
             anywhere = stack.enter_context(open_anywhere(jobs, scheduler))
         archive = archive and str(archive).lower()
-        runners = Runners(threads, anywhere, progress, on_outlook)
-        yield Decoder(sources, archive, record, wants_margin, runners, stack)
+        runners = Runners(threads, anywhere, progress)
+        yield Decoder(sources, archive, record, wants_margin, runners, stack, on_forecast)
 
 
 def _up_to_the_last(sections: Iterable[Section]) -> Iterator[Section]:
@@ -168,5 +175,5 @@ def _decode_parcel(wants_margin: bool, job: tuple[_Parcel, list[int]]) -> Decode
         for pool in pools:
             reads.add(pool)
         section = section_of(header, blocks, last, reads)._replace(stats=stats)
-        with loop.decode(section, wanted, wants_margin, ALONE) as decoded:
-            return decoded._replace(outcomes=list(decoded.outcomes), view=None)
+        with driver.decode(section, wanted, wants_margin, ALONE) as decoded:
+            return decoded._replace(outcomes=list(decoded.outcomes), session=None)

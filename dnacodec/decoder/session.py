@@ -1,214 +1,217 @@
-"""The decoder's loop: ask the schedule for a placer, paint what it finds, and repair."""
+"""A session: one archive, the reads that it has been given, and how far they get it.
+
+It has no files and no clock. Whoever has reads calls `add`, and then `solve`.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from dataclasses import replace
+from contextlib import ExitStack, closing
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
-from dnacodec.decoder import schedule
-from dnacodec.decoder.assignments import Assignments
-from dnacodec.decoder.budgets import SearchBudgets
+import numpy as np
+
+from dnacodec.decoder.aligned_reads import AlignedReads
+from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.depths import StrandDepths
-from dnacodec.decoder.live_forecast import outlook_after
-from dnacodec.decoder.sections import Section
-from dnacodec.decoder.stages.mapping import forget_index
-from dnacodec.decoder.state import Found, Runners, View
+from dnacodec.decoder.learning import Learner
+from dnacodec.decoder.schedule import DECODE, MAP, REPAIR, Stage, WorkList
+from dnacodec.decoder.stages.mapping import map_arrivals
+from dnacodec.decoder.state import Change, Found, Runners, State
 from dnacodec.decoder.stats import Stats
-from dnacodec.decoder.status import History, Status
+from dnacodec.decoder.store import ReadStore
 from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
-from dnacodec.format.leaves import leaves_of
-from dnacodec.inner.mixed.windows import MAX_LEAVES
-from dnacodec.inner.soft import mapping as soft_mapping
-from dnacodec.inner.soft.decoding import can_decode
+from dnacodec.format.layout import MAX_LEVELS
 from dnacodec.outer.archive_canvas import ArchiveCanvas
-from dnacodec.outer.block_decoder import BlockDecoder
+from dnacodec.outer.block_decoder import BlockDecoder, Repair
 from dnacodec.outer.outcomes import Outcome
-from dnacodec.reads.noise import Noise
+from dnacodec.runtime.workers import no_progress
+from dnacodec.sequences import Pool
+
+NARROW = 0.1  # a margin below which a run that is a little worse would fail
+# A level is revealed at once, or in three or four steps if its codewords are repaired singly.
+_MOST_REVEALS = 30  # from the same reads
 
 
-class Decoded(NamedTuple):
-    """A section once the loop has ended."""
+class Effort(NamedTuple):
+    """How hard to try."""
 
-    header: Header
-    last: bool  # False at the end of a source that is cut off
-    outcomes: Iterable[Outcome]  # of its wanted blocks, in order
-    stats: Stats
-    lost_blocks: int = 0
-    stopped_early: bool = False  # every block was restored before the source's end
-    noise: Noise | None = None  # of the reads, if a stage learned it
-    has_duplicates: bool = False  # clustering found that many reads are PCR duplicates
-    only_just: bool = False  # it took every stage, to restore the blocks or to widen their margin
-    tile_rereads: float = 0  # the sightings of each header tile that was seen at all
-    primers: str | None = None  # as FWD,REV, if the reads show them
-    has_twin: bool = False  # another archive in the source has the same addresses
-    # The loop's state at its end, for diagnosis. None if that was on another worker.
-    view: View | None = None
+    last: Stage  # the dearest stage that may run
+    margin: float  # a block that is restored with so much margin is finished
+    is_last: bool = False  # no more reads are on their way, so even what seldom pays is tried
 
 
-@contextmanager
-def decode(
-    section: Section,
-    wanted: Sequence[int],
-    wants_margin: bool,
-    runners: Runners,
-    start: BlockDecoder | None = None,
-) -> Iterator[Decoded]:
-    """Decode the wanted blocks of a section. The result can be read within the context.
+QUICK = Effort(MAP, 0)  # while more reads are at hand
+MODERATE = Effort(DECODE, 0)  # the same, for reads that mapping alone does not restore
+THOROUGH = Effort(REPAIR, 0)
+FINAL = Effort(REPAIR, NARROW, is_last=True)  # it goes on until the margin is seen not to be narrow
+MEASURING = Effort(REPAIR, 1, is_last=True)  # it finds all the margin that there is
 
-    One block may `start` from something other than a blank canvas.
+
+class Session:
+    """The restore of some blocks of one archive.
+
+    It may begin with `reads` that were stored while the header was looked for, and with their
+    `clusterings`. Nobody else may use those until the session is closed.
     """
-    view, stats = _first_view(section, wanted, wants_margin, runners), Stats()
-    stats.add(section.stats)
-    if start:
-        view.canvas.begin_with(start)
-    with closing(view.canvas), closing(view.budgets), closing(view.assignments):
-        try:
-            view = _run_stages(view, stats)
-        finally:
-            forget_index()
-        reads = view.reads
-        stats.fragments, stats.symbols = reads.fragments, reads.symbols
-        stats.labelled, stats.placed = reads.labelled, reads.placed
-        stats.clashes = view.canvas.clashes
-        yield Decoded(
-            header=section.header,
-            last=section.last,
-            outcomes=view.canvas.outcomes(),
-            stats=stats,
-            lost_blocks=len(view.canvas.lost),
-            stopped_early=view.status.has_more,
-            noise=view.clusterings.noise or view.assignments.noise,
-            has_duplicates=view.clusterings.has_duplicates,
-            only_just=view.status.history.attempted_at == reads.symbols
-            and not view.status.has_more,
-            tile_rereads=section.archives.rereads(section.header) if section.archives else 0,
-            primers=section.archives.primers(section.header) if section.archives else None,
-            has_twin=bool(
-                view.canvas.lost and section.archives and section.header in section.archives.twins()
-            ),
-            view=view,
+
+    def __init__(
+        self,
+        header: Header,
+        blocks: Sequence[int],
+        runners: Runners,
+        reads: ReadStore | None = None,
+        clusterings: Clusterings | None = None,
+        first_block: int = 0,
+    ) -> None:
+        """No read is of a block before `first_block`, and only the `blocks` are restored."""
+        reads = reads.retain() if reads else ReadStore()
+        reads.begin_archive()
+        strands = header.numbers[first_block * header.scheme.stride :]
+        aligned = AlignedReads(strands, header.scheme.length)
+        self.state = state = State(
+            header=header,
+            strands=strands,
+            canvas=ArchiveCanvas(header, blocks, runners.anywhere, runners.progress),
+            reads=reads,
+            clusterings=clusterings or Clusterings(reads),
+            runners=runners,
+            aligned=aligned,
+            depths=StrandDepths(strands),
+            learner=Learner(header.scheme, reads, aligned),
+        )
+        self.stats, self._work = Stats(), WorkList()
+        self.is_exhausted = False  # every stage has done all that it can with these reads
+        self._unpainted: Found | None = None  # what mapping found as reads arrived
+        self._reveals = 0  # since reads last arrived
+        self._resources = ExitStack()
+        for resource in reads, state.canvas, state.budgets, aligned:
+            self._resources.enter_context(closing(resource))
+        has_contigs = state.clusterings.begin_archive()
+        self._work.note(
+            Change.READS | Change.PAINT | (Change.CONTIGS if has_contigs else Change.NOTHING)
         )
 
+    @property
+    def is_finished(self) -> bool:
+        """Whether every block is restored, with the margin that was asked for."""
+        return not self.state.canvas.open
 
-def _run_stages(view: View, stats: Stats) -> View:
-    """The loop. Return the view at its end."""
-    canvas, reads, status = view.canvas, view.reads, _status_of(view, History())
-    while stage := schedule.next_stage(status):
-        view = replace(view, status=status, runs=status.history.runs[stage.name])
-        found = _place(stage, view, stats)
+    @property
+    def is_restored(self) -> bool:
+        """Whether every block is restored."""
+        return not self.state.canvas.lost
 
-        how = schedule.repair_after(stage, status)
-        with stats.running(stage.name if how.singly else "repair", "blocks") as counts:
-            repaired = canvas.paint_and_repair(found.placements, how)
-            reads.retract(repaired.retracted)
+    def add(self, pools: Iterable[Pool]) -> None:
+        """Take more reads. They are mapped as they come, and those that add nothing are dropped."""
+        state, pools = self.state, map(self._checked, pools)
+        before = state.reads.fragments
+        for pool in pools:
+            if not state.can_map:
+                state.reads.add(pool)
+                continue
+            with self.stats.running(MAP.name):
+                found = self._unpainted = self._unpainted or Found(state)
+                map_arrivals(state, chain([pool], pools), found)
+        if state.reads.fragments > before:
+            self._work.note(Change.READS)
+            self.is_exhausted, state.is_stuck, self._reveals = False, False, 0
+
+    def solve(self, effort: Effort) -> None:
+        """Run the stages until the session is finished, or this effort can do no more."""
+        self._require_alphabet(self.state.reads.binary)
+        if self._unpainted:
+            self._take(MAP, self._unpainted, effort)
+            self._unpainted = None
+        while stage := self._work.next_stage(effort.last) or self._when_stuck(effort):
+            is_counting = stage is MAP and effort.margin >= 1  # a measurement takes every read
+            if not is_counting and (self.is_finished or self._reveals >= _MOST_REVEALS):
+                break
+            self.state.runners.progress(stage.name.capitalize(), 0, None)
+            if found := self.stats.timed(stage.name, partial(self._work.run, stage, self.state)):
+                self._take(stage, found, effort)
+        self.is_exhausted = not self.is_finished and effort.last is REPAIR
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """Yield what has become of each block, in order."""
+        return self.state.canvas.outcomes()
+
+    def begin_with(self, decoder: BlockDecoder) -> None:
+        """Take up one block from where this decoder stands, and not from a blank canvas."""
+        self.state.canvas.begin_with(decoder)
+
+    def thinned(self, share: float, index: int) -> "Session":
+        """Return a new session for one block, with a share of the reads and the known symbols.
+
+        Each read has a fixed pseudo-random rank, so a smaller share is part of a larger.
+        """
+        state, block = self.state, self.state.header.block(index)
+        with closing(state.reads.copy(share)) as fewer:
+            quiet = state.runners._replace(progress=no_progress)
+            session = Session(state.header, [index], quiet, fewer)
+        if decoder := state.canvas.decoder_of(index):
+            # A flawless read was dropped once it was painted. Its strand stays if its rank is low.
+            unstored = state.depths.unstored(range(block.first, block.end))
+            ranks = np.random.default_rng(0).random(block.strands)
+            session.begin_with(decoder.with_only(ranks > (1 - share) ** unstored))
+        return session
+
+    def keep_until(self, cleanup: ExitStack) -> None:
+        """Let the session outlast its `close`, and end with `cleanup` instead."""
+        cleanup.push(self._resources.pop_all())
+
+    def close(self) -> None:
+        """Free the memory and the temporary files."""
+        self._resources.close()
+
+    def _when_stuck(self, effort: Effort) -> Stage | None:
+        """Give the stages a last call, if a block is lost and no more reads are to come."""
+        if self.state.is_stuck or self.is_restored or not effort.is_last:
+            return None
+        self.state.is_stuck = True
+        self._work.note(Change.STUCK)
+        return self._work.next_stage(effort.last)
+
+    def _checked(self, pool: Pool) -> Pool:
+        self._require_alphabet(pool.binary)
+        return pool
+
+    def _require_alphabet(self, binary: bool | None) -> None:
+        if binary not in (None, self.state.header.scheme.binary):
+            raise FormatError("the archive's header and its fragments differ in their alphabet")
+
+    def _take(self, stage: Stage, found: Found, effort: Effort) -> None:
+        """Mark the reads that a round has placed, paint what it found, and repair."""
+        state, stats = self.state, self.stats
+        reads, counts = state.reads, stats.stages[stage.name]
+        reads.update(*found.reads())
+        for alignments in found.alignments:
+            state.aligned.add(alignments)
+        counts.given += found.given
+        counts.placed += reads.placed - stats.placed
+        counts.symbols += found.symbols
+        stats.nodes, stats.placements = stats.nodes + found.nodes, stats.placements + found.count
+        with stats.running(REPAIR.name, "blocks") as counts:
+            counts.runs -= stage is REPAIR  # which was counted as a stage
+            repaired = state.canvas.paint_and_repair(found.placements, _repair_after(stage, effort))
             counts.given += repaired.tried
             counts.placed += repaired.restored
-
-        arrived = reads.fragments > status.reads or found.begins_pass
-        history = schedule.history_after(
-            stage, status, arrived=arrived, revealed=repaired.revealed, gain=found.gain
-        )
-        status = _with_outlook(view, _status_of(view, history))
-    return replace(view, status=status)
-
-
-def _with_outlook(view: View, status: Status) -> Status:
-    """Take a new outlook, if one is due, and tell of it."""
-    if schedule.is_look_over(status):
-        reports, blocks = view.canvas.reports.values(), view.canvas.blocks
-        outlook = outlook_after(status.outlook, status.symbols, reports, blocks)
-        status = replace(status, outlook=outlook)
-    view.runners.on_outlook(status.outlook)
-    return status
+        reads.retract(repaired.retracted[:, 0])
+        state.aligned.remove(*repaired.retracted.T)
+        self._reveals += repaired.revealed
+        self._work.note(found.changes | (Change.KNOWN if repaired.revealed else Change.NOTHING))
+        stats.fragments, stats.symbols = reads.fragments, reads.symbols
+        stats.labelled, stats.placed = reads.labelled, reads.placed
+        stats.clashes = state.canvas.clashes
 
 
-def _place(stage: schedule.Stage, view: View, stats: Stats) -> Found:
-    """Run a stage's placer, and mark the reads that it placed."""
-    if stage.placer is None:
-        return Found(view)
-    view.runners.progress(stage.name.capitalize(), 0, None)
-    with stats.running(stage.name) as counts:
-        found = stage.placer(view)
-        view.reads.update(*found.reads())
-        counts.given += found.given
-        counts.placed += view.reads.placed - view.status.placed
-        counts.symbols += found.symbols
-    stats.nodes += found.nodes
-    stats.placements += found.count
-    return found
+def _repair_after(stage: Stage, effort: Effort) -> Repair:
+    """How to repair the canvas after a round of a stage.
 
-
-def _first_view(
-    section: Section, wanted: Sequence[int], wants_margin: bool, runners: Runners
-) -> View:
-    header, scheme = section.header, section.header.scheme
-    strands = header.numbers[section.blocks.start * scheme.stride :]
-    section.reads.begin_archive()
-    return View(
-        header=header,
-        strands=strands,
-        canvas=ArchiveCanvas(header, wanted, runners.anywhere, runners.progress),
-        reads=section.reads,
-        intake=section.intake,
-        runners=runners,
-        depths=StrandDepths(strands),
-        assignments=Assignments(header, strands),
-        budgets=SearchBudgets(),
-        clusterings=section.clusterings,
-        settled=[],
-        status=Status(
-            wants_margin=wants_margin,
-            is_mappable=scheme.addressed and strands.stop * scheme.shape.leaves <= MAX_LEAVES,
-            is_dna=not scheme.binary,
-            strands=len(strands),
-            written=len(strands) * scheme.width,
-            header_symbols=scheme.header_strands * scheme.header_length,
-            symbols=0,
-            reads=0,
-        ),
-    )
-
-
-def _count_whole_reads(view: View) -> int:
-    leaves = leaves_of(view.header.scheme)
-    is_suited = view.status.is_dna and can_decode(leaves)
-    return view.reads.count_stored(soft_mapping.least_length(leaves)) if is_suited else 0
-
-
-def _status_of(view: View, history: History) -> Status:
-    """Count where the restore stands."""
-    reads, canvas, clusterings = view.reads, view.canvas, view.clusterings
-    if reads.binary not in (None, view.header.scheme.binary):
-        raise FormatError("the archive's header and its fragments differ in their alphabet")
-    is_up_to_date = clusterings.is_up_to_date(view.depths.useful_depth)
-    intake = view.intake
-    live = intake if intake and intake.has_more() and intake.is_live else None
-    return replace(
-        view.status,
-        has_more=intake is not None and intake.has_more(),
-        is_live=live is not None,
-        is_stalled=live is not None and live.is_stalled,
-        symbols=reads.symbols,
-        reads=reads.fragments,
-        labelled=reads.labelled,
-        placed=reads.placed,
-        unplaced=reads.count_unplaced(),
-        in_use=reads.count_in_use(),
-        whole_reads=_count_whole_reads(view),
-        has_unmapped=reads.has_unmapped(labelled=False),
-        has_unmapped_labelled=reads.has_unmapped(labelled=True),
-        open_blocks=len(canvas.open),
-        lost_blocks=len(canvas.lost),
-        has_known=canvas.has_known,
-        learned_from=view.assignments.learned_from,
-        mappable_share=view.assignments.share,
-        has_unmapped_softly=reads.has_new_for_soft_mapping,
-        has_undecoded=view.assignments.has_changed,
-        search_budget=view.budgets.least(canvas.open),
-        clusterings=len(clusterings.sets) if is_up_to_date else 0,
-        can_cluster_more=not is_up_to_date or clusterings.has_leftovers,
-        has_unclustered=clusterings.is_partial,
-        has_clustered=clusterings.has_run,
-        history=history,
-    )
+    A level's margin is what it needs given only the levels before it. So to measure that, a level
+    is revealed only when every stage has done all that it can, and one level at a time.
+    """
+    is_last_resort = stage is REPAIR
+    reveals = int(is_last_resort) if effort.margin >= 1 else MAX_LEVELS
+    return Repair(singly=is_last_resort, reveals=reveals, margin=effort.margin)

@@ -9,16 +9,17 @@ roots of a code with less parity. The checksum then picks the size.
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from math import log
 
 import numpy as np
 
-from dnacodec.decoder import session as loop
+from dnacodec.decoder import driver
+from dnacodec.decoder.driver import Decoded
 from dnacodec.decoder.sections import Section, section_of
-from dnacodec.decoder.session import Decoded
-from dnacodec.decoder.state import Runners, View
+from dnacodec.decoder.session import FINAL, MEASURING
+from dnacodec.decoder.state import Runners, State
 from dnacodec.format import blocks
 from dnacodec.format.header import Header
 from dnacodec.format.layout import Block
@@ -41,24 +42,26 @@ def lacks_size(section: Section) -> bool:
 def decode(
     section: Section, wanted: Sequence[int], wants_margin: bool, runners: Runners
 ) -> Iterator[Decoded]:
-    """Do what `loop.decode` does. If no size fits, the source is taken to be cut off."""
+    """Do what `driver.decode` does. If no size fits, the source is taken to be cut off."""
     # Strands may be lost, so there may be half as many blocks again as the reads suggest.
     roomy = replace(section.header, size=(3 * section.header.blocks + 1) // 2 * BLOCK_SIZE)
-    with loop.decode(section._replace(header=roomy), range(roomy.blocks), False, runners) as first:
-        assert first.view
-        for header, last in _guesses(roomy, _likely_ends(first.view)):
-            with ExitStack() as stack:
-                reads = stack.enter_context(closing(section.reads.copy()))
-                every = range(header.blocks)
-                again = section_of(header, every, True, reads)._replace(stats=section.stats)
-                second = stack.enter_context(loop.decode(again, every, wants_margin, runners, last))
-                assert second.view
-                *_, outcome = second.view.canvas.outcomes()
+    roomy_section = section._replace(header=roomy)
+    with driver.decode(roomy_section, range(roomy.blocks), False, runners) as first:
+        assert first.session
+        for header, last in _guesses(roomy, _likely_ends(first.session.state)):
+            with closing(section.reads.copy()) as reads:
+                again = section_of(header, range(header.blocks), True, reads)
+                session = driver.open_session(again, again.blocks, runners)
+            with closing(session):
+                session.begin_with(last)
+                session.solve(MEASURING if wants_margin else FINAL)
+                *_, outcome = session.outcomes()
                 if outcome.payload is not None:
                     size = (
                         last.block.index * BLOCK_SIZE + blocks.CHECKSUM_SIZE + len(outcome.payload)
                     )
-                    yield second._replace(header=replace(header, size=size))
+                    sized = again._replace(header=replace(header, size=size), stats=section.stats)
+                    yield driver.decoded(sized, session)
                     return
         outcomes = (outcome for outcome in first.outcomes if outcome.report.index in wanted)
         yield first._replace(header=section.header, outcomes=outcomes)
@@ -81,29 +84,29 @@ class _LastBlock(BlockDecoder):
         return next(filter(None, payloads), None)
 
 
-def _likely_ends(view: View) -> range:
+def _likely_ends(state: State) -> range:
     """Return the numbers that the strand after the last may have, by maximum likelihood."""
-    is_seen = np.concatenate([_seen(view, index) for index in range(view.header.blocks)])
+    is_seen = np.concatenate([_seen(state, index) for index in range(state.header.blocks)])
 
     def likelihoods(share: float) -> np.ndarray:
         return np.cumsum(np.where(is_seen, log(share / _BY_LUCK), log(1 - share)))
 
     share = is_seen[: likelihoods(0.5).argmax() + 1].mean()
     logs = likelihoods(float(np.clip(share, 0.5, 0.95)))
-    ends = view.strands.start + 1 + np.flatnonzero(logs > logs.max() - _UNLIKELY)
+    ends = state.strands.start + 1 + np.flatnonzero(logs > logs.max() - _UNLIKELY)
     return range(ends[0], ends[-1] + 1)
 
 
-def _seen(view: View, index: int) -> Mask:
+def _seen(state: State, index: int) -> Mask:
     """Which strands of a block are placed, for the greater part."""
-    strands = view.header.block(index).strands
-    decoder = view.canvas.decoder_of(index)
+    strands = state.header.block(index).strands
+    decoder = state.canvas.decoder_of(index)
     if decoder is None:
-        return np.full(strands, index not in view.canvas.lost)
+        return np.full(strands, index not in state.canvas.lost)
     cells = decoder.canvas().cells
     is_seen: Mask = (
         2 * np.count_nonzero((cells & WEIGHT_BITS) * (cells >> 7), axis=1)
-        > view.header.scheme.length
+        > state.header.scheme.length
     )
     return is_seen
 

@@ -1,27 +1,51 @@
-"""What a placer is given, and what it returns."""
+"""What a stage is given, and what it returns."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Flag, auto
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from dnacodec.decoder.assignments import Assignments
+from dnacodec.decoder.aligned_reads import AlignedReads
 from dnacodec.decoder.budgets import SearchBudgets
 from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.depths import StrandDepths
-from dnacodec.decoder.intake import Intake
-from dnacodec.decoder.live_forecast import Outlook
-from dnacodec.decoder.status import Status
+from dnacodec.decoder.learning import Learner, is_noisy
 from dnacodec.decoder.store import Batch, ReadStore
 from dnacodec.format.header import Header
+from dnacodec.format.leaves import Leaves, leaves_of
+from dnacodec.inner import alignments
+from dnacodec.inner.alignments import Alignments
+from dnacodec.inner.mixed import windows
+from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
 from dnacodec.outer.archive_canvas import ArchiveCanvas, PlacementsByBlock
+from dnacodec.outer.cells import CHECKED, LIKELY
 from dnacodec.outer.stretches import Stretches
+from dnacodec.reads.noise import Noise
 from dnacodec.runtime.arrays import Indices
 from dnacodec.runtime.workers import SERIAL, Progress, Workers, no_progress
 from dnacodec.sequences import Pool
 
 _Result = TypeVar("_Result")
+
+# Coverage is the symbols that were read, whoever's they are, for each symbol that was written.
+LEAST_COVERAGE = 1 / 16  # with less, a block is beyond any redundancy
+_PROMISING = 0.1  # if mapping places fewer of the reads, no other seed would place most
+_OVERLAPPING = 1.2  # the coverage below which reads cannot overlap
+
+
+class Change(Flag):
+    """What may give a stage new work."""
+
+    NOTHING = 0
+    READS = auto()  # reads have arrived
+    CONTIGS = auto()  # clusters have a new consensus
+    ALIGNMENTS = auto()  # reads were mapped
+    KNOWN = auto()  # repaired symbols were revealed to the canvas
+    PAINT = auto()  # anything was painted
+    STUCK = auto()  # no stage has work, and a block is still lost
 
 
 class Runners(NamedTuple):
@@ -30,31 +54,85 @@ class Runners(NamedTuple):
     threads: Workers  # for work that shares memory
     anywhere: Workers  # the same threads, or Dask's workers
     progress: Progress
-    on_outlook: Callable[[Outlook], None] = lambda _: None
 
 
 ALONE = Runners(SERIAL, SERIAL, no_progress)
 
 
-@dataclass(frozen=True)
-class View:
-    """One section of an archive, as a placer sees it. A placer paints nothing and marks no read."""
+@dataclass
+class State:
+    """All that a session holds. A stage paints nothing and marks no read: the session does that."""
 
     header: Header
     strands: range  # the numbers of the data strands that a read may be from
     canvas: ArchiveCanvas
     reads: ReadStore
-    intake: Intake | None  # the source, if it may have more reads
-    runners: Runners
-    # What some of the placers remember from one run to the next.
-    depths: StrandDepths
-    assignments: Assignments
-    budgets: SearchBudgets
     clusterings: Clusterings
-    settled: list[Pool]  # the strands that the instalment in hand has put beyond doubt
-    # Where the restore stands, and how often this placer has run in this pass.
-    status: Status
-    runs: int = 0
+    runners: Runners
+    aligned: AlignedReads
+    depths: StrandDepths
+    learner: Learner
+    budgets: SearchBudgets = field(default_factory=SearchBudgets)
+    settled: list[Pool] = field(default_factory=list)  # strands that an instalment left in no doubt
+    is_stuck: bool = False  # with these reads. Work that seldom pays waits for this.
+    softly_mapped: int = 0  # the reads that were stored when soft mapping last ran
+
+    @cached_property
+    def leaves(self) -> Leaves:
+        """The geometry of the strands."""
+        return leaves_of(self.header.scheme)
+
+    @cached_property
+    def index(self) -> Windows:
+        """The index of all the strands' addresses."""
+        return windows.of_strands(self.header.scheme, self.strands)
+
+    @property
+    def written(self) -> int:
+        """The symbols in the data strands."""
+        return len(self.strands) * self.header.scheme.width
+
+    @property
+    def is_mappable(self) -> bool:
+        """Whether the strands carry addresses, and an index can hold them all."""
+        scheme = self.header.scheme
+        return scheme.addressed and self.strands.stop * scheme.shape.leaves <= MAX_LEAVES
+
+    @property
+    def can_map(self) -> bool:
+        """The index is as large as the header says, so it waits for reads that bear that out."""
+        return self.is_mappable and self.reads.symbols >= LEAST_COVERAGE * self.written > 0
+
+    @property
+    def has_overlaps(self) -> bool:
+        """Header strands count too, or one copy of a small archive would pass for several."""
+        scheme = self.header.scheme
+        one_copy = self.written + scheme.header_strands * scheme.header_length
+        return not scheme.binary and self.reads.symbols >= _OVERLAPPING * one_copy
+
+    @property
+    def waits_for_clusters(self) -> bool:
+        """Whether the reads overlap, and so few map that their consensus must come first."""
+        is_early = self.has_overlaps and not (self.clusterings.in_hand or self.is_stuck)
+        return is_early and self.reads.placed < _PROMISING * self.reads.fragments
+
+    @property
+    def noise(self) -> Noise:
+        """The model of the noise, as far as it has been learned."""
+        return self.learner.noise(self.clusterings.noise, self.runners.anywhere, self.is_stuck)
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether a leaf that fails often has several errors, so that mapping cannot mend it."""
+        return is_noisy(self.leaves, self.noise)
+
+    @property
+    def trusted(self) -> int:
+        """The least weight at which a leaf that passes its check needs no decoding.
+
+        A leaf with several errors may pass by luck, so it takes two noisy reads to vouch for one.
+        """
+        return 2 * CHECKED if self.is_noisy else LIKELY
 
     def map_unplaced(
         self, function: Callable[..., _Result], *shared: Any
@@ -66,26 +144,36 @@ class View:
 
 
 class Found:
-    """What one run of a placer found. The loop paints it, and updates the reads."""
+    """What one round of a stage found. The session paints it, and updates the reads."""
 
-    def __init__(self, view: View, given: int | None = None) -> None:
-        self.placements = PlacementsByBlock(view.header, view.canvas.open)
-        self.given = view.status.unplaced if given is None else given  # reads
+    def __init__(self, state: State, given: int = 0) -> None:
+        self.placements = PlacementsByBlock(state.header, state.canvas.open)
+        self.given = given  # reads
         self.count = self.symbols = 0  # placements, and the symbols in them
         self.nodes = 0  # placements that a search tried
-        self.gain = 0.0  # the share of the gaps that is filled, if another run might fill more
-        self.begins_pass = False  # every stage should run again
+        self.changes = Change.NOTHING
+        self.alignments: list[Alignments] = []
+        self._lead = state.header.scheme.lead
         self._placed: list[Indices] = []
         self._done: list[Indices] = []
 
     def add(self, placements: Stretches, batch: Batch | None = None) -> None:
-        """Take placements. If they are of a batch's reads, those reads count as placed."""
+        """Take placements. If they are of a batch's reads, those reads count as aligned."""
         if batch is not None:
             placements.places["source"] = batch.numbers[placements.places["fragment"]]
-            self.add_placed(placements.places["source"].copy())
+            found = alignments.of_placements(placements, self._lead, batch.pool.lengths)
+            self.add_alignments(found, batch.numbers)
         self.placements.add(placements)
         self.count += len(placements.places)
         self.symbols += int(placements.places["length"].sum())
+        self.changes |= Change.PAINT if len(placements.places) else Change.NOTHING
+
+    def add_alignments(self, found: Alignments, numbers: Indices) -> None:
+        """Take the alignments of a batch's reads, which have these numbers in the store."""
+        found["read"] = numbers[found["read"]]
+        self.alignments.append(found)
+        self.add_placed(found["read"].copy())
+        self.changes |= Change.ALIGNMENTS if len(found) else Change.NOTHING
 
     def add_placed(self, reads: Indices) -> None:
         """Count stored reads as placed."""

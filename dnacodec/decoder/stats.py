@@ -1,13 +1,14 @@
 """What a restore counts: in all, and for each stage."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
 from typing import TypeVar
 
 from dnacodec.reports import StageReport
 
+_Result = TypeVar("_Result")
 _Sums = TypeVar("_Sums", "StageStats", "Stats")
 
 
@@ -44,6 +45,14 @@ class Stats:
         stage.runs += 1
         stage.seconds += time.perf_counter() - start
 
+    def timed(self, name: str, run: Callable[[], _Result | None]) -> _Result | None:
+        """Return run(), which counts as a run of a stage unless it finds no work and gives None."""
+        start, result = time.perf_counter(), run()
+        if result is not None:
+            with self.running(name, "blocks" if name == "repair" else "reads") as stage:
+                stage.seconds += time.perf_counter() - start
+        return result
+
     def add(self, other: "Stats") -> None:
         """Add another section's work to this."""
         _add_numbers(self, other)
@@ -52,7 +61,11 @@ class Stats:
 
     def reports(self) -> tuple[StageReport, ...]:
         """Return a report for each stage that ran."""
-        return tuple(StageReport(name=name, **asdict(stage)) for name, stage in self.stages.items())
+        return tuple(
+            StageReport(name=name, **asdict(stage))
+            for name, stage in self.stages.items()
+            if stage.runs
+        )
 
 
 def _add_numbers(total: _Sums, more: _Sums) -> None:

@@ -54,7 +54,6 @@ class ReadStore:
         self.sample = Sample()  # of the unlabelled reads, as they arrived
         self.binary: bool | None = None  # None until a read arrives
         self._shelves: list[_Shelf] = []
-        self._softly_mapped = 0  # the first so many shelves, for the archive in hand
         self._by_length = np.zeros(_LONGEST + 1, np.int64)  # the stored reads
         self._pools: Spool[Pool] = Spool()
         self._lengths: Spool[Counts] = Spool()  # apart, so that counting need not load symbols
@@ -108,7 +107,7 @@ class ReadStore:
 
     def begin_archive(self) -> None:
         """Start on another archive, for which every unplaced read must be mapped anew."""
-        self.placed = self._softly_mapped = 0
+        self.placed = 0
         for shelf in self._shelves:
             shelf.is_mapped = False
 
@@ -124,23 +123,9 @@ class ReadStore:
         """Return whether mapping has yet to try some of the labelled, or the unlabelled, reads."""
         return bool(self._unmapped(labelled))
 
-    @property
-    def has_new_for_soft_mapping(self) -> bool:
-        """Whether reads were stored that soft mapping has not tried."""
-        return self._softly_mapped < len(self._shelves)
-
     def count_stored(self, least_length: int) -> int:
         """Return the number of stored reads that are at least so long."""
         return int(self._by_length[least_length:].sum())
-
-    def lengths_of(self, numbers: Indices) -> Counts:
-        """Return the lengths of the reads with these numbers."""
-        starts = [shelf.reads.start for shelf in self._shelves]
-        lengths = np.empty(len(numbers), np.int64)
-        for number, which in groups(np.searchsorted(starts, numbers, "right") - 1):
-            (on_shelf,) = self._lengths.read(number)
-            lengths[which] = on_shelf[numbers[which] - starts[number]]
-        return lengths
 
     def unplaced_lengths(self) -> Counts:
         """Return how many unplaced reads have each length."""
@@ -151,10 +136,27 @@ class ReadStore:
             counts[: len(some)] += some
         return counts
 
-    def unplaced(self, since: int = 0) -> Iterator[Batch]:
-        """Yield the unplaced reads, of those that arrived once `since` were stored."""
-        shelves = [n for n, shelf in enumerate(self._shelves) if shelf.reads.start >= since]
-        return self._batches(shelves, UNPLACED)
+    def unplaced(self) -> Iterator[Batch]:
+        """Yield the unplaced reads."""
+        return self._batches(list(range(len(self._shelves))), UNPLACED)
+
+    def with_room(self, length: int, since: int = 0) -> Iterator[Batch]:
+        """Yield the reads that are unplaced, or so long that they may hold a further strand.
+
+        Only those count that arrived once `since` were stored.
+        """
+        for number, shelf in enumerate(self._shelves):
+            (lengths,) = self._lengths.read(number)
+            is_long = self._up_to(PLACED, shelf) & (lengths >= length)
+            if shelf.reads.start >= since:
+                yield from self._batch(number, self._up_to(UNPLACED, shelf) | is_long)
+
+    def take(self, numbers: Indices) -> Iterator[Batch]:
+        """Yield the reads with these numbers, which ascend."""
+        starts = [shelf.reads.start for shelf in self._shelves]
+        for number, which in groups(np.searchsorted(starts, numbers, "right") - 1):
+            (pool,) = self._pools.read(number)
+            yield Batch(pool.take(numbers[which] - starts[number]), numbers[which])
 
     def in_use(self, labelled_only: bool = False) -> Iterator[Batch]:
         """Yield the reads that are not DONE."""
@@ -168,11 +170,6 @@ class ReadStore:
             self._shelves[number].is_mapped = True
         # A label may have placed a read, and labels can be wrong.
         return self._batches(shelves, PLACED if labelled else UNPLACED)
-
-    def take_for_soft_mapping(self) -> Iterator[Batch]:
-        """Return the reads in use that soft mapping has not tried, and note that it now has."""
-        first, self._softly_mapped = self._softly_mapped, len(self._shelves)
-        return self._batches(list(range(first, len(self._shelves))), PLACED)
 
     def stored_sample(self, symbols: int) -> Pool:
         """Return about so many symbols of the stored reads, from all along and in any state."""
@@ -229,7 +226,11 @@ class ReadStore:
 
     def _batches(self, shelves: list[int], up_to: int) -> Iterator[Batch]:
         for number in shelves:
-            shelf = self._shelves[number]
-            if (chosen := self._up_to(up_to, shelf)).any():
-                (pool,) = self._pools.read(number)
-                yield Batch(pool.where(chosen), shelf.reads.start + np.flatnonzero(chosen))
+            yield from self._batch(number, self._up_to(up_to, self._shelves[number]))
+
+    def _batch(self, number: int, chosen: Mask) -> Iterator[Batch]:
+        if chosen.any():
+            (pool,) = self._pools.read(number)
+            yield Batch(
+                pool.where(chosen), self._shelves[number].reads.start + np.flatnonzero(chosen)
+            )

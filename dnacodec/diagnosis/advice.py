@@ -57,7 +57,7 @@ def _with_more_reads(
         return Advice(
             LOST, f"{_faulty(shortfall)}, so another sample may help most: {forecast}", factor
         )
-    errors, unplaced = shortfall.error_rate or 0, 1 - report.placed / report.fragments
+    errors, unplaced = shortfall.error_rate, 1 - report.placed / report.fragments
     if errors >= _NOISY and report.coverage >= _DEEP:
         better = f"the reads have over {errors:.0%} errors, so better ones would help most"
         return Advice(TOO_NOISY, f"{better}; otherwise {forecast}", factor)

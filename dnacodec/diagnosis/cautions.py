@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dnacodec.decoder.schedule import NARROW
+from dnacodec.decoder.session import NARROW
 from dnacodec.format.header import Header
 from dnacodec.reports import UnpackReport
 from dnacodec.seqio.sources import FileCounts, Sources

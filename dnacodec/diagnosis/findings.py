@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from dnacodec.decoder.driver import Decoded
 from dnacodec.decoder.run import Decoder
-from dnacodec.decoder.session import Decoded
+from dnacodec.decoder.sections import Section
 from dnacodec.decoder.state import Runners
 from dnacodec.decoder.stats import Stats
 from dnacodec.diagnosis.census import Census
@@ -39,19 +40,28 @@ class Findings:
         self.census: Census | None = None  # if one is taken afterwards
         self.payloads: dict[Header, dict[int, bytes]] | None = None  # where to keep them, if at all
 
-    def add_section(self, decoded: Decoded) -> None:
+    def add_section(self, decoded: Decoded, section: Section | None) -> None:
         """Note a section. Each of its blocks follows through `add_block`."""
         self.header, self.cut_off = decoded.header, not decoded.last
         self.stopped_early = decoded.stopped_early
         if self.payloads is not None and decoded.last:
             self.payloads[decoded.header] = self._restored
         self.stats.add(decoded.stats)
-        self.primers = self.primers or decoded.primers
         self.only_just |= decoded.only_just
-        self.has_twin |= decoded.has_twin
-        if decoded.lost_blocks and decoded.last and self.forecast_for:
+        if section and section.archives:
+            self.primers = self.primers or section.archives.primers(decoded.header)
+            self.has_twin = bool(decoded.lost_blocks and self.header in section.archives.twins())
+        if (
+            decoded.lost_blocks
+            and decoded.last
+            and self.forecast_for
+            and section
+            and decoded.session
+        ):
             decoder = self.forecast_for
-            self.examine = put_off(decoded, decoder.sources.has_reads, decoder.cleanup)
+            self.examine = put_off(
+                decoded.session, section, decoder.sources.has_reads, decoder.cleanup
+            )
 
     def add_block(self, decoded: Decoded, outcome: Outcome) -> None:
         """Note one block of a section, and measure the channel on the first that is restored."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder.session import Decoded
+from dnacodec.decoder.driver import Decoded
 from dnacodec.format import blocks
 from dnacodec.reads import alignment, cycles, recognise
 from dnacodec.reads.adapter import without_adapters
@@ -38,7 +38,7 @@ _BROKEN = 0.25  # the share of fragments among the pieces from which a pool coun
 _END_PIECES = 0.8  # a quantile of the fragments' flanks that falls among those with a primer
 _ALLOWED_FOR = Rates(0.007, 0.007, 0.007)  # where no stage had to learn the noise
 _WORST = Rates(0.06, 0.06, 0.06)  # that is allowed for while nothing is known of the reads
-_ROUNDS = 6  # of Baum-Welch, on the first task: the rates then move by under a hundredth
+_ROUNDS = 7  # of Baum-Welch, on the first task: the rates then move by under a hundredth
 
 
 class Tally(NamedTuple):
@@ -71,16 +71,18 @@ class _Errors(NamedTuple):
 
 def can_measure(decoded: Decoded) -> bool:
     """Return whether a section's reads are at hand, and are unlabelled DNA."""
-    return bool(decoded.view and not decoded.view.reads.labelled and not decoded.view.reads.binary)
+    reads = decoded.session and decoded.session.state.reads
+    return bool(reads and not reads.labelled and not reads.binary)
 
 
 def measure_block(decoded: Decoded, index: int, payload: bytes, workers: Workers) -> Measured:
     """Measure on one restored block, with no second pass: mapping counted the reads it dropped."""
-    assert decoded.view
-    header, reads, dropped = decoded.header, decoded.view.reads, decoded.view.depths
+    assert decoded.session
+    state = decoded.session.state
+    header, reads, dropped = decoded.header, state.reads, state.depths
     block = header.block(index)
     rows = blocks.encode(header.scheme, index, payload), header.to_strands()
-    noise = _at_least_allowed(decoded.noise)
+    noise = _at_least_allowed(state.clusterings.noise or state.learner.learned)
     strands = recognise.known(joined(pool_of_strands(each, 0, False) for each in rows), noise)
     errors = _errors_in(reads.sample.pool, strands, noise, workers)
     tally = _tally((batch.pool for batch in reads.in_use()), strands, errors.flank, False, workers)

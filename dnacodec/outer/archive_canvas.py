@@ -1,7 +1,7 @@
 """The canvas of a whole archive. Each block has its own, and they are never all in memory."""
 
-from collections.abc import Container, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from dnacodec.reports import BlockReport
 from dnacodec.runtime.arrays import Indices
 from dnacodec.runtime.spool import MEMORY, Spool
 from dnacodec.runtime.workers import Progress, Workers
+
+_Seen = TypeVar("_Seen")
 
 _DEAL_AT = 1 << 25  # bytes of placements: dealt together, each block's share is worth a write
 
@@ -63,7 +65,7 @@ class Repaired(NamedTuple):
     tried: int  # blocks
     restored: int  # of those, for the first time
     revealed: bool  # more symbols are known, so placers may now place what they could not
-    retracted: Indices  # the reads whose placements the known symbols contradict
+    retracted: Indices  # [placement]: the read and the strand of each that known symbols contradict
 
 
 class _Task(NamedTuple):
@@ -118,10 +120,10 @@ class ArchiveCanvas:
         (strands,) = self._workers.map(_gaps, [self._task(index, [])], self._header.scheme, True)
         return strands
 
-    def all_strands(self, index: int) -> Stretches:
-        """Return every strand of one open block, whole."""
-        (strands,) = self._workers.map(_strands, [self._task(index, [])], self._header.scheme)
-        return strands
+    def visit(self, function: Callable[..., _Seen], *shared: Any) -> Iterator[tuple[int, _Seen]]:
+        """Yield each open block's number with function(*shared, its decoder), from any worker."""
+        tasks = ((index, self._task(index, [])) for index in sorted(self.open))
+        return self._workers.paired(_visit, tasks, self._header.scheme, function, shared)
 
     def paint_and_repair(self, placements: PlacementsByBlock, how: Repair) -> Repaired:
         """Paint the placements and repair their blocks, both in one visit to each block.
@@ -139,7 +141,7 @@ class ArchiveCanvas:
             if result.retracted is not None:
                 retracted.append(result.retracted)
                 self.has_known = True
-        reads = np.concatenate([np.empty(0, np.int64), *retracted])
+        reads = np.concatenate([np.empty((0, 2), np.int64), *retracted])
         return Repaired(len(indices), lost_before - len(self.lost), bool(retracted), reads)
 
     def outcomes(self) -> Iterator[Outcome]:
@@ -171,8 +173,8 @@ class ArchiveCanvas:
             self.open.remove(index)
 
 
-def _strands(scheme: Scheme, task: _Task) -> Stretches:
-    return canvases.as_stretches(task.decoder_for(scheme).canvas())
+def _visit(scheme: Scheme, function: Callable[..., _Seen], shared: Any, task: _Task) -> _Seen:
+    return function(*shared, task.decoder_for(scheme))
 
 
 def _gaps(scheme: Scheme, whole: bool, task: _Task) -> Stretches:

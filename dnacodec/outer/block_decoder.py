@@ -9,13 +9,13 @@ from dnacodec.format import blocks, keys
 from dnacodec.format.layout import Block
 from dnacodec.format.leaves import leaves_of
 from dnacodec.format.scheme import Scheme
-from dnacodec.outer import audit, outcomes, pictures, stretches
+from dnacodec.outer import audit, doubts, outcomes, pictures, stretches
 from dnacodec.outer import canvas as canvases
 from dnacodec.outer.canvas import Canvas
 from dnacodec.outer.cells import CHECKED, COVERED, EVEN, are_known
 from dnacodec.outer.levels import LevelRepair
 from dnacodec.outer.outcomes import Outcome, Survey
-from dnacodec.outer.stretches import DECODED, NO_SOURCE, Stretches
+from dnacodec.outer.stretches import DECODED, NO_SOURCE, POLISHED, Stretches
 from dnacodec.reports import BlockReport
 from dnacodec.runtime.arrays import Indices, Mask, RsSymbols
 
@@ -49,10 +49,11 @@ class BlockDecoder:
         self._levels = [LevelRepair(level, scheme.parity.reserve) for level in block.levels]
         self._confirmed = canvases.blank(scheme, block.first, block.strands)
         self._tentative: list[Stretches] = []  # until a known level confirms or contradicts them
-        self._both: Canvas | None = None  # the two painted together, while that is up to date
+        # What decoding made of the leaves in doubt. It has weighed their reads, and outranks them.
+        self._decoded: Canvas | None = None
+        self._both: Canvas | None = None  # all three painted together, while that is up to date
         self._fates = pictures.blank(self._confirmed)
         self.has_known = False  # repaired symbols have been revealed to the canvas
-        self._has_chances = False  # some weights are computed, so that erasing by them pays
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_both": None}
@@ -60,39 +61,51 @@ class BlockDecoder:
     @property
     def nbytes(self) -> int:
         """The memory that it takes, about."""
-        cells = self._confirmed.cells.nbytes * (2 if self._tentative else 1)
+        cells = self._confirmed.cells.nbytes * (1 + bool(self._tentative) + bool(self._decoded))
         return cells + sum(part.nbytes for part in self._tentative) + 2 * self.block.symbols
 
     def paint(self, parts: list[Stretches]) -> int:
         """Take in placements, and return how many of them clashed with confirmed ones."""
-        self._has_chances |= any((part.places["placer"] == DECODED).any() for part in parts)
-        if len(self._levels) == 1:
-            return sum(map(self._confirm, parts))
         if not parts:
             return 0
         placements = stretches.joined(parts)
-        placements.places["level"] = sum(level.is_revealed for level in self._levels)
-        # A decoded strand says how sure it is, and has weighed the reads that were tentative there.
-        is_decoded = placements.places["placer"] == DECODED
+        places = placements.places
+        places["level"] = sum(level.is_revealed for level in self._levels)
+        is_whole, is_decoded = (
+            places["passed"] == self._scheme.shape.leaves,
+            places["placer"] == DECODED,
+        )
+        if self._decoded:
+            canvases.clear(
+                self._decoded, placements.keep(is_whole | (places["placer"] == POLISHED))
+            )
         if is_decoded.any():
-            decoded = placements.places["strand"][is_decoded]
-            self._tentative = [
-                part.keep(~np.isin(part.places["strand"], decoded)) for part in self._tentative
-            ]
-        is_firm = is_decoded | (placements.places["passed"] == self._scheme.shape.leaves)
-        if not is_firm.all():
-            self._tentative.append(placements.keep(~is_firm))
-            if self._both:
+            blank = canvases.blank(self._scheme, self.block.first, self.block.strands)
+            self._decoded, self._both = self._decoded or blank, None
+            canvases.overwrite(self._decoded, decoded := placements.keep(is_decoded))
+            pictures.note(self._fates, self._confirmed, self._scheme, decoded)
+        is_firm = ~is_decoded & (is_whole | (len(self._levels) == 1))
+        if (is_tentative := ~is_decoded & ~is_firm).any():
+            self._tentative.append(placements.keep(is_tentative))
+            if self._decoded:
+                self._both = None
+            elif self._both:
                 canvases.paint(self._both, self._tentative[-1])
-        return self._confirm(placements.where(is_firm)) if is_firm.any() else 0
+        return self._confirm(placements.keep(is_firm)) if is_firm.any() else 0
 
     def canvas(self) -> Canvas:
-        """Return the canvas, with the tentative placements painted too."""
-        if self._tentative and not self._both:
+        """Return the canvas, with the tentative placements and the decoded leaves too."""
+        if (self._tentative or self._decoded) and not self._both:
             self._both = self._confirmed._replace(cells=self._confirmed.cells.copy())
             for part in self._tentative:
                 canvases.paint(self._both, part)
+            if self._decoded:
+                canvases.overwrite(self._both, canvases.as_stretches(self._decoded))
         return self._both or self._confirmed
+
+    def doubts(self, sure: int) -> Mask:
+        """Return [strand, leaf]: whether a leaf fails, or has a cell lighter than `sure`."""
+        return doubts.in_leaves(self.canvas(), self._decoded, leaves_of(self._scheme), sure)
 
     def repair(self, how: Repair) -> Outcome:
         """Decode each level that is not yet known, and return the block's outcome."""
@@ -103,7 +116,7 @@ class BlockDecoder:
         payload = (
             payload_as_read(scheme, block, received) if is_first and not how.measures else None
         )
-        if payload is None and self._has_chances:
+        if payload is None and self._decoded:
             self._repair_by_confidence(canvas, how)
         for level in self._levels:
             if payload is not None:
@@ -136,17 +149,19 @@ class BlockDecoder:
         return revealed > 0
 
     def retract(self) -> Indices:
-        """Drop the placements that known symbols contradict. Return the numbers of their reads."""
+        """Drop the placements that known symbols contradict. Return each one's read and strand."""
         settings = audit.Settings(has_edits=self._scheme.parity.reserve > 0)
-        leaves, reads = leaves_of(self._scheme), [np.empty(0, np.int64)]
+        leaves, reads = leaves_of(self._scheme), [np.empty((0, 2), np.int64)]
         parts, self._tentative, self._both = self._tentative, [], None
         for part in parts:
             verdicts = audit.audit(self._confirmed, leaves, part, settings)
             self._confirm(part.keep(verdicts == audit.RIGHT))
             if (is_unsure := verdicts == audit.UNSURE).any():
                 self._tentative.append(part.keep(is_unsure))
-            sources = part.places["source"]
-            reads.append(sources[(verdicts == audit.WRONG) & (sources != NO_SOURCE)])
+            if self._decoded:
+                canvases.clear(self._decoded, part.keep(verdicts == audit.WRONG))
+            wrong = part.places[(verdicts == audit.WRONG) & (part.places["source"] != NO_SOURCE)]
+            reads.append(np.column_stack([wrong["source"], wrong["strand"]]))
         return np.concatenate(reads)
 
     def with_only(self, kept: Mask) -> "BlockDecoder":
@@ -154,7 +169,7 @@ class BlockDecoder:
         copy = deepcopy(self)
         cells = copy._confirmed.cells
         cells[~kept] = np.where(are_known(cells), cells & ~np.uint8(COVERED), 0)[~kept]
-        copy._tentative = []
+        copy._tentative, copy._decoded = [], None
         return copy
 
     def _payload_of(self, repaired: list[RsSymbols]) -> bytes | None:

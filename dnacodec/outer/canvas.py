@@ -12,15 +12,15 @@ from dnacodec.outer import stretches
 from dnacodec.outer.cells import (
     CHECKED,
     COVERED,
-    HEAVIEST,
     KNOWN,
     LIKELY,
     end_of_run,
     is_in_gap,
+    is_known,
     vote,
     weight_of,
 )
-from dnacodec.outer.stretches import DECODED, POLISHED, SEARCHED, Stretches
+from dnacodec.outer.stretches import POLISHED, SEARCHED, Stretches
 from dnacodec.runtime.arrays import Cells, Indices, RsSymbols, Symbols
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN, copy
@@ -54,6 +54,16 @@ def paint(canvas: Canvas, placements: Stretches) -> int:
     assert ((places["strand"] >= canvas.first) & (places["strand"] < canvas.first + rows)).all()
     assert ((places["column"] >= 0) & (places["column"] + places["length"] <= width)).all()
     return _paint(canvas, placements)
+
+
+def overwrite(canvas: Canvas, placements: Stretches) -> None:
+    """Put each cell of the placements that is not blank in place of the canvas's, unless KNOWN."""
+    _overwrite(canvas, placements, False)
+
+
+def clear(canvas: Canvas, placements: Stretches) -> None:
+    """Make blank the cells under the placements."""
+    _overwrite(canvas, placements, True)
 
 
 def reveal(canvas: Canvas, scheme: Scheme, numbers: Indices, values: RsSymbols) -> bool:
@@ -117,6 +127,12 @@ def as_stretches(canvas: Canvas) -> Stretches:
     return Stretches(places, canvas.cells.ravel())
 
 
+def rows_of(canvas: Canvas, strands: Indices) -> Stretches:
+    """Return a copy of those of these strands that the canvas has, each as one stretch."""
+    rows = strands - canvas.first
+    return as_stretches(canvas).take(rows[(rows >= 0) & (rows < len(canvas.cells))])
+
+
 def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
     """Return what placers see of a canvas: each gap, with whole leaves around it.
 
@@ -166,14 +182,21 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
         held = canvas.cells[place.strand - canvas.first, place.column :]
         clashes += _clashes(held, offered)
         # Evidence must not count twice. A consensus has already weighed the single reads that lie
-        # here. A search outdates the beginning that an earlier search found. A decoded strand has
-        # weighed every read of it, also those of an earlier decoding.
+        # here. A search outdates the beginning that an earlier search found.
         if place.placer in (POLISHED, SEARCHED):
             _forget(held[: len(offered)], LIKELY if place.placer == SEARCHED else CHECKED)
-        elif place.placer == DECODED:
-            _forget(held[: len(offered)], HEAVIEST)
         vote(held, offered)
     return clashes
+
+
+@kernel
+def _overwrite(canvas: Canvas, placements: Stretches, with_blanks: bool) -> None:
+    for place in placements.places:
+        offered = placements.cells[place.start : place.start + place.length]
+        held = canvas.cells[place.strand - canvas.first, place.column :]
+        for i in range(len(offered)):
+            new = np.uint8(held[i] | COVERED if is_known(held[i]) else offered[i])
+            held[i] = 0 if with_blanks else new if offered[i] else held[i]
 
 
 @helper

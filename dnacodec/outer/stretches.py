@@ -20,6 +20,7 @@ STRETCH = np.dtype(
         ("fragment", np.int32),  # its number in the batch
         ("source", np.int64),  # its number in the read store, or NO_SOURCE
         ("offset", np.int32),  # the symbol of that fragment, once oriented, that lies at `column`
+        ("seed", np.int32),  # a column at which that alignment of the two is sure to hold
         ("flip", np.bool_),  # the fragment lies reverse-complemented
         ("placer", np.uint8),  # one of PLACERS
         ("level", np.uint8),  # the number of levels that were known when it was placed

@@ -47,6 +47,7 @@ class Settings(NamedTuple):
 
 
 SETTINGS = Settings()
+UNCUT = Settings(longest_piece=1 << 30)  # for those who take reads of any length
 
 
 class Flanks(NamedTuple):

@@ -67,16 +67,24 @@ CLUSTERING = (
     "reads.duplicates._hash",
     "reads.kmers._list",
 )
+DECODING = (
+    "inner.soft.decoding._decode",
+    "inner.soft.pieces._align",
+    "outer.canvas._overwrite",
+    "outer.doubts._find",
+)
 SOFT = (
+    "inner.mixed.kmers._list_kmers",
+    "inner.mixed.kmers._map_reads",
     "inner.soft.mapping._cut_all",
     "inner.soft.mapping._list_rows",
     "inner.soft.mapping._map_pieces",
-    "inner.soft.decoding._decode",
-    "inner.soft.decoding._weigh_all",
+    "inner.soft.windows._count_all",
+    "inner.soft.windows._weigh_all",
 )
 GROUPS: tuple[Group, ...] = (
     *(ENCODING, CONTAINER, TEXT, REPAIR, READING_BACK, WORDS, RULES, DAMAGE),
-    *(SEARCH, MAPPING, LEVELS, GAPS, TRIMMING, CLUSTERING, SOFT),
+    *(SEARCH, MAPPING, LEVELS, GAPS, TRIMMING, CLUSTERING, DECODING, SOFT),
 )
 ROUND_TRIP = ENCODING, CONTAINER, DAMAGE, TEXT, REPAIR  # whatever the damage
 _ALONE = (

@@ -27,11 +27,12 @@ def test_the_first_instalment_may_be_enough():
 
 def test_the_second_has_only_the_reads_of_the_strands_that_the_first_left():
     report = survives(6000, eth(0.12, 60) | {"spread": 0.8}, profile="photolith")
-    matched = next(stage for stage in report.stages if stage.name == "match settled strands")
+    matched = next(stage for stage in report.stages if stage.name == "cluster")
     assert runs(report)["cluster"] > 1 and matched.placed > 0.4 * report.fragments
     assert dnacodec.verify("damaged.fasta").channel.reads_per_strand == pytest.approx(60, rel=0.1)
 
 
 def test_reads_too_noisy_for_an_instalment_are_clustered_all_at_once():
     report = survives(2000, eth(0.26, 32), profile="oligo")
-    assert runs(report)["cluster"] == 2 and report.placed > 0.7 * report.fragments
+    # The first instalment, the search for its settled strands, and then all the reads.
+    assert runs(report)["cluster"] == 3 and report.placed > 0.7 * report.fragments

@@ -19,7 +19,7 @@ def reads_of(name, size, copies, seed=1):
 @pytest.fixture
 def stops_early(monkeypatch):
     """Reading pauses soon, as it does in a large run."""
-    monkeypatch.setattr("dnacodec.decoder.status.LEAST_SYMBOLS", 0)
+    monkeypatch.setattr("dnacodec.decoder.driver.LEAST_SYMBOLS", 0)
     monkeypatch.setattr("dnacodec.decoder.intake.BATCH", 20_000)
     monkeypatch.setattr("dnacodec.seqio.reader.BLOCK", 20_000)
 

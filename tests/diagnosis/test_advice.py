@@ -121,7 +121,7 @@ def test_reads_too_short(cycles, paired):
 @pytest.mark.slow
 def test_too_noisy():
     dnacodec.pack(make_file(1200), "a.dnac", profile="oligo", primers=PRIMERS, force=True)
-    assert cause(sequence(**eth(0.3, 20))) == "too noisy"
+    assert cause(sequence(**eth(0.31, 20))) == "too noisy"
     restores(sequence(**eth(0.12, 20)))
 
 

@@ -68,10 +68,10 @@ def test_what_is_revealed_is_true_and_outlasts_any_vote(code, seed):
     assert (strands.canvas.cells[0] == COVERED | WEIGHT_BITS | strands.rows[0])[is_known[0]].all()
 
 
-def test_a_strand_that_is_decoded_again_replaces_its_earlier_decoding():
-    canvas = canvases.Canvas(np.zeros((1, 2), np.uint8), 0)
-    for symbols, weight in (([1, 1], 12), ([1, 2], 7)):
-        decoded = placement(0, 0, symbols, weight)
-        decoded.places["placer"] = stretches.DECODED
-        canvases.paint(canvas, decoded)
-    assert canvas.cells[0].tolist() == decoded.cells.tolist()
+def test_a_decoding_replaces_all_but_known_cells_where_it_is_not_blank():
+    held = placement(0, 0, [1, 1, 1], 12).cells
+    held[2] |= WEIGHT_BITS
+    canvas, decoded = canvases.Canvas(held[None].copy(), 0), placement(0, 0, [2, 2, 2], 7)
+    decoded.cells[1] = 0
+    canvases.overwrite(canvas, decoded)
+    assert canvas.cells[0].tolist() == [decoded.cells[0], held[1], held[2]]

@@ -10,7 +10,6 @@ from helpers import CODE, contents, counts, make_file
 
 import dnacodec
 from dnacodec.decoder.stages import mapping, soft
-from dnacodec.inner.soft import decoding as strands
 from dnacodec.outer import canvas
 
 
@@ -76,10 +75,10 @@ def test_noisy_reads_are_mapped_softly_and_decoded_on_dask(cluster, monkeypatch)
     dnacodec.pack(make_file(4000), "a.dnac", profile="nanopore")
     dnacodec.degrade("a.dnac", "reads.fastq", scenario="minion", copies=4, seed=1)
     local = dnacodec.unpack("reads.fastq", "local")
-    for module, function in [(soft, "assign"), (strands, "decode")]:
+    for module, function in [(soft, "assign"), (decoding.decoding, "decode")]:
         monkeypatch.setattr(module, function, not_here)
     assert dnacodec.unpack("reads.fastq", "remote", scheduler=cluster.scheduler_address) == local
-    assert "decode strands" in [stage.name for stage in local.stages]
+    assert "decode" in [stage.name for stage in local.stages]
 
 
 @pytest.mark.parametrize("where", ["run", "run_on_scheduler"])

@@ -1,1 +1,1 @@
-"""The placers: each takes a view of a restore, and returns the placements that it found."""
+"""The stages: each takes the state of a session, and returns the placements that it found."""

@@ -1,7 +1,4 @@
-"""Placing reads that are too noisy or short to map: cluster them, map the consensus, polish it.
-
-In one pass each of the three placers runs once for each set of clusters.
-"""
+"""Placing the consensus of each cluster: map it, and polish it where a leaf fails."""
 
 from collections.abc import Iterator
 from math import inf
@@ -9,28 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.decoder.stages.gaps import index_of_gaps
-from dnacodec.decoder.stages.mapping import index_of
-from dnacodec.decoder.state import Found, View
+from dnacodec.decoder.clusters import ClusterSet
+from dnacodec.decoder.state import Found, State
 from dnacodec.format import tiles
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner import polishing
 from dnacodec.inner.mixed import evidence, mapping
-from dnacodec.inner.mixed.evidence import PROVISIONAL, SURE
+from dnacodec.inner.mixed.evidence import PROVISIONAL
 from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, WEIGHT_BITS
 from dnacodec.outer.stretches import Stretches
-from dnacodec.reads import recognise
-from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.clustering import Clusters
-from dnacodec.reads.recognise import Known
-from dnacodec.runtime.arrays import Counts, Indices, Labels, Mask
-from dnacodec.sequences import Pool, joined, pool_of_strands, spans
+from dnacodec.runtime.arrays import Counts, Indices, Mask
+from dnacodec.sequences import Pool, pool_of_strands, spans
 
 _TASK = 1 << 17  # bases of contigs: polishing them all would take about a second
 _SETTLING = 5  # reads along a strand: fewer may agree on an error that passes its check
-_WORTHWHILE = 0.25  # the share of the strands, and of the reads, that an instalment must settle
 
 
 class _Job(NamedTuple):
@@ -39,70 +31,39 @@ class _Job(NamedTuple):
     numbers: Indices
 
 
-def cluster(view: View) -> Found:
-    """Make the next set of clusters. This places nothing yet."""
-    threads, progress = view.runners.threads, view.runners.progress
-    written = view.status.strands * view.header.scheme.length
-    view.clusterings.make_next(view.depths.useful_depth, written, threads, progress)
-    return Found(view)
-
-
-def map_consensus(view: View) -> Found:
-    """Map each cluster's contig against all strands, and polish it where a leaf fails."""
-    return _place_contigs(view, index_of(view.header.scheme, view.strands), SURE)
-
-
-def map_consensus_into_gaps(view: View) -> Found:
-    """Map the other contigs into the gaps, on weak evidence that polishing must confirm."""
-    return _place_contigs(view, index_of_gaps(view), PROVISIONAL)
-
-
-def match_settled_strands(view: View) -> Found:
-    """End an instalment: the reads of the strands that it has settled need no cluster."""
-    found, noise = Found(view), view.clusterings.sets[view.runs].clusters.scorings.noise
-    found.given, found.begins_pass, matched = view.status.in_use, True, 0
-    view.clusterings.end_instalment()
-    strands, view.settled[:] = joined(view.settled), []
-    if strands.fragments >= _WORTHWHILE * view.status.strands:
-        shared = recognise.known(strands, noise, hurried=True), view.header.scheme.width
-        batches = ((batch.numbers, batch.pool) for batch in view.reads.in_use())
-        for numbers, (reads, labels) in view.runners.threads.paired(_match, batches, *shared):
-            found.add_done(numbers[reads])
-            view.depths.add_dropped(labels, len(reads))
-            matched += len(reads)
-    view.clusterings.has_instalments = matched >= _WORTHWHILE * found.given
+def place(state: State, made: ClusterSet, index: Windows, settings: evidence.Settings) -> Found:
+    """Place the contigs that are unplaced, or in doubt now that more is known."""
+    found = Found(state)
+    contigs = made.clusters.contigs
+    made.is_placed[tiles.bearers(contigs, state.header.tiles)] = True
+    chosen = ~made.is_placed | (made.has_doubts & index.has_known)
+    found.given = int(np.count_nonzero(chosen))
+    shared = made.clusters, index, settings, int(contigs.lengths[chosen].sum())
+    jobs = _jobs(contigs, made.clusters.support, chosen)
+    for placements, numbers in state.runners.threads.map(_map_and_polish, jobs, *shared):
+        made.is_placed[numbers] = True
+        made.has_doubts[numbers] = _has_doubts(placements)
+        found.add(placements)
+        if state.clusterings.is_partial:
+            state.settled.append(_settled(state.header.scheme, placements))
+    found.add_placed(members := made.sources[made.in_placed_contigs()])
+    state.aligned.remove(members)  # their consensus has said all that they can
     return found
 
 
-def polish_lone_reads(view: View) -> Found:
+def place_lone_reads(state: State, made: ClusterSet, index: Windows) -> Found:
     """Treat each read that is in no placed contig as a contig of its own."""
-    found, made, index = Found(view), view.clusterings.sets[view.runs], index_of_gaps(view)
+    found = Found(state)
     reads, is_lone = made.clusters.indexed.reads, ~made.in_placed_contigs()
     # Scraps of abundant strands are many, but they are no rivals to long reads.
     is_long = 2 * reads.lengths > index.leaves.number * index.leaves.length
     for chosen in (is_lone & is_long, is_lone & ~is_long):
         shared = made.clusters, index, PROVISIONAL, int(reads.lengths[chosen].sum())
         jobs = _jobs(reads, None, chosen)
-        for placements, pieces in view.runners.threads.map(_map_and_polish, jobs, *shared):
+        for placements, pieces in state.runners.threads.map(_map_and_polish, jobs, *shared):
             found.add(placements)
             found.add_placed(made.sources[pieces])
-    return found
-
-
-def _place_contigs(view: View, index: Windows, settings: evidence.Settings) -> Found:
-    found, made = Found(view), view.clusterings.sets[view.runs]
-    contigs = made.clusters.contigs
-    made.is_placed[tiles.bearers(contigs, view.header.tiles)] = True
-    chosen = ~made.is_placed | (made.has_doubts & index.has_known)
-    shared = made.clusters, index, settings, int(contigs.lengths[chosen].sum())
-    jobs = _jobs(contigs, made.clusters.support, chosen)
-    for placements, numbers in view.runners.threads.map(_map_and_polish, jobs, *shared):
-        made.is_placed[numbers] = True
-        made.has_doubts[numbers] = _has_doubts(placements)
-        found.add(placements)
-        if view.clusterings.is_partial:
-            view.settled.append(_settled(view.header.scheme, placements))
-    found.add_placed(made.sources[made.in_placed_contigs()])
+    found.given = int(np.count_nonzero(is_lone))
     return found
 
 
@@ -134,14 +95,6 @@ def _settled(scheme: Scheme, placements: Stretches) -> Pool:
     is_settled = weights.all(axis=1) & (weights.mean(axis=1) >= _SETTLING * CHECKED)
     strands = pool_of_strands(cells[is_settled] & 3, 0, binary=False)
     return strands._replace(labels=places["strand"][is_whole][is_settled])
-
-
-def _match(strands: Known, width: int, reads: Pool) -> tuple[Indices, Labels]:
-    """The reads that hold one of the strands and have no room for another, and their strands."""
-    reads = without_adapters(reads)
-    seen = recognise.recognise(strands, reads)
-    is_alone = (reads.lengths < 2 * width)[seen.reads] & (np.diff(seen.reads, prepend=-1) > 0)
-    return seen.reads[is_alone], strands.indexed.reads.labels[seen.members["read"][is_alone]]
 
 
 def _map_and_polish(

@@ -1,61 +1,128 @@
 """Placing reads in the gaps of the canvas, where places are fewer and less evidence will do."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from dnacodec.decoder.state import Found, View
-from dnacodec.inner.mixed import extension, windows
-from dnacodec.inner.mixed.evidence import IN_GAPS
+from dnacodec.decoder import unexplained
+from dnacodec.decoder.stages import contigs
+from dnacodec.decoder.stages.mapping import map_stored
+from dnacodec.decoder.state import Change, Found, State
+from dnacodec.format.leaves import Leaves
+from dnacodec.inner import alignments
+from dnacodec.inner.alignments import Alignments
+from dnacodec.inner.mixed import extension, kmers, windows
+from dnacodec.inner.mixed.evidence import IN_GAPS, PROVISIONAL
+from dnacodec.inner.mixed.kmers import Kmers, Sampling
 from dnacodec.inner.mixed.mapping import map_fragments
 from dnacodec.inner.mixed.windows import Windows
+from dnacodec.inner.soft.assigning import can_assign
+from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.stretches import Stretches
+from dnacodec.reads.noise import Noise
+from dnacodec.reads.trim import Flanks
+from dnacodec.runtime.arrays import Integers
 from dnacodec.sequences import Pool
 
+_MOST_EXTENSIONS = (
+    8  # each joins one more fragment to both ends of a gap, and few gaps hold over 16
+)
+_BASES = 1 << 19  # in a task of k-mers: some hundredths of a second
+_WORTHWHILE = 0.03  # of the gaps: an extension that fills less is the last
 
-def index_of_gaps(view: View) -> Windows:
-    """Return the index of the leaves that the canvas lacks."""
-    return windows.of_gaps(view.header.scheme, view.strands, view.canvas.gaps())
+
+def fill_gaps(state: State, changes: Change) -> Iterator[Found]:
+    """Each round tries the unplaced reads with one kind of seed, the cheapest first."""
+    if not state.can_map:
+        return
+    if state.reads.has_unmapped(labelled=True):  # a label may be wrong
+        yield map_stored(state, Found(state), labelled=True)
+    for made in state.clusterings.in_hand[-1 if changes == Change.CONTIGS else 0 :]:
+        yield contigs.place(state, made, _index_of_gaps(state), PROVISIONAL)
+        yield contigs.place_lone_reads(state, made, _index_of_gaps(state))
+    if state.waits_for_clusters:
+        return
+    has_siblings = state.has_overlaps and state.is_noisy
+    if has_siblings and Change.READS in changes and not state.clusterings.in_hand:
+        yield _by_kmers(state)
+    # Anchors and the ends of gaps paint a read unchecked. Siblings would have outvoted its errors.
+    may_wait = state.has_overlaps and not (state.clusterings.in_hand or state.is_stuck)
+    if (
+        state.canvas.has_known
+        and not (has_siblings or state.clusterings.in_hand)
+        and state.reads.count_unplaced()
+    ):
+        yield _by_holes(state, extension.BY_ANCHORS)[0]
+    # Soft residues say more of a noisy read than those of the leaves that pass.
+    has_better = state.is_noisy and can_assign(state.learner.code) and not state.is_stuck
+    if state.reads.count_unplaced() and not has_better:
+        yield _by_residues(state)
+    for _ in range(_MOST_EXTENSIONS * (not may_wait)):
+        found, gain = _by_holes(state, extension.SETTINGS)
+        yield found
+        if gain <= _WORTHWHILE:
+            return
 
 
-def map_into_gaps(view: View) -> Found:
-    """Map the unplaced reads again, against the erased leaves alone."""
-    found, index = Found(view), index_of_gaps(view)
+def _index_of_gaps(state: State) -> Windows:
+    return windows.of_gaps(state.header.scheme, state.strands, state.canvas.gaps())
+
+
+def _by_residues(state: State) -> Found:
+    found, index = Found(state, state.reads.count_unplaced()), _index_of_gaps(state)
     if index.open_leaves:
-        counts = view.reads.unplaced_lengths()
+        counts = state.reads.unplaced_lengths()
         rivals = int(counts @ np.arange(len(counts)))
-        for batch, placements in view.map_unplaced(_map, index, rivals):
+        for batch, placements in state.map_unplaced(_map, index, rivals, state.noise):
             found.add(placements, batch)
     return found
 
 
-def match_anchors(view: View) -> Found:
-    """Place reads in the gaps by the known symbols alone. This is the quick part of `extend`."""
-    return _extend(view, extension.BY_ANCHORS)
-
-
-def extend(view: View) -> Found:
-    """Join one more short read to each end of a gap, or place it inside one by known symbols."""
-    return _extend(view, extension.SETTINGS)
-
-
-def _extend(view: View, settings: extension.Settings) -> Found:
-    found, scheme, gaps = Found(view), view.header.scheme, view.canvas.gaps()
-    rivals = int(view.reads.unplaced_lengths()[: scheme.width + 1].sum())
-    ends = extension.ends_of(scheme, gaps, rivals, settings)
-    if room := int(ends.holes.places["length"].sum()):
-        offers = []
-        for batch, offered in view.map_unplaced(_offer, ends, settings):
-            places = offered.placements.places
-            places["source"] = batch.numbers[places["fragment"]]
-            offers.append(offered)
-        for placements in extension.accept(offers):
-            found.add(placements)
-            found.add_placed(placements.places["source"].copy())
-        found.gain = found.symbols / room
+def _by_kmers(state: State) -> Found:
+    found, sampling = Found(state), kmers.sampling_for(state.leaves, state.strands)
+    entries = [each for _, each in state.canvas.visit(_list_kmers, state.leaves, sampling)]
+    shared = kmers.index_of(sampling, entries), state.learner.flanks, state.header.scheme.length
+    tasks = unexplained.tasks(state, state.header.scheme.length // 2, _BASES)
+    for numbers, aligned in state.runners.anywhere.paired(_map_by_kmers, tasks, *shared):
+        found.given += len(numbers)
+        found.add_alignments(aligned, numbers)
     return found
 
 
-def _map(index: Windows, rivals: int, reads: Pool) -> Stretches:
-    return map_fragments(index, reads, IN_GAPS, rivals)
+def _by_holes(state: State, settings: extension.Settings) -> tuple[Found, float]:
+    """Return what was found, and the share of the gaps that it fills."""
+    found, scheme = Found(state, state.reads.count_unplaced()), state.header.scheme
+    rivals = int(state.reads.unplaced_lengths()[: scheme.width + 1].sum())
+    ends = extension.ends_of(scheme, state.canvas.gaps(), rivals, settings)
+    room, offers, owners = int(ends.holes.places["length"].sum()), [], []
+    if not room or not found.given:
+        return found, 0
+    for batch, offered in state.map_unplaced(_offer, ends, settings):
+        offers.append(offered)
+        owners.append((batch.numbers, batch.pool.lengths))
+    for placements, (numbers, lengths) in zip(extension.accept(offers), owners, strict=True):
+        placements.places["source"] = numbers[placements.places["fragment"]]
+        found.add_alignments(alignments.of_placements(placements, scheme.lead, lengths), numbers)
+        found.add(placements)
+    return found, found.symbols / room
+
+
+def _map(index: Windows, rivals: int, noise: Noise, reads: Pool) -> Stretches:
+    return map_fragments(index, reads, IN_GAPS, rivals, noise=noise)
+
+
+def _list_kmers(leaves: Leaves, sampling: Sampling, decoder: BlockDecoder) -> Integers:
+    return kmers.entries_of(leaves, sampling, decoder.canvas())
+
+
+def _map_by_kmers(index: Kmers, flanks: Flanks, length: int, task: unexplained.Task) -> Alignments:
+    """Primers are left out, since one that was painted by mistake would draw every read."""
+    reads, inserts = task.inserts(flanks, length, 2 * index.sampling.k)
+    owners, starts, ends = inserts.T.copy()
+    found = kmers.map_reads(index, reads.cut(starts, ends - starts, reads.labels[owners], None))
+    found["at"] += (starts - reads.offsets[owners])[found["read"]]
+    found["read"] = owners[found["read"]]
+    return found
 
 
 def _offer(ends: extension.Ends, settings: extension.Settings, reads: Pool) -> extension.Offers:

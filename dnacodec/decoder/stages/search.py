@@ -1,14 +1,13 @@
-"""Searching for the order of each strand's labelled fragments. Each run is one round of search."""
+"""Searching for the order of each strand's labelled fragments."""
 
-from math import inf
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from dnacodec.decoder import budgets
-from dnacodec.decoder.budgets import CHEAP, RESUMING, Round
-from dnacodec.decoder.state import Found, View
-from dnacodec.decoder.status import LEAST_COVERAGE
+from dnacodec.decoder.budgets import RESUMING, Round
+from dnacodec.decoder.state import LEAST_COVERAGE, Change, Found, State
 from dnacodec.decoder.store import Batch
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.labelled import search
@@ -24,33 +23,34 @@ class _Job(NamedTuple):
     fragments: Pool
 
 
-def search_cheaply(view: View) -> Found:
-    """Run the next round of each block whose budget is still small."""
-    found = Found(view)
-    if view.budgets.dealt < view.reads.labelled:
-        view.budgets.begin(view.reads.labelled)
-        view.budgets.first = _deal(view, found)
-    if not view.runs:  # more is known than in the last pass, so a small budget may now do
-        view.budgets.next = dict(view.budgets.first)
-    return _run_rounds(view, found, CHEAP)
+def search_strands(state: State, _: Change) -> Iterator[Found]:
+    """Each round searches the strands that the last one left unsolved, with a larger budget.
+
+    Once more is known, a small budget may do, so the rounds then start again.
+    """
+    if not state.reads.labelled:
+        return
+    found = Found(state, given=state.reads.count_unplaced())
+    if state.budgets.dealt < state.reads.labelled:
+        state.budgets.begin(state.reads.labelled)
+        state.budgets.first = _deal(state, found)
+    rounds = dict(state.budgets.first)
+    yield _run(state, rounds, found)
+    while state.canvas.open & rounds.keys():
+        yield _run(state, rounds, Found(state, given=state.reads.count_unplaced()))
 
 
-def search_deeply(view: View) -> Found:
-    """Run the next round of each block, whatever its budget."""
-    return _run_rounds(view, Found(view), inf)
-
-
-def _deal(view: View, found: Found) -> dict[int, Round]:
+def _deal(state: State, found: Found) -> dict[int, Round]:
     """Sort the fragments into their blocks. Return the first round of each block that has hope."""
-    header, data = view.header, view.header.numbers
-    sizes = {index: np.zeros(2, np.int64) for index in sorted(view.canvas.open)}
-    for batch in view.reads.in_use(labelled_only=True):
+    header, data = state.header, state.header.numbers
+    sizes = {index: np.zeros(2, np.int64) for index in sorted(state.canvas.open)}
+    for batch in state.reads.in_use(labelled_only=True):
         labels = batch.pool.labels
         for index, which in groups(header.blocks_of(labels)):
             if index in sizes:
                 is_all = len(which) == len(labels)
                 share = batch if is_all else Batch(batch.pool.take(which), batch.numbers[which])
-                view.budgets.fragments.add(index, share, share.pool.nbytes)
+                state.budgets.fragments.add(index, share, share.pool.nbytes)
                 sizes[index] += share.pool.fragments, len(share.pool.symbols)
         in_header = (labels < data.start) | ((labels >= data.stop) & (labels < header.strands))
         found.add_placed(batch.numbers[in_header])
@@ -62,11 +62,13 @@ def _deal(view: View, found: Found) -> dict[int, Round]:
     }
 
 
-def _run_rounds(view: View, found: Found, most: float) -> Found:
-    rounds = view.budgets.next
-    due = [r for index, r in rounds.items() if index in view.canvas.open and r.budget <= most]
-    jobs = (_job(view, each) for each in due)
-    for (last, numbers), result in view.runners.anywhere.paired(_search, jobs, view.header.scheme):
+def _run(state: State, rounds: dict[int, Round], found: Found) -> Found:
+    """Run each open block's round, and put its next in its place."""
+    due = [r for index, r in rounds.items() if index in state.canvas.open]
+    jobs = (_job(state, each) for each in due)
+    for (last, numbers), result in state.runners.anywhere.paired(
+        _search, jobs, state.header.scheme
+    ):
         found.add(result.placements)
         found.add_done(numbers[result.placed])
         found.nodes += int(result.tried.sum())
@@ -77,15 +79,15 @@ def _run_rounds(view: View, found: Found, most: float) -> Found:
     return found
 
 
-def _job(view: View, round: Round) -> tuple[tuple[Round, Indices], _Job]:
+def _job(state: State, round: Round) -> tuple[tuple[Round, Indices], _Job]:
     """The round with the numbers of its block's fragments, and what a worker needs for it."""
-    block, has_known = round.block, view.canvas.has_known
-    known = view.canvas.open_strands(block.index) if has_known else stretches.joined([])
+    block, has_known = round.block, state.canvas.has_known
+    known = state.canvas.open_strands(block.index) if has_known else stretches.joined([])
     strands = round.strands
     if strands is None:
         everything = np.arange(block.first, block.end, dtype=np.int32)
         strands = known.places["strand"].copy() if has_known else everything
-    fragments, numbers = view.budgets.fragments_of(block.index)
+    fragments, numbers = state.budgets.fragments_of(block.index)
     return (round, numbers), _Job(round._replace(strands=strands), known, fragments)
 
 

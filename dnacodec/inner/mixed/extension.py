@@ -231,6 +231,7 @@ def _extend(ends: Ends, settings: Settings, pool: Pool, scratch: _Scratch, offer
         fill(fragment.symbols, LIKELY, room.cells[start:])
         place = room.places[count]
         place.fragment, place.flip, place.placer = number, best.place.flip, EXTENDED
+        place.seed = place.column
         offers.scores[count], offers.starts[count] = best.score, hole.start + best.place.inset
         count += 1
     return count

@@ -37,14 +37,14 @@ def trace(
     trail = leaves.width - leaves.lead - leaves.number * size
     _drop_lucky_end(leaves, chained, -1)
     _drop_lucky_end(leaves, chained, 1)
-    passed = begin = end = low = shift = offset = last = 0
+    passed = begin = end = low = shift = offset = last = seed = 0
     for leaf in range(leaves.number):
         start = chained.at[leaf]
         if start == NOWHERE:
             continue
         column = leaves.lead + leaf * size
         if not passed:
-            begin, offset = start, max(start - column, 0)
+            begin, offset, seed = start, max(start - column, 0), column
             low = column - start + offset
             # Beyond a leaf that failed there may be an indel, an adapter or another strand.
             trusted = chained.whole and (leaf == 0 or start <= size + leaves.lead * (leaf == 1))
@@ -70,7 +70,7 @@ def trace(
         row[low:high], room.cells[stretches.append(room, count, chained.strand, low, high - low) :]
     )
     place = room.places[count]
-    place.offset, place.passed, place.placer = offset, passed, MAPPED
+    place.offset, place.seed, place.passed, place.placer = offset, seed, passed, MAPPED
     return begin, end
 
 

@@ -1,342 +1,307 @@
-"""Decoding a strand from the reads that were mapped to it, with a chance for each of its symbols.
+"""Decoding the leaves that are in doubt, from all their reads, with a chance for each symbol.
 
-One read goes through the trellis, which is exact. Several reads would need a trellis with a drift
-for each, so they go through the beam search of the consensus, under the same pair HMM. Where the
-beam is in doubt, the reads go through the trellis in turn.
+It works in windows, so no length of strand or read is special. One read goes through the trellis,
+which is exact. Several would need a trellis with a drift for each, so they go through the beam
+search of the consensus, under the same pair HMM. Where the beam is in doubt, the reads go through
+the trellis in turn. Leaves that have no trellis get a wider beam instead.
 """
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from dnacodec.codes.words import WORD_LENGTH
 from dnacodec.format.layout import SYMBOL_BITS
 from dnacodec.format.leaves import Leaves, address, residue_of
-from dnacodec.inner.soft.mapping import FLANK
-from dnacodec.outer import stretches
-from dnacodec.outer.cells import cell_of, is_known, weight_for
+from dnacodec.inner.soft import pieces, windows
+from dnacodec.inner.soft.code import Code
+from dnacodec.inner.soft.pieces import FLANK, Aligned
+from dnacodec.inner.soft.windows import MOST_READS, Window, Work
+from dnacodec.outer.cells import cell_of, weight_for
 from dnacodec.outer.stretches import DECODED, Stretches
-from dnacodec.reads import consensus, pair_hmm, trellis
+from dnacodec.reads import consensus, tracks, trellis
 from dnacodec.reads.consensus import Consensus
 from dnacodec.reads.gather import MEMBER
 from dnacodec.reads.guide import RECENT, Guide, unguided
-from dnacodec.reads.noise import Events, Noise, no_events
+from dnacodec.reads.noise import Noise
 from dnacodec.reads.tracks import Cluster
-from dnacodec.reads.trellis import FORBIDDEN, FREE, Automaton, Ends, Prior
-from dnacodec.runtime.arrays import (
-    Bases,
-    Cells,
-    Floats,
-    Floats32,
-    Indices,
-    Integers,
-    Records,
-)
+from dnacodec.reads.trellis import FORBIDDEN, Prior
+from dnacodec.runtime.arrays import Floats, Indices, Integers, Mask, Records
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
-from dnacodec.sequences import UNKNOWN, Pool
 
-MOST_READS = 12  # of one strand: more leave nothing in doubt that these do not
-_LONGEST = 320  # bases: in a longer strand, the drift often leaves the band
-_MOST_BITS = 120  # of evidence in one read: a float32 holds no greater odds
-_SPREAD = 0.25  # the weight of each base by which a strand's end lies aside from the mapping's
 _OPEN = 1e-4  # the chance that is left for a base which earlier reads have ruled out
 _SURE = 0.01  # a symbol with less doubt than this in all of its bases needs no exact chance
+_BELONGS = 1000  # the odds that a read which was aligned across a window is truly of it
+_UNREAD = 3  # bases of a leaf that no read may hold: with more, its check can add nothing
+_DEEP = 1.5  # reads across a window, from which the beam search is tried first
 # The weight of a failing check stands for all the prefixes that the beam has dropped.
-_BEAM = consensus.Settings(beam=24, floor=1e-7, lag=40, failing=1e-6)
+_TRACKING = tracks.Settings(least=MOST_READS, most=MOST_READS)
+_BEAM = consensus.Settings(beam=24, floor=1e-7, lag=40, tracking=_TRACKING, failing=1e-6)
+# Real errors strike the same place in many reads, so the truth may lie far down the beam.
+_WIDE_BEAM = _BEAM._replace(beam=128, floor=1e-10, failing=1e-8)
 # A beam that doubts any symbol more than this has often lost the truth, and is then too sure.
 _BEAM_TRUSTED = 0.9
 
 
-class Code(NamedTuple):
-    """The inner code as the soft decoders see it."""
+class Doubts(NamedTuple):
+    """Some strands of one block, and the leaves of each that are to be decoded."""
 
-    leaves: Leaves
-    automaton: Automaton
-    choices: Floats32  # [column]: the chance of each base that the automaton allows
-    data_before: Integers  # [column]: the strand's data bits before it
+    canvas: Stretches  # each strand, whole, in order
+    leaves: Annotated[Mask, 2]  # [strand, leaf]
     first_strand: int  # of the block, whose Reed-Solomon symbols start with it
-    contradicting: float  # the weight of differing from a known base
 
 
-class Mapped(NamedTuple):
-    """Reads that mapping has cut and oriented. Each is labelled with its strand."""
-
-    reads: Pool
-    chances: Floats  # [read]: that it is from that strand
-
-
-class _Work(NamedTuple):
-    cells: Cells  # of the strand in hand, on the canvas
-    known: Bases  # the same without primers, and UNKNOWN where a base is not known
-    coded: Prior
-    free: Prior
-    grid: trellis.Scratch
+class _Scratch(NamedTuple):
+    work: Work
+    wanted: Mask  # [leaf]: it is in doubt, and reads hold it
+    merits: Floats  # [piece of the strand]
     bases: Integers
-
-
-class _Beam(NamedTuple):
     guide: Guide
     members: Annotated[Records, MEMBER]
     search: consensus.Scratch
     found: Consensus
 
 
-def can_decode(leaves: Leaves) -> bool:
-    """Return whether the strands of a code of DNA can be mapped whole, and have a small trellis.
+def decode(code: Code, noise: Noise, aligned: Aligned, doubts: Doubts) -> Stretches:
+    """Return a placement for each strand. Its cells are blank where no leaf was decoded.
 
-    Constrained words have none, since all bases of a word decide each of its bits.
+    The strands of the pieces must be those of `doubts`, in the same order.
     """
-    length, check_bits = leaves.number * leaves.length, 2 * leaves.length - leaves.data_bits
-    is_small = length <= _LONGEST and leaves.length <= RECENT
-    return is_small and leaves.number * check_bits <= _MOST_BITS and not len(leaves.words)
-
-
-def code_of(leaves: Leaves, first_strand: int, contradicting: float) -> Code:
-    """Return the code of the block that begins with `first_strand`."""
-    within = np.arange(leaves.length)
-    data = np.clip(leaves.data_bits - 2 * within, 0, 2)
-    data_before = np.cumsum([0, *np.tile(data, leaves.number)])
-    choices = np.tile(0.5**data, leaves.number).astype(np.float32)
-    return Code(leaves, _automaton(leaves), choices, data_before, first_strand, contradicting)
-
-
-def evidence(code: Code, noise: Noise, reads: Pool, canvas: Stretches) -> Floats:
-    """Return the exact odds that each read is of its label's strand, against a random strand.
-
-    `canvas` shows the strands' known symbols, if they have any.
-    """
-    odds = np.empty(reads.fragments)
-    _weigh_all(code, noise, reads, canvas, _work_for(code, reads), no_events(), False, odds)
-    return odds
-
-
-def count_events(code: Code, noise: Noise, reads: Pool) -> Events:
-    """Return the errors that are to be expected in each read alone."""
-    events, odds, nothing = no_events(), np.empty(reads.fragments), stretches.joined([])
-    _weigh_all(code, noise, reads, nothing, _work_for(code, reads), events, True, odds)
-    return events
-
-
-def decode(code: Code, noise: Noise, mapped: Mapped, canvas: Stretches) -> tuple[Stretches, Floats]:
-    """Return a placement for each strand, and the number of its symbols that may be wrong.
-
-    The reads must be in the order of their strands, and the likeliest of each strand first.
-    """
-    reads, length = mapped.reads, len(code.choices)
-    bounds = np.append(np.flatnonzero(np.diff(reads.labels, prepend=-1)), reads.fragments)
-    room = stretches.room_for(len(bounds) - 1, (len(bounds) - 1) * length)
-    work, doubts = _work_for(code, reads), np.empty(len(bounds) - 1)
-    groups, longest = np.empty(length, np.int64), int(reads.lengths.max(initial=0))
-    beam = _Beam(
-        guide=unguided(length)._replace(leaves=code.leaves._replace(lead=0), groups=groups),
+    leaves, reads = code.leaves, aligned.pieces.reads
+    length, longest = code.window * leaves.length, windows.longest_read(code)
+    beams = _BEAM, _BEAM if code.has_trellis else _WIDE_BEAM
+    scratch = _Scratch(
+        work=windows.work_for(code, len(reads.qualities) > 0),
+        wanted=np.empty(leaves.number, bool),
+        merits=np.empty(reads.fragments),
+        bases=np.empty(length, np.int64),
+        guide=unguided()._replace(
+            leaves=leaves._replace(lead=0), groups=np.empty(length, np.int64)
+        ),
         members=np.zeros(MOST_READS, MEMBER),
-        search=consensus.scratch(_BEAM, MOST_READS, longest, length),
+        search=consensus.scratch(beams[1], MOST_READS, longest, length),
         found=consensus.room_for(length + 1),
     )
-    _decode(code, noise, _BEAM, mapped, bounds, canvas, work, beam, room, doubts)
-    return room, doubts
-
-
-def _automaton(leaves: Leaves) -> Automaton:
-    """The state is the leaf's sum so far, less its residue. The parity field counts it down."""
-    following = np.full((leaves.length, leaves.modulus, 4), FORBIDDEN, np.int16)
-    for column in range(leaves.length):
-        states, bases = np.indices((leaves.modulus, 4))
-        is_allowed = np.ones_like(states, bool)
-        for at, bit in ((2 * column, bases >> 1), (2 * column + 1, bases & 1)):
-            if at < leaves.data_bits:
-                states = (states + (at + 1) * bit) % leaves.modulus
-            else:
-                weight = 1 << (2 * leaves.length - 1 - at)
-                is_allowed &= states // weight == bit
-                states = states - weight * bit
-        following[column][is_allowed] = states[is_allowed]
-    return Automaton(following, np.array([1, *(following[:-1].max(axis=(1, 2)) + 1)], np.int64))
-
-
-def _work_for(code: Code, reads: Pool) -> _Work:
-    length, states = len(code.choices), int(code.automaton.states.max())
-    return _Work(
-        cells=np.empty(code.leaves.width, np.uint8),
-        known=np.empty(length, np.uint8),
-        coded=Prior(code.automaton, np.zeros(length, np.int64), np.empty((length, 4), np.float32)),
-        free=Prior(FREE, np.zeros(length, np.int64), np.full((length, 4), 0.25, np.float32)),
-        grid=trellis.scratch(length, states, int(reads.lengths.max(initial=0))),
-        bases=np.empty(length, np.int64),
-    )
-
-
-@subroutine
-def _load_strand(code: Code, canvas: Stretches, strand: int, work: _Work) -> None:
-    """Fill work.known and work.coded."""
-    leaves = code.leaves
-    stretches.fill_row(canvas, strand, work.cells)
-    for column in range(len(work.known)):
-        cell = work.cells[leaves.lead + column]
-        work.known[column] = cell & 3 if is_known(cell) else UNKNOWN
-        for base in range(4):
-            as_known = 1 if base == cell & 3 else code.contradicting
-            work.coded.weights[column, base] = as_known if is_known(cell) else code.choices[column]
-    for leaf in range(leaves.number):
-        work.coded.starts[leaf] = (leaves.modulus - address(leaves, strand, leaf)) % leaves.modulus
-
-
-@helper
-def _load_read(noise: Noise, reads: Pool, number: int, work: _Work) -> tuple[Ends, int]:
-    """Fill the profile. Return where the strand lies in the read, and the read's length."""
-    low, high = reads.offsets[number], reads.offsets[number + 1]
-    bases, qualities = reads.symbols[low:high], reads.qualities[low:high]
-    pair_hmm.fill_profile(noise, bases, qualities, work.grid.profile)
-    return Ends(FLANK, len(bases) - FLANK, _SPREAD), len(bases)
-
-
-@kernel
-def _weigh_all(
-    code: Code,
-    noise: Noise,
-    reads: Pool,
-    canvas: Stretches,
-    work: _Work,
-    events: Events,
-    counts_errors: bool,
-    odds: Floats,
-) -> None:
-    for number in range(len(reads.labels)):
-        _load_strand(code, canvas, int64(reads.labels[number]), work)
-        ends, length = _load_read(noise, reads, number, work)
-        by_chance = trellis.run_forward(work.free, ends, length, work.grid)
-        odds[number] = 2.0 ** (trellis.run_forward(work.coded, ends, length, work.grid) - by_chance)
-        if counts_errors:
-            low, high = reads.offsets[number], reads.offsets[number + 1]
-            trellis.run_backward(work.coded, True, work.grid)
-            trellis.count_events(
-                reads.symbols[low:high], reads.qualities[low:high], work.grid, events
-            )
+    bounds = np.append(np.flatnonzero(np.diff(reads.labels, prepend=-1)), reads.fragments)
+    assert np.array_equal(reads.labels[bounds[:-1]], doubts.canvas.places["strand"])
+    decoded = Stretches(doubts.canvas.places.copy(), np.zeros_like(doubts.canvas.cells))
+    decoded.places["placer"] = DECODED
+    _decode(code, noise, beams, aligned, bounds, doubts, scratch, decoded)
+    return decoded
 
 
 @kernel
 def _decode(
     code: Code,
     noise: Noise,
-    settings: consensus.Settings,
-    mapped: Mapped,
+    beams: tuple[consensus.Settings, consensus.Settings],
+    aligned: Aligned,
     bounds: Indices,
-    canvas: Stretches,
-    work: _Work,
-    beam: _Beam,
-    room: Stretches,
-    doubts: Floats,
+    doubts: Doubts,
+    scratch: _Scratch,
+    out: Stretches,
 ) -> None:
-    reads, length, found = mapped.reads, len(code.choices), beam.found
+    leaves, size, wanted, found = code.leaves, code.leaves.length, scratch.wanted, scratch.found
     for row in range(len(bounds) - 1):
-        first, count = bounds[row], min(bounds[row + 1] - bounds[row], MOST_READS)
-        strand = int64(reads.labels[first])
-        _load_strand(code, canvas, strand, work)
-        _group_columns(code, strand, beam.guide.groups)
-        least = 0.0
-        if count > 1:
-            _decode_together(noise, settings, reads, first, count, work, beam)
-            least = _erase_failing(code.leaves, strand, found)
+        low, high, strand = bounds[row], bounds[row + 1], int64(out.places[row].strand)
+        windows.load_strand(code, doubts.canvas, strand, scratch.work)
+        for leaf in range(leaves.number):
+            held = 0
+            for piece in range(low, high if doubts.leaves[row, leaf] else low):
+                held += pieces.overlap(aligned, piece, leaf, leaf + 1)
+            wanted[leaf] = held > 0 and held >= size - _UNREAD - size // 8
+        cells, leaf = out.cells[out.places[row].start + leaves.lead :], 0
+        while leaf < leaves.number:
+            if not wanted[leaf]:
+                leaf += 1
+                continue
+            window, done = _window_from(code, aligned, low, high, wanted, strand, leaf)
+            _group_columns(leaves, window, doubts.first_strand, scratch.guide.groups)
+            _decode_window(code, noise, beams, aligned, low, high, window, scratch)
+            for column in range(leaf * size, done * size):
+                at = column - window.first * size
+                if wanted[column // size]:
+                    cells[column] = cell_of(found.symbols[at], weight_for(found.confidence[at]))
+            leaf = done
+
+
+@helper
+def _window_from(
+    code: Code, aligned: Aligned, low: int, high: int, wanted: Mask, strand: int, leaf: int
+) -> tuple[Window, int]:
+    """Return the window for `leaf` and the wanted leaves after it, and the first that it leaves.
+
+    A window ends beside a leaf that all its reads pass. Or else it takes in one more leaf, over
+    which the reads get in step.
+    """
+    first = leaf - (not _is_firm(aligned, low, high, leaf - 1, leaf) and leaf > 0)
+    most, end = min(first + code.window, code.leaves.number), leaf + 1
+    while end < most and (
+        wanted[end] or (wanted[end - 1] and not _is_firm(aligned, low, high, end, end - 1))
+    ):
+        end += 1
+    is_cut_short = end < code.leaves.number and wanted[end] and wanted[end - 1] and end > leaf + 1
+    return Window(strand, first, end), end - is_cut_short
+
+
+@helper
+def _is_firm(aligned: Aligned, low: int, high: int, outer: int, inner: int) -> bool:
+    """Whether every piece that holds both of two neighbouring leaves passes the `outer` one."""
+    for piece in range(low, high):
+        span = aligned.spans[piece]
+        has_both = span.first <= min(outer, inner) and max(outer, inner) < span.end
+        if has_both and not pieces.passes(aligned, piece, outer):
+            return False
+    return True
+
+
+@subroutine
+def _decode_window(
+    code: Code,
+    noise: Noise,
+    beams: tuple[consensus.Settings, consensus.Settings],
+    aligned: Aligned,
+    low: int,
+    high: int,
+    window: Window,
+    scratch: _Scratch,
+) -> None:
+    """Write a window's symbols and their chances to scratch.found, from pieces low to high."""
+    length, found = (window.end - window.first) * code.leaves.length, scratch.found
+    merits = scratch.merits[: high - low]
+    for piece in range(low, high):
+        merits[piece - low] = _merit(code.leaves, aligned, piece, window)
+    count, bases, is_elsewhere = 0, 0, 1.0  # every one of the reads
+    while count < MOST_READS:
+        best = 0
+        for other in range(len(merits)):
+            best = other if merits[other] > merits[best] else best
+        if not merits[best]:
+            break
+        windows.load_read(code, aligned, low + best, window, count, scratch.work)
+        bases += pieces.overlap(aligned, low + best, window.first, window.end)
+        is_elsewhere *= 1 - aligned.pieces.places[low + best].chance
+        count, merits[best] = count + 1, 0
+    least = 0.0
+    for attempt in range(0 if bases >= _DEEP * length else 1, 1 if code.has_trellis else 2):
         if least < _BEAM_TRUSTED:
-            _decode_in_turn(code, noise, reads, first, count, beam.guide.groups, work, found)
-
-        is_elsewhere = 1.0  # every one of the reads
-        for chance in mapped.chances[first : first + count]:
-            is_elsewhere *= 1 - chance
-        cells = room.cells[stretches.append(room, row, strand, code.leaves.lead, length) :]
-        room.places[row].placer, doubts[row] = DECODED, 0
-        for column in range(length):
-            chance = found.confidence[column] * (1 - is_elsewhere)
-            cells[column] = cell_of(found.symbols[column], weight_for(chance))
-            if not column or beam.guide.groups[column] != beam.guide.groups[column - 1]:
-                doubts[row] += 1 - chance
+            _search(noise, beams[attempt], aligned, window, count, scratch)
+            least = _erase_failing(code.leaves, window, found)
+    if code.has_trellis and (least < _BEAM_TRUSTED or code.leaves.length > RECENT):
+        _decode_in_turn(code, noise, aligned, window, count, scratch)
+    for column in range(length):
+        found.confidence[column] *= 1 - is_elsewhere
 
 
 @helper
-def _group_columns(code: Code, strand: int, groups: Indices) -> None:
-    """Number the columns by the Reed-Solomon symbol that each belongs to."""
-    phase = (strand - code.first_strand) * code.data_before[-1] % SYMBOL_BITS
-    for column in range(len(groups)):
-        last_bit = min(code.data_before[column], code.data_before[column + 1] - 1)
-        groups[column] = (phase + last_bit) // SYMBOL_BITS
+def _merit(leaves: Leaves, aligned: Aligned, piece: int, window: Window) -> float:
+    """How much a piece says of a window. The best goes first, so that a stray cannot mislead."""
+    bases = pieces.overlap(aligned, piece, window.first, window.end)
+    for leaf in range(window.first, window.end if bases else 0):
+        bases += leaves.length * pieces.passes(aligned, piece, leaf)
+    return bases * float(aligned.pieces.places[piece].chance)
 
 
 @helper
-def _erase_failing(leaves: Leaves, strand: int, found: Consensus) -> float:
-    """Erase each leaf that fails its check. Return the least confidence in the strand."""
-    for leaf in range(leaves.number):
-        low = leaf * leaves.length
-        if residue_of(leaves, found.symbols[low:]) != address(leaves, strand, leaf):
-            found.confidence[low : low + leaves.length] = 0
+def _group_columns(leaves: Leaves, window: Window, first_strand: int, groups: Indices) -> None:
+    """Number the columns by what stands or falls together: a Reed-Solomon symbol, or a word."""
+    leaves_before = (window.strand - first_strand) * leaves.number + window.first
+    phase = leaves_before * leaves.data_bits % SYMBOL_BITS
+    for column in range((window.end - window.first) * leaves.length):
+        leaf, within = divmod(column, leaves.length)
+        bit = leaf * leaves.data_bits + min(2 * within, leaves.data_bits - 1)
+        groups[column] = (
+            column // WORD_LENGTH if len(leaves.words) else (phase + bit) // SYMBOL_BITS
+        )
+
+
+@helper
+def _erase_failing(leaves: Leaves, window: Window, found: Consensus) -> float:
+    """Erase each leaf that fails its check. Return the least confidence in the window."""
     least = 1.0
-    for chance in found.confidence[: leaves.number * leaves.length]:
-        least = min(least, chance)
+    for leaf in range(window.first, window.end):
+        low = (leaf - window.first) * leaves.length
+        if residue_of(leaves, found.symbols[low:]) != address(leaves, window.strand, leaf):
+            found.confidence[low : low + leaves.length] = 0
+        for chance in found.confidence[low : low + leaves.length]:
+            least = min(least, chance)
     return least
 
 
 @subroutine
 def _decode_in_turn(
-    code: Code,
-    noise: Noise,
-    reads: Pool,
-    first: int,
-    count: int,
-    groups: Indices,
-    work: _Work,
-    out: Consensus,
+    code: Code, noise: Noise, aligned: Aligned, window: Window, count: int, scratch: _Scratch
 ) -> None:
     """Run the trellis on each read, with what the reads before it have shown as the prior.
 
-    A read that is likelier to be random than to follow that prior is of another strand.
+    A read that is much likelier to be random than to follow that prior is of another strand.
     """
-    out.confidence[:] = 0
-    for number in range(first, first + count):
-        ends, length = _load_read(noise, reads, number, work)
-        by_chance = trellis.run_forward(work.free, ends, length, work.grid)
-        if trellis.run_forward(work.coded, ends, length, work.grid) > by_chance:
-            trellis.run_backward(work.coded, False, work.grid)
-            _read_off(code, groups, work, out)
-            for column in range(len(groups)):
+    work, found = scratch.work, scratch.found
+    prior, is_elsewhere = windows.load_prior(code, window, work), 1.0
+    length = len(prior.weights)
+    found.symbols[:length], found.confidence[:length] = 0, 0
+    for number in range(count):
+        spread = windows.spread_of(aligned, int64(work.reads.labels[number]), window)
+        odds = windows.weigh(noise, prior, work.reads, number, spread, work)
+        if odds * _BELONGS > 1:
+            trellis.run_backward(prior, False, work.grid)
+            _read_off(code.leaves, prior, scratch)
+            is_elsewhere /= 1 + odds * _BELONGS
+            for column in range(length):
                 for base in range(4):
-                    work.coded.weights[column, base] = work.grid.posterior[column, base] + _OPEN
+                    prior.weights[column, base] = work.grid.posterior[column, base] + _OPEN
+    for column in range(length):
+        found.confidence[column] *= 1 - is_elsewhere
 
 
 @helper
-def _read_off(code: Code, groups: Indices, work: _Work, out: Consensus) -> None:
+def _read_off(leaves: Leaves, prior: Prior, scratch: _Scratch) -> None:
     """A group that is likelier than not has the likeliest base in each of its columns."""
-    low, doubt = 0, 0.0
-    for column in range(len(groups)):
-        chances, best = work.grid.posterior[column], 0
+    grid, groups, found = scratch.work.grid, scratch.guide.groups, scratch.found
+    low, doubt, length = 0, 0.0, len(prior.weights)
+    for column in range(length):
+        chances, best = grid.posterior[column], 0
         for base in range(4):
             best = base if chances[base] > chances[best] else best
-        has_data = code.data_before[column + 1] > code.data_before[column]
-        out.symbols[column], work.bases[column] = best, best if has_data else FORBIDDEN
+        has_data = 2 * (column % leaves.length) < leaves.data_bits
+        found.symbols[column], scratch.bases[column] = best, best if has_data else FORBIDDEN
         doubt += (1 - chances[best]) * has_data
-        if column + 1 == len(groups) or groups[column + 1] != groups[column]:
+        if column + 1 == length or groups[column + 1] != groups[column]:
             chance = 1 - doubt
             if doubt > _SURE:
-                chance = trellis.chance_of(work.coded, low, work.bases[low : column + 1], work.grid)
-            out.confidence[low : column + 1] = chance
+                chance = trellis.chance_of(prior, low, scratch.bases[low : column + 1], grid)
+            found.confidence[low : column + 1] = chance
             low, doubt = column + 1, 0.0
 
 
 @helper
-def _decode_together(
+def _search(
     noise: Noise,
     settings: consensus.Settings,
-    reads: Pool,
-    first: int,
+    aligned: Aligned,
+    window: Window,
     count: int,
-    work: _Work,
-    beam: _Beam,
+    scratch: _Scratch,
 ) -> None:
-    length, old = len(work.known), beam.guide
+    """Find the likeliest bases for all the reads together, by the beam search."""
+    reads, old, known = scratch.work.reads, scratch.guide, scratch.work.known
+    length, ragged = (window.end - window.first) * old.leaves.length, 0.0
     for i in range(count):
-        member, size = beam.members[i], reads.offsets[first + i + 1] - reads.offsets[first + i]
-        member.read, member.high = first + i, length
-        member.read_low, member.read_high = FLANK, size - FLANK
-    strand = int64(reads.labels[first])
+        member = scratch.members[i]
+        member.read, member.high = i, length
+        member.read_low, member.read_high = FLANK, reads.offsets[i + 1] - reads.offsets[i] - FLANK
+        ragged = max(ragged, windows.spread_of(aligned, int64(reads.labels[i]), window))
     guide = Guide(
-        old.leaves, strand, 0, 1, length, True, _SPREAD, work.known, old.scratch, old.groups
+        old.leaves,
+        window.strand,
+        window.first,
+        1,
+        length,
+        True,
+        ragged,
+        known,
+        old.scratch,
+        old.groups,
     )
-    cluster = Cluster(reads, beam.members[:count], work.known[:0], 0)
-    consensus.find_consensus(cluster, noise, guide, settings, beam.search, beam.found)
+    cluster = Cluster(reads, scratch.members[:count], known[:0], 0)
+    consensus.find_consensus(cluster, noise, guide, settings, scratch.search, scratch.found)

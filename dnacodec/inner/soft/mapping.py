@@ -12,6 +12,7 @@ import numpy as np
 from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import Leaves, address
 from dnacodec.inner.soft import residues
+from dnacodec.inner.soft.pieces import FLANK
 from dnacodec.inner.soft.residues import Sums, Table
 from dnacodec.qualities import MISSING
 from dnacodec.reads import lookup
@@ -32,7 +33,6 @@ from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.runtime.lanes import LANES, load, store, total
 from dnacodec.sequences import UNKNOWN, Pool, offsets_of, orient
 
-FLANK = 4  # bases that a mapped read keeps on each side of where its strand seems to lie
 LEAST_SHARE = 0.85  # of a strand: a shorter read is a fragment, and is left to other stages
 MOST_CANDIDATES = 4  # for a read whose strand is in doubt: a fifth is seldom the right one
 

@@ -4,14 +4,14 @@ import pytest
 from helpers import PRIMERS, make_file, restores
 
 import dnacodec
-from dnacodec.decoder import status
+from dnacodec.decoder import driver
 from dnacodec.runtime import spool
 
 
 @pytest.fixture
 def deep_run(monkeypatch):
     """14 million symbols, and a schedule that does not take so few for a small pool."""
-    monkeypatch.setattr(status, "LEAST_SYMBOLS", 1)
+    monkeypatch.setattr(driver, "LEAST_SYMBOLS", 1)
     dnacodec.pack(make_file(60_000), "a.dnac", profile="oligo", primers=PRIMERS)
     return dnacodec.degrade("a.dnac", "reads.fastq", scenario="illumina", copies=30, seed=1)
 

@@ -20,8 +20,8 @@ def lines():
 
 def test_one_read_of_each_strand_restores_with_no_clustering(lines):
     stages = {stage.name: stage for stage in restores("reads.fastq").stages}
-    assert stages["map softly"].given > 0.8 * len(lines) / 4
-    assert "decode strands" in stages and "map consensus" not in stages
+    assert stages["map"].placed + stages["map softly"].placed > 0.8 * len(lines) / 4
+    assert "decode" in stages and "cluster" not in stages
 
 
 @pytest.mark.slow
