@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
-from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import Extras, finish
 from dnacodec.commands.packing import CodeOptions, recipe_of
+from dnacodec.commands.restore_report import Wish
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.run import Decoder, open_decoder
 from dnacodec.design import record as records

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable
 from typing import NamedTuple
 
-from dnacodec.commands.conclusion import Wish, advised, conclude, warned
+from dnacodec.commands.restore_report import Wish, advised, conclude, warned
 from dnacodec.decoder.driver import Decoded
 from dnacodec.decoder.run import EVERY_BLOCK, Decoder
 from dnacodec.decoder.sections import Section, by_archive

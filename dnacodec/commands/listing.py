@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import Attempt, Extras, attempt, finish
+from dnacodec.commands.restore_report import Wish
 from dnacodec.commands.tube import read_catalogue
 from dnacodec.constraints.wording import Rules
 from dnacodec.decoder.archives import listing

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import Attempt, Extras, attempt, failed
+from dnacodec.commands.restore_report import Wish
 from dnacodec.decoder.archives import Archives, listing
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section, by_archive

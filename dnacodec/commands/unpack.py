@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import Any
 
-from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import (
     Attempt,
     Extras,
@@ -16,7 +15,8 @@ from dnacodec.commands.extraction import (
     one_or_all,
 )
 from dnacodec.commands.guard import Guard
-from dnacodec.commands.opening import open_sources
+from dnacodec.commands.read_sources import open_sources
+from dnacodec.commands.restore_report import Wish
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import Decoder

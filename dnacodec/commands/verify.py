@@ -5,11 +5,11 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from dnacodec.commands.conclusion import Wish
 from dnacodec.commands.extraction import Extras, attempt, finish, for_each_archive, one_or_all
 from dnacodec.commands.guard import Guard
-from dnacodec.commands.opening import open_sources
-from dnacodec.commands.survey import Recording, Requests, Survey
+from dnacodec.commands.read_sources import open_sources
+from dnacodec.commands.restore_report import Wish
+from dnacodec.commands.run_qc import Recording, Requests, Survey
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import open_decoder

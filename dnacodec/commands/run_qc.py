@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dnacodec.commands.conclusion import Wish, warned
 from dnacodec.commands.extraction import Attempt, Extras
-from dnacodec.commands.reordering import Payloads, rebuild
+from dnacodec.commands.rebuild_order import Payloads, rebuild
+from dnacodec.commands.restore_report import Wish, warned
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sample import Sample
