@@ -126,10 +126,10 @@ def consensus(clusters: list[RealCluster]) -> None:
     The search is told the length, as the published methods are, and a model of the noise that is
     learned from the first read of each of the first hundred clusters.
     """
-    rng, lesson = np.random.default_rng(0), [each for each in clusters[:100] if each.reads]
-    truths = _pool([each.reference for each in lesson])
-    firsts = _pool([each.reads[0] for each in lesson])
-    pairs = alignment.Pairs(truths, firsts, np.zeros(len(lesson), np.int64))
+    rng, sample = np.random.default_rng(0), [each for each in clusters[:100] if each.reads]
+    truths = _pool([each.reference for each in sample])
+    firsts = _pool([each.reads[0] for each in sample])
+    pairs = alignment.Pairs(truths, firsts, np.zeros(len(sample), np.int64))
     noise = alignment.fit(independent(Rates(0.02, 0.02, 0.02)), pairs, 10)
     settings = polishing.NOISY.search._replace(lag=RECENT - 1)  # only the length settles a doubt
     work = contigs.scratch(settings)

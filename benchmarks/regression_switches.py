@@ -23,8 +23,8 @@ def _never(plan: Any, symbols: Any, residues: Any) -> bool:
     return False
 
 
-def _unhurried(index: Any, reads: Any, settings: Any, rivals: int) -> Any:
-    return map_fragments(index, reads, settings._replace(hurried=False), rivals)
+def _as_if_few(index: Any, reads: Any, settings: Any, rivals: int) -> Any:
+    return map_fragments(index, reads, settings._replace(has_plenty=False), rivals)
 
 
 # What is replaced to turn each off, and by what.
@@ -32,7 +32,7 @@ FAST_PATHS: dict[str, tuple[str, Any]] = {
     "check intact": ("decoder.run.restore_intact", lambda *_: None),
     "checksum first": ("outer.block_decoder.payload_as_read", lambda *_: None),
     "flawless strand": ("inner.labelled.search._is_flawless", _never),
-    "hurried": ("decoder.stages.mapping.map_fragments", _unhurried),
+    "plenty of reads": ("decoder.stages.mapping.map_fragments", _as_if_few),
 }
 
 

@@ -420,7 +420,7 @@ def read_entries(records: Iterator[Record]) -> dict[bytes, Entry]:
                 require(hashlib.sha256(content).digest() == sha256, f"{path!r} fails its SHA-256")
                 content = None
             case [3, _, _, _]:
-                pass  # only a reader that skips blocks needs the catalogue
+                pass  # only a reader that skips blocks needs the index
             case [4, count, _] if content is None:
                 require(count == len(entries), "the archive has the wrong number of entries")
                 return entries

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from dnacodec.commands.extraction import Extras, finish
 from dnacodec.commands.packing import CodeOptions, recipe_of
-from dnacodec.commands.restore_report import Wish
+from dnacodec.commands.restore_report import Request
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.run import Decoder, open_decoder
 from dnacodec.design import record as records
@@ -72,7 +72,7 @@ def decode(
 def restore_one(decoder: Decoder, extras: Extras) -> tuple[bytes, UnpackReport]:
     """Return the one file in a decoder's sources, and the report."""
     with decoder.sections() as sections:
-        attempts = attempt_what_is_meant(decoder, sections, Wish([]), InMemory, extras)
+        attempts = attempt_what_is_meant(decoder, sections, Request([]), InMemory, extras)
         report, *others = finish(decoder, attempts, extras)
     if others:
         raise UsageError("these reads hold several sets of a library: name one by its archive")

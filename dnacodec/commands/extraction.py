@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable
 from typing import NamedTuple
 
-from dnacodec.commands.restore_report import Wish, advised, conclude, warned
+from dnacodec.commands.restore_report import Request, advised, conclude, warned
 from dnacodec.decoder.driver import Decoded
 from dnacodec.decoder.run import EVERY_BLOCK, Decoder
 from dnacodec.decoder.sections import Section, by_archive
@@ -44,7 +44,7 @@ class Attempt(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        """Whether all that was wished for is restored."""
+        """Whether all that was requested is restored."""
         return isinstance(self.result, UnpackReport)
 
     @property
@@ -68,18 +68,18 @@ def failed(decoder: Decoder, error: DamageError) -> Attempt:
 
 
 def attempt(
-    decoder: Decoder, sections: Iterable[Section], wish: Wish, target: Target, extras: Extras
+    decoder: Decoder, sections: Iterable[Section], request: Request, target: Target, extras: Extras
 ) -> Attempt:
-    """Give the target the wished files of one archive."""
-    files = Extractor(target, selection(wish.patterns))
+    """Give the target the requested files of one archive."""
+    files = Extractor(target, selection(request.patterns))
     findings = Findings(decoder.runners, extras.channel, extras.plot is not None)
     findings.forecast_for = decoder if extras.forecast else None
     findings.payloads = extras.payloads
-    needed = EVERY_BLOCK if wish.listed is None else set().union(*set(wish.listed.values()))
+    needed = EVERY_BLOCK if request.listed is None else set().union(*set(request.listed.values()))
     result: UnpackReport | DamageError
     try:
         _extract(decoder, sections, needed, files, findings)
-        result = conclude(findings, files, wish, target, decoder)
+        result = conclude(findings, files, request, target, decoder)
     except DamageError as error:
         result = error
     return Attempt(findings, target, result, files.restored, files.listed)
@@ -118,26 +118,26 @@ def one_or_all(reports: list[UnpackReport]) -> UnpackReport | tuple[UnpackReport
     return reports[0] if len(reports) == 1 else tuple(reports)
 
 
-def look_up(decoder: Decoder, patterns: list[bytes], blocks: int) -> Wish:
-    """Return the wish for these patterns, with the blocks that the archive's catalogue names."""
+def look_up(decoder: Decoder, patterns: list[bytes], blocks: int) -> Request:
+    """Return the request for these patterns, with the blocks that the archive's index names."""
     first = last = blocks - 1
-    while True:  # the last block says where the catalogue begins
+    while True:  # the last block says where the index begins
         files = Extractor(Target(), lambda _: False)
         findings = Findings(decoder.runners)
         with decoder.sections() as sections:
             _extract(decoder, sections, range(first, blocks), files, findings)
-        if files.catalogue_start is None or not 0 <= files.catalogue_start < first:
+        if files.index_start is None or not 0 <= files.index_start < first:
             break
-        first = files.catalogue_start
-    if not files.catalogue or not files.knows_every_name:
-        return Wish(patterns)
+        first = files.index_start
+    if not files.index or not files.knows_every_name:
+        return Request(patterns)
     chosen = selection(patterns)
     listed = {
         path: range(min(span.first, last), min(span.last, last) + 1)
-        for path, span in files.catalogue.items()
+        for path, span in files.index.items()
         if chosen(path)
     }
-    return Wish(patterns, listed, tuple(findings.blocks))
+    return Request(patterns, listed, tuple(findings.blocks))
 
 
 def for_each_archive(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from dnacodec.commands.extraction import Attempt, Extras, attempt, finish
-from dnacodec.commands.restore_report import Wish
+from dnacodec.commands.restore_report import Request
 from dnacodec.commands.tube import read_catalogue
 from dnacodec.constraints.wording import Rules
 from dnacodec.decoder.archives import listing
@@ -54,7 +54,7 @@ def _read(decoder: Decoder) -> tuple[Catalogues, list[Attempt]]:
         for first, own in by_archive(sections):
             if not is_catalogue(first.header):
                 if first.header not in catalogues.sets:
-                    attempts.append(attempt(decoder, own, Wish([]), Target(), Extras()))
+                    attempts.append(attempt(decoder, own, Request([]), Target(), Extras()))
             elif record := read_catalogue(decoder, own, Extras()):
                 catalogues.add(record)
     return catalogues, [each for each in attempts if each.findings.header not in catalogues.sets]

@@ -29,30 +29,30 @@ _TWINNED = 0.1
 _Result = TypeVar("_Result", bound=UnpackReport | DamageError)
 
 
-class Wish(NamedTuple):
+class Request(NamedTuple):
     """Which files to restore."""
 
     patterns: list[bytes]  # with none, all
-    listed: dict[bytes, range] | None = None  # their paths and blocks, if the catalogue was read
-    catalogue: tuple[BlockReport, ...] = ()  # the blocks that were restored to read the catalogue
+    listed: dict[bytes, range] | None = None  # their paths and blocks, if the index was read
+    index_blocks: tuple[BlockReport, ...] = ()  # the blocks that were restored to read the index
 
 
 def conclude(
-    findings: Findings, files: Extractor, wish: Wish, target: Target, decoder: Decoder
+    findings: Findings, files: Extractor, request: Request, target: Target, decoder: Decoder
 ) -> UnpackReport:
-    """Return the report if every file that was wished for is whole, or else raise an error."""
-    sources, known = decoder.sources, [*(wish.listed or files.lost)]
+    """Return the report if every file that was requested is whole, or else raise an error."""
+    sources, known = decoder.sources, [*(request.listed or files.lost)]
     recorded = decoder.record and decoder.record.set_of(findings.header)
     if recorded and not files.knows_every_name:
-        known += filter(selection(wish.patterns), (file.path for file in recorded.files))
+        known += filter(selection(request.patterns), (file.path for file in recorded.files))
     lost = [path for path in dict.fromkeys(known) if path not in files.restored]
     all_named = (
-        wish.listed is not None
+        request.listed is not None
         or files.knows_every_name
         or bool(recorded and lost)
-        or is_satisfied(wish.patterns, files.restored)
+        or is_satisfied(request.patterns, files.restored)
     )
-    report = _report(findings, files, wish, sources, lost, complete=all_named and not lost)
+    report = _report(findings, files, request, sources, lost, complete=all_named and not lost)
     report = warned(report, [*cautions.of_design(findings.header, sources)])
     if lost and all_named and all(path in target.refused for path in lost):
         raise DamageError(f"cannot restore everything: {target.explain_refusals()}", report)
@@ -88,7 +88,7 @@ def _failure(
 ) -> DnacodecError:
     stats = findings.stats
     if not findings.cut_off and all(block.restored for block in report.blocks):
-        return FormatError("the archive's records do not match its catalogue or its end")
+        return FormatError("the archive's records do not match its index or its end")
     if findings.has_twin or stats.clashes > _TWINNED * stats.placements:
         return DamageError(str(same_id(findings.header.name, sources.name)), report)
     findings.needs_advice = not findings.cut_off
@@ -100,13 +100,13 @@ def _failure(
 def _report(
     findings: Findings,
     files: Extractor,
-    wish: Wish,
+    request: Request,
     sources: Sources,
     lost: list[bytes],
     complete: bool,
 ) -> UnpackReport:
     header, stats = findings.header, findings.stats
-    by_index = {block.index: block for block in [*wish.catalogue, *findings.blocks]}
+    by_index = {block.index: block for block in [*request.index_blocks, *findings.blocks]}
     blocks = tuple(block for _, block in sorted(by_index.items()))
     symbols = sources.symbols if stats.labelled and not findings.stopped_early else stats.symbols
     return UnpackReport(

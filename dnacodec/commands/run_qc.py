@@ -10,7 +10,7 @@ import numpy as np
 
 from dnacodec.commands.extraction import Attempt, Extras
 from dnacodec.commands.rebuild_order import Payloads, rebuild
-from dnacodec.commands.restore_report import Wish, warned
+from dnacodec.commands.restore_report import Request, warned
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sample import Sample
@@ -69,7 +69,7 @@ class Recording:
         self._pools.close()
 
 
-class Requests(NamedTuple):
+class QcOptions(NamedTuple):
     """The options of `verify` that call for a survey."""
 
     reference: Order | None
@@ -80,12 +80,12 @@ class Requests(NamedTuple):
 
 
 @dataclass
-class Survey:
+class RunQc:
     """A further look at the reads of one `verify`, once its attempts are made."""
 
     decoder: Decoder
     reads: Recording
-    requests: Requests
+    requests: QcOptions
     warnings: list[str]
 
     def add_to(self, attempts: list[Attempt], payloads: Payloads) -> list[Attempt]:
@@ -260,7 +260,7 @@ class Survey:
         )
         try:
             with decoder.sections() as sections:
-                attempts = attempt_what_is_meant(decoder, sections, Wish([]), Target, Extras())
+                attempts = attempt_what_is_meant(decoder, sections, Request([]), Target, Extras())
         except (DamageError, UsageError):  # so few reads may not show the archive at all
             return False, None
         margins = [each.report.margin for each in attempts if each.report]

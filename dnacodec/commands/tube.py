@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from dnacodec.commands.extraction import Attempt, Extras, attempt, failed
-from dnacodec.commands.restore_report import Wish
+from dnacodec.commands.restore_report import Request
 from dnacodec.decoder.archives import Archives, listing
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section, by_archive
@@ -26,7 +26,7 @@ _NAMED = 3  # sets in a message
 def read_catalogue(decoder: Decoder, own: Iterable[Section], extras: Extras) -> Record | None:
     """Return the record in a catalogue, with the catalogue itself in it, or None if it is lost."""
     with tempfile.TemporaryDirectory() as folder, open_target(folder, force=False) as target:
-        attempted = attempt(decoder, own, Wish([]), target, Extras(payloads=extras.payloads))
+        attempted = attempt(decoder, own, Request([]), target, Extras(payloads=extras.payloads))
         if not attempted.is_whole:
             return None
         header, files = attempted.findings.header, tuple(attempted.listed)
@@ -44,7 +44,7 @@ def read_catalogue(decoder: Decoder, own: Iterable[Section], extras: Extras) -> 
 def attempt_what_is_meant(
     decoder: Decoder,
     sections: Iterable[Section],
-    wish: Wish,
+    request: Request,
     new_target: Callable[[], Target],
     extras: Extras,
 ) -> list[Attempt]:
@@ -58,15 +58,15 @@ def attempt_what_is_meant(
             if is_catalogue(header) and decoder.archive != header.name:
                 if record := read_catalogue(decoder, own, extras):
                     catalogues.add(record)
-            elif not catalogues.is_unwanted(header, wish.patterns):
-                attempts.append(attempt(decoder, own, wish, next(targets), extras))
+            elif not catalogues.is_unwanted(header, request.patterns):
+                attempts.append(attempt(decoder, own, request, next(targets), extras))
                 # Only the first loss is reported, so no later one is worth a forecast.
                 if not attempts[-1].is_whole and not archives.is_faint(header):
                     extras = extras._replace(forecast=False)
             if len(archives.listed) < len(catalogues.sets) and catalogues.is_library:
                 archives.listed = {h: each.primers for h, each in catalogues.sets.items()}
             if first.intake and first.intake.has_more():
-                if _is_satisfied(decoder, catalogues, wish, attempts, archives):
+                if _is_satisfied(decoder, catalogues, request, attempts, archives):
                     decoder.sources.stop_waiting()
             elif not catalogues.records and not archives.is_library:
                 _require_at_most_one(attempts, archives)
@@ -77,20 +77,20 @@ def attempt_what_is_meant(
     if catalogues.is_library:
         _require_own_record(decoder.record, catalogues, attempts, archives)
         if not decoder.archive or any(each.name == decoder.archive for each in catalogues.sets):
-            return _of_library(decoder, catalogues, wish, attempts, archives)
+            return _of_library(decoder, catalogues, request, attempts, archives)
     if decoder.archive and not attempts:
         raise archives.not_there()
     blocks = [block for each in attempts if each.report for block in each.report.blocks]
     if all(block.erased > _BLANK * block.symbols for block in blocks):
         archives.require_reads_of_given()
     _require_at_most_one(attempts, archives)
-    return [_the_one(decoder, attempts, wish)]
+    return [_the_one(decoder, attempts, request)]
 
 
 def _is_satisfied(
     decoder: Decoder,
     catalogues: Catalogues,
-    wish: Wish,
+    request: Request,
     attempts: list[Attempt],
     archives: Archives,
 ) -> bool:
@@ -102,8 +102,10 @@ def _is_satisfied(
         tried = {each.findings.header for each in attempts}
         others = [header for header in archives.chosen_so_far() if header not in tried]
         return not archives.is_library or all(map(archives.is_faint, others))
-    lacking = [h for h, s in catalogues.sets.items() if h not in whole and s.matches(wish.patterns)]
-    return not lacking or (not wish.patterns and _is_amplified(archives))
+    lacking = [
+        h for h, s in catalogues.sets.items() if h not in whole and s.matches(request.patterns)
+    ]
+    return not lacking or (not request.patterns and _is_amplified(archives))
 
 
 def _is_amplified(archives: Archives) -> bool:
@@ -141,20 +143,20 @@ def _require_at_most_one(attempts: list[Attempt], archives: Archives) -> None:
         raise archives.several()
 
 
-def _require_matches(wish: Wish, paths: Iterable[bytes]) -> None:
+def _require_matches(request: Request, paths: Iterable[bytes]) -> None:
     paths = list(paths)
-    for glob in wish.patterns:
+    for glob in request.patterns:
         if not any(map(selection([glob]), paths)):
             raise UsageError(f"nothing in the archive matches {printable(glob)}")
 
 
-def _the_one(decoder: Decoder, attempts: list[Attempt], wish: Wish) -> Attempt:
+def _the_one(decoder: Decoder, attempts: list[Attempt], request: Request) -> Attempt:
     """The archive that can be restored, or else the first. Others are traces, as hopping leaves."""
     if not attempts:
         return failed(decoder, DamageError("these are too few reads of a library's catalogue"))
     best = next((each for each in attempts if each.is_whole), attempts[0])
     if best.is_whole:
-        _require_matches(wish, best.restored)
+        _require_matches(request, best.restored)
     return best.warned(_of_traces([each for each in attempts if each is not best]))
 
 
@@ -166,7 +168,7 @@ def _of_traces(traces: list[Attempt]) -> list[str]:
 def _of_library(
     decoder: Decoder,
     catalogues: Catalogues,
-    wish: Wish,
+    request: Request,
     attempts: list[Attempt],
     archives: Archives,
 ) -> list[Attempt]:
@@ -179,15 +181,15 @@ def _of_library(
     wanted = {
         header: data_set
         for header, data_set in catalogues.sets.items()
-        if data_set.matches(wish.patterns) and decoder.archive in (None, header.name)
+        if data_set.matches(request.patterns) and decoder.archive in (None, header.name)
     }
     unlisted = [each for header, each in tried.items() if header not in catalogues.sets]
     names = [
         path for s in wanted.values() for path in (s.name.encode(), *(f.path for f in s.files))
     ]
-    _require_matches(wish, chain(names, *(each.restored for each in unlisted)))
+    _require_matches(request, chain(names, *(each.restored for each in unlisted)))
 
-    is_named = bool(wish.patterns or decoder.archive)
+    is_named = bool(request.patterns or decoder.archive)
     meant, absent, traces = list[Attempt](), list[DataSet](), list[Attempt]()
     for header, data_set in wanted.items():
         if header in tried and (tried[header].is_whole or not archives.is_faint(header)):

@@ -16,7 +16,7 @@ from dnacodec.commands.extraction import (
 )
 from dnacodec.commands.guard import Guard
 from dnacodec.commands.read_sources import open_sources
-from dnacodec.commands.restore_report import Wish
+from dnacodec.commands.restore_report import Request
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import Decoder
@@ -82,7 +82,7 @@ def unpack(
 
     def write_into_folder(name: str, sections: Iterable[Section]) -> UnpackReport:
         with open_target(os.path.join(output, name), force, guard.require_no_input) as target:
-            return write([attempt(decoder, sections, Wish([]), target, extras)])[0]
+            return write([attempt(decoder, sections, Request([]), target, extras)])[0]
 
     with (
         open_sources(
@@ -105,12 +105,14 @@ def unpack(
         def new_target() -> Target:
             return targets.enter_context(open_target(output, force, guard.require_no_input))
 
-        wish = _wish(decoder, patterns)
-        return one_or_all(write(attempt_what_is_meant(decoder, sections, wish, new_target, extras)))
+        request = _request(decoder, patterns)
+        return one_or_all(
+            write(attempt_what_is_meant(decoder, sections, request, new_target, extras))
+        )
 
 
-def _wish(decoder: Decoder, patterns: list[bytes]) -> Wish:
-    """The wish for these patterns. The catalogue is read first, if that saves decoding blocks."""
+def _request(decoder: Decoder, patterns: list[bytes]) -> Request:
+    """The request for these patterns. The archive's index is read first, if that saves decoding blocks."""
     can_read_again = decoder.sources.size is not None
     blocks = decoder.count_labelled_blocks() if patterns and can_read_again else 0
-    return look_up(decoder, patterns, blocks) if blocks > 1 else Wish(patterns)
+    return look_up(decoder, patterns, blocks) if blocks > 1 else Request(patterns)

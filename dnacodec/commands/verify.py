@@ -8,8 +8,8 @@ from typing import Any
 from dnacodec.commands.extraction import Extras, attempt, finish, for_each_archive, one_or_all
 from dnacodec.commands.guard import Guard
 from dnacodec.commands.read_sources import open_sources
-from dnacodec.commands.restore_report import Wish
-from dnacodec.commands.run_qc import Recording, Requests, Survey
+from dnacodec.commands.restore_report import Request
+from dnacodec.commands.run_qc import QcOptions, Recording, RunQc
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import open_decoder
@@ -64,7 +64,9 @@ def verify(
     extras = Extras(not is_surveyed, plot, force, True, {} if is_surveyed else None)
 
     def check(_: str, sections: Iterable[Section]) -> UnpackReport:
-        return finish(decoder, [attempt(decoder, sections, Wish([]), Target(), extras)], extras)[0]
+        return finish(decoder, [attempt(decoder, sections, Request([]), Target(), extras)], extras)[
+            0
+        ]
 
     with (
         open_sources(
@@ -84,9 +86,9 @@ def verify(
         with decoder.sections() as sections:
             if archive == ALL:
                 return for_each_archive(sections, check)
-            attempts = attempt_what_is_meant(decoder, sections, Wish([]), Target, extras)
-        requests = Requests(order, table, top_up, plot is not None, force)
-        survey = Survey(decoder, reads, requests, warnings)
+            attempts = attempt_what_is_meant(decoder, sections, Request([]), Target, extras)
+        requests = QcOptions(order, table, top_up, plot is not None, force)
+        survey = RunQc(decoder, reads, requests, warnings)
         if extras.payloads is not None:
             attempts = survey.add_to(attempts, extras.payloads)
         try:
@@ -104,7 +106,7 @@ def verify_blocks(sources: Sources, jobs: int) -> UnpackReport:
         decoder.sections() as sections,
     ):
         return finish(
-            decoder, [attempt(decoder, sections, Wish([]), Target(), Extras())], Extras()
+            decoder, [attempt(decoder, sections, Request([]), Target(), Extras())], Extras()
         )[0]
 
 

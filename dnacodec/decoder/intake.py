@@ -12,7 +12,7 @@ from dnacodec.decoder.store import BATCH, ReadStore
 from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.reads import cycles
-from dnacodec.seqio.live import Lull
+from dnacodec.seqio.live import Idle
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.sources import Arrival, Sources
 from dnacodec.sequences import UNLABELLED, Pool, rebatched
@@ -31,7 +31,7 @@ class Intake:
         self.joint: cycles.Fault | None = None  # of pairs that came joined, and were parted
         self.symbols = 0  # that were read
         self._items = _rebatched(map(self._watched, items))
-        self._ahead: Pool | Lull | None = None
+        self._ahead: Pool | Idle | None = None
         self.is_live = False  # the source has given reads, and then had no more at hand
         self.is_stalled = False  # and has had none for long
 
@@ -45,7 +45,7 @@ class Intake:
         for item in self._items:
             if isinstance(item, Manifest):
                 self.archives.add_manifest(item)
-            elif isinstance(item, Lull):
+            elif isinstance(item, Idle):
                 self.is_live = self.symbols > 0
                 self.is_stalled |= item.is_long
             else:
@@ -67,7 +67,7 @@ class Intake:
         """Read one batch ahead, and return whether there was one, or one may yet come."""
         if self._ahead is None:
             ahead = self.read_until(lambda item: not isinstance(item, Manifest), None)
-            self._ahead = cast(Pool | Lull | None, ahead)
+            self._ahead = cast(Pool | Idle | None, ahead)
         return self._ahead is not None
 
     def batches(self, symbols: float) -> Iterator[Pool]:
@@ -116,7 +116,7 @@ class Intake:
     def store_the_rest(self, store: ReadStore) -> None:
         """Store all that `batches` has not given, or of a live source all that is at hand."""
         self._store_ahead(store)
-        self.read_until(lambda item: isinstance(item, Lull), store)
+        self.read_until(lambda item: isinstance(item, Idle), store)
 
     def _store_ahead(self, store: ReadStore) -> None:
         if isinstance(self._ahead, Pool):

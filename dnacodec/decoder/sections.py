@@ -20,7 +20,7 @@ from dnacodec.errors import DamageError
 from dnacodec.format.header import Header
 from dnacodec.reads import cycles, normalise
 from dnacodec.runtime.workers import Progress, Workers
-from dnacodec.seqio.live import Lull
+from dnacodec.seqio.live import Idle
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.sources import Arrival, Sources
 
@@ -73,7 +73,7 @@ def find_sections(
 
     def begins_section(item: Arrival) -> bool:
         nonlocal searched
-        if isinstance(item, Lull):
+        if isinstance(item, Idle):
             if archives.is_declared:
                 return False
             is_due = intake.symbols >= max(_SEARCH_GROWTH * searched, _LEAST_SEARCHED)

@@ -7,7 +7,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from dnacodec.diagnosis.measuring import Measured, Tally, measure_all
+from dnacodec.diagnosis.measuring import Measured, StrandCounts, measure_all
 from dnacodec.runtime.arrays import Counts, Floats, Mask
 from dnacodec.runtime.workers import Workers
 from dnacodec.seqio.named import Order
@@ -26,7 +26,7 @@ class Census(NamedTuple):
 
     order: Order
     measured: Measured
-    tally: Tally
+    tally: StrandCounts
     coverage: Floats  # [strand]: its bases in all reads, over its length; without its primers
 
     @property
@@ -86,7 +86,7 @@ def take_census(order: Order, sample: Pool, pools: Iterable[Pool], workers: Work
     width = int(order.strands.lengths.max())
     measured, tally = measure_all(inserts.take(rows), width, sample, pools, workers)
     reads, first_in, bases, errors = (each[twins] for each in tally[:4])
-    tally = Tally(reads, first_in, bases, errors, tally.too_short)
+    tally = StrandCounts(reads, first_in, bases, errors, tally.too_short)
     return Census(order, measured._replace(depths=reads), tally, bases / inserts.lengths)
 
 

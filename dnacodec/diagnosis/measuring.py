@@ -41,7 +41,7 @@ _WORST = Rates(0.06, 0.06, 0.06)  # that is allowed for while nothing is known o
 _ROUNDS = 7  # of Baum-Welch, on the first task: the rates then move by under a hundredth
 
 
-class Tally(NamedTuple):
+class StrandCounts(NamedTuple):
     """What some reads hold of each strand."""
 
     reads: Counts  # [strand]: a fragment counts as one, and a concatemer for each of its strands
@@ -98,7 +98,7 @@ def measure_block(decoded: Decoded, index: int, payload: bytes, workers: Workers
 
 def measure_all(
     inserts: Pool, width: int, sample: Pool, pools: Iterable[Pool], workers: Workers
-) -> tuple[Measured, Tally]:
+) -> tuple[Measured, StrandCounts]:
     """Measure on all the reads and strands. `inserts` lack the primers that `width` includes."""
     worst, first = independent(_WORST), next(sample.batches(_TASK), sample)
     errors = _errors_in(first, recognise.known(inserts, worst), worst, workers)
@@ -147,13 +147,13 @@ def _align(strands: Known, reads: Pool) -> tuple[Pairs, Counts]:
 
 def _tally(
     pools: Iterable[Pool], strands: Known, flank: int, with_errors: bool, workers: Workers
-) -> Tally:
+) -> StrandCounts:
     sums, too_short = np.zeros((4, strands.indexed.reads.fragments), np.int64), 0
     for found, counts, short in workers.map(_count, pools, strands, flank, with_errors):
         for total, each in zip(sums, counts, strict=True):
             np.add.at(total, found, each)
         too_short += short
-    return Tally(sums[0], sums[1], sums[2], sums[3], too_short)
+    return StrandCounts(sums[0], sums[1], sums[2], sums[3], too_short)
 
 
 def _count(

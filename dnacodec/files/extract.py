@@ -30,12 +30,12 @@ class Extractor:
         self.restored: dict[bytes, int] = {}  # path → kind
         self.listed: list[ListedFile] = []  # the regular files among them
         self.size = 0  # bytes in the restored files
-        self.catalogue: dict[bytes, records.Span] = {}
-        self.catalogue_start: int | None = None  # known once the archive's end has been read
+        self.index: dict[bytes, records.Span] = {}
+        self.index_start: int | None = None  # known once the archive's end has been read
         self._target, self._chosen = target, chosen
         self._names = Names()
         self._seen: list[bytes] = []
-        self._listed_bytes = 0  # of the catalogue's paths
+        self._listed_bytes = 0  # of the index's paths
         self._scraps = 0  # tiny data records in this block, beyond those that its entries allow
         self._next_block = 0
         self._total: int | None = None  # entries in the archive
@@ -47,13 +47,13 @@ class Extractor:
 
     @property
     def knows_every_name(self) -> bool:
-        """Whether every path in the archive has been seen, in the entries or in the catalogue."""
-        return self._total in (len(self._seen), len(self.catalogue))
+        """Whether every path in the archive has been seen, in the entries or in the index."""
+        return self._total in (len(self._seen), len(self.index))
 
     @property
     def lost(self) -> list[bytes]:
         """The paths of the chosen entries that are known to exist and were not restored."""
-        known = dict.fromkeys([*self.catalogue, *self._seen])
+        known = dict.fromkeys([*self.index, *self._seen])
         return [path for path in known if path not in self.restored and self._chosen(path)]
 
     def feed(self, index: int, payload: bytes) -> None:
@@ -79,7 +79,7 @@ class Extractor:
             elif kind == LISTED:
                 self._list(*fields)
             else:
-                self._total, self.catalogue_start = fields
+                self._total, self.index_start = fields
 
     def finish(self) -> None:
         """Discard any unfinished file and finish the target, once no more blocks will come."""
@@ -135,8 +135,8 @@ class Extractor:
         self._file, self._adrift = None, False
 
     def _list(self, path: bytes, first: int, last: int) -> None:
-        if path in self.catalogue or len(path) > MAX_PATH or not 0 <= first <= last:
-            raise FormatError("the archive's catalogue is malformed")
-        self.catalogue[path] = records.Span(first, last)
+        if path in self.index or len(path) > MAX_PATH or not 0 <= first <= last:
+            raise FormatError("the archive's index is malformed")
+        self.index[path] = records.Span(first, last)
         self._listed_bytes += len(path)
-        require_few(len(self.catalogue), self._listed_bytes)
+        require_few(len(self.index), self._listed_bytes)

@@ -3,10 +3,10 @@
     [ENTRY, kind, path, mode, mtime, link]
     [DATA, bytes]                                any number of these, after a file's entry
     [DIGEST, size, SHA-256]                      closes a file
-    [LISTED, path, first frame, last frame]      the catalogue: every entry again, at the end
-    [END, entries, the catalogue's first frame]
+    [LISTED, path, first frame, last frame]      the index: every entry again, at the end
+    [END, entries, the index's first frame]
 
-The catalogue names what a lost block held, and says which blocks a file needs. An archive whose
+The index names what a lost block held, and says which blocks a file needs. An archive whose
 files fit one frame has none.
 """
 
@@ -43,7 +43,7 @@ def write(
     `on_read` is told the size of each chunk of a file, and `on_file` of the file at its end.
     """
     framer = Framer()
-    catalogue: list[tuple[bytes, Span]] = []
+    lines: list[tuple[bytes, Span]] = []
     for item in inputs:
         yield from _put(framer, ENTRY, *item.entry)
         first = framer.index
@@ -56,12 +56,12 @@ def write(
                 yield from _put_data(framer, memoryview(chunk))
             yield from _put(framer, DIGEST, size, digest.digest())
             on_file(ListedFile(item.entry.path, size, digest.digest()))
-        catalogue.append((item.entry.path, Span(first, framer.index)))
+        lines.append((item.entry.path, Span(first, framer.index)))
     start = framer.index
     if start > 0:
-        for path, span in catalogue:
+        for path, span in lines:
             yield from _put(framer, LISTED, path, span.first, span.last)
-    yield from _put(framer, END, len(catalogue), start)
+    yield from _put(framer, END, len(lines), start)
     yield framer.close()
 
 

@@ -21,7 +21,7 @@ RECORD_FIELDS: dict[int, tuple[type, ...]] = {
     DATA: (bytes,),
     DIGEST: (int, bytes),  # size, SHA-256
     LISTED: (bytes, int, int),  # path, first frame, last frame
-    END: (int, int),  # entries, the catalogue's first frame
+    END: (int, int),  # entries, the index's first frame
 }
 # A scrap is a short DATA record. Unlimited, they would make a small block take minutes to read.
 SCRAP_SIZE = 1024  # bytes; a scrap has fewer

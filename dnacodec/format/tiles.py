@@ -37,7 +37,7 @@ class Fields(NamedTuple):
     symbol: int  # the Reed-Solomon symbol at that index
 
 
-class Found(NamedTuple):
+class Sightings(NamedTuple):
     """The tiles that were found in a pool."""
 
     tiles: Integers  # the 38 bits of each tile that passes its check
@@ -81,14 +81,14 @@ def write(message: bytes, binary: bool, strands: int, length: int) -> Symbols:
     return np.hstack([tiles, np.tile(np.resize(filler, rest), (strands, 1))])
 
 
-def scan(pool: Pool) -> Found:
+def scan(pool: Pool) -> Sightings:
     """Find the tiles in a batch, in either orientation, and return those that pass their check."""
     most = len(pool.symbols) // (MARKER_BITS // 4) + 1  # markers overlap by less than half
-    found = Found(np.empty(most, np.int64), np.empty(most, np.int64))
+    found = Sightings(np.empty(most, np.int64), np.empty(most, np.int64))
     count = _scan(pool, word_table(), np.empty(WORD_LENGTH, np.uint8), found)
     tiles, fragments = found.tiles[:count], found.fragments[:count]
     sound = tiles == _with_checks(tiles & ((1 << _CHECKED_BITS) - 1))
-    return Found(tiles[sound], fragments[sound])
+    return Sightings(tiles[sound], fragments[sound])
 
 
 def bearers(pool: Pool, wanted: Integers) -> Indices:
@@ -123,7 +123,7 @@ def _as_rows(alphabet: str, values: list[int], width: int) -> Symbols:
 
 
 @kernel
-def _scan(pool: Pool, table: WordTable, word: Bases, found: Found) -> int:
+def _scan(pool: Pool, table: WordTable, word: Bases, found: Sightings) -> int:
     """Collect in `found` the 38 bits behind every marker, and return how many tiles that gave."""
     step, mask, count = 1 if pool.binary else 2, (1 << MARKER_BITS) - 1, 0
     marker_length = MARKER_BITS // step

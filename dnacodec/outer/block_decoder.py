@@ -14,7 +14,7 @@ from dnacodec.outer import canvas as canvases
 from dnacodec.outer.canvas import Canvas
 from dnacodec.outer.cells import CHECKED, COVERED, EVEN, are_known
 from dnacodec.outer.levels import LevelRepair
-from dnacodec.outer.outcomes import Outcome, Survey
+from dnacodec.outer.outcomes import Deficit, Outcome
 from dnacodec.outer.stretches import DECODED, NO_SOURCE, POLISHED, Stretches
 from dnacodec.reports import BlockReport
 from dnacodec.runtime.arrays import Indices, Mask, RsSymbols
@@ -135,7 +135,7 @@ class BlockDecoder:
             report=outcomes.report_of(block, self._levels, payload is not None, missing),
             payload=payload,
             picture=pictures.take(fates, canvas, scheme),
-            survey=self._survey(canvas) if how.singly and payload is None else None,
+            deficit=self._deficit(canvas) if how.singly and payload is None else None,
         )
 
     def reveal(self, how: Repair, is_restored: bool) -> bool:
@@ -175,9 +175,9 @@ class BlockDecoder:
     def _payload_of(self, repaired: list[RsSymbols]) -> bytes | None:
         return blocks.payload_of(self._scheme, self.block, repaired)
 
-    def _survey(self, canvas: Canvas) -> Survey:
+    def _deficit(self, canvas: Canvas) -> Deficit:
         stuck = next((each for each in self._levels if not each.is_repaired), self._levels[-1])
-        return Survey(
+        return Deficit(
             lacking=stuck.lacking,
             repairable=stuck.repairable,
             at_last=self._levels[-1].repairable,

@@ -10,7 +10,7 @@ from dnacodec.outer.pictures import Picture
 from dnacodec.reports import BlockReport, LevelReport
 
 
-class Survey(NamedTuple):
+class Deficit(NamedTuple):
     """How far a lost block is from being repaired. All are shares."""
 
     lacking: float  # of the worst codeword in the first level that is lost: it is erased
@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
     report: BlockReport
     payload: bytes | None  # None while the block is lost
     picture: Picture | None = None  # None if the block never had a canvas
-    survey: Survey | None = None  # of the canvas, if even salvaging did not restore the block
+    deficit: Deficit | None = None  # of the canvas, if even salvaging did not restore the block
 
     @property
     def nbytes(self) -> int:

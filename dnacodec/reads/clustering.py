@@ -39,12 +39,12 @@ class Settings(NamedTuple):
     last_guess: Rates = Rates(0.006, 0.006, 0.006)
     small: int = 1 << 21  # bases, for which a dense index costs under a second
     moderate: float = 0.16  # errors per base, at which two reads still share about one 15-mer
-    lessons: int = 3  # times that the rates are learned, each time starting from the last
+    fits: int = 3  # times that the rates are learned, each time starting from the last
     firm: int = 4  # reads, whose consensus is taken to be right, and so shows their errors
-    rounds: int = 3  # of Baum-Welch in each lesson
-    lesson_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
-    most_lesson_bases: int = 150_000  # are used, since one round of deep clusters may give far more
-    lesson_centroids: int = 600_000  # bases, so that one useful read in a hundred is enough
+    rounds: int = 3  # of Baum-Welch in each fit
+    sample_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
+    most_sample_bases: int = 150_000  # are used, since one round of deep clusters may give far more
+    sample_centroids: int = 600_000  # bases, so that one useful read in a hundred is enough
 
 
 SETTINGS = Settings()
@@ -116,14 +116,14 @@ def _learn(
 ) -> Noise | None:
     """Learn the noise from a few clusters, and then again from clusters made with that model.
 
-    Return None if no cluster is firm enough. With `only_clean`, stop at a lesson that shows noise.
+    Return None if no cluster is firm enough. With `only_clean`, stop at a fit that shows noise.
     """
     noise, mean_length = None, len(index.reads.symbols) / max(len(order), 1)
-    most_centroids = min(settings.lesson_centroids / max(mean_length, 1), len(order))
-    for _ in range(settings.lessons):
+    most_centroids = min(settings.sample_centroids / max(mean_length, 1), len(order))
+    for _ in range(settings.fits):
         scorings, parts = scorings_of(noise or independent(settings.first_guess)), []
         done, size, bases = 0, settings.least_round, 0
-        while bases < settings.lesson_bases and done < most_centroids:
+        while bases < settings.sample_bases and done < most_centroids:
             centroids = order[done : done + size]
             for grown in _grow(index, taken, scorings, centroids, workers, settings):
                 parts.append(contigs.pairs_in(grown, index.reads, settings.firm))
@@ -131,7 +131,7 @@ def _learn(
             done, size = done + size, 2 * size
         if not bases:
             break
-        pairs = alignment.joined_pairs(parts).thinned(settings.most_lesson_bases)
+        pairs = alignment.joined_pairs(parts).thinned(settings.most_sample_bases)
         noise = alignment.fit(scorings.noise, pairs, settings.rounds, workers)
         if only_clean and not noise.is_clean:
             break

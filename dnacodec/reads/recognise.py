@@ -16,7 +16,7 @@ from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import Pool
 
 _CLEAN_INDEX = kmers.Settings(share=1 / 2, chance_hits=0.02, shortest=15)
-_HURRIED_INDEX = kmers.Settings(share=1, chance_hits=0.1)
+_QUICK_INDEX = kmers.Settings(share=1, chance_hits=0.1)
 _INTACT = 0.45  # the share of its k-mers with which a noisier read is all but sure to have one
 _MOST_STRANDS = 256  # in one read
 _RAGGED = 12  # bases at each end of a whole strand that errors may cut from its overlap
@@ -41,14 +41,14 @@ class Seen(NamedTuple):
     ]  # gather.MEMBER: here a read is the draft, and its `read` is a strand
 
 
-def known(strands: Pool, noise: Noise, *, hurried: bool = False) -> Known:
+def known(strands: Pool, noise: Noise, *, quick: bool = False) -> Known:
     """Index the strands, to find them in reads with this noise.
 
-    A `hurried` search misses the noisiest reads, and takes a fifth of the time.
+    A `quick` search misses the noisiest reads, and takes a fifth of the time.
     """
     settings = _CLEAN_INDEX
-    if hurried and not noise.is_clean:
-        settings = _HURRIED_INDEX
+    if quick and not noise.is_clean:
+        settings = _QUICK_INDEX
     elif not noise.is_clean:
         shortest = int(log(_INTACT) / log(noise.intact(1)))
         settings = kmers.DENSE._replace(shortest=min(max(shortest, kmers.DENSE.shortest), 15))

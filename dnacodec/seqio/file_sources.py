@@ -9,7 +9,7 @@ from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 from dnacodec.seqio import container
 from dnacodec.seqio.listing import list_files
-from dnacodec.seqio.live import Lull, Pace
+from dnacodec.seqio.live import Idle, Pace
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.minknow import fuller_format_first
 from dnacodec.seqio.reader import Arrival, Reader, name_of
@@ -57,6 +57,6 @@ class FileSources(Sources):
         for file in self.files:
             with closing(reader.read(file)) as arrivals:
                 for item in arrivals:
-                    if isinstance(item, Lull) and pace.has_waited(self._idle):
+                    if isinstance(item, Idle) and pace.has_waited(self._idle):
                         break
                     yield item

@@ -11,7 +11,7 @@ from dnacodec.runtime.output import PathLike
 from dnacodec.runtime.workers import Progress
 from dnacodec.seqio.foreign import Holds
 from dnacodec.seqio.listing import SourceFile, list_paths
-from dnacodec.seqio.live import POLL, Lull, Pace
+from dnacodec.seqio.live import POLL, Idle, Pace
 from dnacodec.seqio.live_file import Ledger, LiveFile
 from dnacodec.seqio.minknow import fuller_format_first
 from dnacodec.seqio.reader import Arrival, Reader, name_of
@@ -56,7 +56,7 @@ class FollowedSources(Sources):
                 if is_over:
                     self.warnings += unreadable
                     return
-                yield Lull()
+                yield Idle()
                 watched = time.monotonic()
                 has_ended = watch.has_ended([path for path in files if files[path].has_reads])
                 looking += time.monotonic() - watched

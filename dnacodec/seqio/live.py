@@ -28,7 +28,7 @@ _UNUSUAL, _LEAST_LONG, _MOST_LONG = 4, 2, 30
 _REMEMBERED = 15  # waits
 
 
-class Lull(NamedTuple):
+class Idle(NamedTuple):
     """Among a source's batches: nothing more is at hand, but more may come."""
 
     is_long: bool = False  # so it may be the end, or there is time to spare. One wait says it once.
@@ -48,13 +48,13 @@ class Pace:
             self._waits.append(time.monotonic() - self._since)
         self._since, self._was_long = None, False
 
-    def lull(self) -> Lull:
+    def idle(self) -> Idle:
         """Begin a wait, or go on with it."""
         self._since = self._since or time.monotonic()
         unusual = _UNUSUAL * median(self._waits or [0])
         is_long = not self._was_long and self.has_waited(min(max(unusual, _LEAST_LONG), _MOST_LONG))
         self._was_long |= is_long
-        return Lull(is_long)
+        return Idle(is_long)
 
     def has_waited(self, seconds: float | None) -> bool:
         """Return whether the wait in hand has lasted so long. None is for ever."""
@@ -65,12 +65,12 @@ class Pace:
 
 def pausable(
     parse: Callable[[Pause], Generator[_Item, None, None]],
-) -> Generator[_Item | Lull, None, None]:
-    """Yield the items of a parser, and a lull each time that it pauses."""
+) -> Generator[_Item | Idle, None, None]:
+    """Yield the items of a parser, and `Idle` each time that it pauses."""
     caller = getcurrent()
 
     def run() -> None:
-        with closing(parse(lambda: caller.switch(Lull()))) as items:
+        with closing(parse(lambda: caller.switch(Idle()))) as items:
             for item in items:
                 caller.switch(item)
 

@@ -17,7 +17,7 @@ from dnacodec.errors import FormatError, file_errors
 from dnacodec.runtime.output import PathLike
 from dnacodec.seqio import tar_files
 from dnacodec.seqio.listing import Version, identity_of, version_of
-from dnacodec.seqio.live import Lull, Pause, pausable
+from dnacodec.seqio.live import Idle, Pause, pausable
 from dnacodec.seqio.reader import Arrival, Reader, name_of
 from dnacodec.seqio.stream import BLOCK, Latest
 from dnacodec.sequences import Pool
@@ -104,7 +104,7 @@ class LiveFile:
             return
         try:
             for item in self._parser:
-                if isinstance(item, Lull):
+                if isinstance(item, Idle):
                     return
                 if isinstance(item, Pool):
                     yield from self._not_given(item)

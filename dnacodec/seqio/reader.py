@@ -14,14 +14,14 @@ from dnacodec.runtime.output import STDIO, PathLike, standard_stream
 from dnacodec.seqio import bam, compression, container, foreign, side_files, tar_files, text_records
 from dnacodec.seqio.foreign import ForeignError
 from dnacodec.seqio.listing import SourceFile
-from dnacodec.seqio.live import Lull, pausable, pipe_blocks
+from dnacodec.seqio.live import Idle, pausable, pipe_blocks
 from dnacodec.seqio.log import Budget, Form, Log, NotSequencesError
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.stream import BLOCK, GAP, Members, Stream
 from dnacodec.sequences import Pool
 
 Item = Pool | Manifest
-Arrival = Item | Lull
+Arrival = Item | Idle
 Items = Generator[Item, None, None]
 
 _MAX_DEPTH = 8  # layers: a zip of a .tar.gz of .fastq.gz has four

@@ -8,7 +8,7 @@ import numpy as np
 
 from dnacodec.errors import FormatError
 from dnacodec.runtime.workers import Progress, Tally, no_progress
-from dnacodec.seqio.live import Lull, Pace
+from dnacodec.seqio.live import Idle, Pace
 from dnacodec.seqio.reader import Arrival as Arrival
 from dnacodec.seqio.reader import Item as Item
 from dnacodec.seqio.reader import Reader
@@ -78,10 +78,10 @@ class Sources:
         Each call reads from the start, and resets the counts and the warnings.
         """
         with closing(self.arrivals()) as arrivals:
-            yield from (item for item in arrivals if not isinstance(item, Lull))
+            yield from (item for item in arrivals if not isinstance(item, Idle))
 
     def arrivals(self) -> Generator[Arrival, None, None]:
-        """Yield the same, and a lull whenever a live source has nothing more at hand."""
+        """Yield the same, and `Idle` whenever a live source has nothing more at hand."""
         self.warnings, self.by_file, self._is_stopped = [], {}, False
         self._bytes.done = self.fragments = self.symbols = 0
         self.lengths = np.zeros(_LONGEST + 1, np.int64)
@@ -89,12 +89,12 @@ class Sources:
         binary, pace = None, Pace()
         with closing(self._read(reader, pace)) as arrivals:
             for item in arrivals:
-                if isinstance(item, Lull):
+                if isinstance(item, Idle):
                     if self._is_stopped:
                         break
                     self.has_waited = True
                     self._bytes.add(0)  # so that a display of the progress can keep time
-                    yield pace.lull()
+                    yield pace.idle()
                     continue
                 if binary is not None and binary != item.binary:
                     raise FormatError(f"{self.name}: binary and DNA sequences cannot share a pool")

@@ -10,6 +10,7 @@ from helpers import CODE, contents, counts, make_file
 
 import dnacodec
 from dnacodec.decoder.stages import mapping, soft
+from dnacodec.inner.soft import decoding
 from dnacodec.outer import canvas
 
 
@@ -75,7 +76,7 @@ def test_noisy_reads_are_mapped_softly_and_decoded_on_dask(cluster, monkeypatch)
     dnacodec.pack(make_file(4000), "a.dnac", profile="nanopore")
     dnacodec.degrade("a.dnac", "reads.fastq", scenario="minion", copies=4, seed=1)
     local = dnacodec.unpack("reads.fastq", "local")
-    for module, function in [(soft, "assign"), (decoding.decoding, "decode")]:
+    for module, function in [(soft, "assign"), (decoding, "decode")]:
         monkeypatch.setattr(module, function, not_here)
     assert dnacodec.unpack("reads.fastq", "remote", scheduler=cluster.scheduler_address) == local
     assert "decode" in [stage.name for stage in local.stages]

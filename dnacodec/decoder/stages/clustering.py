@@ -48,7 +48,7 @@ def _end_instalment(state: State) -> Found:
     state.clusterings.end_instalment()
     strands, state.settled[:] = joined(state.settled), []
     if strands.fragments >= _WORTHWHILE * len(state.strands):
-        shared = recognise.known(strands, noise, hurried=True), state.header.scheme.width
+        shared = recognise.known(strands, noise, quick=True), state.header.scheme.width
         batches = ((batch.numbers, batch.pool) for batch in state.reads.in_use())
         for numbers, (reads, labels) in state.runners.threads.paired(_match, batches, *shared):
             found.add_done(numbers[reads])

@@ -107,12 +107,12 @@ def _count_leaves(leaves: Leaves, places: Records) -> tuple[int, int, int]:
     return int(under.sum()), int(places["passed"].sum()), int(flawless)
 
 
-def _map(header: Header, index: Windows, hurried: bool, job: _Job) -> _Mapped:
+def _map(header: Header, index: Windows, has_plenty: bool, job: _Job) -> _Mapped:
     reads, scheme = job.reads, header.scheme
     if not scheme.trail:  # a primer may be the adapter itself, and whole strands map quickest
         reads = without_adapters(reads)
     settings = SURE if len(scheme.parity.levels) == 1 else RETRACTABLE
-    settings = settings._replace(hurried=hurried)
+    settings = settings._replace(has_plenty=has_plenty)
     placements = map_fragments(index, reads, settings, rivals=0)
     places, lengths = placements.places, reads.lengths
     is_whole = places["passed"] == scheme.shape.leaves

@@ -91,7 +91,7 @@ def _job(state: State, round: Round) -> tuple[tuple[Round, Indices], _Job]:
     return (round, numbers), _Job(round._replace(strands=strands), known, fragments)
 
 
-def _search(scheme: Scheme, job: _Job) -> search.Found:
+def _search(scheme: Scheme, job: _Job) -> search.Searched:
     block, numbers, budget = job.round
     assert numbers is not None
     residues = scheme.residues(block.first, block.strands)[numbers - block.first]

@@ -66,7 +66,7 @@ class _Work(NamedTuple):
     overlap: Symbols  # the symbols on which all solutions so far agree, and UNKNOWN elsewhere
 
 
-class Found(NamedTuple):
+class Searched(NamedTuple):
     """The placements that a search made, and how it fared with each strand and fragment."""
 
     placements: Stretches  # one for each strand
@@ -76,7 +76,7 @@ class Found(NamedTuple):
     placed: Mask  # [fragment]: it is in a solved strand
 
 
-def search(scheme: Scheme, strands: Strands, pool: Pool, settings: Settings) -> Found:
+def search(scheme: Scheme, strands: Strands, pool: Pool, settings: Settings) -> Searched:
     """Reassemble each of `strands` from the fragments of `pool` that bear its label.
 
     Where the budget runs out before any solution, the strand's placement holds only the part that
@@ -96,7 +96,7 @@ def search(scheme: Scheme, strands: Strands, pool: Pool, settings: Settings) -> 
         queue=np.empty(capacity, np.int64),
         overlap=np.empty(scheme.width, np.uint8),
     )
-    found = Found(
+    found = Searched(
         placements=stretches.room_for(count, count * scheme.width),
         solved=np.zeros(count, bool),
         tried=np.empty(count, np.int64),
@@ -116,7 +116,7 @@ def _search(
     order: Indices,
     groups: Annotated[Indices, 2],
     work: _Work,
-    found: Found,
+    found: Searched,
 ) -> None:
     """Search for each strand i, whose fragments are order[groups[i, 0]:groups[i, 1]]."""
     nodes, room, width = work.rows.nodes, found.placements, checks.leaves.width

@@ -16,7 +16,7 @@ class Settings(NamedTuple):
     spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^spare_bits fits by luck
     longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
     # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
-    hurried: bool = False
+    has_plenty: bool = False
 
 
 SURE = Settings(spare_bits=8)  # on a blank canvas, where nothing else would expose a mistake

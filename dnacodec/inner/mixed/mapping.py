@@ -151,7 +151,7 @@ def _map_fragments(
                 reads[i] = support[high - 1 - i if best.flip else low + i]
             symbols, whole = scratch.symbols[best.flip, :length], length == last - first
             is_contig = len(support) > 0  # a contig is polished from its cluster instead
-            corrects = not settings.hurried and not is_contig
+            corrects = not settings.has_plenty and not is_contig
             chained = Chained(symbols, reads, scratch.best, best.strand, whole, corrects)
             begin, end = trace(leaves, chained, scratch.row, room, count)
             place = room.places[count]
@@ -200,7 +200,7 @@ def _best_chain(
     # If a whole strand has any other window but neither of those two, two of its leaves fail.
     most = (leaves.number - 2) * leaves.check_bits
     is_hopeless = most < bar.least and windows.anchors.deepest < 0
-    for turn in range(2 if is_whole and (settings.hurried or is_hopeless) else 4):
+    for turn in range(2 if is_whole and (settings.has_plenty or is_hopeless) else 4):
         low, high = max(lows[turn], 0), min(highs[turn], starts)
         for flip in range(flips if low < high else 0):
             oriented, residues = scratch.symbols[flip, :length], scratch.residues[flip]
