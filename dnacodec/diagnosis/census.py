@@ -8,6 +8,7 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from dnacodec.diagnosis.measuring import Measured, StrandCounts, measure_all
+from dnacodec.reads.duplicates import hashes_of
 from dnacodec.runtime.arrays import Counts, Floats, Mask
 from dnacodec.runtime.workers import Workers
 from dnacodec.seqio.named import Order
@@ -80,9 +81,8 @@ class Census(NamedTuple):
 
 def take_census(order: Order, sample: Pool, pools: Iterable[Pool], workers: Workers) -> Census:
     """Find the order's strands in the reads. Strands that are alike all count the same reads."""
-    inserts, firsts = without_primers(order.strands), dict[str, int]()
-    same = np.array([firsts.setdefault(s, row) for row, s in enumerate(inserts.as_strings())])
-    rows, twins = np.unique(same, return_inverse=True)
+    inserts = without_primers(order.strands)
+    _, rows, twins = np.unique(hashes_of(inserts), return_index=True, return_inverse=True)
     width = int(order.strands.lengths.max())
     measured, tally = measure_all(inserts.take(rows), width, sample, pools, workers)
     reads, first_in, bases, errors = (each[twins] for each in tally[:4])

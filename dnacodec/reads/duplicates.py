@@ -23,17 +23,21 @@ def molecules(reads: Pool, error_rate: float) -> Indices | None:
     Duplicates show as far more identical reads than `error_rate`, per base, would leave flawless.
     """
     flawless = np.mean((1 - error_rate) ** reads.lengths)
-    hashes = np.empty(reads.fragments, np.uint64)
-    _hash(reads, hashes)
-    _, firsts, counts = np.unique(hashes, return_index=True, return_counts=True)
+    _, firsts, counts = np.unique(hashes_of(reads), return_index=True, return_counts=True)
     is_molecule = counts >= _LEAST_ALIKE
     is_shared = counts[is_molecule].sum() / reads.fragments >= flawless + _COMMON
     return np.sort(firsts[is_molecule]) if is_shared else None
 
 
+def hashes_of(reads: Pool) -> Integers:
+    """Return a 64-bit hash of each read, which is the same for its reverse complement."""
+    hashes = np.empty(reads.fragments, np.uint64)
+    _hash(reads, hashes)
+    return hashes
+
+
 @kernel
 def _hash(reads: Pool, hashes: Annotated[Integers, np.uint64]) -> None:
-    """Write a hash of each read, which is the same for its reverse complement."""
     for read in range(len(hashes)):
         bases = reads.symbols[reads.offsets[read] : reads.offsets[read + 1]]
         forward = reverse = np.uint64(1)
