@@ -21,10 +21,11 @@ from dnacodec.inner.alignments import Alignments
 from dnacodec.inner.mixed import windows
 from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
 from dnacodec.outer.archive_canvas import ArchiveCanvas, PlacementsByBlock
+from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.cells import CHECKED, LIKELY
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.noise import Noise
-from dnacodec.runtime.arrays import Indices
+from dnacodec.runtime.arrays import Counts, Indices, Mask
 from dnacodec.runtime.workers import SERIAL, Progress, Workers, no_progress
 from dnacodec.sequences import Pool
 
@@ -134,6 +135,16 @@ class State:
         """
         return 2 * CHECKED if self.is_noisy else LIKELY
 
+    def strands_in_doubt(self) -> Mask:
+        """Return which strands are in an open block, and have a leaf that is in doubt."""
+        in_doubt = np.zeros(len(self.strands), bool)
+        for index, doubts in self.canvas.visit(_count_doubts, self.trusted):
+            first = self.header.block(index).first - self.strands.start
+            in_doubt[first : first + len(doubts)] = doubts > 0
+        numbers = np.arange(self.strands.start, self.strands.stop, dtype=np.int32)
+        in_doubt &= ~self.depths.are_flawless(numbers)
+        return in_doubt
+
     def map_unplaced(
         self, function: Callable[..., _Result], *shared: Any
     ) -> Iterator[tuple[Batch, _Result]]:
@@ -141,6 +152,11 @@ class State:
         return self.runners.anywhere.paired(
             function, ((batch, batch.pool) for batch in self.reads.unplaced()), *shared
         )
+
+
+def _count_doubts(trusted: int, decoder: BlockDecoder) -> Counts:
+    counts: Counts = np.count_nonzero(decoder.doubts(trusted), axis=1)
+    return counts
 
 
 class Found:

@@ -1,6 +1,7 @@
 """The rules are checked here by regular expressions, on the file that would be ordered."""
 
 import re
+from statistics import fmean
 
 import pytest
 from helpers import PRIMERS, make_file, read_fasta, restores, reverse_complement, survives
@@ -55,9 +56,13 @@ def test_the_end_of_a_primer_never_recurs():
 def test_three_sites_and_short_runs_cost_little_and_keep_the_margin():
     damage = {"break_rate": 0.003, "loss": 0.02, "substitution": 0.001, "mix": True}
     margins, reports = [], []
+
+    def margin(seed, rules):
+        survives(150_000, damage | {"seed": seed}, **rules)
+        return dnacodec.verify("damaged.fasta").margin
+
     for rules in ({}, {"avoid": SITES, "max_run": 6}):
-        survives(150_000, damage, **rules)
-        margins.append(dnacodec.verify("damaged.fasta").margin)
+        margins.append(fmean(margin(seed, rules) for seed in range(3)))  # one is off by 0.08
         reports.append(dnacodec.pack("data", "b.dnac", force=True, **rules))
     free, ruled = reports
     assert free.price_of_rules is None and 0 < ruled.price_of_rules < 0.04

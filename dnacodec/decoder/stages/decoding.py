@@ -18,7 +18,6 @@ from dnacodec.outer import canvas as canvases
 from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.noise import Noise
-from dnacodec.runtime.arrays import Mask
 from dnacodec.runtime.spool import Spool
 from dnacodec.sequences import distinct, groups, spans
 
@@ -32,9 +31,9 @@ def decode(state: State, changes: Change) -> Iterator[Found]:
     if not (state.is_noisy or state.is_stuck):  # mapping has mended most of the leaves that fail
         return
     learner, workers, aligned = state.learner, state.runners.anywhere, state.aligned.all
-    is_due = (state.aligned.take_new_strands() | (changes != Change.ALIGNMENTS)) & strands_in_doubt(
-        state
-    )
+    is_due = (
+        state.aligned.take_new_strands() | (changes != Change.ALIGNMENTS)
+    ) & state.strands_in_doubt()
     due = aligned[is_due[aligned["strand"] - state.strands.start]]
     if not len(due):
         return
@@ -49,20 +48,6 @@ def decode(state: State, changes: Change) -> Iterator[Found]:
         for placements in workers.map(_decode, _jobs(state, by_block), learner.code, state.noise):
             found.add(placements)
     yield found
-
-
-def strands_in_doubt(state: State) -> Mask:
-    """Return which strands are in an open block, and have a leaf that is in doubt."""
-    in_doubt, sure = np.zeros(len(state.strands), bool), state.trusted
-    for index, doubts in state.canvas.visit(_doubts, sure):
-        in_doubt[state.header.block(index).first - state.strands.start :][: len(doubts)] = doubts
-    numbers = np.arange(state.strands.start, state.strands.stop, dtype=np.int32)
-    in_doubt &= ~state.depths.are_flawless(numbers)
-    return in_doubt
-
-
-def _doubts(sure: int, decoder: BlockDecoder) -> Mask:
-    return np.count_nonzero(decoder.doubts(sure), axis=1) > 0  # type: ignore[no-any-return]
 
 
 def _jobs(state: State, by_block: Spool[Pieces]) -> Iterator[tuple[Pieces, Doubts]]:

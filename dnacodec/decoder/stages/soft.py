@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.decoder import unexplained
-from dnacodec.decoder.stages.decoding import strands_in_doubt
 from dnacodec.decoder.state import Change, Found, State
 from dnacodec.inner.alignments import Alignments
 from dnacodec.inner.soft import mapping
@@ -53,7 +52,7 @@ def map_softly(state: State, changes: Change) -> Iterator[Found]:
     least = mapping.least_length(state.leaves)
     if not reads.count_stored(least) or not (state.is_noisy or state.is_stuck):
         return
-    wanted = state.strands.start + np.flatnonzero(strands_in_doubt(state)).astype(np.int32)
+    wanted = state.strands.start + np.flatnonzero(state.strands_in_doubt()).astype(np.int32)
     if not len(wanted):
         return
     visits = state.canvas.visit(_rows, wanted) if state.canvas.has_known else ()
