@@ -112,7 +112,7 @@ def unpack(
 
 
 def _request(decoder: Decoder, patterns: list[bytes]) -> Request:
-    """The request for these patterns. The archive's index is read first, if that saves decoding blocks."""
+    """The request for these patterns. The index is read first, if that saves decoding blocks."""
     can_read_again = decoder.sources.size is not None
     blocks = decoder.count_labelled_blocks() if patterns and can_read_again else 0
     return look_up(decoder, patterns, blocks) if blocks > 1 else Request(patterns)

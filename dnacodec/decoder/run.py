@@ -60,7 +60,7 @@ class Decoder:
         )
         wanted = given[0].name if self.archive is None and len(given) == 1 else self.archive
         archives, runners = Archives(self.sources, wanted, given), self.runners
-        # A margin is that of all the reads, so there is no point in decoding while a source is idle.
+        # A margin is that of all the reads, so nothing is decoded while a source is idle.
         arrivals = self.sources.items() if self.wants_margin else self.sources.arrivals()
         intake = Intake(arrivals, archives)
         return closing(find_sections(self.sources, intake, runners.threads, runners.progress))

@@ -31,9 +31,8 @@ def decode(state: State, changes: Change) -> Iterator[Found]:
     if not (state.is_noisy or state.is_stuck):  # mapping has mended most of the leaves that fail
         return
     learner, workers, aligned = state.learner, state.runners.anywhere, state.aligned.all
-    is_due = (
-        state.aligned.take_new_strands() | (changes != Change.ALIGNMENTS)
-    ) & state.strands_in_doubt()
+    has_news = state.aligned.take_new_strands() | (changes != Change.ALIGNMENTS)
+    is_due = has_news & state.strands_in_doubt()
     due = aligned[is_due[aligned["strand"] - state.strands.start]]
     if not len(due):
         return

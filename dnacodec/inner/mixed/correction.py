@@ -34,7 +34,10 @@ def correct_leaf(
         for letter in range(1 if surplus > 0 else letters):
             if surplus <= 0:
                 trial[at] = letter
-            if residue_of(leaves, trial) != wanted:
+            # A base that stays as it is mends nothing, and an edit within a run was just tried.
+            same = received[at] if surplus == 0 else received[max(at - 1, 0)]
+            is_idle = (received[at] if surplus > 0 else letter) == same and (at > 0 or not surplus)
+            if is_idle or residue_of(leaves, trial) != wanted:
                 continue
             if not found:
                 fill(trial[:size], LIKELY, cells)
