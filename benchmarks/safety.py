@@ -199,7 +199,7 @@ def trial(seed: int) -> Run:
     else:
         assert partial or not written, "a failure left a file"
     groups = ["all", kind.__name__, f"format {case.archive.format_version}"]
-    groups += {"map softly"} & {stage.name for report in reports for stage in report.stages}
+    groups += {"decode"} & {stage.name for report in reports for stage in report.stages}
     return Run(tuple(groups), outcome, time.perf_counter() - start)
 
 
