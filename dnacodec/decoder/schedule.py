@@ -20,7 +20,7 @@ class Stage(NamedTuple):
 
     name: str
     takes: Change  # what gives it new work
-    # It is told what has changed since it last began, and yields what each of its rounds found.
+    # It is told what has changed since it last finished, and yields what each of its rounds found.
     rounds: Callable[[State, Change], Iterator[Found]]
 
 
@@ -47,6 +47,7 @@ class WorkList:
 
     def __init__(self) -> None:
         self._changes = dict.fromkeys((stage.name for stage in STAGES), Change.NOTHING)
+        self._begun = self._changes.copy()  # the changes for which its rounds are not finished
         self._rounds: dict[str, Iterator[Found]] = {}
 
     def note(self, change: Change) -> None:
@@ -65,10 +66,12 @@ class WorkList:
 
     def run(self, stage: Stage, state: State) -> Found | None:
         """Run a stage's next round. Return what it found, or None if it has no round left."""
-        if changes := self._changes[stage.name]:
-            self._rounds[stage.name] = stage.rounds(state, changes)
+        if self._changes[stage.name]:
+            self._begun[stage.name] |= self._changes[stage.name]
+            self._rounds[stage.name] = stage.rounds(state, self._begun[stage.name])
             self._changes[stage.name] = Change.NOTHING
         found = next(self._rounds[stage.name], None)
         if found is None:
+            self._begun[stage.name] = Change.NOTHING
             del self._rounds[stage.name]
         return found

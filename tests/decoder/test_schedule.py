@@ -48,6 +48,9 @@ def test_a_stage_starts_again_and_is_told_what_has_changed(stages):
     work.note(Change.READS)
     run(work, stages[-1], most=1)
     work.note(Change.KNOWN | Change.PAINT)
+    assert work.run(stages[0], None) == ("cheap", 0, Change.READS | Change.KNOWN)
+    run(work, stages[0])
+    work.note(Change.KNOWN)
     assert work.run(stages[0], None) == ("cheap", 0, Change.KNOWN)
 
 

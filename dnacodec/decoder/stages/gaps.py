@@ -24,9 +24,7 @@ from dnacodec.reads.trim import Flanks
 from dnacodec.runtime.arrays import Integers
 from dnacodec.sequences import Pool
 
-_MOST_EXTENSIONS = (
-    8  # each joins one more fragment to both ends of a gap, and few gaps hold over 16
-)
+_MOST_EXTENSIONS = 8  # each joins one fragment to both ends of a gap, and few gaps hold over 16
 _BASES = 1 << 19  # in a task of k-mers: some hundredths of a second
 _WORTHWHILE = 0.03  # of the gaps: an extension that fills less is the last
 
@@ -40,24 +38,23 @@ def fill_gaps(state: State, changes: Change) -> Iterator[Found]:
     for made in state.clusterings.in_hand[-1 if changes == Change.CONTIGS else 0 :]:
         yield contigs.place(state, made, _index_of_gaps(state), PROVISIONAL)
         yield contigs.place_lone_reads(state, made, _index_of_gaps(state))
-    if state.waits_for_clusters:
+    if state.waits_for_clusters or not state.reads.count_in_use():
         return
-    has_siblings = state.has_overlaps and state.is_noisy
-    if has_siblings and Change.READS in changes and not state.clusterings.in_hand:
+    has_contigs = bool(state.clusterings.in_hand)
+    has_noisy_siblings = state.has_overlaps and state.is_noisy
+    if has_noisy_siblings and not has_contigs and Change.READS in changes:
         yield _by_kmers(state)
-    # Anchors and the ends of gaps paint a read unchecked. Siblings would have outvoted its errors.
-    may_wait = state.has_overlaps and not (state.clusterings.in_hand or state.is_stuck)
-    if (
-        state.canvas.has_known
-        and not (has_siblings or state.clusterings.in_hand)
-        and state.reads.count_unplaced()
-    ):
+    # An anchor paints a read unchecked, where its siblings would have outvoted its errors.
+    if state.canvas.has_known and not has_noisy_siblings and not has_contigs:
         yield _by_holes(state, extension.BY_ANCHORS)[0]
     # Soft residues say more of a noisy read than those of the leaves that pass.
-    has_better = state.is_noisy and can_assign(state.learner.code) and not state.is_stuck
-    if state.reads.count_unplaced() and not has_better:
+    has_soft_residues = state.is_noisy and can_assign(state.learner.code)
+    if state.is_stuck or not has_soft_residues:
         yield _by_residues(state)
-    for _ in range(_MOST_EXTENSIONS * (not may_wait)):
+    # The end of a gap paints unchecked too, and what a read's tail paints there is junk.
+    if state.has_overlaps and not has_contigs and not state.is_stuck:
+        return
+    for _ in range(_MOST_EXTENSIONS):
         found, gain = _by_holes(state, extension.SETTINGS)
         yield found
         if gain <= _WORTHWHILE:
@@ -69,8 +66,8 @@ def _index_of_gaps(state: State) -> Windows:
 
 
 def _by_residues(state: State) -> Found:
-    found, index = Found(state, state.reads.count_unplaced()), _index_of_gaps(state)
-    if index.open_leaves:
+    found = Found(state, state.reads.count_unplaced())
+    if found.given and (index := _index_of_gaps(state)).open_leaves:
         counts = state.reads.unplaced_lengths()
         rivals = int(counts @ np.arange(len(counts)))
         for batch, placements in state.map_unplaced(_map, index, rivals, state.noise):
@@ -92,10 +89,12 @@ def _by_kmers(state: State) -> Found:
 def _by_holes(state: State, settings: extension.Settings) -> tuple[Found, float]:
     """Return what was found, and the share of the gaps that it fills."""
     found, scheme = Found(state, state.reads.count_unplaced()), state.header.scheme
+    if not found.given:
+        return found, 0
     rivals = int(state.reads.unplaced_lengths()[: scheme.width + 1].sum())
     ends = extension.ends_of(scheme, state.canvas.gaps(), rivals, settings)
     room, offers, owners = int(ends.holes.places["length"].sum()), [], []
-    if not room or not found.given:
+    if not room:
         return found, 0
     for batch, offered in state.map_unplaced(_offer, ends, settings):
         offers.append(offered)

@@ -19,11 +19,12 @@ from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.noise import Noise
 from dnacodec.reads.trim import Flanks
-from dnacodec.runtime.arrays import Labels
+from dnacodec.runtime.arrays import Indices, Labels
 
 _BASES = 1 << 14  # in a task: up to a fifth of a second of work
 _DEEP = 6  # the coverage at which nearly every strand has reads enough for a consensus
-_SAMPLE = 2  # tasks that are tried first
+# Of so many tasks in a row, one in so many is tried first. A run's files may differ in quality.
+_GROUP, _SAMPLED = 64, 8
 _WORTHWHILE = 0.05  # of a sample's reads. If fewer map, the others are left to cheaper means.
 
 
@@ -60,14 +61,24 @@ def map_softly(state: State, changes: Change) -> Iterator[Found]:
     canvas = stretches.joined([rows for _, rows in visits])
     setting = _Setting(targets, learner.code, state.noise, learner.flanks, canvas)
 
-    found, mapped, tasks = Found(state), 0, unexplained.tasks(state, least, _BASES, first)
-    for some in islice(tasks, _SAMPLE), tasks:
-        for numbers, aligned in state.runners.anywhere.paired(_assign, some, setting):
-            found.given, mapped = found.given + len(numbers), mapped + len(aligned)
-            found.add_alignments(aligned, numbers)
-        if mapped < _WORTHWHILE * found.given:
-            break
+    found, tasks = Found(state), unexplained.tasks(state, least, _BASES, first)
+    while group := list(islice(tasks, _GROUP)):
+        sample, others = group[::_SAMPLED], [t for n, t in enumerate(group) if n % _SAMPLED]
+        if _map(state, setting, sample, found) >= _WORTHWHILE:
+            _map(state, setting, others, found)
     yield found
+
+
+def _map(
+    state: State, setting: _Setting, tasks: list[tuple[Indices, unexplained.Task]], found: Found
+) -> float:
+    """Add the tasks' alignments to `found`. Return how many there are for each read."""
+    given = mapped = 0
+    for numbers, aligned in state.runners.anywhere.paired(_assign, tasks, setting):
+        given, mapped = given + len(numbers), mapped + len(aligned)
+        found.add_alignments(aligned, numbers)
+    found.given += given
+    return mapped / max(given, 1)
 
 
 def _rows(strands: Labels, decoder: BlockDecoder) -> Stretches:
