@@ -2,8 +2,9 @@
 
     any_read.py FOLDER [codes] [speed]
 
-FOLDER has plasmid/edits.txt.gz and nanopore/templates-2.txt.gz, which docs/measurements.md
-describes. `speed` runs beside the baseline release, and beside minimap2 if that is installed.
+FOLDER has nanopore/templates-2.txt.gz, which templates.py describes, and plasmid/edits.txt.gz,
+with a line for each read: its start, and its alignment in the same form. `speed` runs beside the
+baseline release, and beside minimap2 if that is installed.
 """
 
 import random

@@ -8,7 +8,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import MIB, PRIMERS, flags, programs, random_file, report_in, restore, row, run
+from common import (
+    MIB,
+    PRIMERS,
+    VERSION_1_1,
+    flags,
+    programs,
+    random_file,
+    report_in,
+    restore,
+    row,
+    run,
+)
 from common import dnacodec as command
 
 import dnacodec
@@ -52,13 +63,13 @@ def mix_of(seed: int) -> dict[str, Any]:
 def mixes(folder: Path) -> None:
     """Whole processes, beside version 1.1.0. Each plan of this version then has fresh trials."""
     for profile in ("torn-light", "tube", "decay"):  # warms the baseline's kernels
-        run(*programs()[0], "demo", "--profile", profile)
+        run(*programs(VERSION_1_1)[0], "demo", "--profile", profile)
     command("compile")
     lost, times, densities = 0, [], []
     row("question", "seconds before", "now", "bits/nt before", "now", "fresh trials restored")
     for seed in range(MIXES):
         options = ["plan", *flags(mix_of(seed)), "-o", f"{folder}/a.json", "-f", "-q", "--json"]
-        runs = [run(*program, *options) for program in programs()]
+        runs = [run(*program, *options) for program in programs(VERSION_1_1)]
         times.append([each.seconds for each in runs])
         densities.append([report_in(each.output)["density"] for each in runs])
         (fresh,) = dnacodec.simulate(plan=folder / "a.json", trials=FRESH, seed=seed)

@@ -4,7 +4,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import MIB, dnacodec, flags, programs, random_file, report_in, restore, row, run
+from common import (
+    MIB,
+    VERSION_1_1,
+    dnacodec,
+    flags,
+    programs,
+    random_file,
+    report_in,
+    restore,
+    row,
+    run,
+)
 
 from dnacodec.design.plans import options_of
 from dnacodec.design.profiles import PROFILES
@@ -42,7 +53,7 @@ def anchors(folder: Path) -> None:
 def decay(folder: Path) -> None:
     """Version 1.1.0 writes strands of 162 nt, and both versions restore the same reads of them."""
     whole, reads, data = folder / "whole.dnac", folder / "reads.fastq", folder / "data"
-    before, now = programs()
+    before, now = programs(VERSION_1_1)
     run(*before, "demo", "--profile", "decay")  # warms its kernels
     pack = "pack", random_file(data, 10**7), "-o", whole, "--profile", "decay", "--json", "-q"
     row("density", f"{report_in(run(*before, *pack).output)['density']:.3f} bits/nt")

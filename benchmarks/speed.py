@@ -7,9 +7,9 @@ from itertools import count
 from pathlib import Path
 
 from common import (
-    BASELINE,
     MIB,
     ROOT,
+    VERSION_1_1,
     Argument,
     Run,
     checkout,
@@ -56,7 +56,10 @@ def against_baseline(folder: Path) -> None:
 
     def measure(name: str, repeats: int, *arguments: Argument) -> None:
         """The first pair of runs is not counted: it may compile."""
-        runs = [[run(*each, *arguments, "-f") for each in programs()] for _ in range(repeats + 1)]
+        runs = [
+            [run(*each, *arguments, "-f") for each in programs(VERSION_1_1)]
+            for _ in range(repeats + 1)
+        ]
         compare(name, runs[1:])
 
     def unpack(name: str, repeats: int, pool: Path) -> None:
@@ -93,13 +96,16 @@ def first_run(folder: Path) -> None:
     caches = ({"NUMBA_CACHE_DIR": str(folder / f"cache{number}")} for number in count())
     pack = "pack", random_file(folder / "data", 20_000), "-o", folder / "a.fasta", "-f"
     for name, arguments in (("pack to FASTA", pack), ("demo", ("demo",))):
-        runs = [[run(*each, *arguments, env=next(caches)) for each in programs()] for _ in range(3)]
+        runs = [
+            [run(*each, *arguments, env=next(caches)) for each in programs(VERSION_1_1)]
+            for _ in range(3)
+        ]
         compare(f"the first {name}", runs)
     row("compile", f"{dnacodec('compile', env=next(caches)).seconds:.0f} s")
 
 
 if __name__ == "__main__":
-    for package in (ROOT, checkout(BASELINE)):
+    for package in (ROOT, checkout(VERSION_1_1)):
         compileall.compile_dir(package / "dnacodec", quiet=1)  # as an installer does
     PARTS = {
         part.__name__: part
