@@ -60,11 +60,11 @@ def test_a_mixed_pool_is_mapped_and_repaired_on_dask(several_blocks, cluster, mo
     local, killed = dnacodec.unpack("mixed.fasta", "local"), []
 
     def kill_once(stage, done, total):
-        if stage.startswith("Match anchors") and not killed:
+        if stage.startswith("Fill gaps") and not killed:
             killed.append(stage)
             cluster.workers[0].process.process._process.kill()
 
-    for module, function in [(canvas, "blank"), (canvas, "paint"), (mapping, "index_of")]:
+    for module, function in [(canvas, "blank"), (canvas, "paint"), (mapping, "map_fragments")]:
         monkeypatch.setattr(module, function, not_here)
     remote = {"scheduler": cluster.scheduler_address, "progress": kill_once}
     assert dnacodec.unpack("mixed.fasta", "remote", **remote) == local
