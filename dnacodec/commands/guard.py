@@ -37,13 +37,13 @@ class Guard:
 
     def require_outputs(self, outputs: Iterable[PathLike | None], force: bool) -> None:
         """Refuse any output that must not or cannot be written, before the work is done."""
-        taken: dict[str, PathLike] = {}
+        taken: set[str] = set()
         for path in (path for path in outputs if path is not None and path != STDIO):
             if (real := os.path.realpath(path)) in taken:
                 raise UsageError(
                     f"{printable(path)} is two outputs, which need a file of their own"
                 )
-            taken[real] = path
+            taken.add(real)
             self.require_no_input(path)
             require_free(path, force)
             require_writable(path)

@@ -94,12 +94,12 @@ class RunQc:
         order = self._order(attempts, payloads)
         census = None if order is None else self._census(order)
         if census:
-            if self.requests.top_up is not None:
+            if requests.top_up is not None:
                 self._require_proof(census)
             changes["channel"] = census.measured.report
             with open_outputs(requests.force) as outputs:
-                if (top_up := self.requests.top_up) is not None:
-                    changes["top_up"] = self._top_up(census, outputs, top_up)
+                if requests.top_up is not None:
+                    changes["top_up"] = self._top_up(census, outputs, requests.top_up)
                 if requests.table is not None:
                     with outputs.open(requests.table) as file:
                         census.write_table(file)

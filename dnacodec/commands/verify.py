@@ -12,7 +12,7 @@ from dnacodec.commands.restore_report import Request
 from dnacodec.commands.run_qc import QcOptions, Recording, RunQc
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.archives import ALL
-from dnacodec.decoder.run import open_decoder
+from dnacodec.decoder.run import Decoder, open_decoder
 from dnacodec.decoder.sections import Section
 from dnacodec.errors import DamageError, UsageError
 from dnacodec.files.targets import Target
@@ -64,9 +64,7 @@ def verify(
     extras = Extras(not is_surveyed, plot, force, True, {} if is_surveyed else None)
 
     def check(_: str, sections: Iterable[Section]) -> UnpackReport:
-        return finish(decoder, [attempt(decoder, sections, Request([]), Target(), extras)], extras)[
-            0
-        ]
+        return _verify_one(decoder, sections, extras)
 
     with (
         open_sources(
@@ -105,9 +103,11 @@ def verify_blocks(sources: Sources, jobs: int) -> UnpackReport:
         open_decoder(sources, None, None, jobs, None, no_progress, wants_margin=True) as decoder,
         decoder.sections() as sections,
     ):
-        return finish(
-            decoder, [attempt(decoder, sections, Request([]), Target(), Extras())], Extras()
-        )[0]
+        return _verify_one(decoder, sections, Extras())
+
+
+def _verify_one(decoder: Decoder, sections: Iterable[Section], extras: Extras) -> UnpackReport:
+    return finish(decoder, [attempt(decoder, sections, Request([]), Target(), extras)], extras)[0]
 
 
 def _require_formats(

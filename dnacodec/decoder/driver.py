@@ -28,7 +28,7 @@ LEAST_SYMBOLS = 1 << 25
 FIRST_ATTEMPT, ATTEMPT_GROWTH = 128, 4
 FIRST_LIVE_PAUSE = 0.9  # the coverage; the later pauses of a live run follow from its forecast
 LEAST_CLUSTERED = 4  # the coverage from which clustering a live run is worth its time
-NOISY = 0.8  # if so many of the reads have errors, mapping alone will not restore them
+FLAWED = 0.8  # if so many of the reads have errors, mapping alone will not restore them
 
 
 class Decoded(NamedTuple):
@@ -120,12 +120,9 @@ def _read_until_restored(session: Session, intake: Intake, on_forecast: OnForeca
 
 def _next_pause(session: Session) -> float:
     """The symbols that will have been read when reading next pauses for a repair."""
-    symbols, first = session.state.reads.symbols, FIRST_PAUSE * session.state.written
-    return (
-        PAUSE_GROWTH * symbols
-        if symbols >= max(first, LEAST_SYMBOLS)
-        else max(first, LEAST_SYMBOLS)
-    )
+    symbols = session.state.reads.symbols
+    first = max(FIRST_PAUSE * session.state.written, LEAST_SYMBOLS)
+    return PAUSE_GROWTH * symbols if symbols >= first else first
 
 
 def _next_live_pause(session: Session, forecast: LiveForecast) -> float:
@@ -135,17 +132,17 @@ def _next_live_pause(session: Session, forecast: LiveForecast) -> float:
     return max(FIRST_LIVE_PAUSE * written, pause)
 
 
-def _is_noisy(session: Session) -> bool:
+def _is_mostly_flawed(session: Session) -> bool:
     """Whether most reads have errors, or are broken or foreign."""
     reads = session.state.reads
-    return reads.count_in_use() > NOISY * reads.fragments
+    return reads.count_in_use() > FLAWED * reads.fragments
 
 
 def _effort(session: Session) -> Effort:
     """While a file has more reads, they cost less than the dearest stages would."""
     reads = session.state.reads
     is_due = reads.symbols >= FIRST_PAUSE * session.state.written and not reads.labelled
-    return MODERATE if is_due and _is_noisy(session) else QUICK
+    return MODERATE if is_due and _is_mostly_flawed(session) else QUICK
 
 
 def _live_effort(session: Session, intake: Intake, is_due: bool) -> Effort:
@@ -153,6 +150,6 @@ def _live_effort(session: Session, intake: Intake, is_due: bool) -> Effort:
     state = session.state
     if intake.is_stalled:  # so there is time for everything
         return THOROUGH
-    if not is_due or not (_is_noisy(session) or state.canvas.has_known):
+    if not is_due or not (_is_mostly_flawed(session) or state.canvas.has_known):
         return QUICK
     return THOROUGH if state.reads.symbols >= LEAST_CLUSTERED * state.written else MODERATE

@@ -34,9 +34,8 @@ _ROUNDS = 4, 2  # of Baum-Welch: the first time, and from a model that was learn
 _PARTS = 8  # of a sample, for the workers. It is fixed, so sums are rounded alike on any number.
 _COMMON = 0.004  # errors per base, at which a sample has a hundred
 _GROWTH = 1.15  # of the alignments, at which the noise is learned again: the last are the noisiest
-_SEVERAL = (
-    0.1  # of the leaves that fail: decoding would gain too little if fewer had several errors
-)
+# Of the leaves that fail: decoding would gain too little if fewer had several errors.
+_SEVERAL = 0.1
 
 
 class Learner:

@@ -22,9 +22,8 @@ from dnacodec.reads.noise import Noise
 from dnacodec.runtime.arrays import Indices
 from dnacodec.sequences import UNLABELLED, Pool, offsets_of
 
-_ROWS = (
-    5000  # that are held against the reads: a rule that edits none of so many edits next to none
-)
+# Strands that are held against the reads: a rule that edits none of so many edits next to none.
+_ROWS = 5000
 _READS = 6  # of each
 _LANDMARK = 10  # bases, by which a stretch is found in a read of its own strand
 _LEAST_VOTES = 3  # reads that show the same primer: fewer may share an error
