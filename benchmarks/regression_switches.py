@@ -4,7 +4,7 @@ A switch is the name of a stage in decoder/schedule.py, or of a fast path below.
 value to a constant, or to a field in every record of one class of settings:
 
     --off decode  --off "check intact"  --off decoder.budgets.HOPELESS=1
-    --off inner.mixed.extension.Settings.lead=0
+    --off inner.mixed.seeds.ends.Settings.lead=0
 """
 
 import ast

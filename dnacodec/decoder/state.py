@@ -18,8 +18,8 @@ from dnacodec.format.header import Header
 from dnacodec.format.leaves import Leaves, leaves_of
 from dnacodec.inner import alignments
 from dnacodec.inner.alignments import Alignments
-from dnacodec.inner.mixed import windows
-from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
+from dnacodec.inner.mixed.seeds import rows as windows
+from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES, Windows
 from dnacodec.outer.archive_canvas import ArchiveCanvas, PlacementsByBlock
 from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.cells import CHECKED, LIKELY

@@ -3,7 +3,8 @@ import pytest
 from strands import Strands, eth
 
 from dnacodec.inner import polishing
-from dnacodec.inner.mixed import evidence, mapping, windows
+from dnacodec.inner.mixed import evidence, mapping
+from dnacodec.inner.mixed.seeds import rows as windows
 from dnacodec.reads import clustering
 from dnacodec.runtime.workers import SERIAL, no_progress
 

@@ -13,7 +13,7 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.inner import polishing
 from dnacodec.inner.mixed import evidence, mapping
 from dnacodec.inner.mixed.evidence import PROVISIONAL
-from dnacodec.inner.mixed.windows import Windows
+from dnacodec.inner.mixed.seeds.rows import Windows
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, WEIGHT_BITS
 from dnacodec.outer.stretches import Stretches

@@ -11,11 +11,13 @@ from dnacodec.decoder.state import Change, Found, State
 from dnacodec.format.leaves import Leaves
 from dnacodec.inner import alignments
 from dnacodec.inner.alignments import Alignments
-from dnacodec.inner.mixed import extension, kmers, windows
 from dnacodec.inner.mixed.evidence import IN_GAPS, PROVISIONAL
-from dnacodec.inner.mixed.kmers import Kmers, Sampling
 from dnacodec.inner.mixed.mapping import map_fragments
-from dnacodec.inner.mixed.windows import Windows
+from dnacodec.inner.mixed.seeds import ends as extension
+from dnacodec.inner.mixed.seeds import kmers
+from dnacodec.inner.mixed.seeds import rows as windows
+from dnacodec.inner.mixed.seeds.kmers import Kmers, Sampling
+from dnacodec.inner.mixed.seeds.rows import Windows
 from dnacodec.inner.soft.assigning import can_assign
 from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.stretches import Stretches

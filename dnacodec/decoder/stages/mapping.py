@@ -15,7 +15,7 @@ from dnacodec.inner import alignments
 from dnacodec.inner.alignments import Alignments
 from dnacodec.inner.mixed.evidence import RETRACTABLE, SURE, needed_bits
 from dnacodec.inner.mixed.mapping import map_fragments
-from dnacodec.inner.mixed.windows import Windows
+from dnacodec.inner.mixed.seeds.rows import Windows
 from dnacodec.outer.stretches import NO_SOURCE, Stretches
 from dnacodec.reads.adapter import without_adapters
 from dnacodec.runtime.arrays import Counts, Indices, Mask, Records

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.format.scheme import Scheme
 from dnacodec.inner.mixed.chains import Steps, steps_for
-from dnacodec.inner.mixed.windows import MAX_LEAVES, Windows
+from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES, Windows
 from dnacodec.reads.noise import USUAL, Noise
 
 

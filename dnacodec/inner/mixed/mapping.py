@@ -13,11 +13,11 @@ import numpy as np
 from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import UNREAD, scan
 from dnacodec.inner.mixed import chains
-from dnacodec.inner.mixed.anchors import Hits, Reach, hits_for, list_hits
 from dnacodec.inner.mixed.chains import NOWHERE, Oriented, chain, key_of_row
 from dnacodec.inner.mixed.evidence import Bar, Settings, bar_for
+from dnacodec.inner.mixed.seeds.anchors import Hits, Reach, hits_for, list_hits
+from dnacodec.inner.mixed.seeds.rows import Windows
 from dnacodec.inner.mixed.trace import Chained, trace
-from dnacodec.inner.mixed.windows import Windows
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import is_known, weight_of
 from dnacodec.outer.stretches import Stretches

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from strands import Strands, pool_of
 
-from dnacodec.inner.mixed import windows
 from dnacodec.inner.mixed.evidence import SURE
 from dnacodec.inner.mixed.mapping import map_fragments
+from dnacodec.inner.mixed.seeds import rows as windows
 
 EDITS = {
     "substitution": lambda row, at: np.where(np.arange(len(row)) == at, 3 - row, row),

@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from strands import Strands, levelled, pool_of, unplaced
 
-from dnacodec.inner.mixed import extension, windows
 from dnacodec.inner.mixed.evidence import IN_GAPS, SURE
 from dnacodec.inner.mixed.mapping import map_fragments
+from dnacodec.inner.mixed.seeds import ends as extension
+from dnacodec.inner.mixed.seeds import rows as windows
 from dnacodec.outer.cells import CHECKED, COVERED
 
 

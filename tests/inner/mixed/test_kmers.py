@@ -3,7 +3,7 @@ from strands import Strands
 
 from dnacodec.channel.damage import misread
 from dnacodec.format.leaves import leaves_of
-from dnacodec.inner.mixed import kmers
+from dnacodec.inner.mixed.seeds import kmers
 from dnacodec.outer.canvas import Canvas
 from dnacodec.outer.cells import CHECKED, COVERED, LIKELY
 

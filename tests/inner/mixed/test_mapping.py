@@ -3,9 +3,9 @@ import pytest
 from helpers import PRIMERS
 from strands import Strands, pool_of, unplaced
 
-from dnacodec.inner.mixed import windows
 from dnacodec.inner.mixed.evidence import IN_GAPS, SURE
 from dnacodec.inner.mixed.mapping import map_fragments
+from dnacodec.inner.mixed.seeds import rows as windows
 
 
 def surely(strands, pool):

@@ -16,7 +16,9 @@ import numpy as np
 from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import UNREAD, Leaves, address, leaves_of, scan
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.mixed.anchors import (
+from dnacodec.inner.mixed.chains import Oriented, key_of_row
+from dnacodec.inner.mixed.holes import HOLE, Holes, Penalties, Place, evidence, holes_in
+from dnacodec.inner.mixed.seeds.anchors import (
     Anchors,
     Hits,
     Reach,
@@ -25,8 +27,6 @@ from dnacodec.inner.mixed.anchors import (
     is_plausible,
     list_hits,
 )
-from dnacodec.inner.mixed.chains import Oriented, key_of_row
-from dnacodec.inner.mixed.holes import HOLE, Holes, Penalties, Place, evidence, holes_in
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import LIKELY, fill
 from dnacodec.outer.stretches import EXTENDED, Stretches

@@ -7,8 +7,8 @@ import numpy as np
 
 from dnacodec.format.leaves import Leaves, address, leaves_of
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.mixed.anchors import Anchors, anchors_in
 from dnacodec.inner.mixed.holes import whole
+from dnacodec.inner.mixed.seeds.anchors import Anchors, anchors_in
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import is_in_gap
 from dnacodec.outer.stretches import Stretches
