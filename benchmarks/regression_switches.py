@@ -4,7 +4,7 @@ A switch is the name of a stage in decoder/schedule.py, or of a fast path below.
 value to a constant, or to a field in every record of one class of settings:
 
     --off decode  --off "check intact"  --off decoder.budgets.HOPELESS=1
-    --off inner.mixed.seeds.ends.Settings.lead=0
+    --off reads.gather.Settings.max_hits=32
 """
 
 import ast
@@ -14,7 +14,7 @@ from types import FunctionType
 from typing import Any
 
 from dnacodec.decoder import schedule
-from dnacodec.inner.mixed.mapping import map_fragments
+from dnacodec.inner.mixed.mapping import map_reads
 from dnacodec.runtime.jit import helper
 
 
@@ -23,8 +23,8 @@ def _never(plan: Any, symbols: Any, residues: Any) -> bool:
     return False
 
 
-def _as_if_few(index: Any, reads: Any, settings: Any, rivals: int) -> Any:
-    return map_fragments(index, reads, settings._replace(has_plenty=False), rivals)
+def _as_if_few(index: Any, reads: Any, settings: Any) -> Any:
+    return map_reads(index, reads, settings._replace(has_plenty=False))
 
 
 # What is replaced to turn each off, and by what.
@@ -32,7 +32,7 @@ FAST_PATHS: dict[str, tuple[str, Any]] = {
     "check intact": ("decoder.run.restore_intact", lambda *_: None),
     "checksum first": ("outer.block_decoder.payload_as_read", lambda *_: None),
     "flawless strand": ("inner.labelled.search._is_flawless", _never),
-    "plenty of reads": ("decoder.stages.mapping.map_fragments", _as_if_few),
+    "plenty of reads": ("decoder.stages.mapping.map_reads", _as_if_few),
 }
 
 

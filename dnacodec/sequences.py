@@ -65,6 +65,10 @@ class Pool(NamedTuple):
         classes = quality_classes.pack(self.qualities)
         return _unpacked, (pairs, unknown, lengths, self.labels, self.binary, classes)
 
+    def spans(self) -> Indices:
+        """Return a row for each fragment: its number, and its range in `symbols`."""
+        return np.column_stack([np.arange(self.fragments), self.offsets[:-1], self.offsets[1:]])
+
     def as_strings(self) -> list[str]:
         """Return each fragment as a string."""
         letters = np.frombuffer(b"01NNN" if self.binary else b"ACGTN", np.uint8)

@@ -9,6 +9,8 @@ from dnacodec.channel.damage import misread
 from dnacodec.channel.model import Channel
 from dnacodec.design.profiles import PROFILES
 from dnacodec.format import blocks, keys, primers
+from dnacodec.format.leaves import leaves_of
+from dnacodec.inner.mixed import index
 from dnacodec.outer import canvas as canvases
 from dnacodec.outer.cells import WEIGHT_BITS
 from dnacodec.sequences import UNLABELLED, joined, pool_of_strands
@@ -41,7 +43,7 @@ class Strands:
         symbols = blocks.receive(self.scheme, self.block, self.payloads()).symbols
         whitened = keys.whiten(symbols, self.scheme.salt, 0)
         for level in levels:
-            numbers = np.arange(len(symbols))[self.block.levels[level].places]
+            numbers = np.arange(len(symbols))[self.block.levels[level].places].copy()
             canvases.reveal(self.canvas, self.scheme, numbers, whitened[numbers])
 
     def payloads(self):
@@ -60,9 +62,13 @@ class Strands:
         """Return the fragments that a channel with this damage leaves, shuffled."""
         return joined(Channel(**damage).shuffled(self.labelled(**damage), 1 << 30, self.rng))
 
-    def gaps(self):
-        """Return the gaps of the canvas."""
-        return canvases.gaps(self.canvas, self.scheme)
+    def index(self, seeds=None):
+        """Return the index of the blank strands, or else of the canvas under these seeds."""
+        leaves = leaves_of(self.scheme)
+        if seeds is None:
+            return index.of_strands(leaves, self.numbers)
+        everything = canvases.as_stretches(self.canvas)
+        return index.of_gaps(leaves, self.numbers, everything, seeds)
 
     def paint(self, placements):
         """Paint placements. Return the shares of the symbols, without primers, right and wrong."""

@@ -18,8 +18,8 @@ from dnacodec.format.header import Header
 from dnacodec.format.leaves import Leaves, leaves_of
 from dnacodec.inner import alignments
 from dnacodec.inner.alignments import Alignments
-from dnacodec.inner.mixed.seeds import rows as windows
-from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES, Windows
+from dnacodec.inner.mixed.index import Index, of_strands
+from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES
 from dnacodec.outer.archive_canvas import ArchiveCanvas, PlacementsByBlock
 from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.cells import CHECKED, LIKELY
@@ -84,9 +84,9 @@ class State:
         return leaves_of(self.header.scheme)
 
     @cached_property
-    def index(self) -> Windows:
+    def index(self) -> Index:
         """The index of all the strands' addresses."""
-        return windows.of_strands(self.header.scheme, self.strands)
+        return of_strands(self.leaves, self.strands)
 
     @property
     def written(self) -> int:

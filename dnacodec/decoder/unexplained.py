@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.decoder.state import State
+from dnacodec.decoder.store import Batch
 from dnacodec.inner import alignments
-from dnacodec.inner.alignments import Alignments
+from dnacodec.inner.alignments import NO_ALIGNMENTS, Alignments
 from dnacodec.reads import trim
-from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.trim import Flanks
 from dnacodec.runtime.arrays import Indices
 from dnacodec.sequences import Pool, spans
@@ -21,26 +21,26 @@ class Task(NamedTuple):
     reads: Pool
     aligned: Alignments
 
-    def inserts(self, flanks: Flanks, length: int, least: int) -> tuple[Pool, Indices]:
-        """Return the reads without adapters, and their unexplained inserts of at least `least`.
+    def spans(self, flanks: Flanks | None, length: int) -> Indices:
+        """Return what no aligned strand of `length` explains, and with `flanks`, no primer either.
 
-        An insert is a read and a range in the pool's symbols, for one strand of `length`.
+        A row is a read, and a range in the pool's symbols.
         """
-        reads = without_adapters(self.reads)
-        between = trim.spans_of(flanks, reads, trim.UNCUT)
-        inserts = alignments.unexplained(reads, between, self.aligned, length)
-        return reads, inserts[inserts[:, 2] - inserts[:, 1] >= least]
+        spans = trim.spans_of(flanks, self.reads, trim.UNCUT) if flanks else self.reads.spans()
+        return alignments.unexplained(self.reads, spans, self.aligned, length)
 
 
-def tasks(state: State, least: int, bases: int, since: int = 0) -> Iterator[tuple[Indices, Task]]:
-    """Yield tasks of about so many bases, each with the numbers of its reads in the store.
+def tasks(state: State, bases: int, since: int = 0) -> Iterator[tuple[Batch, Task]]:
+    """Yield tasks of about so many bases, each with its batch of the store.
 
-    They have the reads that may hold `least` unexplained bases, and came once `since` were stored.
+    They have the reads that are unplaced, or that may hold half a strand more than one. Only those
+    count that came once `since` were stored.
     """
-    found = alignments.by_read(state.aligned.all)
-    for pool, numbers in state.reads.with_room(state.header.scheme.width + least, since):
-        is_long = pool.lengths >= least
-        pool, numbers = pool.where(is_long), numbers[is_long]
+    roomy = state.header.scheme.width + state.header.scheme.length // 2
+    found = (
+        alignments.by_read(state.aligned.all) if state.reads.count_stored(roomy) else NO_ALIGNMENTS
+    )
+    for pool, numbers in state.reads.with_room(roomy, since):
         for low, high in spans(pool.offsets, bases):
-            own = alignments.within(found, numbers[low:high])
-            yield numbers[low:high], Task(pool.take(np.arange(low, high)), own)
+            batch = Batch(pool.take(np.arange(low, high)), numbers[low:high])
+            yield batch, Task(batch.pool, alignments.within(found, batch.numbers))

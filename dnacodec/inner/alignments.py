@@ -20,10 +20,7 @@ ALIGNMENT = np.dtype(
         ("low", np.int32),  # the interval of the strand, in columns after any primer
         ("high", np.int32),
         ("column", np.int32),  # where the read is sure to be in step with the strand
-        (
-            "at",
-            np.int32,
-        ),  # the same spot in the read, as it was sequenced: so many bases precede it
+        ("at", np.int32),  # the same spot in the read as it was sequenced: the bases before it
         ("chance", np.float32),  # that the read is from that strand
         ("flip", np.bool_),  # the read lies reverse-complemented
     ],
@@ -47,32 +44,33 @@ def of_placements(placements: Stretches, lead: int, lengths: Counts) -> Alignmen
     return found
 
 
-def unexplained(reads: Pool, inserts: Indices, found: Alignments, length: int) -> Indices:
-    """Return the parts of inserts that no aligned strand of `length` covers, cut into such strands.
+def unexplained(reads: Pool, spans: Indices, found: Alignments, length: int) -> Indices:
+    """Return the parts of spans that no aligned strand of `length` covers.
 
-    A row of `inserts`, and of the result, is a read and a range in reads.symbols.
+    A row of `spans`, and of the result, is a read and a range in reads.symbols.
     """
     starts, ends = reads.offsets[found["read"]], reads.offsets[found["read"] + 1]
-    before = np.where(found["flip"], length - found["column"], found["column"])
-    low = starts + found["at"] - before
-    size = len(reads.symbols)
-    is_free = _depths(low.clip(starts, ends), (low + length).clip(starts, ends), size) == 0
-    is_free &= _depths(inserts[:, 1], inserts[:, 2], size) > 0
-    follows = np.append(False, is_free[:-1]) & is_free
-    follows[inserts[:, 1]] = False
-    firsts = np.flatnonzero(is_free & ~follows)
-    lengths = np.flatnonzero(is_free & ~np.append(follows[1:], False)) + 1 - firsts
-    counts = np.maximum(np.rint(lengths / length).astype(np.int64), 1)
-    firsts, each = firsts.repeat(counts), (lengths / counts).repeat(counts)
+    low = starts + found["at"] - np.where(found["flip"], length - found["column"], found["column"])
+    # A sweep, in which a span counts one and a strand two. So a depth of one is unexplained.
+    edges = np.concatenate(
+        [*spans.T[1:], low.clip(starts, ends), (low + length).clip(starts, ends)]
+    )
+    steps = np.repeat([1, -1, 2, -2], [len(spans), len(spans), len(found), len(found)])
+    order = np.argsort(edges, kind="stable")
+    edges, depths = edges[order], np.cumsum(steps[order])
+    free = np.flatnonzero((depths[:-1] == 1) & (np.diff(edges) > 0))
+    owners = np.searchsorted(reads.offsets, edges[free], "right") - 1
+    return np.column_stack([owners, edges[free], edges[free + 1]])
+
+
+def cut_up(spans: Indices, length: int) -> Indices:
+    """Return each span cut into as many equal parts as it holds strands of `length`, about."""
+    owners, firsts, ends = spans.T
+    counts = np.maximum(np.rint((ends - firsts) / length).astype(np.int64), 1)
+    each, firsts = ((ends - firsts) / counts).repeat(counts), firsts.repeat(counts)
     numbers = np.arange(len(firsts)) - offsets_of(counts)[:-1].repeat(counts)
     cuts = (firsts + np.rint(each * (numbers + end)).astype(np.int64) for end in (0, 1))
-    return np.column_stack([np.searchsorted(reads.offsets, firsts, "right") - 1, *cuts])
-
-
-def _depths(starts: Indices, ends: Indices, size: int) -> Counts:
-    """The number of these ranges that hold each position."""
-    edges = np.bincount(starts, minlength=size + 1) - np.bincount(ends, minlength=size + 1)
-    return np.cumsum(edges[:-1], dtype=np.int32)
+    return np.column_stack([owners.repeat(counts), *cuts])
 
 
 def by_read(found: Alignments) -> Alignments:

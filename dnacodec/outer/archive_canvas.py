@@ -110,15 +110,10 @@ class ArchiveCanvas:
         """Return an open block's decoder, or None if nothing is painted on it."""
         return self._task(index, []).decoder
 
-    def gaps(self) -> Stretches:
-        """Return what the open blocks still lack, with the cells around it."""
-        tasks = (self._task(index, []) for index in sorted(self.open))
-        return stretches.joined(list(self._workers.map(_gaps, tasks, self._header.scheme, False)))
-
-    def open_strands(self, index: int) -> Stretches:
-        """Return, whole, the strands of one open block that still lack something."""
-        (strands,) = self._workers.map(_gaps, [self._task(index, [])], self._header.scheme, True)
-        return strands
+    def open_strands(self, index: int | None = None) -> Stretches:
+        """Return, whole, the strands that have a gap: of one open block, or of them all."""
+        tasks = (self._task(each, []) for each in (sorted(self.open) if index is None else [index]))
+        return stretches.joined(list(self._workers.map(_open_strands, tasks, self._header.scheme)))
 
     def visit(self, function: Callable[..., _Seen], *shared: Any) -> Iterator[tuple[int, _Seen]]:
         """Yield each open block's number with function(*shared, its decoder), from any worker."""
@@ -177,8 +172,8 @@ def _visit(scheme: Scheme, function: Callable[..., _Seen], shared: Any, task: _T
     return function(*shared, task.decoder_for(scheme))
 
 
-def _gaps(scheme: Scheme, whole: bool, task: _Task) -> Stretches:
-    return canvases.gaps(task.decoder_for(scheme).canvas(), scheme, whole)
+def _open_strands(scheme: Scheme, task: _Task) -> Stretches:
+    return canvases.open_strands(task.decoder_for(scheme).canvas(), scheme)
 
 
 def _paint_and_repair(scheme: Scheme, how: Repair, task: _Task) -> _Result:

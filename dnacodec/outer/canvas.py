@@ -6,7 +6,6 @@ import numpy as np
 
 from dnacodec.codes import alphabets, vt
 from dnacodec.format.layout import SYMBOL_BITS
-from dnacodec.format.leaves import Leaves, leaves_of
 from dnacodec.format.scheme import Scheme
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import (
@@ -15,19 +14,15 @@ from dnacodec.outer.cells import (
     KNOWN,
     LIKELY,
     end_of_run,
-    is_in_gap,
     is_known,
     vote,
     weight_of,
 )
 from dnacodec.outer.stretches import POLISHED, SEARCHED, Stretches
-from dnacodec.runtime.arrays import Cells, Indices, RsSymbols, Symbols
+from dnacodec.runtime.arrays import Cells, Indices, Mask, RsSymbols, Symbols
 from dnacodec.runtime.jit import helper, kernel
-from dnacodec.sequences import UNKNOWN, copy
+from dnacodec.sequences import UNKNOWN
 
-# Painted symbols that are shown on each side of a gap. A fragment that overlaps them by mistake
-# differs in about six.
-_FLANK = 8
 # A placement clashes if it differs from so many checked symbols, and from most of them. Two reads
 # of one strand never do.
 _CLASH = 24
@@ -133,14 +128,11 @@ def rows_of(canvas: Canvas, strands: Indices) -> Stretches:
     return as_stretches(canvas).take(rows[(rows >= 0) & (rows < len(canvas.cells))])
 
 
-def gaps(canvas: Canvas, scheme: Scheme, whole: bool = False) -> Stretches:
-    """Return what placers see of a canvas: each gap, with whole leaves around it.
-
-    With `whole`, the entire strand is shown around each gap.
-    """
-    leaves, flank = leaves_of(scheme), scheme.width if whole else _FLANK
-    room = stretches.room_for(len(canvas.cells) * (leaves.number + 2), canvas.cells.size)
-    return stretches.filled(room, _list_gaps(leaves, canvas, flank, room))
+def open_strands(canvas: Canvas, scheme: Scheme) -> Stretches:
+    """Return, whole, each strand that has a gap. One that lacks only primers has none."""
+    is_open = np.empty(len(canvas.cells), bool)
+    _find_open(canvas.cells, scheme.lead, scheme.length, is_open)
+    return as_stretches(canvas).take(np.flatnonzero(is_open))
 
 
 @kernel
@@ -218,60 +210,6 @@ def _clashes(held: Cells, offered: Cells) -> bool:
 
 
 @kernel
-def _list_gaps(leaves: Leaves, canvas: Canvas, flank: int, room: Stretches) -> int:
-    count, end = 0, leaves.lead + leaves.number * leaves.length
-    for row in range(len(canvas.cells)):
-        cells = canvas.cells[row]
-        if _count_open(leaves, cells) == 0:
-            continue
-        at = _next_open(leaves, cells, 0)
-        while at < leaves.width:
-            low = high = _leaf_start(leaves, at - flank)
-            while at < leaves.width and _leaf_start(leaves, at - flank) <= high:
-                at = max(end_of_run(cells[:end], at, True) - 1, at) if at >= leaves.lead else at
-                while at + 1 < leaves.width and _is_open(leaves, cells, at + 1):
-                    at += 1
-                high = _leaf_end(leaves, at + flank)
-                at = _next_open(leaves, cells, at + 1)
-            start = stretches.append(room, count, canvas.first + row, low, high - low)
-            copy(cells[low:high], room.cells[start:])
-            count += 1
-    return count
-
-
-@helper
-def _is_open(leaves: Leaves, cells: Cells, column: int) -> bool:
-    """Return whether no fragment covers a cell, or, outside the primers, none is believed."""
-    in_leaf = (column >= leaves.lead) & (column < leaves.lead + leaves.number * leaves.length)
-    cell = cells[np.uint64(column)]
-    return is_in_gap(cell) & (in_leaf | (cell & COVERED == 0))  # type: ignore[no-any-return]
-
-
-@helper
-def _count_open(leaves: Leaves, cells: Cells) -> int:
-    """Count the open cells in the leaves. A strand that lacks only primers is not worth showing."""
-    inside, count = cells[leaves.lead : leaves.lead + leaves.number * leaves.length], np.int32(0)
-    for i in range(len(inside)):
-        count = np.int32(count + is_in_gap(inside[i]))
-    return count  # type: ignore[return-value]
-
-
-@helper
-def _next_open(leaves: Leaves, cells: Cells, at: int) -> int:
-    at = end_of_run(cells, at, False)
-    while at < leaves.width and not _is_open(leaves, cells, at):
-        at += 1
-    return at
-
-
-@helper
-def _leaf_start(leaves: Leaves, column: int) -> int:
-    """Return the first column of the leaf that holds `column`. A primer counts as a leaf."""
-    leaf = min((column - leaves.lead) // leaves.length, leaves.number)
-    return leaves.lead + leaf * leaves.length if leaf >= 0 else 0
-
-
-@helper
-def _leaf_end(leaves: Leaves, column: int) -> int:
-    leaf = max((column - leaves.lead) // leaves.length, -1)
-    return leaves.lead + (leaf + 1) * leaves.length if leaf < leaves.number else leaves.width
+def _find_open(cells: Annotated[Cells, 2], lead: int, length: int, is_open: Mask) -> None:
+    for row in range(len(cells)):
+        is_open[row] = end_of_run(cells[row, lead : lead + length], 0, False) < length

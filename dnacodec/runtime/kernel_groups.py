@@ -36,23 +36,20 @@ RULES = "constraints.inspection._inspect", "constraints.screen._screen_all"
 DAMAGE = ("channel.damage._edit",)
 SEARCH = ("inner.labelled.search._search",)
 MAPPING = (
+    "inner.mixed.holes._list_holes",
+    "inner.mixed.mapping._map_reads",
     "inner.mixed.seeds.anchors._list_anchors",
     "inner.mixed.seeds.anchors._list_keys",
-    "inner.mixed.mapping._map_fragments",
+    "inner.mixed.seeds.ends._list_ends",
+    "inner.mixed.seeds.kmers._list_kmers",
     "inner.mixed.seeds.rows._list_all",
+    "inner.mixed.seeds.rows._list_around",
     "reads.adapter._list",
     "reads.adapter._shorten",
     "reads.lookup._fill",
 )
-LEVELS = "outer.audit._audit", "outer.canvas._list_gaps", "outer.canvas._reveal"
-GAPS = (
-    "inner.mixed.seeds.ends._accept",
-    "inner.mixed.seeds.ends._extend",
-    "inner.mixed.seeds.ends._list_ends",
-    "inner.mixed.holes._list_holes",
-    "inner.mixed.seeds.rows._list_around",
-    "inner.mixed.seeds.rows._list_lacking",
-)
+LEVELS = "outer.audit._audit", "outer.canvas._find_open", "outer.canvas._reveal"
+GAPS = ("inner.mixed.contests._grant",)
 TRIMMING = (
     "reads.normalise._keep_novel",
     "reads.trim._cut",
@@ -74,8 +71,6 @@ DECODING = (
     "outer.doubts._find",
 )
 SOFT = (
-    "inner.mixed.seeds.kmers._list_kmers",
-    "inner.mixed.seeds.kmers._map_reads",
     "inner.soft.mapping._cut_all",
     "inner.soft.mapping._list_rows",
     "inner.soft.mapping._map_pieces",

@@ -4,7 +4,6 @@ from strands import Strands, eth
 
 from dnacodec.inner import polishing
 from dnacodec.inner.mixed import evidence, mapping
-from dnacodec.inner.mixed.seeds import rows as windows
 from dnacodec.reads import clustering
 from dnacodec.runtime.workers import SERIAL, no_progress
 
@@ -14,8 +13,8 @@ from dnacodec.runtime.workers import SERIAL, no_progress
 def test_the_checks_improve_the_consensus_of_a_shallow_cluster(copies, rate, least):
     plain, guided = Strands("decay", 4000), Strands("decay", 4000)
     made = clustering.cluster(plain.mixed(**eth(rate, copies)), SERIAL, no_progress)
-    index = windows.of_strands(plain.scheme, plain.numbers)
-    placed = mapping.map_fragments(index, made.contigs, evidence.IN_GAPS, 0, made.support)
+    index = plain.index()
+    placed = mapping.map_reads(index, made.contigs, evidence.IN_GAPS, support=made.support)
     mapped = polishing.Mapped(made.contigs, placed, -np.inf)
     polished = polishing.polish(made.indexed, made.scorings, index.leaves, mapped, polishing.NOISY)
     before, after = plain.paint(placed), guided.paint(polished)

@@ -39,20 +39,16 @@ def test_another_strand_clashes_and_a_misread_does_not():
 
 
 @given(st.sampled_from([None, "ACGTA,GGC"]), st.integers(0, 10**6), st.integers(0, 12))
-def test_the_gaps_show_each_erased_symbol_once_in_its_whole_leaf(flanks, seed, holes):
+def test_a_strand_is_open_if_it_lacks_more_than_primers(flanks, seed, holes):
     strands = Strands("decay", 100, flanks, seed)
     cells, lead = strands.canvas.cells, strands.scheme.lead
     cells[:] = COVERED | CHECKED << 2 | strands.rows
     for row, column, length in strands.rng.integers(0, [3, 160, 30], (holes, 3)):
         cells[row, column : column + length] = strands.rng.choice([0, COVERED])
-    gaps, shown = strands.gaps(), np.zeros(cells.shape, int)
-    for start, strand, column, length in gaps.places[["start", "strand", "column", "length"]]:
-        assert (gaps.cells[start:][:length] == cells[strand, column:][:length]).all()
-        shown[strand, column : column + length] += 1
-    leaves = shown[:, lead : lead + 152].reshape(-1, 19)
-    erased = (cells[:, lead : lead + 152] & WEIGHT_BITS == 0).reshape(-1, 19).any(axis=1)
-    assert shown.max() <= 1 and leaves[erased].all() and not shown[3:].any()
-    assert (leaves.min(axis=1) == leaves.max(axis=1)).all()
+    shown = canvases.open_strands(strands.canvas, strands.scheme)
+    is_open = (cells[:, lead : lead + 152] & WEIGHT_BITS == 0).any(axis=1)
+    assert shown.places["strand"].tolist() == np.flatnonzero(is_open).tolist()
+    assert (shown.cells == cells[is_open].ravel()).all()
 
 
 @given(st.sampled_from([(48, "dna"), (42, "dna"), (15, "dna"), (30, "binary")]), st.integers(0, 99))

@@ -13,7 +13,7 @@ from dnacodec.format.scheme import Scheme
 from dnacodec.inner import polishing
 from dnacodec.inner.mixed import evidence, mapping
 from dnacodec.inner.mixed.evidence import PROVISIONAL
-from dnacodec.inner.mixed.seeds.rows import Windows
+from dnacodec.inner.mixed.index import Index
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, WEIGHT_BITS
 from dnacodec.outer.stretches import Stretches
@@ -31,12 +31,12 @@ class _Job(NamedTuple):
     numbers: Indices
 
 
-def place(state: State, made: ClusterSet, index: Windows, settings: evidence.Settings) -> Found:
+def place(state: State, made: ClusterSet, index: Index, settings: evidence.Settings) -> Found:
     """Place the contigs that are unplaced, or in doubt now that more is known."""
     found = Found(state)
     contigs = made.clusters.contigs
     made.is_placed[tiles.bearers(contigs, state.header.tiles)] = True
-    chosen = ~made.is_placed | (made.has_doubts & index.has_known)
+    chosen = ~made.is_placed | (made.has_doubts & (len(index.anchors.entries) > 0))
     found.given = int(np.count_nonzero(chosen))
     shared = made.clusters, index, settings, int(contigs.lengths[chosen].sum())
     jobs = _jobs(contigs, made.clusters.support, chosen)
@@ -51,7 +51,7 @@ def place(state: State, made: ClusterSet, index: Windows, settings: evidence.Set
     return found
 
 
-def place_lone_reads(state: State, made: ClusterSet, index: Windows) -> Found:
+def place_lone_reads(state: State, made: ClusterSet, index: Index) -> Found:
     """Treat each read that is in no placed contig as a contig of its own."""
     found = Found(state)
     reads, is_lone = made.clusters.indexed.reads, ~made.in_placed_contigs()
@@ -98,14 +98,22 @@ def _settled(scheme: Scheme, placements: Stretches) -> Pool:
 
 
 def _map_and_polish(
-    made: Clusters, index: Windows, settings: evidence.Settings, rivals: int, job: _Job
+    made: Clusters, index: Index, settings: evidence.Settings, rivals: int, job: _Job
 ) -> tuple[Stretches, Indices]:
     """The placements, and the number of the contig or read that each is of."""
-    placements = mapping.map_fragments(index, job.pool, settings, rivals, job.support)
-    at_even_odds = evidence.needed_bits(index, settings._replace(spare_bits=0), rivals)
+    placements = mapping.map_reads(index, job.pool, settings, rivals, support=job.support)
+    at_even_odds = evidence.bar_for(index, settings._replace(spare_bits=0), rivals).least
     least = at_even_odds if settings == PROVISIONAL else -inf
-    gaps = index.gaps if index.has_known else stretches.joined([])
+    gaps = _tmp(index) if len(index.anchors.entries) else stretches.joined([])
     mapped = polishing.Mapped(job.pool, placements, float(least), gaps)
     effort = polishing.settings_for(made.scorings.noise)
     polished = polishing.polish(made.indexed, made.scorings, index.leaves, mapped, effort)
     return polished, job.numbers[polished.places["fragment"]]
+
+
+def _tmp(index):
+    from dnacodec.outer import canvas as c
+
+    s = c.as_stretches(c.Canvas(index.canvas.cells, 0))
+    s.places["strand"] = index.canvas.strands
+    return s

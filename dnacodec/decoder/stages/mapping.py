@@ -13,9 +13,9 @@ from dnacodec.format.header import Header
 from dnacodec.format.leaves import Leaves
 from dnacodec.inner import alignments
 from dnacodec.inner.alignments import Alignments
-from dnacodec.inner.mixed.evidence import RETRACTABLE, SURE, needed_bits
-from dnacodec.inner.mixed.mapping import map_fragments
-from dnacodec.inner.mixed.seeds.rows import Windows
+from dnacodec.inner.mixed.evidence import RETRACTABLE, SURE, bar_for
+from dnacodec.inner.mixed.index import Index
+from dnacodec.inner.mixed.mapping import map_reads
 from dnacodec.outer.stretches import NO_SOURCE, Stretches
 from dnacodec.reads.adapter import without_adapters
 from dnacodec.runtime.arrays import Counts, Indices, Mask, Records
@@ -78,7 +78,7 @@ def _jobs(pools: Iterable[Pool], rivals: int) -> Iterator[tuple[Pool, _Job]]:
         yield pool, _Job(pool.where(pool.labels == UNLABELLED), rivals)
 
 
-def _shared(state: State) -> tuple[Header, Windows, bool]:
+def _shared(state: State) -> tuple[Header, Index, bool]:
     """The arguments of `_map`. They hold for a whole run, so that no result depends on the jobs."""
     return state.header, state.index, state.depths.is_mostly_saturated
 
@@ -90,40 +90,37 @@ def _take(state: State, mapped: _Mapped, numbers: Indices, found: Found) -> None
     places["source"] = np.where(is_done, NO_SOURCE, numbers[places["fragment"]])
     depths.add_dropped(places["strand"][is_done], int(np.count_nonzero(mapped.states == DONE)))
     is_needed = mapped.is_sure & ~depths.are_saturated(places["strand"])
-    is_flawless = places["passed"] == leaves.number
-    depths.add_flawless(places["strand"][is_needed & is_flawless])
+    depths.add_flawless(places["strand"][is_needed & (places["passed"] == leaves.number)])
     found.add(mapped.placements.keep(is_needed))
-    is_aligned = is_needed & ~is_flawless & ~is_done
-    found.add_alignments(mapped.alignments[is_aligned], numbers)
+    found.add_alignments(mapped.alignments[is_needed & ~is_done], numbers)
     state.learner.count_leaves(*mapped.leaves)
 
 
-def _count_leaves(leaves: Leaves, places: Records) -> tuple[int, int, int]:
-    """The whole leaves under some placements; those that pass; and those of flawless strands."""
+def _count_leaves(leaves: Leaves, places: Records, done: int) -> tuple[int, int, int]:
+    """The whole leaves under some placements; those that pass; and those of reads that are done."""
     low = -((leaves.lead - places["column"]) // leaves.length)
     high = (places["column"] + places["length"] - leaves.lead) // leaves.length
     under = np.maximum(high.clip(max=leaves.number) - low.clip(0), places["passed"])
-    flawless = leaves.number * np.count_nonzero(places["passed"] == leaves.number)
-    return int(under.sum()), int(places["passed"].sum()), int(flawless)
+    return int(under.sum()), int(places["passed"].sum()), leaves.number * done
 
 
-def _map(header: Header, index: Windows, has_plenty: bool, job: _Job) -> _Mapped:
+def _map(header: Header, index: Index, has_plenty: bool, job: _Job) -> _Mapped:
     reads, scheme = job.reads, header.scheme
     if not scheme.trail:  # a primer may be the adapter itself, and whole strands map quickest
         reads = without_adapters(reads)
     settings = SURE if len(scheme.parity.levels) == 1 else RETRACTABLE
     settings = settings._replace(has_plenty=has_plenty)
-    placements = map_fragments(index, reads, settings, rivals=0)
+    placements = map_reads(index, reads, settings)
     places, lengths = placements.places, reads.lengths
     is_whole = places["passed"] == scheme.shape.leaves
-    is_sure = places["evidence"] >= needed_bits(index, settings, job.rivals)
+    is_sure = places["evidence"] >= bar_for(index, settings, job.rivals).least
     is_alone = lengths[places["fragment"]] < 2 * scheme.length
 
     states = np.full(reads.fragments, UNPLACED, np.uint8)
     states[places["fragment"][is_sure]] = PLACED
-    states[places["fragment"][is_sure & is_whole & is_alone]] = DONE
+    states[places["fragment"][is_done := is_sure & is_whole & is_alone]] = DONE
     unplaced = np.flatnonzero(states == UNPLACED)
     states[unplaced[tiles.bearers(reads.take(unplaced), header.tiles)]] = DONE
     found = alignments.of_placements(placements, scheme.lead, lengths)
-    counts = _count_leaves(index.leaves, places[is_sure])
+    counts = _count_leaves(index.leaves, places[is_sure], int(is_done.sum()))
     return _Mapped(placements, found, is_sure, is_alone, states, lengths, counts)

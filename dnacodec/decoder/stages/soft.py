@@ -8,7 +8,8 @@ import numpy as np
 
 from dnacodec.decoder import unexplained
 from dnacodec.decoder.state import Change, Found, State
-from dnacodec.inner.alignments import Alignments
+from dnacodec.decoder.store import Batch
+from dnacodec.inner.alignments import Alignments, cut_up
 from dnacodec.inner.soft import mapping
 from dnacodec.inner.soft.assigning import assign, can_assign
 from dnacodec.inner.soft.code import Code, has_trellis
@@ -19,7 +20,7 @@ from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.noise import Noise
 from dnacodec.reads.trim import Flanks
-from dnacodec.runtime.arrays import Indices, Labels
+from dnacodec.runtime.arrays import Labels
 
 _BASES = 1 << 14  # in a task: up to a fifth of a second of work
 _DEEP = 6  # the coverage at which nearly every strand has reads enough for a consensus
@@ -61,7 +62,7 @@ def map_softly(state: State, changes: Change) -> Iterator[Found]:
     canvas = stretches.joined([rows for _, rows in visits])
     setting = _Setting(targets, learner.code, state.noise, learner.flanks, canvas)
 
-    found, tasks = Found(state), unexplained.tasks(state, least, _BASES, first)
+    found, tasks = Found(state), unexplained.tasks(state, _BASES, first)
     while group := list(islice(tasks, _GROUP)):
         sample, others = group[::_SAMPLED], [t for n, t in enumerate(group) if n % _SAMPLED]
         if _map(state, setting, sample, found) >= _WORTHWHILE:
@@ -70,11 +71,11 @@ def map_softly(state: State, changes: Change) -> Iterator[Found]:
 
 
 def _map(
-    state: State, setting: _Setting, tasks: list[tuple[Indices, unexplained.Task]], found: Found
+    state: State, setting: _Setting, tasks: list[tuple[Batch, unexplained.Task]], found: Found
 ) -> float:
     """Add the tasks' alignments to `found`. Return how many there are for each read."""
     given = mapped = 0
-    for numbers, aligned in state.runners.anywhere.paired(_assign, tasks, setting):
+    for (_, numbers), aligned in state.runners.anywhere.paired(_assign, tasks, setting):
         given, mapped = given + len(numbers), mapped + len(aligned)
         found.add_alignments(aligned, numbers)
     found.given += given
@@ -88,5 +89,6 @@ def _rows(strands: Labels, decoder: BlockDecoder) -> Stretches:
 def _assign(setting: _Setting, task: unexplained.Task) -> Alignments:
     targets, code, noise, flanks, canvas = setting
     length = code.leaves.number * code.leaves.length
-    reads, inserts = task.inserts(flanks, length, mapping.least_length(code.leaves))
-    return assign(targets, code, noise, reads, inserts, canvas)
+    inserts = cut_up(task.spans(flanks, length), length)
+    inserts = inserts[inserts[:, 2] - inserts[:, 1] >= mapping.least_length(code.leaves)]
+    return assign(targets, code, noise, task.reads, inserts, canvas)

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.format.scheme import Scheme
+from dnacodec.inner.mixed.agreement import Costs, costs_for
 from dnacodec.inner.mixed.chains import Steps, steps_for
-from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES, Windows
+from dnacodec.inner.mixed.index import Index
+from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES
 from dnacodec.reads.noise import USUAL, Noise
 
 
@@ -14,7 +16,6 @@ class Settings(NamedTuple):
     """The evidence that mapping asks for, and how hard it looks."""
 
     spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^spare_bits fits by luck
-    longest: int = 4  # strands; a longer fragment is taken in halves, which bounds the scratch
     # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
     has_plenty: bool = False
 
@@ -22,11 +23,14 @@ class Settings(NamedTuple):
 SURE = Settings(spare_bits=8)  # on a blank canvas, where nothing else would expose a mistake
 RETRACTABLE = Settings(spare_bits=4)  # on a blank canvas, where a repaired level will expose one
 IN_GAPS = Settings(spare_bits=3)  # in the gaps, where a placement must also agree with the canvas
+# For what is left then. A wrong place costs twice what a right one gains, so 2 to 1 breaks even.
+BOLD = Settings(spare_bits=1)
 PROVISIONAL = Settings(spare_bits=-2)  # for contigs, whose polishing must then confirm the place
 
 # Bits, and symbols. Beyond these, a chain's chances to fit by luck outgrow what it gains.
 _PATIENCE, _MAX_SHIFT = 6, 3
 _AMPLE_SPARE_BITS = 10  # a better chain is then left unfound for under one fragment in 1000
+_SHORTEST = 4  # symbols: fewer hold too few bits to be told from luck, whatever they touch
 
 
 class Bar(NamedTuple):
@@ -36,6 +40,7 @@ class Bar(NamedTuple):
     ample: int  # the lowest that ends the search for a better chain
     shortest: int  # symbols: a shorter stretch cannot reach the least
     steps: Steps
+    costs: Costs
 
 
 def can_map(scheme: Scheme, strands: int) -> bool:
@@ -54,29 +59,25 @@ def has_address_bits(scheme: Scheme, strands: int) -> bool:
     return evidence >= _bits(strands * shape.leaves, phases) + SURE.spare_bits
 
 
-def needed_bits(windows: Windows, settings: Settings, rivals: int) -> int:
-    """Return the bits of evidence that `map_fragments` asks of a placement.
+def bar_for(index: Index, settings: Settings, rivals: int, noise: Noise = USUAL) -> Bar:
+    """Return the bar for this index, in which `rivals` symbols are tried in all.
 
-    With no spare bits, a placement that just has this evidence is as likely to be luck as not.
+    Where they outnumber the places, most belong in none, and a placement needs that much more
+    evidence. With no spare bits, one that just has it is as likely to be luck as not.
     """
-    return bar_for(windows, settings, rivals, USUAL).least
-
-
-def bar_for(windows: Windows, settings: Settings, rivals: int, noise: Noise) -> Bar:
-    """Return the bar for these windows, in which `rivals` symbols are tried."""
-    leaves = windows.leaves
+    leaves = index.leaves
     phases = _phases(leaves.length, constrained=len(leaves.words) > 0)
-    alone = _bits(windows.open_leaves, phases) + settings.spare_bits
+    alone = _bits(index.open_leaves, phases) + settings.spare_bits
     crowded = _bits(rivals // leaves.length, phases) + settings.spare_bits
     # However crowded the pool, a flawless strand is placed: its other reads outvote a mistake.
     least = max(alone, min(crowded, leaves.number * leaves.check_bits))
-    ample = _bits(windows.all_leaves, phases) + _AMPLE_SPARE_BITS
-    needed = 1 if windows.has_known else max(ceil(least / leaves.check_bits), windows.span)
+    by_checks = max(ceil(least / leaves.check_bits), index.rows.span) * leaves.length
     return Bar(
-        least,
-        max(ample, least),
-        needed * leaves.length,
-        steps_for(leaves, noise, _PATIENCE, _MAX_SHIFT),
+        least=least,
+        ample=max(_bits(index.all_leaves, phases) + _AMPLE_SPARE_BITS, least),
+        shortest=_SHORTEST if len(index.canvas.strands) else by_checks,
+        steps=steps_for(leaves, noise, _PATIENCE, _MAX_SHIFT),
+        costs=costs_for(leaves, noise, max(log2(index.hole * phases / 2 / leaves.length), 0)),
     )
 
 

@@ -1,70 +1,58 @@
-"""The holes in a canvas, and the evidence that a fragment belongs at some place in one.
-
-The canvas shows each gap with the whole leaves around it. A hole is the gap itself, without those.
-"""
+"""The strands that a canvas still lacks something of, and the holes in them."""
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from dnacodec.format.leaves import Leaves, address, residue_at, residue_of
-from dnacodec.inner.mixed.chains import Oriented
-from dnacodec.outer.cells import end_of_run, is_known, symbol_of
+from dnacodec.format.leaves import Leaves
+from dnacodec.outer.cells import end_of_run
 from dnacodec.outer.stretches import Stretches
-from dnacodec.runtime.arrays import Cells, Records, Symbols
+from dnacodec.runtime.arrays import Cells, Labels, Records
 from dnacodec.runtime.jit import helper, int64, kernel
-from dnacodec.sequences import UNKNOWN, copy
 
-HOLE = np.dtype(
-    [("start", np.int64), ("strand", np.int32), ("column", np.int32), ("length", np.int32)],
-    align=True,
-)
+# A run of cells that no believed read covers. Its column counts any primer.
+HOLE = np.dtype([(name, np.int32) for name in ("strand", "column", "length")])
+Holes = Annotated[Records, HOLE]
 
 
-class Penalties(NamedTuple):
-    """The bits of evidence that a fragment loses where it disagrees with its place."""
+class Painted(NamedTuple):
+    """Some strands as the canvas has them."""
 
-    failing: int = 5  # for a leaf that fails its check: about 1 in 32 holds an error
-    differing: int = 7  # for a symbol that differs from a known one: about 1 in 200 is misread
-
-
-class Place(NamedTuple):
-    """Where a fragment might lie in a hole."""
-
-    hole: int
-    inset: int  # symbols from the start of the hole
-    flip: int  # 1 if the fragment lies reverse-complemented
+    cells: Annotated[Cells, 2]  # [row, column]
+    strands: Labels  # [row], in order
+    rows: Labels  # [strand − first]: its row
+    first: int
 
 
-class Holes(NamedTuple):
-    """The runs of cells that no believed fragment covers."""
-
-    leaves: Leaves
-    cells: Cells  # of the gaps
-    places: Annotated[Records, HOLE]
-
-
-def holes_in(leaves: Leaves, gaps: Stretches) -> Holes:
-    """Return the holes in `gaps`."""
-    places = np.empty(2 * len(gaps.places), HOLE)  # few gaps have more than one hole
-    if (count := _list_holes(gaps, places)) > len(places):
-        _list_holes(gaps, places := np.empty(count, HOLE))
-    return Holes(leaves, gaps.cells, places[:count])
+def painted(leaves: Leaves, strands: Stretches) -> Painted:
+    """Return whole strands, which are in order, in the form that kernels look them up in."""
+    numbers = strands.places["strand"].copy()
+    first, last = map(int, numbers[[0, -1]]) if len(numbers) else (0, -1)
+    rows = np.zeros(last + 1 - first, np.int32)
+    rows[numbers - first] = np.arange(len(numbers))
+    return Painted(strands.cells.reshape(-1, leaves.width), numbers, rows, first)
 
 
-def whole(leaves: Leaves, gaps: Stretches) -> Holes:
-    """Return each of the stretches as one hole, with the painted cells around its gap."""
-    places = np.empty(len(gaps.places), HOLE)
-    places[:] = gaps.places[list(HOLE.names or ())]
-    return Holes(leaves, gaps.cells, places)
+@helper
+def row_of(canvas: Painted, strand: int) -> int:
+    """Return the row of a strand, which must be among those shown."""
+    return int64(canvas.rows[strand - canvas.first])
+
+
+def holes_in(canvas: Painted) -> Holes:
+    """Return the holes, in order."""
+    holes = np.empty(4 * len(canvas.strands), HOLE)  # few strands have more
+    if (count := _list_holes(canvas, holes)) > len(holes):
+        _list_holes(canvas, holes := np.empty(count, HOLE))
+    return holes[:count]
 
 
 @kernel
-def _list_holes(gaps: Stretches, holes: Annotated[Records, HOLE]) -> int:
+def _list_holes(canvas: Painted, holes: Holes) -> int:
     """Count the holes, and list as many as there is room for."""
     count = 0
-    for gap in gaps.places:
-        cells, at = gaps.cells[gap.start : gap.start + gap.length], 0
+    for row in range(len(canvas.strands)):
+        cells, at = canvas.cells[row], 0
         while True:
             low = end_of_run(cells, at, False)
             at = end_of_run(cells, low, True)
@@ -72,67 +60,6 @@ def _list_holes(gaps: Stretches, holes: Annotated[Records, HOLE]) -> int:
                 break
             if count < len(holes):
                 hole = holes[count]
-                hole.start, hole.length = gap.start + low, at - low
-                hole.strand, hole.column = gap.strand, gap.column + low
+                hole.strand, hole.column, hole.length = canvas.strands[row], low, at - low
             count += 1
     return count
-
-
-@helper
-def evidence(
-    holes: Holes,
-    penalties: Penalties,
-    fragment: Oriented,
-    place: Place,
-    needed: int,
-    joint: Symbols,
-) -> int:
-    """Return the evidence, in bits, that `fragment` belongs at `place`.
-
-    The evidence is the known bits and check bits that the fragment passes, less the penalties for
-    those that it fails. Counting stops once the score is negative or cannot reach `needed`. `joint`
-    is scratch for one leaf.
-    """
-    leaves, hole = holes.leaves, holes.places[place.hole]
-    size, length, step = leaves.length, len(fragment.symbols), 1 if leaves.binary else 2
-    origin = hole.start + place.inset
-    under, known, differing = holes.cells[origin:], np.int32(0), np.int32(0)
-    for i in range(length):
-        known = np.int32(known + is_known(under[i]))
-        differs = is_known(under[i]) & (under[i] & 3 != fragment.symbols[i])
-        differing = np.int32(differing + differs)
-    score = int64(step * (known - differing) - penalties.differing * differing)
-
-    low = hole.column + place.inset - leaves.lead
-    end = min((low + length + size - 1) // size, leaves.number)
-    for leaf in range(max(low // size, 0), end):
-        if score < 0 or score + (end - leaf) * leaves.check_bits < needed:
-            break
-        start = leaf * size - low  # in the fragment
-        if 0 <= start <= length - size:
-            residue = residue_at(leaves, fragment.symbols, fragment.residues, start)
-            worth = leaves.check_bits
-        elif _join(fragment.symbols, holes.cells[origin + start :], start, joint[:size]):
-            # A fragment cannot bring more evidence to a leaf than it brings bits.
-            brought = step * (min(start + size, length) - max(start, 0))
-            residue, worth = residue_of(leaves, joint), min(brought, leaves.check_bits)
-        else:
-            continue
-        score += worth if residue == address(leaves, hole.strand, leaf) else -penalties.failing
-    return score
-
-
-@helper
-def _join(symbols: Symbols, cells: Cells, start: int, joint: Symbols) -> bool:
-    """Write to `joint` the leaf that starts at symbols[start] and overhangs the fragment.
-
-    The overhang is taken from `cells`, which start with the leaf. `start` may be negative. Return
-    whether every symbol of the leaf is there.
-    """
-    for i in range(len(joint)):
-        joint[i] = symbol_of(cells[i])
-    copy(symbols[max(start, 0) : start + len(joint)], joint[max(-start, 0) :])
-    seen = np.uint8(0)
-    for i in range(len(joint)):
-        seen = np.uint8(seen | joint[i])
-    return not seen & UNKNOWN

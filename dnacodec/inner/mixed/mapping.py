@@ -1,350 +1,251 @@
-"""Mapping: placing fragments by the addresses in their residues.
+"""The mapper: seed, chain and lay, for any read.
 
-The residues of a window, a few leaves in a row, tell where it belongs. For each orientation and
-each start in a fragment the window is looked up, and so is any anchor that a repaired level has
-made known. A chain grows outward from each hit. The best chain is placed if its check bits
-outnumber log₂ of the ways in which a fragment could have come to fit.
+A seed says where a read may lie. From each hit a chain grows along the strand, and the canvas adds
+its evidence. The best chain is placed if its bits outnumber log₂ of the ways in which a read could
+have come to fit. What lies beside it is mapped again, so a read may span many strands.
 """
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from dnacodec.codes.words import INVALID
 from dnacodec.format.leaves import UNREAD, scan
 from dnacodec.inner.mixed import chains
-from dnacodec.inner.mixed.chains import NOWHERE, Oriented, chain, key_of_row
+from dnacodec.inner.mixed.agreement import Agreement, Laid, agreement
+from dnacodec.inner.mixed.chains import NOWHERE, Chain, Oriented
 from dnacodec.inner.mixed.evidence import Bar, Settings, bar_for
-from dnacodec.inner.mixed.seeds.anchors import Hits, Reach, hits_for, list_hits
-from dnacodec.inner.mixed.seeds.rows import Windows
+from dnacodec.inner.mixed.holes import row_of
+from dnacodec.inner.mixed.index import Index
+from dnacodec.inner.mixed.seeds import anchors, ends, hits, kmers, rows
 from dnacodec.inner.mixed.trace import Chained, trace
 from dnacodec.outer import stretches
-from dnacodec.outer.cells import is_known, weight_of
 from dnacodec.outer.stretches import Stretches
-from dnacodec.reads.lookup import expect, find, value_of
 from dnacodec.reads.noise import USUAL, Noise
-from dnacodec.runtime.arrays import (
-    Cells,
-    Counts,
-    Indices,
-    Integers,
-    Residues,
-    Symbols,
-)
-from dnacodec.runtime.jit import helper, int64, kernel, subroutine
-from dnacodec.sequences import Pool, orient
+from dnacodec.runtime.arrays import Cells, Counts, Indices, Residues, Symbols
+from dnacodec.runtime.jit import helper, int64, kernel
+from dnacodec.sequences import Pool, copy, orient
 
 ALONE = np.empty(0, np.uint8)  # the support of fragments that no other read vouches for
 
-_CONFLICT = -1
-_DIFFERING = 9  # bits: the two that a base would have earned, and seven for being misread
+_LONGEST = 4  # strands; a longer read is taken in halves, which bounds the scratch
+_LEAD = 2  # bits by which a read's best place must beat its second best: odds of 4 to 1
+# The turns in which seeds are tried, the cheapest first. Rows take four: the first row, if the read
+# starts with its strand; the last, if it ends with it; those within a leaf of its start; and all.
+_FIRST_ROW, _LAST_ROW, _EARLY_ROWS, _OTHER_ROWS, _ANCHORS, _KMERS, _ENDS, _TURNS = range(8)
 
 
 class _Best(NamedTuple):
     score: int
+    second: int  # the score of the next best place for the same part of the read
     strand: int
     flip: int
-    tied: bool
-    middle: int  # the symbol of the stretch, as it was read, at the middle of the chain
-
-
-class _Hit(NamedTuple):
-    """A leaf that may start at this symbol of a fragment."""
-
-    strand: int
-    leaf: int
-    start: int
-    flip: int
+    chain: Chain
+    explained: Agreement
 
 
 class _Scratch(NamedTuple):
     symbols: Annotated[Symbols, 2]  # [flip]: the stretch in hand, in both orientations
     residues: Annotated[Residues, 2]  # [flip]
-    hits: Hits
-    links: chains.Hits
-    windows: Annotated[
-        Integers, 2, np.int32
-    ]  # [0]: the starts of the windows in hand; [1]: their keys
+    hits: hits.Hits
+    links: chains.Links
     support: Annotated[Counts, np.uint8]  # [symbol]: the reads that vouch for it, once oriented
     trial: Indices  # [leaf]: where it starts in the latest chain, or NOWHERE
     best: Indices  # the same for the best chain
     row: Cells  # a strand's cells, and one leaf more
-    stack: Annotated[
-        Indices, 2
-    ]  # [i]: the start and end of a stretch of the fragment that is still to be tried
+    stack: Annotated[Indices, 2]  # [i]: the start and end of a stretch that is still to be tried
 
 
-def map_fragments(
-    windows: Windows,
-    batch: Pool,
+def map_reads(
+    index: Index,
+    reads: Pool,
     settings: Settings,
-    rivals: int,
-    support: Counts = ALONE,
+    rivals: int = 0,
     noise: Noise = USUAL,
+    spans: Indices | None = None,
+    support: Counts = ALONE,
 ) -> Stretches:
-    """Return the placements of a batch's fragments. A chimera may have several.
+    """Return the placements of some reads. One read may have several.
 
-    `support` gives, for each symbol of a batch of contigs, the number of reads that vouch for it.
-
-    `rivals` is the number of symbols, in all batches, that are tried in these windows. Where they
-    outnumber the places, most belong in none, and a placement needs that much more evidence.
+    `rivals` is the number of symbols, in all batches, that are tried in this index. A row of
+    `spans` is a read and a range in reads.symbols, if only those are to be tried. `support` gives,
+    for each symbol of a batch of contigs, the number of reads that vouch for it.
     """
-    leaves = windows.leaves
-    assert len(support) in (0, len(batch.symbols))
-    longest = settings.longest * leaves.width
+    leaves, longest = index.leaves, _LONGEST * index.leaves.width
+    assert len(support) in (0, len(reads.symbols))
     scratch = _Scratch(
         symbols=np.empty((2, longest), np.uint8),
         residues=np.empty((2, longest), np.int32),
-        hits=hits_for(longest),
-        links=chains.hits_for(leaves),
-        windows=np.empty((2, longest), np.int32),
+        hits=hits.room_for(longest),
+        links=chains.links_for(leaves),
         support=np.empty(longest, np.uint8),
         trial=np.empty(leaves.number, np.int64),
         best=np.empty(leaves.number, np.int64),
         row=np.empty(leaves.width + leaves.length, np.uint8),
-        # Each halving leaves one stretch waiting. So does each placement, of a leaf at least.
-        stack=np.empty((64 + longest // leaves.length, 2), np.int64),
+        stack=np.empty((64 + longest, 2), np.int64),  # each halving or placement leaves one more
     )
     # A chimera's placements overlap, since each covers what it does not explain.
-    size = 4 * len(batch.symbols) + leaves.width
-    bar = bar_for(windows, settings, rivals, noise)
-    room = stretches.room_for(size // bar.shortest + 1, size)
-    return stretches.filled(
-        room, _map_fragments(windows, settings, bar, batch, support, scratch, room)
-    )
+    size = 4 * len(reads.symbols) + leaves.width
+    room = stretches.room_for(reads.fragments + len(reads.symbols) // leaves.length, size)
+    bar, spans = bar_for(index, settings, rivals, noise), reads.spans() if spans is None else spans
+    count = _map_reads(index, settings, bar, reads, spans, support, scratch, room)
+    return stretches.filled(room, count)
 
 
 @kernel
-def _map_fragments(
-    windows: Windows,
+def _map_reads(
+    index: Index,
     settings: Settings,
     bar: Bar,
     pool: Pool,
+    spans: Annotated[Indices, 2],
     support: Annotated[Counts, np.uint8],
     scratch: _Scratch,
     room: Stretches,
 ) -> int:
-    """Write the placements to `room`, and return their number.
-
-    What lies beside a placed stretch may be from another strand, and so is tried too.
-    """
-    leaves, stack, count, used = windows.leaves, scratch.stack, 0, 0
-    for fragment in range(len(pool.labels)):
-        first, last = pool.offsets[fragment], pool.offsets[fragment + 1]
-        waiting = _push(stack, 0, first, last)
+    """Write the placements to `room`, and return their number."""
+    leaves, stack, count, used = index.leaves, scratch.stack, 0, 0
+    for span in spans:
+        first, last = pool.offsets[span[0]], pool.offsets[span[0] + 1]
+        waiting = _push(stack, 0, span[1], span[2], 0)
         while waiting:
             waiting -= 1
             low, high = stack[waiting, 0], stack[waiting, 1]
-            length = high - low
+            length, whole = high - low, high - low == last - first
             is_full = count == len(room.places) or used + leaves.width > len(room.cells)
             if is_full or length < bar.shortest:
                 continue
             if length > scratch.symbols.shape[1]:
-                waiting = _push(stack, waiting, low, low + length // 2 + leaves.width)
-                waiting = _push(stack, waiting, low + length // 2, high)
+                waiting = _push(stack, waiting, low, low + length // 2 + leaves.width, 0)
+                waiting = _push(stack, waiting, low + length // 2, high, 0)
                 continue
-            best = _best_chain(windows, settings, bar, pool.symbols[low:high], scratch)
-            if best.strand == NOWHERE or best.tied:
+            best = _best_chain(index, settings, bar, pool.symbols[low:high], whole, scratch)
+            if best.score < max(bar.least, best.second + _LEAD):
                 continue
             reads = scratch.support[: length if len(support) else 0]
             for i in range(len(reads)):
                 reads[i] = support[high - 1 - i if best.flip else low + i]
-            symbols, whole = scratch.symbols[best.flip, :length], length == last - first
-            is_contig = len(support) > 0  # a contig is polished from its cluster instead
-            corrects = not settings.has_plenty and not is_contig
-            chained = Chained(symbols, reads, scratch.best, best.strand, whole, corrects)
+            chained = Chained(
+                symbols=scratch.symbols[best.flip, :length],
+                support=reads,
+                strand=best.strand,
+                at=scratch.best,
+                chain=best.chain,
+                vouched=best.explained,
+                whole=whole,
+                corrects=not settings.has_plenty and not len(support),
+            )
             begin, end = trace(leaves, chained, scratch.row, room, count)
             place = room.places[count]
-            place.fragment, place.flip, place.evidence = fragment, best.flip, min(best.score, 255)
+            place.fragment, place.flip, place.evidence = span[0], best.flip, min(best.score, 255)
             place.offset += last - high if best.flip else low - first
             count, used = count + 1, used + place.length
-            waiting = _push(stack, waiting, low, high - end if best.flip else low + begin)
-            waiting = _push(stack, waiting, high - begin if best.flip else low + end, high)
+            begin, end = (length - end, length - begin) if best.flip else (begin, end)
+            waiting = _push(stack, waiting, low, low + min(begin, length - 1), leaves.length)
+            waiting = _push(stack, waiting, low + max(end, 1), high, leaves.length)
     return count
 
 
 @helper
-def _push(stack: Indices, size: int, low: int, high: int) -> int:
+def _push(stack: Indices, size: int, low: int, high: int, least: int) -> int:
     stack[size, 0], stack[size, 1] = low, high
-    return size + 1
+    return size + (high - low >= least)
 
 
-@subroutine
+@helper
 def _best_chain(
-    windows: Windows, settings: Settings, bar: Bar, symbols: Symbols, scratch: _Scratch
+    index: Index, settings: Settings, bar: Bar, symbols: Symbols, whole: bool, scratch: _Scratch
 ) -> _Best:
-    """Return the score and strand of the best chain, and leave its leaves in scratch.best.
+    """Return the best chain, and leave the starts of its leaves in scratch.best.
 
-    Most fragments are placed by their first windows, so residues are read only as they are needed.
+    Most reads are placed by their first seeds, so residues are read only as they are needed.
     """
-    leaves, length = windows.leaves, len(symbols)
-    flips, reach = 1 if leaves.binary else 2, windows.span * leaves.length
+    leaves, length, flips = index.leaves, len(symbols), 1 if index.leaves.binary else 2
     for flip in range(flips):
         orient(symbols, flip == 1, scratch.symbols[flip])
         unread = scratch.residues[flip, :length]
         for i in range(length):
             unread[i] = UNREAD
-
-    best, starts = _Best(bar.least - 1, NOWHERE, 0, False, 0), length - reach + 1
-    if windows.anchors.deepest < 0 and length < bar.shortest + leaves.length - bar.steps.max_shift:
-        starts = length - bar.shortest + 1  # every leaf must pass, so the first window must
-    # Four turns: the first window, if the fragment starts with its strand; the last, if it ends
-    # with it; each start within the first leaf's length; and all other starts.
-    last = length - leaves.width + leaves.lead + leaves.number * leaves.length - reach
-    lows, highs = (
-        (leaves.lead, last, 0, leaves.length),
-        (leaves.lead + 1, last + 1, leaves.length, starts),
+    # A whole strand that has neither its first row nor its last has two leaves that fail.
+    is_hopeless = (leaves.number - 2) * leaves.check_bits < bar.least
+    is_done_early = abs(length - leaves.width) <= bar.steps.max_shift and (
+        settings.has_plenty or (is_hopeless and not len(index.canvas.strands))
     )
-    wanted = 0, leaves.number - windows.span, NOWHERE, NOWHERE
-    is_whole = abs(length - leaves.width) <= bar.steps.max_shift
-    # If a whole strand has any other window but neither of those two, two of its leaves fail.
-    most = (leaves.number - 2) * leaves.check_bits
-    is_hopeless = most < bar.least and windows.anchors.deepest < 0
-    for turn in range(2 if is_whole and (settings.has_plenty or is_hopeless) else 4):
-        low, high = max(lows[turn], 0), min(highs[turn], starts)
-        for flip in range(flips if low < high else 0):
-            oriented, residues = scratch.symbols[flip, :length], scratch.residues[flip]
-            if turn >= 2:
-                scanned = 0 if turn == 2 else reach
-                scan(leaves, oriented[scanned : high - 1 + reach], residues[scanned:])
-            fragment = Oriented(oriented, residues[: length - leaves.length + 1])
-            keys = scratch.windows[1, : _list_windows(windows, fragment, low, high, scratch)]
-            expect(windows.table, keys)
-            for i in range(len(keys)):
-                hit = _Hit(NOWHERE, wanted[turn], int64(scratch.windows[0, i]), flip)
-                best = _try_window(windows, settings, bar, fragment, keys[i], hit, scratch, best)
+    best = _Best(0, 0, NOWHERE, 0, Chain(0.0, 0, -1, 0, 0), Agreement(0.0, 0, 0))
+    for turn in range(_EARLY_ROWS if is_done_early else _TURNS):
+        for flip in range(flips):
+            residues = scratch.residues[flip, : max(length - leaves.length + 1, 0)]
+            read = Oriented(scratch.symbols[flip, :length], residues)
+            for hit in scratch.hits.found[: _list_hits(index, turn, read, whole, scratch.hits)]:
+                best = _try(index, bar, read, whole, flip, hit, scratch, best)
                 if best.score >= bar.ample:
                     return best
-    for flip in range(flips if windows.anchors.deepest >= 0 else 0):
-        residues = scratch.residues[flip, : length - leaves.length + 1]
-        fragment = Oriented(scratch.symbols[flip, :length], residues)
-        best = _try_anchors(windows, settings, bar, fragment, flip, scratch, best)
     return best
 
 
 @helper
-def _list_windows(
-    windows: Windows, fragment: Oriented, low: int, high: int, scratch: _Scratch
-) -> int:
-    """List the windows that start in [low, high) and could be a row of leaves.
-
-    Write their starts and keys to scratch.windows, and return their number.
-    """
-    starts, keys, length = scratch.windows[0], scratch.windows[1], windows.leaves.length
-    screened = count = 0
-    for start in range(low, high):  # with no branch, as half of them would be guessed wrongly
-        is_possible = True
-        for leaf in range(windows.span):
-            is_possible &= fragment.residues[np.uint64(start + leaf * length)] != INVALID
-        starts[np.uint64(screened)] = start
-        screened += is_possible
-    for start in starts[:screened]:
-        starts[count] = start
-        keys[count] = key_of_row(windows.leaves, 0, fragment, start, 1, windows.span)
-        count += keys[count] != INVALID
-    return count
-
-
-@helper
-def _try_window(
-    windows: Windows,
-    settings: Settings,
-    bar: Bar,
-    fragment: Oriented,
-    key: int,
-    wanted: _Hit,
-    scratch: _Scratch,
-    best: _Best,
-) -> _Best:
-    """Chain from each place that has the key of the window at wanted.start. Return the best.
-
-    Unless wanted.leaf is NOWHERE, only windows that begin with that leaf are tried.
-    """
-    low, high = find(windows.table, key)
-    for entry in windows.table.entries[low:high]:
-        strand, leaf = divmod(value_of(entry), windows.leaves.number)
-        if wanted.leaf in (leaf, NOWHERE):
-            hit = _Hit(strand, leaf, wanted.start, wanted.flip)
-            best = _try(windows, settings, bar, fragment, hit, scratch, best)
-    return best
-
-
-@subroutine
-def _try_anchors(
-    windows: Windows,
-    settings: Settings,
-    bar: Bar,
-    fragment: Oriented,
-    flip: int,
-    scratch: _Scratch,
-    best: _Best,
-) -> _Best:
-    """Chain from the leaf of each anchor whose key occurs in the fragment. Return the best."""
-    leaves, anchors, hits = windows.leaves, windows.anchors, scratch.hits
-    reach = Reach(len(fragment.symbols), False)
-    for found in hits.found[: list_hits(anchors, leaves.binary, fragment.symbols, reach, hits)]:
-        anchor, offset = anchors.entries[found[0]], found[1]
-        leaf, within = divmod(int64(anchor.column), leaves.length)
-        hit = _Hit(int64(anchor.strand), leaf, offset - within, flip)
-        best = _try(windows, settings, bar, fragment, hit, scratch, best)
-    return best
+def _list_hits(index: Index, turn: int, read: Oriented, whole: bool, found: hits.Hits) -> int:
+    """List the hits of one turn's seeds, and return their number."""
+    leaves, length, reach = index.leaves, len(read.symbols), index.rows.span * index.leaves.length
+    if turn <= _OTHER_ROWS and len(index.rows.table.entries):
+        last = length - leaves.width + leaves.lead + leaves.number * leaves.length - reach
+        low, high, wanted = (
+            (leaves.lead, leaves.lead + 1, 0),
+            (last, last + 1, leaves.number - index.rows.span),
+            (0, leaves.length, NOWHERE),
+            (leaves.length, length, NOWHERE),
+        )[turn]
+        low, high = max(low, 0), min(high, length - reach + 1)
+        if turn >= _EARLY_ROWS and low < high:
+            scanned = 0 if turn == _EARLY_ROWS else reach
+            scan(leaves, read.symbols[scanned : high - 1 + reach], read.residues[scanned:])
+        return rows.list_hits(index.rows, leaves, read, low, high, wanted, found)
+    if turn == _ANCHORS and len(index.anchors.entries):
+        return anchors.list_hits(index.anchors, leaves, read, found)
+    if turn == _KMERS and len(index.kmers.table.entries):
+        return kmers.list_hits(index.kmers, index.canvas, read.symbols, found)
+    if turn == _ENDS and len(index.ends.holes) and whole and length <= leaves.width:
+        scan(leaves, read.symbols, read.residues)
+        return ends.list_hits(index.ends, leaves, index.canvas, read, found)
+    return 0
 
 
 @helper
 def _try(
-    windows: Windows,
-    settings: Settings,
+    index: Index,
     bar: Bar,
-    fragment: Oriented,
-    hit: _Hit,
+    read: Oriented,
+    whole: bool,
+    flip: int,
+    hit: np.void,
     scratch: _Scratch,
     best: _Best,
 ) -> _Best:
-    """Chain from `hit`, and return `best` updated with the result."""
-    leaves, (strand, leaf, start, flip) = windows.leaves, hit
-    is_best = strand == best.strand and flip == best.flip
-    if is_best and scratch.best[leaf] == start:
+    """Chain from a hit, and return `best` updated with the result."""
+    leaves, strand, length = index.leaves, int64(hit["strand"]), len(read.symbols)
+    column, origin, held = int64(hit["column"]), int64(hit["at"]), best.explained
+    drift = abs(column - origin - best.chain.column + best.chain.origin)
+    is_same = strand == best.strand and flip == best.flip and drift < leaves.length
+    if is_same and not drift and held.low <= origin <= held.high:
         return best
-    score = chain(leaves, bar.steps, fragment, strand, leaf, start, scratch.links, scratch.trial)
-    needed = max(best.score + is_best, bar.least)
-    if 0 < score < bar.ample and (score >= needed or windows.anchors.deepest >= 0):
-        agreement = _agreement(windows, strand, fragment.symbols, scratch.trial)
-        score = 0 if agreement == _CONFLICT else score + agreement
-    if score < needed:
+    at = scratch.trial
+    chain = chains.chain(leaves, bar.steps, read, strand, column, origin, scratch.links, at)
+    if len(index.canvas.strands) and chain.bits < bar.ample:
+        laid = Laid(read.symbols, whole, strand, index.canvas.cells[row_of(index.canvas, strand)])
+        explained = agreement(leaves, bar.costs, laid, chain, at, scratch.row)
+    elif chain.first <= chain.last:
+        explained = Agreement(0.0, at[chain.first], at[chain.last] + leaves.length)
+    else:
         return best
-    low, high = len(fragment.symbols), 0
-    for at in scratch.trial:
-        low, high = (min(low, at), at + leaves.length) if at != NOWHERE else (low, high)
-    if flip:
-        low, high = len(fragment.symbols) - high, len(fragment.symbols) - low
-    if score == best.score:  # a chain elsewhere in the stretch is no rival: its turn will come
-        return _Best(
-            score, best.strand, best.flip, best.tied or low <= best.middle < high, best.middle
-        )
-    for j in range(leaves.number):
-        scratch.best[j] = scratch.trial[j]
-    return _Best(score, strand, flip, False, (low + high) // 2)
-
-
-@subroutine
-def _agreement(windows: Windows, strand: int, symbols: Symbols, at: Indices) -> int:
-    """Return the bits of evidence from the known cells under a chain's passing leaves.
-
-    Return _CONFLICT if the canvas holds something else there.
-    """
-    leaves, gaps = windows.leaves, windows.gaps
-    compared = different = known = 0
-    for gap in gaps.places[stretches.first_of(gaps, strand) :]:
-        if gap.strand != strand:
-            break
-        for column in range(max(gap.column, leaves.lead), gap.column + gap.length):
-            leaf, within = divmod(column - leaves.lead, leaves.length)
-            cell = gaps.cells[gap.start + column - gap.column]
-            if weight_of(cell) and leaf < leaves.number and at[leaf] != NOWHERE:
-                compared, known = compared + 1, known + is_known(cell)
-                different += cell & 3 != symbols[at[leaf] + within]
-    # Unrelated symbols differ in half of their places or more. A quarter allows for misreading,
-    # and one of two is no evidence.
-    if different > (compared + 2) / 4:
-        return _CONFLICT
-    return max((1 if leaves.binary else 2) * known - _DIFFERING * different, 0)
+    score = int(chain.bits + explained.bits)
+    if score <= max(best.second, bar.least - _LEAD):
+        return best
+    # A chain elsewhere in the stretch is no rival: its turn will come.
+    low, high = explained.low, explained.high
+    low, high = (low, high) if flip == best.flip else (length - high, length - low)
+    is_rival = not is_same and low < held.high and held.low < high
+    if score <= best.score:
+        second = score if is_rival else best.second
+        return _Best(best.score, second, best.strand, best.flip, best.chain, held)
+    copy(at, scratch.best)
+    second = best.score if is_rival else best.second * is_same
+    return _Best(score, second, strand, flip, chain, explained)

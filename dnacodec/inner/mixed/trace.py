@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from dnacodec.format.leaves import Leaves, address
-from dnacodec.inner.mixed.chains import NOWHERE
+from dnacodec.inner.mixed.agreement import Agreement
+from dnacodec.inner.mixed.chains import NOWHERE, Chain
 from dnacodec.inner.mixed.correction import correct_leaf
 from dnacodec.outer import stretches
 from dnacodec.outer.cells import CHECKED, DOUBTFUL, HEAVIEST, LIKELY, cell_of, fill
-from dnacodec.outer.stretches import MAPPED, Stretches
+from dnacodec.outer.stretches import EXTENDED, MAPPED, Stretches
 from dnacodec.runtime.arrays import Cells, Counts, Indices, Symbols
 from dnacodec.runtime.jit import helper, subroutine
 from dnacodec.sequences import copy
@@ -18,8 +19,10 @@ class Chained(NamedTuple):
 
     symbols: Symbols
     support: Counts  # [symbol]: how many reads vouch for it; or empty, for a lone fragment
-    at: Indices  # [leaf]: the symbol at which it starts and passes its check, or NOWHERE
     strand: int
+    at: Indices  # [leaf]: the symbol at which it starts and passes its check, or NOWHERE
+    chain: Chain
+    vouched: Agreement  # the symbols that the chain and the canvas explain
     whole: bool  # the stretch is all of its fragment, so its ends may be those of a break
     corrects: bool  # try to correct a lone failing leaf by one edit
 
@@ -30,67 +33,75 @@ def trace(
 ) -> tuple[int, int]:
     """Write the placement of a chain as room.places[count].
 
-    Return the range of the stretch's symbols from its first passing leaf to the end of its last.
-    `row` is scratch for a strand's cells and one leaf more.
+    Return the range of the stretch's symbols that it explains. `row` is scratch for a strand's
+    cells and one leaf more.
     """
-    size, length = leaves.length, len(chained.symbols)
+    size, length, at = leaves.length, len(chained.symbols), chained.at
     trail = leaves.width - leaves.lead - leaves.number * size
-    _drop_lucky_end(leaves, chained, -1)
-    _drop_lucky_end(leaves, chained, 1)
-    passed = begin = end = low = shift = offset = last = seed = 0
-    for leaf in range(leaves.number):
-        start = chained.at[leaf]
+    first, last = chained.chain.first, chained.chain.last
+    column, begin = leaves.lead + chained.chain.column, chained.chain.origin
+    explained = chained.vouched.low, chained.vouched.high
+    if first <= last:
+        first = _without_lucky_end(leaves, chained, first, last, -1)
+        last = _without_lucky_end(leaves, chained, last, first, 1)
+        column, begin = leaves.lead + first * size, at[first]
+        explained = (
+            explained[0] if first == chained.chain.first else begin,
+            explained[1] if last == chained.chain.last else at[last] + size,
+        )
+    # Beyond a leaf that failed there may be an indel, an adapter or another strand.
+    leaf = max((column - leaves.lead) // size, 0)
+    before = begin - (column - leaves.lead - leaf * size)
+    trusted = explained[0] == 0 or leaf == 0 or before <= size + leaves.lead * (leaf == 1)
+    offset, seed = max(begin - column, 0), column
+    low, end, shift, passed, previous = column - begin + offset, begin, column - begin, 0, first - 1
+    _lay(chained, offset, begin, LIKELY if trusted and chained.whole else DOUBTFUL, row[low:])
+    if first == 1 <= last and _correct(leaves, chained, 0, leaves.lead, begin, row):
+        low, offset = 0, begin - column
+        _lay(chained, 0, leaves.lead, LIKELY, row)
+    for leaf in range(first, last + 1):
+        start, column = at[leaf], leaves.lead + leaf * size
         if start == NOWHERE:
             continue
-        column = leaves.lead + leaf * size
-        if not passed:
-            begin, offset, seed = start, max(start - column, 0), column
-            low = column - start + offset
-            # Beyond a leaf that failed there may be an indel, an adapter or another strand.
-            trusted = chained.whole and (leaf == 0 or start <= size + leaves.lead * (leaf == 1))
-            _lay(chained, offset, start, LIKELY if trusted else DOUBTFUL, row[low:])
-            if leaf == 1 and _correct(leaves, chained, 0, leaves.lead, start, row):
-                low, offset = 0, start - column
-                _lay(chained, 0, leaves.lead, LIKELY, row)
-        elif leaf != last + 2 or not _correct(leaves, chained, leaf - 1, end, start, row):
+        if leaf != previous + 2 or not _correct(leaves, chained, leaf - 1, end, start, row):
             _bridge(leaves, chained, end, start, row[end + shift : column])
         _lay(chained, start, start + size, CHECKED, row[column:])
-        passed, end, shift, last = passed + 1, start + size, column - start, leaf
+        passed, end, shift, previous = passed + 1, start + size, column - start, leaf
+    leaf = min(-((leaves.lead - end - shift) // size), leaves.number)
+    after, left = length + shift - leaves.lead - leaf * size, leaves.number - leaf
+    trusted = explained[1] == length or left == 0 or after <= size + trail * (left == 1)
     stop = min(length, leaves.width - shift)
-    trusted = chained.whole and (
-        last == leaves.number - 1 or length - end <= size + trail * (last == leaves.number - 2)
-    )
-    _lay(chained, end, stop, LIKELY if trusted else DOUBTFUL, row[end + shift :])
+    _lay(chained, end, stop, LIKELY if trusted and chained.whole else DOUBTFUL, row[end + shift :])
     high = stop + shift
-    if last == leaves.number - 2 and _correct(leaves, chained, last + 1, end, length - trail, row):
+    if passed and left == 1 and _correct(leaves, chained, leaf, end, length - trail, row):
         high = leaves.width
         _lay(chained, length - trail, length, LIKELY, row[high - trail :])
 
-    copy(
-        row[low:high], room.cells[stretches.append(room, count, chained.strand, low, high - low) :]
-    )
+    start = stretches.append(room, count, chained.strand, low, high - low)
+    copy(row[low:high], room.cells[start:])
     place = room.places[count]
-    place.offset, place.seed, place.passed, place.placer = offset, seed, passed, MAPPED
-    return begin, end
+    place.offset, place.seed, place.passed = offset, seed, passed
+    place.placer = EXTENDED if chained.vouched.bits > chained.chain.bits else MAPPED
+    return explained
 
 
 @helper
-def _drop_lucky_end(leaves: Leaves, chained: Chained, way: int) -> None:
-    """Forget an outermost leaf that passed alone, if the fragment goes on unexplained beyond it.
+def _without_lucky_end(leaves: Leaves, chained: Chained, leaf: int, other: int, way: int) -> int:
+    """Return the outermost leaf to believe, given the outermost that pass at both ends.
 
-    Among the steps that a chain tries, a tail passes one such check for one read in twelve.
+    One that passed alone is not, if the fragment goes on unexplained beyond it. Among the steps
+    that a chain tries, a tail passes one such check for one read in twelve.
     """
-    leaf = leaves.number - 1 if way > 0 else 0
-    while chained.at[leaf] == NOWHERE:
-        leaf -= way
-    inner = leaf - way
-    while 0 <= inner < leaves.number and chained.at[inner] == NOWHERE:
-        inner -= way
+    if leaf == other or chained.at[leaf - way] != NOWHERE:
+        return leaf
     start, primers = chained.at[leaf], leaves.width - leaves.number * leaves.length
     beyond = len(chained.symbols) - start - leaves.length if way > 0 else start
-    is_alone = inner != leaf - way and 0 <= inner < leaves.number
-    if is_alone and (beyond >= leaves.length + primers or len(chained.support)):
-        chained.at[leaf] = NOWHERE
+    if beyond < leaves.length + primers and not len(chained.support):
+        return leaf
+    leaf -= way
+    while chained.at[leaf] == NOWHERE:
+        leaf -= way
+    return leaf
 
 
 @subroutine

@@ -115,8 +115,8 @@ def align(leaves: Leaves, noise: Noise, pieces: Pieces) -> Aligned:
     aligned = Aligned(pieces, spans, np.empty(marks[-1], np.int32), np.zeros(marks[-1], bool))
     steps = chains.steps_for(leaves, noise, _PATIENCE, min(_MAX_SHIFT, leaves.length // 2))
     residues = np.empty(int(pieces.reads.lengths.max(initial=0)), np.int32)
-    at = np.empty(leaves.number + 1, np.int64)
-    _align(leaves, steps, aligned, residues, chains.hits_for(leaves), at)
+    at = np.full(leaves.number + 1, NOWHERE, np.int64)
+    _align(leaves, steps, aligned, residues, chains.links_for(leaves), at)
     return aligned
 
 
@@ -128,7 +128,7 @@ def _stretched(columns: Integers) -> Integers:
 
 @kernel
 def _align(
-    leaves: Leaves, steps: Steps, out: Aligned, residues: Residues, hits: chains.Hits, at: Indices
+    leaves: Leaves, steps: Steps, out: Aligned, residues: Residues, links: chains.Links, at: Indices
 ) -> None:
     reads, places, size = out.pieces.reads, out.pieces.places, leaves.length
     previous, previous_last = -1, 0  # the latest piece that was kept, and its last passing leaf
@@ -145,11 +145,10 @@ def _align(
         if len(symbols) < size or (follows and (leaf <= previous_last or place.low <= 0)):
             continue
         read = Oriented(symbols, residues[: len(symbols) - size + 1])
-        read.residues[:], at[:] = UNREAD, NOWHERE
+        read.residues[:] = UNREAD
         scan(leaves, symbols, residues)
-        chains.extend(leaves, steps, read, strand, leaf - 1, origin - size, 1, hits, at)
-        chains.extend(leaves, steps, read, strand, leaf, origin, -1, hits, at)
-        first, last = _outermost(leaves, at, leaf)
+        chain = chains.chain(leaves, steps, read, strand, leaf * size, origin, links, at)
+        first, last = (chain.first, chain.last) if chain.first <= chain.last else (leaf, leaf)
         start, stop = at[first] if at[first] >= 0 else origin, at[last] if at[last] >= 0 else origin
         lowest = max(min(first - _UNCHECKED // size, place.low // size), first + -start // size, 0)
         most = max(last + 1 + _UNCHECKED // size, -(-place.high // size))
@@ -168,16 +167,6 @@ def _align(
         span.end = min(span.end, span.first + room - 1)
         _interpolate(leaves, at, first, start, place, span, out)
         previous, previous_last = number, last
-
-
-@helper
-def _outermost(leaves: Leaves, at: Indices, leaf: int) -> tuple[int, int]:
-    """Return the first and the last leaf that pass, or `leaf` for both if none does."""
-    first, last = leaves.number, -1
-    for each in range(leaves.number):
-        if at[each] != NOWHERE:
-            first, last = min(first, each), each
-    return (first, last) if last >= 0 else (leaf, leaf)
 
 
 @helper

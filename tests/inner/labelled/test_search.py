@@ -30,7 +30,7 @@ def test_floors(profile, alpha, right, wrong):
 def searched(strands, pool, **settings):
     numbers = np.array(strands.numbers, np.int32)
     residues = strands.scheme.residues(strands.numbers[0], len(numbers))
-    gaps = canvases.gaps(strands.canvas, strands.scheme, whole=True)
+    gaps = canvases.open_strands(strands.canvas, strands.scheme)
     wanted = search.Strands(numbers, residues, gaps)
     return search.search(strands.scheme, wanted, pool, search.Settings(4000, **settings))
 

@@ -3,8 +3,7 @@ import pytest
 from strands import Strands, pool_of
 
 from dnacodec.inner.mixed.evidence import SURE
-from dnacodec.inner.mixed.mapping import map_fragments
-from dnacodec.inner.mixed.seeds import rows as windows
+from dnacodec.inner.mixed.mapping import map_reads
 
 EDITS = {
     "substitution": lambda row, at: np.where(np.arange(len(row)) == at, 3 - row, row),
@@ -20,7 +19,7 @@ def test_one_error_costs_less_than_its_leaf_and_is_seldom_believed(profile, leas
     leaf = strands.scheme.length // strands.scheme.shape.leaves
     places = strands.rng.integers(2 * leaf, 3 * leaf, len(strands.rows))
     reads = pool_of([EDITS[edit](row, at) for row, at in zip(strands.rows, places, strict=True)])
-    index = windows.of_strands(strands.scheme, strands.numbers)
-    shares = strands.paint(map_fragments(index, reads, SURE, 0))
+    index = strands.index()
+    shares = strands.paint(map_reads(index, reads, SURE))
     assert shares.right > 1 - (1 - least_saved) / strands.scheme.shape.leaves
     assert shares.wrong < 0.005  # one leaf in 30 passes by luck, aligned with one end or the other

@@ -5,18 +5,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from strands import Strands, levelled, pool_of, unplaced
 
-from dnacodec.inner.mixed.evidence import IN_GAPS, SURE
-from dnacodec.inner.mixed.mapping import map_fragments
-from dnacodec.inner.mixed.seeds import ends as extension
-from dnacodec.inner.mixed.seeds import rows as windows
+from dnacodec.inner.mixed import contests
+from dnacodec.inner.mixed.evidence import BOLD, IN_GAPS, SURE
+from dnacodec.inner.mixed.index import Seeds
+from dnacodec.inner.mixed.mapping import map_reads
 from dnacodec.outer.cells import CHECKED, COVERED
+from dnacodec.outer.stretches import placements_of
 
 
 def one_round(strands, pool):
-    gaps = strands.gaps()
-    ends = extension.ends_of(strands.scheme, gaps, pool.fragments, extension.SETTINGS)
-    (accepted,) = extension.accept([extension.extend(ends, pool, extension.SETTINGS)])
-    return accepted
+    index = strands.index(Seeds.ENDS | Seeds.ANCHORS)
+    offered = map_reads(index, pool, BOLD, len(pool.symbols))
+    return offered.where(contests.granted(index.canvas, offered))
 
 
 @given(st.sampled_from([None, PRIMERS]), st.integers(0, 10**6), st.integers(0, 2), st.booleans())
@@ -32,11 +32,14 @@ def test_a_piece_joins_the_end_that_it_broke_from(flanks, seed, which, flip):
     assert (placed.cells & 3).tolist() == piece.tolist()
 
 
-def test_one_hole_takes_one_of_two_copies():
+def test_of_two_fragments_that_contradict_each_other_the_better_is_granted():
     strands = Strands("tube", 300)
     strands.canvas.cells[:] = COVERED | CHECKED << 2 | strands.rows
-    strands.canvas.cells[0, 100:180] = 0
-    assert len(one_round(strands, pool_of([strands.rows[0, 100:180]] * 2)).places) == 1
+    true = strands.rows[0, 100:180]
+    pool, zeros = pool_of([true, true ^ 1, true]), np.zeros(3, int)
+    offered = placements_of(pool, np.arange(3), zeros + strands.numbers[0], zeros + 100, CHECKED)
+    offered.places["evidence"] = 30, 25, 20
+    assert contests.granted(strands.index(Seeds.ENDS).canvas, offered).tolist() == [1, 0, 1]
 
 
 @pytest.mark.parametrize(
@@ -45,18 +48,16 @@ def test_one_hole_takes_one_of_two_copies():
         ("tube", {"break_rate": 0.003}, 0.995, 0.0005),
         ("tube", {"break_rate": 0.005}, 0.978, 0.002),
         ("tube-harsh", {"break_rate": 0.009}, 0.98, 0.0015),
-        ("torn-heavy", {"alpha": 0.1}, 0.865, 0.002),
+        ("torn-heavy", {"alpha": 0.1}, 0.87, 0.0025),
     ],
 )
 def test_floors(profile, damage, right, wrong):
     """Shares of all symbols. Reed-Solomon would hide a placer that fell below them."""
     strands = Strands(profile, 100_000)
-    pool, scheme = strands.mixed(**damage), strands.scheme
-    strands.paint(
-        placed := map_fragments(windows.of_strands(scheme, strands.numbers), pool, SURE, 0)
-    )
-    pool, index = unplaced(pool, placed), windows.of_gaps(scheme, strands.numbers, strands.gaps())
-    strands.paint(placed := map_fragments(index, pool, IN_GAPS, len(pool.symbols)))
+    pool = strands.mixed(**damage)
+    strands.paint(placed := map_reads(strands.index(), pool, SURE))
+    pool, index = unplaced(pool, placed), strands.index(Seeds.ROWS)
+    strands.paint(placed := map_reads(index, pool, IN_GAPS, len(pool.symbols)))
     for _ in range(5):
         pool = unplaced(pool, placed)
         shares = strands.paint(placed := one_round(strands, pool))

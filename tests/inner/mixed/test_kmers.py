@@ -2,37 +2,39 @@ import numpy as np
 from strands import Strands
 
 from dnacodec.channel.damage import misread
-from dnacodec.format.leaves import leaves_of
-from dnacodec.inner.mixed.seeds import kmers
-from dnacodec.outer.canvas import Canvas
+from dnacodec.inner.mixed.evidence import IN_GAPS
+from dnacodec.inner.mixed.index import Seeds
+from dnacodec.inner.mixed.mapping import map_reads
 from dnacodec.outer.cells import CHECKED, COVERED, LIKELY
+from dnacodec.reads.noise import Rates, independent
 
-KNOWN = Strands("nanopore", 20_000)
-
-
-def index(weight):
-    leaves, cells = leaves_of(KNOWN.scheme), (KNOWN.rows | COVERED | weight << 2).astype(np.uint8)
-    sampling = kmers.sampling_for(leaves, range(KNOWN.block.first, KNOWN.block.end))
-    return kmers.index_of(
-        sampling, [kmers.entries_of(leaves, sampling, Canvas(cells, KNOWN.block.first))]
-    )
+RATES = Rates(0.03, 0.02, 0.03)
 
 
-def noisy(known):
+def placed(weight, reads):
+    known = Strands("nanopore", 20_000)
+    known.canvas.cells[:] = known.rows | COVERED | weight << 2
+    return map_reads(known.index(Seeds.KMERS), reads, IN_GAPS, noise=independent(RATES)).places
+
+
+def noisy(seed):
     rng = np.random.default_rng(1)
     flip = rng.random(300) < 0.5
-    return misread(known.whole().take(np.arange(300), flip), 0.03, 0.02, 0.03, rng), flip
+    strands = Strands("nanopore", 20_000, seed=seed).whole().take(np.arange(300), flip)
+    return misread(strands, *RATES, rng), flip
 
 
 def test_noisy_reads_find_what_is_painted_and_where_they_lie():
-    reads, flip = noisy(KNOWN)
-    found = kmers.map_reads(index(CHECKED), reads)
-    which = found["read"]
+    reads, flip = noisy(0)
+    found = placed(CHECKED, reads)
+    which = found["fragment"]
     assert len(set(which)) > 280 and (found["strand"] == reads.labels[which]).mean() > 0.99
-    offsets = np.where(found["flip"], reads.lengths[which] - found["at"], found["at"])
-    assert np.mean((found["flip"] == flip[which]) & (abs(offsets - found["column"]) < 9)) > 0.98
+    assert (
+        np.mean((found["flip"] == flip[which]) & (abs(found["offset"] - found["column"]) < 9))
+        > 0.98
+    )
 
 
 def test_foreign_reads_and_unchecked_cells_give_next_to_nothing():
-    assert len(kmers.map_reads(index(CHECKED), noisy(Strands("nanopore", 20_000, seed=1))[0])) < 5
-    assert not len(kmers.map_reads(index(LIKELY), noisy(KNOWN)[0]))
+    assert len(placed(CHECKED, noisy(1)[0])) < 5
+    assert not len(placed(LIKELY, noisy(0)[0]))

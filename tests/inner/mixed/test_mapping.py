@@ -4,17 +4,17 @@ from helpers import PRIMERS
 from strands import Strands, pool_of, unplaced
 
 from dnacodec.inner.mixed.evidence import IN_GAPS, SURE
-from dnacodec.inner.mixed.mapping import map_fragments
-from dnacodec.inner.mixed.seeds import rows as windows
+from dnacodec.inner.mixed.index import Seeds
+from dnacodec.inner.mixed.mapping import map_reads
 
 
 def surely(strands, pool):
-    return map_fragments(windows.of_strands(strands.scheme, strands.numbers), pool, SURE, 0)
+    return map_reads(strands.index(), pool, SURE)
 
 
 def boldly(strands, pool):
-    index = windows.of_gaps(strands.scheme, strands.numbers, strands.gaps())
-    return map_fragments(index, pool, IN_GAPS, len(pool.symbols))
+    index = strands.index(Seeds.ROWS)
+    return map_reads(index, pool, IN_GAPS, len(pool.symbols))
 
 
 @pytest.mark.slow
@@ -64,7 +64,7 @@ def test_foreign_dna_is_seldom_placed():
             0.0035,
         ),
         ("tube-harsh", {"break_rate": 0.009}, 0.845, 0.905, 0.0002),
-        ("torn-heavy", {"alpha": 0.1}, 0.61, 0.725, 0.0002),
+        ("torn-heavy", {"alpha": 0.1}, 0.61, 0.785, 0.0005),
         ("oligo", {"scenario": "illumina"}, 0.905, 0.92, 0.0015),
     ],
 )
