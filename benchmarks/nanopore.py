@@ -18,7 +18,7 @@ from common import random_file, row
 
 import dnacodec
 from dnacodec.codes.alphabets import parse_bases
-from dnacodec.inner import polishing
+from dnacodec.inner.soft.decoding import WIDE_BEAM
 from dnacodec.reads import alignment, contigs
 from dnacodec.reads.consensus import Settings, find_consensus
 from dnacodec.reads.gather import MEMBER
@@ -131,7 +131,7 @@ def consensus(clusters: list[RealCluster]) -> None:
     firsts = _pool([each.reads[0] for each in sample])
     pairs = alignment.Pairs(truths, firsts, np.zeros(len(sample), np.int64))
     noise = alignment.fit(independent(Rates(0.02, 0.02, 0.02)), pairs, 10)
-    settings = polishing.NOISY.search._replace(lag=RECENT - 1)  # only the length settles a doubt
+    settings = WIDE_BEAM._replace(lag=RECENT - 1)  # only the length settles a doubt
     work = contigs.scratch(settings)
     for count in range(2, 11):
         exact = []

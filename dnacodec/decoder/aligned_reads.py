@@ -14,7 +14,7 @@ from dnacodec.inner.soft.pieces import Pieces
 from dnacodec.reads import trim
 from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.trim import Flanks
-from dnacodec.runtime.arrays import Counts, Indices, Mask
+from dnacodec.runtime.arrays import Counts, Indices, Labels, Mask
 from dnacodec.runtime.spool import Spool
 from dnacodec.runtime.workers import Workers
 from dnacodec.sequences import distinct
@@ -65,8 +65,12 @@ class AlignedReads:
         found = found[self._bases[found["strand"] - self._strands.start] < self._most]
         rows = found["strand"] - self._strands.start
         np.add.at(self._bases, rows, found["high"] - found["low"])
-        self._is_new[rows], self.total = True, self.total + len(found)
+        self.total += len(found)
         self._log.add(0, found, found.nbytes)
+
+    def note_new(self, strands: Labels) -> None:
+        """Note that these strands have gained a read."""
+        self._is_new[strands - self._strands.start] = True
 
     def remove(self, reads: Indices, strands: Indices | int = ANY_STRAND) -> None:
         """Forget the alignments of these reads: each to its one of the `strands`, or to any."""
@@ -97,7 +101,5 @@ def _cut(leaves: Leaves, flanks: Flanks | None, job: tuple[Batch, Alignments]) -
     (reads, numbers), found = job
     if leaves.lead + leaves.number * leaves.length == leaves.width:  # no primer bounds the strand
         reads = without_adapters(reads)
-    inserts = (
-        np.empty((0, 3), np.int64) if flanks is None else trim.spans_of(flanks, reads, trim.UNCUT)
-    )
+    inserts = pieces.NO_SPANS if flanks is None else trim.spans_of(flanks, reads, trim.UNCUT)
     return pieces.cut(leaves, reads, numbers, found, inserts)

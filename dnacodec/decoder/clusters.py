@@ -18,6 +18,7 @@ import numpy as np
 
 from dnacodec.decoder.preprocessing import preprocess
 from dnacodec.decoder.store import ReadStore
+from dnacodec.inner.alignments import Alignments
 from dnacodec.reads import duplicates, normalise
 from dnacodec.reads.clustering import NO_CONTIG, Clusters, cluster
 from dnacodec.reads.noise import Noise
@@ -39,7 +40,8 @@ class ClusterSet(NamedTuple):
     clusters: Clusters
     sources: Indices  # [clustered piece]: the stored read that it was cut from
     is_placed: Mask  # [contig]
-    has_doubts: Mask  # [contig]: its placement has erased cells, so it is polished again later
+    alignments: list[Alignments]  # of the clustered pieces whose contigs are placed with a doubt
+    guesses: list[Alignments]  # of those that are not placed
 
     def in_placed_contigs(self) -> Mask:
         """Return which of the clustered pieces are in a contig that is placed."""
@@ -75,6 +77,9 @@ class Clusterings:
     def begin_archive(self) -> bool:
         """Start on another archive, with the first set in hand. Return whether there is one."""
         self._taken = 0
+        for each in self.sets:
+            each.alignments.clear()
+            each.guesses.clear()
         return self.take_next()
 
     def take_next(self) -> bool:
@@ -124,7 +129,7 @@ class Clusterings:
 
 def _cluster(pieces: Pieces, workers: Workers, progress: Progress) -> ClusterSet:
     clusters = cluster(pieces.pool, workers, progress)
-    return ClusterSet(clusters, pieces.sources, *np.zeros((2, clusters.contigs.fragments), bool))
+    return ClusterSet(clusters, pieces.sources, np.zeros(clusters.contigs.fragments, bool), [], [])
 
 
 def _leftovers(made: ClusterSet) -> Pieces:

@@ -188,6 +188,8 @@ class Session:
         reads.update(*found.reads())
         for alignments in found.alignments:
             state.aligned.add(alignments)
+        for strands in found.strands:
+            state.aligned.note_new(strands)
         counts.given += found.given
         counts.placed += reads.placed - stats.placed
         counts.symbols += found.symbols

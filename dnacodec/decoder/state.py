@@ -1,10 +1,9 @@
 """What a stage is given, and what it returns."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Flag, auto
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +12,9 @@ from dnacodec.decoder.budgets import SearchBudgets
 from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.depths import StrandDepths
 from dnacodec.decoder.learning import Learner, is_noisy
-from dnacodec.decoder.store import Batch, ReadStore
+from dnacodec.decoder.store import ReadStore
 from dnacodec.format.header import Header
 from dnacodec.format.leaves import Leaves, leaves_of
-from dnacodec.inner import alignments
 from dnacodec.inner.alignments import Alignments
 from dnacodec.inner.mixed.index import Index, of_strands
 from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES
@@ -25,11 +23,8 @@ from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.cells import CHECKED, LIKELY
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.noise import Noise
-from dnacodec.runtime.arrays import Counts, Indices, Mask
+from dnacodec.runtime.arrays import Counts, Indices, Labels, Mask
 from dnacodec.runtime.workers import SERIAL, Progress, Workers, no_progress
-from dnacodec.sequences import Pool
-
-_Result = TypeVar("_Result")
 
 # Coverage is the symbols that were read, whoever's they are, for each symbol that was written.
 LEAST_COVERAGE = 1 / 16  # with less, a block is beyond any redundancy
@@ -74,7 +69,6 @@ class State:
     depths: StrandDepths
     learner: Learner
     budgets: SearchBudgets = field(default_factory=SearchBudgets)
-    settled: list[Pool] = field(default_factory=list)  # strands that an instalment left in no doubt
     is_stuck: bool = False  # with these reads. Work that seldom pays waits for this.
     softly_mapped: int = 0  # the reads that were stored when soft mapping last ran
 
@@ -145,14 +139,6 @@ class State:
         in_doubt &= ~self.depths.are_flawless(numbers)
         return in_doubt
 
-    def map_unplaced(
-        self, function: Callable[..., _Result], *shared: Any
-    ) -> Iterator[tuple[Batch, _Result]]:
-        """Yield each batch of unplaced reads with function(*shared, its pool), from any worker."""
-        return self.runners.anywhere.paired(
-            function, ((batch, batch.pool) for batch in self.reads.unplaced()), *shared
-        )
-
 
 def _count_doubts(trusted: int, decoder: BlockDecoder) -> Counts:
     counts: Counts = np.count_nonzero(decoder.doubts(trusted), axis=1)
@@ -169,16 +155,12 @@ class Found:
         self.nodes = 0  # placements that a search tried
         self.changes = Change.NOTHING
         self.alignments: list[Alignments] = []
-        self._lead = state.header.scheme.lead
+        self.strands: list[Labels] = []  # that have new alignments, here or in a set of clusters
         self._placed: list[Indices] = []
         self._done: list[Indices] = []
 
-    def add(self, placements: Stretches, batch: Batch | None = None) -> None:
-        """Take placements. If they are of a batch's reads, those reads count as aligned."""
-        if batch is not None:
-            placements.places["source"] = batch.numbers[placements.places["fragment"]]
-            found = alignments.of_placements(placements, self._lead, batch.pool.lengths)
-            self.add_alignments(found, batch.numbers)
+    def add(self, placements: Stretches) -> None:
+        """Take placements to paint."""
         self.placements.add(placements)
         self.count += len(placements.places)
         self.symbols += int(placements.places["length"].sum())
@@ -189,6 +171,11 @@ class Found:
         found["read"] = numbers[found["read"]]
         self.alignments.append(found)
         self.add_placed(found["read"].copy())
+        self.note_aligned(found)
+
+    def note_aligned(self, found: Alignments) -> None:
+        """Note that some strands have new alignments to decode."""
+        self.strands.append(found["strand"].copy())
         self.changes |= Change.ALIGNMENTS if len(found) else Change.NOTHING
 
     def add_placed(self, reads: Indices) -> None:

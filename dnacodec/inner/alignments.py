@@ -22,6 +22,8 @@ ALIGNMENT = np.dtype(
         ("column", np.int32),  # where the read is sure to be in step with the strand
         ("at", np.int32),  # the same spot in the read as it was sequenced: the bases before it
         ("chance", np.float32),  # that the read is from that strand
+        # Bases of the read for each column, if it was aligned from end to end; or else 0.
+        ("stretch", np.float32),
         ("flip", np.bool_),  # the read lies reverse-complemented
     ],
     align=True,

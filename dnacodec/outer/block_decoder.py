@@ -15,7 +15,7 @@ from dnacodec.outer.canvas import Canvas
 from dnacodec.outer.cells import CHECKED, COVERED, EVEN, are_known
 from dnacodec.outer.levels import LevelRepair
 from dnacodec.outer.outcomes import Deficit, Outcome
-from dnacodec.outer.stretches import DECODED, NO_SOURCE, POLISHED, Stretches
+from dnacodec.outer.stretches import CONSENSUS, DECODED, NO_SOURCE, Stretches
 from dnacodec.reports import BlockReport
 from dnacodec.runtime.arrays import Indices, Mask, RsSymbols
 
@@ -77,7 +77,7 @@ class BlockDecoder:
         )
         if self._decoded:
             canvases.clear(
-                self._decoded, placements.keep(is_whole | (places["placer"] == POLISHED))
+                self._decoded, placements.keep(is_whole | (places["placer"] == CONSENSUS))
             )
         if is_decoded.any():
             blank = canvases.blank(self._scheme, self.block.first, self.block.strands)

@@ -18,7 +18,7 @@ from dnacodec.outer.cells import (
     vote,
     weight_of,
 )
-from dnacodec.outer.stretches import POLISHED, SEARCHED, Stretches
+from dnacodec.outer.stretches import CONSENSUS, SEARCHED, Stretches
 from dnacodec.runtime.arrays import Cells, Indices, Mask, RsSymbols, Symbols
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.sequences import UNKNOWN
@@ -175,7 +175,7 @@ def _paint(canvas: Canvas, placements: Stretches) -> int:
         clashes += _clashes(held, offered)
         # Evidence must not count twice. A consensus has already weighed the single reads that lie
         # here. A search outdates the beginning that an earlier search found.
-        if place.placer in (POLISHED, SEARCHED):
+        if place.placer in (CONSENSUS, SEARCHED):
             _forget(held[: len(offered)], LIKELY if place.placer == SEARCHED else CHECKED)
         vote(held, offered)
     return clashes

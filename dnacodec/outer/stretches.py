@@ -29,7 +29,7 @@ STRETCH = np.dtype(
     ]
 )
 NO_SOURCE = -1
-PLACERS = SEARCHED, MAPPED, EXTENDED, POLISHED, DECODED = range(5)
+PLACERS = SEARCHED, MAPPED, EXTENDED, CONSENSUS, DECODED = range(5)
 
 
 class Stretches(NamedTuple):

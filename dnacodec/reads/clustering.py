@@ -12,10 +12,10 @@ import numpy as np
 
 from dnacodec.reads import alignment, contigs, kmers
 from dnacodec.reads.contigs import Grown, Scorings, scorings_of
-from dnacodec.reads.gather import CHUNK_SHIFT
+from dnacodec.reads.gather import CHUNK_SHIFT, MEMBER
 from dnacodec.reads.kmers import Index
 from dnacodec.reads.noise import Noise, Rates, independent
-from dnacodec.runtime.arrays import Counts, Indices, Mask
+from dnacodec.runtime.arrays import Counts, Indices, Mask, Records
 from dnacodec.runtime.jit import kernel
 from dnacodec.runtime.workers import Progress, Workers
 from dnacodec.sequences import Pool, joined
@@ -59,6 +59,8 @@ class Clusters(NamedTuple):
     contigs: Pool
     support: Counts  # [symbol of a contig]: how many reads vouch for it
     owners: Indices  # [read]: the contig that took it first, or NO_CONTIG
+    members: Records  # gather.MEMBER: where each read lies along a contig, in the contigs' order
+    sizes: Counts  # [contig]: its members
 
 
 def cluster(
@@ -77,7 +79,7 @@ def cluster(
             noise = _learn(index, taken, order, workers, settings, only_clean=False)
     scorings = scorings_of(noise or independent(settings.last_guess))
 
-    pools, supports = [], []
+    pools, supports, members, sizes = [], [], [np.empty(0, MEMBER)], [np.empty(0, np.int64)]
     count, done, size = 0, 0, settings.least_round
     while done < len(order):
         progress("Clustering reads", done, len(order))
@@ -87,6 +89,8 @@ def cluster(
             _take(result, count + kept, taken, owners, is_new)
             pools.append(result.contigs.where(is_new))
             supports.append(result.support[np.repeat(is_new, result.contigs.lengths)])
+            members.append(result.members[is_new[result.claims[:, 0]]])
+            sizes.append(np.bincount(result.claims[:, 0], minlength=len(is_new))[is_new])
             kept, grown = kept + int(is_new.sum()), grown + len(is_new)
         count, done = count + kept, done + size
         if grown - kept <= settings.few * grown:
@@ -94,7 +98,8 @@ def cluster(
         elif grown - kept > settings.many * grown:
             size = max(size // 2, settings.least_round)
     support = np.concatenate([np.empty(0, np.uint8), *supports])
-    return Clusters(index, scorings, noise is not None, joined(pools), support, owners)
+    laid = np.concatenate(members), np.concatenate(sizes)
+    return Clusters(index, scorings, noise is not None, joined(pools), support, owners, *laid)
 
 
 def _index_for(noise: Noise | None, bases: int, settings: Settings) -> kmers.Settings:

@@ -68,11 +68,8 @@ class Scratch(NamedTuple):
     beams: Beam  # two, along a first axis: for even steps and for odd ones
     tracks: Tracks
     steps: Annotated[Floats32, 3]  # [prefix, track, 3 · LANES]: the pair HMM's, from that state
-    totals: (
-        Annotated[
-            Floats32, 3
-        ]  # [prefix, track, 5]: a track's weight after each base, and that of going outside
-    )
+    # [prefix, track, 5]: a track's weight after each base, and that of going outside
+    totals: Annotated[Floats32, 3]
     children: Floats  # [4 · prefix + base]: its weight
     endings: Floats  # [prefix]: its weight if the strand ends with it
     chosen: Indices  # the children that make the next beam, the best first
@@ -132,7 +129,7 @@ def find_consensus(
             )
             joined += 1
         followed = tracks.follow(work.tracks.slots[:count], beam.states[0], step)
-        early = settings.early if guide.closed else 1
+        early = settings.early if guide.length else 1
         if guide.ragged:
             _look_ahead(noise, guide, limit - step - 1, work.ahead)
         ending, ends_best = _weigh(beam, count, limit - step - 1, early, work)

@@ -183,7 +183,7 @@ def _grow(
     while True:
         rules = scorings.to_draft if passes else scorings.to_read
         draft = work.draft[:length]
-        reads = gather_cluster(index, taken, draft, rules, settings.gatherer, work)
+        reads = _gather_cluster(index, taken, draft, rules, settings.gatherer, work)
         ahead, behind = _overhangs(index.reads, work.members[:reads], length)
         is_stuck = stalled >= 2 or (passes > 1 and stalled > 0 and ahead < settings.growth)
         has_ended = max(ahead, behind) < settings.overhang or is_stuck
@@ -213,7 +213,7 @@ def _overhangs(reads: Pool, members: Records, length: int) -> tuple[int, int]:
 
 
 @helper
-def gather_cluster(
+def _gather_cluster(
     index: Index,
     taken: Mask,
     draft: Bases,

@@ -101,19 +101,6 @@ def fill_profile(noise: Noise, read: Bases, qualities: Qualities, profile: Float
 
 
 @helper
-def calm_chance(profile: Floats, kind: int, j: int) -> float:
-    """Return the chance that a calm path makes this kind of error at j."""
-    weight: float = profile[_SUBSTITUTES + 2 * kind + CALM, PAD + j]
-    return 0.75 * weight if kind == SUBSTITUTION else weight
-
-
-@helper
-def match_chance(profile: Floats, state: int, j: int) -> float:
-    """Return the chance that a path in this state reads base j rightly."""
-    return profile[_MATCHES + state, PAD + j] / 4  # type: ignore[no-any-return]
-
-
-@helper
 def row_at(profile: Floats, row: int, start: int) -> Lanes:
     """Return one row of a profile, for the band whose lowest lane is j = `start`."""
     return load(profile, row * profile.shape[-1] + PAD + start)

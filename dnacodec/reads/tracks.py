@@ -58,6 +58,9 @@ class Settings(NamedTuple):
     further: int = 10  # bases that a read must reach beyond another, to take its slot
 
 
+SETTINGS = Settings()
+
+
 class Cluster(NamedTuple):
     """A draft sequence, and the reads that overlap it."""
 
@@ -103,6 +106,13 @@ def prepare(cluster: Cluster, noise: Noise, settings: Settings, work: Tracks) ->
         work.queue[at, 0], work.queue[at, 1] = step, i
     for number in range(len(work.slots)):
         work.slots[number].used = False
+    return depth_for(noise, settings)
+
+
+@helper
+def depth_for(noise: Noise, settings: Settings) -> int:
+    """Return how many reads with this noise leave nothing in doubt that more would not."""
+    errors = noise.rates.substitution + noise.rates.insertion + noise.rates.deletion
     return min(settings.least + int(settings.per_error * errors), settings.most)
 
 

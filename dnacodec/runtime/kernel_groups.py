@@ -57,7 +57,6 @@ TRIMMING = (
     "reads.trim._list",
 )
 CLUSTERING = (
-    "inner.polishing._polish",
     "reads.alignment._count",
     "reads.clustering._take",
     "reads.contigs._grow_all",

@@ -5,13 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from dnacodec.decoder.state import Change, Found, State
+from dnacodec.format.scheme import Scheme
+from dnacodec.outer.block_decoder import BlockDecoder
+from dnacodec.outer.cells import CHECKED, WEIGHT_BITS
 from dnacodec.reads import recognise
 from dnacodec.reads.adapter import without_adapters
 from dnacodec.reads.recognise import Known
 from dnacodec.runtime.arrays import Indices, Labels
-from dnacodec.sequences import Pool, joined
+from dnacodec.sequences import Pool, joined, pool_of_strands
 
 _WORTHWHILE = 0.25  # the share of the strands, and of the reads, that an instalment must settle
+_SETTLING = 5  # reads along a strand: fewer may agree on an error that passes its check
 _FEW_UNPLACED = 0.1  # of the reads: clustering fewer would not show a narrow margin to be wide
 
 
@@ -46,7 +50,7 @@ def _end_instalment(state: State) -> Found:
     """The reads of the strands that an instalment has settled need no cluster."""
     found, noise, matched = Found(state, given=state.reads.count_in_use()), state.noise, 0
     state.clusterings.end_instalment()
-    strands, state.settled[:] = joined(state.settled), []
+    strands = joined(each for _, each in state.canvas.visit(_settled, state.header.scheme))
     if strands.fragments >= _WORTHWHILE * len(state.strands):
         shared = recognise.known(strands, noise, quick=True), state.header.scheme.width
         batches = ((batch.numbers, batch.pool) for batch in state.reads.in_use())
@@ -56,6 +60,15 @@ def _end_instalment(state: State) -> Found:
             matched += len(reads)
     state.clusterings.has_instalments = matched >= _WORTHWHILE * found.given
     return found
+
+
+def _settled(scheme: Scheme, decoder: BlockDecoder) -> Pool:
+    """The strands of a block that are whole and beyond doubt, without their primers."""
+    cells, first = decoder.canvas()
+    cells = cells[:, scheme.lead : scheme.lead + scheme.length]
+    weights = (cells & WEIGHT_BITS) >> 2
+    is_settled = weights.all(axis=1) & (weights.mean(axis=1) >= _SETTLING * CHECKED)
+    return pool_of_strands(cells & 3, first, binary=False).where(is_settled)
 
 
 def _match(strands: Known, width: int, reads: Pool) -> tuple[Indices, Labels]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from dnacodec.decoder.aligned_reads import pieces_of
 from dnacodec.decoder.state import Change, Found, State
+from dnacodec.inner.alignments import NO_ALIGNMENTS
 from dnacodec.inner.soft import decoding, pieces
 from dnacodec.inner.soft.code import Code, can_decode
 from dnacodec.inner.soft.decoding import Doubts
@@ -18,35 +19,52 @@ from dnacodec.outer import canvas as canvases
 from dnacodec.outer.block_decoder import BlockDecoder
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.noise import Noise
+from dnacodec.runtime.arrays import Mask
 from dnacodec.runtime.spool import Spool
-from dnacodec.sequences import distinct, groups, spans
+from dnacodec.sequences import groups, spans
 
+_PIECES = 1 << 16  # that are cut from a set of clusters at once
 _TASK = 1 << 17  # bases: about a tenth of a second of work
 
 
 def decode(state: State, changes: Change) -> Iterator[Found]:
     """Decode each strand in doubt that has gained a read, or known symbols."""
-    if not state.aligned.total or not can_decode(state.leaves) or state.waits_for_clusters:
+    has_contigs = bool(state.clusterings.in_hand)
+    if not (state.aligned.total or has_contigs) or not can_decode(state.leaves):
         return
-    if not (state.is_noisy or state.is_stuck):  # mapping has mended most of the leaves that fail
+    # In clean reads, mapping has mended most of the leaves that fail.
+    if state.waits_for_clusters or not (has_contigs or state.is_noisy or state.is_stuck):
         return
-    learner, workers, aligned = state.learner, state.runners.anywhere, state.aligned.all
     has_news = state.aligned.take_new_strands() | (changes != Change.ALIGNMENTS)
-    is_due = has_news & state.strands_in_doubt()
-    due = aligned[is_due[aligned["strand"] - state.strands.start]]
-    if not len(due):
-        return
-    found, by_block = Found(state, given=len(distinct(due["read"]))), Spool[Pieces]()
-    # Where few reads have errors, their checks say well enough where a strand ends.
-    flanks = learner.flanks if state.is_noisy else None
+    found, by_block = Found(state), Spool[Pieces]()
     with closing(by_block):
-        for part in pieces_of(due, state.reads, state.leaves, flanks, workers):
+        for part in _pieces(state, has_news & state.strands_in_doubt()):
+            found.given += part.reads.fragments
             for index, which in groups(state.header.blocks_of(part.reads.labels)):
                 share = part.take(which)
                 by_block.add(index, share, share.reads.nbytes)
-        for placements in workers.map(_decode, _jobs(state, by_block), learner.code, state.noise):
+        jobs, workers = _jobs(state, by_block), state.runners.anywhere
+        for placements in workers.map(_decode, jobs, state.learner.code, state.noise):
             found.add(placements)
-    yield found
+    if found.given:
+        yield found
+
+
+def _pieces(state: State, is_due: Mask) -> Iterator[Pieces]:
+    """The pieces of the reads of some strands: from the clusters, and then from the store."""
+    first, leaves = state.strands.start, state.leaves
+    for number, made in enumerate(state.clusterings.in_hand):
+        aligned = np.concatenate([NO_ALIGNMENTS, *made.alignments, *made.guesses])
+        due = aligned[is_due[aligned["strand"] - first]]
+        for part in np.array_split(due, len(due) // _PIECES + 1):
+            yield pieces.cut(leaves, made.clusters.indexed.reads, made.sources, part)
+        if number == 0 and state.clusterings.has_duplicates:  # which would outvote these molecules
+            is_due[due["strand"] - first] = False
+    aligned = state.aligned.all
+    if len(due := aligned[is_due[aligned["strand"] - first]]):
+        # Where few reads have errors, their checks say well enough where a strand ends.
+        flanks = state.learner.flanks if state.is_noisy else None
+        yield from pieces_of(due, state.reads, leaves, flanks, state.runners.anywhere)
 
 
 def _jobs(state: State, by_block: Spool[Pieces]) -> Iterator[tuple[Pieces, Doubts]]:

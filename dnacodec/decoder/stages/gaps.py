@@ -9,8 +9,9 @@ from dnacodec.decoder.stages import contigs
 from dnacodec.decoder.stages.mapping import map_stored
 from dnacodec.decoder.state import Change, Found, State
 from dnacodec.decoder.store import BATCH
+from dnacodec.inner import alignments
 from dnacodec.inner.mixed import contests
-from dnacodec.inner.mixed.evidence import BOLD, IN_GAPS, PROVISIONAL, Settings
+from dnacodec.inner.mixed.evidence import BOLD, IN_GAPS, SURE, Settings, bar_for, prior_chances
 from dnacodec.inner.mixed.index import Index, Seeds, of_gaps
 from dnacodec.inner.mixed.mapping import map_reads
 from dnacodec.outer import canvas as canvases
@@ -32,8 +33,8 @@ def fill_gaps(state: State, changes: Change) -> Iterator[Found]:
     if state.reads.has_unmapped(labelled=True):  # a label may be wrong
         yield map_stored(state, Found(state), labelled=True)
     for made in state.clusterings.in_hand[-1 if changes == Change.CONTIGS else 0 :]:
-        yield contigs.place(state, made, _index(state, _BY_ROWS), PROVISIONAL)
-        yield contigs.place_lone_reads(state, made, _index(state, _BY_ROWS))
+        yield contigs.map_contigs(state, made, _index(state, _BY_ROWS), IN_GAPS)
+        yield contigs.guess(state, made, _index(state, _BY_ROWS))
     if state.waits_for_clusters or not state.reads.count_in_use():
         return
     if state.has_overlaps and state.is_noisy:
@@ -65,14 +66,21 @@ def _map(state: State, index: Index, settings: Settings) -> Found:
     found, counts = Found(state), state.reads.unplaced_lengths()
     # A primer that was painted by mistake would draw every read by its k-mers.
     flanks = state.learner.flanks if len(index.kmers.table.entries) else None
-    shared = index, settings, int(counts @ np.arange(len(counts))), state.noise, flanks
+    rivals = int(counts @ np.arange(len(counts)))
+    shared = index, settings, rivals, state.noise, flanks
     tasks = unexplained.tasks(state, BATCH // 4) if index.open_leaves else ()
     offers = list(state.runners.anywhere.paired(_offer, tasks, *shared))
     is_granted = contests.granted(index.canvas, stretches.joined([each for _, each in offers]))
-    for batch, placements in offers:
-        own, is_granted = np.split(is_granted, [len(placements.places)])
-        found.add(placements.keep(own), batch)
-        found.given += len(batch.numbers)
+    for (reads, numbers), offered in offers:
+        own, is_granted = np.split(is_granted, [len(offered.places)])
+        places = (placements := offered.keep(own)).places
+        places["source"] = numbers[places["fragment"]]
+        aligned = alignments.of_placements(placements, state.leaves.lead, reads.lengths)
+        is_bold = places["evidence"] < bar_for(index, SURE, rivals).least
+        aligned["chance"][is_bold] = prior_chances(index, rivals, aligned[is_bold])
+        found.add(placements)
+        found.add_alignments(aligned, numbers)
+        found.given += len(numbers)
     return found
 
 

@@ -40,7 +40,7 @@ class _Mapped(NamedTuple):
 def map_new(state: State, changes: Change) -> Iterator[Found]:
     """Map any new contigs, and then the stored reads that have been neither tried nor placed."""
     if state.can_map and Change.CONTIGS in changes and state.clusterings.in_hand:
-        yield contigs.place(state, state.clusterings.in_hand[-1], state.index, SURE)
+        yield contigs.map_contigs(state, state.clusterings.in_hand[-1], state.index, SURE)
     if state.can_map and state.reads.has_unmapped(labelled=False):
         yield map_stored(state, Found(state), labelled=False)
 

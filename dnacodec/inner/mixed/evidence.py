@@ -3,13 +3,17 @@
 from math import ceil, log2
 from typing import NamedTuple
 
+import numpy as np
+
 from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.format.scheme import Scheme
+from dnacodec.inner.alignments import Alignments
 from dnacodec.inner.mixed.agreement import Costs, costs_for
 from dnacodec.inner.mixed.chains import Steps, steps_for
 from dnacodec.inner.mixed.index import Index
 from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES
 from dnacodec.reads.noise import USUAL, Noise
+from dnacodec.runtime.arrays import Floats
 
 
 class Settings(NamedTuple):
@@ -25,7 +29,7 @@ RETRACTABLE = Settings(spare_bits=4)  # on a blank canvas, where a repaired leve
 IN_GAPS = Settings(spare_bits=3)  # in the gaps, where a placement must also agree with the canvas
 # For what is left then. A wrong place costs twice what a right one gains, so 2 to 1 breaks even.
 BOLD = Settings(spare_bits=1)
-PROVISIONAL = Settings(spare_bits=-2)  # for contigs, whose polishing must then confirm the place
+GUESSING = Settings(spare_bits=-2)  # for what is not painted unless decoding bears it out
 
 # Bits, and symbols. Beyond these, a chain's chances to fit by luck outgrow what it gains.
 _PATIENCE, _MAX_SHIFT = 6, 3
@@ -79,6 +83,15 @@ def bar_for(index: Index, settings: Settings, rivals: int, noise: Noise = USUAL)
         steps=steps_for(leaves, noise, _PATIENCE, _MAX_SHIFT),
         costs=costs_for(leaves, noise, max(log2(index.hole * phases / 2 / leaves.length), 0)),
     )
+
+
+def prior_chances(index: Index, rivals: int, found: Alignments) -> Floats:
+    """Return the chance of each alignment before any evidence. A longer one had fewer places."""
+    number, size = index.leaves.number, index.leaves.length
+    ways = 2.0 ** bar_for(index, Settings(spare_bits=0), rivals).least
+    places = np.maximum(number + 1 - (found["high"] - found["low"]) / size, 1)
+    chances: Floats = 1 / (2 + ways * places / number)
+    return chances
 
 
 def _phases(leaf_length: int, constrained: bool) -> int:

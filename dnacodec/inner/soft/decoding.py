@@ -3,7 +3,7 @@
 It works in windows, so no length of strand or read is special. One read goes through the trellis,
 which is exact. Several would need a trellis with a drift for each, so they go through the beam
 search of the consensus, under the same pair HMM. Where the beam is in doubt, the reads go through
-the trellis in turn. Leaves that have no trellis get a wider beam instead.
+the trellis in turn. Many reads, and leaves that have no trellis, get a wider beam instead.
 """
 
 from typing import Annotated, NamedTuple
@@ -32,13 +32,17 @@ from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 _OPEN = 1e-4  # the chance that is left for a base which earlier reads have ruled out
 _SURE = 0.01  # a symbol with less doubt than this in all of its bases needs no exact chance
 _BELONGS = 1000  # the odds that a read which was aligned across a window is truly of it
+_SPOILT = (
+    1 / 16
+)  # of the leaves may be a tail's or a chimera's, and so count no more against a read
 _UNREAD = 3  # bases of a leaf that no read may hold: with more, its check can add nothing
+_TOO_DEEP = 6  # reads, from which a wide beam does better than the trellis in turn
 _DEEP = 1.5  # reads across a window, from which the beam search is tried first
 # The weight of a failing check stands for all the prefixes that the beam has dropped.
 _TRACKING = tracks.Settings(least=MOST_READS, most=MOST_READS)
 _BEAM = consensus.Settings(beam=24, floor=1e-7, lag=40, tracking=_TRACKING, failing=1e-6)
 # Real errors strike the same place in many reads, so the truth may lie far down the beam.
-_WIDE_BEAM = _BEAM._replace(beam=128, floor=1e-10, failing=1e-8)
+WIDE_BEAM = _BEAM._replace(beam=128, floor=1e-12, lag=64, failing=1e-7)
 # A beam that doubts any symbol more than this has often lost the truth, and is then too sure.
 _BEAM_TRUSTED = 0.9
 
@@ -69,15 +73,13 @@ def decode(code: Code, noise: Noise, aligned: Aligned, doubts: Doubts) -> Stretc
     """
     leaves, reads = code.leaves, aligned.pieces.reads
     length, longest = code.window * leaves.length, windows.longest_read(code)
-    beams = _BEAM, _BEAM if code.has_trellis else _WIDE_BEAM
+    beams = _BEAM, WIDE_BEAM
     scratch = _Scratch(
         work=windows.work_for(code, len(reads.qualities) > 0),
         wanted=np.empty(leaves.number, bool),
         merits=np.empty(reads.fragments),
         bases=np.empty(length, np.int64),
-        guide=unguided()._replace(
-            leaves=leaves._replace(lead=0), groups=np.empty(length, np.int64)
-        ),
+        guide=unguided()._replace(leaves=leaves, groups=np.empty(length, np.int64)),
         members=np.zeros(MOST_READS, MEMBER),
         search=consensus.scratch(beams[1], MOST_READS, longest, length),
         found=consensus.room_for(length + 1),
@@ -106,10 +108,11 @@ def _decode(
         low, high, strand = bounds[row], bounds[row + 1], int64(out.places[row].strand)
         windows.load_strand(code, doubts.canvas, strand, scratch.work)
         for leaf in range(leaves.number):
-            held = 0
-            for piece in range(low, high if doubts.leaves[row, leaf] else low):
-                held += pieces.overlap(aligned, piece, leaf, leaf + 1)
+            held = pieces.held(aligned, low, high, leaf) if doubts.leaves[row, leaf] else 0
             wanted[leaf] = held > 0 and held >= size - _UNREAD - size // 8
+            # A leaf that is beyond doubt brings the reads into step for its neighbours.
+            for column in range(leaf * size, 0 if doubts.leaves[row, leaf] else (leaf + 1) * size):
+                scratch.work.known[column] = scratch.work.cells[leaves.lead + column] & 3
         cells, leaf = out.cells[out.places[row].start + leaves.lead :], 0
         while leaf < leaves.number:
             if not wanted[leaf]:
@@ -171,8 +174,8 @@ def _decode_window(
     merits = scratch.merits[: high - low]
     for piece in range(low, high):
         merits[piece - low] = _merit(code.leaves, aligned, piece, window)
-    count, bases, is_elsewhere = 0, 0, 1.0  # every one of the reads
-    while count < MOST_READS:
+    count, bases, is_elsewhere, depth = 0, 0, 1.0, tracks.depth_for(noise, tracks.SETTINGS)
+    while count < MOST_READS and bases < depth * length:
         best = 0
         for other in range(len(merits)):
             best = other if merits[other] > merits[best] else best
@@ -180,17 +183,32 @@ def _decode_window(
             break
         windows.load_read(code, aligned, low + best, window, count, scratch.work)
         bases += pieces.overlap(aligned, low + best, window.first, window.end)
-        is_elsewhere *= 1 - aligned.pieces.places[low + best].chance
+        is_elsewhere = min(is_elsewhere, 1.0 - aligned.pieces.places[low + best].chance)
         count, merits[best] = count + 1, 0
-    least = 0.0
-    for attempt in range(0 if bases >= _DEEP * length else 1, 1 if code.has_trellis else 2):
+    least, has_trellis = 0.0, code.has_trellis and bases < _TOO_DEEP * length
+    for attempt in range(0 if bases >= _DEEP * length else 1, 1 if has_trellis else 2):
         if least < _BEAM_TRUSTED:
             _search(noise, beams[attempt], aligned, window, count, scratch)
             least = _erase_failing(code.leaves, window, found)
-    if code.has_trellis and (least < _BEAM_TRUSTED or code.leaves.length > RECENT):
-        _decode_in_turn(code, noise, aligned, window, count, scratch)
+    odds = _odds_of_search(code.leaves, found.odds[:length])
+    if (has_trellis and least < _BEAM_TRUSTED) or code.leaves.length > RECENT:
+        odds = _decode_in_turn(code, noise, aligned, window, count, scratch)
+    if is_elsewhere > 0.5:  # the reads were laid here on a guess, which the checks must bear out
+        is_elsewhere /= is_elsewhere + odds * (1 - is_elsewhere)
     for column in range(length):
         found.confidence[column] *= 1 - is_elsewhere
+
+
+@helper
+def _odds_of_search(leaves: Leaves, by_column: Floats) -> float:
+    """By how much the checks and the known bases made the reads of a window likelier."""
+    odds = 1.0
+    for low in range(0, len(by_column), leaves.length):
+        of_leaf = 1.0
+        for column in range(low, low + leaves.length):
+            of_leaf *= by_column[column]
+        odds *= max(of_leaf, _SPOILT)
+    return odds
 
 
 @helper
@@ -231,18 +249,20 @@ def _erase_failing(leaves: Leaves, window: Window, found: Consensus) -> float:
 @subroutine
 def _decode_in_turn(
     code: Code, noise: Noise, aligned: Aligned, window: Window, count: int, scratch: _Scratch
-) -> None:
+) -> float:
     """Run the trellis on each read, with what the reads before it have shown as the prior.
 
     A read that is much likelier to be random than to follow that prior is of another strand.
+    Return the odds of the first read, which rest on the code alone.
     """
     work, found = scratch.work, scratch.found
     prior, is_elsewhere = windows.load_prior(code, window, work), 1.0
-    length = len(prior.weights)
+    length, first_odds = len(prior.weights), 0.0
     found.symbols[:length], found.confidence[:length] = 0, 0
     for number in range(count):
         spread = windows.spread_of(aligned, int64(work.reads.labels[number]), window)
         odds = windows.weigh(noise, prior, work.reads, number, spread, work)
+        first_odds = first_odds if number else odds
         if odds * _BELONGS > 1:
             trellis.run_backward(prior, False, work.grid)
             _read_off(code.leaves, prior, scratch)
@@ -252,6 +272,7 @@ def _decode_in_turn(
                     prior.weights[column, base] = work.grid.posterior[column, base] + _OPEN
     for column in range(length):
         found.confidence[column] *= 1 - is_elsewhere
+    return first_odds
 
 
 @helper
@@ -291,17 +312,7 @@ def _search(
         member.read, member.high = i, length
         member.read_low, member.read_high = FLANK, reads.offsets[i + 1] - reads.offsets[i] - FLANK
         ragged = max(ragged, windows.spread_of(aligned, int64(reads.labels[i]), window))
-    guide = Guide(
-        old.leaves,
-        window.strand,
-        window.first,
-        1,
-        length,
-        True,
-        ragged,
-        known,
-        old.scratch,
-        old.groups,
-    )
+    strand, first = window.strand, window.first
+    guide = Guide(old.leaves, strand, first, length, ragged, known, old.scratch, old.groups)
     cluster = Cluster(reads, scratch.members[:count], known[:0], 0)
     consensus.find_consensus(cluster, noise, guide, settings, scratch.search, scratch.found)

@@ -2,7 +2,7 @@
 
 Mapping gives one spot at which a read is in step with its strand. From there the read is chained
 along the strand, more patiently than mapping could afford. Between and beyond the leaves that pass,
-the starts are interpolated.
+the starts are interpolated. A cluster has aligned its reads from end to end, so they need no chain.
 """
 
 from typing import Annotated, NamedTuple
@@ -26,6 +26,7 @@ _SLACK = 16  # bases beyond a strand's end, which deletions or insertions may ha
 _SNAP = 6  # bases: a strand's end that is guessed so near to a primer or a read's end lies there
 _PATIENCE, _MAX_SHIFT = 14, 12  # bits, and bases: see chains.steps_for
 
+NO_SPANS = np.empty((0, 3), np.int64)
 _PIECE = np.dtype(
     [
         ("read", np.int64),  # its number in the read store, twice, and one more if it is flipped
@@ -37,6 +38,7 @@ _PIECE = np.dtype(
         ("first", np.int32),  # the bases of the piece that lie between primers, or a read's ends
         ("last", np.int32),
         ("chance", np.float32),  # that it is from its strand
+        ("stretch", np.float32),  # its bases for each column, if that is known; or else 0
     ],
     align=True,
 )
@@ -64,7 +66,7 @@ class Aligned(NamedTuple):
 
 
 def cut(
-    leaves: Leaves, reads: Pool, numbers: Indices, found: Alignments, inserts: Indices
+    leaves: Leaves, reads: Pool, numbers: Indices, found: Alignments, inserts: Indices = NO_SPANS
 ) -> Pieces:
     """Return the pieces of alignments, for a batch of reads with these `numbers` in the store.
 
@@ -86,7 +88,7 @@ def cut(
     first, last = (np.where(owner == read, x - starts, y) for x, y in ((first, 0), (last, lengths)))
 
     places = np.zeros(len(found), _PIECE)
-    for name in "column", "low", "high", "chance":
+    for name in "column", "low", "high", "chance", "stretch":
         places[name] = found[name]
     places["read"], places["diagonal"], places["at"] = (
         2 * numbers[read] + flip,
@@ -136,7 +138,7 @@ def _align(
         place, span, strand = places[number], out.spans[number], int(reads.labels[number])
         symbols = reads.symbols[reads.offsets[number] : reads.offsets[number + 1]]
         leaf = min(max((place.column + size // 2) // size, 0), leaves.number)
-        origin = place.at + leaf * size - place.column
+        origin = place.at + round((leaf * size - place.column) * (place.stretch or 1))
         follows = (
             previous >= 0
             and (places[previous].read, reads.labels[previous]) == (place.read, strand)
@@ -144,9 +146,9 @@ def _align(
         )
         if len(symbols) < size or (follows and (leaf <= previous_last or place.low <= 0)):
             continue
-        read = Oriented(symbols, residues[: len(symbols) - size + 1])
+        read = Oriented(symbols, residues[: 0 if place.stretch else len(symbols) - size + 1])
         read.residues[:] = UNREAD
-        scan(leaves, symbols, residues)
+        scan(leaves, symbols[: len(read.residues) + size - 1], residues)
         chain = chains.chain(leaves, steps, read, strand, leaf * size, origin, links, at)
         first, last = (chain.first, chain.last) if chain.first <= chain.last else (leaf, leaf)
         start, stop = at[first] if at[first] >= 0 else origin, at[last] if at[last] >= 0 else origin
@@ -174,10 +176,11 @@ def _interpolate(
     leaves: Leaves, at: Indices, first: int, start: int, place: np.void, span: np.void, out: Aligned
 ) -> None:
     """Write the start of each leaf of a span. Leaf `first` starts at base `start`."""
-    size, number = leaves.length, leaves.number
+    size, number = leaves.length * (place["stretch"] or 1.0), leaves.number
+    snap = 0 if place["stretch"] else _SNAP
     # `before` and `after` are the nearest leaves whose starts are sure, with those starts.
     before, low = 0, start - first * size
-    low = place["first"] if first > 0 and abs(low - place["first"]) <= _SNAP else low
+    low = place["first"] if first > 0 and abs(low - place["first"]) <= snap else low
     after, high = first, start
     for leaf in range(span["end"] + 1):
         if leaf > after:
@@ -188,7 +191,7 @@ def _interpolate(
                 while after < number and at[after] == NOWHERE:
                     after += 1
                 high = at[after] if after < number else low + (number - before) * size
-                if after == number and abs(high - place["last"]) <= _SNAP:
+                if after == number and abs(high - place["last"]) <= snap:
                     high = place["last"]
         if leaf >= span["first"]:
             mark = span["marks"] + leaf - span["first"]
@@ -207,6 +210,19 @@ def overlap(aligned: Aligned, number: int, first: int, end: int) -> int:
     starts = aligned.starts[span.marks - span.first + first :]
     length = reads.offsets[number + 1] - reads.offsets[number]
     return max(min(starts[end - first], length) - max(starts[0], 0), 0)
+
+
+@helper
+def held(aligned: Aligned, low: int, high: int, leaf: int) -> int:
+    """Return the bases of a leaf that pieces low to high hold: from its start, and to its end."""
+    head = tail = 0
+    for number in range(low, high):
+        bases, span = overlap(aligned, number, leaf, leaf + 1), aligned.spans[number]
+        if bases and aligned.starts[span.marks + leaf - span.first] < 0:
+            tail = max(tail, bases)
+        else:
+            head = max(head, bases)
+    return head + tail
 
 
 @helper

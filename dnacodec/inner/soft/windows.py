@@ -18,10 +18,11 @@ from dnacodec.runtime.arrays import Bases, Cells, Floats
 from dnacodec.runtime.jit import helper, int64, kernel, subroutine
 from dnacodec.sequences import UNKNOWN, Pool
 
-MOST_READS = 12  # of one window: more leave nothing in doubt that these do not
+MOST_READS = 32  # of one window
 # The weight of each base by which a window's end lies aside from where it seems to: beside a leaf
 # that the read passes, and elsewhere.
 FIRM, LOOSE = 0.02, 0.25
+_OF_MEMBERS = 0.7  # a cluster's reads are all put aside together, by any indel in their contig
 
 
 class Window(NamedTuple):
@@ -132,6 +133,8 @@ def load_read(
 @helper
 def spread_of(aligned: Aligned, piece: int, window: Window) -> float:
     """Return FIRM if a piece passes the leaves on both sides of a window, or else LOOSE."""
+    if aligned.pieces.places[piece].stretch:
+        return _OF_MEMBERS
     before = pieces.passes(aligned, piece, window.first - 1)
     return FIRM if before and pieces.passes(aligned, piece, window.end) else LOOSE
 
