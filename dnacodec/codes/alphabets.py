@@ -24,7 +24,6 @@ from dnacodec.runtime.arrays import (
     WordTable,
 )
 from dnacodec.runtime.jit import helper, int64, kernel, unsigned
-from dnacodec.sequences import UNKNOWN
 
 ALPHABETS = BINARY, DNA, CONSTRAINED = "binary", "dna", "dna-constrained"
 BASES = "ACGT"
@@ -96,15 +95,6 @@ def to_letters(bases: Bases) -> str:
 def parse_bases(text: str) -> Bases:
     """Return the bases of a text that has only the capitals A, C, G and T."""
     return np.array([BASES.index(letter) for letter in text], np.uint8)
-
-
-@helper
-def split_bases(bases: Bases, out: Bits) -> None:
-    """Write each base's two bits to `out`, the high one first. UNKNOWN gives UNKNOWN twice."""
-    for i in range(len(bases)):
-        base = bases[i]
-        out[2 * i] = base >> 1 if base < UNKNOWN else UNKNOWN
-        out[2 * i + 1] = base & 1 if base < UNKNOWN else UNKNOWN
 
 
 @helper

@@ -35,9 +35,8 @@ class _Division(NamedTuple):
     """The tables and scratch space for dividing codewords by the generator polynomial."""
 
     register: Annotated[RsSymbols, 2]  # [512, padded parity]: see _register
-    rows: Annotated[
-        RsSymbols, 2
-    ]  # [_TOGETHER, symbol]: a row for each codeword that is being divided
+    # [_TOGETHER, symbol]: a row for each codeword that is being divided
+    rows: Annotated[RsSymbols, 2]
     codewords: int
     length: int  # of the longest codeword
     parity: int

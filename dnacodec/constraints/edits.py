@@ -47,9 +47,8 @@ class _Code(NamedTuple):
     tree: Tree
     words: WordTable
     positions: Indices  # [data bit]: its place in the codeword
-    under: Annotated[
-        Indices, 2
-    ]  # [column, 0 or 1]: the range of the data bits that the column encodes
+    # [column, 0 or 1]: the range of the data bits that the column encodes
+    under: Annotated[Indices, 2]
     leaf_bits: int
     last_level: tuple[int, int]  # its first Reed-Solomon symbol, and its step
 

@@ -22,9 +22,8 @@ _KEY, _LONGEST_PLAIN = 11, 31  # bases: a bit for each key fits the cache, and a
 class Sites(NamedTuple):
     """Some sites, in both orientations."""
 
-    masks: Annotated[
-        Integers, 2
-    ]  # [site, base]: bit i is set if the site may have that base at place i
+    # [site, base]: bit i is set if the site may have that base at place i
+    masks: Annotated[Integers, 2]
     lengths: Counts  # [site]
     endings: Bytes  # a bit for each sequence of _KEY bases: a plain site ends in it. Or empty.
     plain: Annotated[Integers, 2]  # [site, 2]: its bases at two bits each, and its length

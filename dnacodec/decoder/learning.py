@@ -65,22 +65,22 @@ class Learner:
         self._mapped, self._passed = self._mapped + mapped, self._passed + passed
         self._flawless += flawless
 
+    def latest(self, of_clusters: Noise | None) -> Noise:
+        """Return the best model so far. Clusters show reads that are too noisy to be mapped."""
+        models = filter(None, [self.learned, of_clusters])
+        return max(models, key=lambda noise: noise.rates.total, default=self._by_failing_leaves())
+
     def noise(self, of_clusters: Noise | None, workers: Workers, must_learn: bool) -> Noise:
-        """Return the best model so far. Clusters show reads that are too noisy to be mapped.
+        """Return the best model, after learning from any alignments that have come since.
 
         Rare errors take long to learn and matter little, so they are learned only if they must be.
         """
-        noise = self.learned or of_clusters or self._by_failing_leaves()
+        noise = self.learned or self.latest(of_clusters)
         is_due = self._aligned.total > _GROWTH * self._learned_from
-        is_common = noise.rates.total >= _COMMON and not of_clusters
-        if (
-            is_due
-            and (is_common or must_learn)
-            and has_trellis(self._leaves)
-            and len(self._aligned.all)
-        ):
+        is_wanted = must_learn or (noise.rates.total >= _COMMON and not of_clusters)
+        if is_due and is_wanted and has_trellis(self._leaves) and len(self._aligned.all):
             self._learn(noise, workers)
-        return max(filter(None, [self.learned or noise, of_clusters]), key=lambda n: n.rates.total)
+        return self.latest(of_clusters)
 
     def _by_failing_leaves(self) -> Noise:
         length = self._leaves.length

@@ -23,6 +23,7 @@ from dnacodec.decoder.store import ReadStore
 from dnacodec.errors import FormatError
 from dnacodec.format.header import Header
 from dnacodec.format.layout import MAX_LEVELS
+from dnacodec.outer import audit
 from dnacodec.outer.archive_canvas import ArchiveCanvas
 from dnacodec.outer.block_decoder import BlockDecoder, Repair
 from dnacodec.outer.outcomes import Outcome
@@ -196,7 +197,8 @@ class Session:
         stats.nodes, stats.placements = stats.nodes + found.nodes, stats.placements + found.count
         with stats.running(REPAIR.name, "blocks") as counts:
             counts.runs -= stage is REPAIR  # which was counted as a stage
-            repaired = state.canvas.paint_and_repair(found.placements, _repair_after(stage, effort))
+            how = _repair_after(stage, effort)
+            repaired = state.canvas.paint_and_repair(found.placements, how, _audit_for(state))
             counts.given += repaired.tried
             counts.placed += repaired.restored
         reads.retract(repaired.retracted[:, 0])
@@ -206,6 +208,12 @@ class Session:
         stats.fragments, stats.symbols = reads.fragments, reads.symbols
         stats.labelled, stats.placed = reads.labelled, reads.placed
         stats.clashes = state.canvas.clashes
+
+
+def _audit_for(state: State) -> audit.Settings:
+    noise = state.learner.latest(state.clusterings.noise)
+    has_edits = state.header.scheme.parity.reserve > 0
+    return audit.Settings(noise.differing_bits, noise.leaving_bits, has_edits)
 
 
 def _repair_after(stage: Stage, effort: Effort) -> Repair:

@@ -8,8 +8,8 @@ import numpy as np
 from dnacodec.format.header import Header
 from dnacodec.format.layout import Block
 from dnacodec.format.scheme import Scheme
+from dnacodec.outer import audit, outcomes, stretches
 from dnacodec.outer import canvas as canvases
-from dnacodec.outer import outcomes, stretches
 from dnacodec.outer.block_decoder import BlockDecoder, Repair
 from dnacodec.outer.outcomes import Outcome
 from dnacodec.outer.stretches import Stretches
@@ -120,7 +120,9 @@ class ArchiveCanvas:
         tasks = ((index, self._task(index, [])) for index in sorted(self.open))
         return self._workers.paired(_visit, tasks, self._header.scheme, function, shared)
 
-    def paint_and_repair(self, placements: PlacementsByBlock, how: Repair) -> Repaired:
+    def paint_and_repair(
+        self, placements: PlacementsByBlock, how: Repair, costs: audit.Settings
+    ) -> Repaired:
         """Paint the placements and repair their blocks, both in one visit to each block.
 
         A repair of single codewords also visits every open block that was ever painted.
@@ -129,7 +131,7 @@ class ArchiveCanvas:
         indices = sorted(placements.blocks() | painted if how.singly else placements.blocks())
         tasks = (self._task(index, placements.take(index)) for index in indices)
         lost_before, retracted = len(self.lost), []
-        results = self._workers.map(_paint_and_repair, tasks, self._header.scheme, how)
+        results = self._workers.map(_paint_and_repair, tasks, self._header.scheme, how, costs)
         for done, result in enumerate(results):
             self._progress("Repairing blocks", done, len(indices))
             self._keep(result)
@@ -176,11 +178,11 @@ def _open_strands(scheme: Scheme, task: _Task) -> Stretches:
     return canvases.open_strands(task.decoder_for(scheme).canvas(), scheme)
 
 
-def _paint_and_repair(scheme: Scheme, how: Repair, task: _Task) -> _Result:
+def _paint_and_repair(scheme: Scheme, how: Repair, costs: audit.Settings, task: _Task) -> _Result:
     decoder = task.decoder_for(scheme)
     clashes = decoder.paint(task.placements)
     outcome = decoder.repair(how)
     if outcome.report.restored and how.is_enough(outcome.report):
         return _Result(None, outcome, clashes, None)
     is_revealed = decoder.reveal(how, outcome.report.restored)
-    return _Result(decoder, outcome, clashes, decoder.retract() if is_revealed else None)
+    return _Result(decoder, outcome, clashes, decoder.retract(costs) if is_revealed else None)

@@ -14,24 +14,24 @@ from dnacodec.outer.canvas import Canvas
 from dnacodec.outer.cells import CHECKED, DOUBTFUL, LIKELY, cell_of, is_known, weight_of
 from dnacodec.outer.stretches import SEARCHED, Stretches
 from dnacodec.runtime.arrays import Cells, Integers
-from dnacodec.runtime.jit import helper, int64, kernel
+from dnacodec.runtime.jit import helper, kernel
 
 VERDICTS = WRONG, UNSURE, RIGHT = range(3)
+_VOUCHING = 12  # bits of agreement at which doubtful cells are believed: odds of 4000 to 1
+_AMPLE = 64  # bits for RIGHT: twice what the placers ask for in the largest pool
 
 
 class Settings(NamedTuple):
-    """How agreement with anchors is weighed against contradiction."""
+    """What disagreement costs, in bits, under the model of the noise."""
 
-    contradiction: int = 3  # symbols that differ in one anchor: misreading seldom makes two
-    cost: int = 48  # bits of agreement that one contradiction outweighs
-    vouching: int = 12  # bits of agreement at which doubtful cells are believed
-    ample: int = 64  # bits for RIGHT: twice what the placers ask for in the largest pool
+    differing: float  # for each symbol
+    leaving: float  # an anchor that costs more is better explained by the read's being elsewhere
     has_edits: bool = False  # single bases differ on purpose, to obey rules on the sequence
 
 
 class _Tally(NamedTuple):
-    agreeing: int  # bits, in anchors that agree wholly
-    contradicted: int  # anchors
+    bits: float  # of evidence, in all anchors
+    is_contradicted: bool  # by any one of them
 
 
 def audit(canvas: Canvas, leaves: Leaves, placements: Stretches, settings: Settings) -> Integers:
@@ -61,7 +61,7 @@ def _audit(
             # beginning counts as WRONG, because a new search will now find more.
             is_solved = len(cells) and weight_of(cells[0]) == CHECKED
             is_exposed = _differs(held, cells) and (
-                not settings.has_edits or _tally(leaves, settings, held, cells).contradicted > 0
+                not settings.has_edits or _tally(leaves, settings, held, cells).is_contradicted
             )
             verdicts[i] = UNSURE if is_solved and not is_exposed else WRONG
         else:
@@ -74,26 +74,22 @@ def _reweigh(leaves: Leaves, settings: Settings, held: Cells, cells: Cells, chec
 
     `held` are the canvas's cells under the placement, and `checked` is the check bits it passed.
     """
-    evidence, low, has_doubts = checked, 0, False
+    evidence, low, has_doubts = float(checked), 0, False
     while low < len(cells):
         weight, high = weight_of(cells[low]), low
         while high < len(cells) and weight_of(cells[np.uint64(high)]) == weight:
             high += 1
         tally, believed = _tally(leaves, settings, held[low:], cells[low:high]), weight != DOUBTFUL
         if believed:
-            evidence += tally.agreeing - settings.cost * tally.contradicted
+            evidence += tally.bits
         if weight <= LIKELY:
-            believed = not tally.contradicted and (believed or tally.agreeing >= settings.vouching)
+            believed = not tally.is_contradicted and (believed or tally.bits >= _VOUCHING)
             for at in range(low, high):
                 cells[at] = cell_of(cells[at] & 3, LIKELY if believed else DOUBTFUL)
         low, has_doubts = high, has_doubts or not believed
-    return (
-        WRONG
-        if evidence < 0
-        else RIGHT
-        if evidence >= settings.ample and not has_doubts
-        else UNSURE
-    )
+    if evidence < 0:
+        return WRONG
+    return RIGHT if evidence >= _AMPLE and not has_doubts else UNSURE
 
 
 @helper
@@ -112,13 +108,12 @@ def _tally(leaves: Leaves, settings: Settings, held: Cells, cells: Cells) -> _Ta
         known = np.int32(0)
         for i in range(len(cells)):
             known = np.int32(known + is_known(held[i]))
-        return _Tally(step * int64(known), 0)
-    agreeing = contradicted = compared = different = 0
+        return _Tally(float(step * known), False)
+    total, anchor, is_contradicted = 0.0, 0.0, False
     for i in range(len(cells) + 1):
         if i < len(cells) and is_known(held[i]):
-            compared, different = compared + 1, different + (held[i] & 3 != cells[i] & 3)
-        elif compared:
-            agreeing += 0 if different else step * compared
-            contradicted += different >= settings.contradiction
-            compared = different = 0
-    return _Tally(agreeing, contradicted)
+            anchor += step if held[i] & 3 == cells[i] & 3 else -settings.differing
+        else:
+            is_contradicted |= anchor < -settings.leaving
+            total, anchor = total + anchor, 0.0
+    return _Tally(total, is_contradicted)

@@ -148,9 +148,8 @@ class BlockDecoder:
         self.has_known |= revealed > 0
         return revealed > 0
 
-    def retract(self) -> Indices:
+    def retract(self, settings: audit.Settings) -> Indices:
         """Drop the placements that known symbols contradict. Return each one's read and strand."""
-        settings = audit.Settings(has_edits=self._scheme.parity.reserve > 0)
         leaves, reads = leaves_of(self._scheme), [np.empty((0, 2), np.int64)]
         parts, self._tentative, self._both = self._tentative, [], None
         for part in parts:

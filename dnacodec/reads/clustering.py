@@ -15,7 +15,7 @@ from dnacodec.reads.contigs import Grown, Scorings, scorings_of
 from dnacodec.reads.gather import CHUNK_SHIFT, MEMBER
 from dnacodec.reads.kmers import Index
 from dnacodec.reads.noise import Noise, Rates, independent
-from dnacodec.runtime.arrays import Counts, Indices, Mask, Records
+from dnacodec.runtime.arrays import Bytes, Counts, Indices, Mask, Records
 from dnacodec.runtime.jit import kernel
 from dnacodec.runtime.workers import Progress, Workers
 from dnacodec.sequences import Pool, joined
@@ -57,7 +57,7 @@ class Clusters(NamedTuple):
     scorings: Scorings
     is_learned: bool  # or else their model of the noise is a guess
     contigs: Pool
-    support: Counts  # [symbol of a contig]: how many reads vouch for it
+    support: Bytes  # [symbol of a contig]: how many reads vouch for it
     owners: Indices  # [read]: the contig that took it first, or NO_CONTIG
     members: Records  # gather.MEMBER: where each read lies along a contig, in the contigs' order
     sizes: Counts  # [contig]: its members

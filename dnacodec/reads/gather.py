@@ -51,12 +51,10 @@ SETTINGS = Settings()
 class Scratch(NamedTuple):
     """The working memory of `gather`."""
 
-    hits: Annotated[
-        Indices, 2
-    ]  # [i, 3]: the place in the draft of a k-mer's end, and the range of its entries
-    tried: Annotated[
-        Indices, 2, np.int32
-    ]  # a hash table: a read or −1, and up to where in the draft it is not tried again
+    # [i, 3]: the place in the draft of a k-mer's end, and the range of its entries
+    hits: Annotated[Indices, 2]
+    # A hash table: a read or −1, and up to where in the draft it is not tried again
+    tried: Annotated[Indices, 2, np.int32]
     slots: Indices  # of `tried`, that are in use
     oriented: Bases  # one read, as it lies along the draft
     fronts: Annotated[Integers, 2]  # for `overlap.reach`

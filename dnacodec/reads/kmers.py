@@ -55,9 +55,8 @@ class Index(NamedTuple):
     reads: Pool
     sampling: Sampling
     table: Lookup  # to the place in reads.symbols of the k-mer's last base
-    read_at: Annotated[
-        Indices, np.int32
-    ]  # [place >> _READ_SHIFT]: the read that holds the first of those places
+    # [place >> _READ_SHIFT]: the read that holds the first of those places
+    read_at: Annotated[Indices, np.int32]
 
 
 def sampling(k: int, share: float) -> Sampling:

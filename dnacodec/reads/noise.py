@@ -5,6 +5,7 @@ read has just erred, since real errors come in bursts. Every score in the decode
 log P(read | strand) − log P(read | chance) under this model, or a quick bound on it.
 """
 
+from math import log2
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -21,6 +22,9 @@ _COMMONEST = 0.3  # for each kind, so that a base can still be read rightly
 # A class starts from its state's mean, with the weight of so many steps. That is enough to settle
 # a class that is hardly seen, and is soon outweighed in any other.
 _PRIOR_STEPS = 30
+# Errors per base, and those that shift the read. However clean a run is, the reads whose places are
+# in doubt have about so many, since those with errors are the ones that are left.
+_LEAST_ERRORS, _LEAST_INDELS = 0.005, 0.001
 _USUAL_K = 12  # bases: the indexes of reads have about this, at the sizes where it matters
 
 
@@ -47,6 +51,16 @@ class Noise(NamedTuple):
     def burst(self) -> float:
         """The chance that an error is followed by another, for a base of no known quality."""
         return float(self.chances[ERRED, :, 0].sum())
+
+    @property
+    def differing_bits(self) -> float:
+        """The evidence that a read loses for each symbol in which it differs from its place."""
+        return -log2(4 / 3 * max(self.rates.total, _LEAST_ERRORS))
+
+    @property
+    def leaving_bits(self) -> float:
+        """The evidence that a read loses where it falls out of step, or goes on as another."""
+        return -log2(max(self.rates.insertion + self.rates.deletion, _LEAST_INDELS))
 
     def intact(self, bases: int) -> float:
         """Return the chance that so many bases in a row are read rightly."""

@@ -36,9 +36,8 @@ class Seen(NamedTuple):
     """The strands that were found in some reads, in the order of the reads."""
 
     reads: Indices
-    members: Annotated[
-        Records, MEMBER
-    ]  # gather.MEMBER: here a read is the draft, and its `read` is a strand
+    # gather.MEMBER: here a read is the draft, and its `read` is a strand
+    members: Annotated[Records, MEMBER]
 
 
 def known(strands: Pool, noise: Noise, *, quick: bool = False) -> Known:

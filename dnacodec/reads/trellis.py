@@ -42,9 +42,8 @@ _RIGHT = 3  # in the tallies, after the three kinds of error
 class Automaton(NamedTuple):
     """The states that a strand passes through. It repeats, and each period ends in state 0."""
 
-    following: Annotated[
-        Integers, 3, np.int16
-    ]  # [column of the period, state, base]: the next state, or FORBIDDEN
+    # [column of the period, state, base]: the next state, or FORBIDDEN
+    following: Annotated[Integers, 3, np.int16]
     states: Integers  # [column]: so many states can be reached before it
 
 
@@ -77,9 +76,8 @@ class Scratch(NamedTuple):
     scales: Floats32  # [position]: by which its bands were multiplied on their way to the next
     posterior: Annotated[Floats32, 2]  # [position, base]
     errors: Annotated[Floats32, 2]  # [position, kind]: the expected number
-    tallies: Annotated[
-        Floats32, 3
-    ]  # [kind or _RIGHT, state, PAD + j]: the same for the read's bases
+    # [kind or _RIGHT, state, PAD + j]: the same for the read's bases
+    tallies: Annotated[Floats32, 3]
     spare: Annotated[Floats32, 3]  # bands for two positions
 
 

@@ -5,6 +5,7 @@ from strands import Strands, levelled
 from dnacodec.format.leaves import leaves_of
 from dnacodec.outer import audit, stretches
 from dnacodec.outer.cells import COVERED, DOUBTFUL, LIKELY, WEIGHT_BITS
+from dnacodec.reads.noise import USUAL
 
 
 def audited(symbols_of, weights):
@@ -14,7 +15,8 @@ def audited(symbols_of, weights):
     placement = stretches.Stretches(np.zeros(1, stretches.STRETCH), cells)
     fields = ["strand", "length", "placer"]
     placement.places[fields] = strands.numbers[0], len(cells), stretches.EXTENDED
-    (verdict,) = audit.audit(strands.canvas, leaves_of(strands.scheme), placement, audit.Settings())
+    costs = audit.Settings(USUAL.differing_bits, USUAL.leaving_bits)
+    (verdict,) = audit.audit(strands.canvas, leaves_of(strands.scheme), placement, costs)
     return verdict, (placement.cells & WEIGHT_BITS) >> 2
 
 

@@ -68,7 +68,7 @@ def _settled(scheme: Scheme, decoder: BlockDecoder) -> Pool:
     cells = cells[:, scheme.lead : scheme.lead + scheme.length]
     weights = (cells & WEIGHT_BITS) >> 2
     is_settled = weights.all(axis=1) & (weights.mean(axis=1) >= _SETTLING * CHECKED)
-    return pool_of_strands(cells & 3, first, binary=False).where(is_settled)
+    return pool_of_strands(cells & np.uint8(3), first, binary=False).where(is_settled)
 
 
 def _match(strands: Known, width: int, reads: Pool) -> tuple[Indices, Labels]:

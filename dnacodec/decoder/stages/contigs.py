@@ -14,7 +14,7 @@ from dnacodec.inner.mixed.index import Index
 from dnacodec.inner.mixed.mapping import ALONE, map_reads
 from dnacodec.outer.stretches import CONSENSUS, Stretches
 from dnacodec.reads.clustering import NO_CONTIG
-from dnacodec.runtime.arrays import Counts, Indices, Mask
+from dnacodec.runtime.arrays import Bytes, Indices, Mask
 from dnacodec.sequences import Pool, spans
 
 _TASK = 1 << 19  # bases of contigs: some hundredths of a second
@@ -22,7 +22,7 @@ _TASK = 1 << 19  # bases of contigs: some hundredths of a second
 
 class _Job(NamedTuple):
     contigs: Pool
-    support: Counts  # [symbol]: the reads that vouch for it
+    support: Bytes  # [symbol]: the reads that vouch for it
 
 
 def map_contigs(state: State, made: ClusterSet, index: Index, settings: Settings) -> Found:
@@ -45,7 +45,7 @@ def map_contigs(state: State, made: ClusterSet, index: Index, settings: Settings
     return found
 
 
-def _jobs(pool: Pool, chosen: Mask, support: Counts) -> Iterator[tuple[Indices, _Job]]:
+def _jobs(pool: Pool, chosen: Mask, support: Bytes) -> Iterator[tuple[Indices, _Job]]:
     for low, high in spans(pool.offsets, _TASK):
         if len(numbers := low + np.flatnonzero(chosen[low:high])):
             own = pool._replace(symbols=support).take(numbers).symbols if len(support) else support

@@ -37,7 +37,7 @@ def fill_gaps(state: State, changes: Change) -> Iterator[Found]:
         yield contigs.guess(state, made, _index(state, _BY_ROWS))
     if state.waits_for_clusters or not state.reads.count_in_use():
         return
-    if state.has_overlaps and state.is_noisy:
+    if state.has_overlaps and state.is_noisy and not state.clusterings.in_hand:
         yield _map(state, _index(state, Seeds.KMERS), IN_GAPS)
     if state.canvas.has_known:
         yield _map(state, _index(state, Seeds.ANCHOR_PAIRS), BOLD)

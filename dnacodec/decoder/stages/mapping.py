@@ -13,7 +13,7 @@ from dnacodec.format.header import Header
 from dnacodec.format.leaves import Leaves
 from dnacodec.inner import alignments
 from dnacodec.inner.alignments import Alignments
-from dnacodec.inner.mixed.evidence import RETRACTABLE, SURE, bar_for
+from dnacodec.inner.mixed.evidence import RETRACTABLE, SURE, Settings, bar_for
 from dnacodec.inner.mixed.index import Index
 from dnacodec.inner.mixed.mapping import map_reads
 from dnacodec.outer.stretches import NO_SOURCE, Stretches
@@ -109,11 +109,11 @@ def _map(header: Header, index: Index, has_plenty: bool, job: _Job) -> _Mapped:
     if not scheme.trail:  # a primer may be the adapter itself, and whole strands map quickest
         reads = without_adapters(reads)
     settings = SURE if len(scheme.parity.levels) == 1 else RETRACTABLE
-    settings = settings._replace(has_plenty=has_plenty)
-    placements = map_reads(index, reads, settings)
+    sure = bar_for(index, settings, job.rivals).least
+    placements = map_reads(index, reads, Settings(settings.spare_bits, has_plenty, sure))
     places, lengths = placements.places, reads.lengths
     is_whole = places["passed"] == scheme.shape.leaves
-    is_sure = places["evidence"] >= bar_for(index, settings, job.rivals).least
+    is_sure = places["evidence"] >= sure
     is_alone = lengths[places["fragment"]] < 2 * scheme.length
 
     states = np.full(reads.fragments, UNPLACED, np.uint8)

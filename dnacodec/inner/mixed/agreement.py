@@ -19,9 +19,6 @@ from dnacodec.runtime.jit import helper, subroutine, unsigned
 from dnacodec.sequences import UNKNOWN, copy
 
 FAILS = -1
-# Errors per base, and those that shift the read. However clean a run is, the reads that are left
-# for the gaps have about so many, since those with errors are the ones that are left.
-_LEAST_ERRORS, _LEAST_INDELS = 0.005, 0.001
 
 
 class Costs(NamedTuple):
@@ -52,10 +49,8 @@ class Laid(NamedTuple):
 
 def costs_for(leaves: Leaves, noise: Noise, touching: float) -> Costs:
     """Return the costs under this noise."""
-    errors = max(noise.rates.total, _LEAST_ERRORS)
-    indels = max(noise.rates.insertion + noise.rates.deletion, _LEAST_INDELS)
-    failing = 1 - (1 - errors / 4) ** leaves.length
-    return Costs(-log2(4 / 3 * errors), -log2(indels), -log2(failing), touching)
+    failing = noise.differing_bits - log2(leaves.length / 4)  # the fragment has about a third of it
+    return Costs(noise.differing_bits, noise.leaving_bits, max(failing, 1), touching)
 
 
 @subroutine

@@ -22,6 +22,7 @@ class Settings(NamedTuple):
     spare_bits: int  # bits of evidence beyond log₂ of the ways: 1 in 2^spare_bits fits by luck
     # Where reads are plenty: correct no error, and look for a whole strand only at its two ends.
     has_plenty: bool = False
+    painted_from: int = 0  # bits: a placement with fewer is only counted, so no error is corrected
 
 
 SURE = Settings(spare_bits=8)  # on a blank canvas, where nothing else would expose a mistake

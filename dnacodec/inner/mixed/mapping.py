@@ -21,7 +21,7 @@ from dnacodec.inner.mixed.trace import Chained, trace
 from dnacodec.outer import stretches
 from dnacodec.outer.stretches import Stretches
 from dnacodec.reads.noise import USUAL, Noise
-from dnacodec.runtime.arrays import Cells, Counts, Indices, Residues, Symbols
+from dnacodec.runtime.arrays import Bytes, Cells, Counts, Indices, Residues, Symbols
 from dnacodec.runtime.jit import helper, int64, kernel
 from dnacodec.sequences import Pool, copy, orient
 
@@ -62,7 +62,7 @@ def map_reads(
     rivals: int = 0,
     noise: Noise = USUAL,
     spans: Indices | None = None,
-    support: Counts = ALONE,
+    support: Bytes = ALONE,
 ) -> Stretches:
     """Return the placements of some reads. One read may have several.
 
@@ -132,7 +132,7 @@ def _map_reads(
                 chain=best.chain,
                 vouched=best.explained,
                 whole=whole,
-                corrects=not settings.has_plenty and not len(support),
+                corrects=not settings.has_plenty and best.score >= settings.painted_from,
             )
             begin, end = trace(leaves, chained, scratch.row, room, count)
             place = room.places[count]

@@ -107,7 +107,7 @@ def _without_lucky_end(leaves: Leaves, chained: Chained, leaf: int, other: int, 
 @subroutine
 def _correct(leaves: Leaves, chained: Chained, leaf: int, low: int, high: int, row: Cells) -> bool:
     """Write the leaf to `row` if symbols [low, high) are that leaf with one error. Say if so."""
-    if not chained.corrects or high <= low:
+    if not chained.corrects or high <= low or len(chained.support):  # a contig is decoded instead
         return False
     wanted, cells = address(leaves, chained.strand, leaf), row[leaves.lead + leaf * leaves.length :]
     return correct_leaf(leaves, wanted, chained.symbols[low:high], row[leaves.width :], cells)

@@ -74,13 +74,11 @@ class _Scratch(NamedTuple):
     bases: Annotated[Bases, 2]  # [flip]: the piece in hand, with what lies around it
     qualities: Annotated[Qualities, 2]  # [flip]
     tables: tuple[Table, Table]
-    ends: Annotated[
-        Floats32, 3
-    ]  # [flip, start or end, base]: the weight of a strand's doing so there
+    # [flip, start or end, base]: the weight of a strand's doing so there
+    ends: Annotated[Floats32, 3]
     lanes: Floats32
-    best: Annotated[
-        Records, CANDIDATE
-    ]  # CANDIDATE, the best first; `first` is the middle of its band
+    # CANDIDATE, the best first; `first` is the middle of its band
+    best: Annotated[Records, CANDIDATE]
 
 
 def targets_of(leaves: Leaves, strands: Labels, rivals: int) -> Targets:

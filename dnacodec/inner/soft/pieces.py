@@ -181,7 +181,7 @@ def _interpolate(
     # `before` and `after` are the nearest leaves whose starts are sure, with those starts.
     before, low = 0, start - first * size
     low = place["first"] if first > 0 and abs(low - place["first"]) <= snap else low
-    after, high = first, start
+    after, high = first, float(start)
     for leaf in range(span["end"] + 1):
         if leaf > after:
             before, low = after, high
