@@ -28,9 +28,9 @@ class Work(NamedTuple):
     clustered: float = 0.3  # more for a trial that clusters reads, to learn their error rates
     read: float = 0.12e-6  # for each symbol that is read
     misread: float = 3e-6  # for each wrong symbol, which the consensus must correct
-    # For polishing a written symbol, in a cluster of one read, for each unit of the error rate.
+    # For decoding a written symbol, in a cluster of one read, for each unit of the error rate.
     # Below the error rate `noisy`, this work falls as the square of the rate.
-    polished: float = 1.8e-3
+    decoded: float = 1.8e-3
     noisy: float = 0.03
     # At each level, the reads that are in no cluster are tried again. This is for a written symbol,
     # in a cluster of one read. From the error rate `flawed` on, most reads have an error.
@@ -54,7 +54,7 @@ def work_of(scheme: Scheme, stored: int, channel: Channel) -> float:
         each += WORK.ordered * breaks**2 * scheme.length
     errors = channel.error_share
     if is_clustered := channel.mixes and channel.depth > 1 and errors > 0:
-        each += WORK.polished * errors * min(errors / WORK.noisy, 1) / channel.depth**2
+        each += WORK.decoded * errors * min(errors / WORK.noisy, 1) / channel.depth**2
         levels = len(scheme.parity.levels)
         each += WORK.lone * levels * min(errors / WORK.flawed, 1) / channel.depth**2
     elif channel.mixes:

@@ -7,7 +7,7 @@ import shutil
 import signal
 import subprocess
 import zipfile
-from functools import cache
+from functools import cache, partial
 from itertools import chain, repeat
 from pathlib import Path
 from types import SimpleNamespace
@@ -479,7 +479,9 @@ def test_a_pipe_need_not_end(wrap):
 def test_an_interruption_says_how_far_it_got():
     Path("run").mkdir(), Path("run/a.fastq").write_bytes(fastq(clean_reads()[:500]))
     command = [*COMMAND, "unpack", "run", "-o", "out", "--follow", "--idle", "200"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    # A shell starts a background job with SIGINT ignored, and a child would inherit that.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         assert any("500 reads" in line and "needed" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         assert "Stopped: 500 reads" in process.stderr.read() and process.wait() == 130
