@@ -18,6 +18,9 @@ from dnacodec.runtime.jit import helper, kernel
 
 VERDICTS = WRONG, UNSURE, RIGHT = range(3)
 _VOUCHING = 12  # bits of agreement at which doubtful cells are believed: odds of 4000 to 1
+# An unchecked stretch may lie beyond an indel, and so counts no more against its read than so many
+# of those. That still outweighs the evidence by which a fragment is placed in a gap.
+_UNCHECKED = 4
 _AMPLE = 64  # bits for RIGHT: twice what the placers ask for in the largest pool
 
 
@@ -81,7 +84,9 @@ def _reweigh(leaves: Leaves, settings: Settings, held: Cells, cells: Cells, chec
             high += 1
         tally, believed = _tally(leaves, settings, held[low:], cells[low:high]), weight != DOUBTFUL
         if believed:
-            evidence += tally.bits
+            evidence += max(
+                tally.bits, -_UNCHECKED * settings.leaving if weight <= LIKELY else -np.inf
+            )
         if weight <= LIKELY:
             believed = not tally.is_contradicted and (believed or tally.bits >= _VOUCHING)
             for at in range(low, high):

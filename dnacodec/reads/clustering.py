@@ -39,6 +39,7 @@ class Settings(NamedTuple):
     last_guess: Rates = Rates(0.006, 0.006, 0.006)
     small: int = 1 << 21  # bases, for which a dense index costs under a second
     moderate: float = 0.16  # errors per base, at which two reads still share about one 15-mer
+    unrelated: float = 0.45  # errors per base, which only clusters of unrelated reads show
     fits: int = 3  # times that the rates are learned, each time starting from the last
     firm: int = 4  # reads, whose consensus is taken to be right, and so shows their errors
     rounds: int = 3  # of Baum-Welch in each fit
@@ -138,6 +139,8 @@ def _learn(
             break
         pairs = alignment.joined_pairs(parts).thinned(settings.most_sample_bases)
         noise = alignment.fit(scorings.noise, pairs, settings.rounds, workers)
+        if noise.rates.total > settings.unrelated:
+            return None
         if only_clean and not noise.is_clean:
             break
     return noise

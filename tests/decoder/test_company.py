@@ -67,10 +67,17 @@ def test_a_deep_and_skewed_run_does_as_well_as_its_first_30_reads(errors, luck):
     weights = rng.lognormal(sigma=2, size=len(strands))
     counts = rng.multinomial(100 * len(strands), weights / weights.sum())
     write_fasta("b.fasta", [strands[i] for i in np.repeat(range(len(strands)), counts)])
-    dnacodec.degrade("b.fasta", "c.fasta", seed=1, **eth(errors, 1) | {"mix": False})
-    by_strand = [list(reads) for _, reads in groupby(read_fasta("c.fasta"), lambda r: label(r[0]))]
-    first, everything = (
-        dnacodec.verify(mix([("x", read) for reads in by_strand for _, read in reads[:most]]))
-        for most in (30, None)
-    )
-    assert everything.margin + luck >= first.margin > 0
+    margins = np.zeros((3 if luck else 1, 2))
+    for seed, row in enumerate(margins, 1):
+        dnacodec.degrade(
+            "b.fasta", "c.fasta", seed=seed, force=True, **eth(errors, 1) | {"mix": False}
+        )
+        by_strand = [list(own) for _, own in groupby(read_fasta("c.fasta"), lambda r: label(r[0]))]
+        row[:] = [
+            dnacodec.verify(
+                mix([("x", read) for own in by_strand for _, read in own[:most]])
+            ).margin
+            for most in (30, None)
+        ]
+    first, everything = margins.mean(axis=0)
+    assert everything + luck >= first > 0

@@ -64,7 +64,7 @@ def test_a_mixed_pool_is_mapped_and_repaired_on_dask(several_blocks, cluster, mo
             killed.append(stage)
             cluster.workers[0].process.process._process.kill()
 
-    for module, function in [(canvas, "blank"), (canvas, "paint"), (mapping, "map_fragments")]:
+    for module, function in [(canvas, "blank"), (canvas, "paint"), (mapping, "map_reads")]:
         monkeypatch.setattr(module, function, not_here)
     remote = {"scheduler": cluster.scheduler_address, "progress": kill_once}
     assert dnacodec.unpack("mixed.fasta", "remote", **remote) == local
@@ -74,7 +74,7 @@ def test_a_mixed_pool_is_mapped_and_repaired_on_dask(several_blocks, cluster, mo
 @pytest.mark.slow
 def test_noisy_reads_are_mapped_softly_and_decoded_on_dask(cluster, monkeypatch):
     dnacodec.pack(make_file(4000), "a.dnac", profile="nanopore")
-    dnacodec.degrade("a.dnac", "reads.fastq", scenario="minion", copies=4, seed=1)
+    dnacodec.degrade("a.dnac", "reads.fastq", scenario="minion", copies=3, seed=1)
     local = dnacodec.unpack("reads.fastq", "local")
     for module, function in [(soft, "assign"), (decoding, "decode")]:
         monkeypatch.setattr(module, function, not_here)

@@ -9,7 +9,7 @@ from dnacodec.decoder.clusters import ClusterSet
 from dnacodec.decoder.state import Found, State
 from dnacodec.format import tiles
 from dnacodec.inner import alignments, members
-from dnacodec.inner.mixed.evidence import GUESSING, Settings, prior_chances
+from dnacodec.inner.mixed.evidence import GUESSING, Settings, prior_chance
 from dnacodec.inner.mixed.index import Index
 from dnacodec.inner.mixed.mapping import ALONE, map_reads
 from dnacodec.outer.stretches import CONSENSUS, Stretches
@@ -74,7 +74,7 @@ def guess(state: State, made: ClusterSet, index: Index) -> Found:
                 aligned["read"] = numbers[aligned["read"]]
             else:
                 aligned = members.aligned(clusters, leaves, placed, numbers)
-            aligned["chance"] = prior_chances(index, rivals, aligned)
+            aligned["chance"] = prior_chance(index, rivals)
             made.guesses.append(aligned)
             found.note_aligned(aligned)
     return found

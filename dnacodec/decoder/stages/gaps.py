@@ -11,7 +11,15 @@ from dnacodec.decoder.state import Change, Found, State
 from dnacodec.decoder.store import BATCH
 from dnacodec.inner import alignments
 from dnacodec.inner.mixed import contests
-from dnacodec.inner.mixed.evidence import BOLD, IN_GAPS, SURE, Settings, bar_for, prior_chances
+from dnacodec.inner.mixed.evidence import (
+    BOLD,
+    IN_GAPS,
+    RETRACTABLE,
+    SURE,
+    Settings,
+    bar_for,
+    prior_chance,
+)
 from dnacodec.inner.mixed.index import Index, Seeds, of_gaps
 from dnacodec.inner.mixed.mapping import map_reads
 from dnacodec.outer import canvas as canvases
@@ -33,7 +41,7 @@ def fill_gaps(state: State, changes: Change) -> Iterator[Found]:
     if state.reads.has_unmapped(labelled=True):  # a label may be wrong
         yield map_stored(state, Found(state), labelled=True)
     for made in state.clusterings.in_hand[-1 if changes == Change.CONTIGS else 0 :]:
-        yield contigs.map_contigs(state, made, _index(state, _BY_ROWS), IN_GAPS)
+        yield contigs.map_contigs(state, made, _index(state, _BY_ROWS), RETRACTABLE)
         yield contigs.guess(state, made, _index(state, _BY_ROWS))
     if state.waits_for_clusters or not state.reads.count_in_use():
         return
@@ -77,7 +85,7 @@ def _map(state: State, index: Index, settings: Settings) -> Found:
         places["source"] = numbers[places["fragment"]]
         aligned = alignments.of_placements(placements, state.leaves.lead, reads.lengths)
         is_bold = places["evidence"] < bar_for(index, SURE, rivals).least
-        aligned["chance"][is_bold] = prior_chances(index, rivals, aligned[is_bold])
+        aligned["chance"][is_bold] = prior_chance(index, rivals)
         found.add(placements)
         found.add_alignments(aligned, numbers)
         found.given += len(numbers)

@@ -3,17 +3,13 @@
 from math import ceil, log2
 from typing import NamedTuple
 
-import numpy as np
-
 from dnacodec.codes.alphabets import CONSTRAINED, symbol_count
 from dnacodec.format.scheme import Scheme
-from dnacodec.inner.alignments import Alignments
 from dnacodec.inner.mixed.agreement import Costs, costs_for
 from dnacodec.inner.mixed.chains import Steps, steps_for
 from dnacodec.inner.mixed.index import Index
 from dnacodec.inner.mixed.seeds.rows import MAX_LEAVES
 from dnacodec.reads.noise import USUAL, Noise
-from dnacodec.runtime.arrays import Floats
 
 
 class Settings(NamedTuple):
@@ -86,13 +82,9 @@ def bar_for(index: Index, settings: Settings, rivals: int, noise: Noise = USUAL)
     )
 
 
-def prior_chances(index: Index, rivals: int, found: Alignments) -> Floats:
-    """Return the chance of each alignment before any evidence. A longer one had fewer places."""
-    number, size = index.leaves.number, index.leaves.length
-    ways = 2.0 ** bar_for(index, Settings(spare_bits=0), rivals).least
-    places = np.maximum(number + 1 - (found["high"] - found["low"]) / size, 1)
-    chances: Floats = 1 / (2 + ways * places / number)
-    return chances
+def prior_chance(index: Index, rivals: int) -> float:
+    """Return the chance that a read belongs at a given place in the index, before any evidence."""
+    return 2.0 ** -bar_for(index, Settings(spare_bits=0), rivals).least
 
 
 def _phases(leaf_length: int, constrained: bool) -> int:

@@ -190,9 +190,10 @@ def _decode_window(
         if least < _BEAM_TRUSTED:
             _search(noise, beams[attempt], aligned, window, count, scratch)
             least = _erase_failing(code.leaves, window, found)
-    odds = _odds_of_search(code.leaves, found.odds[:length])
+    is_searched = (bases >= _DEEP * length or not has_trellis) and code.leaves.length <= RECENT
+    odds = _odds_of_search(code.leaves, found.odds[:length]) if is_searched else 0.0
     if (has_trellis and least < _BEAM_TRUSTED) or code.leaves.length > RECENT:
-        odds = _decode_in_turn(code, noise, aligned, window, count, scratch)
+        odds = max(odds, _decode_in_turn(code, noise, aligned, window, count, scratch))
     if is_elsewhere > 0.5:  # the reads were laid here on a guess, which the checks must bear out
         is_elsewhere /= is_elsewhere + odds * (1 - is_elsewhere)
     for column in range(length):
