@@ -70,6 +70,7 @@ class State:
     learner: Learner
     budgets: SearchBudgets = field(default_factory=SearchBudgets)
     is_stuck: bool = False  # with these reads. Work that seldom pays waits for this.
+    mapped_alone: int = 0  # reads that their own rows of residues placed, among all strands
     softly_mapped: int = 0  # the reads that were stored when soft mapping last ran
 
     @cached_property
@@ -110,6 +111,12 @@ class State:
         """Whether the reads overlap, and so few map that their consensus must come first."""
         is_early = self.has_overlaps and not (self.clusterings.in_hand or self.is_stuck)
         return is_early and self.reads.placed < _PROMISING * self.reads.fragments
+
+    @property
+    def rests_on_contigs(self) -> bool:
+        """Whether it took contigs to place noisy reads. Those that are left are then mostly junk."""
+        are_few_alone = self.mapped_alone < _PROMISING * self.reads.placed
+        return bool(self.clusterings.in_hand) and are_few_alone and self.is_noisy
 
     @property
     def noise(self) -> Noise:

@@ -177,7 +177,10 @@ class BlockDecoder:
     def _deficit(self, canvas: Canvas) -> Deficit:
         stuck = next((each for each in self._levels if not each.is_repaired), self._levels[-1])
         return Deficit(
-            lacking=stuck.lacking,
+            # A symbol that decoding doubts is wrong so often that it costs about an erasure.
+            lacking=min(
+                stuck.lacking + (canvases.doubted_share(self._decoded) if self._decoded else 0), 1
+            ),
             repairable=stuck.repairable,
             at_last=self._levels[-1].repairable,
             reach=canvases.reach(canvas, self._scheme),

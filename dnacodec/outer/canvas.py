@@ -113,6 +113,12 @@ def reread_share(canvas: Canvas) -> float:
     return again / max(once, 1)
 
 
+def doubted_share(canvas: Canvas) -> float:
+    """Return the share of the cells that are believed, but less than if a check had passed."""
+    weights = canvas.cells >> 2 & KNOWN
+    return float(np.mean((weights >= LIKELY) & (weights < CHECKED)))
+
+
 def as_stretches(canvas: Canvas) -> Stretches:
     """Return each strand of a canvas as one stretch."""
     rows, width = canvas.cells.shape

@@ -51,4 +51,5 @@ def prior(guide: Guide, failing: float, recent: Bases, step: int, base: int) -> 
     copy(recent[RECENT + 1 - leaves.length :], guide.scratch)
     guide.scratch[leaves.length - 1] = base
     wanted = address(leaves, guide.strand, guide.first_leaf + step // leaves.length)
-    return chance * (leaves.modulus if residue_of(leaves, guide.scratch) == wanted else failing)
+    passing = 2.0 ** (2 * leaves.length - leaves.data_bits)  # one in so many rows of bases does
+    return chance * (passing if residue_of(leaves, guide.scratch) == wanted else failing)

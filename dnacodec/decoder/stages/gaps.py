@@ -43,7 +43,7 @@ def fill_gaps(state: State, changes: Change) -> Iterator[Found]:
     for made in state.clusterings.in_hand[-1 if changes == Change.CONTIGS else 0 :]:
         yield contigs.map_contigs(state, made, _index(state, _BY_ROWS), RETRACTABLE)
         yield contigs.guess(state, made, _index(state, _BY_ROWS))
-    if state.waits_for_clusters or not state.reads.count_in_use():
+    if state.waits_for_clusters or state.rests_on_contigs or not state.reads.count_in_use():
         return
     if state.has_overlaps and state.is_noisy and not state.clusterings.in_hand:
         yield _map(state, _index(state, Seeds.KMERS), IN_GAPS)

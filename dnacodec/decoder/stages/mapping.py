@@ -93,6 +93,7 @@ def _take(state: State, mapped: _Mapped, numbers: Indices, found: Found) -> None
     depths.add_flawless(places["strand"][is_needed & (places["passed"] == leaves.number)])
     found.add(mapped.placements.keep(is_needed))
     found.add_alignments(mapped.alignments[is_needed & ~is_done], numbers)
+    state.mapped_alone += int(np.count_nonzero(mapped.states != UNPLACED))
     state.learner.count_leaves(*mapped.leaves)
 
 

@@ -48,7 +48,7 @@ def map_softly(state: State, changes: Change) -> Iterator[Found]:
     if not (state.can_map and has_trellis(state.leaves) and can_assign(learner.code)):
         return
     is_deep = reads.symbols >= _DEEP * state.written and not state.is_stuck
-    if state.waits_for_clusters or is_deep:
+    if state.waits_for_clusters or state.rests_on_contigs or is_deep:
         return
     first, state.softly_mapped = state.softly_mapped if changes == Change.READS else 0, reads.stored
     least = mapping.least_length(state.leaves)
