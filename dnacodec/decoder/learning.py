@@ -32,7 +32,7 @@ _CELLS = 1_200_000  # of the trellis in a sample: at 4% errors, each class of qu
 _RUNS = 16  # of neighbouring reads in a sample, so that few of the store's batches are loaded
 _ROUNDS = 4, 2  # of Baum-Welch: the first time, and from a model that was learned
 _PARTS = 8  # of a sample, for the workers. It is fixed, so sums are rounded alike on any number.
-_COMMON = 0.004  # errors per base, at which a sample has a hundred
+_COMMON = 0.002  # errors per base, at which a sample has fifty, and so shows any bursts
 _GROWTH = 1.15  # of the alignments, at which the noise is learned again: the last are the noisiest
 # Of the leaves that fail: decoding would gain too little if fewer had several errors.
 _SEVERAL = 0.1

@@ -114,7 +114,7 @@ class State:
 
     @property
     def rests_on_contigs(self) -> bool:
-        """Whether it took contigs to place noisy reads. Those that are left are then mostly junk."""
+        """Whether it took contigs to place noisy reads. Those left over are then mostly junk."""
         are_few_alone = self.mapped_alone < _PROMISING * self.reads.placed
         return bool(self.clusterings.in_hand) and are_few_alone and self.is_noisy
 
