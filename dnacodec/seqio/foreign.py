@@ -74,7 +74,6 @@ _FORMATS = (
     Format("CRAM", rb"CRAM[\x01-\x04]", (".cram",), "run samtools fastq FILE > reads.fastq"),
     Format("SRA", rb"NCBI\.sra", (".sra",), "run fasterq-dump FILE"),
     Format("Illumina ORA", None, (".ora",), "run orad FILE"),
-    Format("GenBank", rb"\s*LOCUS +\S+ +\d+ bp", (".gb", ".gbk"), _with_biopython("genbank")),
     Format("EMBL", rb"ID   \S+;.* BP\.", (".embl",), _with_biopython("embl")),
     Format("a Sanger trace (ABIF)", rb"ABIF\0", (".ab1", ".abi"), _with_biopython("abi")),
     Format("SFF", rb"\.sff\0", (".sff",), _with_biopython("sff")),

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.errors import UsageError, printable
+from dnacodec.format.primers import Primers
 from dnacodec.runtime.arrays import Floats, Indices
 from dnacodec.runtime.spool import Spool
 from dnacodec.sequences import UNLABELLED, Pool, joined
@@ -74,6 +75,7 @@ class Naming(NamedTuple):
     sets: tuple[str, ...] = ()  # of a library. A strand's label is then the number of its set.
     names: tuple[str, ...] = ()  # of the rows, if they keep those of an earlier sheet
     prefix: str = ""  # of the names that are made
+    primers: tuple[Primers, ...] = ()  # to mark, where a format can
 
     @property
     def titles(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""What order sheets and SAM share: their rows reach the parser as FASTA or FASTQ."""
+"""What order sheets, SAM and GenBank share: their rows reach the parser as FASTA or FASTQ."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from dnacodec.seqio import parser, sam, sheets
+from dnacodec.seqio import genbank, parser, sam, sheets
 from dnacodec.seqio.log import Form, Log, NotSequencesError
 from dnacodec.seqio.stream import BLOCK, GAP, Stream
 from dnacodec.seqio.tables import UNFIT, Table
@@ -28,6 +28,8 @@ def read(
     table = None
     if sam.recognises(start):
         log.form, table = Form.READS, sam.table(texts, log)
+    elif genbank.recognises(start):
+        table = genbank.table(texts, log)
     elif layout := sheets.layout_of(start):
         log.form, table = Form.SHEET, sheets.table(texts, layout, log.budget)
         log.groups = layout.groups

@@ -16,13 +16,16 @@ from dnacodec.qualities import MISSING
 from dnacodec.runtime.arrays import READ_ONLY, Bytes
 from dnacodec.runtime.jit import helper, kernel
 from dnacodec.runtime.output import STDIO, Outputs, PathLike
-from dnacodec.seqio import container, orders
+from dnacodec.seqio import container, genbank, orders
 from dnacodec.seqio.named import Order
 from dnacodec.seqio.orders import Naming
 from dnacodec.sequences import UNLABELLED, Pool, copy
 
 DNAC, FASTA, FASTQ, LINES, SHEET, WORKBOOK = "dnac", "fasta", "fastq", "txt", "csv", "xlsx"
+GENBANK = "gb"
 _EXTENSIONS = {
+    GENBANK: GENBANK,
+    "gbk": GENBANK,
     DNAC: DNAC,
     FASTA: FASTA,
     "fa": FASTA,
@@ -88,7 +91,7 @@ def format_of(output: PathLike) -> str:
     if kind is None or (kind in (DNAC, WORKBOOK) and name.endswith(".gz")):
         raise UsageError(
             f"cannot tell a format from {printable(output)}: end it in .dnac or .xlsx, "
-            "or in .fasta, .fa, .fastq, .txt or .csv, with or without .gz"
+            "or in .fasta, .fa, .fastq, .gb, .txt or .csv, with or without .gz"
         )
     return kind
 
@@ -126,6 +129,8 @@ def open_pool(
                 with closing(order(binary, naming)) as writer:
                     yield writer
                     writer.finish(text)
+            elif kind == GENBANK:
+                yield genbank.Writer(text, binary, naming)
             else:
                 yield _TextWriter(text, kind, binary, naming)
         if check:

@@ -14,7 +14,6 @@ import dnacodec
         (b"\x89HDF\r\n\x1a\n", "FAST5", "pod5 convert fast5"),
         (b"CRAM\3\1", "CRAM", "samtools fastq"),
         (b"NCBI.sra", "SRA", "fasterq-dump"),
-        (b"LOCUS       s0    181 bp    DNA\n", "GenBank", "'genbank'"),
         (b"ABIF\0e", "Sanger trace", "'abi'"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ".xls", ".csv"),
         (b"7z\xbc\xaf\x27\x1c", "7z", "7z x"),
