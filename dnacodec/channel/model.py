@@ -61,12 +61,14 @@ class Channel:
         require_range("the minimum length", self.min_length, 0, 1 << 31)
         if self.read_length is not None:
             require_range("read length", self.read_length, 1, 1 << 16)
-            if self.scenario in ("minion", "nanopore"):
+            if self.scenario in ("long-read", "minion", "nanopore"):
                 raise UsageError(
                     "a nanopore reads whole strands, so it takes no read length or pairs"
                 )
         if self.scenario and self.spread is not None and not self._is_even:
-            raise UsageError("a scenario has a spread of its own; only minion takes a spread of 0")
+            raise UsageError(
+                "a scenario has a spread of its own; only minion and long-read take a spread of 0"
+            )
         require_range("spread", self.spread or 0, 0, 10)
         require_range("copies", self.depth, 0.001 if self.is_drawn else 1, MAX_COPIES)
         if not self.is_drawn and self.depth % 1:
@@ -89,7 +91,7 @@ class Channel:
     @property
     def _is_even(self) -> bool:
         """Whether a scenario reads every strand exactly `copies` times."""
-        return self.scenario == "minion" and self.spread == 0
+        return self.scenario in ("long-read", "minion") and self.spread == 0
 
     @property
     def mixes(self) -> bool:

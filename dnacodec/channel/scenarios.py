@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from dnacodec.channel import minion, photolith
+from dnacodec.channel import long_read, minion, photolith
 from dnacodec.channel.damage import broken, events, misread
 from dnacodec.channel.illumina import TRUSEQ
 from dnacodec.codes.alphabets import parse_bases
@@ -41,6 +41,7 @@ class Scenario(NamedTuple):
 SCENARIOS = {
     "decay": Scenario(30, (0.0034, 0.0, 0.0), 150, 0.002),  # one read holds a whole strand
     "illumina": Scenario(4, (0.0013, 0.0002, 0.0020), 150),
+    "long-read": Scenario(3, long_read.ERRORS, 400),
     "minion": Scenario(3, (0.013, 0.011, 0.022), 160),
     "nanopore": Scenario(30, (0.02, 0.02, 0.02), 150),
     "photolith": Scenario(50, (0.0034, 0.0, 0.0), 80, 0.12),
@@ -70,11 +71,12 @@ def sequenced(
         reads = _padded(inserts(pool, name, depth, breaks, rng), rng=rng)
     else:
         reads = _whole(pool, name, count, is_even, breaks, rng)
-    errors = errors_of(name, error_rate)
+    scale = 1.0 if error_rate is None else error_rate / sum(SCENARIOS[name].errors)
     if name == "minion":
-        usual = sum(SCENARIOS[name].errors)
-        return minion.reads_of(reads, 1.0 if error_rate is None else error_rate / usual, rng)
-    return misread(reads, *errors, rng)
+        return minion.reads_of(reads, scale, rng)
+    if name == "long-read":
+        return long_read.reads_of(long_read.sheared(reads, rng), scale, rng)
+    return misread(reads, *errors_of(name, error_rate), rng)
 
 
 def inserts(pool: Pool, name: str, depth: float, breaks: Breaks, rng: Generator) -> Pool:
