@@ -286,6 +286,28 @@ def leaf_starts(h: Header) -> list[int]:
     return starts
 
 
+def strand_length(h: Header) -> int:
+    """strands.md, The nested VT code and Alphabets: the symbols of a strand, without primers."""
+    n = h.d_sec
+    for _ in range(h.layers - 1):
+        n = h.m * (n + parity_bits(n, h.compact))
+    n += parity_bits(n, h.compact) if h.rooted else 0
+    return [n, ceil_div(n, 2), n // 38 * 20][h.alphabet]
+
+
+def strands_in(h: Header, sequence: str) -> list[str]:
+    """molecules.md: the strands for each length of the first primer. Wrong ones have no address."""
+    length = strand_length(h)
+    if h.lead or h.trail or len(sequence) <= length:
+        return [sequence]
+    leads = range(len(sequence) % length + 1)
+    return [
+        sequence[i : i + length]
+        for lead in leads
+        for i in range(lead, len(sequence) - length + 1, length)
+    ]
+
+
 def codeword(h: Header, symbols: str) -> str:
     """strands.md, Primers and Alphabets."""
     symbols = symbols[h.lead : len(symbols) - h.trail]
@@ -323,13 +345,14 @@ def read_payloads(h: Header, fragments: list[Fragment]) -> Iterator[bytes]:
     blocks = max(1, (h.size + B // 2) // B)
     require(k > 0 and blocks <= 65536, "the header is out of range")
     sizes = [B] * (blocks - 1) + [h.size - (blocks - 1) * B]
-    first = first_strand(h, min(len(s) for _, s in fragments) - h.lead - h.trail)
+    first = first_strand(h, strand_length(h))
     stride, starts = lay_out(h, B, k)[0], leaf_starts(h)
     total = range(first, first + (blocks - 1) * stride + lay_out(h, sizes[-1], k)[0])
 
     strands = {g: codeword(h, symbols) for g, symbols in fragments if g in total}
     # A header strand has no address but by chance, and then the data strand after it prevails.
-    unlabelled = sorted((s for g, s in fragments if g < 0), key=lambda s: not TILE.search(s))
+    pieces = (strand for g, s in fragments if g < 0 for strand in strands_in(h, s))
+    unlabelled = sorted(pieces, key=lambda s: not TILE.search(s))
     if unlabelled:
         strands.update(number_strands(h, [codeword(h, s) for s in unlabelled], total))
 

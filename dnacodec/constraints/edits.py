@@ -3,7 +3,7 @@
 The strand is then encoded again, so its address still checks, and a decoder sees only a wrong
 Reed-Solomon symbol. A site or a stem is broken by changing one bit, which a placer takes for a
 misread base. The GC share is moved by changing whole Reed-Solomon symbols, and only in the last
-level, which no placer relies on.
+level, which no placer relies on. Rules hold along a whole molecule, which may have several strands.
 """
 
 from typing import Annotated, NamedTuple
@@ -47,7 +47,7 @@ class _Code(NamedTuple):
     tree: Tree
     words: WordTable
     positions: Indices  # [data bit]: its place in the codeword
-    # [column, 0 or 1]: the range of the data bits that the column encodes
+    # [1 + column, 0 or 1]: the range of the data bits that it encodes. The outer two have none.
     under: Annotated[Indices, 2]
     leaf_bits: int
     last_level: tuple[int, int]  # its first Reed-Solomon symbol, and its step
@@ -57,7 +57,8 @@ class _Row(NamedTuple):
     number: int  # in the block
     data: BitStream
     residues: Residues
-    strand: Bases  # with its primers
+    molecule: Bases  # with its primers
+    start: int  # the column of the molecule at which the strand starts
 
 
 class _Scratch(NamedTuple):
@@ -70,16 +71,16 @@ class _Scratch(NamedTuple):
 
 
 def obey(
-    scheme: Scheme, block: Block, screen: Screen, data: BitStream, strands: Bases
+    scheme: Scheme, block: Block, screen: Screen, data: BitStream, molecules: Bases, slots: Indices
 ) -> Mask | None:
-    """Edit a block's data bits and its strands, which have their primers, to obey the rules.
+    """Edit a block's data bits and some molecules, which have their primers, to obey the rules.
 
-    Both are changed in place. Return a mask of the Reed-Solomon symbols that changed, or None if
-    some strand could not be corrected.
+    Both are changed in place. slots[molecule] are the numbers of its strands in the block, and a
+    negative one is a header strand. Return a mask of the Reed-Solomon symbols that changed, or None
+    if some molecule could not be corrected.
     """
     shape, last = scheme.shape, block.levels[-1]
-    positions = vt.data_positions(shape)
-    columns = np.arange(scheme.width) - scheme.lead
+    positions, columns = vt.data_positions(shape), np.arange(-1, scheme.length + 1)
     if scheme.alphabet == CONSTRAINED:
         spans = (columns[:, None] // WORD_LENGTH + [0, 1]) * WORD_BITS
     else:
@@ -87,11 +88,11 @@ def obey(
     table, under = alphabets.table_of(scheme.alphabet), np.searchsorted(positions, spans)
     code = _Code(shape.tree, table, positions, under, shape.d_sec, (last.start, last.step))
     streams = map(bits.blank, (shape.k, shape.k, shape.k, scheme.bits))
-    scratch = _Scratch(*streams, np.empty(TOGETHER, np.int64), table_for(scheme.width))  # type: ignore[call-arg]
-    original, residues = data.copy(), scheme.residues(block.first, len(strands))
-    if not _obey(code, screen, SETTINGS, data, residues, strands, scratch):
+    scratch = _Scratch(*streams, np.empty(TOGETHER, np.int64), table_for(molecules.shape[1]))  # type: ignore[call-arg]
+    original, residues = data.copy(), scheme.residues(block.first, block.strands)
+    if not _obey(code, screen, SETTINGS, data, residues, molecules, slots, scratch):
         return None
-    symbols = len(strands) * shape.k // SYMBOL_BITS
+    symbols = block.strands * shape.k // SYMBOL_BITS
     changed: Mask = bits.to_bytes(data ^ original, 2 * symbols).view(np.uint16) != 0
     return changed
 
@@ -103,20 +104,41 @@ def _obey(
     settings: Settings,
     data: BitStream,
     residues: Annotated[Residues, 2],
-    strands: Annotated[Bases, 2],
+    molecules: Annotated[Bases, 2],
+    slots: Annotated[Indices, 2],
     scratch: _Scratch,
 ) -> bool:
-    k = len(code.positions)
-    for number in range(len(strands)):
-        row = _Row(number, scratch.data, residues[number], strands[number])
-        bits.move(data, number * k, k, row.data, 0)
-        faults = faults_of(screen, row.strand, scratch.stems)
+    k, length, each = len(code.positions), len(code.under) - 2, slots.shape[1]
+    for number in range(len(molecules)):
+        faults, failures = faults_of(screen, molecules[number], scratch.stems), 0
         while _badness(faults):  # each edit lowers the badness, so the loop ends
-            if not _improve(code, screen, settings, row, faults, scratch):
+            if failures == each:
                 return False
+            # The strands under the fault are tried first. The other arm of a stem may be in any.
+            low = min(max((faults.low - screen.lead) // length, 0), each - 1)
+            under = min(max((faults.high - 1 - screen.lead) // length, low), each - 1) + 1 - low
+            turn = (failures + _badness(faults)) % under if failures < under else failures
+            slot = (low + turn) % each
+            strand, start, failures = slots[number, slot], screen.lead + slot * length, failures + 1
+            if strand < 0:
+                continue
+            row = _Row(strand, scratch.data, residues[strand], molecules[number], start)
+            bits.move(data, strand * k, k, row.data, 0)
+            first, end = (faults.low - start, faults.high - start) if turn < under else (0, length)
+            own = Faults(faults.sites, first, end, faults.excess_gc, faults.stray_gc)
+            if _improve(code, screen, settings, row, own, scratch):
+                bits.move(row.data, 0, k, data, strand * k)
+                failures = 0
             faults = _encode(code, screen, row, row.data, scratch)
-        bits.move(row.data, 0, k, data, number * k)
     return True
+
+
+@helper
+def _bits_under(code: _Code, faults: Faults) -> tuple[int, int]:
+    """The range of a strand's data bits that lie under a fault, whose columns are the strand's."""
+    last = len(code.under) - 1
+    low = code.under[min(max(faults.low + 1, 0), last), 0]
+    return low, code.under[min(max(faults.high, 0), last), 1]
 
 
 @helper
@@ -129,7 +151,7 @@ def _improve(
         copy(row.data, scratch.trial)
         seed = row.number << 32 | _badness(faults) << 12 | attempt
         if faults.sites:
-            low, high = code.under[faults.low, 0], code.under[faults.high - 1, 1]
+            low, high = _bits_under(code, faults)
             if low < high:
                 _flip(scratch.trial, low, high, hash32(seed, 0))
             if low == high or attempt >= settings.near:
@@ -159,7 +181,7 @@ def _shift_gc(code: _Code, number: int, faults: Faults, seed: int, data: BitStre
     G and C are the bases whose two bits differ.
     """
     (first, step), k = code.last_level, len(code.positions)
-    low, high = code.under[faults.low, 0], code.under[faults.high - 1, 1]
+    low, high = _bits_under(code, faults)
     symbol = (number * k + low + hash32(seed, 0) % max(high - low, 1)) // SYMBOL_BITS
     start = SYMBOL_BITS * (symbol - (symbol - first) % step) - number * k
     quarters = 1 + hash32(seed, 1) % 4  # so that a narrow range is not overshot
@@ -172,11 +194,11 @@ def _shift_gc(code: _Code, number: int, faults: Faults, seed: int, data: BitStre
 
 @helper
 def _encode(code: _Code, screen: Screen, row: _Row, data: BitStream, scratch: _Scratch) -> Faults:
-    """Encode `data` into row.strand, and return that strand's faults."""
+    """Encode `data` into row.molecule, and return that molecule's faults."""
     vt.encode_one(code.tree, data, 0, row.residues, scratch.codeword, 0)
-    payload = row.strand[screen.lead : len(row.strand) - screen.trail]
+    payload = row.molecule[row.start : row.start + len(code.under) - 2]
     write_bases(code.words, scratch.codeword, scratch.values, payload)
-    return faults_of(screen, row.strand, scratch.stems)
+    return faults_of(screen, row.molecule, scratch.stems)
 
 
 @helper

@@ -3,7 +3,7 @@
 A reader accepts any tiles at any position, so tiles that break a rule are replaced by others.
 """
 
-from itertools import cycle, islice
+from itertools import cycle, islice, starmap
 
 import numpy as np
 
@@ -21,13 +21,22 @@ _LEAST_TILES = 2 * tiles.NEEDED  # distinct tiles that must obey the rules
 _TRIES = 400  # for one strand
 
 
-def obedient(header: Header, primers: Primers, screen: Screen) -> Bases:
+def obedient(header: Header, primers: Primers, screen: Screen, in_a_row: bool = False) -> Bases:
     """Return one set of header strands that obey the rules, as rows with their primers.
 
-    Raise UsageError if no such set can be found.
+    `in_a_row` says that each may follow the one before it in a molecule. Raise UsageError if no
+    such set can be found.
     """
     strands = primers.attach(header.to_strands())
-    if not are_faulty(screen, strands).any():
+    inside = slice(screen.lead, strands.shape[1] - screen.trail)
+
+    def is_obedient(row: int, strand: Bases) -> bool:
+        joint = np.hstack([strands[row - 1, inside], strand[inside]])[None]
+        across = Screen(screen.sites, windows=screen.windows, stem=screen.stem)
+        has_bad_joint = in_a_row and row > 0 and are_faulty(across, joint)[0]
+        return not has_bad_joint and not are_faulty(screen, strand[None])[0]
+
+    if all(starmap(is_obedient, enumerate(strands))):
         return strands
     all_tiles = tiles.to_symbols(header.to_bytes(), binary=False)
     markers, sites = all_tiles[:, :_MARKER_LENGTH].copy(), Screen(screen.sites)
@@ -48,7 +57,7 @@ def obedient(header: Header, primers: Primers, screen: Screen) -> Bases:
             filler = np.resize(rng.permutation(4).astype(np.uint8), length - len(body))
             before = int(rng.integers(len(filler) + 1)) if attempt else 0
             trial = primers.attach(np.concatenate([filler[:before], body, filler[before:]])[None])
-            if not are_faulty(screen, trial)[0]:
+            if is_obedient(row, trial[0]):
                 strands[row] = trial[0]
                 break
         else:

@@ -11,19 +11,21 @@ from dnacodec.constraints import edits, header_strands
 from dnacodec.constraints.screen import PRIMER_END, Screen, are_faulty, screen_for
 from dnacodec.constraints.wording import Rules
 from dnacodec.errors import DnacodecError, UsageError
-from dnacodec.format import blocks
+from dnacodec.format import blocks, molecules
 from dnacodec.format.header import Header
 from dnacodec.format.layout import (
     MAX_RESERVE,
     REDUNDANCY_UNIT,
     ROOT_UNIT,
+    Block,
     Level,
     ceil_div,
     share_of,
 )
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.runtime.arrays import Bases, Mask, Symbols
+from dnacodec.runtime.arrays import Bases, BitStream, Indices, Mask, Symbols
+from dnacodec.sequences import UNLABELLED, Pool, joined, pool_of_strands
 
 _MOST_RESERVE = share_of(MAX_RESERVE)
 # Reed-Solomon symbols in each sample that prices the rules. The first shows hopeless rules at once.
@@ -41,33 +43,49 @@ class Writing:
     primers: Primers
     rules: Rules
     banned: tuple[str, ...] = ()  # the ends of all the primers of a library
+    join: int | None = None  # the most nt in a molecule of several strands, with its primers
 
     def data_strands(self, index: int, payload: bytes) -> Symbols:
         """Return the strands of block number `index`, with primers, edited to obey the rules."""
         block = self.scheme.block(index, blocks.CHECKSUM_SIZE + len(payload))
         data = blocks.data_bits(self.scheme, block, payload)
         strands = self.primers.attach(blocks.strands_of(self.scheme, block, data))
-        screen = self._screen(self.scheme.length)
-        if screen is None or not are_faulty(screen, strands).any():
-            return strands
-        changed = edits.obey(self.scheme, block, screen, data, strands)
-        if changed is None or any(_is_overrun(level, changed) for level in block.levels):
-            raise UsageError(f"the rules cannot be met in block {index}: relax them a little")
-        return _checked(screen, strands)
+        self._obey(block, data, [(strands, np.arange(block.strands)[:, None])])
+        return strands
+
+    def molecules(self, index: int, payload: bytes, headers: list[Header]) -> Pool:
+        """Return the molecules of block number `index`, with a set of strands for each header."""
+        block = self.scheme.block(index, blocks.CHECKSUM_SIZE + len(payload))
+        data, lead = blocks.data_bits(self.scheme, block, payload), len(self.primers.lead)
+        tiled = [
+            self.header_strands(header)[:, lead:][:, : self.scheme.length] for header in headers
+        ]
+        # A header strand's negative number counts from the end.
+        strands = np.vstack(
+            [blocks.strands_of(self.scheme, block, data), *(t[::-1] for t in tiled[::-1])]
+        )
+        tables = molecules.lay_out(block.strands, sum(map(len, tiled)), self._each)
+        groups = [(self._joined(strands, slots), slots) for slots in tables]
+        self._obey(block, data, groups)
+        pool = joined(pool_of_strands(rows, 0, binary=False) for rows, _ in groups)
+        return pool._replace(labels=np.full(pool.fragments, UNLABELLED, np.int32))
 
     def header_strands(self, header: Header) -> Symbols:
         """Return one set of header strands, with their primers, chosen to obey the rules."""
         screen = self._screen(self.scheme.header_length)
         if screen is None:
             return self.primers.attach(header.to_strands())
-        return _checked(screen, header_strands.obedient(header, self.primers, screen))
+        strands = header_strands.obedient(header, self.primers, screen, self.join is not None)
+        return _checked(screen, strands)
 
     def with_reserve(self) -> Scheme:
         """Return the scheme with parity for the edits. Raise UsageError for impossible rules."""
         scheme, parity = self.scheme, self.scheme.parity
         self.rules.require_complete()
+        # A reserve tells a reader that it takes the record to write the same sequences again.
+        least = 0 if self.join is None else min(self._each, 1)
         if not self.rules and not self.banned:
-            return scheme
+            return replace(scheme, parity=parity._replace(reserve=max(parity.reserve, least)))
         if scheme.binary:
             raise UsageError("rules on the sequence need a DNA alphabet")
         for symbols in _SAMPLES:
@@ -81,7 +99,34 @@ class Writing:
             return replace(
                 scheme, parity=parity._replace(redundancy=parity.redundancy + ceil(more))
             )
-        return replace(scheme, parity=parity._replace(reserve=ceil(ROOT_UNIT * sqrt(reserve))))
+        root = max(ceil(ROOT_UNIT * sqrt(reserve)), least)
+        return replace(scheme, parity=parity._replace(reserve=root))
+
+    @property
+    def _each(self) -> int:
+        """The most strands in a molecule."""
+        if self.join is None:
+            return 1
+        return molecules.strands_in_each(self.scheme, self.primers, self.join)
+
+    def _joined(self, strands: Symbols, slots: Indices) -> Symbols:
+        return self.primers.attach(strands[slots].reshape(len(slots), -1))
+
+    def _obey(self, block: Block, data: BitStream, groups: list[tuple[Bases, Indices]]) -> None:
+        """Edit a block's molecules in place. A group has some of one length, and their slots."""
+        changed = np.zeros(block.symbols, bool)
+        for rows, slots in groups:
+            screen = self._screen(slots.shape[1] * self.scheme.length)
+            if screen is None or not are_faulty(screen, rows).any():
+                continue
+            edited = edits.obey(self.scheme, block, screen, data, rows, slots)
+            if edited is not None:
+                changed |= edited
+            if edited is None or any(_is_overrun(level, changed) for level in block.levels):
+                raise UsageError(
+                    f"the rules cannot be met in block {block.index}: relax them a little"
+                )
+            _checked(screen, rows)
 
     def _screen(self, length: int) -> Screen | None:
         """Return the screen for strands of `length`, or None if there is nothing to avoid.
@@ -95,13 +140,14 @@ class Writing:
 
     def _edited_shares(self, symbols: int) -> list[float]:
         """Return the share of each level that is edited, in a sample of random strands."""
-        scheme, screen = self.scheme, self._screen(self.scheme.length)
+        scheme, screen = self.scheme, self._screen(self._each * self.scheme.length)
         assert screen
-        count = ceil_div(16 * symbols, scheme.shape.k)
+        count = self._each * ceil_div(16 * symbols, self._each * scheme.shape.k)
         block = replace(scheme.block(0, BLOCK_SIZE), strands=count)
         data = bits.pack(np.random.default_rng(0).integers(0, 2, count * scheme.shape.k, np.uint8))
-        strands = self.primers.attach(blocks.strands_of(scheme, block, data))
-        changed = edits.obey(scheme, block, screen, data, strands)
+        slots = np.arange(count).reshape(-1, self._each)
+        rows = self._joined(blocks.strands_of(scheme, block, data), slots)
+        changed = edits.obey(scheme, block, screen, data, rows, slots)
         if changed is None or 2 * changed.mean() > 1.2 * _MOST_RESERVE:
             raise _too_common()
         # The levels before the last are edited alike, and are too sparse to be counted apart.

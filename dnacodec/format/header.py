@@ -77,6 +77,12 @@ class Header:
         """The number of strands, header strands included."""
         return len(self.numbers) + len(self.header_sets) * self.scheme.header_strands
 
+    def strands_with(self, index: int) -> int:
+        """Return the number of strands that are written with a block, header strands included."""
+        block = self.block(index)
+        sets = (index == 0 and 0 in self.header_sets) + (block.end in self.header_sets)
+        return block.strands + sets * self.scheme.header_strands
+
     @property
     def symbols(self) -> int:
         """The number of symbols in all strands, without their primers."""
