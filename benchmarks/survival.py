@@ -1,4 +1,4 @@
-"""Each profile's claim over many seeds, and the damage at which it starts to fail."""
+"""Each profile's claim over many seeds, the room that it leaves, and where it starts to fail."""
 
 import argparse
 import tempfile
@@ -12,7 +12,9 @@ import dnacodec
 from dnacodec.channel.model import Channel
 from dnacodec.design.profiles import PROFILES
 from dnacodec.reports import SimulationReport
+from dnacodec.simulation.trials import ArchiveTrial
 
+_JOBS = 2
 STRAND_LOSS = Channel(loss=0.06, mix=True)
 
 # For each profile: a channel, and the values of one of its fields to step through.
@@ -36,10 +38,19 @@ LIMITS: dict[str, list[tuple[Channel, str, tuple[float, ...]]]] = {
 }
 
 
+def primers_of(profile: str) -> str | None:
+    """The profiles whose strands are amplified whole have primers."""
+    return PRIMERS if profile in ("oligo", "nanopore", "nanopore-sparse", "long") else None
+
+
 def measure(profile: str, channel: Channel, size: int, seeds: int) -> SimulationReport:
-    primers = PRIMERS if profile == "oligo" else None
     (report,) = dnacodec.simulate(
-        profile=profile, size=size, primers=primers, trials=seeds, seed=1, **asdict(channel)
+        profile=profile,
+        size=size,
+        primers=primers_of(profile),
+        trials=seeds,
+        seed=1,
+        **asdict(channel),
     )
     assert not report.wrong.count
     return report
@@ -59,6 +70,20 @@ def claims(profile: str, sizes: list[int], seeds: int, scenario: str | None) -> 
             report = measure(profile, channel, size, seeds)
             margin = f"least margin {report.margin or 0:.0%}"
             row(profile, name_of(channel), f"{size} bytes", restored(report), margin)
+
+
+def room(profile: str, sizes: list[int], seeds: int, scenario: str | None) -> None:
+    """Print the least margin that `verify` finds under the claim, and that of each level."""
+    for channel in PROFILES[profile].channels:
+        for size in sizes if scenario in (None, channel.scenario or "none") else ():
+            trial = ArchiveTrial(size, profile, primers=primers_of(profile))
+            reports = [trial.verified(channel, 1, _JOBS, number) for number in range(seeds)]
+            kept = [report for report in reports if report]
+            levels = zip(*(block.levels for each in kept for block in each.blocks), strict=True)
+            margins = " ".join(f"{min(each.margin for each in level):.0%}" for level in levels)
+            density = f"{8 * size / kept[0].archive.symbols:.3f} bits/nt" if kept else ""
+            least = f"{min((each.margin for each in kept), default=0):.0%}"
+            row(profile, name_of(channel), size, density, f"{len(kept)}/{seeds}", least, margins)
 
 
 def limits(profile: str, sizes: list[int], seeds: int, scenario: str | None) -> None:
@@ -87,7 +112,7 @@ def beyond(seeds: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=("claims", "limits", "beyond"))
+    parser.add_argument("what", choices=("claims", "room", "limits", "beyond"))
     parser.add_argument("profiles", nargs="*", default=list(PROFILES))
     parser.add_argument("--sizes", type=int, nargs="+", default=[5000, MIB])
     parser.add_argument("--seeds", type=int, default=100)
@@ -96,5 +121,5 @@ if __name__ == "__main__":
     if options.what == "beyond":
         beyond(options.seeds)
     for name in options.profiles if options.what != "beyond" else ():
-        part = claims if options.what == "claims" else limits
+        part = {"claims": claims, "room": room, "limits": limits}[options.what]
         part(name, options.sizes, options.seeds, options.scenario)

@@ -14,6 +14,7 @@ from dnacodec.codes.shape import Shape
 from dnacodec.errors import UsageError
 from dnacodec.format.header import MAX_BLOCKS, Header
 from dnacodec.format.layout import REDUNDANCY_UNIT, Parity, share_of
+from dnacodec.format.molecules import Molecules
 from dnacodec.format.scheme import BLOCK_SIZE, VERSIONS, WORD_LEAF, Scheme
 from dnacodec.inner.mixed.evidence import can_map
 from dnacodec.reports import ArchiveReport, ProfileReport
@@ -47,7 +48,9 @@ class Profile(NamedTuple):
     channels: tuple[Channel, ...]  # the same claim, as something to run
     plain: Scheme  # the code of one level, which is frozen in format 1
     fitted: tuple[Fitted, ...] = ()  # for ever larger archives
-    retired: tuple[Fitted, ...] = ()  # the same in release 1.1, whose archives keep the name
+    # The codes of each earlier release, whose archives keep the profile's name.
+    retired: tuple[tuple[Fitted, ...], ...] = ()
+    join: int | None = None  # the most nt in a molecule, if strands are joined by default
 
     def scheme_for(self, size: int) -> Scheme:
         """Return the format 2 scheme for an archive of `size` bytes.
@@ -82,6 +85,26 @@ _HARSH_LEVELS = {
     25: (44, 36, 27, 18, 11),
     36: (55, 48, 38, 27, 17),
 }
+_DECAY_LEVELS = {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}
+_LARGE_DECAY_LEVELS = {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}
+# A small archive has few molecules, and a single bad read then costs it much.
+_LONG_LEVELS = {
+    12: (26, 24, 20, 16),
+    14: (24, 21, 16, 9),
+    16: (22, 18, 13, 1),
+    18: (24, 19, 14, 6),
+    21: (27, 21, 16, 8),
+    36: (38, 28, 21, 13),
+}
+_SPARSE_LEVELS = {
+    18: (22, 17, 1),
+    20: (25, 19, 1),
+    21: (27, 20, 6),
+    24: (30, 23, 7),
+    36: (45, 32, 7),
+}
+_SPARSE_IN_1_2 = {18: (18, 14, 1), 20: (21, 16, 1), 24: (27, 20, 1), 36: (45, 32, 1)}
+_MINION = "MinION R9.4.1 (4.6% errors)"
 PROFILES = {
     "paper": Profile(
         "labelled; α = 0.05",
@@ -119,56 +142,65 @@ PROFILES = {
         (Fitted(48, 37, 100, _HARSH_LEVELS),),
     ),
     "oligo": Profile(
-        "reads; Illumina at 4× with 6% of strands unseen, or 15% errors at 30×",
+        "reads; Illumina (0.35% errors) at 4× with 6% of strands unseen, or 15% errors at 30×",
         (Channel(scenario="illumina"), Channel(scenario="nanopore", error_rate=0.15)),
         _row(CONSTRAINED, WORD_LEAF, 7, 1650),
     ),
     "decay": Profile(
-        "reads; the decay channel at 30×",
+        "reads; DNA broken by age, on Illumina (0.5% errors) at 30×",
         (Channel(scenario="decay"),),
         _row(DNA, 32, 8, 1000),
         (
             # Both fit a read of 150 nt. Six leaves cannot address a large archive.
-            Fitted(44, 6, 450, {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}, 2),
-            Fitted(31, 8, 450, {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}, 2),
+            Fitted(44, 6, 450, _DECAY_LEVELS, 2),
+            Fitted(31, 8, 450, _LARGE_DECAY_LEVELS, 2),
         ),
         retired=(
-            Fitted(48, 6, 450, {16: (22, 14, 10, 7), 20: (24, 15, 11, 7), 24: (33, 22, 15, 9)}, 2),
-            Fitted(32, 8, 450, {25: (28, 20, 14, 9), 36: (42, 30, 20, 12)}, 2),
+            (Fitted(48, 6, 450, _DECAY_LEVELS, 2), Fitted(32, 8, 450, _LARGE_DECAY_LEVELS, 2)),
         ),
     ),
     "photolith": Profile(
-        "reads; the photolithography channel at 50×",
+        "reads; photolithography (12% errors), on Illumina at 50×",
         (Channel(scenario="photolith"),),
         _row(DNA, 12, 10, 250),
         (Fitted(12, 10, 250, {20: (0,), 23: (17,)}, 2),),
     ),
     "nanopore": Profile(
-        "reads; MinION at 3×",
+        f"reads; {_MINION} at 3×",
         (Channel(scenario="minion", copies=3),),
         _row(DNA, 21, 12, 3200),
         (
-            Fitted(34, 8, 1930, {17: (21, 16, 1)}, 3),
+            Fitted(34, 8, 2100, {17: (22, 17, 1)}, 3),
             # A larger archive needs more check bits, for a single read to find its address.
-            Fitted(21, 12, 1900, {18: (16, 12, 1), 20: (19, 14, 1)}, 2),
+            Fitted(21, 12, 2130, {18: (17, 13, 1), 20: (20, 15, 1)}, 2),
             # Beyond that ever more reads find none, whatever is known, so all levels need more.
             Fitted(21, 12, 2600, {21: (16, 10, 1), 23: (21, 14, 1), 36: (45, 32, 1)}, 2),
         ),
+        retired=(
+            (
+                Fitted(34, 8, 1930, {17: (21, 16, 1)}, 3),
+                Fitted(21, 12, 1900, {18: (16, 12, 1), 20: (19, 14, 1)}, 2),
+            ),
+        ),
     ),
     "nanopore-sparse": Profile(
-        "reads; MinION, with one read of each strand or at 2×",
+        f"reads; {_MINION}, with one read of each strand or at 2×",
         (Channel(scenario="minion", copies=1, spread=0), Channel(scenario="minion", copies=2)),
         _row(DNA, 12, 20, 5500),
         (
-            Fitted(21, 12, 4400, {17: (27, 21, 1)}, 3),
-            Fitted(
-                12,
-                20,
-                4300,
-                {18: (18, 14, 1), 20: (21, 16, 1), 24: (27, 20, 1), 36: (45, 32, 1)},
-                2,
-            ),
+            Fitted(21, 12, 4400, {17: (30, 23, 1)}, 3),
+            Fitted(12, 20, 4300, _SPARSE_LEVELS, 2),
         ),
+        retired=(
+            (Fitted(21, 12, 4400, {17: (27, 21, 1)}, 3), Fitted(12, 20, 4300, _SPARSE_IN_1_2, 2)),
+        ),
+    ),
+    "long": Profile(
+        "reads; nanopore duplex (1% errors), with one read of each molecule",
+        (Channel(scenario="long-read", copies=1, spread=0),),
+        _row(DNA, 62, 12, 3000),
+        (Fitted(62, 12, 750, _LONG_LEVELS, 3),),
+        join=3000,
     ),
 }
 
@@ -197,7 +229,9 @@ def profile_named(name: str) -> Profile:
     return PROFILES[name]
 
 
-def describe(header: Header, primers: str | None = None) -> ArchiveReport:
+def describe(
+    header: Header, primers: str | None = None, joined: Molecules | None = None
+) -> ArchiveReport:
     """Return the report of an archive's code, size and density, given its header."""
     scheme, shape = header.scheme, header.scheme.shape
     bare = replace(scheme, parity=scheme.parity._replace(reserve=0), lead=0, trail=0, salt=0)
@@ -221,6 +255,8 @@ def describe(header: Header, primers: str | None = None) -> ArchiveReport:
         density=8 * header.size / header.symbols,
         levels=tuple(map(share_of, scheme.parity.levels)),
         primers=primers,
+        molecules=joined.number if joined else None,
+        molecule_length=joined.longest if joined else None,
     )
 
 
@@ -229,10 +265,10 @@ def _names(redundancy: int) -> dict[Scheme, str]:
     """Return the name for each scheme of the profiles with this redundancy. A header has none."""
     names: dict[Scheme, str] = {}
     for name, profile in PROFILES.items():
-        fitted = (code.redundancy for code in (*profile.fitted, *profile.retired))
+        fitted = (code.redundancy for codes in (profile.fitted, *profile.retired) for code in codes)
         if redundancy not in (profile.plain.parity.redundancy, *fitted):
             continue
         plain = [replace(profile.plain, version=version) for version in VERSIONS]
-        for each in profile, profile._replace(fitted=profile.retired):
+        for each in profile, *(profile._replace(fitted=codes) for codes in profile.retired):
             names |= dict.fromkeys([*plain, *map(each.scheme_for, _SIZES)], name)
     return names

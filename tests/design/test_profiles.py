@@ -25,6 +25,7 @@ PROMISED = {
     "photolith": (1.45, 80),
     "nanopore": (1.2, 160),
     "nanopore-sparse": (0.95, 160),
+    "long": (1.57, 3000),
 }
 
 
@@ -50,4 +51,5 @@ def test_each_profile_has_its_density(listed):
     density, longest = PROMISED[listed.name]
     assert report.density == (8 << 20) / sum(lengths) == pytest.approx(listed.density, rel=1e-3)
     assert report.density >= density
-    assert set(lengths) == {listed.strand_length} and listed.strand_length <= longest
+    strands = {length / listed.strand_length for length in lengths}
+    assert max(lengths) <= longest and strands <= ({6, 7} if listed.name == "long" else {1})
