@@ -31,6 +31,9 @@ class ArchiveReport:
     levels: tuple[float, ...] = (0.0,)  # each one's share of parity, beyond the redundancy
     # As FWD,REV, if they were given, or a record has them, or the reads show them.
     primers: str | None = field(default=None, compare=False)
+    # If its strands are joined, and a record or an order shows that. The primers are then theirs.
+    molecules: int | None = field(default=None, compare=False)
+    molecule_length: int | None = field(default=None, compare=False)  # the longest, with primers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,6 +183,7 @@ class ChannelReport:
     burst: float = 0.0  # the chance that an error is followed by another, at the next base
     read_length: int | None = None  # at which the sequencer stopped, if short of a strand's end
     errors_by_position: tuple[PositionReport, ...] = field(default=(), repr=False)
+    unit: str = "strand"  # or molecule, which is then what the other fields mean by a strand
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -201,6 +205,7 @@ class TopUpReport:
     bases: int  # to order
     margin: float | None  # with flawless reads of those strands added; None if that is not enough
     by_chance: int = 0  # of the gone: so many are likely in the pool, and the depth explains them
+    unit: str = "strand"  # or molecule, which is then what is counted
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import reader
-from helpers import FIXTURES, PRIMERS, ROOT, contents, make_file, write_fasta
+from helpers import FIXTURES, PRIMERS, ROOT, contents, make_file, read, write_fasta
 
 import dnacodec
 
@@ -73,3 +73,14 @@ def test_the_plain_reader_stands_alone():
     nodes = ast.walk(ast.parse("\n".join(lines)))
     imports = [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
     assert imports and not [line for line in imports if "dnacodec" in line]
+
+
+@pytest.mark.slow
+def test_frozen_molecules_open_and_are_written_again():
+    sample = FIXTURES / "molecules/sample.fasta"
+    dnacodec.unpack(sample, "out"), reader.restore(sample, Path("plain"))
+    assert contents("out") == contents("plain") == CONTENTS
+    order = read(sample)[0]
+    write_fasta("reads.fasta", [("r", each) for each in order[1:]])
+    dnacodec.verify("reads.fasta", record=sample.with_suffix(".json"), top_up="more.csv")
+    assert read("more.csv")[0] == order[:1]

@@ -17,7 +17,7 @@ PoolOutput = Annotated[
         "--output",
         "-o",
         metavar="OUT",
-        help="A .dnac, .xlsx or -; or a .fasta, .fastq, .txt or .csv, with or without .gz.",
+        help="A .dnac, .xlsx or -; or a .fasta, .fastq, .gb, .txt or .csv, with or without .gz.",
     ),
 ]
 Force = Annotated[bool, Option("--force", "-f", help="Replace what is in the way.")]
@@ -50,6 +50,9 @@ REDUNDANCY = Option(metavar="F", help="Reed-Solomon parity for each unit of data
 STRAND_LENGTH = Option(metavar="N", help="The longest strand allowed, primers included.")
 Redundancy = Annotated[float | None, REDUNDANCY]
 StrandLength = Annotated[int | None, STRAND_LENGTH]
+Join = Annotated[
+    int | None, Option(metavar="N", help="Join strands into molecules of up to N nt, with primers.")
+]
 Primers = Annotated[
     str | None, Option(metavar="FWD,REV", help="PCR primers to flank every strand, each 5' to 3'.")
 ]

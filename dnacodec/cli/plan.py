@@ -37,6 +37,7 @@ def run(
     spread: Annotated[float | None, options.SPREAD] = None,
     read_length: Annotated[int | None, options.READ_LENGTH] = None,
     strand_length: options.StrandLength = None,
+    join: options.Join = None,
     alphabet: options.Alphabet = None,
     primers: options.Primers = None,
     avoid: options.Avoid = None,
@@ -74,6 +75,7 @@ def run(
             spread=spread,
             read_length=read_length,
             strand_length=strand_length,
+            join=join,
             alphabet=alphabet,
             primers=primers,
             avoid=avoid,
@@ -101,12 +103,12 @@ def _lines(report: PlanReport) -> Iterator[str]:
     parity = f"{count(len(archive.levels), 'level')}, redundancy {archive.redundancy:g}"
     yield row("code", f"{archive.alphabet}, {leaves}, {parity}")
     yield row("density", summaries.density(report.density, archive.alphabet))
-    yield summaries.strands(archive)
+    yield from summaries.strands(archive)
     yield row("to order", f"{report.bases:,} {summaries.unit(archive.alphabet)}")
     if report.reads:
-        yield row(
-            "to read", f"{report.reads:,} reads, {report.reads / archive.strands:.2g} a strand"
-        )
+        each = report.reads / (archive.molecules or archive.strands)
+        unit = "molecule" if archive.molecules else "strand"
+        yield row("to read", f"{report.reads:,} reads, {each:.2g} a {unit}")
     tried = (
         f"{len(margins)} of {len(margins)} restored, of {summaries.size(report.trial_size)} each"
     )

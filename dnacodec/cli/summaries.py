@@ -69,18 +69,26 @@ def archive(report: ArchiveReport) -> Iterator[str]:
     profile = f"profile {report.profile}" if report.profile else "custom parameters"
     stored = f"{size(report.stored_bytes)} compressed, in {count(report.blocks, 'block')}"
     yield row("archive", f"{report.id}, {profile}, {stored}")
-    yield strands(report)
+    yield from strands(report)
     if report.primers:
         yield row("primers", report.primers)
 
 
-def strands(report: ArchiveReport) -> str:
-    """Return the row for an archive's strands."""
+def strands(report: ArchiveReport) -> Iterator[str]:
+    """Yield the row for an archive's strands, and any for the molecules that they are joined in."""
     primers = sum(report.primer_lengths)
-    return row("strands", _oligos(report) + (f", with {primers} nt of primers" if primers else ""))
+    yield row("strands", _strands(report) + (f", with {primers} nt of primers" if primers else ""))
+    if report.molecules:
+        yield row("molecules", _ordered(report) + (", with the primers" if report.primers else ""))
 
 
-def _oligos(report: ArchiveReport) -> str:
+def _ordered(report: ArchiveReport) -> str:
+    if report.molecules:
+        return f"{report.molecules:,} of up to {report.molecule_length:,} nt"
+    return _strands(report)
+
+
+def _strands(report: ArchiveReport) -> str:
     length = report.strand_length + sum(report.primer_lengths)
     return f"{report.strands:,} of {length} {unit(report.alphabet)}"
 
@@ -98,7 +106,7 @@ def packed(report: PackReport) -> Iterator[str]:
             *((printable(s.name), s.archive) for s in report.sets),
             ("catalogue", report.archive),
         ]
-        rows = [(f"  {name}", a.id, _oligos(a), a.primers or "") for name, a in named]
+        rows = [(f"  {name}", a.id, _ordered(a), a.primers or "") for name, a in named]
         yield from table(rows, right={2})
         yield row("density", f"{density(report.density, report.archive.alphabet)} of the files")
     else:
@@ -200,14 +208,16 @@ def _measured(report: UnpackReport | SurveyReport) -> Iterator[str]:
 
 
 def _top_up(report: TopUpReport, is_decoded: bool = True) -> Iterator[str]:
-    strands = f"{count(report.gone, 'strand')} gone and {report.weak:,} weak"
+    strands = f"{count(report.gone, report.unit)} gone and {report.weak:,} weak"
     yield row("top-up", f"{strands}: {count(report.bases, 'base')} to order")
     if report.by_chance:
         yield row("", f"at this depth, about {report.by_chance:,} of the gone are merely unread")
     if report.margin is not None:
         yield row("", f"with them the margin would be {report.margin:.0%}")
     elif is_decoded:
-        yield row("", "they alone would not restore it: the other strands need better reads")
+        yield row(
+            "", f"they alone would not restore it: the other {report.unit}s need better reads"
+        )
 
 
 def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator[str]:
@@ -255,10 +265,12 @@ def channel(report: ChannelReport) -> Iterator[str]:
         "errors", f"{changed}, {report.insertion:.2%} insertions, {report.deletion:.2%} deletions"
     )
     yield row("bursts", f"{report.burst:.0%} of the errors are followed by another")
-    depth = f"{report.reads_per_strand:.1f} ± {report.reads_spread:.1f} reads a strand"
-    yield row("depth", f"{depth}; {report.unseen:.1%} of the strands were never seen")
+    depth = f"{report.reads_per_strand:.1f} ± {report.reads_spread:.1f} reads a {report.unit}"
+    yield row("depth", f"{depth}; {report.unseen:.1%} of the {report.unit}s were never seen")
     short, usual, long = report.lengths
-    yield row("lengths", f"a read holds {usual} nt of a strand, and 8 in 10 hold {short} to {long}")
+    yield row(
+        "lengths", f"a read holds {usual} nt of a {report.unit}, and 8 in 10 hold {short} to {long}"
+    )
     yield row("foreign", f"{report.foreign:.1%} of the reads")
 
 

@@ -54,7 +54,10 @@ class OneArchive:
         salt: int | None,
     ) -> None:
         self._recipe, self._primers, self._salt = recipe, primers, salt
-        self.is_binary, self.naming = recipe.writing(primers).scheme.binary, Naming()
+        self.is_binary, self.naming = (
+            recipe.writing(primers).scheme.binary,
+            Naming(primers=(primers,)),
+        )
         self.inputs, self.warnings = list_inputs(paths, output)
         if primers.text:
             self.warnings += _primer_warnings([Pair("", *primers.text.split(","))])
@@ -97,9 +100,10 @@ class NewSets:
             self._recipe.writing(flanks.parse(pair.text))
         entries = b"".join(messagepack.dump(item.entry) for item in self.inputs)
         prefix = library.prefix_of_order(self._tube, entries)
-        self._names_rows = writers.format_of(output) in writers.ORDERS
+        self._names_rows = writers.format_of(output) in (*writers.ORDERS, writers.GENBANK)
         self.is_binary = False
-        self.naming = Naming(sets=(*names, library.CATALOGUE_NAME), prefix=prefix)
+        ends = tuple(flanks.parse(pair.text) for pair in (*self._pairs, self._tube.pairs[0]))
+        self.naming = Naming(sets=(*names, library.CATALOGUE_NAME), prefix=prefix, primers=ends)
         self.warnings += _primer_warnings([self._tube.pairs[0], *self._pairs])
 
     def write(self, writer: PoolWriter, workers: Workers, on_read: OnRead) -> list[Packed]:

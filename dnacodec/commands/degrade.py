@@ -37,7 +37,7 @@ _HEAPS = 256
 class _Batch(NamedTuple):
     number: int  # seeds its damage
     item: Item
-    strand_length: int  # the header's word, or else the longest fragment yet
+    strand_length: int  # the header's word; or the longest fragment yet, if that is a molecule
 
 
 @checks_types
@@ -116,7 +116,7 @@ def _batches(items: Iterable[Item], size: int) -> Iterator[_Batch]:
         else:
             longest = max(longest, int(item.lengths.max(initial=0)))
             for pool in item.batches(size):
-                yield _Batch(next(numbers), pool, stated or longest)
+                yield _Batch(next(numbers), pool, stated if longest < 2 * stated else longest)
 
 
 def _damage(channel: Channel, pair: Primers | None, seed: int, batch: _Batch) -> Item:

@@ -11,6 +11,7 @@ from dnacodec.constraints.inspection import Inspection
 from dnacodec.constraints.wording import Range, Sites
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
+from dnacodec.design.record import DataSet
 from dnacodec.errors import UsageError, printable
 from dnacodec.format import tiles
 from dnacodec.format.files import FILE
@@ -24,7 +25,7 @@ from dnacodec.seqio import writers
 from dnacodec.seqio.orders import LONGEST_OLIGO
 from dnacodec.sequences import Pool
 
-_FOR_NANOPORE = "minion", "nanopore", "nanopore-sparse"
+_FOR_NANOPORE = "minion", "nanopore", "nanopore-sparse", "long", "long-read"
 _MINKNOW_SHORTEST = 200  # nt
 _SHORTENED = 0.95  # of its strand's length, that a read may have after deletions
 
@@ -55,6 +56,7 @@ def pack(
     record: PathLike | None = None,
     primer_set: PathLike | None = None,
     beside: PathLike | None = None,
+    join: int | None = None,
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -65,6 +67,7 @@ def pack(
     `archive` is the ID, which by default follows from the names and the first block.
     `record` is a JSON file to write, with all that is needed to find the archive again.
     With a `primer_set` each input is an archive of a library, whose older record is `beside`.
+    With `join`, strands lie end to end in molecules of at most so many nt, primers included.
     """
     if primer_set is not None and (primers is not None or archive is not None):
         raise UsageError("--primer-set gives each input its own primers and ID: leave those out")
@@ -89,6 +92,7 @@ def pack(
         gc_window=gc_window,
         max_stem=max_stem,
         format_version=format_version,
+        join=join,
     )
     rules, planned = recipe.rules, recipe.plan
     contents: Contents = (
@@ -97,10 +101,12 @@ def pack(
         else NewSets(recipe, inputs, output, primer_set, beside)
     )
     read, packed = Tally(progress, "Packing", total_size(contents.inputs)), list[Packed]()
-    is_order, inspection = writers.format_of(output) in writers.ORDERS, Inspection(rules.gc_window)
+    is_sheet = writers.format_of(output) in writers.ORDERS
+    is_order = is_sheet or writers.format_of(output) == writers.GENBANK
+    inspection = Inspection(rules.gc_window)
 
     def read_back(path: str) -> None:
-        require_restorable(path, [each.data_set for each in packed], in_order=not is_order)
+        require_restorable(path, [each.data_set for each in packed], in_order=not is_sheet)
 
     naming = contents.naming._replace(pool_name=pool_name)
     with (
@@ -116,9 +122,7 @@ def pack(
     warnings = [*contents.warnings, *(warning for each in packed for warning in each.warnings)]
     if is_order:
         meant_for = planned.channel.scenario if planned else profile
-        warnings += _order_warnings(
-            [each.data_set.header.scheme.width for each in packed], meant_for
-        )
+        warnings += _order_warnings([each.data_set for each in packed], meant_for)
     if beside is not None and record is None:
         warnings.append(
             f"{printable(beside)} does not list the new sets: --record writes one that does"
@@ -167,12 +171,16 @@ def _holds_an_archive(path: PathLike) -> bool:
     return len(tiles.scan(item).tiles) >= tiles.NEEDED if isinstance(item, Pool) else bool(item)
 
 
-def _order_warnings(widths: list[int], meant_for: str | None) -> Iterator[str]:
+def _order_warnings(sets: list[DataSet], meant_for: str | None) -> Iterator[str]:
     """What to know before an order is paid for. `meant_for` is a profile's or a scenario's name."""
-    if max(widths) > LONGEST_OLIGO:
+    widths = [
+        each.molecules.longest if each.molecules else each.header.scheme.width for each in sets
+    ]
+    if max(widths) > LONGEST_OLIGO and sets[0].join is None:
         yield (
             f"these strands have {max(widths):,} nt, and vendors make pools of up to about "
-            f"{LONGEST_OLIGO}: use --strand-length, or a profile for oligos"
+            f"{LONGEST_OLIGO}: for a pool, use --strand-length or a profile for oligos; for gene "
+            "fragments or plasmids, use --profile long"
         )
     if meant_for in _FOR_NANOPORE and _SHORTENED * min(widths) < _MINKNOW_SHORTEST:
         yield (

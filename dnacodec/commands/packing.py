@@ -16,7 +16,7 @@ from dnacodec.constraints.writing import Writing
 from dnacodec.design import plans
 from dnacodec.design.choosing import Options
 from dnacodec.design.plans import Plan
-from dnacodec.design.profiles import describe
+from dnacodec.design.profiles import describe, profile_named
 from dnacodec.design.record import DataSet
 from dnacodec.errors import UsageError
 from dnacodec.files import frames, records
@@ -58,6 +58,7 @@ class Recipe:
     plan: Plan | None
     keeps_labels: bool  # the output does
     banned: tuple[str, ...] = ()  # the ends of all the primers of a library
+    join: int | None = None  # the most nt in a molecule of several strands
 
     def primers(self, given: str | Sequence[str] | None) -> Primers:
         """Return the primers that are given, or else those of the plan."""
@@ -65,7 +66,7 @@ class Recipe:
 
     def writing(self, primers: Primers, size: int = BLOCK_SIZE) -> Writing:
         """Return how to write `size` bytes. Raise UsageError if that cannot be done."""
-        writing = Writing(self._plain(primers, size), primers, self.rules, self.banned)
+        writing = Writing(self._plain(primers, size), primers, self.rules, self.banned, self.join)
         if self.plan:
             self.plan.require_fits(primers)
         return replace(writing, scheme=writing.with_reserve())
@@ -88,7 +89,8 @@ class Recipe:
         salt = choose_salt(_salt(writing, listing, first.content))
         scheme = replace(writing.scheme, salt=salt)
         # An archive that cannot be mixed is fine only for those who asked for such a code.
-        must_mix = not self.keeps_labels or (scheme.addressed and not self._is_own_code)
+        keeps_labels = self.keeps_labels and self.join is None
+        must_mix = not keeps_labels or (scheme.addressed and not self._is_own_code)
 
         writer.mark(Header(scheme, 0), last=False)
         numbered = enumerate(chain([first], payloads))
@@ -96,11 +98,13 @@ class Recipe:
             strands_of_block, numbered, replace(writing, scheme=scheme)
         ):
             if must_mix and not has_address_bits(scheme, len(header.numbers)):
-                raise _cannot_mix(scheme)
+                raise _cannot_mix(scheme, self.join is not None)
             writer.write(pool)
             writer.mark(header, last)
 
-        data_set = DataSet(name_of(listing), header, primers.text, self.rules, tuple(files))
+        data_set = DataSet(
+            name_of(listing), header, primers.text, self.rules, tuple(files), join=self.join
+        )
         plain = Header(self._plain(primers, expected), header.size)
         return Packed(data_set, plain.symbols, list(self._warnings(header, primers, expected)))
 
@@ -109,9 +113,8 @@ class Recipe:
         return bool(self.options.code) or bool(self.plan and not self.plan.channel.mixes)
 
     def _plain(self, primers: Primers, size: int) -> Scheme:
-        return replace(self.options, flanks=(len(primers.lead), len(primers.trail))).scheme_for(
-            size
-        )
+        flanks = (len(primers.lead), len(primers.trail)) if self.join is None else (0, 0)
+        return replace(self.options, flanks=flanks).scheme_for(size)
 
     def _warnings(self, header: Header, primers: Primers, expected: int) -> Iterator[str]:
         scheme, size, plan = header.scheme, header.size, self.plan
@@ -148,6 +151,7 @@ class CodeOptions(TypedDict, total=False):
     gc_window: int | None
     max_stem: int | None
     format_version: int
+    join: int | None
 
 
 def recipe_of(profile: str, keeps_labels: bool, **given: Unpack[CodeOptions]) -> Recipe:
@@ -164,7 +168,13 @@ def recipe_of(profile: str, keeps_labels: bool, **given: Unpack[CodeOptions]) ->
         planned=plan.scheme if plan else None,
         **_among(given, ["alphabet", "redundancy", "strand_length"]),
     )
-    return Recipe(options, plan.rules.overlaid(rules) if plan else rules, plan, keeps_labels)
+    join = given.get("join")
+    if plan is None:
+        join = profile_named(profile).join if join is None else join
+        return Recipe(options, rules, None, keeps_labels, join=join)
+    if join not in (None, plan.join):
+        raise UsageError(f"a plan fixes the molecules too: plan again, with --join {join}")
+    return Recipe(options, plan.rules.overlaid(rules), plan, keeps_labels, join=plan.join)
 
 
 def _among(given: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
@@ -177,14 +187,16 @@ def name_of(listing: list[Input]) -> str:
 
 
 def strands_of_block(writing: Writing, block: tuple[int, Payload]) -> tuple[Pool, Header, bool]:
-    """Return one block's strands, the archive's header up to it, and whether it is the last."""
+    """Return a block's strands or molecules, the header up to it, and whether it is the last."""
     scheme, (index, (payload, last)) = writing.scheme, block
     header = Header(scheme, index * BLOCK_SIZE + blocks.CHECKSUM_SIZE + len(payload))
-    rows = {header.block(index).first: writing.data_strands(index, payload)}
-    if index == 0 and scheme.first_strand:
-        rows[0] = writing.header_strands(header if last else header.opening)
+    headers = {0: header if last else header.opening} if index == 0 and scheme.first_strand else {}
     if last and header.numbers.stop in header.header_sets:
-        rows[header.numbers.stop] = writing.header_strands(header)
+        headers[header.numbers.stop] = header
+    if writing.join is not None:
+        return writing.molecules(index, payload, list(headers.values())), header, last
+    rows = {header.block(index).first: writing.data_strands(index, payload)}
+    rows |= {first: writing.header_strands(each) for first, each in headers.items()}
     pools = [pool_of_strands(strands, first, scheme.binary) for first, strands in rows.items()]
     return _interleaved(*pools) if len(pools) > 1 else pools[0], header, last
 
@@ -204,6 +216,8 @@ def _salt(writing: Writing, listing: list[Input], first_payload: bytes) -> int:
     if writing.scheme.version > 1 and (writing.primers.text or writing.rules):
         rules = replace(writing.rules, avoid=tuple(sorted(writing.rules.avoid))).as_json()
         digest.update(json.dumps([writing.primers.text, rules, writing.banned]).encode())
+    if writing.join is not None:
+        digest.update(f"join {writing.join}".encode())
     for item in listing:
         digest.update(messagepack.dump(item.entry))
     return int.from_bytes(digest.digest()[:4], "big")
@@ -224,7 +238,11 @@ def total_size(listing: list[Input]) -> int | None:
     return None if None in sizes else sum(size or 0 for size in sizes)
 
 
-def _cannot_mix(scheme: Scheme) -> UsageError:
+def _cannot_mix(scheme: Scheme, is_joined: bool) -> UsageError:
+    if not scheme.addressed and is_joined:
+        return UsageError(
+            "this code needs a label for each strand, so its strands cannot be joined"
+        )
     if not scheme.addressed:
         return UsageError(
             "this code needs its labels, which this output would not keep: write .fasta or .dnac"

@@ -7,6 +7,7 @@ import numpy as np
 from dnacodec.decoder.archives import ALL, Archives
 from dnacodec.design.record import DataSet
 from dnacodec.errors import DnacodecError
+from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.inner.mixed.evidence import can_map
@@ -25,7 +26,7 @@ def require_restorable(path: str, sets: list[DataSet], in_order: bool) -> None:
     """
     sources, first = FileSources(path), sets[0].header
     pools: Iterator[Pool] = (item for item in sources.items() if isinstance(item, Pool))
-    if len(sets) == 1 and first.blocks > 1:
+    if len(sets) == 1 and first.blocks > 1 and sets[0].join is None:
         pools = _from_strand(first.block(first.blocks - 1).first, pools, in_order)
     archives, kept = Archives(sources, ALL), [list[Pool]() for _ in sets]
     for pool in pools:
@@ -41,9 +42,12 @@ def require_restorable(path: str, sets: list[DataSet], in_order: bool) -> None:
 
 def _of_last_block(data_set: DataSet, pool: Pool) -> Pool:
     """The strands of the set's last block, labelled by their addresses if the code allows."""
-    header, lead = data_set.header, flanks.parse(data_set.primers).lead
-    block, pool = header.block(header.blocks - 1), pool.where(pool.lengths == header.scheme.width)
-    pool = pool.where((pool.symbols[pool.offsets[:-1, None] + np.arange(len(lead))] == lead).all(1))
+    header, primers = data_set.header, flanks.parse(data_set.primers)
+    block, length = header.block(header.blocks - 1), header.scheme.length
+    pool = pool.take(molecules.with_primers(pool, primers, length))
+    if data_set.join is not None:
+        pool = molecules.cut_up(pool, len(primers.lead), length)
+    pool = pool.where(pool.lengths == header.scheme.width)
     if can_map(header.scheme, len(header.numbers)):
         pool = pool._replace(labels=labels_of(header.scheme, range(block.first, block.end), pool))
     return pool.where((pool.labels >= block.first) & (pool.labels < block.end))

@@ -15,6 +15,7 @@ from dnacodec.design.catalogues import Catalogues
 from dnacodec.design.library import is_catalogue
 from dnacodec.design.record import DataSet
 from dnacodec.files.frames import Payload
+from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.runtime.arrays import Indices
@@ -67,7 +68,7 @@ def _sheet(
 ) -> Order:
     """The rows of one sheet, as far as their blocks are restored."""
     blocks = [(each, index) for each in sets for index in range(each.header.blocks)]
-    places = orders.rows_of([_strands_in(each.header, index) for each, index in blocks])
+    places = orders.rows_of([_rows_in(each, index) for each, index in blocks])
     pools, owners = [], []
     rows: list[Indices] = [np.empty(0, np.int64)]
     for (data_set, index), own_rows in zip(blocks, places, strict=True):
@@ -84,19 +85,23 @@ def _sheet(
 
 
 def _is_plain(header: Header) -> bool:
-    """Whether there are no primers or rules. Rules show in the reserve, which format 1 lacks."""
+    """Whether there are no primers, rules or molecules. The last two show in format 2's reserve."""
     scheme = header.scheme
     return scheme.version > 1 and not (scheme.lead or scheme.trail or scheme.parity.reserve)
 
 
-def _strands_in(header: Header, index: int) -> int:
-    """The strands that are written with one block: its own, and any header strands."""
-    block = header.block(index)
-    sets = (index == 0 and 0 in header.header_sets) + (block.end in header.header_sets)
-    return block.strands + sets * header.scheme.header_strands
+def _rows_in(data_set: DataSet, index: int) -> int:
+    """The strands or molecules that are written with one block."""
+    header, primers = data_set.header, flanks.parse(data_set.primers)
+    if data_set.join is None:
+        return header.strands_with(index)
+    each = molecules.strands_in_each(header.scheme, primers, data_set.join)
+    return molecules.in_block(header, index, each)
 
 
 def _strands(data_set: DataSet, banned: tuple[str, ...], index: int, payload: bytes) -> Pool:
     header = data_set.header
-    writing = Writing(header.scheme, flanks.parse(data_set.primers), data_set.rules, banned)
+    writing = Writing(
+        header.scheme, flanks.parse(data_set.primers), data_set.rules, banned, data_set.join
+    )
     return strands_of_block(writing, (index, Payload(payload, index == header.blocks - 1)))[0]

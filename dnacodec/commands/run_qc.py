@@ -16,7 +16,9 @@ from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sample import Sample
 from dnacodec.decoder.sections import find_headers
 from dnacodec.design.library import is_catalogue
+from dnacodec.diagnosis import joined_orders
 from dnacodec.diagnosis.census import Census, take_census
+from dnacodec.diagnosis.joined_orders import as_strands
 from dnacodec.diagnosis.order_proof import Comparison, flaw_in_sheet
 from dnacodec.errors import DamageError, DnacodecError, UsageError
 from dnacodec.files.targets import Target
@@ -30,6 +32,7 @@ from dnacodec.seqio.memory import PoolSources
 from dnacodec.seqio.named import Order
 from dnacodec.sequences import UNLABELLED, Pool
 
+STRAND, MOLECULE = "strand", "molecule"
 _FRESH_READS = 2  # flawless ones that a new strand is taken to get: they outvote an old one
 _BISECTIONS = 2  # between the least share of the reads that restores, and half of it
 _FAILED_SHARES = 0.75, 0.5  # that are tried if even all of the reads do not restore
@@ -38,8 +41,8 @@ _NEEDS_REFERENCE = (
     "sheet: give it as --reference"
 )
 _NEEDS_RULES = (
-    "to write the exact strands, a top-up needs the primers and rules of the first order: "
-    "give its --record, or its sheet as --reference"
+    "to write the exact strands, a top-up needs the primers, rules and molecules of the first "
+    "order: give its --record, or its sheet as --reference"
 )
 
 
@@ -87,6 +90,7 @@ class RunQc:
     reads: Recording
     requests: QcOptions
     warnings: list[str]
+    _unit: str = STRAND  # of the order's rows
 
     def add_to(self, attempts: list[Attempt], payloads: Payloads) -> list[Attempt]:
         """Write the table and the top-up, and return the attempts with fuller reports."""
@@ -94,9 +98,18 @@ class RunQc:
         order = self._order(attempts, payloads)
         census = None if order is None else self._census(order)
         if census:
+            strands, headers = (
+                census.order.strands,
+                [each.findings.header for each in attempts if each.report],
+            )
+            if any(
+                joined_orders.find(header, strands)
+                for header in headers or self._headers_in(census.order)
+            ):
+                self._unit = MOLECULE
             if requests.top_up is not None:
                 self._require_proof(census)
-            changes["channel"] = census.measured.report
+            changes["channel"] = replace(census.measured.report, unit=self._unit)
             with open_outputs(requests.force) as outputs:
                 if requests.top_up is not None:
                     changes["top_up"] = self._top_up(census, outputs, requests.top_up)
@@ -173,7 +186,9 @@ class RunQc:
     def _headers_in(self, order: Order) -> dict[Header, str | None]:
         sources = PoolSources("the reference", lambda: [order.strands])
         with suppress(DamageError):
-            return find_headers(sources, self.decoder.runners.threads, no_progress, False)
+            headers = find_headers(sources, self.decoder.runners.threads, no_progress, False)
+            joined = {header: joined_orders.find(header, order.strands) for header in headers}
+            return headers | {header: own.primers.text for header, own in joined.items() if own}
         return {}
 
     def _census(self, order: Order) -> Census:
@@ -188,10 +203,17 @@ class RunQc:
         """Raise UsageError unless the strands are an order, and the one that the reads are from."""
         reference, strands = self.requests.reference, census.order.strands
         source = "the reference" if reference else "the record"
-        archives = self._headers_in(reference or census.order)
+        found = self._headers_in(reference or census.order)
+        archives = {
+            h: primers if h.scheme.width > h.scheme.length else None for h, primers in found.items()
+        }
         if reference:
             is_reads = "it has qualities, as reads do" if reference.has_qualities else None
-            if flaw := flaw_in_sheet(reference.strands, archives) if archives else is_reads:
+            if (
+                flaw := flaw_in_sheet(as_strands(reference.strands, [*found]), archives)
+                if found
+                else is_reads
+            ):
                 raise UsageError(f"no top-up was written, as the reference is no order: {flaw}")
         wrong = f"no top-up was written, as {source} is not of the order that was read"
         if census.is_gone.all():
@@ -201,6 +223,9 @@ class RunQc:
         for stated, shown in primers.items():
             if shown not in (stated, None):
                 raise UsageError(f"{wrong}: where it has the primer {stated}, reads have {shown}")
+        if self._unit == MOLECULE:
+            noise = census.measured.noise
+            comparison = Comparison(as_strands(strands, [*found]), self.reads.pools(), noise)
         if archives and comparison.has_other_data(archives):
             raise UsageError(f"{wrong}: some strands differ, as they do under other rules")
         if None in primers.values():
@@ -223,6 +248,7 @@ class RunQc:
             bases=len(fresh.symbols),
             by_chance=census.unread_by_chance,
             margin=margin if is_whole else None,
+            unit=self._unit,
         )
 
     def _margins_by_depth(self, attempts: list[Attempt]) -> list[DepthReport]:

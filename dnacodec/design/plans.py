@@ -11,6 +11,7 @@ from dnacodec.constraints import wording
 from dnacodec.constraints.wording import Rules
 from dnacodec.design.documents import NONE, NUMBER, Document, Kind, Types
 from dnacodec.errors import DnacodecError, UsageError, require_range
+from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
 from dnacodec.format.layout import REDUNDANCY_UNIT, ROOT_UNIT, Parity, share_of
 from dnacodec.format.primers import Primers
@@ -23,7 +24,7 @@ _DECIMALS = 4  # of a level's share of parity: the least share above 0 is 0.0002
 
 _PARTS: Types = {
     **{"code": (dict,), "damage": (dict,), "rules": (dict,)},
-    **{"size": (int,), "primers": (str, NONE), "strand_length": (int, NONE)},
+    **{"size": (int,), "primers": (str, NONE), "strand_length": (int, NONE), "join": (int, NONE)},
 }
 _CODE: Types = {
     **{"alphabet": (str,), "d_sec": (int,), "m": (int,)},
@@ -47,16 +48,17 @@ class Plan:
     primers: str | None = None
     rules: Rules = field(default_factory=Rules)
     strand_length: int | None = None  # the bound that was stated, primers included
+    join: int | None = None  # the most nt in a molecule, if strands are joined
 
     @property
     def width(self) -> int:
-        """The length of an oligo with the plan's own primers."""
-        return self.scheme.length + sum(map(len, flanks.parse(self.primers)))
+        """The length of a strand with the plan's own primers, unless those are a molecule's."""
+        return self.scheme.length + (0 if self.join else sum(map(len, flanks.parse(self.primers))))
 
     def require_fits(self, primers: Primers) -> None:
         """Raise UsageError if oligos with these primers would exceed the stated length."""
         width = self.scheme.length + sum(map(len, primers))
-        if self.strand_length is not None and width > self.strand_length:
+        if self.strand_length is not None and not self.join and width > self.strand_length:
             raise UsageError(
                 f"the plan is for at most {self.strand_length} nt, and with these primers its "
                 f"oligos would have {width}: plan again, with --primers {primers.text}"
@@ -79,6 +81,7 @@ class Plan:
             "primers": self.primers,
             "rules": self.rules.as_json(),
             **({} if self.strand_length is None else {"strand_length": self.strand_length}),
+            **({} if self.join is None else {"join": self.join}),
         }
         with open_output(path, force) as file:
             file.write(_PLAN.to_bytes(content))
@@ -101,8 +104,8 @@ def load(plan: "PathLike | Plan") -> Plan:
     if isinstance(plan, Plan):
         return plan
     document = Document(_PLAN, plan)
-    content = {"strand_length": None} | document.content
-    code, damage, rules, size, primers, length = document.take(content, _PLAN.key, _PARTS)
+    content = {"strand_length": None, "join": None} | document.content
+    code, damage, rules, size, primers, length, join = document.take(content, _PLAN.key, _PARTS)
     scheme = _scheme_in(document, code)
     document.take(damage, "damage", {key: _DAMAGE[key] for key in _DAMAGE if key in damage})
     with document.blaming("damage", *damage):
@@ -111,7 +114,10 @@ def load(plan: "PathLike | Plan") -> Plan:
         require_range("size", size, 0, 1 << 40)
         lead, trail = flanks.parse(primers)
         replace(scheme, lead=len(lead), trail=len(trail))  # Scheme checks the primers' lengths
-    loaded = Plan(scheme, size, channel, primers, rules_in(document, rules), length)
+    loaded = Plan(scheme, size, channel, primers, rules_in(document, rules), length, join)
+    with document.blaming("join"):
+        if join is not None:
+            molecules.strands_in_each(scheme, flanks.parse(primers), join)
     with document.blaming("strand_length"):
         if length is not None and length < loaded.width:
             raise UsageError(f"the code and the primers need {loaded.width}")

@@ -58,7 +58,7 @@ def melting_temperature(primer: str) -> float:
     """Return it in °C, by nearest neighbours."""
     from Bio.SeqUtils import MeltingTemp
 
-    return float(MeltingTemp.Tm_NN(primer, **_BUFFER))  # type: ignore[no-untyped-call]
+    return float(MeltingTemp.Tm_NN(primer, **_BUFFER))
 
 
 def faults_of(primer: str) -> Iterator[str]:

@@ -15,8 +15,10 @@ from dnacodec.errors import UsageError, printable, require_range
 from dnacodec.files.entries import ListedFile
 from dnacodec.files.selection import selection
 from dnacodec.format import header as headers
+from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
+from dnacodec.format.molecules import Molecules
 from dnacodec.reports import FileReport, SetReport
 from dnacodec.runtime.output import PathLike
 
@@ -37,6 +39,14 @@ class DataSet:
     rules: Rules
     files: tuple[ListedFile, ...]
     prefix: str = ""  # of the names on the sheet that ordered it. A first order has none.
+    join: int | None = None  # the most nt in a molecule, if its strands are joined
+
+    @property
+    def molecules(self) -> Molecules | None:
+        """Its molecules, if its strands are joined."""
+        if self.join is None:
+            return None
+        return molecules.of_archive(self.header, flanks.parse(self.primers), self.join)
 
     def matches(self, patterns: list[bytes]) -> bool:
         """Return whether these patterns of `--only` choose the set, or any file in it."""
@@ -45,7 +55,8 @@ class DataSet:
     def report(self) -> SetReport:
         """Return the set's report."""
         files = tuple(FileReport(**_file_as_json(file)) for file in self.files)
-        return SetReport(name=self.name, archive=describe(self.header, self.primers), files=files)
+        archive = describe(self.header, self.primers, self.molecules)
+        return SetReport(name=self.name, archive=archive, files=files)
 
 
 @dataclass(frozen=True)
@@ -111,7 +122,8 @@ def _as_json(data_set: DataSet) -> dict[str, object]:
         "id": data_set.header.name,
         "header": data_set.header.to_bytes().hex(),
         "primers": data_set.primers,
-        "rules": data_set.rules.as_json(),
+        # Among the rules, so that release 1.2 refuses what it would order again as single strands.
+        "rules": data_set.rules.as_json() | ({"join": data_set.join} if data_set.join else {}),
         "files": list(map(_file_as_json, data_set.files)),
         **({"prefix": data_set.prefix} if data_set.prefix else {}),
     }
@@ -148,16 +160,20 @@ def _data_set(document: Document, part: Any) -> DataSet:
         header = headers.parse(bytes.fromhex(message))
         if archive != header.name or not header.size:
             raise UsageError(f"the id is not that of a whole archive's header, {header.name}")
+    document.require("join", join := rules.pop("join", None), (int, NONE))
     with document.blaming("primers"):
         ends = flanks.parse(primers)
-        if tuple(map(len, ends)) != (header.scheme.lead, header.scheme.trail):
+        if (header.scheme.lead, header.scheme.trail) != ((0, 0) if join else tuple(map(len, ends))):
             raise UsageError("their lengths are not those in the header")
+    with document.blaming("join"):
+        if join is not None:
+            molecules.strands_in_each(header.scheme, ends, join)
     document.require("prefix", prefix := part.get("prefix", ""), (str,))
     with document.blaming("prefix"):
         if not re.fullmatch(r"([a-z][a-z0-9-]{0,31})?", prefix):
             raise UsageError("it must be a letter and up to 31 more letters, digits and hyphens")
     listed = tuple(_file(document, file) for file in files)
-    return DataSet(name, header, ends.text, rules_in(document, rules), listed, prefix)
+    return DataSet(name, header, ends.text, rules_in(document, rules), listed, prefix, join)
 
 
 def _file(document: Document, part: Any) -> ListedFile:

@@ -75,8 +75,11 @@ class Cost(NamedTuple):
         return self.mean + sigmas * sqrt(variance) + skew
 
 
-def costs_in(blocks: Sequence[BlockReport]) -> list[Cost]:
-    """Return the cost of each level, measured in blocks that `verify` restored."""
+def costs_in(blocks: Sequence[BlockReport], together: int = 1) -> list[Cost]:
+    """Return the cost of each level, measured in blocks that `verify` restored.
+
+    So many strands lie `together` in a molecule, and may all meet the same fate.
+    """
     costs, strands = [], fmean(block.strands for block in blocks)
     for levels in zip(*(block.levels for block in blocks), strict=True):
         symbols = sum(level.symbols for level in levels)
@@ -86,7 +89,9 @@ def costs_in(blocks: Sequence[BlockReport]) -> list[Cost]:
         by_symbol = max(erased + 4 * wrong, mean) - min(mean, 0.99) ** 2
         each = [(level.erased + 2 * level.corrected) / level.symbols for level in levels]
         squares = strands * sum((cost - fmean(each)) ** 2 for cost in each)
-        by_strand = (SETTINGS.prior * by_symbol + squares) / (SETTINGS.prior + len(blocks) - 1)
+        by_strand = (SETTINGS.prior * by_symbol * together + squares) / (
+            SETTINGS.prior + len(blocks) - 1
+        )
         costs.append(Cost(mean, by_symbol, by_strand, by_strand / (strands * len(blocks))))
     return costs
 

@@ -17,8 +17,8 @@ from dnacodec.design.profiles import describe
 from dnacodec.errors import UsageError, require_range
 from dnacodec.files import frames, records
 from dnacodec.files.walk import list_inputs
+from dnacodec.format import molecules, tiles
 from dnacodec.format import primers as flanks
-from dnacodec.format import tiles
 from dnacodec.format.header import MAX_BLOCKS
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.planner import depth, ladder, pilot, search
@@ -31,6 +31,8 @@ from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, Tally, no_progress, open_workers
 
 BASES, READS = "bases", "reads"  # what a plan may minimise
+_JOINED = 420  # nt in a strand of a molecule, at most. Longer ones only lengthen the header.
+_MUCH_SHORTER = 0.7  # of the length that was allowed
 _USUAL_BITS = 2048  # in a strand, where nothing limits its length: about as in the profiles
 
 
@@ -63,6 +65,7 @@ def plan(
     gc_window: int | None = None,
     max_stem: int | None = None,
     minimise: str = BASES,
+    join: int | None = None,
     force: bool = False,
     jobs: int | None = None,
     progress: Progress = no_progress,
@@ -71,6 +74,7 @@ def plan(
 
     The damage is that of `degrade`, or is measured in the reads of a pilot run, `like`.
     With minimise="reads" the depth is chosen too, so that the fewest bases must be sequenced.
+    With `join`, the plan is for molecules of at most so many nt, as in `pack`.
     """
     channel = Channel(
         alpha=alpha,
@@ -102,10 +106,14 @@ def plan(
     size = _stored_size(inputs, output, progress) if inputs else size
     assert size is not None
     require_range("size", size, 0, (MAX_BLOCKS - 1) * BLOCK_SIZE)
+    primed = sum(map(len, ends)) if join is None else 0  # of each strand
     if strand_length is not None:
-        least = tiles.tile_length(alphabet == BINARY) + sum(map(len, ends))
+        least = tiles.tile_length(alphabet == BINARY) + primed
         require_range("the strand length, with any primers,", strand_length, least, 1 << 16)
-    length = strand_length and strand_length - sum(map(len, ends))
+    length = strand_length and strand_length - primed
+    if join is not None:
+        least = tiles.tile_length(binary=False) + sum(map(len, ends))
+        require_range("a molecule's length, with any primers,", join, least, molecules.LONGEST)
 
     with open_workers(jobs, progress, kernel_groups.ROUND_TRIP) as workers:
         bench = Bench(workers, progress)
@@ -114,7 +122,7 @@ def plan(
             channel = pilot.channel_like(measured, max(map(len, ends)), bench)
             length = length or measured.archive.strand_length
         channel = depth.as_sequenced(channel) if minimise == READS else channel
-        question = Question(int(size), channel, ends.text, rules)
+        question = Question(int(size), channel, ends.text, rules, join)
         ladders = _ladders(question, alphabet, length)
         if minimise == READS:
             question, choice = depth.cheapest(question, ladders, bench)
@@ -128,7 +136,7 @@ def plan(
 
     if output is not None:
         replace(confirmed.plan, strand_length=strand_length).write(output, force)
-    return _report(question, confirmed, *headroom)
+    return _report(question, confirmed, length, *headroom)
 
 
 def _stored_size(
@@ -152,7 +160,7 @@ def _ladders(question: Question, alphabet: str | None, limit: int | None) -> lis
         raise UsageError("primers and scenarios need a DNA alphabet")
     names = [alphabet] if alphabet else [DNA, CONSTRAINED] if rules.max_run or rules.gc else [DNA]
     ladders, refusals = [], []
-    for name, length in product(names, _lengths(channel, alphabet, limit)):
+    for name, length in product(names, _lengths(question, alphabet, limit)):
         codes = ladder.ladder(name, min(length, ladder.LONGEST))
         codes = [code for code in codes if not channel.mixes or search.can_address(question, code)]
         try:
@@ -170,18 +178,40 @@ def _ladders(question: Question, alphabet: str | None, limit: int | None) -> lis
     return ladders
 
 
-def _lengths(channel: Channel, alphabet: str | None, limit: int | None) -> list[int]:
+def _lengths(question: Question, alphabet: str | None, limit: int | None) -> list[int]:
     """Return the strand lengths to try: the longest, and any shorter one that suits a scenario.
 
     The longest strands are the densest, except where a scenario's reads suit shorter ones.
     """
+    channel = question.channel
+    if question.join is not None:
+        room = question.join - sum(map(len, flanks.parse(question.primers)))
+        return [min(limit or room, room // ceil(room / _JOINED))]
     if channel.scenario or (channel.read_length and limit is None):
         suited = channel.read_length or SCENARIOS[channel.scenario or ""].length
         return sorted({min(suited, limit or suited), limit or suited})
     return [limit or (_USUAL_BITS if alphabet == BINARY else _USUAL_BITS // 2)]
 
 
-def _report(question: Question, confirmed: Confirmed, headroom: float, trials: int) -> PlanReport:
+def _why_shorter(question: Question, scheme: Scheme, limit: int) -> str:
+    """Say why the strands are much shorter than the `limit`, which is without primers."""
+    if scheme.length > _MUCH_SHORTER * ladder.LONGEST:
+        why = "the format gives longer ones no levels of parity"
+    elif question.channel.scenario:
+        why = (
+            "longer ones were less dense in the trials: each header strand is as long as any "
+            "other, and a read that is lost or spoilt takes more with it"
+        )
+    else:
+        why = "a strand is a whole number of leaves, and no more of these fit"
+    allowed = limit + scheme.lead + scheme.trail
+    joining = "" if scheme.binary else f"; --join {allowed} joins short strands into long molecules"
+    return f"strands have {scheme.width:,} of the {allowed:,} symbols allowed, since {why}{joining}"
+
+
+def _report(
+    question: Question, confirmed: Confirmed, limit: int | None, headroom: float, trials: int
+) -> PlanReport:
     header, tried = question.header(confirmed.plan.scheme), confirmed.sample.size
     scheme, warnings = header.scheme, []
     if tried < question.size:
@@ -189,16 +219,20 @@ def _report(question: Question, confirmed: Confirmed, headroom: float, trials: i
             f"the trials were of a sample of {tried:,} bytes, and the parity for "
             f"{question.size:,} is extrapolated: simulate --plan tries the full size"
         )
+    if limit and scheme.length < _MUCH_SHORTER * limit and question.join is None:
+        warnings.append(_why_shorter(question, scheme, limit))
+    joined = question.molecules(header)
+    ordered = joined.number if joined else header.strands
     return PlanReport(
-        archive=describe(header),
+        archive=describe(header, question.primers if joined else None, joined),
         size=question.size,
         density=8 * question.size / header.symbols,
-        bases=header.symbols + header.strands * (scheme.lead + scheme.trail),
+        bases=header.symbols + ordered * sum(map(len, flanks.parse(question.primers))),
         damage=plans.options_of(question.channel),
         trial_size=tried,
         margins=tuple(report.margin for report in confirmed.reports),
         headroom=headroom,
         headroom_trials=trials,
         warnings=tuple(warnings),
-        reads=ceil(question.channel.depth * header.strands) if question.channel.is_drawn else None,
+        reads=ceil(question.channel.depth * ordered) if question.channel.is_drawn else None,
     )

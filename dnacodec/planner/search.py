@@ -10,9 +10,11 @@ from dnacodec.constraints.wording import Rules
 from dnacodec.constraints.writing import Writing
 from dnacodec.design.plans import Plan
 from dnacodec.errors import FormatError, UsageError
+from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.format.layout import Parity
+from dnacodec.format.molecules import Molecules
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.inner.mixed.evidence import has_address_bits
 from dnacodec.planner import costs, ladder
@@ -53,6 +55,7 @@ class Question:
     channel: Channel
     primers: str | None
     rules: Rules
+    join: int | None = None  # the most nt in a molecule, if strands are joined
 
     @property
     def stored(self) -> int:
@@ -61,13 +64,25 @@ class Question:
 
     def answered(self, scheme: Scheme) -> Plan:
         """Return the plan that answers this question with `scheme`."""
-        return Plan(scheme, self.size, self.channel, self.primers, self.rules)
+        return Plan(scheme, self.size, self.channel, self.primers, self.rules, join=self.join)
 
     def header(self, scheme: Scheme) -> Header:
         """Return the header that `pack` would make. Refuse rules that the scheme cannot meet."""
         ends = flanks.parse(self.primers)
-        scheme = replace(scheme, lead=len(ends.lead), trail=len(ends.trail))
-        return Header(Writing(scheme, ends, self.rules).with_reserve(), self.stored)
+        if self.join is None:
+            scheme = replace(scheme, lead=len(ends.lead), trail=len(ends.trail))
+        return Header(Writing(scheme, ends, self.rules, join=self.join).with_reserve(), self.stored)
+
+    def molecules(self, header: Header) -> Molecules | None:
+        """Return the molecules of an archive, if its strands are joined."""
+        if self.join is None:
+            return None
+        return molecules.of_archive(header, flanks.parse(self.primers), self.join)
+
+    def costs_in(self, reports: list[UnpackReport]) -> list[Cost]:
+        """Return the costs that some trials show. Strands that are joined are lost together."""
+        together = (self.join or 0) // reports[0].archive.strand_length or 1
+        return costs.costs_in([block for report in reports for block in report.blocks], together)
 
 
 class Choice(NamedTuple):
@@ -114,7 +129,11 @@ def confirm(question: Question, choice: Choice, bench: Bench) -> Confirmed | Non
         if reports and _is_safe(question, sample, reports):
             return Confirmed(plan, sample, reports)
         dearer = [cost.grown(_CAUTION**attempt, 0) for cost in choice.costs]
-        if reports and len(seen := _costs(reports)) == len(dearer) and not question.rules:
+        if (
+            reports
+            and len(seen := question.costs_in(reports)) == len(dearer)
+            and not question.rules
+        ):
             dearer = list(map(max, dearer, seen))
         scheme = costs.fitted(scheme, dearer, question.stored)
     return None
@@ -193,7 +212,7 @@ def _probe(question: Question, code: Scheme, bench: Bench, work: float) -> Choic
     whole = Header(lean, question.stored).symbols
     affordable = whole * work / work_of(lean, question.stored, channel)
     symbols = max(min(whole, affordable), BUDGET.least_symbols)
-    sample = Plan(probe, size_for(probe, symbols), channel, question.primers)
+    sample = Plan(probe, size_for(probe, symbols), channel, question.primers, join=question.join)
     if channel.mixes and not has_address_bits(
         probe, len(Header(probe, sample.size + OVERHEAD).numbers)
     ):
@@ -202,7 +221,7 @@ def _probe(question: Question, code: Scheme, bench: Bench, work: float) -> Choic
     if reports is None:
         return None
 
-    measured = _costs(reports)
+    measured = question.costs_in(reports)
     if channel.mixes and whole > symbols:
         blocks = [block for report in reports for block in report.blocks]
         missing = sum(b.missing_strands for b in blocks) / sum(b.strands for b in blocks)
@@ -224,17 +243,13 @@ def _is_addressed(header: Header) -> bool:
     return has_address_bits(header.scheme, len(header.numbers))
 
 
-def _costs(reports: list[UnpackReport]) -> list[Cost]:
-    return costs.costs_in([block for report in reports for block in report.blocks])
-
-
 def _is_safe(question: Question, sample: Plan, reports: list[UnpackReport]) -> bool:
     """Return whether the parity pays the costs seen in the trials, at the tolerated risk.
 
     A few trials may all be lucky, but their costs show how near they came to failing.
     """
     scheme, stored = question.header(sample.scheme).scheme, reports[0].archive.stored_bytes
-    seen = [cost._replace(doubt=0) for cost in _costs(reports)]
+    seen = [cost._replace(doubt=0) for cost in question.costs_in(reports)]
     return costs.is_paid(scheme, seen, stored, _TOLERATED_RISK)
 
 

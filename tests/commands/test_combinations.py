@@ -33,7 +33,7 @@ def one_of(*choices):
 
 OPTIONS = st.tuples(
     one_of(
-        *({"profile": name} for name in ("oligo", "decay", "nanopore", "tube", "paper")),
+        *({"profile": name} for name in ("oligo", "decay", "nanopore", "tube", "paper", "long")),
         {"plan": "160.json"},
         {"plan": "200.json"},
     ),
@@ -45,7 +45,7 @@ OPTIONS = st.tuples(
     ),
     one_of({}, {"avoid": "GAATTC"}, {"max_run": 6}, {"gc": (35, 65), "avoid": "GGTCTC"}),
     one_of({}, {}, {"strand_length": 120}, {"strand_length": 201}),
-    one_of({}, {}, {"format_version": 1}),
+    one_of({}, {}, {}, {"format_version": 1}, {"join": 1500}),
     one_of({}, {}, {}, {"pool_name": "Tube"}, {"redundancy": 0.3}),
 ).map(lambda parts: {name: value for part in parts for name, value in part.items()})
 
@@ -63,9 +63,10 @@ def folder(tmp_path_factory):
 
 def require_obeyed(options, strands, report):
     planned = int(Path(options["plan"]).stem) if "plan" in options else None
-    assert max(map(len, strands)) <= (options.get("strand_length") or planned or 1 << 16)
+    join = options.get("join", options.get("profile") == "long" and 3000)
+    assert max(map(len, strands)) <= (join or options.get("strand_length") or planned or 1 << 16)
     archives = [report.archive, *(each.archive for each in report.sets)]
-    assert len(strands) == sum(each.strands for each in archives)
+    assert len(strands) == sum(each.molecules if join else each.strands for each in archives)
     assert {each.format_version for each in archives} == {options.get("format_version", 2)}
     assert archives[-1].redundancy >= options.get("redundancy", 0)
     sites = [options.get("avoid"), planned and "GGATCC"]
@@ -88,7 +89,7 @@ def require_obeyed(options, strands, report):
 
 @pytest.mark.slow
 @settings(max_examples=int(os.environ.get("EXAMPLES", 80)))
-@given(OPTIONS, one_of("csv", "xlsx", "fasta", "txt.gz", "dnac"))
+@given(OPTIONS, one_of("csv", "xlsx", "fasta", "txt.gz", "dnac", "gb"))
 def test_any_combination_is_refused_or_obeyed(folder, options, extension):
     os.chdir(folder)
     with tempfile.TemporaryDirectory() as name:
