@@ -6,10 +6,10 @@ from dnacodec.channel.model import Channel
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED, symbol_count
 from dnacodec.codes.shape import data_bits_in
 from dnacodec.codes.words import WORD_BITS, WORD_LENGTH
+from dnacodec.design.costs import MOST_LAST_ROOT
 from dnacodec.design.plans import row_of_leaves
 from dnacodec.format.layout import MAX_LEVELS, REDUNDANCY_UNIT, Parity
 from dnacodec.format.scheme import MAX_REDUNDANCY, Scheme
-from dnacodec.planner.costs import MOST_LAST_ROOT
 
 LONGEST = 8000  # symbols in a planned strand: the format allows levels up to there
 _SHORTEST_LEAF, _LONGEST_LEAF = 7, 1000  # data bits; longer leaves would gain under 1%

@@ -6,9 +6,10 @@ from math import sqrt
 
 from dnacodec.channel.model import MAX_COPIES, Channel
 from dnacodec.channel.scenarios import NANOPORE_SPREAD
+from dnacodec.design import costs
 from dnacodec.design.plans import Plan
 from dnacodec.errors import UsageError
-from dnacodec.planner import costs, ladder
+from dnacodec.planner import ladder
 from dnacodec.planner.bench import Bench, size_for
 from dnacodec.reports import ChannelReport, UnpackReport
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from dnacodec.channel.model import Channel
 from dnacodec.constraints.wording import Rules
 from dnacodec.constraints.writing import Writing
+from dnacodec.design import costs
+from dnacodec.design.costs import Cost
 from dnacodec.design.plans import Plan
 from dnacodec.errors import FormatError, UsageError
 from dnacodec.format import molecules
@@ -17,9 +19,8 @@ from dnacodec.format.layout import Parity
 from dnacodec.format.molecules import Molecules
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.inner.mixed.evidence import has_address_bits
-from dnacodec.planner import costs, ladder
+from dnacodec.planner import ladder
 from dnacodec.planner.bench import OVERHEAD, WORK, Bench, size_for, work_done, work_of
-from dnacodec.planner.costs import Cost
 from dnacodec.reports import UnpackReport
 
 
