@@ -36,6 +36,7 @@ class Settings(NamedTuple):
     """How hard the search for an edit tries."""
 
     tries: int = 1000  # for one fault; where a rule can be met at all, under ten are usual
+    wide: int = 1000  # further tries, for a site whose every edit leaves another in the check bits
     near: int = 32  # tries of one bit under the site, before a second bit moves the leaf's parity
     choices: int = 12  # edits of the GC share from which the best is taken, since each costs alike
 
@@ -147,7 +148,7 @@ def _improve(
 ) -> bool:
     """Make one edit in row.data that leaves fewer faults, if one can be found."""
     least = _badness(faults)
-    for attempt in range(settings.tries):
+    for attempt in range(settings.tries + settings.wide):
         copy(row.data, scratch.trial)
         seed = row.number << 32 | _badness(faults) << 12 | attempt
         if faults.sites:
@@ -155,7 +156,8 @@ def _improve(
             if low < high:
                 _flip(scratch.trial, low, high, hash32(seed, 0))
             if low == high or attempt >= settings.near:
-                _flip(scratch.trial, max(low - code.leaf_bits, 0), max(high, 1), hash32(seed, 1))
+                end = min(high + code.leaf_bits * (attempt >= settings.tries), len(code.positions))
+                _flip(scratch.trial, max(low - code.leaf_bits, 0), max(end, 1), hash32(seed, 1))
         else:
             _shift_gc(code, row.number, faults, seed, scratch.trial)
         badness = _badness(_encode(code, screen, row, scratch.trial, scratch))

@@ -60,12 +60,13 @@ def screen_for(rules: Rules, primers: Primers, length: int, banned: tuple[str, .
     runs = [base * min(rules.max_run + 1, LONGEST) for base in "AC"] if rules.max_run else []
     _require_clean_primers(rules, runs, primers)
     width = length + sum(map(len, primers))
+    window = min(rules.gc_window or 0, width)
     return Screen(
         sites=sites_of(tuple(sorted({*rules.avoid, *runs, *ends_of(primers), *banned}))),
         lead=len(primers.lead),
         trail=len(primers.trail),
-        whole=_gc_range(rules, width, primers, length),
-        windows=_gc_range(rules, min(rules.gc_window or 0, width), primers, length),
+        whole=_gc_range(rules.gc, width, primers, length),
+        windows=_gc_range(rules.window_gc or rules.gc, window, primers, length),
         stem=0 if rules.max_stem is None else rules.max_stem + 1,
     )
 
@@ -104,10 +105,12 @@ def _require_clean_primers(rules: Rules, runs: list[str], primers: Primers) -> N
         )
 
 
-def _gc_range(rules: Rules, window: int, primers: Primers, length: int) -> GcRange:
-    if not rules.gc or not window:
+def _gc_range(
+    gc: tuple[float, float] | None, window: int, primers: Primers, length: int
+) -> GcRange:
+    if not gc or not window:
         return NO_RANGE
-    low, high = rules.gc
+    low, high = gc
     least, most = ceil(low * window / 100 - _ROUNDING), floor(high * window / 100 + _ROUNDING)
     fixed = [np.isin(primer, (1, 2)) for primer in primers]
     fewest, greatest = (

@@ -1,7 +1,7 @@
 """The rules as a user gives them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite
 
 from dnacodec.errors import UsageError, printable, require_range
@@ -27,6 +27,7 @@ class Rules:
     gc: tuple[float, float] | None = None  # percent
     gc_window: int | None = None  # bases, in each so many of which that range holds
     max_stem: int | None = None  # of a hairpin
+    window_gc: tuple[float, float] | None = None  # the range of the windows, if it is not `gc`
 
     def __bool__(self) -> bool:
         return self != Rules()
@@ -40,7 +41,13 @@ class Rules:
             gc=other.gc or self.gc,
             gc_window=other.gc_window or self.gc_window,
             max_stem=other.max_stem or self.max_stem,
+            window_gc=other.window_gc if other.gc_window else self.window_gc,
         )
+
+    def with_usual(self) -> "Rules":
+        """Return these rules, with the usual ones wherever these set no limit."""
+        both = USUAL.overlaid(self)
+        return replace(both, window_gc=USUAL.gc) if self.gc and not self.gc_window else both
 
     def as_json(self) -> dict[str, object]:
         """Return the rules for a plan or a record. Release 1.1 knows only the first three."""
@@ -53,12 +60,18 @@ class Rules:
             raise UsageError("--gc-window needs a range to hold, such as --gc 30,70")
 
 
+# Random strands break these once in 20,000 bases, so they cost little. They remove the worst
+# oligos of an order, which are the ones that a vendor flags.
+USUAL = Rules(max_run=8, gc=(24, 76), gc_window=50)
+
+
 def parse(
     avoid: Sites = None,
     max_run: int | None = None,
     gc: Range = None,
     gc_window: int | None = None,
     max_stem: int | None = None,
+    window_gc: Range = None,
 ) -> Rules:
     """Return the rules that a user's options state, or raise UsageError.
 
@@ -76,6 +89,7 @@ def parse(
         gc=None if gc is None else _range(gc),
         gc_window=_whole("the GC window", gc_window, 2, 1 << 16),
         max_stem=_whole("the longest stem", max_stem, *_STEMS),
+        window_gc=None if window_gc is None else _range(window_gc),
     )
 
 

@@ -1,6 +1,7 @@
 """Writing strands under the rules, and the parity that makes up for it."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import ceil, sqrt
 
 import numpy as np
@@ -12,6 +13,7 @@ from dnacodec.constraints.screen import PRIMER_END, Screen, are_faulty, screen_f
 from dnacodec.constraints.wording import Rules
 from dnacodec.errors import DnacodecError, UsageError
 from dnacodec.format import blocks, molecules
+from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.format.layout import (
     MAX_RESERVE,
@@ -19,6 +21,7 @@ from dnacodec.format.layout import (
     ROOT_UNIT,
     Block,
     Level,
+    Parity,
     ceil_div,
     share_of,
 )
@@ -88,8 +91,7 @@ class Writing:
             return replace(scheme, parity=parity._replace(reserve=max(parity.reserve, least)))
         if scheme.binary:
             raise UsageError("rules on the sequence need a DNA alphabet")
-        for symbols in _SAMPLES:
-            edited = self._edited_shares(symbols)
+        edited = self.edited_shares()
         self.header_strands(Header(scheme, BLOCK_SIZE))
         reserve = max(map(_reserve, scheme.block(0, BLOCK_SIZE).levels, edited))
         if reserve > _MOST_RESERVE:
@@ -101,6 +103,14 @@ class Writing:
             )
         root = max(ceil(ROOT_UNIT * sqrt(reserve)), least)
         return replace(scheme, parity=parity._replace(reserve=root))
+
+    def edited_shares(self) -> list[float]:
+        """Return the share of each level that the rules edit, which no amount of parity changes."""
+        count = len(self.scheme.parity.levels)
+        if not self.rules and not self.banned:
+            return [0.0] * count
+        bare = replace(self.scheme, parity=Parity(0, (int(count > 1),) * count), salt=0)
+        return _sampled(bare, self.primers.text, self.rules, self.banned, self.join)
 
     @property
     def _each(self) -> int:
@@ -147,6 +157,8 @@ class Writing:
         data = bits.pack(np.random.default_rng(0).integers(0, 2, count * scheme.shape.k, np.uint8))
         slots = np.arange(count).reshape(-1, self._each)
         rows = self._joined(blocks.strands_of(scheme, block, data), slots)
+        if not are_faulty(screen, rows).any():
+            return [0.0] * len(block.levels)
         changed = edits.obey(scheme, block, screen, data, rows, slots)
         if changed is None or 2 * changed.mean() > 1.2 * _MOST_RESERVE:
             raise _too_common()
@@ -155,6 +167,14 @@ class Writing:
         in_last[block.levels[-1].places] = True
         earlier = [float(changed[~in_last].mean())] if len(block.levels) > 1 else []
         return [*earlier * (len(block.levels) - 1), float(changed[in_last].mean())]
+
+
+@lru_cache(maxsize=256)
+def _sampled(
+    scheme: Scheme, primers: str | None, rules: Rules, banned: tuple[str, ...], join: int | None
+) -> list[float]:
+    writing = Writing(scheme, flanks.parse(primers), rules, banned, join)
+    return [writing._edited_shares(symbols) for symbols in _SAMPLES][-1]
 
 
 def _reserve(level: Level, edited: float) -> float:
