@@ -12,6 +12,7 @@ from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.live import Pace
 from dnacodec.seqio.reader import Arrival, Reader
 from dnacodec.seqio.sheets import CELL_BREAK
+from dnacodec.seqio.vendors import Vendor, with_column
 from dnacodec.sequences import Pool, joined
 
 _RECORD = re.compile(r"^[>@](.*)\n((?:[A-Za-z ]*\n)+)", re.MULTILINE)
@@ -26,15 +27,14 @@ class Order(NamedTuple):
     sets: list[str]  # of a library: the set of each strand. Otherwise there are none.
     is_pooled: bool = False  # the names are those of pools, and not of strands
     has_qualities: bool = False  # as reads do
+    vendor: Vendor | None = None  # whose columns its sheet has
 
     def take(self, rows: list[int]) -> "Order":
         """Return the order of just these rows."""
-        return Order(
-            self.strands.take(np.array(rows, np.int64)),
-            [self.names[row] for row in rows],
-            [self.sets[row] for row in rows if self.sets],
-            self.is_pooled,
-            self.has_qualities,
+        return self._replace(
+            strands=self.strands.take(np.array(rows, np.int64)),
+            names=[self.names[row] for row in rows],
+            sets=[self.sets[row] for row in rows if self.sets],
         )
 
 
@@ -64,4 +64,4 @@ def read_order(paths: PathLike | Iterable[PathLike], warnings: list[str]) -> Ord
     groups = (sources.groups or "").lower()
     sets = [cells[-1] for cells in rows] if groups == "set" else []
     is_pooled = groups.startswith("pool") and len(set(names)) == 1
-    return Order(strands, names, sets, is_pooled, sources.has_reads)
+    return Order(strands, names, sets, is_pooled, sources.has_reads, with_column(groups))

@@ -14,6 +14,7 @@ from dnacodec.errors import UsageError, printable
 from dnacodec.format.primers import Primers
 from dnacodec.runtime.arrays import Floats, Indices
 from dnacodec.runtime.spool import Spool
+from dnacodec.seqio.vendors import Vendor
 from dnacodec.sequences import UNLABELLED, Pool, joined
 
 _HANDS = 256  # equal parts of the order, which are sorted in memory one at a time
@@ -76,13 +77,15 @@ class Naming(NamedTuple):
     names: tuple[str, ...] = ()  # of the rows, if they keep those of an earlier sheet
     prefix: str = ""  # of the names that are made
     primers: tuple[Primers, ...] = ()  # to mark, where a format can
+    vendor: Vendor | None = None  # whose columns stand in place of the usual ones
 
     @property
     def titles(self) -> list[str]:
         """The titles of the columns."""
-        return ["Name" if self.pool_name is None else "Pool name", "Sequence"] + ["Set"] * bool(
-            self.sets
-        )
+        if self.vendor:
+            return list(self.vendor.titles)
+        name = "Name" if self.pool_name is None else "Pool name"
+        return [name, "Sequence", *["Set"] * bool(self.sets)]
 
     def rows(self, pools: Iterable[Pool], is_workbook: bool) -> Iterator[list[str]]:
         """Yield the cells of each strand's row."""
@@ -90,9 +93,10 @@ class Naming(NamedTuple):
         for pool in pools:
             for label, sequence in zip(pool.labels.tolist(), pool.as_strings(), strict=True):
                 row = next(numbers)
-                own = name_of_row(self.prefix, row, UNLABELLED if sets else label)
+                own = name_of_row(self.prefix, row, UNLABELLED if sets or self.vendor else label)
                 name = as_text(self.names[row], is_workbook) if self.names else own
-                yield [self.pool_name or name, sequence, *sets[label : label + 1]]
+                more = self.vendor.constants if self.vendor else sets[label : label + 1]
+                yield [self.pool_name or name, sequence, *more]
 
     def require_plain(self, is_workbook: bool) -> None:
         """Raise UsageError unless a spreadsheet would show the pool's name as short, plain text."""

@@ -25,7 +25,7 @@ _MAX_CELL_LINES = 100  # a quote that is still open after so many is a stray one
 _LONGER = 1.5  # a column whose sequences are so many times the titled column's holds the strands
 
 PLAIN_TITLE = re.compile(r"sequences?", re.IGNORECASE)
-_GROUPS = re.compile(r"pool( name)?|set", re.IGNORECASE)
+_GROUPS = re.compile(r"pool( name)?|set|replication", re.IGNORECASE)
 _NAME = re.compile(r"((oligo|sequence|seq|strand)[ _]?)?(name|id)", re.IGNORECASE)
 _TITLES = (  # the best first
     PLAIN_TITLE,
@@ -47,7 +47,7 @@ class Layout(NamedTuple):
     columns: tuple[int, ...]  # the numbers of the columns that hold sequences
     title_lines: int  # before the first row
     title: str | None  # of the first of those columns
-    groups: str | None = None  # the title of a column that names each row's pool or set
+    groups: str | None = None  # the title of a column that tells the sheet's kind: pools, sets, …
     name: int = 0  # the column that names each row
 
 

@@ -96,9 +96,9 @@ def format_of(output: PathLike) -> str:
     return kind
 
 
-def keeps_labels(output: PathLike, pool_name: str | None = None) -> bool:
+def keeps_labels(output: PathLike, naming: Naming = Naming()) -> bool:  # noqa: B008
     """Return whether the output gives each fragment its own name, which can hold a label."""
-    return format_of(output) != LINES and pool_name is None
+    return format_of(output) != LINES and naming.pool_name is None and not naming.vendor
 
 
 @contextmanager
@@ -117,6 +117,10 @@ def open_pool(
     kind = format_of(output)
     if naming.pool_name is not None and kind not in ORDERS:
         raise UsageError("a pool's name needs an order sheet: write a .csv or an .xlsx")
+    if naming.vendor and (kind != SHEET or naming.pool_name is not None):
+        raise UsageError(
+            f"{naming.vendor.name} takes a .csv, which has no column for a pool's name"
+        )
     naming.require_plain(kind == WORKBOOK)
     with outputs.open(output) as file:
         if kind == DNAC:
@@ -144,7 +148,8 @@ def write_order(outputs: Outputs, output: PathLike, order: Order) -> None:
     if format_of(output) in ORDERS:
         numbers = {name: number for number, name in enumerate(dict.fromkeys(order.sets))}
         pool_name = order.names[0] if order.is_pooled and order.names else None
-        naming = Naming(pool_name, tuple(numbers), tuple(order.names))
+        vendor = order.vendor if format_of(output) == SHEET else None
+        naming = Naming(pool_name, tuple(numbers), tuple(order.names), vendor=vendor)
         if numbers:
             strands = strands._replace(labels=np.array([numbers[s] for s in order.sets], np.int32))
     with open_pool(outputs, output, strands.binary, naming=naming) as writer:
@@ -167,7 +172,7 @@ class _SheetWriter:
     def finish(self, file: IO[bytes]) -> None:
         """Write the titles and then all the strands, interleaved, to `file`."""
         file.write(_cells(*self._naming.titles) + b"\n")
-        if self._naming.sets or self._naming.names:
+        if self._naming.sets or self._naming.names or self._naming.vendor:
             rows = self._naming.rows(self._dealer.dealt(), is_workbook=False)
             file.writelines(_cells(*row) + b"\n" for row in rows)
             return
