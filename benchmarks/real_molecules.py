@@ -18,11 +18,11 @@ import argparse
 import os
 import random
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from common import ROOT, random_file, row
 
@@ -66,8 +66,8 @@ PLASMID = (
 )
 CLUSTERS = (
     Code(31, 6, 0.1, (8, 10, 12)),
-    Code(31, 6, 0.25, (4, 5, 6)),
-    Code(31, 6, 0.6, (3, 3.5, 4)),
+    Code(31, 6, 0.25, (6, 7, 8)),
+    Code(31, 6, 0.6, (4, 5)),
 )
 
 
@@ -90,7 +90,7 @@ def replace_residues(tables: np.ndarray) -> None:
 
     @helper
     def address(salt: int, number: int, modulus: int) -> int:
-        return np.int64(tables[salt >> TABLE_BITS, (number - salt) & ((1 << TABLE_BITS) - 1)])
+        return int(tables[salt >> TABLE_BITS, (number - salt) & ((1 << TABLE_BITS) - 1)]) % modulus
 
     keys.address = address
     compiling.has_cores = lambda: False  # other processes would compile the usual residues
@@ -105,20 +105,21 @@ def replace_whitening(dna: str, d_sec: int) -> None:
     def whiten(symbols: np.ndarray, salt: int, block: int) -> np.ndarray:
         if not stream:
             stream.append(np.resize(wanted, len(symbols)) ^ symbols)
-        return np.resize(stream[0], len(symbols)) ^ symbols
+        return np.asarray(np.resize(stream[0], len(symbols)) ^ symbols)
 
     keys.whiten = whiten
 
 
 def as_archive(dna: str, table: int, code: Code) -> float:
     """Write data and record.json, of the largest archive that the DNA holds. Return its density."""
-    options = {"d_sec": code.d_sec, "m": code.m, "redundancy": code.redundancy, "force": True}
+    options: dict[str, Any] = {"d_sec": code.d_sec, "m": code.m, "redundancy": code.redundancy}
+    options |= {"force": True, "jobs": 1}
 
     def pack(size: int, skipped: int) -> tuple[str, int]:
         replace_whitening(dna, code.d_sec)
         archive = f"{(table << TABLE_BITS) + skipped:08x}"
         data = random_file(Path("data"), size)
-        dnacodec.pack(data, "pool.fasta", archive=archive, record="record.json", jobs=1, **options)
+        dnacodec.pack(data, "pool.fasta", archive=archive, record="record.json", **options)
         lines = Path("pool.fasta").read_text().split()
         numbers = (int(word.partition("=")[2]) for word in lines if word.startswith("strand="))
         strands = dict(zip(numbers, (word for word in lines if word.isupper()), strict=True))
@@ -143,7 +144,7 @@ def restores(reads: list[str]) -> bool:
     return True
 
 
-def measure(dna: str, table: int, code: Code, kinds: dict[str, Reads], draws: int) -> None:
+def measure(dna: str, table: int, code: Code, kinds: Mapping[str, Reads], draws: int) -> None:
     density = as_archive(dna, table, code)
     for name, draw in kinds.items():
         restores(draw(random.Random(0), code.amounts[0]))  # which compiles, once for both workers

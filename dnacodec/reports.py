@@ -50,12 +50,22 @@ class OrderReport:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SurvivalReport:
+    """What an order survives nine times in ten: either the loss, or the low depth."""
+
+    loss: float  # the share of its strands or molecules, lost at random, with the rest read rightly
+    depth: float | None = None  # the least mean number of reads of each, if that is known
+    scenario: str | None = None  # whose sequencer makes those reads
+
+
+@dataclass(frozen=True, kw_only=True)
 class PairReport:
     """A pair of PCR primers, each 5′ to 3′."""
 
     name: str
     forward: str
     reverse: str
+    melting: tuple[float, float] | None = field(default=None, compare=False)  # of each, in °C
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,6 +115,8 @@ class PackReport:
     price_of_rules: float | None = None  # the share of the density that they cost, if there are any
     order: OrderReport | None = None  # if the output is an order sheet
     sets: tuple[SetReport, ...] = ()  # of a library: those that were written now
+    oligos: int = 0  # strands or molecules that were written, in all
+    survives: SurvivalReport | None = None  # if they are DNA
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -288,6 +300,8 @@ class PlanReport:
     headroom_trials: int  # at that damage
     warnings: tuple[str, ...]
     reads: int | None = None  # to sequence, if the damage draws them: the depth times the strands
+    oligos: int = 0  # strands or molecules to order, with a library's catalogue
+    survives: SurvivalReport | None = None  # if they are DNA
 
 
 @dataclass(frozen=True, kw_only=True)

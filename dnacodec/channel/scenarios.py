@@ -35,16 +35,18 @@ class Scenario(NamedTuple):
     depth: float  # reads for each designed strand
     errors: tuple[float, float, float]  # the sequencer's substitutions, insertions and deletions
     length: int  # of the strands that suit it, without primers
+    sequencer: str  # in words, to follow a number of reads
     synthesis: float = 0.0  # errors per base, about, that come before the sequencer's
 
 
 SCENARIOS = {
-    "decay": Scenario(30, (0.0034, 0.0, 0.0), 150, 0.002),  # one read holds a whole strand
-    "illumina": Scenario(4, (0.0013, 0.0002, 0.0020), 150),
-    "long-read": Scenario(3, long_read.ERRORS, 400),
-    "minion": Scenario(3, (0.013, 0.011, 0.022), 160),
-    "nanopore": Scenario(30, (0.02, 0.02, 0.02), 150),
-    "photolith": Scenario(50, (0.0034, 0.0, 0.0), 80, 0.12),
+    # One read holds a whole strand.
+    "decay": Scenario(30, (0.0034, 0.0, 0.0), 150, "on Illumina, after decay", 0.002),
+    "illumina": Scenario(4, (0.0013, 0.0002, 0.0020), 150, "on Illumina"),
+    "long-read": Scenario(3, long_read.ERRORS, 400, "on a nanopore, in duplex"),
+    "minion": Scenario(3, (0.013, 0.011, 0.022), 160, "on a MinION"),
+    "nanopore": Scenario(30, (0.02, 0.02, 0.02), 150, "on a nanopore, with no qualities"),
+    "photolith": Scenario(50, (0.0034, 0.0, 0.0), 80, "on Illumina, after photolithography", 0.12),
 }
 
 

@@ -13,6 +13,7 @@ from dnacodec.design.documents import NONE, NUMBER, Document, Kind, Types
 from dnacodec.errors import DnacodecError, UsageError, require_range
 from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
+from dnacodec.format.header import MAX_STRANDS
 from dnacodec.format.layout import REDUNDANCY_UNIT, ROOT_UNIT, Parity, share_of
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import MAX_REDUNDANCY, Scheme, can_address
@@ -25,7 +26,9 @@ _DECIMALS = 4  # of a level's share of parity: the least share above 0 is 0.0002
 _PARTS: Types = {
     **{"code": (dict,), "damage": (dict,), "rules": (dict,)},
     **{"size": (int,), "primers": (str, NONE), "strand_length": (int, NONE), "join": (int, NONE)},
+    **{"oligos": (int, NONE), "no_rules": (bool,)},
 }
+_OPTIONAL = {"strand_length": None, "join": None, "oligos": None, "no_rules": False}
 _CODE: Types = {
     **{"alphabet": (str,), "d_sec": (int,), "m": (int,)},
     **{"redundancy": NUMBER, "levels": (list,), "doublings": (int,)},
@@ -35,7 +38,7 @@ _DAMAGE: Types = {
     **{"min_length": (int,), "read_length": (int,), "scenario": (str,), "mix": (bool,)},
 }
 _RULES: Types = {"avoid": (list,), "max_run": (int, NONE), "gc": (list, NONE)}
-_RARER_RULES: Types = {"gc_window": (int, NONE), "max_stem": (int, NONE)}  # which may be left out
+_RARER_RULES: Types = {"gc_window": (int, NONE), "max_stem": (int, NONE), "window_gc": (list,)}
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Plan:
     rules: Rules = field(default_factory=Rules)
     strand_length: int | None = None  # the bound that was stated, primers included
     join: int | None = None  # the most nt in a molecule, if strands are joined
+    oligos: int | None = None  # the budget, which `pack` fills with further parity
+    no_rules: bool = False  # the usual rules for oligos are dropped
 
     @property
     def width(self) -> int:
@@ -80,8 +85,7 @@ class Plan:
             },
             "primers": self.primers,
             "rules": self.rules.as_json(),
-            **({} if self.strand_length is None else {"strand_length": self.strand_length}),
-            **({} if self.join is None else {"join": self.join}),
+            **{name: value for name in _OPTIONAL if (value := getattr(self, name))},
         }
         with open_output(path, force) as file:
             file.write(_PLAN.to_bytes(content))
@@ -104,8 +108,9 @@ def load(plan: "PathLike | Plan") -> Plan:
     if isinstance(plan, Plan):
         return plan
     document = Document(_PLAN, plan)
-    content = {"strand_length": None, "join": None} | document.content
-    code, damage, rules, size, primers, length, join = document.take(content, _PLAN.key, _PARTS)
+    content = _OPTIONAL | document.content
+    code, damage, rules, size, primers, *optional = document.take(content, _PLAN.key, _PARTS)
+    length, join, oligos, _ = optional
     scheme = _scheme_in(document, code)
     document.take(damage, "damage", {key: _DAMAGE[key] for key in _DAMAGE if key in damage})
     with document.blaming("damage", *damage):
@@ -114,7 +119,9 @@ def load(plan: "PathLike | Plan") -> Plan:
         require_range("size", size, 0, 1 << 40)
         lead, trail = flanks.parse(primers)
         replace(scheme, lead=len(lead), trail=len(trail))  # Scheme checks the primers' lengths
-    loaded = Plan(scheme, size, channel, primers, rules_in(document, rules), length, join)
+    loaded = Plan(scheme, size, channel, primers, rules_in(document, rules), *optional)
+    with document.blaming("oligos"):
+        require_range("oligos", 1 if oligos is None else oligos, 1, MAX_STRANDS)
     with document.blaming("join"):
         if join is not None:
             molecules.strands_in_each(scheme, flanks.parse(primers), join)

@@ -23,6 +23,7 @@ MOST_MELTING_GAP = 4  # °C, within a pair
 _END, _MOST_GC_AT_END = 5, 3  # bases: a 3′ end that binds too well starts copies by itself
 # A usual PCR buffer, in mM, and the primer's concentration, in nM.
 _BUFFER = {"Na": 50, "Mg": 1.5, "dNTPs": 0.6, "dnac1": 25, "dnac2": 25}
+CONDITIONS = "for 50 nM of primer in 50 mM Na⁺, 1.5 mM Mg²⁺ and 0.6 mM dNTPs"  # the same, in words
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
 

@@ -51,6 +51,14 @@ class Profile(NamedTuple):
     # The codes of each earlier release, whose archives keep the profile's name.
     retired: tuple[tuple[Fitted, ...], ...] = ()
     join: int | None = None  # the most nt in a molecule, if strands are joined by default
+    # For DNA that is ordered and sequenced: mean depths of reads under its first channel, each with
+    # the loss of strands that costs as much parity. `benchmarks/budgets.py curves` measures them.
+    depths: Mapping[float, float] | None = None
+
+    @property
+    def is_ordered(self) -> bool:
+        """Whether a vendor is to make its strands, so that they obey the usual rules."""
+        return self.depths is not None
 
     def scheme_for(self, size: int) -> Scheme:
         """Return the format 2 scheme for an archive of `size` bytes.
@@ -145,6 +153,7 @@ PROFILES = {
         "reads; Illumina (0.35% errors) at 4× with 6% of strands unseen, or 15% errors at 30×",
         (Channel(scenario="illumina"), Channel(scenario="nanopore", error_rate=0.15)),
         _row(CONSTRAINED, WORD_LEAF, 7, 1650),
+        depths={0.5: 0.67, 1: 0.5, 1.5: 0.4, 2: 0.33, 3: 0.25, 4: 0.2, 6: 0.14, 10: 0.09},
     ),
     "decay": Profile(
         "reads; DNA broken by age, on Illumina (0.5% errors) at 30×",
@@ -158,12 +167,14 @@ PROFILES = {
         retired=(
             (Fitted(48, 6, 450, _DECAY_LEVELS, 2), Fitted(32, 8, 450, _LARGE_DECAY_LEVELS, 2)),
         ),
+        depths={3: 0.25, 5: 0.17, 8: 0.11, 12: 0.08, 18: 0.05, 24: 0.04, 30: 0.03, 45: 0.02},
     ),
     "photolith": Profile(
         "reads; photolithography (12% errors), on Illumina at 50×",
         (Channel(scenario="photolith"),),
         _row(DNA, 12, 10, 250),
         (Fitted(12, 10, 250, {20: (0,), 23: (17,)}, 2),),
+        depths={5: 0.17, 8: 0.11, 12: 0.08, 16: 0.06, 22: 0.04, 30: 0.03, 50: 0.02},
     ),
     "nanopore": Profile(
         f"reads; {_MINION} at 3×",
@@ -182,6 +193,7 @@ PROFILES = {
                 Fitted(21, 12, 1900, {18: (16, 12, 1), 20: (19, 14, 1)}, 2),
             ),
         ),
+        depths={0.7: 0.59, 1: 0.5, 1.5: 0.4, 2: 0.33, 2.5: 0.29, 3: 0.25, 4: 0.2, 6: 0.14},
     ),
     "nanopore-sparse": Profile(
         f"reads; {_MINION}, with one read of each strand or at 2×",
@@ -194,6 +206,7 @@ PROFILES = {
         retired=(
             (Fitted(21, 12, 4400, {17: (27, 21, 1)}, 3), Fitted(12, 20, 4300, _SPARSE_IN_1_2, 2)),
         ),
+        depths={0.5: 0.67, 0.7: 0.59, 1: 0.5, 1.5: 0.4, 2: 0.33, 3: 0.25, 4: 0.2},
     ),
     "long": Profile(
         "reads; nanopore duplex (1% errors), with one read of each molecule",
@@ -201,6 +214,7 @@ PROFILES = {
         _row(DNA, 62, 12, 3000),
         (Fitted(62, 12, 750, _LONG_LEVELS, 3),),
         join=3000,
+        depths={0.5: 0.67, 1: 0.5, 1.5: 0.4, 2: 0.33, 3: 0.25, 4: 0.2, 6: 0.14, 9: 0.1},
     ),
 }
 

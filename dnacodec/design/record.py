@@ -3,11 +3,11 @@
 import os
 import re
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from dnacodec.constraints.screen import PRIMER_END
 from dnacodec.constraints.wording import Rules
-from dnacodec.design.documents import NONE, Document, Kind, start_of
+from dnacodec.design.documents import NONE, NUMBER, Document, Kind, start_of
 from dnacodec.design.plans import rules_in
 from dnacodec.design.primer_rules import Pair
 from dnacodec.design.profiles import describe
@@ -21,12 +21,23 @@ from dnacodec.format.header import Header
 from dnacodec.format.molecules import Molecules
 from dnacodec.reports import FileReport, SetReport
 from dnacodec.runtime.output import PathLike
+from dnacodec.seqio.vendors import VENDORS, Vendor
 
 # It has room for the most entries that an archive may have, with paths of the usual length.
 RECORD = Kind("record", "dnacodec pack --record", version=1, largest=1 << 30)
 _SHA256_SIZE = 32
 _ESCAPES = "surrogateescape"  # a byte of a path that is not UTF-8 stands as U+DC80 to U+DCFF
 _LISTS = "sets", "pairs", "catalogues"
+
+
+class Made(NamedTuple):
+    """What the user's own record says of a set's order. No catalogue has it."""
+
+    date: str  # as 2030-01-31
+    version: str  # of dnacodec
+    note: str | None
+    depth: float | None  # the least mean depth of reads, if that is known
+    scenario: str | None  # whose sequencer makes those reads
 
 
 @dataclass(frozen=True)
@@ -40,6 +51,13 @@ class DataSet:
     files: tuple[ListedFile, ...]
     prefix: str = ""  # of the names on the sheet that ordered it. A first order has none.
     join: int | None = None  # the most nt in a molecule, if its strands are joined
+    vendor: Vendor | None = None  # whose columns its sheet has
+    made: Made | None = None
+
+    @property
+    def rows(self) -> int:
+        """The strands or molecules that were ordered."""
+        return joined.number if (joined := self.molecules) else self.header.strands
 
     @property
     def molecules(self) -> Molecules | None:
@@ -80,6 +98,14 @@ class Record:
     def set_of(self, header: Header) -> DataSet | None:
         """Return the set with this header, if there is one."""
         return next((each for each in self.sets if each.header == header), None)
+
+    def as_catalogue(self) -> bytes:
+        """Return what a catalogue holds. It has no date, so an order gives the same strands."""
+        sets, catalogues = (
+            tuple(replace(each, made=None) for each in kind)
+            for kind in (self.sets, self.catalogues)
+        )
+        return Record(sets, self.pairs, catalogues).to_bytes()
 
     def to_bytes(self) -> bytes:
         """Return the record as JSON."""
@@ -126,6 +152,8 @@ def _as_json(data_set: DataSet) -> dict[str, object]:
         "rules": data_set.rules.as_json() | ({"join": data_set.join} if data_set.join else {}),
         "files": list(map(_file_as_json, data_set.files)),
         **({"prefix": data_set.prefix} if data_set.prefix else {}),
+        **({"vendor": data_set.vendor.name} if data_set.vendor else {}),
+        **({"made": data_set.made._asdict()} if data_set.made else {}),
     }
 
 
@@ -173,7 +201,27 @@ def _data_set(document: Document, part: Any) -> DataSet:
         if not re.fullmatch(r"([a-z][a-z0-9-]{0,31})?", prefix):
             raise UsageError("it must be a letter and up to 31 more letters, digits and hyphens")
     listed = tuple(_file(document, file) for file in files)
-    return DataSet(name, header, ends.text, rules_in(document, rules), listed, prefix, join)
+    document.require("vendor", vendor := part.get("vendor", ""), (str,))
+    return DataSet(
+        name=name,
+        header=header,
+        primers=ends.text,
+        rules=rules_in(document, rules),
+        files=listed,
+        prefix=prefix,
+        join=join,
+        vendor=VENDORS.get(vendor),
+        made=_made(document, part["made"]) if "made" in part else None,
+    )
+
+
+def _made(document: Document, part: Any) -> Made:
+    kinds = (str,), (str,), (str, NONE), (*NUMBER, NONE), (str, NONE)
+    types = dict(zip(Made._fields, kinds, strict=True))
+    made = Made(*document.take(part, "made", types, is_all=False))
+    with document.blaming("depth"):
+        require_range("depth", made.depth or 0, 0, 1 << 16)
+    return made
 
 
 def _file(document: Document, part: Any) -> ListedFile:
