@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import median
 from typing import Annotated
 
@@ -38,13 +39,16 @@ def run(
     read_length: Annotated[int | None, options.READ_LENGTH] = None,
     strand_length: options.StrandLength = None,
     join: options.Join = None,
+    oligos: options.Oligos = None,
     alphabet: options.Alphabet = None,
     primers: options.Primers = None,
+    primer_set: options.PrimerSet = None,
     avoid: options.Avoid = None,
     max_run: options.MaxRun = None,
     gc: options.Gc = None,
     gc_window: options.GcWindow = None,
     max_stem: options.MaxStem = None,
+    no_rules: options.NoRules = False,
     minimise: Annotated[
         str, Option(metavar="WHAT", help="bases, to order the fewest; or reads, to sequence least.")
     ] = "bases",
@@ -76,6 +80,9 @@ def run(
             read_length=read_length,
             strand_length=strand_length,
             join=join,
+            oligos=oligos,
+            no_rules=no_rules,
+            primer_set=primer_set,
             alphabet=alphabet,
             primers=primers,
             avoid=avoid,
@@ -104,11 +111,14 @@ def _lines(report: PlanReport) -> Iterator[str]:
     yield row("code", f"{archive.alphabet}, {leaves}, {parity}")
     yield row("density", summaries.density(report.density, archive.alphabet))
     yield from summaries.strands(archive)
-    yield row("to order", f"{report.bases:,} {summaries.unit(archive.alphabet)}")
+    bases = f"{report.bases:,} {summaries.unit(archive.alphabet)}"
+    yield row("to order", f"{bases}, in {count(report.oligos, 'row')}")
     if report.reads:
-        each = report.reads / (archive.molecules or archive.strands)
+        each = report.reads / report.oligos
         unit = "molecule" if archive.molecules else "strand"
         yield row("to read", f"{report.reads:,} reads, {each:.2g} a {unit}")
+    if report.survives:
+        yield from summaries.survival(replace(report.survives, depth=None), archive)
     tried = (
         f"{len(margins)} of {len(margins)} restored, of {summaries.size(report.trial_size)} each"
     )

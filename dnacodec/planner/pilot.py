@@ -41,7 +41,8 @@ def _without_primers(pilot: UnpackReport, bench: Bench) -> Channel:
     channel = _as_measured(pilot.channel, archive.strand_length, max(archive.primer_lengths))
     probe = ladder.probe(archive.alphabet, archive.d_sec, archive.m)
     symbols = min(max(archive.symbols, 100_000), _SYMBOLS / max(channel.depth, 1))
-    reports = bench.run("Imitating the pilot", Plan(probe, size_for(probe, symbols), channel), 2)
+    sample = Plan(probe, size_for(probe, symbols), channel, no_rules=True)
+    reports = bench.run("Imitating the pilot", sample, 2)
     if reports is None:
         return channel
     real = costs.costs_in(pilot.blocks)

@@ -13,22 +13,23 @@ from dnacodec.commands.verify import verify
 from dnacodec.constraints import wording
 from dnacodec.constraints.wording import Range, Sites
 from dnacodec.design import plans
+from dnacodec.design.order_codes import rows_in, survival_of
+from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import describe
 from dnacodec.errors import UsageError, require_range
-from dnacodec.files import frames, records
-from dnacodec.files.walk import list_inputs
 from dnacodec.format import molecules, tiles
 from dnacodec.format import primers as flanks
-from dnacodec.format.header import MAX_BLOCKS
+from dnacodec.format.header import MAX_BLOCKS, MAX_STRANDS
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
-from dnacodec.planner import depth, ladder, pilot, search
+from dnacodec.planner import budget, depth, ladder, pilot, search
 from dnacodec.planner.bench import OVERHEAD, Bench
 from dnacodec.planner.search import Confirmed, Question
+from dnacodec.planner.subject import subject_of
 from dnacodec.reports import PlanReport
 from dnacodec.runtime import kernel_groups
 from dnacodec.runtime.arguments import checks_types
-from dnacodec.runtime.output import STDIO, PathLike, as_list
-from dnacodec.runtime.workers import Progress, Tally, no_progress, open_workers
+from dnacodec.runtime.output import PathLike, as_list
+from dnacodec.runtime.workers import Progress, no_progress, open_workers
 
 BASES, READS = "bases", "reads"  # what a plan may minimise
 _JOINED = 420  # nt in a strand of a molecule, at most. Longer ones only lengthen the header.
@@ -66,6 +67,9 @@ def plan(
     max_stem: int | None = None,
     minimise: str = BASES,
     join: int | None = None,
+    oligos: int | None = None,
+    no_rules: bool = False,
+    primer_set: PathLike | None = None,
     force: bool = False,
     jobs: int | None = None,
     progress: Progress = no_progress,
@@ -75,6 +79,8 @@ def plan(
     The damage is that of `degrade`, or is measured in the reads of a pilot run, `like`.
     With minimise="reads" the depth is chosen too, so that the fewest bases must be sequenced.
     With `join`, the plan is for molecules of at most so many nt, as in `pack`.
+    With `oligos` it is the hardiest code that fits so many rows, and not the densest.
+    With a `primer_set` it is for a library, in which each input is a set.
     """
     channel = Channel(
         alpha=alpha,
@@ -99,13 +105,19 @@ def plan(
         )
     if bool(inputs) == (size is not None):
         raise UsageError("give either the files to plan for, or their --size in bytes")
+    if oligos is not None and minimise == READS:
+        raise UsageError("--oligos fixes the size of the order, so it takes no --minimise reads")
+    if primer_set is not None and primers is not None:
+        raise UsageError("--primer-set gives each input its own primers: leave --primers out")
+    require_range("oligos", 1 if oligos is None else oligos, 1, MAX_STRANDS)
     inputs, like = as_list(inputs or ()), as_list(like or ())
-    Guard([*inputs, *like], lambda path: not plans.is_plan(path)).require_outputs([output], force)
-    rules, ends = wording.parse(avoid, max_run, gc, gc_window, max_stem), flanks.parse(primers)
+    guard = Guard([*inputs, *like, primer_set], lambda path: not plans.is_plan(path))
+    guard.require_outputs([output], force)
+    rules = wording.parse(avoid, max_run, gc, gc_window, max_stem)
     rules.require_complete()
-    size = _stored_size(inputs, output, progress) if inputs else size
-    assert size is not None
-    require_range("size", size, 0, (MAX_BLOCKS - 1) * BLOCK_SIZE)
+    require_range("size", size or 0, 0, (MAX_BLOCKS - 1) * BLOCK_SIZE)
+    subject = subject_of(inputs, size, flanks.parse(primers), primer_set, output, progress)
+    ends = subject.primers
     primed = sum(map(len, ends)) if join is None else 0  # of each strand
     if strand_length is not None:
         least = tiles.tile_length(alphabet == BINARY) + primed
@@ -122,30 +134,27 @@ def plan(
             channel = pilot.channel_like(measured, max(map(len, ends)), bench)
             length = length or measured.archive.strand_length
         channel = depth.as_sequenced(channel) if minimise == READS else channel
-        question = Question(int(size), channel, ends.text, rules, join)
+        question = Question(subject.size, channel, ends.text, rules, join, no_rules, subject.banned)
         ladders = _ladders(question, alphabet, length)
+        question = replace(question, parts=subject.parts(question.recipe(ladders[0][-1])))
         if minimise == READS:
             question, choice = depth.cheapest(question, ladders, bench)
         else:
             choice = search.shortlist(question, ladders, bench)
         choice = choice and search.refine(question, choice, bench)
-        confirmed = choice and search.confirm(question, choice, bench)
+        if choice and oligos:
+            scheme, confirmed = budget.hardiest(question, choice, oligos, ladders, bench)
+        elif confirmed := choice and search.confirm(question, choice, bench):
+            scheme = confirmed.plan.scheme
         if not confirmed:
             raise search.refusal(channel)
-        headroom = search.headroom(confirmed, bench)
+        factors = budget.HEADROOMS if oligos else search.HEADROOMS
+        headroom = search.headroom(confirmed, bench, factors)
 
+    answer = replace(question.answered(scheme), strand_length=strand_length, oligos=oligos)
     if output is not None:
-        replace(confirmed.plan, strand_length=strand_length).write(output, force)
-    return _report(question, confirmed, length, *headroom)
-
-
-def _stored_size(
-    inputs: PathLike | Iterable[PathLike], output: PathLike | None, progress: Progress
-) -> int:
-    """Return the size of one incompressible file that would store as many bytes as the inputs."""
-    listing, read = list_inputs(as_list(inputs), output or STDIO), Tally(progress, "Reading", None)
-    payloads = frames.payloads(records.write(listing.inputs, read.add))
-    return max(sum(len(payload.content) for payload in payloads) - OVERHEAD, 0)
+        answer.write(output, force)
+    return _report(question, answer, confirmed, length, *headroom)
 
 
 def _ladders(question: Question, alphabet: str | None, limit: int | None) -> list[list[Scheme]]:
@@ -210,10 +219,17 @@ def _why_shorter(question: Question, scheme: Scheme, limit: int) -> str:
 
 
 def _report(
-    question: Question, confirmed: Confirmed, limit: int | None, headroom: float, trials: int
+    question: Question,
+    answer: Plan,
+    confirmed: Confirmed,
+    limit: int | None,
+    headroom: float,
+    trials: int,
 ) -> PlanReport:
-    header, tried = question.header(confirmed.plan.scheme), confirmed.sample.size
-    scheme, warnings = header.scheme, []
+    order, tried = question.order(answer.scheme, answer.oligos), confirmed.sample.size
+    header, warnings = question.largest(order).header, []
+    scheme, rows = header.scheme, rows_in(order)
+    size = sum(part.size - OVERHEAD for part in question.parts[:-1]) or question.size
     if tried < question.size:
         warnings.append(
             f"the trials were of a sample of {tried:,} bytes, and the parity for "
@@ -221,18 +237,20 @@ def _report(
         )
     if limit and scheme.length < _MUCH_SHORTER * limit and question.join is None:
         warnings.append(_why_shorter(question, scheme, limit))
-    joined = question.molecules(header)
-    ordered = joined.number if joined else header.strands
+    ends, join = flanks.parse(question.primers), question.join
+    joined = None if join is None else molecules.of_archive(header, ends, join)
     return PlanReport(
         archive=describe(header, question.primers if joined else None, joined),
-        size=question.size,
-        density=8 * question.size / header.symbols,
-        bases=header.symbols + ordered * sum(map(len, flanks.parse(question.primers))),
+        size=size,
+        density=8 * size / sum(code.header.symbols for code in order),
+        bases=sum(code.bases for code in order),
         damage=plans.options_of(question.channel),
         trial_size=tried,
         margins=tuple(report.margin for report in confirmed.reports),
         headroom=headroom,
         headroom_trials=trials,
         warnings=tuple(warnings),
-        reads=ceil(question.channel.depth * ordered) if question.channel.is_drawn else None,
+        reads=ceil(question.channel.depth * rows) if question.channel.is_drawn else None,
+        oligos=rows,
+        survives=None if scheme.binary else survival_of(question.recipe(answer.scheme), order),
     )

@@ -1,5 +1,6 @@
 """Finding the densest code: probe some leaves, fit parity to their costs, and confirm the best."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import log2
 from statistics import fmean
@@ -7,16 +8,15 @@ from typing import NamedTuple
 
 from dnacodec.channel.model import Channel
 from dnacodec.constraints.wording import Rules
-from dnacodec.constraints.writing import Writing
 from dnacodec.design import costs
 from dnacodec.design.costs import Cost
+from dnacodec.design.order_codes import Code, Part, codes_of
 from dnacodec.design.plans import Plan
+from dnacodec.design.recipe import Recipe, recipe_of
 from dnacodec.errors import FormatError, UsageError
-from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.format.layout import Parity
-from dnacodec.format.molecules import Molecules
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.inner.mixed.evidence import has_address_bits
 from dnacodec.planner import ladder
@@ -45,7 +45,7 @@ _TOLERATED_RISK = 0.01  # by the model, from the costs in the trials that confir
 _MOST_SPARE = 32  # a code must be able to address up to this many times its number of strands
 # A code must gain _GAIN of its density for each doubling of a block's search beyond _QUICK seconds.
 _GAIN, _QUICK = 0.01, 4
-_HEADROOMS = (1.02, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 2, 3)
+HEADROOMS = (1.02, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,9 @@ class Question:
     primers: str | None
     rules: Rules
     join: int | None = None  # the most nt in a molecule, if strands are joined
+    no_rules: bool = False  # the usual ones are dropped
+    banned: tuple[str, ...] = ()  # the ends of all the primers of a library
+    parts: tuple[Part, ...] = ()  # of a library's order. `size` is that of its largest set.
 
     @property
     def stored(self) -> int:
@@ -65,20 +68,25 @@ class Question:
 
     def answered(self, scheme: Scheme) -> Plan:
         """Return the plan that answers this question with `scheme`."""
-        return Plan(scheme, self.size, self.channel, self.primers, self.rules, join=self.join)
+        asked = self.size, self.channel, self.primers, self.rules
+        return Plan(scheme, *asked, join=self.join, no_rules=self.no_rules)
+
+    def recipe(self, scheme: Scheme, oligos: int | None = None) -> Recipe:
+        """Return what `pack` makes of that plan."""
+        return replace(recipe_of(plan=self.answered(scheme), oligos=oligos), banned=self.banned)
 
     def header(self, scheme: Scheme) -> Header:
         """Return the header that `pack` would make. Refuse rules that the scheme cannot meet."""
-        ends = flanks.parse(self.primers)
-        if self.join is None:
-            scheme = replace(scheme, lead=len(ends.lead), trail=len(ends.trail))
-        return Header(Writing(scheme, ends, self.rules, join=self.join).with_reserve(), self.stored)
+        return Header(self.recipe(scheme).writing(flanks.parse(self.primers)).scheme, self.stored)
 
-    def molecules(self, header: Header) -> Molecules | None:
-        """Return the molecules of an archive, if its strands are joined."""
-        if self.join is None:
-            return None
-        return molecules.of_archive(header, flanks.parse(self.primers), self.join)
+    def order(self, scheme: Scheme, oligos: int | None = None) -> list[Code]:
+        """Return the codes of all the archives that `pack` would write."""
+        parts = self.parts or [Part(self.stored, flanks.parse(self.primers))]
+        return list(codes_of(self.recipe(scheme, oligos), parts))
+
+    def largest(self, order: list[Code]) -> Code:
+        """Return the code of the set that `size` stands for."""
+        return max(order[:-1] if self.parts else order, key=lambda code: code.size)
 
     def costs_in(self, reports: list[UnpackReport]) -> list[Cost]:
         """Return the costs that some trials show. Strands that are joined are lost together."""
@@ -140,7 +148,7 @@ def confirm(question: Question, choice: Choice, bench: Bench) -> Confirmed | Non
     return None
 
 
-def headroom(confirmed: Confirmed, bench: Bench) -> tuple[float, int]:
+def headroom(confirmed: Confirmed, bench: Bench, factors: Sequence[float]) -> tuple[float, int]:
     """Return the largest factor of the damage at which every trial restored, and how many ran.
 
     Return (1.0, 0) if no harsher damage was survived within the budget.
@@ -148,7 +156,7 @@ def headroom(confirmed: Confirmed, bench: Bench) -> tuple[float, int]:
     sample, found = confirmed.sample, (1.0, 0)
     each = fmean(work_done(sample, report) for report in confirmed.reports)
     trials = _trials(each, BUDGET.headroom)
-    factors = [f for f in _HEADROOMS if sample.channel.worsened(f) != sample.channel]
+    factors = [f for f in factors if sample.channel.worsened(f) != sample.channel]
     left, step = max(BUDGET.headrooms, min(each, BUDGET.one_trial / 4)), each * trials
     while factors and step < 2 * left:
         middle = len(factors) // 3  # small factors pass more often
@@ -186,8 +194,11 @@ def _climb(
     def price_at(rung: int) -> float:
         if rung not in tried and 0 <= rung < len(codes) and len(tried) < BUDGET.probes:
             least = min(c.price for c in [*tried.values(), best] if c) if has_any() else None
-            if least is None or question.header(_bare(codes[rung])).symbols < least:
-                tried[rung] = _probe(question, codes[rung], bench, BUDGET.probe)
+            try:
+                if least is None or question.header(_bare(codes[rung])).symbols < least:
+                    tried[rung] = _probe(question, codes[rung], bench, BUDGET.probe)
+            except UsageError:  # these leaves cannot meet the rules, though others can
+                tried[rung] = None
         return choice.price if (choice := tried.get(rung)) else float("inf")
 
     def has_any() -> bool:
@@ -213,7 +224,9 @@ def _probe(question: Question, code: Scheme, bench: Bench, work: float) -> Choic
     whole = Header(lean, question.stored).symbols
     affordable = whole * work / work_of(lean, question.stored, channel)
     symbols = max(min(whole, affordable), BUDGET.least_symbols)
-    sample = Plan(probe, size_for(probe, symbols), channel, question.primers, join=question.join)
+    # The edits for any rules get parity of their own, so a probe must not count them.
+    asked = replace(question, size=size_for(probe, symbols), rules=Rules(), no_rules=True)
+    sample = asked.answered(probe)
     if channel.mixes and not has_address_bits(
         probe, len(Header(probe, sample.size + OVERHEAD).numbers)
     ):
