@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from dnacodec.errors import DamageError, DnacodecError, FileError, FormatError, UsageError
+from dnacodec.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from dnacodec import formulas
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from dnacodec.commands.compiling import compile_kernels
     from dnacodec.commands.convert import convert
     from dnacodec.commands.degrade import degrade
+    from dnacodec.commands.describe import describe
     from dnacodec.commands.info import info
     from dnacodec.commands.listing import list_sets
     from dnacodec.commands.pack import pack
@@ -25,7 +27,6 @@ if TYPE_CHECKING:
 
     compile, list = compile_kernels, list_sets
 
-__version__ = "1.2.0"
 # `compile` and `list` are public too, but left out, so that `import *` does not hide Python's own.
 __all__ = [
     "DamageError",
@@ -38,6 +39,7 @@ __all__ = [
     "decode",
     "degrade",
     "demo",
+    "describe",
     "encode",
     "formulas",
     "info",
@@ -58,6 +60,7 @@ _HOMES = {
     "decode": "commands.codec:decode",
     "degrade": "commands.degrade:degrade",
     "demo": "simulation.demo:demo",
+    "describe": "commands.describe:describe",
     "encode": "commands.codec:encode",
     "formulas": "formulas:",
     "info": "commands.info:info",

@@ -53,6 +53,13 @@ StrandLength = Annotated[int | None, STRAND_LENGTH]
 Join = Annotated[
     int | None, Option(metavar="N", help="Join strands into molecules of up to N nt, with primers.")
 ]
+Oligos = Annotated[
+    int | None, Option(metavar="N", help="Order at most N oligos, and fill them with parity.")
+]
+NoRules = Annotated[bool, Option("--no-rules", help="Drop the usual limits on runs and GC.")]
+PrimerSet = Annotated[
+    str | None, Option(metavar="CSV", help="Make a library: each input takes one of these pairs.")
+]
 Primers = Annotated[
     str | None, Option(metavar="FWD,REV", help="PCR primers to flank every strand, each 5' to 3'.")
 ]

@@ -8,6 +8,7 @@ from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
 from dnacodec.design.profiles import DEFAULT
 from dnacodec.runtime.output import STDIO
+from dnacodec.seqio.vendors import VENDORS
 
 
 def run(
@@ -19,6 +20,7 @@ def run(
     redundancy: options.Redundancy = None,
     strand_length: options.StrandLength = None,
     join: options.Join = None,
+    oligos: options.Oligos = None,
     primers: options.Primers = None,
     d_sec: Annotated[int | None, options.D_SEC] = None,
     m: Annotated[int | None, options.CHILDREN] = None,
@@ -29,6 +31,11 @@ def run(
     gc: options.Gc = None,
     gc_window: options.GcWindow = None,
     max_stem: options.MaxStem = None,
+    no_rules: options.NoRules = False,
+    vendor: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"Keep to this vendor's sheet: {', '.join(VENDORS)}."),
+    ] = None,
     pool_name: Annotated[
         str | None, Option(metavar="NAME", help="Give a .csv or .xlsx a Pool name column.")
     ] = None,
@@ -42,10 +49,10 @@ def run(
     record: Annotated[
         str | None, Option(metavar="FILE", help="Also write a small JSON record of the archive.")
     ] = None,
-    primer_set: Annotated[
-        str | None,
-        Option(metavar="CSV", help="Make a library: each input takes one of these pairs."),
+    note: Annotated[
+        str | None, Option(metavar="TEXT", help="Keep this in the record, for describe to print.")
     ] = None,
+    primer_set: options.PrimerSet = None,
     beside: Annotated[
         str | None, Option(metavar="RECORD", help="Add the inputs to the library of this record.")
     ] = None,
@@ -85,6 +92,10 @@ def run(
             primer_set=primer_set,
             beside=beside,
             join=join,
+            oligos=oligos,
+            no_rules=no_rules,
+            vendor=vendor,
+            note=note,
             force=force,
             jobs=jobs,
             scheduler=scheduler,

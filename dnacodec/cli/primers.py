@@ -5,6 +5,8 @@ from typer import Option
 import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
+from dnacodec.design.primer_rules import CONDITIONS
+from dnacodec.reports import PrimersReport
 from dnacodec.runtime.output import STDIO
 
 
@@ -33,6 +35,16 @@ def run(
         )
     pairs, faults = summaries.count(len(report.pairs), "pair"), report.faults
     verdict = f"Designed {pairs}" if check is None else f"Checked {pairs}: no rule is broken"
-    terminal.report(report, faults or [verdict])
+    terminal.report(report, [*(faults or [verdict]), *([] if check is None else _melting(report))])
     if faults:
         raise dnacodec.DnacodecError(f"the primers have {summaries.count(len(faults), 'fault')}")
+
+
+def _melting(report: PrimersReport) -> list[str]:
+    rows = [
+        (f"  {pair.name or 'the pair'}", *(f"{each:.1f} °C" for each in pair.melting))
+        for pair in report.pairs
+        if pair.melting
+    ]
+    table = summaries.table([("", "forward", "reverse"), *rows], right={1, 2})
+    return [f"Melting temperatures, {CONDITIONS}:", *table] if rows else []

@@ -2,7 +2,9 @@
 
 import textwrap
 from collections.abc import Container, Iterator, Sequence
+from math import floor
 
+from dnacodec.channel.scenarios import SCENARIOS
 from dnacodec.codes.alphabets import BINARY
 from dnacodec.constraints.structure import LONGEST
 from dnacodec.diagnosis import explanation
@@ -14,6 +16,7 @@ from dnacodec.reports import (
     PackReport,
     PoolReport,
     SurveyReport,
+    SurvivalReport,
     TopUpReport,
     UnpackReport,
 )
@@ -116,6 +119,17 @@ def packed(report: PackReport) -> Iterator[str]:
         price = f"{report.price_of_rules:.1%} of the density"
         yield row("rules", f"checked in every strand; their parity costs {price}")
     yield from order(report.order)
+    if report.survives:
+        yield from survival(report.survives, report.archive)
+
+
+def survival(report: SurvivalReport, archive: ArchiveReport) -> Iterator[str]:
+    """Yield the rows for what an order survives."""
+    noun = "molecule" if archive.molecules else "strand"
+    yield row("survives", f"the loss of {floor(round(100 * report.loss, 1))}% of its {noun}s")
+    if report.depth:
+        where = f" {SCENARIOS[report.scenario].sequencer}" if report.scenario in SCENARIOS else ""
+        yield row("", f"or a mean of only {report.depth:g} reads a {noun}{where}")
 
 
 def order(report: OrderReport | None) -> Iterator[str]:

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
+from dnacodec.commands.contents import OneArchive
 from dnacodec.commands.extraction import Extras, finish
-from dnacodec.commands.packing import CodeOptions, recipe_of
 from dnacodec.commands.restore_report import Request
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.run import Decoder, open_decoder
 from dnacodec.design import record as records
 from dnacodec.design.profiles import DEFAULT
+from dnacodec.design.recipe import CodeOptions, recipe_of
 from dnacodec.errors import UsageError
 from dnacodec.files.targets.memory import InMemory
 from dnacodec.files.walk import input_of
@@ -37,10 +38,10 @@ def encode(
 
     The options are those by which `pack` chooses a code and the rules on the sequence.
     """
-    recipe, writer = recipe_of(profile, keeps_labels=False, **options), Collector()
-    listing, ends = [input_of(FILE_NAME, _as_bytes(data))], recipe.primers(primers)
+    recipe, writer = recipe_of(profile, **options), Collector()
+    archive = OneArchive(recipe, [input_of(FILE_NAME, _as_bytes(data))], recipe.primers(primers))
     with open_workers(jobs) as workers:
-        recipe.pack(listing, ends, lambda hashed: hashed, writer, workers, lambda _: None)
+        archive.write(writer, workers, lambda _: None)
     return [strand for pool in writer.pools for strand in pool.as_strings()]
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from dnacodec.design import primer_design, primer_rules, primer_sheets
-from dnacodec.design.primer_rules import Pair
+from dnacodec.design.primer_rules import Pair, melting_temperature
 from dnacodec.errors import UsageError, require_range
 from dnacodec.format import primers as flanks
 from dnacodec.reports import PairReport, PrimersReport
@@ -59,4 +59,11 @@ def _names_a_file(text: str) -> bool:
 
 
 def _report(pairs: list[Pair], faults: tuple[str, ...]) -> PrimersReport:
-    return PrimersReport(pairs=tuple(PairReport(**pair._asdict()) for pair in pairs), faults=faults)
+    reports = (PairReport(**pair._asdict(), melting=_melting(pair)) for pair in pairs)
+    return PrimersReport(pairs=tuple(reports), faults=faults)
+
+
+def _melting(pair: Pair) -> tuple[float, float] | None:
+    if min(len(pair.forward), len(pair.reverse)) < 2:  # a single base has no neighbours
+        return None
+    return melting_temperature(pair.forward), melting_temperature(pair.reverse)

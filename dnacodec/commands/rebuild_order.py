@@ -2,21 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.commands.packing import strands_of_block
-from dnacodec.constraints.wording import Rules
+from dnacodec.commands.packing import salt_of, strands_of_block
+from dnacodec.constraints.wording import USUAL, Rules
 from dnacodec.constraints.writing import Writing
 from dnacodec.design import library
 from dnacodec.design.catalogues import Catalogues
 from dnacodec.design.library import is_catalogue
 from dnacodec.design.record import DataSet
+from dnacodec.files import records
+from dnacodec.files.entries import Entry
 from dnacodec.files.frames import Payload
 from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
+from dnacodec.format.files import ENTRY
 from dnacodec.format.header import Header
 from dnacodec.runtime.arrays import Indices
 from dnacodec.seqio import orders
@@ -46,8 +50,9 @@ def rebuild(
     sheets: dict[tuple[str, tuple[str, ...]], list[DataSet]] = defaultdict(list)
     for data_set, banned in recorded.values():
         sheets[data_set.prefix, banned].append(data_set)
-    for header in unrecorded:
-        sheets["", ()].append(DataSet(header.name, header, primers.get(header), Rules(), ()))
+    rules = {header: _proven_rules(header, payloads[header]) for header in unrecorded}
+    for header, own in rules.items():
+        sheets["", ()].append(DataSet(header.name, header, primers.get(header), own or Rules(), ()))
     parts = [
         _sheet(sets, banned, payloads, catalogues.is_library)
         for (_, banned), sets in sheets.items()
@@ -56,11 +61,12 @@ def rebuild(
         joined(part.strands for part in parts),
         [name for part in parts for name in part.names],
         [name for part in parts for name in part.sets],
+        vendor=next((each.vendor for each, _ in recorded.values() if each.vendor), None),
     )
     warnings = []
     if any(sum(is_catalogue(each.header) for each in sets) > 1 for sets in sheets.values()):
         warnings.append("this library was ordered on several sheets: --reference gives their names")
-    return Rebuilt(order, all(map(_is_plain, unrecorded)), warnings)
+    return Rebuilt(order, None not in rules.values(), warnings)
 
 
 def _sheet(
@@ -77,17 +83,28 @@ def _sheet(
             rows.append(own_rows)
             owners += [data_set.name] * len(own_rows)
     strands, numbers = joined(pools), np.concatenate(rows)
-    if is_library:
+    if is_library or sets[0].vendor:
         strands = strands._replace(labels=np.full_like(strands.labels, UNLABELLED))
     name_of = partial(orders.name_of_row, sets[0].prefix)
     names = list(map(name_of, numbers.tolist(), strands.labels.tolist()))
     return Order(strands, names, owners if is_library else []).take(np.argsort(numbers).tolist())
 
 
-def _is_plain(header: Header) -> bool:
-    """Whether there are no primers, rules or molecules. The last two show in format 2's reserve."""
+def _proven_rules(header: Header, payloads: Mapping[int, bytes]) -> Rules | None:
+    """Return the rules of an archive that is sure to have no primers or molecules, or else None.
+
+    Format 2's reserve shows rules and molecules. Its ID, a hash, shows if they are the usual rules.
+    """
     scheme = header.scheme
-    return scheme.version > 1 and not (scheme.lead or scheme.trail or scheme.parity.reserve)
+    if scheme.version == 1 or scheme.lead or scheme.trail:
+        return None
+    if len(payloads) == header.blocks:
+        everything = (each for index in sorted(payloads) for each in records.read(payloads[index]))
+        entries = (Entry(*fields) for kind, *fields in everything if kind == ENTRY)
+        usual = Writing(replace(scheme, salt=0), flanks.parse(None), USUAL)
+        if salt_of(usual, entries, payloads[0]) == scheme.salt:
+            return USUAL
+    return None if scheme.parity.reserve else Rules()
 
 
 def _rows_in(data_set: DataSet, index: int) -> int:
