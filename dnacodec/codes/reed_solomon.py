@@ -72,21 +72,38 @@ def decode(
     parity: int,
     order: Indices | None = None,
     go_on: bool = False,
+    extra: RsSymbols | None = None,
 ) -> Counts:
     """Repair `symbols` in place, and return each codeword's number of errors, erasures aside.
 
     Codewords are taken in `order`. Unless `go_on` is set, decoding stops at the first that is
     beyond repair. The count of any codeword that was not repaired is FAILED. Beyond its capacity a
     codeword may also be repaired wrongly: only a checksum can tell.
+
+    `extra` are the true codewords' `values` at the powers that follow their roots. Each row of
+    those repairs as much as one more parity symbol would.
     """
     order = np.arange(codewords) if order is None else order
     assert len(erased) == len(symbols) and ((order >= 0) & (order < codewords)).all()
     assert codewords * parity < len(symbols) <= ORDER * codewords
-    work = _Work(*np.zeros((8, parity + 1), np.uint16), *np.zeros((2, parity + 1), np.uint32))
+    syndromes = np.zeros((0, codewords), np.uint16)  # beyond those of the parity
+    if extra is not None and len(extra):
+        syndromes = extra ^ values(symbols, codewords, range(parity, parity + len(extra)))
+    terms = parity + len(syndromes) + 1
+    work = _Work(*np.zeros((8, terms), np.uint16), *np.zeros((2, terms), np.uint32))
     errors = np.full(codewords, FAILED)
     division = _division(symbols, codewords, parity)
-    _decode(galois.field(), division, work, symbols, erased, order, go_on, errors)
+    _decode(galois.field(), division, work, symbols, erased, syndromes, order, go_on, errors)
     return errors
+
+
+def values(symbols: RsSymbols, codewords: int, powers: range) -> RsSymbols:
+    """Return [j, codeword]: the value of each codeword at α to the j-th of these powers."""
+    assert 0 <= powers.start <= powers.stop <= ORDER and len(symbols) <= ORDER * codewords
+    found = np.empty((len(powers), codewords), np.uint16)
+    logs = np.empty(-(-len(symbols) // codewords), np.uint32)
+    _evaluate(galois.field(), symbols, powers.start, logs, found)
+    return found
 
 
 def interpolate(places: Indices, symbols: Integers, length: int) -> RsSymbols:
@@ -176,6 +193,7 @@ def _decode(
     work: _Work,
     symbols: RsSymbols,
     erased: Mask,
+    syndromes: Annotated[RsSymbols, 2],
     order: Indices,
     go_on: bool,
     errors: Counts,
@@ -186,9 +204,22 @@ def _decode(
         first, step = order[turn], division.codewords
         row = division.rows[turn % _TOGETHER]
         remainder = row[division.length - division.parity : division.length]
-        errors[first] = _repair(gf, work, symbols[first::step], erased[first::step], remainder)
+        codeword, more = symbols[first::step], syndromes[:, first]
+        errors[first] = _repair(gf, work, codeword, erased[first::step], remainder, more)
         if errors[first] == FAILED and not go_on:
             return
+
+
+@kernel
+def _evaluate(
+    gf: Field, symbols: RsSymbols, first: int, logs: Logs, found: Annotated[RsSymbols, 2]
+) -> None:
+    for number in range(found.shape[1]):
+        codeword = symbols[number :: found.shape[1]]
+        for i in range(len(codeword)):
+            logs[i] = gf.log[codeword[len(codeword) - 1 - i]]
+        for j in range(len(found)):
+            found[j, number] = evaluate(gf, logs[: len(codeword)], first + j)
 
 
 @allocating_kernel
@@ -228,12 +259,14 @@ def _interpolate(
 
 
 @helper
-def _repair(gf: Field, work: _Work, codeword: RsSymbols, erased: Mask, remainder: RsSymbols) -> int:
+def _repair(
+    gf: Field, work: _Work, codeword: RsSymbols, erased: Mask, remainder: RsSymbols, more: RsSymbols
+) -> int:
     """Repair one codeword in place, and return its number of errors, or FAILED.
 
-    Symbol i of the codeword has the locator X = α^(n − 1 − i).
+    Symbol i of the codeword has the locator X = α^(n − 1 − i). `more` are further syndromes.
     """
-    n, parity = len(codeword), len(remainder)
+    n, own, parity = len(codeword), len(remainder), len(remainder) + len(more)
     erasures, damage = 0, 0
     for i in range(n):
         if erased[i]:
@@ -241,15 +274,18 @@ def _repair(gf: Field, work: _Work, codeword: RsSymbols, erased: Mask, remainder
                 return FAILED
             work.powers[erasures] = n - 1 - i
             erasures += 1
-    for i in range(parity):
+    for i in range(own):
         damage |= remainder[i]
-        work.logs[i] = gf.log[remainder[parity - 1 - i]]
+        work.logs[i] = gf.log[remainder[own - 1 - i]]
+    for j in range(len(more)):
+        damage |= more[j]
+        work.syndromes[own + j] = more[j]
     if not damage:
         return 0
 
     # 1. Syndromes: Sⱼ = codeword(αʲ) = remainder(αʲ).
-    for j in range(parity):
-        work.syndromes[j] = evaluate(gf, work.logs[:parity], j)
+    for j in range(own):
+        work.syndromes[j] = evaluate(gf, work.logs[:own], j)
 
     # 2. Γ = Π (1 + Xx) over the erasures. From T's term number `erasures` on, only errors show.
     erasure = work.erasure[: erasures + 1]

@@ -84,7 +84,7 @@ def _curve(session: Session, worst: Outcome) -> Curve:
     index, deficit = worst.report.index, worst.deficit or _NOTHING_PLACED
     block, lacking = session.state.header.block(index), []
     first = block.levels[0]
-    repairable = deficit.repairable or first.parity * first.codewords / first.symbols
+    repairable = deficit.repairable or first.checks * first.codewords / first.symbols
     for done, share in enumerate(SHARES[:-1] if worst.deficit else ()):
         session.state.runners.progress("Forecasting", done, len(SHARES) - 1)
         with closing(session.thinned(share, index)) as fewer:

@@ -5,7 +5,7 @@ payload → checksum → levels → Reed-Solomon → whiten → nested VT → al
 
 import hashlib
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,14 +37,20 @@ def data_bits(scheme: Scheme, block: Block, payload: bytes) -> BitStream:
 
     They hold the checksum and the payload, coded by Reed-Solomon and then whitened.
     """
+    symbols = np.zeros(block.symbols + 1, np.uint16)  # the last strand may hold part of one more
+    for level, coded in zip(block.levels, codewords_of(scheme, block, payload), strict=True):
+        symbols[:-1][level.places] = coded
+    whitened = keys.whiten(symbols, scheme.salt, block.index)
+    return bits.from_bytes(whitened.astype(">u2").view(np.uint8))
+
+
+def codewords_of(scheme: Scheme, block: Block, payload: bytes) -> Iterator[RsSymbols]:
+    """Yield each level's Reed-Solomon symbols, before whitening and before any edit for rules."""
     room = [level.data_symbols for level in block.levels]
     content = (_checksum(scheme, block.index, payload) + payload).ljust(2 * sum(room), b"\0")
     shares = np.split(np.frombuffer(content, ">u2").astype(np.uint16), np.cumsum(room)[:-1])
-    symbols = np.zeros(block.symbols + 1, np.uint16)  # the last strand may hold part of one more
     for level, data in zip(block.levels, shares, strict=True):
-        symbols[:-1][level.places] = reed_solomon.encode(data, level.codewords, level.parity)
-    whitened = keys.whiten(symbols, scheme.salt, block.index)
-    return bits.from_bytes(whitened.astype(">u2").view(np.uint8))
+        yield reed_solomon.encode(data, level.codewords, level.parity)
 
 
 def strands_of(scheme: Scheme, block: Block, data: BitStream) -> Symbols:

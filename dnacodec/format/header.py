@@ -1,6 +1,7 @@
 """An archive's header: all that a decoder must know, and the strands that carry it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -21,6 +22,8 @@ class Header:
 
     scheme: Scheme
     size: int  # bytes in all blocks; 0 in a stream that has none yet
+    # What a decoder has learned from supplements: by block, the `extra` of each level.
+    extra: Mapping[int, tuple[bytes, ...]] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if 0 < self.size < MIN_SIZE:
@@ -44,7 +47,11 @@ class Header:
     def block(self, index: int) -> Block:
         """Return the layout of block number `index`."""
         last = index == self.blocks - 1
-        return self.scheme.block(index, self.size - index * BLOCK_SIZE if last else BLOCK_SIZE)
+        block = self.scheme.block(index, self.size - index * BLOCK_SIZE if last else BLOCK_SIZE)
+        if not self.extra or index not in self.extra:
+            return block
+        levels = zip(block.levels, self.extra[index], strict=True)
+        return replace(block, levels=tuple(level._replace(extra=own) for level, own in levels))
 
     def blocks_of(self, strands: Indices) -> Indices:
         """Return the index of the block that holds each of these data strands."""

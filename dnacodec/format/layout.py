@@ -44,6 +44,12 @@ class Level(NamedTuple):
     symbols: int  # data and parity
     codewords: int
     parity: int  # symbols in each codeword
+    extra: bytes = b""  # the further checks that supplements give: [check, codeword], 2 bytes each
+
+    @property
+    def checks(self) -> int:
+        """The erasures that a codeword can be repaired of: its parity, and any further checks."""
+        return self.parity + len(self.extra) // (2 * self.codewords)
 
     @property
     def places(self) -> slice:

@@ -40,8 +40,8 @@ class LevelRepair:
     @property
     def margin(self) -> float:
         """The share of the parity for damage that the worst codeword does not need."""
-        unused = self.level.parity - int(self._costs.max())
-        return min(unused / max(self.level.parity - self._reserved, 1), 1.0)
+        unused = self.level.checks - int(self._costs.max())
+        return min(unused / max(self.level.checks - self._reserved, 1), 1.0)
 
     @property
     def lacking(self) -> float:
@@ -51,7 +51,7 @@ class LevelRepair:
     @property
     def repairable(self) -> float:
         """The share of a codeword that may be erased, if the rest is right."""
-        return (self.level.parity - self._reserved) / self._length
+        return (self.level.checks - self._reserved) / self._length
 
     @property
     def _length(self) -> int:
@@ -96,13 +96,16 @@ class LevelRepair:
         is_lost = ~self._is_repaired
         self.erasures[is_lost] = erasures[is_lost]
 
-        can_try = ~is_sure & (erasures <= level.parity)
+        can_try = ~is_sure & (erasures <= level.checks)
         if not can_try.any() or not (singly or can_try[is_lost].all()):
             return
         order = np.flatnonzero(can_try)[np.argsort(-erasures[can_try], kind="stable")]
         symbols = symbols.copy()
-        errors = reed_solomon.decode(symbols, erased, level.codewords, level.parity, order, singly)
-        has_spare = erasures + 2 * errors < level.parity
+        extra = np.frombuffer(level.extra, ">u2").astype(np.uint16).reshape(-1, level.codewords)
+        errors = reed_solomon.decode(
+            symbols, erased, level.codewords, level.parity, order, singly, extra
+        )
+        has_spare = erasures + 2 * errors < level.checks
         is_new = (errors != FAILED) & (has_spare | (singly and not must_be_sure))
         np.copyto(self.symbols, symbols, where=self._by_symbol(is_new))
         self.erasures[is_new], self.errors[is_new] = erasures[is_new], errors[is_new]
@@ -117,7 +120,7 @@ class LevelRepair:
 
     def _is_sure(self) -> Mask:
         """With one parity symbol to spare, a wrong repair has a chance of 2⁻¹⁶."""
-        is_sure: Mask = self._is_repaired & (self._is_checked | (self._costs < self.level.parity))
+        is_sure: Mask = self._is_repaired & (self._is_checked | (self._costs < self.level.checks))
         return is_sure
 
     def _by_symbol(self, by_codeword: Mask) -> Mask:

@@ -37,7 +37,9 @@ class Outcome(NamedTuple):
 def untouched(block: Block) -> Outcome:
     """Return the outcome of a block on which nothing was placed."""
     levels = tuple(
-        _level_report(level, level.symbols, 0, 1 - level.symbols / level.codewords / level.parity)
+        _level_report(
+            level, level.symbols, 0, min(1 - level.symbols / level.codewords / level.checks, 0)
+        )
         for level in block.levels
     )
     return Outcome(_block_report(block, levels, False, block.strands), None)
@@ -88,7 +90,7 @@ def _block_report(
 def _level_report(level: Level, erased: int, corrected: int, margin: float) -> LevelReport:
     return LevelReport(
         symbols=level.symbols,
-        parity=level.codewords * level.parity,
+        parity=level.codewords * level.checks,
         erased=erased,
         corrected=corrected,
         margin=margin,

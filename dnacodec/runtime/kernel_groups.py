@@ -84,6 +84,7 @@ ROUND_TRIP = ENCODING, CONTAINER, DAMAGE, TEXT, REPAIR  # whatever the damage
 _ALONE = (
     "channel.pcr._raise_yields",
     "codes.alphabets._join_bits",
+    "codes.reed_solomon._evaluate",
     "codes.reed_solomon._interpolate",
     "constraints.edits._obey",
     "decoder.demultiplex._find_owners",
