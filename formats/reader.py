@@ -1,4 +1,8 @@
-"""Restore an undamaged dnacodec pool: python formats/reader.py POOL OUT_DIR
+"""Restore an undamaged dnacodec pool: python formats/reader.py POOL OUT_DIR [ID...]
+
+IDs choose among the archives in a tube: one, or the versions of a set from its first on. Of an
+encrypted archive it writes the age files. Decrypt those, join them in their order, and run
+python formats/reader.py --frames FILE OUT_DIR
 
 This follows the pages beside it step by step, and shares no code with dnacodec. It holds the whole
 archive in memory, so that it writes nothing until all is checked. Bits are strings of "0" and "1".
@@ -138,6 +142,7 @@ class Header(NamedTuple):
     levels: tuple[int, ...] = (0,)
     reserve: int = 0
     doublings: int = 2
+    encrypted: bool = False
 
 
 def parse_header(raw: bytes) -> Header:
@@ -159,15 +164,16 @@ def parse_header_2(raw: bytes) -> Header:
         int(bits.read(width), 2) for width in (4, 1, 1, 2, 16, 8, 8, 32, 4, 16)
     )
     levels = [int(bits.read(6), 2) for _ in range(5)]
-    reserve, doublings, reserved, size = (int(bits.read(width), 2) for width in (5, 3, 1, 37))
-    require(not reserved and alphabet != 3, "reserved flags are set")
+    reserve, doublings, encrypted, size = (int(bits.read(width), 2) for width in (5, 3, 1, 37))
+    require(alphabet != 3, "reserved flags are set")
     while len(levels) > 1 and levels[-1] == 0:
         levels.pop()
     m, d_sec = code // 2**w, 2**w + code % 2**w
     whole_bases = alphabet != DNA or (d_sec + parity_bits(d_sec, True)) % 2 == 0
     switches = bool(compact), bool(rooted), bool(compact) and layers + 1 == 2 and whole_bases
     fields = layers + 1, d_sec, m, redundancy, lead, trail, salt, size
-    return Header(alphabet, *switches, *fields, 2, tuple(levels), reserve, doublings)
+    parity = tuple(levels), reserve, doublings
+    return Header(alphabet, *switches, *fields, 2, *parity, bool(encrypted))
 
 
 def corrected(symbols: list[bytes], parity: int) -> list[bytes]:
@@ -189,7 +195,7 @@ def read_tile(match: re.Match[str]) -> tuple[int, int, bytes] | None:
     return (raw[0], raw[1], raw[2:]) if check == zlib.crc32(raw) & 0x7F else None
 
 
-def find_header(fragments: list[Fragment]) -> Header:
+def find_header(fragments: list[Fragment], archive: str | None = None) -> Header:
     """strands.md, Header strands: symbols 0 to 12 are the header itself."""
     seen: defaultdict[tuple[int, int], set[bytes]] = defaultdict(set)
     for _, symbols in fragments:
@@ -207,6 +213,7 @@ def find_header(fragments: list[Fragment]) -> Header:
             if zlib.crc32(raw[:22]) == int.from_bytes(raw[22:]):
                 headers.append(parse_header(raw))
     headers = [header for header in headers if header.size]  # an opening header has none
+    headers = [header for header in headers if archive in (None, f"{header.salt:08x}")]
     require(len(headers) == 1, f"the tiles spell {len(headers)} headers, not one")
     return headers[0]
 
@@ -386,6 +393,18 @@ def has_checksum(h: Header, i: int, block: bytes) -> bool:
     return block[:16] == hashlib.sha256(struct.pack(">II", h.salt, i) + block[16:]).digest()[:16]
 
 
+def age_files(payloads: Iterator[bytes]) -> dict[bytes, bytes]:
+    """files.md, Encryption: each sealed frame, and any wrapped identity, under a name."""
+    frames, identity = list[bytes](), b""
+    for stream in map(io.BytesIO, payloads):
+        while len(head := stream.read(8)) == 8 and any(head):
+            size, wrapped = struct.unpack(">II", head)
+            identity = stream.read(wrapped)
+            frames.append(stream.read(size - wrapped))
+    files = {b"frame-%05d.age" % number: frame for number, frame in enumerate(frames)}
+    return files | ({b"identity.age": identity} if identity else {})
+
+
 def read_records(payload: bytes) -> list[Record]:
     """files.md, Frames: the records of one block."""
     stream, records = io.BytesIO(payload), list[Record]()
@@ -423,8 +442,8 @@ def check_path(path: bytes, entries: dict[bytes, Entry]) -> None:
     require(in_folder, f"unsafe path {path!r}: not inside a folder of the archive")
 
 
-def read_entries(records: Iterator[Record]) -> dict[bytes, Entry]:
-    """files.md, Records."""
+def read_entries(records: Iterator[Record], older: dict[bytes, Entry]) -> dict[bytes, Entry]:
+    """files.md, Records and Versions: the entries, on top of those of the version before."""
     entries: dict[bytes, Entry] = {}
     content: bytearray | None = None  # of the file that has begun and not ended
     name_bytes = 0
@@ -446,10 +465,24 @@ def read_entries(records: Iterator[Record]) -> dict[bytes, Entry]:
                 pass  # only a reader that skips blocks needs the index
             case [4, count, _] if content is None:
                 require(count == len(entries), "the archive has the wrong number of entries")
-                return entries
+                return stacked(older | entries)
+            case [5, _, _, _, _, is_skeleton] if not entries:
+                require(older, "this is a later version of a set: name the versions before it too")
+                older = {p: e for p, e in older.items() if e.type == FILE or not is_skeleton}
+            case [6, bytes(path)] if not entries:
+                older.pop(path, None)
             case _:
                 raise ValueError(f"unknown or misplaced record of kind {record[0]!r}")
     raise ValueError("the archive has no end")
+
+
+def stacked(entries: dict[bytes, Entry]) -> dict[bytes, Entry]:
+    """Folders before what is in them. The sum of versions must be as safe as each one."""
+    checked: dict[bytes, Entry] = {}
+    for path in sorted(entries):
+        check_path(path, checked)
+        checked[path] = entries[path]
+    return checked
 
 
 def write_entries(entries: dict[bytes, Entry], out: Path) -> None:
@@ -473,19 +506,41 @@ def write_entries(entries: dict[bytes, Entry], out: Path) -> None:
             target.chmod(entry.mode)
 
 
-def restore(pool: Path, out: Path) -> None:
+def restore(pool: Path, out: Path, *archives: str) -> None:
     """Restore a .dnac or FASTA pool into the folder `out`, or raise ValueError with the cause."""
     data = pool.read_bytes()
     is_container = data.startswith(b"\x89DNAC\n")
     fragments = list(read_container(data) if is_container else read_fasta(data.decode("latin-1")))
-    payloads = read_payloads(find_header(fragments), fragments)
-    write_entries(read_entries(r for payload in payloads for r in read_records(payload)), out)
+    entries: dict[bytes, Entry] = {}
+    for archive in archives or (None,):
+        header = find_header(fragments, archive)
+        payloads = read_payloads(header, fragments)
+        if header.encrypted:
+            require(len(archives) < 2, "name one encrypted version at a time")
+            files = age_files(payloads).items()
+            entries = {name: Entry(FILE, 0o644, 0, b"", bytearray(own)) for name, own in files}
+        else:
+            entries = read_entries((r for each in payloads for r in read_records(each)), entries)
+    write_entries(entries, out)
+
+
+def restore_frames(frames: Path, out: Path) -> None:
+    """Restore from decrypted frames, end to end: those of one archive, or of a set's versions."""
+    records, entries = read_records(frames.read_bytes()), dict[bytes, Entry]()
+    stream = iter(records)
+    for _ in range(max(sum(record[0] == 4 for record in records), 1)):
+        entries = read_entries(stream, entries)
+    write_entries(entries, out)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
-        sys.exit("usage: python formats/reader.py POOL OUT_DIR")
     try:
-        restore(Path(sys.argv[1]), Path(sys.argv[2]))
+        match sys.argv[1:]:
+            case ["--frames", frames, out]:
+                restore_frames(Path(frames), Path(out))
+            case [pool, out, *ids]:
+                restore(Path(pool), Path(out), *ids)
+            case _:
+                sys.exit("usage: python formats/reader.py POOL OUT_DIR [ID...]")
     except (ValueError, OSError) as error:
         sys.exit(f"reader.py: {error}")

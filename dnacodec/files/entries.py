@@ -34,6 +34,16 @@ class ListedFile(NamedTuple):
     sha256: bytes
 
 
+class Version(NamedTuple):
+    """What a later version of a set says of itself. It holds only what has changed."""
+
+    number: int  # from 2
+    first: int  # the salt of the set's first version
+    follows: int  # the salt of the version before it
+    order: int  # the library's order that it was in, from 1
+    is_skeleton: int  # 1 if it has every folder and symlink, so that no older one counts
+
+
 class Names:
     """The paths of the entries so far, kept to refuse any that collides or leaves the target."""
 

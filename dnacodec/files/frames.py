@@ -10,6 +10,7 @@ from typing import NamedTuple
 import zstandard
 
 from dnacodec.errors import FormatError
+from dnacodec.files.locks import Lock
 from dnacodec.format.files import FRAME_SIZES, MAX_EXPANDED, MAX_FRAMES, MAX_WINDOW, PAYLOAD_SIZE
 from dnacodec.format.messagepack import MAX_BYTES
 from dnacodec.format.scheme import BLOCK_SIZE
@@ -21,8 +22,9 @@ _SLACK = 64  # the most that zstd's own headers add to a megabyte that it cannot
 class Framer:
     """A compressor that fills one frame at a time. `index` is the number of the open frame."""
 
-    def __init__(self) -> None:
-        self.index = 0
+    def __init__(self, lock: Lock | None = None) -> None:
+        self.index, self._lock = 0, lock
+        self._capacity = PAYLOAD_SIZE - _SLACK - (lock.overhead if lock else 0)
         self._zstd = zstandard.ZstdCompressor(level=_LEVEL)
         self._open()
 
@@ -34,7 +36,7 @@ class Framer:
     def room(self, wanted: int) -> int:
         """Return how many of `wanted` uncompressed bytes are sure to fit in the open frame."""
         used = FRAME_SIZES.size + len(self._compressed) + self._unflushed
-        free = PAYLOAD_SIZE - _SLACK - used
+        free = self._capacity - used
         if free < wanted and self._unflushed:
             self._compressed += self._stream.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
             self._unflushed = 0
@@ -53,7 +55,7 @@ class Framer:
         frame = FRAME_SIZES.pack(len(self._compressed), self._expanded) + self._compressed
         self.index += 1
         self._open()
-        return frame
+        return self._lock.sealed(frame) if self._lock else frame
 
 
 class Payload(NamedTuple):
@@ -67,7 +69,7 @@ class Frame(NamedTuple):
     """One zstd frame from a payload."""
 
     compressed: bytes
-    size: int  # the bytes that the frame claims to expand to
+    size: int  # the bytes that it claims to expand to; if it is sealed, those of its wrapped key
 
 
 def payloads(frames: Iterable[bytes]) -> Iterator[Payload]:

@@ -5,6 +5,7 @@
     [DIGEST, size, SHA-256]                      closes a file
     [LISTED, path, first frame, last frame]      the index: every entry again, at the end
     [END, entries, the index's first frame]
+    [VERSION, …] and [GONE, path]                before all others, in a later version of a set
 
 The index names what a lost block held, and says which blocks a file needs. An archive whose
 files fit one frame has none.
@@ -16,11 +17,22 @@ from typing import Any, NamedTuple
 
 from dnacodec.errors import FormatError
 from dnacodec.files import frames
-from dnacodec.files.entries import ListedFile
+from dnacodec.files.entries import ListedFile, Version
 from dnacodec.files.frames import Framer
+from dnacodec.files.locks import Lock
 from dnacodec.files.walk import Input
 from dnacodec.format import messagepack
-from dnacodec.format.files import DATA, DIGEST, END, ENTRY, FILE, LISTED, RECORD_FIELDS
+from dnacodec.format.files import (
+    DATA,
+    DIGEST,
+    END,
+    ENTRY,
+    FILE,
+    GONE,
+    LISTED,
+    RECORD_FIELDS,
+    VERSION,
+)
 
 _DATA_OVERHEAD = 7  # bytes of msgpack: 1 for the array, 1 for the kind, up to 5 for the length
 _LEAST_DATA = 32  # bytes that are worth a record of their own at the end of a frame
@@ -33,17 +45,30 @@ class Span(NamedTuple):
     last: int
 
 
+class Change(NamedTuple):
+    """What a later version of a set holds beside its entries."""
+
+    version: Version
+    gone: tuple[bytes, ...]  # the paths of the older entries that are no more
+
+
 def write(
     inputs: Iterable[Input],
     on_read: Callable[[int], None],
     on_file: Callable[[ListedFile], None] = lambda _: None,
+    lock: Lock | None = None,
+    change: Change | None = None,
 ) -> Iterator[bytes]:
     """Yield the frames that hold the inputs.
 
     `on_read` is told the size of each chunk of a file, and `on_file` of the file at its end.
     """
-    framer = Framer()
+    framer = Framer(lock)
     lines: list[tuple[bytes, Span]] = []
+    if change:
+        yield from _put(framer, VERSION, *change.version)
+        for path in change.gone:
+            yield from _put(framer, GONE, path)
     for item in inputs:
         yield from _put(framer, ENTRY, *item.entry)
         first = framer.index

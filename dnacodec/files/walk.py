@@ -15,6 +15,7 @@ from dnacodec.runtime.output import STDIO, PathLike, standard_stream, stat_of
 
 _CHUNK = 1 << 18  # bytes in a read, and so in a DATA record: another size gives other strands
 _STREAM_MODE = 0o644  # a pipe has no mode worth keeping
+_FOLDER_MODE = 0o755
 
 
 class Input(NamedTuple):
@@ -64,6 +65,11 @@ class Listing(NamedTuple):
 def input_of(name: str, content: bytes) -> Input:
     """Return the input for a file that is only in memory."""
     return Input(Entry(FILE, name.encode(), _STREAM_MODE, 0), None, None, content)
+
+
+def folder_of(name: str) -> Input:
+    """Return the input for a folder that is only in memory."""
+    return Input(Entry(FOLDER, name.encode(), _FOLDER_MODE, 0), None, None)
 
 
 def list_inputs(paths: Sequence[PathLike], output: PathLike) -> Listing:

@@ -15,13 +15,15 @@ MAX_WINDOW = 1 << 23  # bytes of zstd's history, which a reader holds in memory
 
 # Records
 
-ENTRY, DATA, DIGEST, LISTED, END = range(5)
+ENTRY, DATA, DIGEST, LISTED, END, VERSION, GONE = range(7)
 RECORD_FIELDS: dict[int, tuple[type, ...]] = {
     ENTRY: (int, bytes, int, int, bytes),  # kind, path, mode, mtime, link
     DATA: (bytes,),
     DIGEST: (int, bytes),  # size, SHA-256
     LISTED: (bytes, int, int),  # path, first frame, last frame
     END: (int, int),  # entries, the index's first frame
+    VERSION: (int, int, int, int, int),  # the fields of a files.entries.Version
+    GONE: (bytes,),  # path
 }
 # A scrap is a short DATA record. Unlimited, they would make a small block take minutes to read.
 SCRAP_SIZE = 1024  # bytes; a scrap has fewer

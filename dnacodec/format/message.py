@@ -23,7 +23,7 @@ _FIELDS = {
         **{"redundancy": 16, "lead": 8, "trail": 8, "salt": 32},
         **{"exponent": 4, "code": 16},
         **dict.fromkeys(_LEVELS, 6),
-        **{"reserve": 5, "doublings": 3, "reserved": 1, "size": 37},
+        **{"reserve": 5, "doublings": 3, "encrypted": 1, "size": 37},
     },
 }
 # d_sec · m is below 2¹⁶, so format 2 keeps both in one field: m, and then d_sec without its
@@ -49,6 +49,7 @@ def write(scheme: Scheme, size: int) -> bytes:
         **dict(zip(_LEVELS, parity.levels, strict=False)),
         "reserve": parity.reserve,
         "doublings": parity.doublings,
+        "encrypted": scheme.encrypted,
         "lead": scheme.lead,
         "trail": scheme.trail,
         "salt": scheme.salt,
@@ -84,7 +85,7 @@ def read(raw: bytes) -> tuple[Scheme, int]:
     number, values = int.from_bytes(raw[:-_CRC_SIZE]), {}
     for name, bits in reversed(_FIELDS[version].items()):
         number, values[name] = divmod(number, 1 << bits)
-    if values["reserved"] or values["alphabet"] >= len(ALPHABETS):
+    if values.get("reserved") or values["alphabet"] >= len(ALPHABETS):
         raise FormatError("this archive needs a feature that is unknown here: a reserved flag")
     try:
         return _scheme(version, values), values["size"]
@@ -108,4 +109,5 @@ def _scheme(version: int, values: dict[str, int]) -> Scheme:
         addressed = can_address(shape, alphabet)
         parity = Parity(values["redundancy"], tuple(levels), values["doublings"], values["reserve"])
     flanks = values["lead"], values["trail"]
-    return Scheme(shape, alphabet, addressed, parity, *flanks, values["salt"], version)
+    encrypted = bool(values.get("encrypted"))
+    return Scheme(shape, alphabet, addressed, parity, *flanks, values["salt"], version, encrypted)

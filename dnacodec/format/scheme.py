@@ -60,10 +60,13 @@ class Scheme:
     trail: int = 0
     salt: int = 0  # 32 bits that tell this archive's strands from another's
     version: int = 1
+    encrypted: bool = False  # its frames are
 
     def __post_init__(self) -> None:
         if self.version not in VERSIONS:
             raise UsageError(f"the format version must be 1 or 2, not {self.version!r}")
+        if self.encrypted and self.version == 1:
+            raise UsageError("encryption needs format 2")
         require_alphabet(self.alphabet)
         require_range("a primer's length", max(self.lead, self.trail), 0, MAX_PRIMER)
         if self.addressed and not can_address(self.shape, self.alphabet):
