@@ -34,6 +34,7 @@ class ArchiveReport:
     # If its strands are joined, and a record or an order shows that. The primers are then theirs.
     molecules: int | None = field(default=None, compare=False)
     molecule_length: int | None = field(default=None, compare=False)  # the longest, with primers
+    encrypted: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +92,11 @@ class SetReport:
 
     name: str
     archive: ArchiveReport  # with the primers that fetch it
-    files: tuple[FileReport, ...]
+    files: tuple[FileReport, ...]  # of a later version, those that changed
+    version: int = 1  # of the set: each is an archive of its own
+    order: int = 1  # the library's order that it was in, as `as_of` counts them
+    gone: tuple[str, ...] = ()  # the paths that this version deletes
+    has_more_files: bool = False  # a catalogue leaves out those of a large or an encrypted set
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -271,6 +276,20 @@ class UnpackReport:
     margins_by_depth: tuple[DepthReport, ...] = ()  # from `verify` with a plot; the least first
     top_up: TopUpReport | None = None  # if one was written
     name: str | None = None  # of a library's set
+    version: int = 1  # of that set
+    supplements: tuple[str, ...] = ()  # the IDs of those whose parity counts in the blocks
+
+
+@dataclass(frozen=True, kw_only=True)
+class StrengthenReport:
+    """The supplement that `strengthen` wrote."""
+
+    supplements: tuple[ArchiveReport, ...]  # one for each primer pair that needed any
+    oligos: int  # strands or molecules in all of those
+    before: float  # the share of the pool that could be lost without them, nine times in ten
+    after: float  # and the share of pool and supplement alike that can be lost now
+    warnings: tuple[str, ...]
+    order: OrderReport | None = None  # if the output is an order sheet
 
 
 @dataclass(frozen=True, kw_only=True)

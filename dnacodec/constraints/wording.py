@@ -62,7 +62,7 @@ class Rules:
 
 # Random strands break these once in 20,000 bases, so they cost little. They remove the worst
 # oligos of an order, which are the ones that a vendor flags.
-USUAL = Rules(max_run=8, gc=(24, 76), gc_window=50)
+USUAL = Rules(max_run=8, gc=(24.0, 76.0), gc_window=50)
 
 
 def parse(

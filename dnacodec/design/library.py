@@ -1,45 +1,25 @@
 """A library: archives in one tube, each with its own primer pair, and a catalogue of them."""
 
 import hashlib
-from collections.abc import Container
 from dataclasses import replace
 
 from dnacodec.constraints.screen import PRIMER_END
 from dnacodec.design.choosing import Options
 from dnacodec.design.primer_rules import Pair, mirrored, stretches
-from dnacodec.design.record import Record
-from dnacodec.errors import UsageError, printable
-from dnacodec.format.header import Header
+from dnacodec.design.record import CATALOGUE_NAME, Record
+from dnacodec.errors import UsageError
+from dnacodec.format.kinship import CATALOGUE_REDUNDANCY
 from dnacodec.format.layout import REDUNDANCY_UNIT
 
-CATALOGUE_NAME = "catalogue.json"  # of the one file in a catalogue
-# A catalogue is known by its header alone: by how its ID begins, and by its parity.
-_CATALOGUE_PREFIX, _FREE_BITS = 0xCA7A, 16
-_CATALOGUE_REDUNDANCY = 3  # three of its strands in four may be lost
-
-
-def is_catalogue(header: Header) -> bool:
-    """Return whether an archive is a library's catalogue."""
-    is_hardy = header.scheme.parity.redundancy >= _CATALOGUE_REDUNDANCY * REDUNDANCY_UNIT
-    return is_hardy and header.scheme.salt >> _FREE_BITS == _CATALOGUE_PREFIX
+MOST_ORDERS = 1 << 16  # each has a catalogue, whose ID has so many values
 
 
 def hardened(options: Options) -> Options:
     """Return the options for a catalogue, whose strands are like those of its sets."""
     if options.planned is None:
-        return replace(options, redundancy=_CATALOGUE_REDUNDANCY)
-    parity = options.planned.parity._replace(redundancy=_CATALOGUE_REDUNDANCY * REDUNDANCY_UNIT)
+        return replace(options, redundancy=CATALOGUE_REDUNDANCY)
+    parity = options.planned.parity._replace(redundancy=CATALOGUE_REDUNDANCY * REDUNDANCY_UNIT)
     return replace(options, planned=replace(options.planned, parity=parity))
-
-
-def free_salt(salt: int, taken: Container[int], for_catalogue: bool) -> int:
-    """Return a salt near this one that no archive in the tube has, and that shows its kind."""
-    prefix, rest = divmod(salt, 1 << _FREE_BITS)
-    prefix = _CATALOGUE_PREFIX if for_catalogue else prefix ^ (prefix == _CATALOGUE_PREFIX)
-    salts = (
-        prefix << _FREE_BITS | (rest + step) % (1 << _FREE_BITS) for step in range(1 << _FREE_BITS)
-    )
-    return next(salt for salt in salts if salt not in taken)
 
 
 def begin(pairs: list[Pair]) -> Record:
@@ -70,8 +50,8 @@ def allot(tube: Record, offered: list[Pair], names: list[str]) -> list[Pair]:
     """Return the next free pair for each new set. Raise UsageError if the sets cannot be added."""
     if not tube.pairs:
         raise UsageError("that record is of one archive, which was screened for no other primers")
-    for name in sorted({*names} & {CATALOGUE_NAME, *(each.name for each in tube.sets)}):
-        raise UsageError(f"the name {printable(name)} is taken in this library: rename that input")
+    if CATALOGUE_NAME in names:
+        raise UsageError(f"the name {CATALOGUE_NAME} is taken in a library: rename that input")
     used = {tube.pairs[0].text, *(each.primers for each in tube.sets)}
     free = list({pair.text: pair for pair in offered if pair.text not in used}.values())
     if len(free) < len(names):

@@ -84,7 +84,7 @@ def codes_of(recipe: Recipe, parts: Iterable[Part]) -> Iterator[Code]:
         )
     # More strands need longer addresses, so take the codes that suit the archives as they will be.
     suited = [_least(recipe, part, recipe.oligos / needed) for part in parts]
-    yield from _filled(suited if rows_in(suited) <= recipe.oligos else least, recipe.oligos)
+    yield from filled(suited if rows_in(suited) <= recipe.oligos else least, recipe.oligos)
 
 
 def rows_in(codes: Iterable[Code]) -> int:
@@ -111,9 +111,17 @@ def survival_of(recipe: Recipe, codes: Sequence[Code]) -> SurvivalReport:
         depth = channel.depth if channel.is_drawn else None
         return SurvivalReport(loss=loss, depth=depth, scenario=channel.scenario)
     is_as_measured = not options.code and options.alphabet in (None, profile.plain.alphabet)
-    if not profile.depths or not is_as_measured or (options.version == 1 and profile.fitted):
+    if (
+        options.planned
+        or not profile.depths
+        or not is_as_measured
+        or (options.version == 1 and profile.fitted)
+    ):
         return SurvivalReport(loss=loss)
-    depth = protection.least_depth(profile.depths, loss)
+    depths = [protection.least_depth(profile.depths, loss)]
+    if options.redundancy is None:  # so the profile's claim holds too
+        depths += [next((each.depth for each in profile.channels if each.is_drawn), None)]
+    depth = min(filter(None, depths), default=None)
     return SurvivalReport(loss=loss, depth=depth, scenario=profile.channels[0].scenario)
 
 
@@ -128,12 +136,22 @@ def _least(recipe: Recipe, part: Part, growth: float = 1) -> Code:
     if recipe.banned and recipe.plan and not part.is_catalogue and part.size < recipe.plan.size:
         # A library's plan is for its largest set. A smaller one needs more parity to match that.
         planned = exposure_of(code.writing, recipe.plan.size).survived_loss(code.writing.scheme)
-        return _with_parity(code, _least_parity(code, _amounts(code), planned, RISK))
+        return surviving(code, planned, RISK) or code
     return code
 
 
-def _filled(codes: list[Code], budget: int) -> list[Code]:
-    """Close in on the greatest loss that all can survive, and then hand out the rows left over."""
+def surviving(code: Code, loss: float, risk: float) -> Code | None:
+    """Return the code with the least further parity that survives `loss`, or None if none does."""
+    found = _with_parity(code, _least_parity(code, _amounts(code), loss, risk))
+    is_enough = exposure_of(code.writing, code.size).survives(found.writing.scheme, loss, risk)
+    return found if is_enough else None
+
+
+def filled(codes: list[Code], budget: int) -> list[Code]:
+    """Return the codes with the parity that fills `budget` rows.
+
+    The search closes in on the greatest loss that all can survive, and hands out what is left.
+    """
     amounts, low, high = list(map(_amounts, codes)), 0, len(LOSSES)
     while len(codes) > 1 and high - low > 1:
         middle, risk = (low + high) // 2, RISK / len(codes)
@@ -146,14 +164,14 @@ def _filled(codes: list[Code], budget: int) -> list[Code]:
             low, amounts = middle, [range(need, own.stop) for own, need in pairs]
         else:
             high, amounts = middle, [range(own.start, need + 1) for own, need in pairs]
-    filled = [_with_parity(code, own.start) for code, own in zip(codes, amounts, strict=True)]
+    full = [_with_parity(code, own.start) for code, own in zip(codes, amounts, strict=True)]
     for number in sorted(range(len(codes)), key=lambda number: -codes[number].size):
-        code, room = codes[number], budget - rows_in(filled) + filled[number].rows
+        code, room = codes[number], budget - rows_in(full) + full[number].rows
         more = range(amounts[number].start, _amounts(code).stop)
-        filled[number] = _with_parity(
+        full[number] = _with_parity(
             code, more[bisect_right(more, room, lo=1, key=partial(_rows_with, code)) - 1]
         )
-    return filled
+    return full
 
 
 def _least_parity(code: Code, amounts: range, loss: float, risk: float) -> int:

@@ -19,7 +19,12 @@ from dnacodec.format.scheme import BLOCK_SIZE, VERSIONS, WORD_LEAF, Scheme
 from dnacodec.inner.mixed.evidence import can_map
 from dnacodec.reports import ArchiveReport, ProfileReport
 
-DEFAULT = "tube"
+
+class _Unstated(str):
+    """A default, which `is` can tell from the same name given by the caller."""
+
+
+DEFAULT: str = _Unstated("tube")
 _OVERHEAD = 200  # bytes that one file of 1 MiB gains on its way into a block, about
 _SIZES = [1 << exponent for exponent in range((MAX_BLOCKS * BLOCK_SIZE).bit_length())]
 
@@ -153,7 +158,7 @@ PROFILES = {
         "reads; Illumina (0.35% errors) at 4× with 6% of strands unseen, or 15% errors at 30×",
         (Channel(scenario="illumina"), Channel(scenario="nanopore", error_rate=0.15)),
         _row(CONSTRAINED, WORD_LEAF, 7, 1650),
-        depths={0.5: 0.67, 1: 0.5, 1.5: 0.4, 2: 0.33, 3: 0.25, 4: 0.2, 6: 0.14, 10: 0.09},
+        depths={0.5: 0.64, 1: 0.43, 1.5: 0.3, 2: 0.22, 3: 0.12, 4: 0.070, 6: 0.029, 10: 0.008},
     ),
     "decay": Profile(
         "reads; DNA broken by age, on Illumina (0.5% errors) at 30×",
@@ -167,14 +172,14 @@ PROFILES = {
         retired=(
             (Fitted(48, 6, 450, _DECAY_LEVELS, 2), Fitted(32, 8, 450, _LARGE_DECAY_LEVELS, 2)),
         ),
-        depths={3: 0.25, 5: 0.17, 8: 0.11, 12: 0.08, 18: 0.05, 24: 0.04, 30: 0.03, 45: 0.02},
+        depths={3: 0.65, 5: 0.49, 8: 0.28, 12: 0.17, 18: 0.095, 24: 0.066, 30: 0.055, 45: 0.032},
     ),
     "photolith": Profile(
         "reads; photolithography (12% errors), on Illumina at 50×",
         (Channel(scenario="photolith"),),
         _row(DNA, 12, 10, 250),
         (Fitted(12, 10, 250, {20: (0,), 23: (17,)}, 2),),
-        depths={5: 0.17, 8: 0.11, 12: 0.08, 16: 0.06, 22: 0.04, 30: 0.03, 50: 0.02},
+        depths={5: 0.47, 8: 0.26, 12: 0.089, 16: 0.046, 22: 0.017, 30: 0.008, 50: 0.004},
     ),
     "nanopore": Profile(
         f"reads; {_MINION} at 3×",
@@ -193,7 +198,7 @@ PROFILES = {
                 Fitted(21, 12, 1900, {18: (16, 12, 1), 20: (19, 14, 1)}, 2),
             ),
         ),
-        depths={0.7: 0.59, 1: 0.5, 1.5: 0.4, 2: 0.33, 2.5: 0.29, 3: 0.25, 4: 0.2, 6: 0.14},
+        depths={0.7: 0.68, 1: 0.56, 1.5: 0.42, 2: 0.31, 2.5: 0.24, 3: 0.18, 4: 0.096, 6: 0.050},
     ),
     "nanopore-sparse": Profile(
         f"reads; {_MINION}, with one read of each strand or at 2×",
@@ -206,7 +211,7 @@ PROFILES = {
         retired=(
             (Fitted(21, 12, 4400, {17: (27, 21, 1)}, 3), Fitted(12, 20, 4300, _SPARSE_IN_1_2, 2)),
         ),
-        depths={0.5: 0.67, 0.7: 0.59, 1: 0.5, 1.5: 0.4, 2: 0.33, 3: 0.25, 4: 0.2},
+        depths={0.5: 0.76, 0.7: 0.68, 1: 0.56, 1.5: 0.41, 2: 0.31, 3: 0.17, 4: 0.1},
     ),
     "long": Profile(
         "reads; nanopore duplex (1% errors), with one read of each molecule",
@@ -214,7 +219,7 @@ PROFILES = {
         _row(DNA, 62, 12, 3000),
         (Fitted(62, 12, 750, _LONG_LEVELS, 3),),
         join=3000,
-        depths={0.5: 0.67, 1: 0.5, 1.5: 0.4, 2: 0.33, 3: 0.25, 4: 0.2, 6: 0.14, 9: 0.1},
+        depths={0.5: 0.64, 1: 0.45, 1.5: 0.31, 2: 0.22, 3: 0.1, 4: 0.056, 6: 0.012, 9: 0.001},
     ),
 }
 
@@ -249,6 +254,7 @@ def describe(
     """Return the report of an archive's code, size and density, given its header."""
     scheme, shape = header.scheme, header.scheme.shape
     bare = replace(scheme, parity=scheme.parity._replace(reserve=0), lead=0, trail=0, salt=0)
+    bare = replace(bare, encrypted=False)
     return ArchiveReport(
         id=header.name,
         format_version=scheme.version,
@@ -269,6 +275,7 @@ def describe(
         density=8 * header.size / header.symbols,
         levels=tuple(map(share_of, scheme.parity.levels)),
         primers=primers,
+        encrypted=scheme.encrypted,
         molecules=joined.number if joined else None,
         molecule_length=joined.longest if joined else None,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any, TypedDict, Unpack
 
 from dnacodec.codes.alphabets import BINARY
@@ -12,7 +13,8 @@ from dnacodec.constraints.writing import Writing
 from dnacodec.design import plans
 from dnacodec.design.choosing import Options
 from dnacodec.design.plans import Plan
-from dnacodec.design.profiles import DEFAULT, profile_named
+from dnacodec.design.profiles import DEFAULT, describe, profile_named
+from dnacodec.design.record import DataSet, Record
 from dnacodec.errors import UsageError, require_range
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import MAX_STRANDS
@@ -130,6 +132,42 @@ def recipe_of(profile: str = DEFAULT, **given: Unpack[CodeOptions]) -> Recipe:
         raise UsageError(f"a plan fixes the molecules too: plan again, with --join {join}")
     rules, no_rules = plan.rules.overlaid(rules), no_rules or plan.no_rules
     return Recipe(options, rules, plan, plan.join, oligos or plan.oligos, no_rules)
+
+
+def continued(
+    tube: Record, names: list[str], has_primer_set: bool, profile: str, given: CodeOptions
+) -> Recipe:
+    """Return the recipe for adding the inputs with these names to a library.
+
+    A version keeps its set's rules. If no profile or plan is given, it keeps its set's code too.
+    So does a new set, unless it comes with a primer set: a profile's default holds then.
+    """
+    newest = list({each.name: each for each in tube.sets if each.name in names}.values())
+    if has_primer_set and not newest:
+        return recipe_of(profile, **given)
+    earlier, recipe = newest or [tube.sets[-1]], recipe_of(profile, **given)
+    if profile is DEFAULT and recipe.plan is None:
+        recipe = like(earlier[0], given)
+    kept = reduce(Rules.overlaid, (each.rules for each in reversed(earlier)))
+    if recipe.rules.gc:  # which has a meaning of its own, with or without windows
+        kept = replace(kept, gc_window=None, window_gc=None)
+    return replace(recipe, rules=kept.overlaid(recipe.rules))
+
+
+def like(earlier: DataSet, given: CodeOptions) -> Recipe:
+    """Return the recipe for more strands in the code of an earlier set, changed by any options."""
+    scheme, profile = earlier.header.scheme, describe(earlier.header).profile
+    recipe = recipe_of(profile or DEFAULT, **given)
+    options = recipe.options
+    if profile is None:
+        if options.code or options.alphabet or options.strand_length:
+            raise UsageError("this library's code is no profile's: to change it, give a --profile")
+        parity = scheme.parity._replace(reserve=0)
+        if options.redundancy is not None:
+            parity = parity._replace(redundancy=options.scheme_for(1).parity.redundancy)
+        bare = replace(scheme, parity=parity, lead=0, trail=0, salt=0, encrypted=False)
+        options = Options(DEFAULT, options.version, planned=replace(bare, version=options.version))
+    return replace(recipe, options=options, join=given.get("join") or earlier.join)
 
 
 def _among(given: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
