@@ -1,37 +1,38 @@
 """inputs → one archive, or a library of them → an output, which is read back → a record"""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date
 
-from dnacodec.commands.contents import Contents, NewSets, OneArchive
+from dnacodec.commands.contents import Contents, OneArchive
 from dnacodec.commands.guard import Guard, first_item
-from dnacodec.commands.packing import Packed, total_size
-from dnacodec.commands.read_back import require_restorable
-from dnacodec.constraints.inspection import Inspection
+from dnacodec.commands.locking import LOST_KEY, Locking
+from dnacodec.commands.new_sets import NewSets, by_top
+from dnacodec.commands.ordering import Destination, write_order
+from dnacodec.commands.packing import name_of, total_size
 from dnacodec.constraints.wording import Range, Sites
-from dnacodec.design.order_codes import price_of_rules, rows_in, survival_of
+from dnacodec.design import library, primer_sheets, record_files
+from dnacodec.design.order_codes import price_of_rules, rows_in
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
-from dnacodec.design.recipe import recipe_of
-from dnacodec.design.record import Made
+from dnacodec.design.recipe import CodeOptions, continued, recipe_of
+from dnacodec.design.record import Record
 from dnacodec.diagnosis import order_warnings
 from dnacodec.errors import UsageError, printable
+from dnacodec.files.locks import Passphrase
 from dnacodec.files.walk import list_inputs
 from dnacodec.format import tiles
 from dnacodec.format.files import FILE
-from dnacodec.reports import PackReport, SurvivalReport
+from dnacodec.reports import PackReport
 from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.dask_workers import open_anywhere
-from dnacodec.runtime.kernel_groups import CONTAINER, ENCODING, READING_BACK, REPAIR, TEXT, Group
-from dnacodec.runtime.output import STDIO, PathLike, as_list, open_outputs
+from dnacodec.runtime.output import STDIO, PathLike, as_list, open_output
 from dnacodec.runtime.workers import Progress, Tally, no_progress
 from dnacodec.seqio import writers
 from dnacodec.seqio.orders import Naming
 from dnacodec.seqio.vendors import vendor_named
 from dnacodec.sequences import Pool
-from dnacodec.version import __version__
 
 
 @checks_types
@@ -65,6 +66,9 @@ def pack(
     no_rules: bool = False,
     vendor: str | None = None,
     note: str | None = None,
+    encrypt: bool = False,
+    passphrase: Passphrase = None,
+    recipient: str | Iterable[str] = (),
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -74,21 +78,24 @@ def pack(
 
     `archive` is the ID, which by default follows from the names and the first block.
     `record` is a JSON file to write, with all that it takes to find the archive, and any `note`.
-    With a `primer_set` each input is an archive of a library, whose older record is `beside`.
+    With a `primer_set` each input is a set of a library, whose older record is `beside`. An input
+    with the name of a set there becomes its next version. If none has changed, nothing is ordered.
     With `join`, strands lie end to end in molecules of at most so many nt, primers included.
     `oligos` is the most rows in the order: what the data leaves of them goes to parity.
+    The files are encrypted with a `passphrase`, or to each age `recipient`. `encrypt` takes the
+    passphrase from DNACODEC_PASSPHRASE, or else calls `passphrase` for it.
     """
-    if primer_set is not None and (primers is not None or archive is not None):
-        raise UsageError("--primer-set gives each input its own primers and ID: leave those out")
-    if primer_set is None and beside is not None:
-        raise UsageError("--beside needs a --primer-set")
+    is_library = primer_set is not None or beside is not None
+    if is_library and (primers is not None or archive is not None):
+        raise UsageError("a library gives each input its own primers and ID: leave those out")
     if note is not None and record is None:
         raise UsageError("--note is kept in the record, for describe to print: add --record FILE")
+    locking = Locking(encrypt, passphrase, [recipient] if isinstance(recipient, str) else recipient)
+    if locking and format_version == 1:
+        raise UsageError("encryption needs format 2")
     inputs = as_list(inputs)
     _require_outputs(inputs, output, record, beside, [primer_set, plan], force)
-    columns = Naming(pool_name, vendor=vendor_named(vendor))
-    recipe = recipe_of(
-        profile,
+    options = CodeOptions(
         alphabet=alphabet,
         redundancy=redundancy,
         strand_length=strand_length,
@@ -107,44 +114,35 @@ def pack(
         join=join,
         oligos=oligos,
     )
-    recipe = replace(
-        recipe, keeps_labels=writers.keeps_labels(output, columns), vendor=columns.vendor
-    )
+    recipe, columns = recipe_of(profile, **options), Naming(pool_name, vendor=vendor_named(vendor))
+    offered = None if primer_set is None else primer_sheets.load(primer_set)
+    tube = record_files.load(beside) if beside is not None else offered and library.begin(offered)
     listing = list_inputs(inputs, output)
-    contents: Contents = (
-        OneArchive(recipe, listing.inputs, recipe.primers(primers), _parse_id(archive))
-        if primer_set is None
-        else NewSets(recipe, listing.inputs, output, primer_set, beside)
-    )
-    read, packed = Tally(progress, "Packing", total_size(contents.inputs)), list[Packed]()
-    is_sheet = writers.format_of(output) in writers.ORDERS
-    is_order = is_sheet or writers.format_of(output) == writers.GENBANK
-    inspection = Inspection(recipe.rules.gc_window)
+    if tube and beside is not None:
+        names = [name_of(each) for each in by_top(listing.inputs)]
+        recipe = continued(tube, names, offered is not None, profile, options)
+    keeps_labels = writers.keeps_labels(output, columns)
+    recipe = replace(recipe, keeps_labels=keeps_labels, vendor=columns.vendor)
 
-    def read_back(path: str) -> None:
-        require_restorable(path, [each.data_set for each in packed], in_order=not is_sheet)
+    contents: Contents
+    if tube:
+        contents = NewSets(recipe, listing.inputs, output, tube, offered or [*tube.pairs], locking)
+    else:
+        ends, salt = recipe.primers(primers), _parse_id(archive)
+        contents = OneArchive(recipe, listing.inputs, ends, salt, locking.for_new_set)
+    to = Destination(output, record, force, columns, note)
+    if tube and not contents.inputs:
+        return _nothing_to_order(tube, to)
+    read = Tally(progress, "Packing", total_size(contents.inputs))
+    with open_anywhere(jobs, scheduler, progress, to.kernels) as workers:
+        packed, order, survives = write_order(recipe, contents, to, workers, read.add)
 
-    naming = contents.naming._replace(pool_name=pool_name, vendor=columns.vendor)
-    with (
-        open_anywhere(jobs, scheduler, progress, _kernels_for(output)) as workers,
-        open_outputs(force) as outputs,
-    ):
-        with writers.open_pool(outputs, output, contents.is_binary, read_back, naming) as writer:
-            watched = writers.Watched(writer, inspection.add) if is_order else writer
-            packed += contents.write(watched, workers, read.add)
-        codes = [each.code for each in packed]
-        survives = None if contents.is_binary else survival_of(recipe, codes)
-        if record is not None:
-            made = _made_today(note, survives)
-            written = [replace(each.data_set, made=made) for each in packed]
-            with outputs.open(record) as file:
-                file.write(contents.record_of(written).to_bytes())
-
-    sets, order = [each.data_set for each in packed], inspection.report()
+    sets, codes = [each.data_set for each in packed], [each.code for each in packed]
     warnings = [*listing.warnings, *contents.warnings]
     warnings += [warning for each in packed for warning in each.warnings]
-    warnings += order_warnings.of_budget(recipe, rows_in(codes))
+    warnings += order_warnings.of_budget(recipe.oligos, rows_in(codes))
     warnings += order_warnings.of_order(recipe, sets, order) if order else []
+    warnings += [LOST_KEY] * any(each.lock and each.version == 1 for each in sets)
     if beside is not None and record is None:
         warnings.append(
             f"{printable(beside)} does not list the new sets: --record writes one that does"
@@ -163,14 +161,17 @@ def pack(
     )
 
 
-def _made_today(note: str | None, survives: SurvivalReport | None) -> Made:
-    depth, scenario = (survives.depth, survives.scenario) if survives else (None, None)
-    return Made(date.today().isoformat(), __version__, note, depth, scenario)
-
-
-def _kernels_for(output: PathLike) -> list[Group]:
-    is_read_back = writers.format_of(output) != writers.DNAC
-    return [ENCODING, TEXT, READING_BACK, REPAIR] if is_read_back else [ENCODING, CONTAINER]
+def _nothing_to_order(tube: Record, to: Destination) -> PackReport:
+    """The record is written all the same, so that a script can go on with it."""
+    if to.record is not None:
+        with open_output(to.record, to.force) as file:
+            file.write(record_files.to_bytes(tube))
+    is_stale = to.output != STDIO and os.path.exists(to.output)
+    stale = f"{printable(to.output)} is left from an earlier order: do not order it again"
+    archive = tube.archives[-1 - len(tube.supplements)].report().archive
+    return PackReport(
+        archive=archive, files=0, input_bytes=0, density=0, warnings=(stale,) * is_stale
+    )
 
 
 def _require_outputs(

@@ -11,7 +11,6 @@ import numpy as np
 
 from dnacodec.codes.alphabets import CONSTRAINED
 from dnacodec.constraints.writing import Writing
-from dnacodec.design.library import is_catalogue
 from dnacodec.design.order_codes import Code, Part
 from dnacodec.design.profiles import describe
 from dnacodec.design.recipe import Recipe
@@ -20,11 +19,14 @@ from dnacodec.errors import UsageError
 from dnacodec.files import frames, records
 from dnacodec.files.entries import Entry, ListedFile
 from dnacodec.files.frames import Payload
+from dnacodec.files.locks import Lock
+from dnacodec.files.records import Change
 from dnacodec.files.walk import Input
 from dnacodec.format import blocks, messagepack
 from dnacodec.format import primers as flanks
 from dnacodec.format.files import FILE
 from dnacodec.format.header import Header
+from dnacodec.format.kinship import is_catalogue
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.inner.mixed.evidence import has_address_bits
@@ -44,11 +46,17 @@ class Stream:
     """One archive's files, compressed into its blocks as those are asked for."""
 
     def __init__(
-        self, listing: list[Input], primers: Primers, on_read: OnRead = lambda _: None
+        self,
+        listing: list[Input],
+        primers: Primers,
+        on_read: OnRead = lambda _: None,
+        lock: Lock | None = None,
+        change: Change | None = None,
     ) -> None:
-        self.listing, self.primers = listing, primers
+        self.listing, self.primers, self.lock, self.change = listing, primers, lock, change
         self.files: list[ListedFile] = []  # that have been read so far
-        self._payloads = frames.payloads(records.write(listing, on_read, self.files.append))
+        written = records.write(listing, on_read, self.files.append, lock, change)
+        self._payloads = frames.payloads(written)
         self.first = next(self._payloads)
         self.size = _expected_size(listing, self.first)
 
@@ -66,6 +74,22 @@ class Stream:
                 spool.add(key, payload, len(payload.content))
         self.size, self._payloads = size, spool.read(key) if spool else iter(())
         return self
+
+    def data_set(self, header: Header, writing: Writing) -> DataSet:
+        """Return the archive's part of a record, once all of it has been read."""
+        version = self.change and self.change.version
+        return DataSet(
+            name=name_of(self.listing),
+            header=header,
+            primers=self.primers.text,
+            rules=writing.rules,
+            files=tuple(self.files),
+            join=writing.join,
+            lock=self.lock,
+            version=version.number if version else 1,
+            follows=f"{version.follows:08x}" if version else None,
+            gone=self.change.gone if self.change else (),
+        )
 
     def payloads(self) -> Iterator[Payload]:
         """Yield each block's payload, once."""
@@ -89,9 +113,10 @@ def write_archive(
     workers: Workers,
 ) -> Packed:
     """Write one archive. `choose_salt` is offered a hash of the input."""
+    scheme = replace(code.writing.scheme, encrypted=stream.lock is not None)
     entries = (item.entry for item in stream.listing)
-    salt = choose_salt(salt_of(code.writing, entries, stream.first.content))
-    writing = code.with_scheme(scheme := replace(code.writing.scheme, salt=salt)).writing
+    salt = choose_salt(salt_of(code.with_scheme(scheme).writing, entries, stream.first.content))
+    writing = code.with_scheme(scheme := replace(scheme, salt=salt)).writing
     # An archive that cannot be mixed is fine only for those who asked for such a code.
     keeps_labels = recipe.keeps_labels and recipe.join is None
     must_mix = not keeps_labels or (scheme.addressed and not recipe.is_own_code)
@@ -103,15 +128,7 @@ def write_archive(
         writer.write(pool)
         writer.mark(header, last)
 
-    data_set = DataSet(
-        name=name_of(stream.listing),
-        header=header,
-        primers=stream.primers.text,
-        rules=writing.rules,
-        files=tuple(stream.files),
-        join=recipe.join,
-        vendor=recipe.vendor,
-    )
+    data_set = replace(stream.data_set(header, writing), vendor=recipe.vendor)
     written = code._replace(writing=writing, size=header.size)
     return Packed(data_set, written, list(_warnings(recipe, stream, header)))
 
@@ -174,7 +191,7 @@ def salt_of(writing: Writing, entries: Iterable[Entry], first_payload: bytes) ->
         digest.update(json.dumps([writing.primers.text, rules, writing.banned]).encode())
     if writing.join is not None:
         digest.update(f"join {writing.join}".encode())
-    for entry in entries:
+    for entry in () if writing.scheme.encrypted else entries:  # or an ID could confirm a guess
         digest.update(messagepack.dump(entry))
     return int.from_bytes(digest.digest()[:4], "big")
 

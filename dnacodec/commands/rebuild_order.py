@@ -2,32 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dnacodec.commands.packing import salt_of, strands_of_block
-from dnacodec.constraints.wording import USUAL, Rules
+from dnacodec.commands.known_sets import Payloads, known_sets
+from dnacodec.commands.packing import strands_of_block
 from dnacodec.constraints.writing import Writing
-from dnacodec.design import library
 from dnacodec.design.catalogues import Catalogues
-from dnacodec.design.library import is_catalogue
 from dnacodec.design.record import DataSet
-from dnacodec.files import records
-from dnacodec.files.entries import Entry
 from dnacodec.files.frames import Payload
 from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
-from dnacodec.format.files import ENTRY
 from dnacodec.format.header import Header
+from dnacodec.format.kinship import is_catalogue
 from dnacodec.runtime.arrays import Indices
 from dnacodec.seqio import orders
 from dnacodec.seqio.named import Order
 from dnacodec.sequences import UNLABELLED, Pool, joined
-
-Payloads = Mapping[Header, Mapping[int, bytes]]  # of each archive's restored blocks
 
 
 class Rebuilt(NamedTuple):
@@ -42,17 +35,10 @@ def rebuild(
     payloads: Payloads, catalogues: Catalogues, primers: Mapping[Header, str | None]
 ) -> Rebuilt:
     """Write the strands again. Where no record has an archive, its `primers` are the reads'."""
-    recorded: dict[Header, tuple[DataSet, tuple[str, ...]]] = {}
-    for record in catalogues.records:
-        banned = library.banned(record)
-        recorded |= {each.header: (each, banned) for each in (*record.sets, *record.catalogues)}
-    unrecorded = [header for header in payloads if header not in recorded]
+    known = known_sets(payloads, catalogues, primers)
     sheets: dict[tuple[str, tuple[str, ...]], list[DataSet]] = defaultdict(list)
-    for data_set, banned in recorded.values():
-        sheets[data_set.prefix, banned].append(data_set)
-    rules = {header: _proven_rules(header, payloads[header]) for header in unrecorded}
-    for header, own in rules.items():
-        sheets["", ()].append(DataSet(header.name, header, primers.get(header), own or Rules(), ()))
+    for each in known.values():
+        sheets[each.data_set.prefix, each.banned].append(each.data_set)
     parts = [
         _sheet(sets, banned, payloads, catalogues.is_library)
         for (_, banned), sets in sheets.items()
@@ -61,12 +47,12 @@ def rebuild(
         joined(part.strands for part in parts),
         [name for part in parts for name in part.names],
         [name for part in parts for name in part.sets],
-        vendor=next((each.vendor for each, _ in recorded.values() if each.vendor), None),
+        vendor=next((k.data_set.vendor for k in known.values() if k.data_set.vendor), None),
     )
     warnings = []
     if any(sum(is_catalogue(each.header) for each in sets) > 1 for sets in sheets.values()):
         warnings.append("this library was ordered on several sheets: --reference gives their names")
-    return Rebuilt(order, None not in rules.values(), warnings)
+    return Rebuilt(order, all(each.is_exact for each in known.values()), warnings)
 
 
 def _sheet(
@@ -88,23 +74,6 @@ def _sheet(
     name_of = partial(orders.name_of_row, sets[0].prefix)
     names = list(map(name_of, numbers.tolist(), strands.labels.tolist()))
     return Order(strands, names, owners if is_library else []).take(np.argsort(numbers).tolist())
-
-
-def _proven_rules(header: Header, payloads: Mapping[int, bytes]) -> Rules | None:
-    """Return the rules of an archive that is sure to have no primers or molecules, or else None.
-
-    Format 2's reserve shows rules and molecules. Its ID, a hash, shows if they are the usual rules.
-    """
-    scheme = header.scheme
-    if scheme.version == 1 or scheme.lead or scheme.trail:
-        return None
-    if len(payloads) == header.blocks:
-        everything = (each for index in sorted(payloads) for each in records.read(payloads[index]))
-        entries = (Entry(*fields) for kind, *fields in everything if kind == ENTRY)
-        usual = Writing(replace(scheme, salt=0), flanks.parse(None), USUAL)
-        if salt_of(usual, entries, payloads[0]) == scheme.salt:
-            return USUAL
-    return None if scheme.parity.reserve else Rules()
 
 
 def _rows_in(data_set: DataSet, index: int) -> int:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dnacodec.commands.contents import by_top, parts_of_library
+from dnacodec.commands.new_sets import by_top, parts_of_library
 from dnacodec.commands.packing import Stream, name_of
 from dnacodec.design import library, primer_sheets
 from dnacodec.design.order_codes import Part
