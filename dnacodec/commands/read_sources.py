@@ -1,4 +1,4 @@
-"""What `unpack` and `verify` begin with: their sources, any record, and a decoder."""
+"""What `unpack`, `verify` and `strengthen` begin with: their sources, any record, and a decoder."""
 
 import os
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 
 from dnacodec.commands.live_report import LiveReport
 from dnacodec.decoder.run import Decoder, open_decoder
-from dnacodec.design import record as records
+from dnacodec.design import record_files
 from dnacodec.errors import UsageError, require_range
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress
@@ -19,13 +19,13 @@ _YEAR = 365 * 24 * 3600  # seconds
 def open_sources(
     sources: PathLike | Iterable[PathLike],
     *,
-    archive: str | None,
+    archive: str | None = None,
     record: PathLike | None,
-    follow: bool,
-    idle: float | None,
-    wants_margin: bool,
+    follow: bool = False,
+    idle: float | None = None,
+    wants_margin: bool = False,
     jobs: int | None,
-    scheduler: str | None,
+    scheduler: str | None = None,
     progress: Progress,
 ) -> AbstractContextManager[Decoder]:
     """Return the decoder for these options of `unpack`."""
@@ -35,7 +35,7 @@ def open_sources(
         require_range("idle", idle, 0, _YEAR)
         if not follow and all(is_stored):
             raise UsageError("--idle needs --follow, or a pipe")
-    recorded = None if record is None else records.load(record)
+    recorded = None if record is None else record_files.load(record)
     if follow and paths and all(is_stored):
         live.sources = FollowedSources(paths, idle, live)
     else:

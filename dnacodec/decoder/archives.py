@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from dnacodec.decoder.primers import primers_of
 from dnacodec.decoder.tile_search import HeaderSearch
-from dnacodec.design.library import is_catalogue
 from dnacodec.errors import DamageError, FormatError, UsageError, printable
 from dnacodec.format import header as headers
 from dnacodec.format.header import Header
+from dnacodec.format.kinship import generation_of, is_catalogue, is_supplement, may_follow
 from dnacodec.format.scheme import BLOCK_SIZE
 from dnacodec.format.tiles import NEEDED, tile_length
 from dnacodec.seqio.manifest import Manifest
@@ -70,7 +70,8 @@ class Archives:
     def may_be_hiding(self) -> bool:
         """Return whether noise may hide a wanted header: none is found, or tiles are left over."""
         found = self._found(final=True)
-        matching, has_strays = self._matching(found), self._search.most > _CHANCE_TILES
+        matching = [header for header in self._matching(found) if not is_supplement(header)]
+        has_strays = self._search.most > _CHANCE_TILES
         is_settled = self.wanted != ALL and any(found[header] for header in matching)
         return not matching or (has_strays and not is_settled)
 
@@ -107,7 +108,8 @@ class Archives:
 
     def require_reads_of_given(self) -> None:
         """Raise UsageError if header strands were found, and none is of the record's archives."""
-        others = [header for header in self._found(final=True) if header not in self._given]
+        found = self._found(final=True)
+        others = [h for h in found if h not in self._given and not is_supplement(h)]
         if others and len(self._given) == 1 and not any(map(self.depth, self._given)):
             name, there = self._sources.name, listing(others)
             raise UsageError(f"{name} has no read of the record's archive, only of {there}")
@@ -116,6 +118,12 @@ class Archives:
     def is_library(self) -> bool:
         """Whether a catalogue has been found, or a record has several archives."""
         return len(self._given) > 1 or any(map(is_catalogue, self._found(final=False)))
+
+    @property
+    def has_versions(self) -> bool:
+        """Whether the ID of some archive that has been found is like that of another's version."""
+        found = self._found(final=False)
+        return any(may_follow(later, first) for later in found for first in found)
 
     def has_found(self, header: Header) -> bool:
         """At the source's end, return whether header strands gave exactly this header."""
@@ -168,13 +176,16 @@ class Archives:
         return seen if seen or not final else self._given
 
     def _matching(self, found: dict[Header, bool]) -> list[Header]:
+        """Supplements come first, the newest first, since each helps those that follow."""
         matching = [header for header in found if self.wanted in (None, ALL, header.name)]
         if self.wanted is None and len(matching) > 1:
             # A catalogue says which sets are wanted, so it comes first, unless it is only a trace.
             matching.sort(
                 key=lambda h: (not is_catalogue(h) or self.is_faint(h), -self.depth(h) * h.strands)
             )
-        return matching
+        helping = [h for h in found if is_supplement(h) and h.name != self.wanted]
+        helping.sort(key=generation_of, reverse=True)
+        return helping + [header for header in matching if header not in helping]
 
     def _found(self, final: bool) -> dict[Header, bool]:
         """Each archive's header, and whether that gives its final size."""
@@ -213,7 +224,7 @@ class Archives:
 
     def several(self) -> FormatError:
         """Return the error for a source with several archives that could be restored."""
-        found = list(self._found(final=False))
+        found = [header for header in self._found(final=False) if not is_supplement(header)]
         pick = "" if self.wanted else "pick one with --archive ID, or "
         return FormatError(
             f"{len(found)} archives were found in {self._sources.name}: {listing(found)}; "

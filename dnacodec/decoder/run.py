@@ -1,14 +1,14 @@
 """Decoding the sections of a source in order: small ones each on a worker, large ones on all."""
 
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Generator, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 from typing import NamedTuple, cast
 
 from dnacodec.decoder import driver, sizing
-from dnacodec.decoder.archives import Archives
+from dnacodec.decoder.archives import Archives, listing
 from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.driver import Decoded, OnForecast
 from dnacodec.decoder.intact import restore_intact
@@ -17,8 +17,11 @@ from dnacodec.decoder.sections import Section, find_sections, section_of
 from dnacodec.decoder.state import ALONE, Runners
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
+from dnacodec.decoder.supplements import Supplements
 from dnacodec.design.record import Record
+from dnacodec.errors import DamageError
 from dnacodec.format.header import MAX_BLOCKS, Header
+from dnacodec.format.kinship import is_supplement
 from dnacodec.runtime import kernel_groups
 from dnacodec.runtime.dask_workers import open_anywhere
 from dnacodec.runtime.workers import Progress, open_workers
@@ -50,9 +53,13 @@ class Decoder:
     runners: Runners
     cleanup: ExitStack  # ends with the command
     on_forecast: OnForecast  # is told how a live run stands
+    supplements: Supplements = field(default_factory=Supplements)  # of every pass so far
 
     def sections(self) -> AbstractContextManager[Iterator[Section]]:
-        """Begin a pass over the sources, which ends with the context."""
+        """Begin a pass over the sources, which ends with the context.
+
+        Supplements are restored on the way, and the other archives' headers get their checks.
+        """
         given = (
             [each.header for each in (*record.sets, *record.catalogues)]
             if (record := self.record)
@@ -63,7 +70,40 @@ class Decoder:
         # A margin is that of all the reads, so nothing is decoded while a source is idle.
         arrivals = self.sources.items() if self.wants_margin else self.sources.arrivals()
         intake = Intake(arrivals, archives)
-        return closing(find_sections(self.sources, intake, runners.threads, runners.progress))
+        found = find_sections(self.sources, intake, runners.threads, runners.progress)
+        return closing(self._strengthened(found))
+
+    def _strengthened(
+        self, sections: Generator[Section, None, None]
+    ) -> Generator[Section, None, None]:
+        payloads, is_alone = dict[int, bytes](), True
+
+        def receive(decoded: Decoded, _: Section | None) -> None:
+            payloads.update((o.report.index, o.payload) for o in decoded.outcomes if o.payload)
+
+        with closing(sections):
+            for section in sections:
+                header, archives = section.header, section.archives
+                assert archives
+                if not is_supplement(header) or self.archive == header.name:
+                    is_alone = False
+                    yield section._replace(header=self.supplements.strengthened(header))
+                    continue
+                own = section._replace(header=self.supplements.strengthened(header))
+                # Only the archives that it protects have a margin to measure.
+                replace(self, wants_margin=False).decode([own], EVERY_BLOCK, receive)
+                self.supplements.add(header, dict(payloads), archives.primers(header))
+                payloads.clear()
+                # A supplement has the headers of those archives, as a catalogue has.
+                known = self.supplements.primers
+                archives.listed = {
+                    h: known[h] for h in self.supplements.protected
+                } | archives.listed
+        if is_alone:
+            of = listing([h for h in self.supplements.protected if not is_supplement(h)])
+            raise DamageError(
+                f"these are reads of a supplement alone: add those of {of or 'the first order'}"
+            )
 
     def decode(
         self,

@@ -36,11 +36,11 @@ def of_order(recipe: Recipe, sets: list[DataSet], order: OrderReport) -> Iterato
         yield recipe.vendor.hint
 
 
-def of_budget(recipe: Recipe, rows: int) -> Iterator[str]:
+def of_budget(oligos: int | None, rows: int) -> Iterator[str]:
     """Yield a warning if an order leaves much of its budget unused."""
-    if recipe.oligos and rows + 1 < _FULL * recipe.oligos:
+    if oligos and rows + 1 < _FULL * oligos:
         yield (
-            f"the order has only {rows:,} of the {recipe.oligos:,} oligos allowed, since this data "
+            f"the order has only {rows:,} of the {oligos:,} oligos allowed, since this data "
             "can take no more parity"
         )
 

@@ -1,0 +1,144 @@
+"""an order or its reads → its true codewords → their further checks → a supplement to order"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from dnacodec.commands.extraction import Attempt, Extras, finish
+from dnacodec.commands.guard import Guard
+from dnacodec.commands.known_sets import Known, known_sets
+from dnacodec.commands.new_supplements import NewSupplements, recovered
+from dnacodec.commands.ordering import Destination, write_order
+from dnacodec.commands.read_sources import open_sources
+from dnacodec.commands.restore_report import Request
+from dnacodec.commands.tube import attempt_what_is_meant
+from dnacodec.constraints.writing import Writing
+from dnacodec.design.order_codes import rows_in
+from dnacodec.design.profiles import describe
+from dnacodec.design.record import DataSet, Record
+from dnacodec.design.strengthening import Protected, strengthening
+from dnacodec.diagnosis import order_warnings
+from dnacodec.errors import UsageError, printable, require_range
+from dnacodec.files.targets import Target
+from dnacodec.format import primers as flanks
+from dnacodec.format.header import MAX_STRANDS, Header
+from dnacodec.format.kinship import is_catalogue, is_supplement
+from dnacodec.reports import StrengthenReport
+from dnacodec.runtime.arguments import checks_types
+from dnacodec.runtime.output import STDIO, PathLike, as_list
+from dnacodec.runtime.workers import Progress, no_progress
+from dnacodec.seqio import writers
+from dnacodec.seqio.orders import Naming
+
+
+@checks_types
+def strengthen(
+    sources: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    oligos: int,
+    beside: PathLike | None = None,
+    record: PathLike | None = None,
+    force: bool = False,
+    jobs: int | None = None,
+    progress: Progress = no_progress,
+) -> StrengthenReport:
+    """Write a supplement of at most `oligos` rows: more parity for DNA that is already made.
+
+    The sources are its order sheets, or reads that restore it. `beside` is its record, and `record`
+    a file for the same with the supplement in it. No key is needed.
+    """
+    require_range("oligos", oligos, 1, MAX_STRANDS)
+    if record == STDIO or writers.format_of(output) == writers.DNAC:
+        raise UsageError("a supplement is for ordering: write a .csv, an .xlsx or a .fasta file")
+    Guard(sources := as_list(sources)).require_outputs([output, record], force)
+    Guard([beside]).require_no_input(output)
+    payloads: dict[Header, dict[int, bytes]] = {}
+    with open_sources(sources, record=beside, jobs=jobs, progress=progress) as decoder:
+        extras = Extras(forecast=True, payloads=payloads)
+        with decoder.sections() as sections:
+            attempts = attempt_what_is_meant(decoder, sections, Request([]), Target, extras)
+        warnings = [
+            each for report in finish(decoder, attempts, extras) for each in report.warnings
+        ]
+        supplements, catalogues = decoder.supplements, attempts[0].catalogues
+        meant = {each.findings.header for each in attempts}
+        payloads = {
+            header: own
+            for header, own in (payloads | supplements.payloads).items()
+            if len(own) == header.blocks
+            and (header in meant or is_catalogue(header) or is_supplement(header))
+        }
+        primers = {each.findings.header: each.findings.primers for each in attempts}
+        known = known_sets(payloads, catalogues, primers)
+        for each in attempts:
+            _require_known(known[each.findings.header], each)
+        for earlier in decoder.record.supplements if decoder.record else ():
+            if earlier.header not in payloads and (own := recovered(earlier, payloads)):
+                supplements.add(earlier.header, own, earlier.primers)
+                payloads[earlier.header] = own
+
+        groups = defaultdict[str | None, list[Protected]](list)
+        for header in payloads:
+            # A supplement that no record lists was written like the archives that it protects.
+            like = next((h for h in meant if header.name in supplements.givers_of(h)), None)
+            if known[header].is_exact or not is_supplement(header) or like:
+                data_set, banned, _ = known[like if like and not known[header].is_exact else header]
+                ends = flanks.parse(data_set.primers)
+                writing = Writing(header.scheme, ends, data_set.rules, banned, data_set.join)
+                groups[data_set.primers].append(
+                    Protected(supplements.strengthened(header), writing)
+                )
+        plan = strengthening(list(groups.values()), oligos)
+
+        tube = decoder.record or next(iter(catalogues.records), None)
+        tube = tube or Record(
+            tuple(_recorded(known[each.findings.header], each) for each in attempts)
+        )
+        contents = NewSupplements(plan.supplements, payloads, tube, oligos, output)
+        is_sheet = writers.format_of(output) == writers.SHEET
+        columns = Naming(vendor=tube.sets[-1].vendor if is_sheet else None)
+        recipe = replace(plan.supplements[0].recipe, vendor=columns.vendor)
+        to = Destination(output, record, force, columns)
+        packed, order, _ = write_order(
+            recipe, contents, to, decoder.runners.threads, lambda _: None
+        )
+
+    rows = rows_in(each.code for each in packed)
+    warnings += order_warnings.of_budget(oligos, rows)
+    if record is None:
+        warnings.append(
+            f"keep {printable(output)}: a further supplement adds to this one only if it is among "
+            "the sources, or in the record that --record writes"
+        )
+    return StrengthenReport(
+        supplements=tuple(each.data_set.report().archive for each in packed),
+        oligos=rows,
+        before=plan.before,
+        after=plan.after,
+        warnings=tuple(dict.fromkeys(warnings)),
+        order=order,
+    )
+
+
+def _require_known(known: Known, attempted: Attempt) -> None:
+    """Raise UsageError unless strands can be made that suit an archive, and are told apart."""
+    header, report = known.data_set.header, attempted.report
+    scheme, archive = header.scheme, describe(header)
+    if archive.needs_labels:
+        raise UsageError("this code needs a label for each strand, so no supplement can join it")
+    assert report
+    # Format 1 shows its rules only by the redundancy that they add, and the symbols that they edit.
+    is_unedited = archive.profile or not any(block.corrected for block in report.blocks)
+    has_no_rules = not scheme.parity.reserve if scheme.version > 1 else is_unedited
+    has_primers = known.data_set.primers or not (scheme.lead or scheme.trail)
+    if not known.is_exact and not (has_no_rules and has_primers):
+        raise UsageError(
+            "a supplement must have the primers, rules and molecules of the first order, "
+            "which these sources do not show: give its record as --beside"
+        )
+
+
+def _recorded(known: Known, attempted: Attempt) -> DataSet:
+    name = attempted.name or known.data_set.name
+    return replace(known.data_set, name=name, files=tuple(attempted.listed))
