@@ -37,7 +37,7 @@ from dnacodec.codes.alphabets import parse_bases
 from dnacodec.commands.codec import restore_one
 from dnacodec.commands.extraction import Extras
 from dnacodec.decoder.run import open_decoder
-from dnacodec.design import record as records
+from dnacodec.design import record_files
 from dnacodec.format import keys
 from dnacodec.runtime import compiling
 from dnacodec.runtime.jit import helper
@@ -123,18 +123,18 @@ def as_archive(dna: str, table: int, code: Code) -> float:
         lines = Path("pool.fasta").read_text().split()
         numbers = (int(word.partition("=")[2]) for word in lines if word.startswith("strand="))
         strands = dict(zip(numbers, (word for word in lines if word.isupper()), strict=True))
-        header = records.load("record.json").sets[0].header
+        header = record_files.load("record.json").sets[0].header
         return "".join(strands[number] for number in header.numbers), header.numbers.start
 
     size = int(len(leaves_of(dna, code.d_sec)) * code.d_sec / 8 / (1 + code.redundancy))
     while len((packed := pack(size, 0))[0]) > len(dna):
         size -= 25
     assert dna.startswith(pack(size, packed[1] * code.m)[0])
-    return 8 * size / records.load("record.json").sets[0].header.symbols
+    return 8 * size / record_files.load("record.json").sets[0].header.symbols
 
 
 def restores(reads: list[str]) -> bool:
-    record = records.load("record.json")
+    record = record_files.load("record.json")
     try:
         with open_decoder(TextSources(reads), None, record, 1, None, no_progress) as decoder:
             data, _ = restore_one(decoder, Extras())  # a failure needs no forecast here

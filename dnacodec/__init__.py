@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from dnacodec.commands.listing import list_sets
     from dnacodec.commands.pack import pack
     from dnacodec.commands.primers import primers
+    from dnacodec.commands.strengthen import strengthen
     from dnacodec.commands.unpack import unpack
     from dnacodec.commands.verify import verify
     from dnacodec.design.profiles import profiles
@@ -48,6 +49,7 @@ __all__ = [
     "primers",
     "profiles",
     "simulate",
+    "strengthen",
     "unpack",
     "verify",
 ]
@@ -70,6 +72,7 @@ _HOMES = {
     "primers": "commands.primers:primers",
     "profiles": "design.profiles:profiles",
     "simulate": "simulation.sweeps:simulate",
+    "strengthen": "commands.strengthen:strengthen",
     "unpack": "commands.unpack:unpack",
     "verify": "commands.verify:verify",
 }

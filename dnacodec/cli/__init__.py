@@ -25,7 +25,7 @@ _STDOUT = "standard output"  # as errors name it
 _WINDOWS = os.name == "nt"
 
 COMMANDS = (
-    *("primers", "plan", "pack", "describe", "degrade", "unpack", "verify", "list"),
+    *("primers", "plan", "pack", "describe", "degrade", "unpack", "verify", "strengthen", "list"),
     *("info", "convert", "profiles", "simulate", "demo", "compile"),
 )
 _MODULES = {"list": "listing", "compile": "compiling"}  # where it is not the command's name

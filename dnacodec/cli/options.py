@@ -34,6 +34,12 @@ Archive = Annotated[
 Record = Annotated[
     str | None, Option(metavar="FILE", help="The record that pack wrote, in place of the header.")
 ]
+Identity = Annotated[
+    list[str] | None, Option(metavar="FILE", help="A file of age's private keys. May be repeated.")
+]
+AsOf = Annotated[
+    int | None, Option(metavar="N", help="Take the library as it stood after its Nth order.")
+]
 Follow = Annotated[
     bool, Option("--follow", help="Read a run as it is written, and stop once all is verified.")
 ]

@@ -7,6 +7,7 @@ import dnacodec
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
 from dnacodec.design.profiles import DEFAULT
+from dnacodec.files.locks import VARIABLE
 from dnacodec.runtime.output import STDIO
 from dnacodec.seqio.vendors import VENDORS
 
@@ -14,7 +15,9 @@ from dnacodec.seqio.vendors import VENDORS
 def run(
     inputs: Annotated[list[str], Argument(metavar="INPUT", help="Files, folders or -.")],
     output: options.PoolOutput,
-    profile: options.Profile = DEFAULT,
+    profile: Annotated[
+        str | None, Option(metavar="NAME", help=f"{options.PROFILE_HELP} [default: {DEFAULT}]")
+    ] = None,
     plan: options.Plan = None,
     alphabet: options.Alphabet = None,
     redundancy: options.Redundancy = None,
@@ -54,7 +57,13 @@ def run(
     ] = None,
     primer_set: options.PrimerSet = None,
     beside: Annotated[
-        str | None, Option(metavar="RECORD", help="Add the inputs to the library of this record.")
+        str | None, Option(metavar="RECORD", help="Add sets or versions to this record's library.")
+    ] = None,
+    encrypt: Annotated[
+        bool, Option("--encrypt", help=f"With a passphrase from {VARIABLE}, or the terminal.")
+    ] = False,
+    recipient: Annotated[
+        list[str] | None, Option(metavar="AGE_KEY", help="Encrypt to this key. May be repeated.")
     ] = None,
     force: options.Force = False,
     jobs: options.Jobs = None,
@@ -70,7 +79,7 @@ def run(
         report = dnacodec.pack(
             inputs,
             output,
-            profile=profile,
+            profile=DEFAULT if profile is None else profile,
             alphabet=alphabet,
             redundancy=redundancy,
             strand_length=strand_length,
@@ -96,6 +105,9 @@ def run(
             no_rules=no_rules,
             vendor=vendor,
             note=note,
+            encrypt=encrypt,
+            passphrase=terminal.asker(is_new=True),
+            recipient=recipient or (),
             force=force,
             jobs=jobs,
             scheduler=scheduler,

@@ -47,6 +47,16 @@ def density(value: float, alphabet: str) -> str:
     return f"{value:.3f} bits/{'bit' if alphabet == BINARY else 'nt'}"
 
 
+def share_down(share: float) -> str:
+    """Return a share in percent, rounded down, as a promise must be."""
+    return f"{floor(round(100 * share, 1))}%"
+
+
+def titled(name: str, version: int) -> str:
+    """Return a set's name, with the number of any version but its first."""
+    return printable(name) + f", version {version}" * (version > 1)
+
+
 def row(name: str, text: str) -> str:
     """Return one labelled line of a summary."""
     return f"  {name:<10} {text}"
@@ -70,6 +80,7 @@ def table(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> list[str
 def archive(report: ArchiveReport) -> Iterator[str]:
     """Yield the rows for an archive's ID, size and strands."""
     profile = f"profile {report.profile}" if report.profile else "custom parameters"
+    profile += ", encrypted" * report.encrypted
     stored = f"{size(report.stored_bytes)} compressed, in {count(report.blocks, 'block')}"
     yield row("archive", f"{report.id}, {profile}, {stored}")
     yield from strands(report)
@@ -82,10 +93,11 @@ def strands(report: ArchiveReport) -> Iterator[str]:
     primers = sum(report.primer_lengths)
     yield row("strands", _strands(report) + (f", with {primers} nt of primers" if primers else ""))
     if report.molecules:
-        yield row("molecules", _ordered(report) + (", with the primers" if report.primers else ""))
+        yield row("molecules", ordered(report) + (", with the primers" if report.primers else ""))
 
 
-def _ordered(report: ArchiveReport) -> str:
+def ordered(report: ArchiveReport) -> str:
+    """Return the number and the length of an archive's strands, or of its molecules."""
     if report.molecules:
         return f"{report.molecules:,} of up to {report.molecule_length:,} nt"
     return _strands(report)
@@ -103,13 +115,16 @@ def _density(report: ArchiveReport, file_bytes: int) -> str:
 
 def packed(report: PackReport) -> Iterator[str]:
     """Yield the summary of `pack`."""
+    if not report.oligos:
+        yield "Nothing has changed, so there is nothing to order"
+        return
     yield f"Packed {count(report.files, 'file')}, {size(report.input_bytes)}"
     if report.sets:
         named = [
-            *((printable(s.name), s.archive) for s in report.sets),
+            *((titled(s.name, s.version), s.archive) for s in report.sets),
             ("catalogue", report.archive),
         ]
-        rows = [(f"  {name}", a.id, _ordered(a), a.primers or "") for name, a in named]
+        rows = [(f"  {name}", a.id, ordered(a), a.primers or "") for name, a in named]
         yield from table(rows, right={2})
         yield row("density", f"{density(report.density, report.archive.alphabet)} of the files")
     else:
@@ -126,7 +141,7 @@ def packed(report: PackReport) -> Iterator[str]:
 def survival(report: SurvivalReport, archive: ArchiveReport) -> Iterator[str]:
     """Yield the rows for what an order survives."""
     noun = "molecule" if archive.molecules else "strand"
-    yield row("survives", f"the loss of {floor(round(100 * report.loss, 1))}% of its {noun}s")
+    yield row("survives", f"the loss of {share_down(report.loss)} of its {noun}s")
     if report.depth:
         where = f" {SCENARIOS[report.scenario].sequencer}" if report.scenario in SCENARIOS else ""
         yield row("", f"or a mean of only {report.depth:g} reads a {noun}{where}")
@@ -158,12 +173,17 @@ def each_restored(reports: UnpackReport | tuple[UnpackReport, ...], verb: str) -
         yield from restored(reports, verb)
         return
     noun = "set" if all(report.name for report in reports) else "archive"
-    yield f"{verb} {count(len(reports), noun)}, checked by SHA-256"
+    number = len({r.name or r.archive.id for r in reports}) if noun == "set" else len(reports)
+    yield f"{verb} {count(number, noun)}, checked by SHA-256"
     rows = [
         (
-            *([f"  {printable(r.name)}", r.archive.id] if noun == "set" else [f"  {r.archive.id}"]),
-            count(r.files, "file"),
-            size(r.output_bytes),
+            *(
+                [f"  {titled(r.name, r.version)}", r.archive.id]
+                if r.name and noun == "set"
+                else [f"  {r.archive.id}"]
+            ),
+            "encrypted" if _is_unopened(r, verb) else count(r.files, "file"),
+            size(r.archive.stored_bytes if _is_unopened(r, verb) else r.output_bytes),
             f"margin {r.margin:.0%}",
         )
         for r in reports
@@ -176,11 +196,16 @@ def each_restored(reports: UnpackReport | tuple[UnpackReport, ...], verb: str) -
 def restored(report: UnpackReport, verb: str) -> Iterator[str]:
     """Yield the summary of a restore. `verb` is "Restored" or "Verified"."""
     files = f"{count(report.files, 'file')}, {size(report.output_bytes)}"
+    if _is_unopened(report, verb):
+        files = f"{size(report.archive.stored_bytes)} of encrypted data"
     yield f"{verb} {files}, " + ("checked by SHA-256" if report.complete else "but not everything")
     if report.name:
-        yield row("set", printable(report.name))
+        yield row("set", titled(report.name, report.version))
     yield from archive(report.archive)
-    if report.complete and len(report.blocks) == report.archive.blocks:
+    if report.supplements:
+        yield row("supplement", ", ".join(report.supplements))
+    is_all = report.complete and len(report.blocks) == report.archive.blocks and report.version == 1
+    if is_all and not _is_unopened(report, verb):
         yield _density(report.archive, report.output_bytes)
     yield _fragments(report)
     if report.stopped_early:
@@ -198,6 +223,10 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
     else:
         yield row("blocks", f"{len(good)} of {len(report.blocks)} restored")
     yield from _measured(report)
+
+
+def _is_unopened(report: UnpackReport, verb: str) -> bool:
+    return report.archive.encrypted and verb == "Verified"
 
 
 def after_following(follow: bool) -> list[str]:

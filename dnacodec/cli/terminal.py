@@ -4,14 +4,15 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from getpass import getpass
 from typing import Any, TextIO
 
 from dnacodec.cli import summaries
 from dnacodec.commands.live_report import FOLLOWING
-from dnacodec.errors import DamageError, file_errors, printable
+from dnacodec.errors import DamageError, UsageError, file_errors, printable
 from dnacodec.runtime.workers import Progress, no_progress
 
 _PATIENCE = 0.3  # seconds before a progress bar appears
@@ -36,6 +37,23 @@ class Terminal:
     quiet: bool
     piping: bool = False  # standard output carries data, so the report goes to standard error
     verbose: bool = False  # the table of stages is shown too, on standard error
+    _bars: list[ExitStack] = field(default_factory=list)
+
+    def asker(self, is_new: bool = False) -> Callable[[], str] | None:
+        """Return a function that asks for a passphrase, or None if nobody is there to answer."""
+
+        def ask() -> str:
+            for bar in self._bars:  # which would draw over the question
+                bar.close()
+            try:
+                answer = getpass("New passphrase: " if is_new else "Passphrase: ")
+                if is_new and answer and getpass("The same again: ") != answer:
+                    raise UsageError("the two passphrases differ")
+            except EOFError:
+                raise UsageError("no passphrase was typed") from None
+            return answer
+
+        return ask if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty() else None
 
     @contextmanager
     def progress(self) -> Iterator[Progress]:
@@ -47,6 +65,7 @@ class Terminal:
         try:
             with ExitStack() as stack:
                 bar = _Bar(stack).update if not self.quiet and sys.stderr.isatty() else no_progress
+                self._bars.append(stack)
 
                 def show(stage: str, done: int, total: int | None) -> None:
                     lines.update(stage)
@@ -128,6 +147,9 @@ class _LiveLines:
 class _Bar:
     def __init__(self, stack: ExitStack) -> None:
         self._stack, self._start = stack, time.monotonic()
+        self._forget()
+
+    def _forget(self) -> None:
         self._display: Any = None
         self._stage, self._task = "", None
 
@@ -137,6 +159,7 @@ class _Bar:
             if time.monotonic() - self._start < _PATIENCE and (total or done):
                 return
             self._display = self._stack.enter_context(_rich_progress())
+            self._stack.callback(self._forget)
         if (kind := stage.partition(":")[0]) != self._stage:
             if self._task is not None:
                 self._display.remove_task(self._task)

@@ -8,10 +8,11 @@ from dnacodec.commands.extraction import Extras, finish
 from dnacodec.commands.restore_report import Request
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.run import Decoder, open_decoder
-from dnacodec.design import record as records
+from dnacodec.design import record_files
 from dnacodec.design.profiles import DEFAULT
 from dnacodec.design.recipe import CodeOptions, recipe_of
 from dnacodec.errors import UsageError
+from dnacodec.files.keyring import Keyring
 from dnacodec.files.targets.memory import InMemory
 from dnacodec.files.walk import input_of
 from dnacodec.reports import UnpackReport
@@ -62,7 +63,7 @@ def decode(
     with open_decoder(
         TextSources(reads),
         archive,
-        None if record is None else records.load(record),
+        None if record is None else record_files.load(record),
         jobs,
         None,
         progress,
@@ -72,8 +73,9 @@ def decode(
 
 def restore_one(decoder: Decoder, extras: Extras) -> tuple[bytes, UnpackReport]:
     """Return the one file in a decoder's sources, and the report."""
+    request = Request([], keys=Keyring())
     with decoder.sections() as sections:
-        attempts = attempt_what_is_meant(decoder, sections, Request([]), InMemory, extras)
+        attempts = attempt_what_is_meant(decoder, sections, request, InMemory, extras)
         report, *others = finish(decoder, attempts, extras)
     if others:
         raise UsageError("these reads hold several sets of a library: name one by its archive")

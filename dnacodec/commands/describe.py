@@ -3,7 +3,7 @@
 import os
 
 from dnacodec.commands.guard import Guard
-from dnacodec.design import record as records
+from dnacodec.design import record_files
 from dnacodec.errors import UsageError, printable
 from dnacodec.page.rendering import page_of
 from dnacodec.reports import ListReport
@@ -19,7 +19,7 @@ def describe(record: PathLike, output: PathLike, *, force: bool = False) -> List
             f"the page is HTML, which a browser prints to PDF: end {printable(output)} in .html"
         )
     Guard([record]).require_outputs([output], force)
-    tube = records.load(record)
+    tube = record_files.load(record)
     if any(each.header.scheme.binary for each in tube.sets):
         raise UsageError("the page is for DNA, and this record is of a binary archive")
     page = page_of(tube).encode()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Container, Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from dnacodec.commands.restore_report import Request, advised, conclude, warned
@@ -10,9 +11,10 @@ from dnacodec.decoder.run import EVERY_BLOCK, Decoder
 from dnacodec.decoder.sections import Section, by_archive
 from dnacodec.design.catalogues import Catalogues
 from dnacodec.diagnosis.findings import Findings
-from dnacodec.errors import DamageError
-from dnacodec.files.entries import ListedFile
+from dnacodec.errors import DamageError, printable
+from dnacodec.files.entries import ListedFile, Version
 from dnacodec.files.extract import Extractor
+from dnacodec.files.keyring import Keyring, LockedError
 from dnacodec.files.selection import selection
 from dnacodec.files.targets import Target
 from dnacodec.format.header import Header
@@ -20,6 +22,7 @@ from dnacodec.plots.figure import failure_as_warning
 from dnacodec.plots.restore import draw_restore
 from dnacodec.reports import UnpackReport
 from dnacodec.runtime.output import PathLike
+from dnacodec.runtime.spool import Spool
 
 
 class Extras(NamedTuple):
@@ -30,6 +33,7 @@ class Extras(NamedTuple):
     force: bool = False  # the plot may replace a file
     forecast: bool = False  # of the reads that would restore what is lost
     payloads: dict[Header, dict[int, bytes]] | None = None  # takes each restored block's
+    kept: Spool[tuple[int, bytes]] | None = None  # takes them too, opened, by the archive's salt
 
 
 class Attempt(NamedTuple):
@@ -41,6 +45,9 @@ class Attempt(NamedTuple):
     restored: Iterable[bytes] = ()  # the paths of its entries
     listed: Iterable[ListedFile] = ()  # the regular files among those
     catalogues: Catalogues = Catalogues()  # of its tube, with any record that was given
+    version: Version | None = None  # if it says that it is a later version of a set
+    gone: Iterable[bytes] = ()  # the paths that it then deletes
+    name: str = ""  # of its set, if that shows: the name of its first entry
 
     @property
     def is_whole(self) -> bool:
@@ -53,9 +60,10 @@ class Attempt(NamedTuple):
         return self.result.report if isinstance(self.result, DamageError) else self.result
 
     @property
-    def name(self) -> str:
-        """The name of a set that has been restored: that of its first entry."""
-        return next(iter(self.restored), b"").decode(errors="replace")
+    def has_content(self) -> bool:
+        """Whether it is whole, and has any entry that was requested or that is not opened."""
+        is_unopened = self.is_whole and not self.name and self.findings.header.scheme.encrypted
+        return self.is_whole and bool(self.restored or is_unopened)
 
     def warned(self, warnings: list[str]) -> "Attempt":
         """Return the attempt with more warnings in its report."""
@@ -78,11 +86,12 @@ def attempt(
     needed = EVERY_BLOCK if request.listed is None else set().union(*set(request.listed.values()))
     result: UnpackReport | DamageError
     try:
-        _extract(decoder, sections, needed, files, findings)
+        _extract(decoder, sections, needed, files, findings, request.keys, extras.kept)
         result = conclude(findings, files, request, target, decoder)
     except DamageError as error:
         result = error
-    return Attempt(findings, target, result, files.restored, files.listed)
+    found = Attempt(findings, target, result, files.restored, files.listed)
+    return found._replace(version=files.version, gone=files.gone, name=files.name or "")
 
 
 def finish(decoder: Decoder, attempts: list[Attempt], extras: Extras) -> list[UnpackReport]:
@@ -118,26 +127,26 @@ def one_or_all(reports: list[UnpackReport]) -> UnpackReport | tuple[UnpackReport
     return reports[0] if len(reports) == 1 else tuple(reports)
 
 
-def look_up(decoder: Decoder, patterns: list[bytes], blocks: int) -> Request:
-    """Return the request for these patterns, with the blocks that the archive's index names."""
+def look_up(decoder: Decoder, request: Request, blocks: int) -> Request:
+    """Return the request with the blocks that the archive's index names."""
     first = last = blocks - 1
     while True:  # the last block says where the index begins
         files = Extractor(Target(), lambda _: False)
         findings = Findings(decoder.runners)
         with decoder.sections() as sections:
-            _extract(decoder, sections, range(first, blocks), files, findings)
+            _extract(decoder, sections, range(first, blocks), files, findings, request.keys)
         if files.index_start is None or not 0 <= files.index_start < first:
             break
         first = files.index_start
     if not files.index or not files.knows_every_name:
-        return Request(patterns)
-    chosen = selection(patterns)
+        return request
+    chosen = selection(request.patterns)
     listed = {
         path: range(min(span.first, last), min(span.last, last) + 1)
         for path, span in files.index.items()
         if chosen(path)
     }
-    return Request(patterns, listed, tuple(findings.blocks))
+    return request._replace(listed=listed, index_blocks=tuple(findings.blocks))
 
 
 def for_each_archive(
@@ -155,6 +164,8 @@ def for_each_archive(
             reports.append(restore(name, own))
         except DamageError as error:
             lost[name] = error
+        except LockedError as error:
+            lost[name] = DamageError(str(error))
     for name, first in lost.items():
         raise DamageError(
             f"{len(reports)} of {len(reports) + len(lost)} archives are whole, "
@@ -170,13 +181,30 @@ def _extract(
     wanted: Container[int],
     files: Extractor,
     findings: Findings,
+    keys: Keyring | None,
+    kept: Spool[tuple[int, bytes]] | None = None,
 ) -> None:
+    """Raise LockedError for an archive that no key opens: before any work, if that shows."""
+
     def receive(decoded: Decoded, section: Section | None) -> None:
         findings.add_section(decoded, section)
+        scheme = decoded.header.scheme
         for outcome in decoded.outcomes:
             findings.add_block(decoded, outcome)
-            if outcome.payload is not None:
-                files.feed(outcome.report.index, outcome.payload)
+            index, payload = outcome.report.index, outcome.payload
+            if payload is None or (scheme.encrypted and not keys):
+                continue
+            payload = keys.opened(name, payload) if keys and scheme.encrypted else payload
+            files.feed(index, payload)
+            if kept and (scheme.lead or scheme.parity.reserve):  # or it is no set of a library
+                kept.add(scheme.salt, (index, payload), len(payload))
 
-    decoder.decode(sections, wanted, receive)
+    header = (first := next(sections := iter(sections))).header
+    sets = decoder.record.sets if decoder.record else ()
+    recorded = next((each for each in sets if each.header.scheme == header.scheme), None)
+    name = f"archive {header.name}"
+    if keys and header.scheme.encrypted:
+        name = f"{printable(recorded.name)} ({name})" if recorded else name
+        keys.require_key(name, recorded.lock if recorded else None)
+    decoder.decode(chain([first], sections), wanted, receive)
     files.finish()

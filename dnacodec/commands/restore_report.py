@@ -17,6 +17,7 @@ from dnacodec.errors import (
     decode_name,
 )
 from dnacodec.files.extract import Extractor
+from dnacodec.files.keyring import Keyring
 from dnacodec.files.selection import is_satisfied, selection
 from dnacodec.files.targets import Target
 from dnacodec.format.files import FILE
@@ -35,6 +36,8 @@ class Request(NamedTuple):
     patterns: list[bytes]  # with none, all
     listed: dict[bytes, range] | None = None  # their paths and blocks, if the index was read
     index_blocks: tuple[BlockReport, ...] = ()  # the blocks that were restored to read the index
+    keys: Keyring | None = None  # with none, an encrypted archive is checked and not opened
+    as_of: int | None = None  # the last of a library's orders that counts
 
 
 def conclude(
@@ -43,17 +46,22 @@ def conclude(
     """Return the report if every file that was requested is whole, or else raise an error."""
     sources, known = decoder.sources, [*(request.listed or files.lost)]
     recorded = decoder.record and decoder.record.set_of(findings.header)
-    if recorded and not files.knows_every_name:
+    is_unopened = findings.header.scheme.encrypted and request.keys is None
+    is_checked = is_unopened and not findings.cut_off and all(b.restored for b in findings.blocks)
+    if recorded and not files.knows_every_name and not is_unopened:
         known += filter(selection(request.patterns), (file.path for file in recorded.files))
     lost = [path for path in dict.fromkeys(known) if path not in files.restored]
     all_named = (
         request.listed is not None
+        or is_checked
         or files.knows_every_name
         or bool(recorded and lost)
         or is_satisfied(request.patterns, files.restored)
     )
     report = _report(findings, files, request, sources, lost, complete=all_named and not lost)
+    report = replace(report, supplements=decoder.supplements.givers_of(findings.header))
     report = warned(report, [*cautions.of_design(findings.header, sources)])
+    report = warned(report, [*cautions.of_supplements(decoder.supplements)])
     if lost and all_named and all(path in target.refused for path in lost):
         raise DamageError(f"cannot restore everything: {target.explain_refusals()}", report)
     if not report.complete:
@@ -126,4 +134,5 @@ def _report(
         stopped_early=findings.stopped_early,
         channel=findings.measured.report if findings.measured else None,
         stages=stats.reports(),
+        version=files.version.number if files.version else 1,
     )

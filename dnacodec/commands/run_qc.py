@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dnacodec.commands.extraction import Attempt, Extras
-from dnacodec.commands.rebuild_order import Payloads, rebuild
+from dnacodec.commands.known_sets import Payloads
+from dnacodec.commands.rebuild_order import rebuild
 from dnacodec.commands.restore_report import Request, warned
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sample import Sample
 from dnacodec.decoder.sections import find_headers
-from dnacodec.design.library import is_catalogue
+from dnacodec.decoder.supplements import Supplements
 from dnacodec.diagnosis import joined_orders
 from dnacodec.diagnosis.census import Census, take_census
 from dnacodec.diagnosis.joined_orders import as_strands
@@ -23,6 +24,7 @@ from dnacodec.diagnosis.order_proof import Comparison, flaw_in_sheet
 from dnacodec.errors import DamageError, DnacodecError, UsageError
 from dnacodec.files.targets import Target
 from dnacodec.format.header import Header
+from dnacodec.format.kinship import is_catalogue, is_supplement
 from dnacodec.reports import DepthReport, SurveyReport, TopUpReport, UnpackReport
 from dnacodec.runtime.output import Outputs, PathLike, open_outputs
 from dnacodec.runtime.spool import Spool
@@ -158,6 +160,11 @@ class RunQc:
         # Of a library, a faint trace of another set is no part of the order that is meant.
         meant = {each.findings.header for each in tried}
         payloads = {h: blocks for h, blocks in payloads.items() if h in meant or is_catalogue(h)}
+        recorded = self.decoder.record.supplements if self.decoder.record else ()
+        restored = self.decoder.supplements.payloads
+        payloads |= {
+            each.header: restored[each.header] for each in recorded if each.header in restored
+        }
         primers = {each.findings.header: each.findings.primers for each in tried}
         order, is_exact = None, False
         if any(payloads.values()):
@@ -177,7 +184,7 @@ class RunQc:
             name = tried[0].findings.header.name
             raise UsageError(f"the reference is not the order of these reads' archive, {name}")
         leads = tuple((there.get(each.findings.header) or "").split(",")[0] for each in tried)
-        sets = [header for header in there if not is_catalogue(header)]
+        sets = [h for h in there if not is_catalogue(h) and not is_supplement(h)]
         if not tried or not is_all or len(tried) >= len(sets):
             return reference
         strands = reference.strands.as_strings()
@@ -282,6 +289,7 @@ class RunQc:
             self.decoder,
             sources=PoolSources(self.decoder.sources.name, pools),
             wants_margin=True,
+            supplements=Supplements(),
             runners=self.decoder.runners._replace(progress=no_progress),
         )
         try:

@@ -1,26 +1,43 @@
 """Which of the archives in a source are restored: the one, or the sets of a library."""
 
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from dnacodec.commands.extraction import Attempt, Extras, attempt, failed
+from dnacodec.commands.histories import History, checked, histories_of, summed
 from dnacodec.commands.restore_report import Request
 from dnacodec.decoder.archives import Archives, listing
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section, by_archive
-from dnacodec.design import record as records
+from dnacodec.design import record_files
 from dnacodec.design.catalogues import Catalogues
-from dnacodec.design.library import CATALOGUE_NAME, is_catalogue
-from dnacodec.design.record import DataSet, Record
+from dnacodec.design.record import CATALOGUE_NAME, DataSet, Record
 from dnacodec.errors import DamageError, FormatError, UsageError, printable
+from dnacodec.files.keyring import LockedError
 from dnacodec.files.selection import selection
 from dnacodec.files.targets import Target, commit, open_target
+from dnacodec.format.header import Header
+from dnacodec.format.kinship import is_catalogue, is_supplement
+from dnacodec.runtime.spool import Spool
 
 _BLANK = 0.9  # of a block: the rest may be another archive's reads, which were placed by luck
 _NAMED = 3  # sets in a message
+_KEPT = 1 << 23  # bytes of payloads that wait in memory, in case their set has a later version
+
+
+class _Tube(NamedTuple):
+    """What a pass over the sources has given."""
+
+    catalogues: Catalogues
+    attempts: list[Attempt]
+    archives: Archives
+    locked: dict[Header, LockedError]  # the archives that no key opens
 
 
 def read_catalogue(decoder: Decoder, own: Iterable[Section], extras: Extras) -> Record | None:
@@ -33,11 +50,12 @@ def read_catalogue(decoder: Decoder, own: Iterable[Section], extras: Extras) -> 
         if [file.path for file in files] != [CATALOGUE_NAME.encode()]:
             raise FormatError(f"archive {header.name} is no catalogue: take it with --archive")
         commit([target])
-        record = records.load(Path(folder, CATALOGUE_NAME), f"the catalogue {header.name}")
+        record = record_files.load(Path(folder, CATALOGUE_NAME), f"the catalogue {header.name}")
     primers = record.pairs[0].text if record.pairs else None
     newest = record.sets[-1]  # with which it was packed, and ordered
+    as_ordered = newest.prefix, newest.join, newest.vendor
     return record.with_catalogue(
-        replace(newest, name=CATALOGUE_NAME, header=header, primers=primers, files=files)
+        DataSet(CATALOGUE_NAME, header, primers, newest.rules, files, *as_ordered)
     )
 
 
@@ -48,43 +66,108 @@ def attempt_what_is_meant(
     new_target: Callable[[], Target],
     extras: Extras,
 ) -> list[Attempt]:
-    """Attempt each archive, and return the attempts that the user means, whole or not."""
-    catalogues, attempts = Catalogues(filter(None, [decoder.record])), list[Attempt]()
+    """Attempt each archive, and return the attempts that the user means, whole or not.
+
+    If the request has keys, and so is for the files, the versions of a set become one attempt.
+    """
     targets = chain([new_target()], iter(new_target, None))  # a bad output is refused at once
+    if request.keys:
+        extras = extras._replace(kept=decoder.cleanup.enter_context(closing(Spool(_KEPT))))
     try:
-        for first, own in by_archive(sections):
-            header, archives = first.header, first.archives
-            assert archives
-            if is_catalogue(header) and decoder.archive != header.name:
-                if record := read_catalogue(decoder, own, extras):
-                    catalogues.add(record)
-            elif not catalogues.is_unwanted(header, request.patterns):
-                attempts.append(attempt(decoder, own, request, next(targets), extras))
-                # Only the first loss is reported, so no later one is worth a forecast.
-                if not attempts[-1].is_whole and not archives.is_faint(header):
-                    extras = extras._replace(forecast=False)
-            if len(archives.listed) < len(catalogues.sets) and catalogues.is_library:
-                archives.listed = {h: each.primers for h, each in catalogues.sets.items()}
-            if first.intake and first.intake.has_more():
-                if _is_satisfied(decoder, catalogues, request, attempts, archives):
-                    decoder.sources.stop_waiting()
-            elif not catalogues.records and not archives.is_library:
-                _require_at_most_one(attempts, archives)
+        tube = _attempt_each(decoder, sections, request, targets, extras)
+        if _was_strengthened_late(decoder, tube.attempts):
+            decoder.sources.watchers.clear()  # which have seen every read
+            with decoder.sections() as again:
+                return attempt_what_is_meant(decoder, again, request, new_target, extras)
     except DamageError as error:  # no header was found
         return [failed(decoder, error)]
-    assert archives
-    attempts = [each._replace(catalogues=catalogues) for each in attempts]
+    catalogues, attempts, archives, locked = tube
+    catalogues.require_order(request.as_of, (a.version.order for a in attempts if a.version))
+    if locked and not any(each.has_content for each in attempts):
+        named = (error for header, error in locked.items() if not archives.is_faint(header))
+        if refusal := next(named, None if attempts else next(iter(locked.values()))):
+            raise refusal
+    # A listed version is tried even with no header strand, in the reads of the other versions.
+    seen = [each for each in attempts if each.is_whole or archives.depth(each.findings.header)]
+    histories = [] if decoder.archive else histories_of(decoder, catalogues, seen, request.as_of)
     if catalogues.is_library:
         _require_own_record(decoder.record, catalogues, attempts, archives)
-        if not decoder.archive or any(each.name == decoder.archive for each in catalogues.sets):
-            return _of_library(decoder, catalogues, request, attempts, archives)
+    is_set = any(each.name == decoder.archive for each in catalogues.sets)
+    if histories or (catalogues.is_library and (not decoder.archive or is_set)):
+        resolve = partial(_resolved, decoder, request, new_target, extras)
+        return _of_library(decoder, tube, request, histories, resolve)
     if decoder.archive and not attempts:
         raise archives.not_there()
     blocks = [block for each in attempts if each.report for block in each.report.blocks]
     if all(block.erased > _BLANK * block.symbols for block in blocks):
         archives.require_reads_of_given()
     _require_at_most_one(attempts, archives)
-    return [_the_one(decoder, attempts, request)]
+    return [_the_one(decoder, attempts, request).warned(_of_locked(locked))]
+
+
+def _attempt_each(
+    decoder: Decoder,
+    sections: Iterable[Section],
+    request: Request,
+    targets: Iterator[Target],
+    extras: Extras,
+) -> _Tube:
+    catalogues, attempts = Catalogues(filter(None, [decoder.record])), list[Attempt]()
+    locked: dict[Header, LockedError] = {}
+    for first, own in by_archive(sections):
+        header, archives = first.header, first.archives
+        assert archives
+        if is_catalogue(header) and decoder.archive != header.name:
+            if record := read_catalogue(decoder, own, extras):
+                catalogues.add(record)
+        elif not catalogues.is_unwanted(header, request.patterns, request.as_of):
+            try:
+                attempts.append(attempt(decoder, own, request, next(targets), extras))
+            except LockedError as error:
+                if first.is_closed:  # a container has no other archive, and is not read to its end
+                    raise
+                locked[header] = error
+            else:
+                # Only the first loss is reported, so no later one is worth a forecast.
+                if not attempts[-1].is_whole and not archives.is_faint(header):
+                    extras = extras._replace(forecast=False)
+        if catalogues.is_library and not catalogues.sets.keys() <= archives.listed.keys():
+            archives.listed |= {h: each.primers for h, each in catalogues.sets.items()}
+        if first.intake and first.intake.has_more():
+            if _is_satisfied(decoder, catalogues, request, attempts, archives, locked):
+                decoder.sources.stop_waiting()
+        elif not catalogues.records and not archives.is_library and not archives.has_versions:
+            _require_at_most_one([each for each in attempts if not each.version], archives)
+    assert archives
+    attempts = [each._replace(catalogues=catalogues) for each in attempts]
+    return _Tube(catalogues, attempts, archives, locked)
+
+
+def _was_strengthened_late(decoder: Decoder, attempts: list[Attempt]) -> bool:
+    """Whether a supplement showed only after an archive that needs it, and can still help."""
+    return decoder.sources.can_be_read_again and any(
+        each.report
+        and each.report.supplements != decoder.supplements.givers_of(each.findings.header)
+        and (decoder.wants_margin or not each.is_whole)
+        for each in attempts
+    )
+
+
+def _resolved(
+    decoder: Decoder,
+    request: Request,
+    new_target: Callable[[], Target],
+    extras: Extras,
+    history: History,
+) -> list[Attempt]:
+    """The sum of a set's versions if its files are wanted, or else each version's own attempt."""
+    if extras.kept is None:
+        return checked(decoder, history)
+    return list(filter(None, [summed(history, request, new_target, extras.kept)]))
+
+
+def _of_locked(locked: dict[Header, LockedError]) -> list[str]:
+    return [f"{error}, so it was not restored" for error in locked.values()]
 
 
 def _is_satisfied(
@@ -93,25 +176,35 @@ def _is_satisfied(
     request: Request,
     attempts: list[Attempt],
     archives: Archives,
+    locked: Collection[Header],
 ) -> bool:
     """Whether every requested set is restored. Without `--only`, carry-over is not requested."""
-    whole = {each.findings.header for each in attempts if each.is_whole and each.restored}
+    whole = {*locked, *(each.findings.header for each in attempts if each.has_content)}
     if not whole or decoder.archive:
         return bool(whole)
     if not catalogues.is_library:
         tried = {each.findings.header for each in attempts}
         others = [header for header in archives.chosen_so_far() if header not in tried]
+        if archives.has_versions:
+            return not others
         return not archives.is_library or all(map(archives.is_faint, others))
     lacking = [
-        h for h, s in catalogues.sets.items() if h not in whole and s.matches(request.patterns)
+        each
+        for header, each in catalogues.sets.items()
+        if header not in whole
+        and not catalogues.is_unwanted(header, request.patterns, request.as_of)
     ]
-    return not lacking or (not request.patterns and _is_amplified(archives))
+    begun = {each.name for header, each in catalogues.sets.items() if header in whole}
+    is_enough = _is_amplified(archives, catalogues) and all(s.name not in begun for s in lacking)
+    return not lacking or (not request.patterns and is_enough)
 
 
-def _is_amplified(archives: Archives) -> bool:
+def _is_amplified(archives: Archives, catalogues: Catalogues) -> bool:
     """Whether one set is read far more deeply than the catalogue and every other set."""
-    deep = [header for header in archives.whole(final=False) if not archives.is_faint(header)]
-    return len(deep) == 1 and not is_catalogue(deep[0])
+    found = (header for header in archives.whole(final=False) if not is_supplement(header))
+    deep = [header for header in found if not archives.is_faint(header)]
+    sets = {catalogues.sets[h].primers if h in catalogues.sets else h for h in deep}
+    return len(sets) == 1 and not is_catalogue(deep[0])
 
 
 def _require_own_record(
@@ -124,7 +217,7 @@ def _require_own_record(
     whole = {each.findings.header for each in attempts if each.is_whole}
     if listed & whole or not all(map(archives.is_faint, listed)):
         return
-    others = [header for header in archives.whole(final=False) if header not in listed]
+    others = [h for h in archives.whole(final=False) if h not in listed and not is_supplement(h)]
     if read := [record for record in catalogues.records if record is not given]:
         is_related = any(each.header in listed for record in read for each in record.sets)
     else:  # a set that was added since has one of the record's pairs
@@ -157,7 +250,7 @@ def _the_one(decoder: Decoder, attempts: list[Attempt], request: Request) -> Att
     best = next((each for each in attempts if each.is_whole), attempts[0])
     if best.is_whole:
         _require_matches(request, best.restored)
-    return best.warned(_of_traces([each for each in attempts if each is not best]))
+    return _as_changes(best).warned(_of_traces([each for each in attempts if each is not best]))
 
 
 def _of_traces(traces: list[Attempt]) -> list[str]:
@@ -167,57 +260,85 @@ def _of_traces(traces: list[Attempt]) -> list[str]:
 
 def _of_library(
     decoder: Decoder,
-    catalogues: Catalogues,
+    tube: _Tube,
     request: Request,
-    attempts: list[Attempt],
-    archives: Archives,
+    histories: list[History],
+    resolve: Callable[[History], list[Attempt]],
 ) -> list[Attempt]:
     """Every wanted set that is whole, then each that is lost, and then an error for the absent.
 
     A set that no catalogue lists is a set too. If one set was amplified and the user named none,
     no other is missed.
     """
-    tried = {each.findings.header: each for each in attempts}
+    catalogues, attempts, archives, locked = tube
+    patterns, is_named = request.patterns, bool(request.patterns or decoder.archive)
     wanted = {
         header: data_set
         for header, data_set in catalogues.sets.items()
-        if data_set.matches(request.patterns) and decoder.archive in (None, header.name)
+        if not catalogues.is_unwanted(header, patterns, request.as_of)
+        and decoder.archive in (None, header.name)
     }
-    unlisted = [each for header, each in tried.items() if header not in catalogues.sets]
-    names = [
-        path for s in wanted.values() for path in (s.name.encode(), *(f.path for f in s.files))
-    ]
-    _require_matches(request, chain(names, *(each.restored for each in unlisted)))
+    for header, error in locked.items():
+        if is_named and header in wanted and catalogues.is_chosen(wanted[header], patterns):
+            raise error
+    tried = {each.findings.header: each for each in attempts}
 
-    is_named = bool(request.patterns or decoder.archive)
+    def is_read(header: Header) -> bool:
+        return header in tried and (tried[header].is_whole or not archives.is_faint(header))
+
     meant, absent, traces = list[Attempt](), list[DataSet](), list[Attempt]()
+    done = set(locked)
+    for history in histories:
+        if not history.links or any(is_read(link.header) for link in history.links):
+            meant += resolve(history) if history.links else []
+            done |= history.members
     for header, data_set in wanted.items():
-        if header in tried and (tried[header].is_whole or not archives.is_faint(header)):
-            meant.append(_named(tried[header], data_set.name))
-        else:
+        if header not in done and is_read(header):
+            meant.append(_as_changes(_named(tried[header], tried[header].name or data_set.name)))
+        elif header not in done and all(each.name != data_set.name for each in absent):
             absent.append(data_set)
-    kept = [each for each in unlisted if each.is_whole and each.restored]
-    meant += [_named(each, each.name) for each in kept]
+    unlisted = [a for h, a in tried.items() if h not in catalogues.sets and h not in done]
+    kept = [each for each in unlisted if each.has_content]
+    meant += [_named(each, each.name or each.findings.header.name) for each in kept]
     for each in (each for each in unlisted if not each.is_whole):
         if is_named or archives.is_faint(each.findings.header):
             traces.append(each)
         else:
             meant.append(_named(each, each.findings.header.name))
 
-    notes = _of_traces(traces)
+    notes = _of_traces(traces) + _of_locked(locked)
     if kept:
         notes.append(f"no catalogue lists {', '.join(printable(each.name) for each in kept)}")
-    if meant and absent and not is_named and _is_amplified(archives):
-        deepest = max(meant, key=lambda each: archives.depth(each.findings.header)).report
+    if patterns:
+        meant = [each for each in meant if each.restored or not each.is_whole]
+        unsure = [each for each in absent if not catalogues.is_chosen(each, patterns)]
+        if meant and unsure:  # whose files no catalogue lists
+            absent = [each for each in absent if each not in unsure]
+            names = ", ".join(printable(each.name) for each in unsure)
+            notes.append(f"these reads are not of {names}, where --only might match more")
+        if not absent and all(each.is_whole for each in meant):
+            _require_matches(request, chain(*(each.restored for each in meant)))
+    if meant and absent and not is_named and _is_amplified(archives, catalogues):
+        reported = (each for each in meant if each.report)
+        deepest = max(reported, key=lambda each: archives.depth(each.findings.header)).report
         assert deepest
         notes.append(
             f"these are reads of {printable(deepest.name)}, and {len(absent)} of the library's "
-            f"{len(wanted)} sets are not restored"
+            f"{len({each.name for each in wanted.values()})} sets are not restored"
         )
         absent = []
     meant.sort(key=lambda each: not each.is_whole)
     missed = [failed(decoder, _absence(absent))._replace(catalogues=catalogues)] if absent else []
+    if not meant and not missed:
+        raise UsageError(f"nothing in these reads is as old as order {request.as_of}")
     return [each.warned(notes) for each in meant] + missed
+
+
+def _as_changes(attempted: Attempt) -> Attempt:
+    """A later version that was taken alone, by its ID."""
+    if not attempted.version:
+        return attempted
+    return attempted.warned([f"this is only what changed in version {attempted.version.number}"])
 
 
 def _named(attempted: Attempt, name: str) -> Attempt:

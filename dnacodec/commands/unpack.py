@@ -22,7 +22,10 @@ from dnacodec.decoder.archives import ALL
 from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section
 from dnacodec.design.catalogues import name_clash
-from dnacodec.errors import UsageError
+from dnacodec.design.library import MOST_ORDERS
+from dnacodec.errors import UsageError, require_range
+from dnacodec.files.keyring import Keyring
+from dnacodec.files.locks import Passphrase
 from dnacodec.files.targets import Target, commit, open_target
 from dnacodec.plots.figure import require_can_draw
 from dnacodec.reports import UnpackReport
@@ -43,6 +46,9 @@ def unpack(
     record: PathLike | None = None,
     follow: bool = False,
     idle: float | None = None,
+    identity: PathLike | Iterable[PathLike] = (),
+    passphrase: Passphrase = None,
+    as_of: int | None = None,
     force: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -56,14 +62,22 @@ def unpack(
     Several sets of a library share `output`, and their result is a tuple too.
     `follow` reads files as they are written, until all is restored, the run ends, or no read has
     come for `idle` seconds.
+    An encrypted archive takes age's `identity` files, or a `passphrase`. That may be in
+    DNACODEC_PASSPHRASE, or be a function to call for it. `as_of` is the last order that counts.
     """
     patterns = [os.fsencode(glob).removeprefix(b"./").rstrip(b"/") for glob in as_list(only)]
     if archive == ALL and (patterns or plot is not None or output == STDIO):
         raise UsageError("--only, --plot and -o - take one archive, and not --archive all")
+    require_range("--as-of", 1 if as_of is None else as_of, 1, MOST_ORDERS)
+    if as_of is not None and archive is not None:
+        raise UsageError(
+            "--as-of takes a library as a whole, and --archive takes its archives apart"
+        )
     if plot is not None:
         require_can_draw(plot)
-    guard = Guard([*(sources := as_list(sources)), record])
+    guard = Guard([*(sources := as_list(sources)), record, *(identity := as_list(identity))])
     guard.require_outputs([plot], force)
+    request = Request(patterns, keys=Keyring(identity, passphrase), as_of=as_of)
     extras = Extras(channel=plot is not None, plot=plot, force=force, forecast=True)
 
     def write(attempts: list[Attempt]) -> list[UnpackReport]:
@@ -82,7 +96,7 @@ def unpack(
 
     def write_into_folder(name: str, sections: Iterable[Section]) -> UnpackReport:
         with open_target(os.path.join(output, name), force, guard.require_no_input) as target:
-            return write([attempt(decoder, sections, Request([]), target, extras)])[0]
+            return write([attempt(decoder, sections, request, target, extras)])[0]
 
     with (
         open_sources(
@@ -105,14 +119,14 @@ def unpack(
         def new_target() -> Target:
             return targets.enter_context(open_target(output, force, guard.require_no_input))
 
-        request = _request(decoder, patterns)
+        request = _with_index(decoder, request)
         return one_or_all(
             write(attempt_what_is_meant(decoder, sections, request, new_target, extras))
         )
 
 
-def _request(decoder: Decoder, patterns: list[bytes]) -> Request:
-    """The request for these patterns. The index is read first, if that saves decoding blocks."""
-    can_read_again = decoder.sources.size is not None
-    blocks = decoder.count_labelled_blocks() if patterns and can_read_again else 0
-    return look_up(decoder, patterns, blocks) if blocks > 1 else Request(patterns)
+def _with_index(decoder: Decoder, request: Request) -> Request:
+    """The index is read first, if that saves decoding blocks."""
+    is_worthwhile = request.patterns and decoder.sources.can_be_read_again
+    blocks = decoder.count_labelled_blocks() if is_worthwhile else 0
+    return look_up(decoder, request, blocks) if blocks > 1 else request

@@ -44,7 +44,7 @@ class Amplicon(NamedTuple):
 def amplicons_of(record: Record) -> list[Amplicon]:
     """Return an amplicon for each primer pair in use. A library's catalogue comes first."""
     by_primers: dict[str | None, list[DataSet]] = defaultdict(list)
-    for each in (*record.catalogues, *record.sets):
+    for each in (*record.catalogues, *record.sets, *record.supplements):
         by_primers[each.primers].append(each)
     return [_amplicon(record, sets) for sets in by_primers.values()]
 
@@ -67,7 +67,7 @@ def _amplicon(record: Record, sets: list[DataSet]) -> Amplicon:
     lengths = {e.molecules.longest if e.molecules else e.header.scheme.width for e in sets}
     depths, scenarios = zip(*(_depth_of(record, each) for each in sets), strict=True)
     rows = sum(each.rows for each in sets)
-    least = None if None in depths else rows * max(depths)
+    least = rows * max(filter(None, depths), default=0) or None
     return Amplicon(
         name="the catalogue" if first in record.catalogues else printable(first.name),
         pair=names.get(first.primers or ""),
@@ -98,6 +98,8 @@ def _depth_of(record: Record, each: DataSet) -> tuple[float | None, str | None]:
 def _command(record: Record, each: DataSet) -> str:
     if each in record.catalogues:
         return "dnacodec list READS"
+    if each.header.scheme.encrypted:
+        return "dnacodec unpack READS -o restored  # with its passphrase, or with --identity KEY"
     # A set's name is a pattern there, in which these three letters have a meaning.
     pattern = "".join(f"[{letter}]" if letter in "*?[" else letter for letter in each.name)
     is_chosen = record.pairs and pattern.isprintable()

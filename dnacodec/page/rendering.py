@@ -25,6 +25,7 @@ class _Order(NamedTuple):
 
 def page_of(record: Record) -> str:
     """Return the page, as HTML that needs no other file."""
+    record = record.public()  # the page goes wherever the tube does
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters |= {
         "number": "{:,}".format,
@@ -41,11 +42,12 @@ def page_of(record: Record) -> str:
         conditions=CONDITIONS,
         below=bench.BELOW_MELTING,
         aim=bench.AIM,
-        rows=sum(each.rows for each in (*record.sets, *record.catalogues)),
+        rows=sum(each.rows for each in record.archives),
         orders=[_Order(made, [each.name for each in sets]) for (_, made), sets in orders],
         marker=MARKER_TEXT,
         strands=_known_strands(record),
         sets=record.sets,
+        supplements=record.supplements,
         most_files=_MOST_FILES,
         specification=specification.as_html(),
     )

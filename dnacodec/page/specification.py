@@ -7,7 +7,7 @@ from markdown_it import MarkdownIt
 
 from dnacodec.errors import file_errors
 
-_PAGES = "README", "strands", "molecules", "files", "record", "container"
+_PAGES = "README", "strands", "molecules", "files", "supplements", "record", "container"
 _PACKAGE = Path(__file__).parents[1]
 _LINK = re.compile(r"\[([^\]]*)\]\(([^)]*)\)")
 

@@ -27,9 +27,8 @@ def test_the_page_has_what_the_bench_and_the_box_need(cli):
     report = dnacodec.pack(inputs, "order.csv", profile="oligo", **options)
     source, text = page_of("tube.json")
 
-    assert HOSTILE not in source and not re.search(
-        r"<script|<link|<img|src=|href=\"[^#]|url\(", source
-    )
+    assert HOSTILE not in source
+    assert not re.search(r"<script|<link|<img|src=|href=\"[^#]|url\(", source)
     assert f"Ask\n{HOSTILE}" in text and date.today().isoformat() in text
     assert f"dnacodec {dnacodec.__version__}" in text and "180 bp" in text
     assert all(file.sha256 in text for each in report.sets for file in each.files)
