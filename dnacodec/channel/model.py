@@ -1,7 +1,7 @@
 """The channel: copying, misreading, breaking, losing, sequencing and mixing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import log2
 from typing import Any
@@ -21,27 +21,35 @@ MAX_COPIES = 1000
 _RATES = ("alpha", "break_rate", "loss", "substitution", "insertion", "deletion")
 
 
+def _option(placeholder: str, meaning: str, default: object = None) -> Any:
+    return field(default=default, metadata={"placeholder": placeholder, "meaning": meaning})
+
+
 @dataclass(frozen=True)
 class Channel:
     """Each copy of a strand is misread and broken on its own, and then fragments are lost.
 
     A scenario makes the copies itself, and sequences them. Each still breaks on its own, but the
     other errors and the loss befall a strand before it is copied, as faults of synthesis do.
+
+    These fields are the options of every function and command that takes damage: see options.py.
     """
 
-    alpha: float | None = None
-    break_rate: float | None = None
-    mix: bool = False
-    loss: float = 0.0
-    min_length: int = 0
-    substitution: float = 0.0
-    insertion: float = 0.0
-    deletion: float = 0.0
-    copies: float | None = None
-    scenario: str | None = None
-    error_rate: float | None = None  # of a scenario's sequencer
-    spread: float | None = None  # of the strands' abundance: its standard deviation over its mean
-    read_length: int | None = None  # the cycles that an Illumina sequencer runs
+    alpha: float | None = _option("A", "Break with chance A / log2(strand length) at each symbol.")
+    break_rate: float | None = _option("P", "Break with chance P at each symbol.")
+    mix: bool = _option("", "Drop labels, shuffle, and reverse-complement half of the DNA.", False)
+    loss: float = _option("F", "The share of fragments lost.", 0.0)
+    min_length: int = _option("N", "Lose the fragments shorter than this.", 0)
+    substitution: float = _option("F", "Substitutions per symbol.", 0.0)
+    insertion: float = _option("F", "Insertions per symbol.", 0.0)
+    deletion: float = _option("F", "Deletions per symbol.", 0.0)
+    copies: float | None = _option("N", "Copies of each strand; under a scenario, its reads.")
+    scenario: str | None = _option("NAME", f"Sequence the pool: {', '.join(SCENARIOS)}.")
+    error_rate: float | None = _option("F", "A scenario's sequencing errors per base.")
+    spread: float | None = _option(
+        "F", "Draw the copies, from abundances that vary by F times their mean."
+    )
+    read_length: int | None = _option("N", "Read N bases from one end, as an Illumina run does.")
 
     def __post_init__(self) -> None:
         if self.alpha is not None and self.break_rate is not None:

@@ -1,10 +1,11 @@
 """The options that several commands share."""
 
-from typing import Annotated
+from dataclasses import Field
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from dnacodec.channel.scenarios import SCENARIOS
+from dnacodec.channel.options import number_in
 from dnacodec.design.profiles import PROFILES
 
 Sources = Annotated[
@@ -73,26 +74,6 @@ D_SEC = Option(metavar="N", help="Data bits in a leaf.")
 CHILDREN = Option("--m", metavar="N", help="Children of a node.")
 LAYERS = Option(metavar="N", help="Layers of the nested VT code.")
 
-Mix = Annotated[
-    bool, Option("--mix", help="Drop the labels, shuffle, and reverse-complement half of the DNA.")
-]
-Scenario = Annotated[
-    str | None, Option(metavar="NAME", help=f"Sequence the pool: {', '.join(SCENARIOS)}.")
-]
-ALPHA = Option(metavar="A", help="Break with chance A / log2(strand length) at each symbol.")
-BREAK_RATE = Option(metavar="P", help="Break with chance P at each symbol.")
-LOSS = Option(metavar="F", help="The share of fragments lost.")
-MIN_LENGTH = Option(metavar="N", help="Lose the fragments shorter than this.")
-SUBSTITUTION = Option(metavar="F", help="Substitutions per symbol.")
-INSERTION = Option(metavar="F", help="Insertions per symbol.")
-DELETION = Option(metavar="F", help="Deletions per symbol.")
-COPIES = Option(metavar="N", help="Copies of each strand; under a scenario, its reads.")
-ERROR_RATE = Option(metavar="F", help="A scenario's sequencing errors per base.")
-SPREAD = Option(
-    metavar="F", help="Draw the copies, from abundances that vary by F times their mean."
-)
-READ_LENGTH = Option(metavar="N", help="Read N bases from one end, as an Illumina run does.")
-
 Alphabet = Annotated[str | None, Option(metavar="NAME", help="binary, dna or dna-constrained.")]
 Plan = Annotated[str | None, Option(metavar="FILE", help="A plan, in place of a profile.")]
 Avoid = Annotated[
@@ -103,3 +84,22 @@ MaxRun = Annotated[int | None, Option(metavar="N", help="The longest run of one 
 GcWindow = Annotated[int | None, Option(metavar="N", help="Hold --gc in every N bases.")]
 MaxStem = Annotated[int | None, Option(metavar="N", help="The longest stem of a hairpin.")]
 Gc = Annotated[str | None, Option(metavar="LOW,HIGH", help="A strand's GC share, in percent.")]
+
+
+def damage(option: Field[Any]) -> tuple[Any, Any]:
+    """Return the annotation and the default of one of the channel's options."""
+    return Annotated[option.type, _declared(option)], option.default
+
+
+def swept_damage(option: Field[Any]) -> tuple[Any, Any]:
+    """Return the same, where a number may be a list."""
+    return (
+        (Annotated[list[str] | None, _declared(option)], None)
+        if number_in(option)
+        else damage(option)
+    )
+
+
+def _declared(option: Field[Any]) -> Any:
+    flag, about = f"--{option.name.replace('_', '-')}", option.metadata
+    return Option(flag, metavar=about["placeholder"] or None, help=about["meaning"])

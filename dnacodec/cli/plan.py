@@ -1,11 +1,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import dnacodec
+from dnacodec.channel.options import takes_damage
 from dnacodec.cli import options, summaries
 from dnacodec.cli.summaries import count, row
 from dnacodec.cli.terminal import Terminal
@@ -13,6 +14,7 @@ from dnacodec.reports import PlanReport
 from dnacodec.runtime.output import STDIO
 
 
+@takes_damage(after="like", form=options.damage)
 def run(
     output: Annotated[str, Option("--output", "-o", metavar="PLAN", help="A JSON file, or -.")],
     inputs: Annotated[
@@ -24,19 +26,6 @@ def run(
     like: Annotated[
         list[str] | None, Option(metavar="SOURCE...", help="Measure the damage in a pilot run.")
     ] = None,
-    alpha: Annotated[float | None, options.ALPHA] = None,
-    break_rate: Annotated[float | None, options.BREAK_RATE] = None,
-    mix: options.Mix = False,
-    loss: Annotated[float, options.LOSS] = 0.0,
-    min_length: Annotated[int, options.MIN_LENGTH] = 0,
-    substitution: Annotated[float, options.SUBSTITUTION] = 0.0,
-    insertion: Annotated[float, options.INSERTION] = 0.0,
-    deletion: Annotated[float, options.DELETION] = 0.0,
-    copies: Annotated[float | None, options.COPIES] = None,
-    scenario: options.Scenario = None,
-    error_rate: Annotated[float | None, options.ERROR_RATE] = None,
-    spread: Annotated[float | None, options.SPREAD] = None,
-    read_length: Annotated[int | None, options.READ_LENGTH] = None,
     strand_length: options.StrandLength = None,
     join: options.Join = None,
     oligos: options.Oligos = None,
@@ -56,6 +45,7 @@ def run(
     jobs: options.Jobs = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
+    **damage: Any,
 ) -> None:
     """Find the densest code that survives some damage, for pack --plan."""
     terminal = Terminal(as_json, quiet, piping=output == STDIO)
@@ -65,19 +55,6 @@ def run(
             output,
             size=size,
             like=like,
-            alpha=alpha,
-            break_rate=break_rate,
-            mix=mix,
-            loss=loss,
-            min_length=min_length,
-            substitution=substitution,
-            insertion=insertion,
-            deletion=deletion,
-            copies=copies,
-            scenario=scenario,
-            error_rate=error_rate,
-            spread=spread,
-            read_length=read_length,
             strand_length=strand_length,
             join=join,
             oligos=oligos,
@@ -94,6 +71,7 @@ def run(
             force=force,
             jobs=jobs,
             progress=progress,
+            **damage,
         )
     terminal.report(report, _lines(report))
 

@@ -1,24 +1,27 @@
 import csv
 import io
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Annotated, Any
 
 from typer import Option
 
 import dnacodec
+from dnacodec.channel.model import Channel
+from dnacodec.channel.options import number_in, takes_damage
 from dnacodec.cli import options, summaries
 from dnacodec.cli.terminal import Terminal
 from dnacodec.commands.guard import Guard
 from dnacodec.plots.figure import require_can_draw
-from dnacodec.plots.sweep import draw_sweep
+from dnacodec.plots.sweep import swept
 from dnacodec.reports import Rate, SimulationReport
 from dnacodec.simulation.nested_vt import DECODERS
-from dnacodec.simulation.sweeps import DEFAULT_SIZE, swept
+from dnacodec.simulation.sweeps import DEFAULT_SIZE
 
 _Values = list[str] | None
 
 
+@takes_damage(after="primers", form=options.swept_damage)
 def run(
     d_sec: Annotated[_Values, options.D_SEC] = None,
     m: Annotated[_Values, options.CHILDREN] = None,
@@ -38,19 +41,6 @@ def run(
     redundancy: Annotated[_Values, options.REDUNDANCY] = None,
     strand_length: Annotated[_Values, options.STRAND_LENGTH] = None,
     primers: options.Primers = None,
-    alpha: Annotated[_Values, options.ALPHA] = None,
-    break_rate: Annotated[_Values, options.BREAK_RATE] = None,
-    mix: options.Mix = False,
-    loss: Annotated[_Values, options.LOSS] = None,
-    min_length: Annotated[_Values, options.MIN_LENGTH] = None,
-    substitution: Annotated[_Values, options.SUBSTITUTION] = None,
-    insertion: Annotated[_Values, options.INSERTION] = None,
-    deletion: Annotated[_Values, options.DELETION] = None,
-    copies: Annotated[_Values, options.COPIES] = None,
-    scenario: options.Scenario = None,
-    error_rate: Annotated[_Values, options.ERROR_RATE] = None,
-    spread: Annotated[_Values, options.SPREAD] = None,
-    read_length: Annotated[_Values, options.READ_LENGTH] = None,
     trials: Annotated[int, Option(metavar="N", help="For each channel.")] = 100,
     seed: Annotated[int, Option(metavar="S", help="Of the data and the damage.")] = 0,
     as_csv: Annotated[bool, Option("--csv", help="Print the report as CSV.")] = False,
@@ -62,6 +52,7 @@ def run(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
+    **damage: Any,
 ) -> None:
     """Measure error rates by Monte Carlo.
 
@@ -75,6 +66,9 @@ def run(
         Guard([plan]).require_outputs([plot], force)
     terminal = Terminal(as_json, quiet)
     chosen: Any = int(residue) if residue.isdecimal() else residue
+    for option in fields(Channel):
+        if kind := number_in(option):
+            damage[option.name] = _numbers(damage[option.name], kind)
     with terminal.progress() as progress:
         reports = dnacodec.simulate(
             d_sec=_numbers(d_sec, int),
@@ -90,31 +84,19 @@ def run(
             redundancy=_numbers(redundancy),
             strand_length=_numbers(strand_length, int),
             primers=primers,
-            alpha=_numbers(alpha),
-            break_rate=_numbers(break_rate),
-            mix=mix,
-            loss=_numbers(loss),
-            min_length=_numbers(min_length),
-            substitution=_numbers(substitution),
-            insertion=_numbers(insertion),
-            deletion=_numbers(deletion),
-            copies=_numbers(copies),
-            scenario=scenario,
-            error_rate=_numbers(error_rate),
-            spread=_numbers(spread),
-            read_length=_numbers(read_length),
             trials=trials,
             seed=seed,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
+            **damage,
         )
     if as_csv:
         Terminal(as_json=False, quiet=False).report(reports, _csv(reports))
     else:
         terminal.report(reports, _lines(reports))
     if plot is not None:
-        draw_sweep(reports, swept(reports), plot, force)
+        dnacodec.plot(reports, plot, force=force)
 
 
 def _numbers(values: _Values, kind: Callable[[str], Any] = float) -> list[Any] | None:

@@ -5,14 +5,16 @@ import re
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dnacodec.channel.illumina import USUAL_CYCLES
 from dnacodec.channel.model import Channel
+from dnacodec.channel.options import takes_damage
 from dnacodec.channel.pcr import yields_of
 from dnacodec.commands.guard import Guard
 from dnacodec.errors import UsageError, require_range
@@ -22,7 +24,7 @@ from dnacodec.reports import PoolReport
 from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.spool import Spool
-from dnacodec.runtime.workers import Progress, no_progress, open_workers
+from dnacodec.runtime.workers import Progress, Workers, no_progress, open_workers
 from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.manifest import Manifest
 from dnacodec.seqio.rewrite import rewrite
@@ -40,62 +42,59 @@ class _Batch(NamedTuple):
     strand_length: int  # the header's word; or the longest fragment yet, if that is a molecule
 
 
+class Workflow(NamedTuple):
+    """All that befalls a pool."""
+
+    channel: Channel
+    pair: Primers | None  # that amplifies it first
+    paired: bool
+    seed: int
+
+    def apply(self, items: Iterable[Item], workers: Workers) -> Iterator[Item]:
+        """Yield what is left of a pool's batches, and its manifests as far as they still hold."""
+        channel, batches = self.channel, _batches(items, int(_BATCH / max(self.channel.depth, 1)))
+        damaged = workers.map(partial(_damage, channel, self.pair, self.seed), batches)
+        return _mixed(damaged, channel, self.paired, self.seed) if channel.mixes else damaged
+
+
 @checks_types
+@takes_damage(after="output")
 def degrade(
     source: PathLike | Iterable[PathLike],
     output: PathLike,
     *,
-    alpha: float | None = None,
-    break_rate: float | None = None,
-    mix: bool = False,
-    loss: float = 0.0,
-    min_length: int = 0,
-    substitution: float = 0.0,
-    insertion: float = 0.0,
-    deletion: float = 0.0,
-    copies: float | None = None,
-    scenario: str | None = None,
-    error_rate: float | None = None,
-    spread: float | None = None,
     pcr: str | Sequence[str] | None = None,
-    read_length: int | None = None,
     paired: bool = False,
     seed: int | None = None,
     force: bool = False,
     jobs: int | None = None,
     progress: Progress = no_progress,
+    **damage: Any,
 ) -> PoolReport:
     """Simulate damage. With no `seed` one is drawn, and the report names it.
 
     If reads are `paired` there are two outputs, with _R1 and _R2 before the extension.
     """
-    channel = Channel(
-        alpha=alpha,
-        break_rate=break_rate,
-        mix=mix or pcr is not None,
-        loss=loss,
-        min_length=min_length,
-        substitution=substitution,
-        insertion=insertion,
-        deletion=deletion,
-        copies=copies,
-        scenario=scenario,
-        error_rate=error_rate,
-        spread=spread,
-        read_length=USUAL_CYCLES if paired and read_length is None else read_length,
-    )
-    seed = secrets.randbits(32) if seed is None else seed
-    require_range("seed", seed, 0, 2**64 - 1)
-    pair = None if pcr is None else flanks.parse(pcr)
+    workflow = workflow_of(damage, pcr, paired, seed)
     outputs = _names_of_mates(output) if paired else [output]
     sources = FileSources(paths := as_list(source), progress, "Degrading")
     Guard(paths).require_outputs(outputs, force)
     with open_workers(jobs, progress) as workers:
-        batches = _batches(sources.items(), int(_BATCH / max(channel.depth, 1)))
-        items = workers.map(partial(_damage, channel, pair, seed), batches)
-        if channel.mixes:
-            items = _mixed(items, channel, paired, seed)
-        return rewrite(sources, items, outputs, force, seed)
+        return rewrite(
+            sources, workflow.apply(sources.items(), workers), outputs, force, workflow.seed
+        )
+
+
+def workflow_of(
+    damage: dict[str, Any], pcr: str | Sequence[str] | None, paired: bool, seed: int | None
+) -> Workflow:
+    """Return the workflow for the options of `degrade`. With no seed, one is drawn."""
+    channel = Channel(**damage)
+    cycles = USUAL_CYCLES if paired and channel.read_length is None else channel.read_length
+    channel = replace(channel, mix=channel.mix or pcr is not None, read_length=cycles)
+    seed = secrets.randbits(32) if seed is None else seed
+    require_range("seed", seed, 0, 2**64 - 1)
+    return Workflow(channel, None if pcr is None else flanks.parse(pcr), paired, seed)
 
 
 def _names_of_mates(output: PathLike) -> list[PathLike]:

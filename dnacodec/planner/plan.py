@@ -4,8 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import product
 from math import ceil
+from typing import Any
 
 from dnacodec.channel.model import Channel
+from dnacodec.channel.options import takes_damage
 from dnacodec.channel.scenarios import SCENARIOS
 from dnacodec.codes.alphabets import BINARY, CONSTRAINED, DNA, require_alphabet
 from dnacodec.commands.guard import Guard
@@ -38,25 +40,13 @@ _USUAL_BITS = 2048  # in a strand, where nothing limits its length: about as in 
 
 
 @checks_types
+@takes_damage(after="like")
 def plan(
     inputs: PathLike | Iterable[PathLike] | None = None,
     output: PathLike | None = None,
     *,
     size: int | None = None,
     like: PathLike | Iterable[PathLike] | None = None,
-    alpha: float | None = None,
-    break_rate: float | None = None,
-    mix: bool = False,
-    loss: float = 0.0,
-    min_length: int = 0,
-    substitution: float = 0.0,
-    insertion: float = 0.0,
-    deletion: float = 0.0,
-    copies: float | None = None,
-    scenario: str | None = None,
-    error_rate: float | None = None,
-    spread: float | None = None,
-    read_length: int | None = None,
     strand_length: int | None = None,
     alphabet: str | None = None,
     primers: str | Sequence[str] | None = None,
@@ -73,6 +63,7 @@ def plan(
     force: bool = False,
     jobs: int | None = None,
     progress: Progress = no_progress,
+    **damage: Any,
 ) -> PlanReport:
     """Find the densest code for these inputs, or for `size` bytes, that survives the damage.
 
@@ -82,21 +73,7 @@ def plan(
     With `oligos` it is the hardiest code that fits so many rows, and not the densest.
     With a `primer_set` it is for a library, in which each input is a set.
     """
-    channel = Channel(
-        alpha=alpha,
-        break_rate=break_rate,
-        mix=mix,
-        loss=loss,
-        min_length=min_length,
-        substitution=substitution,
-        insertion=insertion,
-        deletion=deletion,
-        copies=copies,
-        scenario=scenario,
-        error_rate=error_rate,
-        spread=spread,
-        read_length=read_length,
-    )
+    channel = Channel(**damage)
     if minimise not in (BASES, READS):
         raise UsageError(f"minimise must be {BASES} or {READS}, not {minimise!r}")
     if (channel == Channel()) == (not like):

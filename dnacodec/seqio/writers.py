@@ -96,7 +96,7 @@ def format_of(output: PathLike) -> str:
     return kind
 
 
-def keeps_labels(output: PathLike, naming: Naming = Naming()) -> bool:  # noqa: B008
+def keeps_labels(output: PathLike, naming: Naming = Naming()) -> bool:
     """Return whether the output gives each fragment its own name, which can hold a label."""
     return format_of(output) != LINES and naming.pool_name is None and not naming.vendor
 
@@ -107,7 +107,7 @@ def open_pool(
     output: PathLike,
     binary: bool,
     check: Callable[[str], None] | None = None,
-    naming: Naming = Naming(),  # noqa: B008
+    naming: Naming = Naming(),
 ) -> Iterator[PoolWriter]:
     """Yield a writer for `output`, which is one of the `outputs`.
 
