@@ -161,7 +161,7 @@ def pool(report: PoolReport) -> Iterator[str]:
     """Yield the summary of `degrade` or `convert`."""
     yield f"Wrote {count(report.fragments, 'fragment')} from {report.fragments_read:,}"
     mean = report.symbols / max(report.fragments, 1)
-    yield row("symbols", f"{report.symbols:,}, a mean of {mean:.0f} a fragment")
+    yield row("length", f"{mean:.0f} on average, and {report.symbols:,} in all")
     yield row("labelled", f"{report.labelled:,}" if report.labelled else "none")
     if report.seed is not None:
         yield row("seed", str(report.seed))
@@ -212,12 +212,11 @@ def restored(report: UnpackReport, verb: str) -> Iterator[str]:
         yield row("reading", "stopped there, as all was restored; verify reads to the end")
     good = [block for block in report.blocks if block.restored]
     wrong = sum(block.corrected for block in good)
-    yield row(
-        "repaired",
-        f"{count(report.repaired, 'symbol')}, {wrong:,} of them wrong and the rest erased",
-    )
+    total = max(sum(block.symbols for block in good), 1)
+    missing = f"{(report.repaired - wrong) / total:.1%} of the data, which was missing"
+    yield row("repaired", f"{missing}, and {wrong / total:.1%} that was misread")
     if len(good) == len(report.blocks) > 0:
-        margin = f"{report.margin:.0%} of the parity was not needed, at the worst place"
+        margin = f"{report.margin:.0%} of the error correction was left, at the worst place"
         is_bound = (verb != "Verified" or report.stopped_early) and report.margin < 1
         yield row("margin", f"at least {margin}" if is_bound else margin)
     else:
@@ -265,20 +264,17 @@ def _top_up(report: TopUpReport, is_decoded: bool = True) -> Iterator[str]:
 
 def failed(report: UnpackReport, verb: str | None, hint: str | None) -> Iterator[str]:
     """Yield the details of a failure. `verb` says what was done anyway, `hint` what could be."""
-    is_partly_done = verb and report.files
-    yield f"{verb} {count(report.files, 'file')}, but not all" if is_partly_done else "Not restored"
-    yield from archive(report.archive)
-    yield _fragments(report)
+    done = f"{verb} only {count(report.files, 'file')}" if verb and report.files else "Not restored"
+    yield f"{done}: {report.cause}"
     rows = {
-        "blocks": explanation.lost_blocks(report),
-        "short by": explanation.shortfall(report),
-        "files lost": explanation.lost_files(report) or "those whose names were in a lost block",
-        "cause": report.cause,
         "advice": report.advice,
         "meanwhile": hint,
+        "files lost": explanation.lost_files(report, all_named=bool(report.lost_files)),
     }
     for name, text in rows.items():
         yield from wrapped(name, text or "")
+    yield from archive(report.archive)
+    yield _fragments(report)
     yield from _measured(report)
 
 
@@ -299,6 +295,8 @@ def stages(report: UnpackReport) -> Iterator[str]:
     ]
     yield f"Stages for archive {report.archive.id}"
     yield from (f"  {line}" for line in table([titles, *rows], right={1, 2, 3, 5, 6}))
+    if not all(block.restored for block in report.blocks):
+        yield f"  {explanation.lost_blocks(report)}; {explanation.shortfall(report)}"
 
 
 def channel(report: ChannelReport) -> Iterator[str]:
@@ -318,5 +316,5 @@ def channel(report: ChannelReport) -> Iterator[str]:
 
 
 def _fragments(report: UnpackReport) -> str:
-    placed = f"{report.placed:,} of {report.fragments:,} placed"
+    placed = f"{report.placed:,} of {report.fragments:,} used"
     return row("fragments", f"{placed}, coverage {report.coverage:.2f}×")

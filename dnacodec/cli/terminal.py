@@ -107,12 +107,12 @@ class Terminal:
             if error.survey:
                 self.report(error.survey, summaries.surveyed(error.survey))
             return error
-        is_about_one = str(error).endswith(str(report.advice)) and str(error).startswith("cannot")
+        is_about_one = str(error).startswith(f"{report.cause}: {report.advice}; files lost")
         if is_about_one and sys.stderr.isatty() and not self.quiet and not self.as_json:
             self.report(report, ())
             for line in summaries.failed(report, verb, hint):
                 tell(line)
-            return DamageError(f"cannot restore everything: {report.cause}")
+            return DamageError(f"{report.cause}, so not everything is restored")
         self.report(report, summaries.restored(report, verb) if verb else ())
         return DamageError(f"{error}; {hint}") if hint else error
 

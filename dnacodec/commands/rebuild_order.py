@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -43,10 +44,12 @@ def rebuild(
         _sheet(sets, banned, payloads, catalogues.is_library)
         for (_, banned), sets in sheets.items()
     ]
+    starts = accumulate((sum(each.rows for each in sets) for sets in sheets.values()), initial=0)
     order = Order(
         joined(part.strands for part in parts),
         [name for part in parts for name in part.names],
         [name for part in parts for name in part.sets],
+        [start + row for start, part in zip(starts, parts, strict=False) for row in part.rows],
         vendor=next((k.data_set.vendor for k in known.values() if k.data_set.vendor), None),
     )
     warnings = []
@@ -73,7 +76,9 @@ def _sheet(
         strands = strands._replace(labels=np.full_like(strands.labels, UNLABELLED))
     name_of = partial(orders.name_of_row, sets[0].prefix)
     names = list(map(name_of, numbers.tolist(), strands.labels.tolist()))
-    return Order(strands, names, owners if is_library else []).take(np.argsort(numbers).tolist())
+    return Order(strands, names, owners if is_library else [], numbers.tolist()).take(
+        np.argsort(numbers).tolist()
+    )
 
 
 def _rows_in(data_set: DataSet, index: int) -> int:

@@ -78,17 +78,20 @@ def warned(result: _Result, warnings: list[str]) -> _Result:
 
 
 def advised(error: DamageError, findings: Findings, reads: int) -> DamageError:
-    """Return the error with its cause and what would help. The source has so many `reads`."""
+    """Return the error, led by its cause and what would help. The source has so many `reads`."""
     if not (error.report and findings.needs_advice):
         return error
     try:
         shortfall = findings.examine() if findings.examine else None
     except (FileError, MemoryError) as failure:
         why = "there is too little memory" if isinstance(failure, MemoryError) else failure
-        return DamageError(f"{error}; the cause could not be worked out: {why}", error.report)
+        return DamageError(
+            f"too little is left, and the cause could not be worked out: {why}; {error}",
+            error.report,
+        )
     cause, advice, more_reads = advise(error.report, shortfall, findings.stats.labelled > 0, reads)
     report = replace(error.report, cause=cause, advice=advice, more_reads=more_reads)
-    return DamageError(f"{error}; {cause}: {advice}", report)
+    return DamageError(f"{cause}: {advice}; {error}", report)
 
 
 def _failure(

@@ -235,18 +235,18 @@ class Archives:
         """Return the error for a source in which no header can be read."""
         sources, tiles = self._sources, self._search.most
         seen = f"the {sources.fragments:,} fragments of {sources.name}"
+        record = "or give the --record that pack wrote"
         if tiles < _CHANCE_TILES:
             cause = (
-                f"no header strand was found in {seen}: "
-                "they are not from a dnacodec archive, or are far too few, too short or too noisy"
+                f"no header strand was found in {seen}: check that they are of a dnacodec archive; "
+                f"if so, get far more, longer or better reads, {record}"
             )
         else:
             cause = (
-                f"the header cannot be read from {seen}: {tiles} of its tiles were found, and "
-                f"{NEEDED} sound ones are needed; more fragments or more sequencing would help"
+                f"too few reads to show the header: sequence more, {record}; {seen} have "
+                f"{tiles} of the header's pieces, and {NEEDED} sound ones are needed"
             )
-        record = "if pack wrote a record, --record does without the header"
-        return DamageError("; ".join([cause, record, *sources.warnings]))
+        return DamageError("; ".join([cause, *sources.warnings]))
 
 
 @lru_cache(maxsize=1 << 12)

@@ -17,6 +17,7 @@ _NOISY = 0.14  # errors per base, as aligned, at which most of a strand's reads 
 _DEEP = 15  # the coverage at which less noisy reads would have done
 
 _TRIMMED = "the reads lack the ends of the strands, as they do if too much is trimmed off"
+_FUTILE = "more of these reads will not help"
 _UNTRIMMED = "give the untrimmed reads, with their primers and adapters"
 
 
@@ -32,7 +33,8 @@ def advise(report: UnpackReport, shortfall: Shortfall | None, labelled: bool, re
     """Return the cause of a failure. There is a `shortfall` if the source is `reads`, so many."""
     if report.archive.needs_labels and not labelled:
         return Advice(
-            UNLABELLED, "this archive's code needs strand=N labels; the tube profiles do not"
+            UNLABELLED,
+            "give each fragment its strand=N label, which this code needs; tube profiles do not",
         )
     if shortfall is None:
         return _for_fragments(report, min(report.blocks, key=lambda block: block.margin))
@@ -45,53 +47,53 @@ def _with_more_reads(
     report: UnpackReport, shortfall: Shortfall, factor: float, reads: int
 ) -> Advice:
     amount = f"about {factor:g} times these reads"
-    more = f"{_rounded_up(round((factor - 1) * reads)):,.0f} more"
+    more = f"({_rounded_up(round((factor - 1) * reads)):,.0f} more)"
     forecast = (
-        f"{amount} should restore it: {more}"
+        f"{amount} should restore it {more}"
         if shortfall.forecast.is_firm
-        else f"these reads cannot tell whether more would be enough; try {amount}: {more}"
+        else f"try {amount} {more}, though these cannot tell whether that is enough"
     )
     if shortfall.are_overtrimmed:
-        return Advice(TOO_SHORT, f"{_TRIMMED}, so {_UNTRIMMED}; otherwise {forecast}", factor)
+        return Advice(TOO_SHORT, f"{_UNTRIMMED}, since {_TRIMMED}; otherwise {forecast}", factor)
     if shortfall.forecast.chance < 0.5:
         return Advice(
-            LOST, f"{_faulty(shortfall)}, so another sample may help most: {forecast}", factor
+            LOST, f"take another sample, since {_faulty(shortfall)}; otherwise {forecast}", factor
         )
     errors, unplaced = shortfall.error_rate, 1 - report.placed / report.fragments
     if errors >= _NOISY and report.coverage >= _DEEP:
-        better = f"the reads have over {errors:.0%} errors, so better ones would help most"
+        better = f"get better reads, since these have over {errors:.0%} errors"
         return Advice(TOO_NOISY, f"{better}; otherwise {forecast}", factor)
     if shortfall.are_mostly_foreign:
         return Advice(
             FOREIGN,
-            f"{unplaced:.0%} of the reads could not be placed and seem foreign, so enriching the "
-            f"archive would help most, as by PCR with its primers; otherwise {forecast}",
+            f"enrich the archive by PCR with its primers, since {unplaced:.0%} of the reads seem "
+            f"to be of other DNA; otherwise {forecast}",
             factor,
         )
     has_failed = shortfall.fault and not shortfall.fault.is_joint
-    fault = f"{shortfall.fault.text}; even so, " if shortfall.fault and has_failed else ""
-    return Advice(TOO_FEW, f"coverage is {report.coverage:.1f}×; {fault}{forecast}", factor)
+    fault = f", even though {shortfall.fault.text}" if shortfall.fault and has_failed else ""
+    return Advice(TOO_FEW, f"{forecast}{fault}; coverage is {report.coverage:.1f}×", factor)
 
 
 def _beyond_more_reads(report: UnpackReport, shortfall: Shortfall) -> Advice:
     width = report.archive.strand_length + sum(report.archive.primer_lengths)
     longer = f"sequence all {width} nt of a strand, in one read or in two that overlap"
     if (fault := shortfall.fault) and not fault.is_joint:
-        again = "more of them will not help, but sequencing the same sample again should"
-        return Advice(FAILED_CYCLES, f"{fault.text}: {again}")
+        return Advice(
+            FAILED_CYCLES, f"sequence the same sample again, since {fault.text}; {_FUTILE}"
+        )
     if shortfall.are_overtrimmed:
-        return Advice(TOO_SHORT, f"{_TRIMMED}, so more of them will not help: {_UNTRIMMED}")
+        return Advice(TOO_SHORT, f"{_UNTRIMMED}, since {_TRIMMED}; {_FUTILE}")
     if shortfall.are_too_short:
-        cause = fault.text if fault else "they do not reach every base"
-        return Advice(TOO_SHORT, f"{cause}, so more of them will not help: {longer}")
-    flat = "further reads have ceased to add anything, so more sequencing will not help"
+        cause = fault.text if fault else "the reads do not reach every base"
+        return Advice(TOO_SHORT, f"{longer}, since {cause}; {_FUTILE}")
     # A strand is missing only if it was not read, and its reads would be among the unplaced.
     missing, unplaced = _unplaced_strands(report), 1 - report.placed / report.fragments
     are_unseen = missing > shortfall.lacking / 2 and unplaced < missing / 2
     cause = _faulty(shortfall)
     if are_unseen and not shortfall.are_duplicates:
         cause = f"{missing:.0%} of the strands are missing"
-    return Advice(LOST, f"{cause}; {flat}, but another or a larger sample of the pool may")
+    return Advice(LOST, f"try another or a larger sample of the pool, since {cause}; {_FUTILE}")
 
 
 def _faulty(shortfall: Shortfall) -> str:
@@ -115,10 +117,10 @@ def _for_fragments(report: UnpackReport, worst: BlockReport) -> Advice:
     level = stuck_level(worst)
     extra = report.archive.levels[worst.levels.index(level)]
     damage = 1.5 * (max(level.erased, level.parity) / level.symbols - extra) / (1 - extra)
-    unplaced = f"{_unplaced_strands(report):.1%} of the strands have no fragment placed"
+    unplaced = f"{_unplaced_strands(report):.1%} of the strands were not found"
     seen = f"coverage is {report.coverage:.2f}×, and {unplaced}"
     if damage >= MAX_REDUNDANCY / (1 + MAX_REDUNDANCY):
-        return Advice(DAMAGED, f"{seen}; more or longer fragments would help, or a hardier profile")
+        return Advice(DAMAGED, f"more or longer fragments would help, or a hardier profile; {seen}")
     redundancy = ceil(100 * max(damage / (1 - damage), 1.5 * report.archive.redundancy)) / 100
     more = f"more fragments would help, or packing with about --redundancy {redundancy:g}"
-    return Advice(DAMAGED, f"{seen}; {more}")
+    return Advice(DAMAGED, f"{more}; {seen}")

@@ -30,8 +30,8 @@ def of_margin(report: UnpackReport, took_every_stage: bool, is_measured: bool) -
     """
     if report.margin < NARROW and (is_measured or took_every_stage):
         yield (
-            f"the restore only just succeeded, with {report.margin:.0%} of the parity to spare: "
-            "a little more damage, or a few reads fewer, and it would fail"
+            f"the restore only just succeeded, with {report.margin:.0%} of its error correction "
+            "left: a little more damage, or a few reads fewer, and it would fail"
         )
         if is_measured:
             yield _remedy(report)

@@ -9,28 +9,25 @@ _LISTED = 5
 
 
 def explain(report: UnpackReport, *, cut_off: bool, all_named: bool) -> str:
-    """Return the start of the error's one line: the lost blocks and files."""
-    parts = ["the source is cut off"] if cut_off else []
-    if not all(block.restored for block in report.blocks):
-        parts += [lost_blocks(report, knows_total=not cut_off), shortfall(report)]
-    files = lost_files(report)
-    if not all_named:
-        files = (f"{files}, and " if files else "") + "those whose names were in a lost block"
-    parts.append(f"files lost: {files or 'none'}")
-    return "cannot restore everything: " + "; ".join(parts)
+    """Return what is lost. Any advice is put before this, unless the source is cut off."""
+    start = "the source is cut off, so give all of it; " * cut_off
+    return f"{start}files lost: {lost_files(report, all_named)}"
 
 
-def lost_blocks(report: UnpackReport, knows_total: bool = True) -> str:
+def lost_blocks(report: UnpackReport) -> str:
     """Return a phrase that counts and lists the lost blocks."""
     lost = [str(block.index) for block in report.blocks if not block.restored]
-    total = f" of {report.archive.blocks}" if knows_total else ""
-    noun = "blocks" if len(lost) > 1 or knows_total else "block"
-    return f"{len(lost)}{total} {noun} lost (no. {_some(lost)})"
+    return f"{len(lost)} of {report.archive.blocks} blocks lost (no. {_some(lost)})"
 
 
-def lost_files(report: UnpackReport) -> str:
+def lost_files(report: UnpackReport, all_named: bool = True) -> str:
     """Return the names of the first few lost files."""
-    return _some([printable(name) for name in report.lost_files])
+    names = _some([printable(name) for name in report.lost_files])
+    if all_named:
+        return names or "none"
+    if names:
+        return f"{names}, and any whose names are lost too"
+    return "some, with their names" if any(block.restored for block in report.blocks) else "all"
 
 
 def shortfall(report: UnpackReport) -> str:

@@ -60,10 +60,10 @@ def draw_dropout_by_gc(axes: "Axes", census: Census) -> None:
 
 def draw_dropout_by_row(axes: "Axes", census: Census) -> None:
     """Draw the same along the order sheet, where a failed chip or sub-pool shows."""
-    rows = len(census.order.names)
-    edges = np.linspace(0, rows, min(max(rows // (2 * _LEAST_IN_BIN), 1), _BARS) + 1)
-    _draw_dropout(axes, census, np.arange(rows, dtype=float), edges)
-    axes.set(title="Dropout along the sheet", xlabel="row")
+    rows = np.array(census.order.rows, float)
+    bins = min(max(len(rows) // (2 * _LEAST_IN_BIN), 1), _BARS)
+    _draw_dropout(axes, census, rows, np.linspace(0, rows.max() + 1, bins + 1))
+    axes.set(title="Dropout along the sheet", xlabel="row of the sheet, from 0")
 
 
 def _draw_dropout(axes: "Axes", census: Census, values: Floats, edges: Floats) -> None:
@@ -96,7 +96,7 @@ def draw_margins_by_depth(axes: "Axes", points: Sequence[DepthReport]) -> None:
     axes.scatter(shares[~restored], margins[~restored], color=ORANGE, marker="x")
     axes.axhline(0, color="black", linewidth=0.8)
     least = f"{shares[restored].min():.0%} would do" if restored.any() else "× lost"
-    axes.set(title=f"Margin by depth: {least}", xlabel="share of the reads", ylabel="parity unused")
+    axes.set(title=f"Margin by depth: {least}", xlabel="share of the reads", ylabel="margin")
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.xaxis.set_minor_formatter(NullFormatter())

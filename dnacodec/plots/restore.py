@@ -1,10 +1,11 @@
-"""The picture of a restore: fragment lengths, margins, and a map of the canvas."""
+"""The picture of a restore: fragment lengths, margins, and a map of the strands."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dnacodec.codes.alphabets import BINARY
 from dnacodec.diagnosis.findings import Findings
 from dnacodec.diagnosis.shortfall import READS_FROM
 from dnacodec.outer.pictures import Fates
@@ -19,18 +20,19 @@ if TYPE_CHECKING:
 
 # In the order of their numbers in a picture.
 _FATES = {
-    "searched": "#e6dcf2",
-    "mapped": "#cfe1f2",
-    "extended": GREEN,
-    "consensus": "#f0e442",
-    "soft decoding": "#9ecae1",
-    "level 0": "#deebf7",
-    "level 1": "#9ecae1",
-    "level 2": "#4292c6",
-    "level 3": GREEN,
-    "level 4": "#f0e442",
-    "erased": "#222222",
-    "corrected": ORANGE,
+    "put in order": "#e6dcf2",
+    "read directly": "#cfe1f2",
+    "fitted into a gap": GREEN,
+    "from a consensus": "#f0e442",
+    "from noisy reads": "#9ecae1",
+    # A code with levels finds more of its fragments each time that one is repaired.
+    "found at once": "#deebf7",
+    "found in round 2": "#9ecae1",
+    "found in round 3": "#4292c6",
+    "found in round 4": GREEN,
+    "found in round 5": "#f0e442",
+    "missing": "#222222",
+    "misread": ORANGE,
     "intact": "#eeeeee",
 }
 _MAP_ROWS = 200
@@ -57,7 +59,7 @@ def draw_restore(
     with figure(path, (12, 2.6 * len(rows)), force) as drawing:
         axes = drawing.subplot_mosaic(";".join(rows))
         if "m" in axes:
-            _draw_lengths(axes["l"], lengths)
+            _draw_lengths(axes["l"], lengths, bool(report and report.archive.alphabet == BINARY))
             _draw_margins(axes["b"], findings.blocks)
             _draw_map(axes["m"], findings.pictures, sum(b.strands for b in findings.blocks))
         if measured:
@@ -77,16 +79,14 @@ def draw_restore(
                 if report.complete
                 else "Not restored" + (f" ({report.cause})" if report.cause else "")
             )
-            drawing.suptitle(
-                f"{verdict}: {report.placed:,} of {report.fragments:,} fragments placed"
-            )
+            drawing.suptitle(f"{verdict}: {report.placed:,} of {report.fragments:,} fragments used")
 
 
-def _draw_lengths(axes: "Axes", lengths: Counts) -> None:
+def _draw_lengths(axes: "Axes", lengths: Counts, is_binary: bool) -> None:
     longest = int(np.flatnonzero(lengths).max(initial=1))
     bins = np.arange(0, longest + longest // 50 + 2, longest // 50 + 1) + 0.5
     axes.hist(np.arange(len(lengths)), bins.tolist(), weights=lengths, color=BLUE)
-    axes.set(title="Fragment lengths", xlabel="symbols", ylabel="fragments")
+    axes.set(title="Fragment lengths", xlabel="bits" if is_binary else "bases", ylabel="fragments")
 
 
 def _draw_margins(axes: "Axes", reports: Sequence[BlockReport]) -> None:
@@ -98,8 +98,10 @@ def _draw_margins(axes: "Axes", reports: Sequence[BlockReport]) -> None:
     for lost in (report for report in reports if not report.restored):
         axes.plot(lost.index, 0.08, "x", color=ORANGE)
     axes.axhline(0, color="black", linewidth=0.8)
-    title = "Margin of each block" + ("" if all(r.restored for r in reports) else " (× lost)")
-    axes.set(title=title, xlabel="block", ylabel="parity unused", ylim=(min([0, *margins]), 1))
+    title = "Error correction left" + ("" if all(r.restored for r in reports) else " (× lost)")
+    axes.set(
+        title=title, xlabel="megabyte of the archive", ylabel="margin", ylim=(min([0, *margins]), 1)
+    )
     axes.set_xlim(min(indices, default=0) - 1, max(indices, default=0) + 1 - 1e-6)
     axes.set_xlim(left=axes.get_xlim()[0] + 1e-6)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -111,7 +113,7 @@ def _draw_map(axes: "Axes", pictures: Sequence[Fates], strands: int) -> None:
     from matplotlib.patches import Patch
 
     if not pictures:
-        axes.text(0.5, 0.5, "nothing could be placed", ha="center")
+        axes.text(0.5, 0.5, "no fragment could be used", ha="center")
         axes.set_axis_off()
         return
     rows = np.concatenate(pictures)
@@ -119,12 +121,13 @@ def _draw_map(axes: "Axes", pictures: Sequence[Fates], strands: int) -> None:
     rows = rows[:: -(-len(rows) // _MAP_ROWS)]
     colours = ListedColormap(list(_FATES.values()))
     axes.imshow(rows, colours, vmin=0, vmax=len(_FATES) - 1, aspect="auto", interpolation="nearest")
-    axes.set(title=f"The canvas: {len(rows)} of {strands:,} strands", xlabel="position", yticks=[])
+    axes.set(title=f"How each part was found, in {len(rows)} of {strands:,} strands", yticks=[])
+    axes.set(xlabel="position in the strand", ylabel="strands")
     legend = [
         Patch(color=colour, label=f"{fate} {share:.2%}")
         for (fate, colour), share in zip(_FATES.items(), shares, strict=True)
-        if share or fate == "erased"
+        if share or fate == "missing"
     ]
     axes.legend(
-        handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4, frameon=False
+        handles=legend, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=4, frameon=False
     )

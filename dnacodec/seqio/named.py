@@ -25,6 +25,7 @@ class Order(NamedTuple):
     strands: Pool
     names: list[str]
     sets: list[str]  # of a library: the set of each strand. Otherwise there are none.
+    rows: list[int]  # where each stands on the sheet, from 0. Several sheets count on.
     is_pooled: bool = False  # the names are those of pools, and not of strands
     has_qualities: bool = False  # as reads do
     vendor: Vendor | None = None  # whose columns its sheet has
@@ -35,6 +36,7 @@ class Order(NamedTuple):
             strands=self.strands.take(np.array(rows, np.int64)),
             names=[self.names[row] for row in rows],
             sets=[self.sets[row] for row in rows if self.sets],
+            rows=[self.rows[row] for row in rows],
         )
 
 
@@ -64,4 +66,12 @@ def read_order(paths: PathLike | Iterable[PathLike], warnings: list[str]) -> Ord
     groups = (sources.groups or "").lower()
     sets = [cells[-1] for cells in rows] if groups == "set" else []
     is_pooled = groups.startswith("pool") and len(set(names)) == 1
-    return Order(strands, names, sets, is_pooled, sources.has_reads, with_column(groups))
+    return Order(
+        strands,
+        names,
+        sets,
+        list(range(len(names))),
+        is_pooled,
+        sources.has_reads,
+        with_column(groups),
+    )
