@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     from dnacodec.commands.pack import pack
     from dnacodec.commands.primers import primers
     from dnacodec.commands.strengthen import strengthen
+    from dnacodec.commands.transmit import transmit
     from dnacodec.commands.unpack import unpack
     from dnacodec.commands.verify import verify
     from dnacodec.design.profiles import profiles
     from dnacodec.planner.plan import plan
+    from dnacodec.plots.sweep import plot
     from dnacodec.simulation.demo import demo
     from dnacodec.simulation.nested_vt import NestedVT
     from dnacodec.simulation.sweeps import simulate
@@ -46,10 +48,12 @@ __all__ = [
     "info",
     "pack",
     "plan",
+    "plot",
     "primers",
     "profiles",
     "simulate",
     "strengthen",
+    "transmit",
     "unpack",
     "verify",
 ]
@@ -69,10 +73,12 @@ _HOMES = {
     "list": "commands.listing:list_sets",
     "pack": "commands.pack:pack",
     "plan": "planner.plan:plan",
+    "plot": "plots.sweep:plot",
     "primers": "commands.primers:primers",
     "profiles": "design.profiles:profiles",
     "simulate": "simulation.sweeps:simulate",
     "strengthen": "commands.strengthen:strengthen",
+    "transmit": "commands.transmit:transmit",
     "unpack": "commands.unpack:unpack",
     "verify": "commands.verify:verify",
 }

@@ -1,3 +1,4 @@
+import os
 import re
 import runpy
 import shlex
@@ -11,16 +12,21 @@ import dnacodec
 from dnacodec.cli import COMMANDS
 
 
-def follow(page, cli):
+def follow(page, cli, until=None):
     """Run a page's examples."""
-    text = (ROOT / page).read_text().replace("\\\n", "")
+    text = (ROOT / page).read_text().replace("\\\n", "").partition(until or "\0")[0]
     for language, code in re.findall(r"```(sh|python)\n(.*?)```", text, re.S):
         if language == "python":
             exec(code, {})
         for name, command in re.findall(r"^(\w+)=\$\((.*)\)$", code, re.M):
             code = code.replace(f"${name}", subprocess.getoutput(command))
-        for line in re.findall(r"^dnacodec (.*)", code, re.M) if language == "sh" else ():
-            assert cli(shlex.split(line, comments=True))[0] == 0, line
+        for program, line in re.findall(r"^(dnacodec|echo|rm|export) (.*)", code, re.M):
+            if program == "dnacodec":
+                assert cli(shlex.split(line, comments=True))[0] == 0, line
+            elif program == "export":
+                os.environ.update([shlex.split(line, comments=True)[0].split("=", 1)])
+            else:
+                subprocess.run(f"{program} {line}", shell=True, check=True)
 
 
 @pytest.mark.slow
@@ -41,7 +47,7 @@ def test_the_examples_in_the_manual_run(cli, page, folder, size):
 @pytest.mark.slow
 def test_the_walk_through_runs(cli, tiny_budget):
     Path("notes").mkdir(), make_file(5000, "notes/a.jpg")
-    follow("docs/walk-through.md", cli)
+    follow("docs/planning.md", cli, until="## Reading a plan")
     assert contents("restored/notes") == contents("notes")
     first, second = (
         dnacodec.pack("notes", f"{plan}.dnac", plan=plan) for plan in ("plan.json", "second.json")
@@ -50,18 +56,24 @@ def test_the_walk_through_runs(cli, tiny_budget):
 
 
 @pytest.mark.slow
-def test_the_walk_through_of_a_library_runs(cli):
-    for seed, name in enumerate(["photos", "letters", "maps", "songs"]):
+def test_the_walk_through_of_a_library_runs(cli, monkeypatch):
+    monkeypatch.setenv("DNACODEC_PASSPHRASE", "")  # so that the page's own is undone afterwards
+    for seed, name in enumerate(["photos", "letters", "maps", "patients"]):
         Path(name).mkdir(), make_file(1500, f"{name}/a", seed)
+    first = contents("letters")
     follow("docs/libraries.md", cli)
-    assert contents("fetched/letters") == contents("letters")
-    assert all(contents(f"everything/{name}") == contents(name) for name in ("photos", "songs"))
+    assert (
+        contents("fetched/letters") == contents("as-it-was/letters") == first != contents("letters")
+    )
+    for name in "photos", "letters", "patients":
+        assert contents(f"everything/{name}") == contents(name)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "last_line"),
     [
+        ("compare_codes", r"torn-heavy: rate 0\.\d+, lost 0%–32%, .* α = 0\.\d+"),
         ("live_run", r"Verified after .* stop now"),
         ("own_channel", r"redundancy 0.4: .* 0 of 5 lost"),
         ("round_trip", r"A quarter of them are too few: .* times these reads.*"),

@@ -41,7 +41,7 @@ def test_this_version_has_its_record():
 def test_the_public_names():
     """A name may be added here, and never removed."""
     functions = "convert decode degrade demo encode info pack plan primers profiles simulate"
-    functions += " unpack verify describe strengthen"
+    functions += " unpack verify describe strengthen transmit plot"
     others = "DamageError DnacodecError FileError FormatError NestedVT UsageError formulas"
     assert set(dnacodec.__all__) == {*functions.split(), *others.split()}
     assert all(callable(getattr(dnacodec, name)) for name in [*functions.split(), "list"])

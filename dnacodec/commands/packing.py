@@ -30,6 +30,7 @@ from dnacodec.format.kinship import is_catalogue
 from dnacodec.format.primers import Primers
 from dnacodec.format.scheme import BLOCK_SIZE, Scheme
 from dnacodec.inner.mixed.evidence import has_address_bits
+from dnacodec.runtime.arrays import Indices
 from dnacodec.runtime.spool import Spool
 from dnacodec.runtime.workers import Workers
 from dnacodec.seqio.writers import PoolWriter
@@ -171,13 +172,27 @@ def strands_of_block(writing: Writing, block: tuple[int, Payload]) -> tuple[Pool
     rows = {header.block(index).first: writing.data_strands(index, payload)}
     rows |= {first: writing.header_strands(each) for first, each in headers.items()}
     pools = [pool_of_strands(strands, first, scheme.binary) for first, strands in rows.items()]
-    return _interleaved(*pools) if len(pools) > 1 else pools[0], header, last
+    spread = _spread([pool.fragments for pool in pools])
+    return joined(pools).take(spread) if len(pools) > 1 else pools[0], header, last
 
 
-def _interleaved(*pools: Pool) -> Pool:
-    """Spread each pool evenly, so that no one page, plate or cut-off tail holds all of one."""
-    places = np.concatenate([np.arange(pool.fragments) / pool.fragments for pool in pools])
-    return joined(pools).take(np.argsort(places, kind="stable"))
+def numbers_in_order(header: Header) -> list[int]:
+    """Return the number of each strand of an archive, in the order in which they are written."""
+    numbers, sets = list[int](), header.scheme.header_strands
+    for block in map(header.block, range(header.blocks)):
+        firsts = [
+            first
+            for first in header.header_sets
+            if first == block.end or not (first or block.index)
+        ]
+        parts = [np.arange(block.first, block.end), *(np.arange(f, f + sets) for f in firsts)]
+        numbers += np.concatenate(parts)[_spread(list(map(len, parts)))].tolist()
+    return numbers
+
+
+def _spread(sizes: list[int]) -> Indices:
+    """Spread each part evenly, so that no one page, plate or cut-off tail holds all of one."""
+    return np.argsort(np.concatenate([np.arange(size) / size for size in sizes]), kind="stable")
 
 
 def salt_of(writing: Writing, entries: Iterable[Entry], first_payload: bytes) -> int:

@@ -16,9 +16,9 @@ _FORMATS = ("png", "svg", "pdf")
 BLUE, ORANGE, GREEN = "#3b78b0", "#d55e00", "#009e73"
 
 
-def require_can_draw(path: PathLike) -> None:
+def require_can_draw(path: PathLike | None) -> None:
     """Refuse a plot that could not be drawn, before the work and not after it."""
-    if _format(path) not in _FORMATS:
+    if path is not None and _format(path) not in _FORMATS:
         raise UsageError(f"a plot's name must end in .png, .svg or .pdf: {printable(path)}")
     if find_spec("matplotlib") is None:
         raise missing_extra("a plot", "plot")
@@ -34,14 +34,15 @@ def failure_as_warning(warnings: list[str]) -> Iterator[None]:
 
 
 @contextmanager
-def figure(path: PathLike, size: tuple[float, float], force: bool) -> Iterator["Figure"]:
-    """Give a figure of this size in inches, and write it to `path` when the context ends."""
+def figure(path: PathLike | None, size: tuple[float, float], force: bool) -> Iterator["Figure"]:
+    """Give a figure of this size in inches, and write it to any `path` when the context ends."""
     from matplotlib.figure import Figure
 
     drawing = Figure(size, dpi=110, layout="constrained")
     yield drawing
-    with open_output(path, force) as file:
-        drawing.savefig(file, format=_format(path))
+    if path is not None:
+        with open_output(path, force) as file:
+            drawing.savefig(file, format=_format(path))
 
 
 def _format(path: PathLike) -> str:

@@ -1,7 +1,7 @@
 """Reads that a program hands over, with no file."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from dnacodec.seqio.live import Pace, Pause, pausable
 from dnacodec.seqio.reader import Arrival, Reader
 from dnacodec.seqio.sources import Sources
 from dnacodec.seqio.stream import BLOCK, Latest
-from dnacodec.sequences import Pool
+from dnacodec.sequences import UNLABELLED, Pool
 
 # A sequence, or a pair of one and its qualities: FASTQ's letters, or Phred scores.
 Read: TypeAlias = str | bytes | tuple[str | bytes, str | bytes | Sequence[int] | None]
@@ -20,6 +20,29 @@ Read: TypeAlias = str | bytes | tuple[str | bytes, str | bytes | Sequence[int] |
 _LEAST_STEP, _STEP = 1 << 12, 0.03
 _BEST_SCORE = 93  # that FASTQ can hold
 _USUAL_SCORE = 20  # for a read without qualities, among those that have them
+
+
+class Received(str):
+    """A read that `transmit` made: a string, with what else is known of it."""
+
+    qualities: str | None  # FASTQ's letters
+    label: int | None  # the place of its strand among those that were sent
+
+    def __new__(cls, bases: str, qualities: str | None = None, label: int | None = None) -> Self:
+        read = super().__new__(cls, bases)
+        read.qualities, read.label = qualities, label
+        return read
+
+
+def places_of(reads: Iterable[Read]) -> list[int]:
+    """Return each read's label, or UNLABELLED. Any object with a whole `label` has one."""
+    labels = (getattr(read, "label", None) for read in reads)
+    return [int(label) if isinstance(label, int | np.integer) else UNLABELLED for label in labels]
+
+
+def numbered(places: list[int], numbers: Sequence[int]) -> list[int]:
+    """Return the strand's number for each place in a list of strands that have these `numbers`."""
+    return [numbers[place] if 0 <= place < len(numbers) else UNLABELLED for place in places]
 
 
 def require_reads(reads: Iterable[Read]) -> Iterable[Read]:
@@ -72,9 +95,9 @@ def _as_records(reads: Iterable[Any], labels: Sequence[int]) -> Iterator[bytes]:
     """Yield FASTA, and from the first read with qualities on, FASTQ."""
     is_fastq = False
     for number, read in enumerate(reads):
-        name = b"r strand=%d" % labels[number] if labels else b"r"
+        name = b"r strand=%d" % labels[number] if labels and labels[number] >= 0 else b"r"
         is_pair = isinstance(read, tuple | list) and len(read) == 2
-        sequence, qualities = read if is_pair else (read, None)
+        sequence, qualities = read if is_pair else (read, getattr(read, "qualities", None))
         bases, is_fastq = _as_bytes(sequence), is_fastq or qualities is not None
         if not is_fastq:
             yield b">%b\n%b\n" % (name, bases)

@@ -6,7 +6,7 @@ from dnacodec.errors import UsageError
 
 
 class Vendor(NamedTuple):
-    """What a vendor takes. docs/planning.md gives the page, and the day on which it was read."""
+    """What a vendor takes. docs/orders.md gives the page, and the day on which it was read."""
 
     name: str
     titles: tuple[str, ...]  # of the name, the sequence, and any further columns

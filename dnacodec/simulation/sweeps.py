@@ -9,7 +9,9 @@ from math import sqrt
 from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
+from dnacodec.channel import options
 from dnacodec.channel.model import Channel
+from dnacodec.channel.options import takes_damage
 from dnacodec.design import plans
 from dnacodec.design.profiles import profile_named
 from dnacodec.errors import UsageError, require_range
@@ -24,6 +26,8 @@ from dnacodec.simulation.trials import (
     UNSOLVED,
     WRONG,
     ArchiveTrial,
+    Codec,
+    CodecTrial,
     OwnChannel,
     StrandTrial,
     Trial,
@@ -41,18 +45,18 @@ class _Default(int):
 
 DEFAULT_SIZE = _Default(5000)
 _USUAL_READS = Channel(mix=True, copies=3, substitution=0.01)
-_DERIVED = "n", "rate"  # parameters that follow from the others
 
 
 class _Point(NamedTuple):
     """One combination of a sweep."""
 
-    trial: StrandTrial | ArchiveTrial
+    trial: StrandTrial | ArchiveTrial | CodecTrial
     channel: Channel | OwnChannel
     subject: dict[str, Any]  # the parameters of the code
 
 
 @checks_types
+@takes_damage(after="primers", form=options.swept)
 def simulate(
     *,
     d_sec: CountSweep = None,
@@ -68,25 +72,14 @@ def simulate(
     redundancy: Sweep = None,
     strand_length: CountSweep = None,
     primers: str | Sequence[str] | None = None,
-    alpha: Sweep = None,
-    break_rate: Sweep = None,
-    mix: bool = False,
-    loss: Sweep = None,
-    min_length: CountSweep = None,
-    substitution: Sweep = None,
-    insertion: Sweep = None,
-    deletion: Sweep = None,
-    copies: Sweep = None,
-    scenario: str | None = None,
-    error_rate: Sweep = None,
-    spread: Sweep = None,
-    read_length: CountSweep = None,
     channel: OwnChannel | Iterable[OwnChannel] | None = None,
+    codec: Codec | None = None,
     trials: int = 100,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
+    **damage: Any,
 ) -> tuple[SimulationReport, ...]:
     """Run Monte Carlo trials, and return a report for each combination of the options in lists.
 
@@ -95,15 +88,14 @@ def simulate(
     to survive. A plan's size is the default too.
     A `channel` is a function that takes an archive's strands and a numpy generator, and returns
     reads as `decode` takes them. For a code that needs labels, it takes one strand at a time.
+    A `codec` is somebody else's code in place of ours: `codec.encode(bytes)` gives strands, and
+    `codec.decode(reads)` the bytes. If that raises it has refused, and other bytes are wrong.
     """
     require_range("trials", trials, 1, 10**8)
     require_range("seed", seed, 0, 2**64 - 1)
-    damage: list[Any] = [alpha, break_rate, mix or None, loss, min_length, substitution, insertion]
-    damage += [deletion, copies, scenario, error_rate, spread, read_length]
-    names = (field.name for field in fields(Channel))
-    channels: list[Channel | OwnChannel] = [
-        Channel(**each) for each in _combinations(dict(zip(names, damage, strict=True))) if each
-    ]
+    damage = {each.name: damage.get(each.name) for each in fields(Channel)}
+    given = _combinations(damage | {"mix": damage["mix"] or None})
+    channels: list[Channel | OwnChannel] = [Channel(**each) for each in given if each]
     if channel is not None:
         functions = _listed(channel)
         if channels or not all(map(callable, functions)):
@@ -115,7 +107,17 @@ def simulate(
     pair = primers if primers is None or isinstance(primers, str) else ",".join(primers)
     shape = {"d_sec": d_sec, "m": m, "layers": layers}
     of_archive = {"redundancy": redundancy, "strand_length": strand_length, "primers": pair}
-    if profile is not None or plan is not None:
+    if codec is not None:
+        if _given({"profile": profile, "plan": plan, "budget": budget, **shape, **of_archive}):
+            raise UsageError("a codec takes a size and damage, and no options of our own codes")
+        name = getattr(codec, "__name__", type(codec).__name__)
+        points = [
+            _Point(CodecTrial(codec, _checked_size(each)), own, {"codec": name, "size": int(each)})
+            for each in _listed(size)
+            for own in _required(channels)
+        ]
+        jobs = jobs if scheduler else 1  # it may keep state from encode to decode
+    elif profile is not None or plan is not None:
         if (budget, decoder) != (None, DECODERS[0]):
             raise UsageError("a profile or a plan takes no decoder or budget")
         if profile is not None and plan is not None:
@@ -123,21 +125,21 @@ def simulate(
         codes = _combinations({"profile": profile, "size": size, **of_archive, **shape})
         points = [point for code in codes for point in _of_archives(code, plan, channels)]
     elif None in shape.values():
-        raise UsageError("give a profile, a plan, or all of d_sec, m and layers")
-    elif _given(of_archive) or scenario or mix or channel:
-        raise UsageError(
-            "redundancy, strand length, primers, scenario, mix and channel need a profile"
-        )
-    elif not channels:
-        raise UsageError("give some damage to simulate, such as an alpha of 0.05")
+        raise UsageError("give a profile, a plan, a codec, or all of d_sec, m and layers")
+    elif _given(of_archive) or damage.get("scenario") or damage.get("mix"):
+        raise UsageError("redundancy, strand length, primers, scenario and mix need a profile")
     else:
         codes = _combinations(shape | {"parity": parity, "residue": residue})
-        points = [_of_strands(code, decoder, budget, each) for code in codes for each in channels]
+        points = [
+            _of_strands(code, decoder, budget, each)
+            for code in codes
+            for each in _required(channels)
+        ]
 
     done, reports = Tally(progress, "Trials", trials * len(points)), []
     with open_anywhere(jobs, scheduler, progress) as workers:
         for trial, each, subject in points:
-            step = 1 if isinstance(trial, ArchiveTrial) else _STRANDS_PER_TASK
+            step = _STRANDS_PER_TASK if isinstance(trial, StrandTrial) else 1
             tasks = (range(low, min(low + step, trials)) for low in range(0, trials, step))
             results: list[Trial] = []
             for batch in workers.map(partial(_run, trial, each, seed), tasks):
@@ -147,13 +149,23 @@ def simulate(
     return tuple(reports)
 
 
+def _required(channels: list[Channel | OwnChannel]) -> list[Channel | OwnChannel]:
+    if not channels:
+        raise UsageError("give some damage to simulate, such as an alpha of 0.05")
+    return channels
+
+
+def _checked_size(size: int) -> int:
+    require_range("size", size, 0, 1 << 28)
+    return int(size)
+
+
 def _of_archives(
     code: dict[str, Any], plan: PathLike | None, channels: list[Channel | OwnChannel]
 ) -> list[_Point]:
     planned = None if plan is None else plans.load(plan)
     size = planned.size if planned and code["size"] is DEFAULT_SIZE else int(code["size"])
-    require_range("size", size, 0, 1 << 28)
-    code = code | {"size": size}
+    code = code | {"size": _checked_size(size)}
     trial = ArchiveTrial(**code, plan=planned)
     claimed = [planned.channel] if planned else profile_named(trial.profile).channels
     subject = code | _given({"plan": plan and os.fspath(plan)})
@@ -199,8 +211,12 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _run(trial: Any, channel: Channel | OwnChannel, seed: int, numbers: range) -> list[Trial]:
-    small = replace(trial, size=100) if isinstance(trial, ArchiveTrial) else trial
-    _warm_up(small, channel if isinstance(channel, Channel) else _USUAL_READS)
+    if isinstance(trial, ArchiveTrial):
+        _warm_up(
+            replace(trial, size=100), channel if isinstance(channel, Channel) else _USUAL_READS
+        )
+    elif isinstance(trial, StrandTrial):
+        _warm_up(trial, channel if isinstance(channel, Channel) else Channel())
     return [trial(channel, seed, number) for number in numbers]
 
 
@@ -225,10 +241,3 @@ def _summary(parameters: dict[str, object], results: list[Trial]) -> SimulationR
         seconds=fmean(result.seconds for result in results),
         density=results[0].density,
     )
-
-
-def swept(reports: Iterable[SimulationReport]) -> list[str]:
-    """Return the names of the parameters in which the reports differ."""
-    rows = [report.parameters for report in reports]
-    names = dict.fromkeys(name for row in rows for name in row if name not in _DERIVED)
-    return [name for name in names if len({row.get(name) for row in rows}) > 1]

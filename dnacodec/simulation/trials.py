@@ -3,11 +3,11 @@
 import os
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -15,14 +15,15 @@ from dnacodec.channel.model import Channel
 from dnacodec.commands.codec import FILE_NAME, restore_plainly
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
+from dnacodec.commands.transmit import pool_of, transmit
 from dnacodec.commands.verify import verify_blocks
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
-from dnacodec.errors import DamageError, file_errors
+from dnacodec.errors import DamageError, UsageError, file_errors
 from dnacodec.reports import UnpackReport
 from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.log import NoSequenceError
-from dnacodec.seqio.memory import Read, TextSources, require_reads
+from dnacodec.seqio.memory import Read, TextSources, numbered, places_of, require_reads
 from dnacodec.seqio.sources import Sources
 from dnacodec.sequences import Pool, joined, pool_of_strands
 from dnacodec.simulation.nested_vt import NestedVT
@@ -50,10 +51,14 @@ class StrandTrial:
     decoder: str
     budget: int
 
-    def __call__(self, channel: Channel, seed: int, number: int) -> Trial:
+    def __call__(self, channel: Channel | OwnChannel, seed: int, number: int) -> Trial:
         code, rng = self.code, np.random.default_rng([seed, number])
         data = rng.integers(0, 2, code.k, np.uint8)
-        pool = channel.apply(pool_of_strands(code.encode(data)[None], 0, True), code.n, rng)
+        pool = pool_of_strands(code.encode(data)[None], 0, True)
+        if isinstance(channel, Channel):
+            pool = channel.apply(pool, code.n, rng)
+        else:
+            pool = pool_of(list(map(str, require_reads(channel(pool.as_strings(), rng)))))
         fragments = np.split(pool.symbols, pool.offsets[1:-1])
         start = time.perf_counter()
         result = code.decode(fragments, decoder=self.decoder, budget=self.budget)
@@ -130,7 +135,50 @@ class ArchiveTrial:
         if packed.archive.needs_labels:
             yield data, packed.density, _kept_apart(channel, strands, rng)
         else:
-            yield data, packed.density, TextSources(channel(strands.as_strings(), rng))
+            reads = require_reads(channel(strands.as_strings(), rng))
+            places = places_of(reads) if isinstance(reads, Sized) else []
+            yield (
+                data,
+                packed.density,
+                TextSources(reads, numbered(places, strands.labels.tolist())),
+            )
+
+
+@runtime_checkable
+class Codec(Protocol):
+    """Somebody else's code."""
+
+    def encode(self, data: bytes, /) -> Iterable[str]:
+        """Return the strands for some data, of A, C, G and T or of 0 and 1."""
+
+    def decode(self, reads: list[Any], /) -> bytes | None:
+        """Return the data in some reads. To refuse, raise anything or return None."""
+
+
+@dataclass(frozen=True, eq=False)
+class CodecTrial:
+    """Random bytes through another codec, with the data and the damage that ours would get."""
+
+    codec: Codec
+    size: int
+
+    def __call__(self, channel: Channel | OwnChannel, seed: int, number: int) -> Trial:
+        rng = np.random.default_rng([seed, number])
+        strands = list(require_reads(self.codec.encode(data := rng.bytes(self.size))))
+        if not all(isinstance(each, str) for each in strands) or not any(strands):
+            raise UsageError("a codec's encode must return its strands, as a list of strings")
+        density, reads = 8 * self.size / sum(map(len, strands)), list[Any]()
+        if isinstance(channel, Channel):
+            reads += transmit(map(str, strands), seed=int(rng.integers(1 << 32)), **asdict(channel))
+        else:
+            reads += require_reads(channel(list(map(str, strands)), rng))
+        fragments, start, restored = len(reads), time.perf_counter(), None
+        with suppress(Exception):  # whatever it raises, it has refused
+            restored = self.codec.decode(reads)
+        seconds = time.perf_counter() - start
+        is_exact = isinstance(restored, bytes | bytearray | memoryview) and restored == data
+        verdict = UNSOLVED if restored is None else EXACT if is_exact else WRONG
+        return Trial(verdict, verdict != EXACT, fragments, 0, seconds, density=density)
 
 
 def _kept_apart(channel: OwnChannel, strands: Pool, rng: np.random.Generator) -> Sources:

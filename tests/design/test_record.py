@@ -2,6 +2,7 @@ import hashlib
 import json
 import os
 import shutil
+from contextlib import chdir
 from copy import deepcopy
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dnacodec
-from dnacodec.design import record
+from dnacodec.design import record_files
 
 MARKER = "CATGACTAGCGT"
 JSON = st.recursive(
@@ -44,7 +45,7 @@ def test_it_lists_the_files_and_the_rules():
     Path("folder").mkdir(), make_file(b"hello", os.fsdecode(b"folder/caf\xe9"))
     options = {"profile": "oligo", "primers": PRIMERS, "avoid": "GAATTC", "record": "a.json"}
     report = dnacodec.pack("folder", "a.dnac", **options)
-    (data_set,) = record.load("a.json").sets
+    (data_set,) = record_files.load("a.json").sets
     assert (data_set.name, data_set.header.name) == ("folder", report.archive.id)
     assert (data_set.primers, data_set.rules.avoid) == (PRIMERS, ("GAATTC",))
     assert data_set.files == ((b"folder/caf\xe9", 5, hashlib.sha256(b"hello").digest()),)
@@ -91,7 +92,7 @@ def test_fuzzed_records(data, value):
     part[data.draw(st.sampled_from(list(part)))] = value
     Path("a.json").write_text(json.dumps(content))
     try:
-        assert record.load("a.json").sets[0].header.size
+        assert record_files.load("a.json").sets[0].header.size
     except dnacodec.FormatError as error:
         assert str(error).startswith("a.json is") and "\n" not in str(error)
 
@@ -128,3 +129,41 @@ def test_fuzzed_records_of_a_library_are_refused_or_give_the_right_files(data):
         except dnacodec.DnacodecError as error:
             assert str(error).isprintable()
     assert all(file.read_text() == f"{file.name}\n" for file in Path().glob("out/*"))
+
+
+@pytest.fixture(scope="module")
+def lasting(tmp_path_factory):
+    """A library with an encrypted set, a second version and a supplement."""
+    with chdir(folder := tmp_path_factory.mktemp("lasting")):
+        key = (FIXTURES / "encrypted/key.txt").read_text().split("public key: ")[1].split()[0]
+        beside = {"beside": "tube.json", "record": "tube.json", "force": True}
+        dnacodec.primers(3, "primers.csv"), make_file(b"old", "a"), make_file(b"secret", "b")
+        dnacodec.pack("a", "1.csv", profile="oligo", primer_set="primers.csv", record="tube.json")
+        dnacodec.pack([make_file(b"new", "a")], "2.csv", note="a note", **beside)
+        dnacodec.pack("b", "3.csv", recipient=key, **beside)
+        dnacodec.strengthen(["1.csv", "2.csv", "3.csv"], "4.csv", oligos=300, **beside)
+    return folder
+
+
+@pytest.mark.slow
+@given(st.data())
+def test_fuzzed_records_of_versions_locks_and_supplements(lasting, data):
+    content = json.loads((lasting / "tube.json").read_text())
+    places = [each for each in places_in(content) if each[1] not in ("forward", "reverse")]
+    container, key = data.draw(st.sampled_from(places))
+    others = [deepcopy(each[at]) for each, at in places if type(each[at]) is type(container[key])]
+    container[key] = data.draw(st.sampled_from(others) | JSON)
+    Path("a.json").write_text(json.dumps(content)), shutil.rmtree("out", ignore_errors=True)
+    sheets, key = sorted(lasting.glob("?.csv"))[:3], FIXTURES / "encrypted/key.txt"
+    for use in (
+        lambda: dnacodec.describe("a.json", "a.html", force=True),
+        lambda: dnacodec.unpack(sheets, "out", record="a.json", identity=key),
+        lambda: dnacodec.pack(make_file(b"newer", "a"), "5.dnac", beside="a.json", force=True),
+        lambda: dnacodec.strengthen(sheets, "5.csv", oligos=300, beside="a.json", force=True),
+    ):
+        try:
+            use()
+        except dnacodec.DnacodecError as error:
+            assert str(error).isprintable()
+    restored = {file.name: file.read_bytes() for file in Path().glob("out/*")}
+    assert restored.items() <= {"a": b"new", "b": b"secret"}.items()

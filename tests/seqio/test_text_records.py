@@ -1,4 +1,5 @@
 import gzip
+import re
 
 import pytest
 from helpers import CLEAN, FIXTURES, as_text, make_file, read
@@ -114,7 +115,10 @@ def test_fuzzed_text_is_read_or_refused(parts):
     except dnacodec.FormatError as error:
         assert "data" in str(error) and str(error).isprintable()
     else:
+        # Only the parts ACGT… and 01 are whole sequences, and UTF-16 would make others of them.
         assert all(found) and sum(map(len, found)) <= len(data)
+        is_plain = b"\xff\xfe" not in parts and b"Sequence" not in parts and b"strand=" not in parts
+        assert not is_plain or all(re.fullmatch("((ACGT){3})+|(AC)+", each) for each in found)
 
 
 def fastq(sequence, quality=None, name="read 1:N:0"):
