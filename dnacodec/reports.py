@@ -66,7 +66,6 @@ class PairReport:
     name: str
     forward: str
     reverse: str
-    melting: tuple[float, float] | None = field(default=None, compare=False)  # of each, in °C
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +74,8 @@ class PrimersReport:
 
     pairs: tuple[PairReport, ...]
     faults: tuple[str, ...]  # a sentence for each rule that is broken
+    # For each pair: its two melting temperatures in °C, unless a primer is too short to have one.
+    melting: tuple[tuple[float, float] | None, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

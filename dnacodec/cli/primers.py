@@ -42,9 +42,9 @@ def run(
 
 def _melting(report: PrimersReport) -> list[str]:
     rows = [
-        (f"  {pair.name or 'the pair'}", *(f"{each:.1f} °C" for each in pair.melting))
-        for pair in report.pairs
-        if pair.melting
+        (f"  {pair.name or 'the pair'}", *(f"{each:.1f} °C" for each in melting))
+        for pair, melting in zip(report.pairs, report.melting, strict=True)
+        if melting
     ]
     table = summaries.table([("", "forward", "reverse"), *rows], right={1, 2})
     return [f"Melting temperatures, {CONDITIONS}:", *table] if rows else []

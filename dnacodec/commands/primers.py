@@ -59,8 +59,8 @@ def _names_a_file(text: str) -> bool:
 
 
 def _report(pairs: list[Pair], faults: tuple[str, ...]) -> PrimersReport:
-    reports = (PairReport(**pair._asdict(), melting=_melting(pair)) for pair in pairs)
-    return PrimersReport(pairs=tuple(reports), faults=faults)
+    reports = tuple(PairReport(**pair._asdict()) for pair in pairs)
+    return PrimersReport(pairs=reports, faults=faults, melting=tuple(map(_melting, pairs)))
 
 
 def _melting(pair: Pair) -> tuple[float, float] | None:

@@ -54,7 +54,9 @@ def strengthen(
     Guard(sources := as_list(sources)).require_outputs([output, record], force)
     Guard([beside]).require_no_input(output)
     payloads: dict[Header, dict[int, bytes]] = {}
-    with open_sources(sources, record=beside, jobs=jobs, progress=progress) as decoder:
+    with open_sources(
+        sources, record=beside, wants_margin=True, jobs=jobs, progress=progress
+    ) as decoder:
         extras = Extras(forecast=True, payloads=payloads)
         with decoder.sections() as sections:
             attempts = attempt_what_is_meant(decoder, sections, Request([]), Target, extras)
@@ -75,7 +77,7 @@ def strengthen(
             _require_known(known[each.findings.header], each)
         for earlier in decoder.record.supplements if decoder.record else ():
             if earlier.header not in payloads and (own := recovered(earlier, payloads)):
-                supplements.add(earlier.header, own, earlier.primers)
+                supplements.add(earlier.header, own)
                 payloads[earlier.header] = own
 
         groups = defaultdict[str | None, list[Protected]](list)

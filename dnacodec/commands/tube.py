@@ -75,10 +75,6 @@ def attempt_what_is_meant(
         extras = extras._replace(kept=decoder.cleanup.enter_context(closing(Spool(_KEPT))))
     try:
         tube = _attempt_each(decoder, sections, request, targets, extras)
-        if _was_strengthened_late(decoder, tube.attempts):
-            decoder.sources.watchers.clear()  # which have seen every read
-            with decoder.sections() as again:
-                return attempt_what_is_meant(decoder, again, request, new_target, extras)
     except DamageError as error:  # no header was found
         return [failed(decoder, error)]
     catalogues, attempts, archives, locked = tube
@@ -141,16 +137,6 @@ def _attempt_each(
     assert archives
     attempts = [each._replace(catalogues=catalogues) for each in attempts]
     return _Tube(catalogues, attempts, archives, locked)
-
-
-def _was_strengthened_late(decoder: Decoder, attempts: list[Attempt]) -> bool:
-    """Whether a supplement showed only after an archive that needs it, and can still help."""
-    return decoder.sources.can_be_read_again and any(
-        each.report
-        and each.report.supplements != decoder.supplements.givers_of(each.findings.header)
-        and (decoder.wants_margin or not each.is_whole)
-        for each in attempts
-    )
 
 
 def _resolved(

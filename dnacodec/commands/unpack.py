@@ -127,6 +127,6 @@ def unpack(
 
 def _with_index(decoder: Decoder, request: Request) -> Request:
     """The index is read first, if that saves decoding blocks."""
-    is_worthwhile = request.patterns and decoder.sources.can_be_read_again
+    is_worthwhile = request.patterns and decoder.sources.size is not None
     blocks = decoder.count_labelled_blocks() if is_worthwhile else 0
     return look_up(decoder, request, blocks) if blocks > 1 else request

@@ -70,7 +70,7 @@ class Archives:
     def may_be_hiding(self) -> bool:
         """Return whether noise may hide a wanted header: none is found, or tiles are left over."""
         found = self._found(final=True)
-        matching = [header for header in self._matching(found) if not is_supplement(header)]
+        matching = self._matching(found)
         has_strays = self._search.most > _CHANCE_TILES
         is_settled = self.wanted != ALL and any(found[header] for header in matching)
         return not matching or (has_strays and not is_settled)
@@ -91,8 +91,9 @@ class Archives:
         found = self._found(final=True)
         if not found:
             raise self.no_header()
-        # A catalogue may yet say how to fetch the archive that was named.
-        matching = self._matching(found) or list(filter(is_catalogue, found))
+        # A catalogue may yet say how to fetch the archive that was named, and a supplement has the
+        # headers of those that it protects.
+        matching = self._matching(found) or list(filter(is_catalogue, found)) or self.supplements()
         if not matching:
             raise self.not_there()
         return {header: found[header] for header in matching}
@@ -118,6 +119,11 @@ class Archives:
     def is_library(self) -> bool:
         """Whether a catalogue has been found, or a record has several archives."""
         return len(self._given) > 1 or any(map(is_catalogue, self._found(final=False)))
+
+    def supplements(self) -> list[Header]:
+        """Return the supplements found so far. The newest is first, as it protects the others."""
+        whole = (header for header in self.whole(final=False) if is_supplement(header))
+        return sorted(whole, key=generation_of, reverse=True)
 
     @property
     def has_versions(self) -> bool:
@@ -149,10 +155,11 @@ class Archives:
         return self.depth(header) <= _FAINT * self._depths[None] > 0
 
     def twins(self) -> list[Header]:
-        """Return the archives that have another's ID and code, and so its addresses."""
+        """Return the archives that have another's ID and leaves, and so its addresses."""
         headers = self.whole(final=False)
-        schemes = Counter(header.scheme for header in headers)
-        return [header for header in headers if schemes[header.scheme] > 1]
+        codes = [(header.name, header.scheme.shape, header.scheme.alphabet) for header in headers]
+        counts = Counter(codes)
+        return [header for header, code in zip(headers, codes, strict=True) if counts[code] > 1]
 
     def rereads(self, header: Header) -> float:
         """Return how often each of an archive's tiles was seen, of those that were seen at all."""
@@ -176,16 +183,19 @@ class Archives:
         return seen if seen or not final else self._given
 
     def _matching(self, found: dict[Header, bool]) -> list[Header]:
-        """Supplements come first, the newest first, since each helps those that follow."""
-        matching = [header for header in found if self.wanted in (None, ALL, header.name)]
+        """A supplement is meant only if it is named. Otherwise it serves the others."""
+        matching = [
+            header
+            for header in found
+            if self.wanted == header.name
+            or (self.wanted in (None, ALL) and not is_supplement(header))
+        ]
         if self.wanted is None and len(matching) > 1:
             # A catalogue says which sets are wanted, so it comes first, unless it is only a trace.
             matching.sort(
                 key=lambda h: (not is_catalogue(h) or self.is_faint(h), -self.depth(h) * h.strands)
             )
-        helping = [h for h in found if is_supplement(h) and h.name != self.wanted]
-        helping.sort(key=generation_of, reverse=True)
-        return helping + [header for header in matching if header not in helping]
+        return matching
 
     def _found(self, final: bool) -> dict[Header, bool]:
         """Each archive's header, and whether that gives its final size."""

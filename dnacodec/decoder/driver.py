@@ -58,7 +58,7 @@ def decoded(section: Section, session: Session) -> Decoded:
     stats.add(session.stats)
     has_more = bool(section.intake and section.intake.has_more())
     return Decoded(
-        header=section.header,
+        header=session.state.header,
         last=section.last,
         outcomes=session.outcomes(),
         stats=stats,
@@ -82,8 +82,10 @@ def decode(
         if section.intake and wants_margin:
             _read_all(session, section.intake)
         elif section.intake:
-            _read_until_restored(session, section.intake, on_forecast)
+            _read_until_restored(session, section, section.intake, on_forecast)
         if not (section.intake and section.intake.has_more()):
+            if wants_margin or not session.is_restored:
+                _strengthen(session, section)
             session.solve(MEASURING if wants_margin else FINAL)
         yield decoded(section, session)
 
@@ -95,7 +97,9 @@ def _read_all(session: Session, intake: Intake) -> None:
         session.add(intake.batches(_next_pause(session) - session.state.reads.symbols))
 
 
-def _read_until_restored(session: Session, intake: Intake, on_forecast: OnForecast) -> None:
+def _read_until_restored(
+    session: Session, section: Section, intake: Intake, on_forecast: OnForecast
+) -> None:
     state, forecast = session.state, LiveForecast()
     attempt_at = max(FIRST_ATTEMPT * state.written, LEAST_SYMBOLS)
     while intake.has_more():
@@ -106,6 +110,8 @@ def _read_until_restored(session: Session, intake: Intake, on_forecast: OnForeca
             effort = _live_effort(session, intake, is_due) if intake.is_live else _effort(session)
             if symbols >= attempt_at and not intake.is_live:
                 effort, attempt_at = THOROUGH, ATTEMPT_GROWTH * symbols
+            if (is_due or intake.is_stalled or not intake.is_live) and not session.is_restored:
+                _strengthen(session, section)
             session.solve(effort)
         if session.is_restored:
             return
@@ -116,6 +122,12 @@ def _read_until_restored(session: Session, intake: Intake, on_forecast: OnForeca
         on_forecast(forecast)
         pause = _next_live_pause(session, forecast) if intake.is_live else _next_pause(session)
         session.add(intake.batches(max(pause - symbols, 1)))
+
+
+def _strengthen(session: Session, section: Section) -> None:
+    """A supplement's reads are among those that the session could not place."""
+    if section.strengthen:
+        session.strengthen(section.strengthen(session.state.reads))
 
 
 def _next_pause(session: Session) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container, Generator, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
 from typing import NamedTuple, cast
@@ -30,6 +30,7 @@ from dnacodec.sequences import Pool
 
 EVERY_BLOCK = range(MAX_BLOCKS)
 _PORTABLE = 1 << 25  # symbols in a section that is handed to a worker whole: two blocks' worth
+_MORE = 1.2  # times the reads of a supplement, by its header strands, whose count is rough
 
 
 class _Parcel(NamedTuple):
@@ -58,7 +59,7 @@ class Decoder:
     def sections(self) -> AbstractContextManager[Iterator[Section]]:
         """Begin a pass over the sources, which ends with the context.
 
-        Supplements are restored on the way, and the other archives' headers get their checks.
+        A supplement gets no section. The archives that it protects ask for it as they are decoded.
         """
         given = (
             [each.header for each in (*record.sets, *record.catalogues)]
@@ -76,34 +77,43 @@ class Decoder:
     def _strengthened(
         self, sections: Generator[Section, None, None]
     ) -> Generator[Section, None, None]:
-        payloads, is_alone = dict[int, bytes](), True
-
-        def receive(decoded: Decoded, _: Section | None) -> None:
-            payloads.update((o.report.index, o.payload) for o in decoded.outcomes if o.payload)
-
+        is_alone = True
         with closing(sections):
             for section in sections:
-                header, archives = section.header, section.archives
+                archives = section.archives
                 assert archives
-                if not is_supplement(header) or self.archive == header.name:
-                    is_alone = False
-                    yield section._replace(header=self.supplements.strengthened(header))
-                    continue
-                own = section._replace(header=self.supplements.strengthened(header))
-                # Only the archives that it protects have a margin to measure.
-                replace(self, wants_margin=False).decode([own], EVERY_BLOCK, receive)
-                self.supplements.add(header, dict(payloads), archives.primers(header))
-                payloads.clear()
-                # A supplement has the headers of those archives, as a catalogue has.
-                known = self.supplements.primers
-                archives.listed = {
-                    h: known[h] for h in self.supplements.protected
-                } | archives.listed
+                strengthen = partial(self._strengthen, archives, section.header)
+                if is_supplement(section.header) and self.archive != section.header.name:
+                    strengthen(section.reads)
+                    known, header = self.supplements.primers, section.header
+                    own = archives.depth(header) * header.strands * header.scheme.width
+                    if section.reads.symbols > _MORE * own:  # so other reads have lost their header
+                        archives.listed |= {h: known[h] for h in self.supplements.protected}
+                else:
+                    is_alone, header = False, self.supplements.strengthened(section.header)
+                    yield section._replace(header=header, strengthen=strengthen)
         if is_alone:
-            of = listing([h for h in self.supplements.protected if not is_supplement(h)])
+            of = listing([each for each in self.supplements.protected if not is_supplement(each)])
             raise DamageError(
                 f"these are reads of a supplement alone: add those of {of or 'the first order'}"
             )
+
+    def _strengthen(self, archives: Archives, header: Header, reads: ReadStore) -> Header:
+        """Restore each supplement that is still lost and may have an archive's primers."""
+        known = self.supplements
+        lost = [each for each in archives.supplements() if not known.is_restored(each)]
+        own = (archives.listed.get(header) or archives.primers(header)) if lost else None
+        for each in lost:
+            primers = known.primers[each] = known.primers.get(each) or archives.primers(each)
+            if own and primers and own != primers and archives.is_library:
+                continue
+            with closing(reads.copy()) as copy:
+                section = section_of(known.strengthened(each), range(each.blocks), True, copy)
+                with driver.decode(section, section.blocks, False, self.runners) as decoded:
+                    known.add(
+                        each, {o.report.index: o.payload for o in decoded.outcomes if o.payload}
+                    )
+        return known.strengthened(header)
 
     def decode(
         self,

@@ -43,6 +43,8 @@ class Section(NamedTuple):
     archives: Archives | None = None  # all that its source has shown
     # In a library: adds to a store the reads that have no primer, and so may be of any set.
     add_strays: Callable[[ReadStore], None] | None = None
+    # Restores any supplements from a store, and returns the header with all the checks now known.
+    strengthen: Callable[[ReadStore], Header] | None = None
 
 
 def section_of(header: Header, blocks: range, last: bool, reads: ReadStore) -> Section:

@@ -134,6 +134,14 @@ class Session:
                 self._take(stage, found, effort)
         self.is_exhausted = not self.is_finished and effort.last is REPAIR
 
+    def strengthen(self, header: Header) -> None:
+        """Take the archive's header with the further checks that supplements have given."""
+        if header.extra and header.extra != self.state.header.extra:
+            self.state.header = header
+            self.state.canvas.strengthen(header)
+            self._work.note(Change.PAINT)
+            self.is_exhausted = False
+
     def outcomes(self) -> Iterator[Outcome]:
         """Yield what has become of each block, in order."""
         return self.state.canvas.outcomes()

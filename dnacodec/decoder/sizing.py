@@ -61,7 +61,7 @@ def decode(
                         last.block.index * BLOCK_SIZE + blocks.CHECKSUM_SIZE + len(outcome.payload)
                     )
                     sized = again._replace(header=replace(header, size=size), stats=section.stats)
-                    yield driver.decoded(sized, session)
+                    yield driver.decoded(sized, session)._replace(header=sized.header)
                     return
         outcomes = (outcome for outcome in first.outcomes if outcome.report.index in wanted)
         yield first._replace(header=section.header, outcomes=outcomes)

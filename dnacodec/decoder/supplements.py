@@ -28,9 +28,13 @@ class Supplements:
     @property
     def lost(self) -> list[Header]:
         """The supplements that could not be restored whole."""
-        return [header for header, own in self.payloads.items() if len(own) < header.blocks]
+        return [header for header in self.payloads if not self.is_restored(header)]
 
-    def add(self, header: Header, payloads: dict[int, bytes], primers: str | None) -> None:
+    def is_restored(self, header: Header) -> bool:
+        """Return whether every block of a supplement is restored."""
+        return len(self.payloads.get(header, ())) == header.blocks
+
+    def add(self, header: Header, payloads: dict[int, bytes]) -> None:
         """Take in the restored blocks of a supplement. Each file that is whole counts."""
         self.payloads[header] = payloads = self.payloads.get(header, {}) | payloads
         files = Extractor(target := ByPath(), lambda _: True)
@@ -38,12 +42,11 @@ class Supplements:
             if header.scheme.encrypted:
                 raise FormatError(f"archive {header.name} is no supplement: take it with --archive")
             files.feed(index, payloads[index])
-        self.primers[header] = primers
         for path, content in target.files.items():
             span = supplements.span_of(path, len(content))
             self._files[span.header][span] = content
             self._givers[span.header][header.name] = None
-            self.primers.setdefault(span.header, primers)
+            self.primers.setdefault(span.header, self.primers.get(header))
 
     def givers_of(self, header: Header) -> tuple[str, ...]:
         """Return the IDs of the supplements that have checks for an archive."""

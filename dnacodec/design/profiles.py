@@ -26,6 +26,7 @@ class _Unstated(str):
 
 DEFAULT: str = _Unstated("tube")
 _OVERHEAD = 200  # bytes that one file of 1 MiB gains on its way into a block, about
+_USUAL_RESERVE = 3  # the root of the parity that the usual rules take, about
 _SIZES = [1 << exponent for exponent in range((MAX_BLOCKS * BLOCK_SIZE).bit_length())]
 
 
@@ -229,6 +230,8 @@ def profiles() -> tuple[ProfileReport, ...]:
     reports = []
     for name, profile in PROFILES.items():
         scheme = profile.scheme_for(BLOCK_SIZE)
+        if profile.is_ordered and scheme.alphabet != CONSTRAINED:
+            scheme = replace(scheme, parity=scheme.parity._replace(reserve=_USUAL_RESERVE))
         report = ProfileReport(
             name=name,
             alphabet=scheme.alphabet,

@@ -74,7 +74,10 @@ class _Task(NamedTuple):
     placements: list[Stretches]
 
     def decoder_for(self, scheme: Scheme) -> BlockDecoder:
-        return self.decoder or BlockDecoder(scheme, self.block)
+        if self.decoder is None:
+            return BlockDecoder(scheme, self.block)
+        self.decoder.take_checks(self.block)
+        return self.decoder
 
 
 class _Result(NamedTuple):
@@ -99,12 +102,18 @@ class ArchiveCanvas:
         self.has_known = False  # some repaired symbols have been revealed
         self.clashes = 0  # placements that differed from what the canvas held
         self._decoders: Spool[BlockDecoder] = Spool(0 if workers.remote else MEMORY)
+        self._strengthened: set[int] = set()  # blocks that were not repaired since they got checks
         self._outcomes: Spool[Outcome] = Spool()
 
     def begin_with(self, decoder: BlockDecoder) -> None:
         """Take up a block from where this decoder stands."""
         self._decoders.add(decoder.block.index, decoder, decoder.nbytes)
         self.has_known |= decoder.has_known
+
+    def strengthen(self, header: Header) -> None:
+        """Give the open blocks the further checks in this header, at their next repair."""
+        self._header = header
+        self._strengthened = {index for index in self.open if index in self._decoders}
 
     def decoder_of(self, index: int) -> BlockDecoder | None:
         """Return an open block's decoder, or None if nothing is painted on it."""
@@ -128,7 +137,8 @@ class ArchiveCanvas:
         A repair of single codewords also visits every open block that was ever painted.
         """
         painted = {index for index in self.open if index in self._decoders}
-        indices = sorted(placements.blocks() | painted if how.singly else placements.blocks())
+        indices = sorted(placements.blocks() | (painted if how.singly else self._strengthened))
+        self._strengthened = set()
         tasks = (self._task(index, placements.take(index)) for index in indices)
         lost_before, retracted = len(self.lost), []
         results = self._workers.map(_paint_and_repair, tasks, self._header.scheme, how, costs)

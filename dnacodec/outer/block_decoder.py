@@ -64,6 +64,11 @@ class BlockDecoder:
         cells = self._confirmed.cells.nbytes * (1 + bool(self._tentative) + bool(self._decoded))
         return cells + sum(part.nbytes for part in self._tentative) + 2 * self.block.symbols
 
+    def take_checks(self, block: Block) -> None:
+        """Take any further checks that supplements have given the same block."""
+        for repair, level in zip(self._levels, block.levels, strict=True):
+            repair.level = repair.level._replace(extra=level.extra)
+
     def paint(self, parts: list[Stretches]) -> int:
         """Take in placements, and return how many of them clashed with confirmed ones."""
         if not parts:

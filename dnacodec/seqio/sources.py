@@ -64,11 +64,6 @@ class Sources:
         """The title of a column that names each row's pool or set, if any sheet has one."""
         return self._reader.groups
 
-    @property
-    def can_be_read_again(self) -> bool:
-        """Whether another pass would give the same, as a pipe would not."""
-        return self.size is not None
-
     def skip_current(self) -> None:
         """Read no more of that file."""
         self._reader.is_skipping = True

@@ -34,7 +34,7 @@ def test_summaries_and_json(cli):
     assert whole["archives"] == mixed["archives"] and whole["fragments"] < mixed["fragments"]
     assert "profile tube" in cli("info a.dnac")[1]
     assert (
-        len(json.loads(cli("profiles --json")[1])) == len(cli("profiles")[1].splitlines()) - 1 == 11
+        len(json.loads(cli("profiles --json")[1])) == len(cli("profiles")[1].splitlines()) - 1 == 12
     )
     assert cli("--version")[1] == f"dnacodec {dnacodec.__version__}\n"
     assert sorted(os.listdir()) == ["a.dnac", "b.fasta", "data", "out"]

@@ -74,6 +74,6 @@ def test_bad_input_is_refused(cli, arguments, cause):
 
 
 def test_checked_primers_get_their_melting_temperatures(cli):
-    (pair,) = dnacodec.primers(check=PRIMERS).pairs
-    assert pair.melting == pytest.approx(list(map(primer3.calc_tm, PRIMERS.split(","))), abs=1.5)
-    assert f"{pair.melting[0]:.1f} °C" in cli(f"primers --check {PRIMERS}")[1]
+    (melting,) = dnacodec.primers(check=PRIMERS).melting
+    assert melting == pytest.approx(list(map(primer3.calc_tm, PRIMERS.split(","))), abs=1.5)
+    assert f"{melting[0]:.1f} °C" in cli(f"primers --check {PRIMERS}")[1]

@@ -170,7 +170,7 @@ def test_sets_are_added_beside_the_others_and_the_newest_catalogue_counts():
 
 
 def test_no_id_is_used_twice(monkeypatch):
-    monkeypatch.setattr("dnacodec.commands.packing._salt", lambda *_: 0xCA7AFFFF)
+    monkeypatch.setattr("dnacodec.commands.packing.salt_of", lambda *_: 0xCA7AFFFF)
     first = dnacodec.pack(["a", "b"], "1.csv", record="1.json", **LIBRARY)
     second = dnacodec.pack("c", "2.csv", beside="1.json", **LIBRARY)
     ids = {each.archive.id for each in (first, second, *first.sets, *second.sets)}
@@ -180,12 +180,11 @@ def test_no_id_is_used_twice(monkeypatch):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("a --primer-set primers.csv --beside tube.json", "name a is taken"),
         ("data --primer-set other.csv --beside tube.json", "not screened for"),
         ("data --primer-set primers.csv --beside plain.json", "of one archive"),
         ("a b --primer-set other.csv", "need 2 free primer pairs"),
         ("a --primer-set twice.csv", "could not tell their sets apart"),
-        ("a --beside tube.json", "needs a --primer-set"),
+        ("a --beside tube.json --primers ACGT,ACGT", "leave those out"),
         ("a --primer-set primers.csv --archive 00000001", "leave those out"),
         ("a --primer-set primers.csv --profile paper", "need a DNA alphabet"),
     ],

@@ -25,7 +25,7 @@ from dnacodec.format import keys, tiles
     st.sampled_from(["dnac", "fa.gz", "csv", "fq"]),
 )
 def test_any_bytes_in_any_format(content, profile, extension):
-    dnacodec.pack(make_file(content), f"a.{extension}", profile=profile, force=True)
+    dnacodec.pack(make_file(content), f"a.{extension}", profile=profile, no_rules=True, force=True)
     assert restores(f"a.{extension}").margin == 1
 
 

@@ -220,7 +220,7 @@ def test_orders_that_differ_in_primers_or_rules_differ_in_id(one, other, _):
 @pytest.mark.parametrize("known_by", [{"record": "b.json"}, {"reference": "b.csv"}])
 @pytest.mark.parametrize(("one", "other", "cause"), TWINS)
 def test_no_top_up_comes_from_another_order_with_the_same_id(one, other, cause, known_by):
-    code = {"profile": "oligo", "archive": "00000001"}
+    code = {"profile": "oligo", "archive": "00000001", "no_rules": True}
     source = sequenced(without_a_tenth(ordered(**code, **one), seed=1))
     dnacodec.pack("data", "b.csv", record="b.json", **code, **other)
     with pytest.raises(dnacodec.UsageError, match=f"not of the order that was read.*{cause}"):

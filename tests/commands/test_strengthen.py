@@ -83,7 +83,7 @@ def test_supplements_add_up(known_by):
 
 def test_a_supplement_in_a_later_file_is_not_missed(monkeypatch):
     monkeypatch.setattr(intake, "BATCH", 10_000)
-    dnacodec.pack(make_file(), "order.csv", profile="oligo", record="tube.json")
+    dnacodec.pack(make_file(), "order.csv", profile="oligo", record="tube.json")  # read first
     dnacodec.strengthen("order.csv", "more.csv", oligos=200)
     sources = [after_loss([name], 0.3, name=f"{name}.fasta") for name in ("order.csv", "more.csv")]
     assert restores(sources).supplements

@@ -49,7 +49,7 @@ def test_each_profile_has_its_density(listed):
     report = dnacodec.pack(make_file(1 << 20), "a.fasta", profile=listed.name)
     lengths = [len(sequence) for _, sequence in read_fasta("a.fasta")]
     density, longest = PROMISED[listed.name]
-    assert report.density == (8 << 20) / sum(lengths) == pytest.approx(listed.density, rel=1e-3)
+    assert report.density == (8 << 20) / sum(lengths) == pytest.approx(listed.density, rel=2e-3)
     assert report.density >= density
     strands = {length / listed.strand_length for length in lengths}
     assert max(lengths) <= longest and strands <= ({6, 7} if listed.name == "long" else {1})

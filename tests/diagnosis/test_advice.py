@@ -103,7 +103,8 @@ def test_a_restore_that_only_just_succeeded_warns_of_it(command):
     for share, warnings in (0.93, 1), (0.7, 0):
         lost = int(share * block.strands * block.parity / block.symbols)
         report = command(write("left.fasta", [("r", s) for _, s in strands[lost:]]))
-        assert ["only just" in warning for warning in report.warnings] == [True] * warnings
+        said = ["only just", "a top-up would"][: warnings * (1 + (command is dnacodec.verify))]
+        assert all(each in warning for each, warning in zip(said, report.warnings, strict=True))
 
 
 @pytest.mark.slow

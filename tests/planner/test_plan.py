@@ -8,8 +8,10 @@ from helpers import PRIMERS, make_file, restores
 
 import dnacodec
 from dnacodec.channel.model import Channel
+from dnacodec.constraints.wording import Rules
 from dnacodec.planner import pilot
 from dnacodec.planner.plan import _lengths
+from dnacodec.planner.search import Question
 
 pytestmark = pytest.mark.usefixtures("small_budget")
 READS = {"mix": True, "copies": 5, "spread": 0.5, "substitution": 0.004, "strand_length": 150}
@@ -140,6 +142,8 @@ def test_what_cannot_be_planned_is_refused_with_a_reason(cli, options, reason):
 
 
 def test_a_generous_limit_does_not_keep_the_planner_from_the_length_that_suits_the_reads():
-    assert _lengths(Channel(scenario="decay"), None, 300) == [150, 300]
-    assert _lengths(Channel(scenario="decay"), None, 120) == [120]
-    assert _lengths(Channel(mix=True, loss=0.1), None, 300) == [300]
+    def lengths(limit, **damage):
+        return _lengths(Question(0, Channel(**damage), None, Rules()), None, limit)
+
+    assert lengths(300, scenario="decay") == [150, 300] and lengths(120, scenario="decay") == [120]
+    assert lengths(300, mix=True, loss=0.1) == [300]

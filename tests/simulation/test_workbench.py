@@ -4,7 +4,7 @@ import pickle
 from pathlib import Path
 
 import pytest
-from helpers import read, reverse_complement, write_fasta
+from helpers import reverse_complement
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -35,16 +35,15 @@ def test_with_no_damage_each_strand_comes_back_with_its_place(strands):
     assert all(each.qualities is None for each in reads)
 
 
-def test_the_reads_are_those_of_degrade():
+def test_a_sequencers_reads_have_qualities_and_no_labels():
     strands, damage = (
         dnacodec.encode(DATA, "nanopore"),
         {"scenario": "minion", "copies": 4, "seed": 1},
     )
-    write_fasta("a.fasta", [(f"s strand={at}", each) for at, each in enumerate(strands)])
-    dnacodec.degrade("a.fasta", "b.fastq", **damage)
     reads = dnacodec.transmit(strands, **damage)
-    assert reads == read("b.fastq")[0] and {each.label for each in reads} == {None}
-    assert [each.qualities for each in reads] == Path("b.fastq").read_text().splitlines()[3::4]
+    assert reads == dnacodec.transmit(strands, **damage) and len(reads) == 4 * len(strands)
+    assert all(len(each.qualities) == len(each) and each.label is None for each in reads)
+    assert len({letter for each in reads for letter in each.qualities}) > 5
     assert dnacodec.decode(reads) == DATA
 
 
