@@ -15,21 +15,24 @@ import time
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import asdict
 from itertools import count, pairwise, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from common import PRIMERS, row
+from common import PRIMERS, ROOT, row
 
 import dnacodec
 from dnacodec.design.profiles import PROFILES
 from dnacodec.reports import ArchiveReport
 
 HANG = 600  # seconds
-LARGE = 500  # one run in so many has an archive of two or three blocks
-FOR_OLIGOS = "oligo", "decay", "nanopore", "nanopore-sparse"
+LARGE = 100  # one run in so many has an archive of two or three blocks
+FOR_OLIGOS = "oligo", "decay", "nanopore", "nanopore-sparse", "long"
+KEY = ROOT / "fixtures/encrypted/key.txt"
+RECIPIENT = KEY.read_text().split("public key: ")[1].split()[0]
 Files = dict[str, bytes]
 
 
@@ -97,16 +100,19 @@ def pool_of(
     whole, inputs = folder / "whole.dnac", [folder / file for file in files]
     if not options and profile in FOR_OLIGOS and rng.integers(2):
         options["primers"] = PRIMERS
-    version = int(rng.choice([1, 2, 2]))
+    version = 2 if profile == "long" else int(rng.choice([1, 2, 2]))
+    options["recipient"] = [RECIPIENT] * (version == 2 and rng.random() < 0.25)
     packed = dnacodec.pack(
         inputs, whole, profile=profile, format_version=version, jobs=1, **options
     )
+    return damaged([whole], profile, worst, rng), packed.archive
+
+
+def damaged(pools: list[Path], profile: str, worst: float, rng: np.random.Generator) -> Path:
     suffixes = ["fasta", "dnac"] + ["fastq"] * 2 * (profile in FOR_OLIGOS)
-    damaged = folder / f"damaged.{rng.choice(suffixes)}"
-    dnacodec.degrade(
-        whole, damaged, seed=int(rng.integers(1 << 32)), jobs=1, **damage(profile, worst, rng)
-    )
-    return damaged, packed.archive
+    reads, seed = pools[0].with_name(f"damaged.{rng.choice(suffixes)}"), int(rng.integers(1 << 32))
+    dnacodec.degrade(pools, reads, seed=seed, jobs=1, **damage(profile, worst, rng))
+    return reads
 
 
 def one_archive(folder: Path, profile: str, rng: np.random.Generator) -> Case:
@@ -115,7 +121,7 @@ def one_archive(folder: Path, profile: str, rng: np.random.Generator) -> Case:
 
 
 def large(folder: Path, _: str, rng: np.random.Generator) -> Case:
-    profile = str(rng.choice(["tube", "tube-harsh", "torn-light", "oligo"]))
+    profile = str(rng.choice(["tube", "tube-harsh", "torn-light", "oligo", "long"]))
     files = some_files(rng) | {f"large {n}": rng.bytes(800_000) for n in range(rng.integers(2, 5))}
     pool, archive = pool_of(files, folder / "own", profile, rng)
     return Case([pool], {}, files, archive)
@@ -125,7 +131,7 @@ def noisy(folder: Path, _: str, rng: np.random.Generator) -> Case:
     """MinION reads of an archive that is large enough to need the soft decoder."""
     files, profile = (
         {"0": rng.bytes(int(rng.integers(3000, 12_000)))},
-        str(rng.choice(FOR_OLIGOS[2:])),
+        str(rng.choice(FOR_OLIGOS[2:4])),
     )
     pool, archive = pool_of(files, folder / "own", profile, rng, worst=2)
     return Case([pool], {}, files, archive)
@@ -152,6 +158,60 @@ def library(folder: Path, _: str, rng: np.random.Generator) -> Case:
     return Case([pool], options, files, archive, may_choose=True)
 
 
+def versions(folder: Path, _: str, rng: np.random.Generator) -> Case:
+    """A set changes up to three times, and may be encrypted and strengthened.
+
+    Any of its orders may be missing from the tube, if the record is at hand to tell.
+    """
+    profile, record, own = str(rng.choice(FOR_OLIGOS)), folder / "record.json", folder / "set"
+    dnacodec.primers(3, sheet := folder / "primers.csv", seed=int(rng.integers(1000)))
+    first: dict[str, Any] = {"profile": profile, "primer_set": sheet}
+    first["recipient"] = [RECIPIENT] * int(rng.random() < 0.3)
+    orders, states = list[Path](), list[Files]()
+    own.mkdir()
+    for number in range(rng.integers(2, 5)):
+        for name in rng.choice(list("abcd"), 2, replace=False):
+            (own / name).unlink(missing_ok=True)
+        (own / rng.choice(list("abcd"))).write_bytes(content(rng) + bytes([number]))
+        orders.append(folder / f"{number}.fasta")
+        options = {"beside": record} if number else first
+        packed = dnacodec.pack(own, orders[-1], record=record, force=True, jobs=1, **options)
+        states.append({f"set/{path.name}": path.read_bytes() for path in own.iterdir()})
+    if rng.random() < 0.4:
+        more: dict[str, Any] = {"oligos": 2 * packed.oligos, "beside": record, "jobs": 1}
+        dnacodec.strengthen(orders, supplement := folder / "more.fasta", **more)
+        orders.append(supplement)
+    has_record, as_of = bool(rng.integers(2)), int(rng.integers(1, 2 * len(states) + 1))
+    if has_record and rng.random() < 0.3:
+        orders.pop(rng.integers(len(orders)))
+    asked = {
+        "record": record if has_record else None,
+        "as_of": None if as_of > len(states) else as_of,
+    }
+    state = states[min(as_of, len(states)) - 1]
+    return Case([damaged(orders, profile, 3, rng)], asked, state, packed.sets[0].archive)
+
+
+def strengthened(folder: Path, _: str, rng: np.random.Generator) -> Case:
+    """An archive has one or two supplements, and they all suffer alike."""
+    profile, record = str(rng.choice([*FOR_OLIGOS, "tube", "tube-harsh"])), folder / "record.json"
+    files = some_files(rng) | {"large": rng.bytes(1_700_000 if rng.random() < 0.03 else 3000)}
+    profile = "tube" if len(files["large"]) > 3000 else profile
+    alone, archive = pool_of(files, folder / "own", profile, rng, record=record)
+    orders = [folder / "own/whole.dnac"]
+    for number in range(rng.integers(1, 3)):
+        oligos = round((archive.molecules or archive.strands) * rng.uniform(0.5, 2))
+        options: dict[str, Any] = {"beside": record, "record": record, "force": True, "jobs": 1}
+        with suppress(dnacodec.UsageError):  # too few oligos for any supplement
+            dnacodec.strengthen(
+                orders[0], sheet := folder / f"{number}.fasta", oligos=oligos, **options
+            )
+            orders.insert(number + 1, sheet)
+    if not orders[1:]:
+        return Case([alone], {}, files, archive)
+    return Case([damaged(orders[::-1], profile, 8, rng)], {}, files, archive)
+
+
 def followed(folder: Path, profile: str, rng: np.random.Generator) -> Case:
     """The file grows in pieces that end anywhere, perhaps as gzip, and is renamed on the way."""
     case, run = one_archive(folder, profile, rng), folder / "run"
@@ -172,7 +232,10 @@ def followed(folder: Path, profile: str, rng: np.random.Generator) -> Case:
     return case._replace(sources=[run], options={"follow": True, "idle": 2})
 
 
-KINDS = {one_archive: 0.5, noisy: 0.1, crowded: 0.1, library: 0.15, followed: 0.15}  # by share
+KINDS = {  # by share
+    **{one_archive: 0.25, noisy: 0.05, crowded: 0.05, library: 0.1, followed: 0.05},
+    **{versions: 0.3, strengthened: 0.2},
+}
 
 
 def trial(seed: int) -> Run:
@@ -183,7 +246,7 @@ def trial(seed: int) -> Run:
         case, partial = kind(folder, profile, rng), bool(rng.integers(2))
         try:
             found = dnacodec.unpack(
-                case.sources, folder / "out", partial=partial, jobs=1, **case.options
+                case.sources, folder / "out", partial=partial, identity=KEY, jobs=1, **case.options
             )
             reports, outcome = found if isinstance(found, tuple) else (found,), "restored"
         except dnacodec.DnacodecError as error:
@@ -191,7 +254,11 @@ def trial(seed: int) -> Run:
         for thread in threading.enumerate():
             if thread.name == "sequencer":
                 thread.join()
-        written = {path.name: path.read_bytes() for path in folder.glob("out/*")}
+        written = {
+            path.relative_to(folder / "out").as_posix(): path.read_bytes()
+            for path in folder.glob("out/**/*")
+            if path.is_file()
+        }
     assert written.items() <= case.files.items(), "wrong data"
     if outcome == "restored":
         wanted = sum(report.files for report in reports) if case.may_choose else len(case.files)
@@ -199,6 +266,8 @@ def trial(seed: int) -> Run:
     else:
         assert partial or not written, "a failure left a file"
     groups = ["all", kind.__name__, f"format {case.archive.format_version}"]
+    groups += ["encrypted"] * case.archive.encrypted + ["molecules"] * bool(case.archive.molecules)
+    groups += ["several blocks"] * (case.archive.blocks > 1)
     groups += {"decode"} & {stage.name for report in reports for stage in report.stages}
     return Run(tuple(groups), outcome, time.perf_counter() - start)
 

@@ -122,4 +122,5 @@ def test_one_noisy_read_of_each_strand_is_enough_whatever_its_length(code, damag
         assert not session.is_restored
         session.solve(FINAL)
         assert next(session.outcomes()).payload == np.random.default_rng(0).bytes(12_000)
-        assert session.state.noise.rates == pytest.approx(tuple(ERRORS.values()), rel=0.4)
+        off = 0.4 if each == 1 else 0.5  # an indel near a joint passes for the strand's end
+        assert session.state.noise.rates == pytest.approx(tuple(ERRORS.values()), rel=off)

@@ -1,6 +1,7 @@
 """Each piece of advice is tested by following it, and by doing what it warns against."""
 
 import random
+import re
 import sys
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def failure(sources):
     with pytest.raises(dnacodec.DamageError) as error:
         dnacodec.unpack(sources, "out")
     report = error.value.report
-    assert str(error.value).endswith(f"{report.cause}: {report.advice}")
+    assert str(error.value).startswith(f"{report.cause}: {report.advice}; files lost: ")
     assert (report.more_reads is None) == ("will not help" in report.advice)
     return report
 
@@ -150,7 +151,7 @@ def test_foreign_reads():
 @pytest.mark.parametrize(
     ("profile", "damage", "advice"),
     [
-        ("paper", {"mix": True}, "labels missing: .* needs strand=N labels"),
+        ("paper", {"mix": True}, "labels missing: give each fragment its strand=N label"),
         ("torn-light", {"alpha": 0.3}, "too much damage: .* would help"),
         ("tube", {"break_rate": 0.5, "mix": True}, "no header strand"),
     ],
@@ -164,7 +165,9 @@ def test_the_advised_redundancy_is_enough():
     damage = {"loss": 0.3, "mix": True}
     with pytest.raises(dnacodec.DamageError) as error:
         survives(50_000, damage)
-    assert survives(50_000, damage, redundancy=float(str(error.value).split()[-1])).complete
+    assert survives(
+        50_000, damage, redundancy=float(re.search(r"--redundancy ([\d.]+)", str(error.value))[1])
+    ).complete
 
 
 def test_on_a_terminal_it_is_laid_out(cli, monkeypatch):
@@ -174,7 +177,7 @@ def test_on_a_terminal_it_is_laid_out(cli, monkeypatch):
     status, _, error = cli("unpack reads.fasta -o out")
     lines = error.splitlines()
     assert status == 1 and max(map(len, lines)) <= 80
-    assert "  cause      too few reads" in lines and lines[-1].startswith("dnacodec: error: ")
+    assert lines[0] == "Not restored: too few reads" and lines[-1].startswith("dnacodec: error: ")
 
 
 @pytest.mark.slow
