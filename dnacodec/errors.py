@@ -76,3 +76,9 @@ def missing_extra(what: str, extra: str) -> UsageError:
     return UsageError(
         f'{what} needs the {extra} extra: run pip install ".[{extra}]" in a checkout of dnacodec'
     )
+
+
+def require_count(name: str, value: int | None, high: int) -> None:
+    """Raise UsageError for a count that is given, and is not from 1 to `high`."""
+    if value is not None:
+        require_range(name, value, 1, high)

@@ -1,9 +1,10 @@
 """The primers and rules of restored archives: from a record, or else as their IDs prove them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from dnacodec.commands.extraction import Attempt
 from dnacodec.commands.packing import salt_of
 from dnacodec.constraints.wording import USUAL, Rules
 from dnacodec.constraints.writing import Writing
@@ -15,6 +16,7 @@ from dnacodec.files.entries import Entry
 from dnacodec.format import primers as flanks
 from dnacodec.format.files import ENTRY
 from dnacodec.format.header import Header
+from dnacodec.format.kinship import is_catalogue
 
 Payloads = Mapping[Header, Mapping[int, bytes]]  # of each archive's restored blocks
 
@@ -25,6 +27,16 @@ class Known(NamedTuple):
     data_set: DataSet
     banned: tuple[str, ...]  # the ends of all the primers of its library
     is_exact: bool  # for sure
+
+
+def of_the_order(
+    payloads: Payloads, attempts: Iterable[Attempt]
+) -> dict[Header, Mapping[int, bytes]]:
+    """Return the payloads of these attempts and of catalogues, and of no other set's faint trace."""
+    meant = {each.findings.header for each in attempts}
+    return {
+        header: own for header, own in payloads.items() if header in meant or is_catalogue(header)
+    }
 
 
 def known_sets(

@@ -14,7 +14,7 @@ from dnacodec.design import record_files
 from dnacodec.design.catalogues import Catalogues, name_clash
 from dnacodec.design.library import MOST_ORDERS
 from dnacodec.design.record import DataSet
-from dnacodec.errors import DamageError, require_range
+from dnacodec.errors import DamageError, require_count
 from dnacodec.files.keyring import Keyring, LockedError
 from dnacodec.files.locks import Passphrase
 from dnacodec.files.targets import Target
@@ -41,7 +41,7 @@ def list_sets(
 
     Each version of a set is listed, up to the order `as_of`. The keys are those of `unpack`.
     """
-    require_range("--as-of", 1 if as_of is None else as_of, 1, MOST_ORDERS)
+    require_count("--as-of", as_of, MOST_ORDERS)
     paths, keys = as_list(sources), Keyring(as_list(identity), passphrase)
     if len(paths) == 1 and record_files.is_record(paths[0]):
         return _report(Catalogues([record_files.load(paths[0])]), [], as_of, [])

@@ -80,7 +80,7 @@ class NewSets:
 
         self.inputs = [item for each in self._additions for item in each.listing]
         self.is_binary = False
-        self._names_rows = writers.format_of(output) in (*writers.ORDERS, writers.GENBANK)
+        self._names_rows = writers.format_of(output) in writers.FOR_VENDORS
         shown = [
             tube.alias_of(each.primers.text) if each.lock else name_of(each.listing)
             for each in self._additions

@@ -53,7 +53,7 @@ class NewSupplements:
         self.warnings, self.is_binary = list[str](), planned[0].code.writing.scheme.binary
         ends = tuple(each.code.writing.primers for each in planned)
         names = {each.primers: each.name for each in (*tube.catalogues, *tube.public().sets)}
-        has_sets = tube.pairs and writers.format_of(output) in (*writers.ORDERS, writers.GENBANK)
+        has_sets = tube.pairs and writers.format_of(output) in writers.FOR_VENDORS
         paths = hashlib.sha256(b"".join(item.entry.path for item in self.inputs))
         self.naming = Naming(
             sets=tuple(names.get(each.text, "") for each in ends) if has_sets else (),

@@ -45,12 +45,12 @@ class Written(NamedTuple):
     survives: SurvivalReport | None  # if it is DNA
 
 
-def write_order(
+def write_contents(
     recipe: Recipe, contents: Contents, to: Destination, workers: Workers, on_read: OnRead
 ) -> Written:
     """Write the archives and any record. Both appear, or neither."""
     is_sheet = writers.format_of(to.output) in writers.ORDERS
-    is_order = is_sheet or writers.format_of(to.output) == writers.GENBANK
+    is_order = writers.format_of(to.output) in writers.FOR_VENDORS
     packed, inspection = list[Packed](), Inspection(recipe.rules.gc_window)
 
     def read_back(path: str) -> None:

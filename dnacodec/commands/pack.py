@@ -9,7 +9,7 @@ from dnacodec.commands.contents import Contents, OneArchive
 from dnacodec.commands.guard import Guard, first_item
 from dnacodec.commands.locking import LOST_KEY, Locking
 from dnacodec.commands.new_sets import NewSets, by_top
-from dnacodec.commands.ordering import Destination, write_order
+from dnacodec.commands.ordering import Destination, write_contents
 from dnacodec.commands.packing import name_of, total_size
 from dnacodec.constraints.wording import Range, Sites
 from dnacodec.design import library, primer_sheets, record_files
@@ -135,7 +135,7 @@ def pack(
         return _nothing_to_order(tube, to)
     read = Tally(progress, "Packing", total_size(contents.inputs))
     with open_anywhere(jobs, scheduler, progress, to.kernels) as workers:
-        packed, order, survives = write_order(recipe, contents, to, workers, read.add)
+        packed, order, survives = write_contents(recipe, contents, to, workers, read.add)
 
     sets, codes = [each.data_set for each in packed], [each.code for each in packed]
     warnings = [*listing.warnings, *contents.warnings]

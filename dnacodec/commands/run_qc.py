@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dnacodec.commands.extraction import Attempt, Extras
-from dnacodec.commands.known_sets import Payloads
+from dnacodec.commands.known_sets import Payloads, of_the_order
 from dnacodec.commands.rebuild_order import rebuild
 from dnacodec.commands.restore_report import Request, warned
 from dnacodec.commands.tube import attempt_what_is_meant
@@ -157,9 +157,7 @@ class RunQc:
         if requests.reference:
             return self._part_of(requests.reference, tried, len(tried) == len(attempts))
 
-        # Of a library, a faint trace of another set is no part of the order that is meant.
-        meant = {each.findings.header for each in tried}
-        payloads = {h: blocks for h, blocks in payloads.items() if h in meant or is_catalogue(h)}
+        payloads = of_the_order(payloads, tried)
         recorded = self.decoder.record.supplements if self.decoder.record else ()
         restored = self.decoder.supplements.payloads
         payloads |= {

@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from dnacodec.commands.extraction import Attempt, Extras, finish
 from dnacodec.commands.guard import Guard
-from dnacodec.commands.known_sets import Known, known_sets
+from dnacodec.commands.known_sets import Known, Payloads, known_sets, of_the_order
 from dnacodec.commands.new_supplements import NewSupplements, recovered
-from dnacodec.commands.ordering import Destination, write_order
+from dnacodec.commands.ordering import Destination, write_contents
 from dnacodec.commands.read_sources import open_sources
 from dnacodec.commands.restore_report import Request
 from dnacodec.commands.tube import attempt_what_is_meant
 from dnacodec.constraints.writing import Writing
+from dnacodec.decoder.run import Decoder
 from dnacodec.design.order_codes import rows_in
 from dnacodec.design.profiles import describe
 from dnacodec.design.record import DataSet, Record
@@ -29,6 +31,13 @@ from dnacodec.runtime.output import STDIO, PathLike, as_list
 from dnacodec.runtime.workers import Progress, no_progress
 from dnacodec.seqio import writers
 from dnacodec.seqio.orders import Naming
+
+
+class _Tube(NamedTuple):
+    record: Record
+    payloads: Payloads  # of each archive
+    groups: list[list[Protected]]  # the archives, by their primers
+    warnings: list[str]
 
 
 @checks_types
@@ -53,58 +62,19 @@ def strengthen(
         raise UsageError("a supplement is for ordering: write a .csv, an .xlsx or a .fasta file")
     Guard(sources := as_list(sources)).require_outputs([output, record], force)
     Guard([beside]).require_no_input(output)
-    payloads: dict[Header, dict[int, bytes]] = {}
     with open_sources(
         sources, record=beside, wants_margin=True, jobs=jobs, progress=progress
     ) as decoder:
-        extras = Extras(forecast=True, payloads=payloads)
-        with decoder.sections() as sections:
-            attempts = attempt_what_is_meant(decoder, sections, Request([]), Target, extras)
-        warnings = [
-            each for report in finish(decoder, attempts, extras) for each in report.warnings
-        ]
-        supplements, catalogues = decoder.supplements, attempts[0].catalogues
-        meant = {each.findings.header for each in attempts}
-        payloads = {
-            header: own
-            for header, own in (payloads | supplements.payloads).items()
-            if len(own) == header.blocks
-            and (header in meant or is_catalogue(header) or is_supplement(header))
-        }
-        primers = {each.findings.header: each.findings.primers for each in attempts}
-        known = known_sets(payloads, catalogues, primers)
-        for each in attempts:
-            _require_known(known[each.findings.header], each)
-        for earlier in decoder.record.supplements if decoder.record else ():
-            if earlier.header not in payloads and (own := recovered(earlier, payloads)):
-                supplements.add(earlier.header, own)
-                payloads[earlier.header] = own
-
-        groups = defaultdict[str | None, list[Protected]](list)
-        for header in payloads:
-            # A supplement that no record lists was written like the archives that it protects.
-            like = next((h for h in meant if header.name in supplements.givers_of(h)), None)
-            if known[header].is_exact or not is_supplement(header) or like:
-                data_set, banned, _ = known[like if like and not known[header].is_exact else header]
-                ends = flanks.parse(data_set.primers)
-                writing = Writing(header.scheme, ends, data_set.rules, banned, data_set.join)
-                groups[data_set.primers].append(
-                    Protected(supplements.strengthened(header), writing)
-                )
-        plan = strengthening(list(groups.values()), oligos)
-
-        tube = decoder.record or next(iter(catalogues.records), None)
-        tube = tube or Record(
-            tuple(_recorded(known[each.findings.header], each) for each in attempts)
-        )
+        tube, payloads, groups, warnings = _read_tube(decoder)
+        plan = strengthening(groups, oligos)
         contents = NewSupplements(plan.supplements, payloads, tube, oligos, output)
-        is_sheet = writers.format_of(output) == writers.SHEET
-        columns = Naming(vendor=tube.sets[-1].vendor if is_sheet else None)
-        recipe = replace(plan.supplements[0].recipe, vendor=columns.vendor)
-        to = Destination(output, record, force, columns)
-        packed, order, _ = write_order(
-            recipe, contents, to, decoder.runners.threads, lambda _: None
+        vendor = tube.sets[-1].vendor if writers.format_of(output) == writers.SHEET else None
+        to, workers = (
+            Destination(output, record, force, Naming(vendor=vendor)),
+            decoder.runners.threads,
         )
+        recipe = plan.supplements[0].recipe
+        packed, order, _ = write_contents(recipe, contents, to, workers, lambda _: None)
 
     rows = rows_in(each.code for each in packed)
     warnings += order_warnings.of_budget(oligos, rows)
@@ -121,6 +91,43 @@ def strengthen(
         warnings=tuple(dict.fromkeys(warnings)),
         order=order,
     )
+
+
+def _read_tube(decoder: Decoder) -> _Tube:
+    """Restore every archive, and work out again any recorded supplement that the sources lack."""
+    restored: dict[Header, dict[int, bytes]] = {}
+    extras, supplements = Extras(forecast=True, payloads=restored), decoder.supplements
+    with decoder.sections() as sections:
+        attempts = attempt_what_is_meant(decoder, sections, Request([]), Target, extras)
+    warnings = [each for report in finish(decoder, attempts, extras) for each in report.warnings]
+    everything = of_the_order(restored, attempts) | supplements.payloads
+    payloads = {header: own for header, own in everything.items() if len(own) == header.blocks}
+    catalogues, headers = attempts[0].catalogues, [each.findings.header for each in attempts]
+    known = known_sets(
+        payloads, catalogues, {a.findings.header: a.findings.primers for a in attempts}
+    )
+    for each in attempts:
+        _require_known(known[each.findings.header], each)
+    for earlier in decoder.record.supplements if decoder.record else ():
+        if earlier.header not in payloads and (own := recovered(earlier, payloads)):
+            supplements.add(earlier.header, own)
+            payloads[earlier.header] = own
+
+    groups = defaultdict[str | None, list[Protected]](list)
+    for header in sorted(payloads, key=lambda header: known[header].data_set.order):
+        like: Header | None = header
+        if is_supplement(header) and not known[header].is_exact:
+            # No record lists it, but it was written like the archives that it protects.
+            protected = [*headers, *filter(is_catalogue, payloads)]
+            like = next((h for h in protected if header.name in supplements.givers_of(h)), None)
+        if like:
+            data_set, banned, _ = known[like]
+            ends = flanks.parse(data_set.primers)
+            writing = Writing(header.scheme, ends, data_set.rules, banned, data_set.join)
+            groups[data_set.primers].append(Protected(supplements.strengthened(header), writing))
+    sets = tuple(_recorded(known[each.findings.header], each) for each in attempts)
+    record = decoder.record or next(iter(catalogues.records), Record(sets))
+    return _Tube(record, payloads, list(groups.values()), warnings)
 
 
 def _require_known(known: Known, attempted: Attempt) -> None:

@@ -23,7 +23,7 @@ from dnacodec.decoder.run import Decoder
 from dnacodec.decoder.sections import Section
 from dnacodec.design.catalogues import name_clash
 from dnacodec.design.library import MOST_ORDERS
-from dnacodec.errors import UsageError, require_range
+from dnacodec.errors import UsageError, require_count
 from dnacodec.files.keyring import Keyring
 from dnacodec.files.locks import Passphrase
 from dnacodec.files.targets import Target, commit, open_target
@@ -68,7 +68,7 @@ def unpack(
     patterns = [os.fsencode(glob).removeprefix(b"./").rstrip(b"/") for glob in as_list(only)]
     if archive == ALL and (patterns or plot is not None or output == STDIO):
         raise UsageError("--only, --plot and -o - take one archive, and not --archive all")
-    require_range("--as-of", 1 if as_of is None else as_of, 1, MOST_ORDERS)
+    require_count("--as-of", as_of, MOST_ORDERS)
     if as_of is not None and archive is not None:
         raise UsageError(
             "--as-of takes a library as a whole, and --archive takes its archives apart"

@@ -10,7 +10,7 @@ from dnacodec.codes.shape import Shape
 from dnacodec.constraints import wording
 from dnacodec.constraints.wording import Rules
 from dnacodec.design.documents import NONE, NUMBER, Document, Kind, Types
-from dnacodec.errors import DnacodecError, UsageError, require_range
+from dnacodec.errors import DnacodecError, UsageError, require_count, require_range
 from dnacodec.format import molecules
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import MAX_STRANDS
@@ -121,7 +121,7 @@ def load(plan: "PathLike | Plan") -> Plan:
         replace(scheme, lead=len(lead), trail=len(trail))  # Scheme checks the primers' lengths
     loaded = Plan(scheme, size, channel, primers, rules_in(document, rules), *optional)
     with document.blaming("oligos"):
-        require_range("oligos", 1 if oligos is None else oligos, 1, MAX_STRANDS)
+        require_count("oligos", oligos, MAX_STRANDS)
     with document.blaming("join"):
         if join is not None:
             molecules.strands_in_each(scheme, flanks.parse(primers), join)

@@ -15,7 +15,7 @@ from dnacodec.design.choosing import Options
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT, describe, profile_named
 from dnacodec.design.record import DataSet, Record
-from dnacodec.errors import UsageError, require_range
+from dnacodec.errors import UsageError, require_count
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import MAX_STRANDS
 from dnacodec.format.primers import Primers
@@ -124,7 +124,7 @@ def recipe_of(profile: str = DEFAULT, **given: Unpack[CodeOptions]) -> Recipe:
         **_among(given, ["alphabet", "redundancy", "strand_length"]),
     )
     join, oligos, no_rules = given.get("join"), given.get("oligos"), given.get("no_rules", False)
-    require_range("oligos", 1 if oligos is None else oligos, 1, MAX_STRANDS)
+    require_count("oligos", oligos, MAX_STRANDS)
     if plan is None:
         join = profile_named(profile).join if join is None else join
         return Recipe(options, rules, None, join, oligos, no_rules)

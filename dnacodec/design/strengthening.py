@@ -7,10 +7,12 @@ the greatest loss that the supplement itself survives too.
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from math import ceil
 from statistics import NormalDist
 from typing import NamedTuple
 
+from dnacodec.constraints.wording import Rules
 from dnacodec.constraints.writing import Writing
 from dnacodec.design.choosing import Options
 from dnacodec.design.order_codes import Code, Part, codes_of, rows_in, surviving
@@ -111,9 +113,10 @@ def strengthening(groups: Sequence[Sequence[Protected]], oligos: int) -> Strengt
 
 
 def _recipe_for(group: Sequence[Protected]) -> Recipe:
-    """A supplement's strands are like those of the largest archive that it protects."""
+    """A supplement has the code of the largest archive that it protects, and the rules of all."""
+    rules = reduce(Rules.overlaid, (each.writing.rules for each in group))
     header, writing = max(group, key=lambda each: each.header.strands)
     parity = header.scheme.parity._replace(redundancy=0, reserve=0, doublings=SUPPLEMENT_DOUBLINGS)
     scheme = replace(header.scheme, parity=parity, salt=0, version=2, encrypted=False)
     options = Options(DEFAULT, 2, planned=scheme)
-    return Recipe(options, writing.rules, join=writing.join, no_rules=True, banned=writing.banned)
+    return Recipe(options, rules, join=writing.join, no_rules=True, banned=writing.banned)

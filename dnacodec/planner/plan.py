@@ -18,7 +18,7 @@ from dnacodec.design import plans
 from dnacodec.design.order_codes import rows_in, survival_of
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import describe
-from dnacodec.errors import UsageError, require_range
+from dnacodec.errors import UsageError, require_count, require_range
 from dnacodec.format import molecules, tiles
 from dnacodec.format import primers as flanks
 from dnacodec.format.header import MAX_BLOCKS, MAX_STRANDS
@@ -86,7 +86,7 @@ def plan(
         raise UsageError("--oligos fixes the size of the order, so it takes no --minimise reads")
     if primer_set is not None and primers is not None:
         raise UsageError("--primer-set gives each input its own primers: leave --primers out")
-    require_range("oligos", 1 if oligos is None else oligos, 1, MAX_STRANDS)
+    require_count("oligos", oligos, MAX_STRANDS)
     inputs, like = as_list(inputs or ()), as_list(like or ())
     guard = Guard([*inputs, *like, primer_set], lambda path: not plans.is_plan(path))
     guard.require_outputs([output], force)

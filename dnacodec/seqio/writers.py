@@ -36,6 +36,7 @@ _EXTENSIONS = {
     WORKBOOK: WORKBOOK,
 }
 ORDERS = (SHEET, WORKBOOK)
+FOR_VENDORS = (*ORDERS, GENBANK)  # these can name each row's set
 _BATCH = 1 << 23  # symbols
 _NEWLINE, _PLUS, _ZERO = b"\n+0"
 _FRAME = 48  # bytes of a record beside its sequence and qualities, at most

@@ -119,7 +119,10 @@ def test_any_combination_is_refused_or_obeyed(folder, options, extension, supple
         tube = [output, *[f"{options.get('beside')}.csv"] * ("beside" in options)]
         if supplement and report.archive.alphabet != "binary" and "oligos" not in options:
             more = dnacodec.strengthen(tube, Path(name, "y.csv"), oligos=supplement, beside=record)
-            require_ruled({} if "beside" in options else options, read(Path(name, "y.csv"))[0])
+            require_ruled(
+                {} if options.get("beside") == "tube.json" else options,
+                read(Path(name, "y.csv"))[0],
+            )
             assert more.oligos <= supplement and more.after > more.before
             tube.append(Path(name, "y.csv"))
         dnacodec.unpack(tube, out, identity=KEY, jobs=1)
