@@ -3,14 +3,21 @@
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
 from dnacodec.commands.extraction import Attempt, Extras, attempt, failed
 from dnacodec.commands.histories import History, checked, histories_of, summed
+from dnacodec.commands.library_sets import (
+    Tube,
+    as_changes,
+    is_amplified,
+    notes_on_locks,
+    notes_on_traces,
+    require_matches,
+    sets_of,
+)
 from dnacodec.commands.restore_report import Request
 from dnacodec.decoder.archives import Archives, listing
 from dnacodec.decoder.run import Decoder
@@ -18,26 +25,15 @@ from dnacodec.decoder.sections import Section, by_archive
 from dnacodec.design import record_files
 from dnacodec.design.catalogues import Catalogues
 from dnacodec.design.record import CATALOGUE_NAME, DataSet, Record
-from dnacodec.errors import DamageError, FormatError, UsageError, printable
+from dnacodec.errors import DamageError, FormatError, UsageError
 from dnacodec.files.keyring import LockedError
-from dnacodec.files.selection import selection
 from dnacodec.files.targets import Target, commit, open_target
 from dnacodec.format.header import Header
 from dnacodec.format.kinship import is_catalogue, is_supplement
 from dnacodec.runtime.spool import Spool
 
 _BLANK = 0.9  # of a block: the rest may be another archive's reads, which were placed by luck
-_NAMED = 3  # sets in a message
 _KEPT = 1 << 23  # bytes of payloads that wait in memory, in case their set has a later version
-
-
-class _Tube(NamedTuple):
-    """What a pass over the sources has given."""
-
-    catalogues: Catalogues
-    attempts: list[Attempt]
-    archives: Archives
-    locked: dict[Header, LockedError]  # the archives that no key opens
 
 
 def read_catalogue(decoder: Decoder, own: Iterable[Section], extras: Extras) -> Record | None:
@@ -91,14 +87,14 @@ def attempt_what_is_meant(
     is_set = any(each.name == decoder.archive for each in catalogues.sets)
     if histories or (catalogues.is_library and (not decoder.archive or is_set)):
         resolve = partial(_resolved, decoder, request, new_target, extras)
-        return _of_library(decoder, tube, request, histories, resolve)
+        return sets_of(decoder, tube, request, histories, resolve)
     if decoder.archive and not attempts:
         raise archives.not_there()
     blocks = [block for each in attempts if each.report for block in each.report.blocks]
     if all(block.erased > _BLANK * block.symbols for block in blocks):
         archives.require_reads_of_given()
     _require_at_most_one(attempts, archives)
-    return [_the_one(decoder, attempts, request).warned(_of_locked(locked))]
+    return [_the_one(decoder, attempts, request).warned(notes_on_locks(locked))]
 
 
 def _attempt_each(
@@ -107,7 +103,7 @@ def _attempt_each(
     request: Request,
     targets: Iterator[Target],
     extras: Extras,
-) -> _Tube:
+) -> Tube:
     catalogues, attempts = Catalogues(filter(None, [decoder.record])), list[Attempt]()
     locked: dict[Header, LockedError] = {}
     for first, own in by_archive(sections):
@@ -136,7 +132,7 @@ def _attempt_each(
             _require_at_most_one([each for each in attempts if not each.version], archives)
     assert archives
     attempts = [each._replace(catalogues=catalogues) for each in attempts]
-    return _Tube(catalogues, attempts, archives, locked)
+    return Tube(catalogues, attempts, archives, locked)
 
 
 def _resolved(
@@ -150,10 +146,6 @@ def _resolved(
     if extras.kept is None:
         return checked(decoder, history)
     return list(filter(None, [summed(history, request, new_target, extras.kept)]))
-
-
-def _of_locked(locked: dict[Header, LockedError]) -> list[str]:
-    return [f"{error}, so it was not restored" for error in locked.values()]
 
 
 def _is_satisfied(
@@ -181,16 +173,8 @@ def _is_satisfied(
         and not catalogues.is_unwanted(header, request.patterns, request.as_of)
     ]
     begun = {each.name for header, each in catalogues.sets.items() if header in whole}
-    is_enough = _is_amplified(archives, catalogues) and all(s.name not in begun for s in lacking)
+    is_enough = is_amplified(archives, catalogues) and all(s.name not in begun for s in lacking)
     return not lacking or (not request.patterns and is_enough)
-
-
-def _is_amplified(archives: Archives, catalogues: Catalogues) -> bool:
-    """Whether one set is read far more deeply than the catalogue and every other set."""
-    found = (header for header in archives.whole(final=False) if not is_supplement(header))
-    deep = [header for header in found if not archives.is_faint(header)]
-    sets = {catalogues.sets[h].primers if h in catalogues.sets else h for h in deep}
-    return len(sets) == 1 and not is_catalogue(deep[0])
 
 
 def _require_own_record(
@@ -222,122 +206,11 @@ def _require_at_most_one(attempts: list[Attempt], archives: Archives) -> None:
         raise archives.several()
 
 
-def _require_matches(request: Request, paths: Iterable[bytes]) -> None:
-    paths = list(paths)
-    for glob in request.patterns:
-        if not any(map(selection([glob]), paths)):
-            raise UsageError(f"nothing in the archive matches {printable(glob)}")
-
-
 def _the_one(decoder: Decoder, attempts: list[Attempt], request: Request) -> Attempt:
     """The archive that can be restored, or else the first. Others are traces, as hopping leaves."""
     if not attempts:
         return failed(decoder, DamageError("these are too few reads of a library's catalogue"))
     best = next((each for each in attempts if each.is_whole), attempts[0])
     if best.is_whole:
-        _require_matches(request, best.restored)
-    return _as_changes(best).warned(_of_traces([each for each in attempts if each is not best]))
-
-
-def _of_traces(traces: list[Attempt]) -> list[str]:
-    named = listing([each.findings.header for each in traces])
-    return [f"there is also a trace of {named}, too little to restore"] if traces else []
-
-
-def _of_library(
-    decoder: Decoder,
-    tube: _Tube,
-    request: Request,
-    histories: list[History],
-    resolve: Callable[[History], list[Attempt]],
-) -> list[Attempt]:
-    """Every wanted set that is whole, then each that is lost, and then an error for the absent.
-
-    A set that no catalogue lists is a set too. If one set was amplified and the user named none,
-    no other is missed.
-    """
-    catalogues, attempts, archives, locked = tube
-    patterns, is_named = request.patterns, bool(request.patterns or decoder.archive)
-    wanted = {
-        header: data_set
-        for header, data_set in catalogues.sets.items()
-        if not catalogues.is_unwanted(header, patterns, request.as_of)
-        and decoder.archive in (None, header.name)
-    }
-    for header, error in locked.items():
-        if is_named and header in wanted and catalogues.is_chosen(wanted[header], patterns):
-            raise error
-    tried = {each.findings.header: each for each in attempts}
-
-    def is_read(header: Header) -> bool:
-        return header in tried and (tried[header].is_whole or not archives.is_faint(header))
-
-    meant, absent, traces = list[Attempt](), list[DataSet](), list[Attempt]()
-    done = set(locked)
-    for history in histories:
-        if not history.links or any(is_read(link.header) for link in history.links):
-            meant += resolve(history) if history.links else []
-            done |= history.members
-    for header, data_set in wanted.items():
-        if header not in done and is_read(header):
-            meant.append(_as_changes(_named(tried[header], tried[header].name or data_set.name)))
-        elif header not in done and all(each.name != data_set.name for each in absent):
-            absent.append(data_set)
-    unlisted = [a for h, a in tried.items() if h not in catalogues.sets and h not in done]
-    kept = [each for each in unlisted if each.has_content]
-    meant += [_named(each, each.name or each.findings.header.name) for each in kept]
-    for each in (each for each in unlisted if not each.is_whole):
-        if is_named or archives.is_faint(each.findings.header):
-            traces.append(each)
-        else:
-            meant.append(_named(each, each.findings.header.name))
-
-    notes = _of_traces(traces) + _of_locked(locked)
-    if kept:
-        notes.append(f"no catalogue lists {', '.join(printable(each.name) for each in kept)}")
-    if patterns:
-        meant = [each for each in meant if each.restored or not each.is_whole]
-        unsure = [each for each in absent if not catalogues.is_chosen(each, patterns)]
-        if meant and unsure:  # whose files no catalogue lists
-            absent = [each for each in absent if each not in unsure]
-            names = ", ".join(printable(each.name) for each in unsure)
-            notes.append(f"these reads are not of {names}, where --only might match more")
-        if not absent and all(each.is_whole for each in meant):
-            _require_matches(request, chain(*(each.restored for each in meant)))
-    if meant and absent and not is_named and _is_amplified(archives, catalogues):
-        reported = (each for each in meant if each.report)
-        deepest = max(reported, key=lambda each: archives.depth(each.findings.header)).report
-        assert deepest
-        notes.append(
-            f"these are reads of {printable(deepest.name)}, and {len(absent)} of the library's "
-            f"{len({each.name for each in wanted.values()})} sets are not restored"
-        )
-        absent = []
-    meant.sort(key=lambda each: not each.is_whole)
-    missed = [failed(decoder, _absence(absent))._replace(catalogues=catalogues)] if absent else []
-    if not meant and not missed:
-        raise UsageError(f"nothing in these reads is as old as order {request.as_of}")
-    return [each.warned(notes) for each in meant] + missed
-
-
-def _as_changes(attempted: Attempt) -> Attempt:
-    """A later version that was taken alone, by its ID."""
-    if not attempted.version:
-        return attempted
-    return attempted.warned([f"this is only what changed in version {attempted.version.number}"])
-
-
-def _named(attempted: Attempt, name: str) -> Attempt:
-    """The attempt at a set, with the set's name in its report and in any error."""
-    result = attempted.result
-    if isinstance(result, DamageError):
-        report = result.report and replace(result.report, name=name)
-        return attempted._replace(result=DamageError(f"set {printable(name)}: {result}", report))
-    return attempted._replace(result=replace(result, name=name))
-
-
-def _absence(sets: list[DataSet]) -> DamageError:
-    how = [f"{printable(each.name)} with {each.primers}" for each in sets[:_NAMED]]
-    more = f", and {len(sets) - _NAMED} more that list shows" if len(sets) > _NAMED else ""
-    what = "a wanted set is" if len(sets) == 1 else f"{len(sets)} wanted sets are"
-    return DamageError(f"{what} not in these reads: by PCR, fetch {'; '.join(how)}{more}")
+        require_matches(request, best.restored)
+    return as_changes(best).warned(notes_on_traces([each for each in attempts if each is not best]))
