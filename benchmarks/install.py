@@ -23,6 +23,10 @@ def check(python: str, folder: Path) -> None:
     (wheel,) = folder.glob("*.whl")
     assert "dnacodec/py.typed" in zipfile.ZipFile(wheel).namelist()
 
+    def describes() -> bool:
+        run(program, "describe", ROOT / "fixtures/record/library.json", "-fo", "a.html", cwd=folder)
+        return "SplitMix64" in (folder / "a.html").read_text(encoding="utf-8")
+
     run(pip, "install", wheel)
     hint = run(program, "simulate", "--profile", "tube", "--plot", "a.png", status=2, cwd=folder)
     assert "pip install" in hint.output
@@ -30,12 +34,14 @@ def check(python: str, folder: Path) -> None:
     nowhere = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
     assert "identical" in run(*UNPRIVILEGED, program, "demo", env=nowhere, cwd=folder).output
     assert not list(home.rglob("__pycache__/kernels/*"))
+    assert describes()
     row(version, "wheel, read-only", "ok")
 
     run("chmod", "-R", "u+w", home)
     run(pip, "uninstall", "--yes", "dnacodec")
     run(pip, "install", f"git+{ROOT.as_uri()}")
     assert "identical" in run(program, "demo", cwd=folder).output
+    assert describes()
     row(version, "git URL", "ok")
 
 

@@ -4,7 +4,7 @@ import csv
 import json
 import sys
 import tempfile
-from contextlib import chdir
+from contextlib import chdir, suppress
 from pathlib import Path
 from statistics import mean
 
@@ -63,6 +63,37 @@ def banned() -> None:
         row(output, f"{plain:.2f} s", f"{ruled:.2f} s with 192 ends banned")
 
 
+def lasting() -> None:
+    """What a version, a supplement and encryption cost."""
+    for number in range(2000):
+        Path(f"code/{number % 40}").mkdir(parents=True, exist_ok=True)
+        random_file(Path(f"code/{number % 40}/file{number}"), 1000, number)
+    dnacodec.primers(20, "primers.csv")
+    dnacodec.pack("code", "1.dnac", profile="oligo", primer_set="primers.csv", record="tube.json")
+    random_file(Path("code/7/file7"), 1000, 2000)
+    row("one file of 2,000 changed", dnacodec.pack("code", "2.csv", beside="tube.json").oligos)
+
+    ordered = dnacodec.pack(random_file(Path("data"), 50_000), "a.csv", profile="oligo").oligos
+    more = dnacodec.strengthen("a.csv", "b.csv", oligos=ordered // 2)
+    row(f"{ordered} oligos and {more.oligos} more", f"{more.before:.1%}", f"{more.after:.1%}")
+    for loss in 0.35, 0.37, 0.39:
+        restored = 0
+        for seed in range(20):
+            dnacodec.degrade(
+                ["a.csv", "b.csv"], "c.txt", loss=loss, mix=True, seed=seed, force=True
+            )
+            with suppress(dnacodec.DamageError):
+                restored += (
+                    dnacodec.decode(Path("c.txt").read_text().split()) == Path("data").read_bytes()
+                )
+        row(f"{loss:.0%} of both lost", f"{restored}/20")
+
+    data = random_file(Path("large"), 20 << 20)
+    plain = dnacodec.pack(data, "plain.dnac").archive.stored_bytes
+    sealed = dnacodec.pack(data, "sealed.dnac", passphrase="words").archive.stored_bytes
+    row("a passphrase", f"{(sealed - plain) / 20:.0f} bytes for each MiB")
+
+
 def _margin(copies: int, seed: int) -> float:
     dnacodec.degrade("a.dnac", "b.dnac", scenario="illumina", copies=copies, seed=seed, force=True)
     return dnacodec.verify("b.dnac").margin
@@ -79,7 +110,7 @@ def structure() -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (primers, fifty_sets, banned, structure)}
+    PARTS = {part.__name__: part for part in (primers, fifty_sets, banned, structure, lasting)}
     for name in sys.argv[1:] or PARTS:
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             PARTS[name]()

@@ -98,6 +98,17 @@ def rules(folder: Path) -> None:
         row(profile, *cells, f"price {packed.price_of_rules:.1%}")
 
 
+def dense(folder: Path) -> None:
+    """1.69 MB in 260 nt at 6×, without rules and with the commonest ones."""
+    damage = "--mix", "--copies", 6, "--spread", 0.27, "--substitution", 0.0015
+    question = "plan", "--size", 1_690_000, *damage, "--strand-length", 260, "--json", "-fo"
+    for asked in ("--no-rules",), ("--max-run", 4, "--gc", "40,60"):
+        result = command(*question, folder / "plan.json", *asked)
+        report = report_in(result.output)
+        alphabet, density = report["archive"]["alphabet"], report["density"]
+        row(asked, alphabet, f"{density:.3f} bits/nt", f"{result.seconds:.0f} s")
+
+
 def stretch(folder: Path) -> None:
     """An order of 20 MiB that loses 2% of its rows in one piece."""
     data, order = random_file(folder / "data", 20 * MIB), folder / "order.csv"
@@ -111,7 +122,7 @@ def stretch(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (stretch, rules, profiles, mixes)}
+    PARTS = {part.__name__: part for part in (dense, stretch, rules, profiles, mixes)}
     for part in sys.argv[1:] or PARTS:
         with tempfile.TemporaryDirectory() as name:
             PARTS[part](Path(name))

@@ -293,7 +293,7 @@ if __name__ == "__main__":
     parser.add_argument("first_seed", type=int, nargs="?", default=1)
     minutes, first = vars(parser.parse_args()).values()
     dnacodec.compile()
-    deadline, cores = time.time() + 60 * minutes, os.cpu_count() or 1
+    deadline, cores = time.time() + 60 * minutes, len(os.sched_getaffinity(0))
     with ProcessPoolExecutor(cores) as executor:
         shares = [executor.submit(until, deadline, first + core, cores) for core in range(cores)]
         runs = [run for share in shares for run in share.result()]

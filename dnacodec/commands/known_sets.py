@@ -32,7 +32,7 @@ class Known(NamedTuple):
 def of_the_order(
     payloads: Payloads, attempts: Iterable[Attempt]
 ) -> dict[Header, Mapping[int, bytes]]:
-    """Return the payloads of these attempts and of catalogues, and of no other set's faint trace."""
+    """Return the payloads of these attempts and of catalogues, and not of another set's trace."""
     meant = {each.findings.header for each in attempts}
     return {
         header: own for header, own in payloads.items() if header in meant or is_catalogue(header)

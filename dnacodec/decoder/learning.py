@@ -32,7 +32,9 @@ _CELLS = 1_200_000  # of the trellis in a sample: at 4% errors, each class of qu
 _RUNS = 16  # of neighbouring reads in a sample, so that few of the store's batches are loaded
 _ROUNDS = 4, 2  # of Baum-Welch: the first time, and from a model that was learned
 _PARTS = 8  # of a sample, for the workers. It is fixed, so sums are rounded alike on any number.
-_COMMON = 0.002  # errors per base, at which a sample has fifty, and so shows any bursts
+# Errors per base from which the noise is learned: a sample then has a hundred, and shows bursts.
+# Lone reads have no consensus to fall back on, so for them half as many are worth a rougher look.
+_COMMON, _COMMON_ALONE = 0.004, 0.002
 _GROWTH = 1.15  # of the alignments, at which the noise is learned again: the last are the noisiest
 # Of the leaves that fail: decoding would gain too little if fewer had several errors.
 _SEVERAL = 0.1
@@ -70,14 +72,17 @@ class Learner:
         models = filter(None, [self.learned, of_clusters])
         return max(models, key=lambda noise: noise.rates.total, default=self._by_failing_leaves())
 
-    def noise(self, of_clusters: Noise | None, workers: Workers, must_learn: bool) -> Noise:
+    def noise(
+        self, of_clusters: Noise | None, workers: Workers, must_learn: bool, has_overlaps: bool
+    ) -> Noise:
         """Return the best model, after learning from any alignments that have come since.
 
         Rare errors take long to learn and matter little, so they are learned only if they must be.
         """
         noise = self.learned or self.latest(of_clusters)
         is_due = self._aligned.total > _GROWTH * self._learned_from
-        is_wanted = must_learn or (noise.rates.total >= _COMMON and not of_clusters)
+        are_common = noise.rates.total >= (_COMMON if has_overlaps else _COMMON_ALONE)
+        is_wanted = must_learn or (are_common and not of_clusters)
         if is_due and is_wanted and has_trellis(self._leaves) and len(self._aligned.all):
             self._learn(noise, workers)
         return self.latest(of_clusters)

@@ -121,7 +121,9 @@ class State:
     @property
     def noise(self) -> Noise:
         """The model of the noise, as far as it has been learned."""
-        return self.learner.noise(self.clusterings.noise, self.runners.anywhere, self.is_stuck)
+        return self.learner.noise(
+            self.clusterings.noise, self.runners.anywhere, self.is_stuck, self.has_overlaps
+        )
 
     @property
     def is_noisy(self) -> bool:
