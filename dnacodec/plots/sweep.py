@@ -8,15 +8,21 @@ import numpy as np
 from dnacodec.errors import UsageError
 from dnacodec.plots.figure import figure, require_can_draw
 from dnacodec.reports import SimulationReport
+from dnacodec.runtime.arguments import checks_types
 from dnacodec.runtime.output import PathLike, require_free
 
 _DERIVED = "n", "rate"  # parameters that follow from the others
 _STYLES = {"lost": "o-", "wrong": "x:", "unsolved": "s--", "erased": "^-."}
+
 Reports = Iterable[SimulationReport]
 
 
+@checks_types
 def plot(
-    reports: Reports | Mapping[str, Reports], output: PathLike | None = None, *, force: bool = False
+    reports: Mapping[str, Reports] | SimulationReport | Reports,
+    output: PathLike | None = None,
+    *,
+    force: bool = False,
 ) -> Any:
     """Draw what `simulate` returned, or several such results by name. Return matplotlib's figure.
 

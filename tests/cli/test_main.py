@@ -26,8 +26,7 @@ def test_summaries_and_json(cli):
     assert cli("degrade a.dnac -o b.fasta --break-rate 0.003 --mix --seed 1 --quiet") == (0, "", "")
     summary = cli("unpack b.fasta -o out")[1]
     assert all(
-        word in summary
-        for word in ["4.9 KiB", "strands", "density", "placed", "repaired", "margin"]
+        word in summary for word in ["4.9 KiB", "strands", "density", "used", "repaired", "margin"]
     )
     assert 0 < json.loads(cli("verify b.fasta --json")[1])["margin"] < 1
     whole, mixed = (json.loads(cli(f"info {name} --json")[1]) for name in ("a.dnac", "b.fasta"))
@@ -138,5 +137,5 @@ def test_a_closed_pipe_hides_no_failure():
     dnacodec.pack(make_file(), "a.dnac")
     dnacodec.degrade("a.dnac", "few.dnac", loss=0.5, seed=1)
     status, error = with_closed_pipe(["verify", "few.dnac", "--json"], "stdout")
-    assert (status, error.count("\n")) == (1, 1) and "cannot restore" in error
+    assert (status, error.count("\n")) == (1, 1) and "too much damage" in error
     assert with_closed_pipe(["shred"], "stdout", "stderr") == (2, None)

@@ -59,7 +59,7 @@ def test_too_few_reads_fail_as_in_unpack():
         (lambda: dnacodec.encode("text"), dnacodec.UsageError, "must be bytes"),
         (lambda: dnacodec.encode(5), dnacodec.UsageError, "must be bytes"),
         (lambda: dnacodec.encode(b"", colour=1), dnacodec.UsageError, "no option colour"),
-        (lambda: dnacodec.encode(b"", "paper"), dnacodec.UsageError, "needs its labels"),
+        (lambda: dnacodec.encode(b"", "best"), dnacodec.UsageError, "torn-light"),
         (lambda: dnacodec.decode("ACGT"), dnacodec.UsageError, "list of sequences"),
         (lambda: dnacodec.decode([7]), dnacodec.UsageError, "a read is a string"),
         (lambda: dnacodec.decode([]), dnacodec.FormatError, "no sequence"),

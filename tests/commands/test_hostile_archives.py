@@ -68,7 +68,7 @@ def test_refusals_name_their_cause(make, cause):
             ),
             "expands beyond",
         ),
-        (lambda: with_header(1, 15, (60 << 30).to_bytes(7, "big")), "61440 of 61440 blocks lost"),
+        (lambda: with_header(1, 15, (60 << 30).to_bytes(7, "big")), "files lost: all"),
         (lambda: make_file(zstandard.compress(b"A" * (1 << 28))), "beyond the limit"),
     ],
 )

@@ -154,7 +154,7 @@ def test_so_is_one_that_is_asked_for_by_its_id():
 
 
 def test_a_set_with_too_few_reads_gets_a_forecast_and_partial_restores_the_others():
-    with pytest.raises(dnacodec.DamageError, match=r"set c: .*times these reads"):
+    with pytest.raises(dnacodec.DamageError, match=r"times these reads.*set c: files lost"):
         dnacodec.unpack(reads_of(catalogue=4, a=4, b=4, c=1.5), "out", partial=True)
     assert restored() == ["a", "b"]
 

@@ -48,7 +48,7 @@ def test_only_decodes_just_what_it_needs(several_blocks, glob, files, blocks):
 def test_only_without_the_catalogue(several_blocks):
     source = without_block(several_blocks, 3)
     assert dnacodec.unpack(source, "out", only="data/0").complete
-    with pytest.raises(dnacodec.DamageError, match="names were in a lost block"):
+    with pytest.raises(dnacodec.DamageError, match="whose names are lost too"):
         dnacodec.unpack(source, "other", only="data/*")
 
 

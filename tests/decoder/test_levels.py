@@ -11,6 +11,7 @@ from helpers import make_file, read_fasta, restored_files, survives
 
 import dnacodec
 from dnacodec.codes import reed_solomon
+from dnacodec.diagnosis import explanation
 from dnacodec.format.blocks import Received
 from dnacodec.format.layout import Level
 from dnacodec.outer.levels import LevelRepair
@@ -22,12 +23,13 @@ def test_each_level_needs_less_than_the_one_before():
     costs = [(level.erased + 2 * level.corrected) / level.symbols for level in block.levels]
     assert costs == sorted(costs, reverse=True) and costs[0] > 0.1 and costs[4] < 0.02
     assert block.margin == min(level.margin for level in block.levels) > 0.1
-    assert "level 3" in Path("p.svg").read_text()
+    assert "found in round 4" in Path("p.svg").read_text()
 
 
-def test_a_failure_names_the_level_that_is_stuck():
-    with pytest.raises(dnacodec.DamageError, match=r"level 0 of block 0 has \d+"):
+def test_a_failure_names_the_level_that_is_stuck_on_request():
+    with pytest.raises(dnacodec.DamageError, match=r"^too much damage") as caught:
         survives(60_000, {"break_rate": 0.02, "mix": True}, profile="tube-harsh")
+    assert explanation.shortfall(caught.value.report).startswith("level 0 of block 0 has")
 
 
 def test_single_codewords_are_salvaged_and_one_with_nothing_to_spare_stays_unknown():

@@ -31,6 +31,8 @@ def test_the_table_is_shown_on_request_whatever_the_outcome(cli, command, loss, 
     fragments(mix=True, loss=loss)
     ended, out, error = cli(f"{command} -v --json")
     rows = [line.split("  ")[1] for line in error.splitlines() if line.startswith("  ")]
+    if status:
+        assert rows.pop().startswith("1 of 1 blocks lost")
     assert ended == status and rows == ["stage", *(s["name"] for s in json.loads(out)["stages"])]
     assert "Stages" in error
     assert "Stages" not in "".join(cli(f"{command} --force")[1:])

@@ -122,7 +122,7 @@ def test_a_full_or_failing_disk_stops_everything(monkeypatch, call, code, winerr
 @pytest.mark.slow
 def test_a_refusal_and_a_lost_block_are_both_named(monkeypatch, several_blocks):
     monkeypatch.setattr(refusals, "name_problem", {b"data/5": "a bad name"}.get)
-    with pytest.raises(dnacodec.DamageError, match=r"blocks lost.*data/5 \(a bad name\)") as caught:
+    with pytest.raises(dnacodec.DamageError, match=r"files lost.*data/5 \(a bad name\)") as caught:
         dnacodec.unpack(without_block(several_blocks, 1), "out", partial=True)
     assert caught.value.report.lost_files == ("data/1", "data/2", "data/3", "data/5")
     assert sorted(os.listdir("out/data")) == ["0", "4"]
