@@ -85,7 +85,7 @@ def decode(
             _read_until_restored(session, section, section.intake, on_forecast)
         if not (section.intake and section.intake.has_more()):
             if wants_margin or not session.is_restored:
-                _strengthen(session, section)
+                _strengthen(session, section, FINAL)
             session.solve(MEASURING if wants_margin else FINAL)
         yield decoded(section, session)
 
@@ -111,7 +111,7 @@ def _read_until_restored(
             if symbols >= attempt_at and not intake.is_live:
                 effort, attempt_at = THOROUGH, ATTEMPT_GROWTH * symbols
             if (is_due or intake.is_stalled or not intake.is_live) and not session.is_restored:
-                _strengthen(session, section)
+                _strengthen(session, section, effort)
             session.solve(effort)
         if session.is_restored:
             return
@@ -124,10 +124,10 @@ def _read_until_restored(
         session.add(intake.batches(max(pause - symbols, 1)))
 
 
-def _strengthen(session: Session, section: Section) -> None:
+def _strengthen(session: Session, section: Section, effort: Effort) -> None:
     """A supplement's reads are among those that the session could not place."""
     if section.strengthen:
-        session.strengthen(section.strengthen(session.state.reads))
+        session.strengthen(section.strengthen(session.state.reads, effort))
 
 
 def _next_pause(session: Session) -> float:

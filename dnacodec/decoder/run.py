@@ -14,6 +14,7 @@ from dnacodec.decoder.driver import Decoded, OnForecast
 from dnacodec.decoder.intact import restore_intact
 from dnacodec.decoder.intake import Intake
 from dnacodec.decoder.sections import Section, find_sections, section_of
+from dnacodec.decoder.session import FINAL, Effort
 from dnacodec.decoder.state import ALONE, Runners
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
@@ -84,7 +85,7 @@ class Decoder:
                 assert archives
                 strengthen = partial(self._strengthen, archives, section.header)
                 if is_supplement(section.header) and self.archive != section.header.name:
-                    strengthen(section.reads)
+                    strengthen(section.reads, FINAL)
                     known, header = self.supplements.primers, section.header
                     own = archives.depth(header) * header.strands * header.scheme.width
                     if section.reads.symbols > _MORE * own:  # so other reads have lost their header
@@ -98,7 +99,9 @@ class Decoder:
                 f"these are reads of a supplement alone: add those of {of or 'the first order'}"
             )
 
-    def _strengthen(self, archives: Archives, header: Header, reads: ReadStore) -> Header:
+    def _strengthen(
+        self, archives: Archives, header: Header, reads: ReadStore, effort: Effort
+    ) -> Header:
         """Restore each supplement that is still lost and may have an archive's primers."""
         known = self.supplements
         lost = [each for each in archives.supplements() if not known.is_restored(each)]
@@ -109,10 +112,10 @@ class Decoder:
                 continue
             with closing(reads.copy()) as copy:
                 section = section_of(known.strengthened(each), range(each.blocks), True, copy)
-                with driver.decode(section, section.blocks, False, self.runners) as decoded:
-                    known.add(
-                        each, {o.report.index: o.payload for o in decoded.outcomes if o.payload}
-                    )
+                with closing(driver.open_session(section, section.blocks, self.runners)) as session:
+                    session.solve(effort)
+                    outcomes = session.outcomes()
+                    known.add(each, {o.report.index: o.payload for o in outcomes if o.payload})
         return known.strengthened(header)
 
     def decode(

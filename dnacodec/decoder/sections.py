@@ -14,6 +14,7 @@ from dnacodec.decoder.archives import ALL, Archives
 from dnacodec.decoder.clusters import Clusterings
 from dnacodec.decoder.demultiplex import Demultiplexer
 from dnacodec.decoder.intake import Intake, has_unlabelled
+from dnacodec.decoder.session import Effort
 from dnacodec.decoder.stats import Stats
 from dnacodec.decoder.store import ReadStore
 from dnacodec.errors import DamageError
@@ -44,7 +45,7 @@ class Section(NamedTuple):
     # In a library: adds to a store the reads that have no primer, and so may be of any set.
     add_strays: Callable[[ReadStore], None] | None = None
     # Restores any supplements from a store, and returns the header with all the checks now known.
-    strengthen: Callable[[ReadStore], Header] | None = None
+    strengthen: Callable[[ReadStore, Effort], Header] | None = None
 
 
 def section_of(header: Header, blocks: range, last: bool, reads: ReadStore) -> Section:
