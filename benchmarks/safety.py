@@ -14,6 +14,7 @@ import threading
 import time
 import traceback
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict
@@ -232,7 +233,7 @@ def followed(folder: Path, profile: str, rng: np.random.Generator) -> Case:
     return case._replace(sources=[run], options={"follow": True, "idle": 2})
 
 
-KINDS = {  # by share
+KINDS: dict[Callable[..., Case], float] = {  # by share
     **{one_archive: 0.25, noisy: 0.05, crowded: 0.05, library: 0.1, followed: 0.05},
     **{versions: 0.3, strengthened: 0.2},
 }

@@ -93,12 +93,21 @@ def windows_names(monkeypatch):
 
 
 @pytest.fixture
+def no_forecast(monkeypatch):
+    """Reads that fail are not decoded again in shares, so the advice may be of no use."""
+    from dnacodec.diagnosis import forecast, shortfall
+
+    flat = forecast.Curve((0.5,) * len(forecast.SHARES), 100, 0.1, 0.1)
+    monkeypatch.setattr(shortfall, "_curve", lambda *_: flat)
+
+
+@pytest.fixture
 def small_budget(monkeypatch):
     """The planner makes a few trials at each step, and not hundreds."""
     from dnacodec.planner import search
 
-    budget = search.Budget(probe=0.15, measuring=0.6, confirming=0.5, headroom=0.2, one_trial=0.8)
-    monkeypatch.setattr(search, "BUDGET", budget)
+    budget = search.Budget(probe=0.15, measuring=0.6, confirming=0.5, one_trial=0.8)
+    monkeypatch.setattr(search, "BUDGET", budget._replace(headroom=0.1, headrooms=0.3))
 
 
 @pytest.fixture

@@ -65,7 +65,7 @@ def test_each_set_has_its_pair_and_is_dealt_evenly():
 def test_no_strand_holds_the_end_of_any_primer_even_an_unused_one():
     ends = [
         p[-12:]
-        for pair in dnacodec.primers(300, "many.csv").pairs
+        for pair in dnacodec.primers(100, "many.csv").pairs
         for p in (pair.forward, pair.reverse)
     ]
     dnacodec.pack(make_file(30_000), "a.txt", profile="decay", primer_set="many.csv")

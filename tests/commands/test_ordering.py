@@ -42,7 +42,7 @@ def test_what_an_order_is_said_to_survive_is_true_nine_times_in_ten(profile, oli
     stated, order, restored = stated.survives, read("a.fasta")[0], 0
     for seed in range(10):
         rng = random.Random(seed)
-        restored += dnacodec.decode(each for each in order if rng.random() > stated.loss) == data
+        restored += dnacodec.decode([s for s in order if rng.random() > stated.loss]) == data
     assert restored == 10 and stated.loss > 0.25
     for seed in range(3):
         damage = {"scenario": stated.scenario, "copies": stated.depth}

@@ -79,7 +79,7 @@ def test_the_plot_shows_how_few_reads_would_have_done():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("damage", [{"copies": 1, "loss": 0.5}, {"copies": 1, "deletion": 0.15}])
-def test_a_failed_run_is_measured_against_the_reference(cli, damage):
+def test_a_failed_run_is_measured_against_the_reference(cli, damage, no_forecast):
     source = sequenced(ordered(), **damage)
     status, _, error = cli(f"verify {source} --table t.csv")
     assert status == 1 and "--reference" in error and not Path("t.csv").exists()
@@ -110,7 +110,7 @@ def test_a_pool_of_another_codec_is_measured_and_its_names_stay_text(cli):
 
 
 @pytest.mark.parametrize("known_by", [{"record": "a.json"}, {"reference": "order.csv"}])
-def test_a_top_up_keeps_a_pool_alive(known_by):
+def test_a_top_up_keeps_a_pool_alive(known_by, no_forecast):
     order = ordered(20_000)
     aged = without_a_tenth(order, seed=1)
     report = dnacodec.verify(sequenced(aged), top_up="more.csv", **known_by)
@@ -134,7 +134,7 @@ def test_weak_strands_are_topped_up_too_and_a_workbook_keeps_its_pool_name():
     assert list(sheet.values) == [("Pool name", "Sequence"), order[30]]
 
 
-def test_a_lost_pool_is_topped_up_only_from_its_reference():
+def test_a_lost_pool_is_topped_up_only_from_its_reference(no_forecast):
     order = ordered()
     source = sequenced(order[::2])
     with pytest.raises(dnacodec.DamageError) as caught:

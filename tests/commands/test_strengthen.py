@@ -27,7 +27,7 @@ def test_half_as_many_oligos_again_survive_the_loss_of_a_third():
     assert report.before < 0.14 and report.after >= 0.35
     both = read("order.csv")[0] + read("more.csv")[0]
     for rng in map(random.Random, range(20)):
-        assert dnacodec.decode(each for each in both if rng.random() > 0.35) == data
+        assert dnacodec.decode([each for each in both if rng.random() > 0.35]) == data
 
 
 @pytest.mark.parametrize(

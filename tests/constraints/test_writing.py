@@ -57,13 +57,13 @@ def test_three_sites_and_short_runs_cost_little_and_keep_the_margin():
     damage = {"break_rate": 0.003, "loss": 0.02, "substitution": 0.001, "mix": True}
     margins, reports = [], []
 
-    def margin(seed, rules):
-        survives(150_000, damage | {"seed": seed}, **rules)
+    def margin(seed):
+        dnacodec.degrade("b.dnac", "damaged.fasta", seed=seed, force=True, **damage)
         return dnacodec.verify("damaged.fasta").margin
 
     for rules in ({}, {"avoid": SITES, "max_run": 6}):
-        margins.append(fmean(margin(seed, rules) for seed in range(3)))  # one is off by 0.08
-        reports.append(dnacodec.pack("data", "b.dnac", force=True, **rules))
+        reports.append(dnacodec.pack(make_file(150_000), "b.dnac", force=True, **rules))
+        margins.append(fmean(map(margin, range(3))))  # one is off by 0.08
     free, ruled = reports
     assert free.price_of_rules is None and 0 < ruled.price_of_rules < 0.04
     assert ruled.density == pytest.approx(free.density * (1 - ruled.price_of_rules))

@@ -77,7 +77,7 @@ def test_one_lost_archive_stops_no_other():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("second", [2_200_000, 2_300_000], ids=["same size", "another size"])
-def test_streams_that_begin_alike_are_named_as_the_cause(second, monkeypatch):
+def test_streams_that_begin_alike_are_named_as_the_cause(second, monkeypatch, no_forecast):
     def pack(content, output, **options):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
         return dnacodec.pack("-", output, force=True, **options).archive.id
