@@ -61,12 +61,10 @@ def count_all(noise: Noise, parts: Sequence[Pairs], workers: Workers) -> tuple[E
 
 
 def fit(noise: Noise, pairs: Pairs, rounds: int, workers: Workers = SERIAL) -> Noise:
-    """Return the model that Baum-Welch settles on from `noise`, or reaches in so many rounds."""
+    """Return the model after so many rounds of Baum-Welch, which start from `noise`."""
     parts = list(map(pairs.take, np.array_split(np.arange(len(pairs.columns)), _PARTS)))
     for _ in range(rounds):
-        before, noise = noise, estimate(count_all(noise, parts, workers)[0])
-        if noise.is_like(before):
-            break
+        noise = estimate(count_all(noise, parts, workers)[0])
     return noise
 
 

@@ -40,7 +40,7 @@ class Settings(NamedTuple):
     small: int = 1 << 21  # bases, for which a dense index costs under a second
     moderate: float = 0.16  # errors per base, at which two reads still share about one 15-mer
     unrelated: float = 0.45  # errors per base, which only clusters of unrelated reads show
-    fits: int = 3  # times at most that the rates are learned, each starting from the last
+    fits: int = 3  # times that the rates are learned, each time starting from the last
     firm: int = 4  # reads, whose consensus is taken to be right, and so shows their errors
     rounds: int = 3  # of Baum-Welch in each fit
     sample_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
@@ -141,7 +141,7 @@ def _learn(
         noise = alignment.fit(scorings.noise, pairs, settings.rounds, workers)
         if noise.rates.total > settings.unrelated:
             return None
-        if noise.is_like(scorings.noise) or (only_clean and not noise.is_clean):
+        if only_clean and not noise.is_clean:
             break
     return noise
 

@@ -18,7 +18,6 @@ STATES = CALM, ERRED = 0, 1
 
 # No error is taken to be rarer than this, since a sample may have shown none.
 _RAREST = 2e-4
-_ALIKE = 0.01  # a share of a rate, which it takes 10,000 errors to measure
 _COMMONEST = 0.3  # for each kind, so that a base can still be read rightly
 # A class starts from its state's mean, with the weight of so many steps. That is enough to settle
 # a class that is hardly seen, and is soon outweighed in any other.
@@ -62,11 +61,6 @@ class Noise(NamedTuple):
     def leaving_bits(self) -> float:
         """The evidence that a read loses where it falls out of step, or goes on as another."""
         return -log2(max(self.rates.insertion + self.rates.deletion, _LEAST_INDELS))
-
-    def is_like(self, other: "Noise") -> bool:
-        """Return whether two models differ by less than a sample of reads could show."""
-        own, others = ((*each.rates, each.burst * each.rates.total) for each in (self, other))
-        return np.allclose(own, others, rtol=_ALIKE, atol=_RAREST / 2)
 
     def intact(self, bases: int) -> float:
         """Return the chance that so many bases in a row are read rightly."""
