@@ -99,6 +99,7 @@ def no_forecast(monkeypatch):
 
     flat = forecast.Curve((0.5,) * len(forecast.SHARES), 100, 0.1, 0.1)
     monkeypatch.setattr(shortfall, "_curve", lambda *_: flat)
+    monkeypatch.setattr(shortfall, "forecast", lambda _: forecast.HOPELESS)
 
 
 @pytest.fixture

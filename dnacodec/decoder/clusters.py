@@ -53,8 +53,10 @@ class ClusterSet(NamedTuple):
 class Clusterings:
     """The sets of clusters of one read store, as far as they have been made."""
 
-    def __init__(self, reads: ReadStore) -> None:
-        self._reads = reads
+    def __init__(self, reads: ReadStore, noise: Noise | None = None) -> None:
+        """`noise` is that of all the reads, if it need not be learned."""
+        self._reads, self._given = reads, noise
+        self._learned: Noise | None = None  # from the set of all reads
         self.sets: list[ClusterSet] = []
         self._taken = 0  # of the sets, for the archive in hand
         self.has_run = self.has_duplicates = False
@@ -73,6 +75,10 @@ class Clusterings:
     def in_hand(self) -> list[ClusterSet]:
         """The sets whose contigs are being placed."""
         return self.sets[: self._taken]
+
+    def of_share(self, fewer: ReadStore) -> "Clusterings":
+        """Return the clusterings of a share of these reads, whose noise is the same."""
+        return Clusterings(fewer, self._learned)
 
     def begin_archive(self) -> bool:
         """Start on another archive, with the first set in hand. Return whether there is one."""
@@ -112,8 +118,9 @@ class Clusterings:
         self.end_instalment()  # which frees their memory for the next
         self._made_from, self.has_run = (self._reads.stored, depth.deep), True
         pieces, self.is_partial = preprocess(self._reads, depth, self._instalment(written), workers)
-        everything = _cluster(pieces, workers, progress)
+        everything = _cluster(pieces, workers, progress, self._given)
         clusters = everything.clusters
+        self._learned = clusters.scorings.noise if clusters.is_learned else None
         is_clean = clusters.is_learned and clusters.scorings.noise.is_clean
         molecules = _molecules(everything) if clusters.is_learned else None
         self.has_duplicates = molecules is not None
@@ -127,8 +134,10 @@ class Clusterings:
         return min(max(wanted, LEAST_INSTALMENT), MOST_INSTALMENT) if self.has_instalments else inf
 
 
-def _cluster(pieces: Pieces, workers: Workers, progress: Progress) -> ClusterSet:
-    clusters = cluster(pieces.pool, workers, progress)
+def _cluster(
+    pieces: Pieces, workers: Workers, progress: Progress, noise: Noise | None = None
+) -> ClusterSet:
+    clusters = cluster(pieces.pool, workers, progress, noise=noise)
     return ClusterSet(clusters, pieces.sources, np.zeros(clusters.contigs.fragments, bool), [], [])
 
 

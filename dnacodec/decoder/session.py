@@ -158,7 +158,9 @@ class Session:
         state, block = self.state, self.state.header.block(index)
         with closing(state.reads.copy(share)) as fewer:
             quiet = state.runners._replace(progress=no_progress)
-            session = Session(state.header, [index], quiet, fewer)
+            session = Session(
+                state.header, [index], quiet, fewer, state.clusterings.of_share(fewer)
+            )
         if decoder := state.canvas.decoder_of(index):
             # A flawless read was dropped once it was painted. Its strand stays if its rank is low.
             unstored = state.depths.unstored(range(block.first, block.end))

@@ -38,7 +38,8 @@ _BROKEN = 0.25  # the share of fragments among the pieces from which a pool coun
 _END_PIECES = 0.8  # a quantile of the fragments' flanks that falls among those with a primer
 _ALLOWED_FOR = Rates(0.007, 0.007, 0.007)  # where no stage had to learn the noise
 _WORST = Rates(0.06, 0.06, 0.06)  # that is allowed for while nothing is known of the reads
-_ROUNDS = 7  # of Baum-Welch, on the first task: the rates then move by under a hundredth
+_ROUNDS = 7  # of Baum-Welch: the rates then move by under a hundredth
+_FITTED = 60_000  # bases for those rounds. They only give a start to the count of the whole sample.
 
 
 class StrandCounts(NamedTuple):
@@ -128,7 +129,7 @@ def _errors_in(sample: Pool, strands: Known, noise: Noise, workers: Workers) -> 
     is_fragment = spans < _WHOLE * strands.indexed.reads.lengths.max()
     flanks = np.concatenate([beside for _, beside in aligned])[is_fragment]
     largest = max(parts, key=lambda pairs: len(pairs.columns))
-    noise = alignment.fit(noise, largest, _ROUNDS, workers)
+    noise = alignment.fit(noise, largest.thinned(_FITTED), _ROUNDS, workers)
     return _Errors(
         *alignment.count_all(noise, parts, workers),
         columns=np.concatenate([pairs.columns for pairs in parts]),

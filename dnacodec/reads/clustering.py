@@ -65,19 +65,20 @@ class Clusters(NamedTuple):
 
 
 def cluster(
-    reads: Pool, workers: Workers, progress: Progress, settings: Settings = SETTINGS
+    reads: Pool,
+    workers: Workers,
+    progress: Progress,
+    settings: Settings = SETTINGS,
+    noise: Noise | None = None,
 ) -> Clusters:
-    """Learn the error rates of the reads, cluster the reads, and return each cluster's contig."""
+    """Cluster the reads, and return each cluster's contig. Their noise is learned, if not given."""
     taken = np.zeros((len(reads.symbols) >> CHUNK_SHIFT) + 1, bool)
     owners = np.full(reads.fragments, NO_CONTIG, np.int32)
     order = np.random.default_rng(0).permutation(np.arange(len(owners), dtype=np.int32))
-    index = kmers.index(reads, kmers.SPARSE)
-    noise = _learn(index, taken, order, workers, settings, only_clean=True)
-    if (needed := _index_for(noise, len(reads.symbols), settings)) != kmers.SPARSE:
-        del index  # before the next takes its memory
-        index = kmers.index(reads, needed)
-        if noise is None or not noise.is_clean:
-            noise = _learn(index, taken, order, workers, settings, only_clean=False)
+    if noise is None:
+        index, noise = _index_and_learn(reads, taken, order, workers, settings)
+    else:
+        index = kmers.index(reads, _index_for(noise, len(reads.symbols), settings))
     scorings = scorings_of(noise or independent(settings.last_guess))
 
     pools, supports, members, sizes = [], [], [np.empty(0, MEMBER)], [np.empty(0, np.int64)]
@@ -101,6 +102,20 @@ def cluster(
     support = np.concatenate([np.empty(0, np.uint8), *supports])
     laid = np.concatenate(members), np.concatenate(sizes)
     return Clusters(index, scorings, noise is not None, joined(pools), support, owners, *laid)
+
+
+def _index_and_learn(
+    reads: Pool, taken: Mask, order: Indices, workers: Workers, settings: Settings
+) -> tuple[Index, Noise | None]:
+    """A sparse index shows how noisy the reads are, and so whether they need a denser one."""
+    index = kmers.index(reads, kmers.SPARSE)
+    noise = _learn(index, taken, order, workers, settings, only_clean=True)
+    if (needed := _index_for(noise, len(reads.symbols), settings)) != kmers.SPARSE:
+        del index  # before the next takes its memory
+        index = kmers.index(reads, needed)
+        if noise is None or not noise.is_clean:
+            noise = _learn(index, taken, order, workers, settings, only_clean=False)
+    return index, noise
 
 
 def _index_for(noise: Noise | None, bases: int, settings: Settings) -> kmers.Settings:

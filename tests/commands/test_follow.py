@@ -245,7 +245,9 @@ UNFINISHED = {
 
 
 @pytest.mark.parametrize(("early", "late", "reason"), UNFINISHED.values(), ids=UNFINISHED)
-def test_it_waits_for_the_end_of_every_run_and_says_why(sequencer, caplog, early, late, reason):
+def test_it_waits_for_the_end_of_every_run_and_says_why(
+    sequencer, caplog, early, late, reason, no_forecast
+):
     caplog.set_level("INFO", "dnacodec")
     content = fastq(clean_reads()[:100])
 

@@ -18,7 +18,7 @@ def rows(path):
     return list(csv.DictReader(Path(path).read_text().splitlines()))
 
 
-def ordered(size=8000, **code):
+def ordered(size=4000, **code):
     dnacodec.pack(make_file(size), "order.csv", record="a.json", **(code or CODE))
     return rows("order.csv")
 

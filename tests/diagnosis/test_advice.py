@@ -24,7 +24,7 @@ import dnacodec
 
 @pytest.fixture(autouse=True)
 def order(in_an_empty_folder):
-    dnacodec.pack(make_file(4000), "a.dnac", profile="oligo", primers=PRIMERS)
+    dnacodec.pack(make_file(2000), "a.dnac", profile="oligo", primers=PRIMERS)
 
 
 def sequence(name="reads.fasta", source="a.dnac", seed=1, **damage):
@@ -72,7 +72,7 @@ def test_a_shallow_run_of_pairs_is_not_too_short():
 
 
 @pytest.mark.parametrize(("letter", "first", "last"), [("G", 61, 120), ("N", 101, 160)])
-def test_failed_cycles(letter, first, last):
+def test_failed_cycles(letter, first, last, no_forecast):
     whole = [s for _, s in read_fasta(sequence(copies=10, substitution=0.003))]
     struck = [("r", s[: first - 1].ljust(last, letter) + s[last:]) for s in whole]
     report = failure(write("struck.fasta", struck))
@@ -87,7 +87,7 @@ def test_failed_cycles_that_hide_the_header():
 
 
 @pytest.mark.slow
-def test_pairs_that_are_joined_by_a_run_of_n():
+def test_pairs_that_are_joined_by_a_run_of_n(no_forecast):
     def joined(cycles):
         whole = [s for _, s in read_fasta(sequence(copies=10, substitution=0.003, mix=True))]
         return write("joined.fasta", [("r", s[:cycles] + "N" * 10 + s[-cycles:]) for s in whole])
@@ -122,7 +122,7 @@ def test_reads_too_short(cycles, paired):
 
 @pytest.mark.slow
 def test_too_noisy():
-    dnacodec.pack(make_file(1200), "a.dnac", profile="oligo", primers=PRIMERS, force=True)
+    dnacodec.pack(make_file(600), "a.dnac", profile="oligo", primers=PRIMERS, force=True)
     assert cause(sequence(**eth(0.31, 20))) == "too noisy"
     restores(sequence(**eth(0.12, 20)))
 
@@ -143,9 +143,9 @@ def test_foreign_reads():
         others = write("others.fasta", [("x", junk(rng, 150)) for _ in range(foreign)])
         return [sequence(scenario="illumina", copies=own_copies), others]
 
-    assert cause(run(1.5, 5000)) == "foreign reads"
-    restores(run(12, 2700))  # as many reads in all, after enrichment
-    restores(run(6, 20_000))
+    assert cause(run(1.5, 2800)) == "foreign reads"
+    restores(run(12, 1500))  # as many reads in all, after enrichment
+    restores(run(6, 11_000))
 
 
 @pytest.mark.parametrize(
@@ -192,7 +192,7 @@ def test_duplicates_of_too_few_molecules():
 
 
 @pytest.mark.parametrize("more", [4, 12])
-def test_reads_that_were_trimmed_too_far(more):
+def test_reads_that_were_trimmed_too_far(more, no_forecast):
     whole = read_fasta(sequence(mix=True, copies=10, substitution=0.002))
     cut = len(PRIMERS) // 2 + more
     report = failure(write("trimmed.fasta", [(name, read[cut:-cut]) for name, read in whole]))

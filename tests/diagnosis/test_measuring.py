@@ -31,7 +31,7 @@ def test_the_errors_are_the_simulators(rate, copies):
 
 @pytest.mark.slow
 def test_depth_loss_and_foreign_reads_are_the_simulators():
-    channel = measured({"scenario": "illumina"}, 50_000, foreign=3)
+    channel = measured({"scenario": "illumina"}, 25_000, foreign=3)
     assert channel.reads_per_strand == approx(4, rel=0.02)
     assert channel.reads_spread == approx((4 + 4**2 / 4) ** 0.5, rel=0.05)  # Poisson on gamma
     assert channel.unseen == approx(1 / 16, abs=0.015)
