@@ -32,7 +32,7 @@ class PilotCode:
         return bytes(self.OUTER.decode(np.packbits(cells > 0).tobytes(), erase_pos=erased)[0])
 
 
-sweep = {"size": 1920, "alpha": [0.05, 0.1, 0.15, 0.2, 0.3], "trials": 8}
+sweep = {"size": 9600, "alpha": [0.05, 0.2, 0.4], "trials": 5}
 results = {
     "pilot": dnacodec.simulate(codec=PilotCode(), **sweep),
     "paper": dnacodec.simulate(profile="paper", **sweep),

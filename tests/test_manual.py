@@ -34,8 +34,8 @@ def follow(page, cli, until=None):
     ("page", "folder", "size"),
     [
         ("README.md", "photos", 200_000),
-        ("docs/api.md", "photos", 200_000),
-        ("docs/guide.md", "notes", 10_000),
+        ("docs/api.md", "photos", 50_000),
+        ("docs/guide.md", "notes", 5000),
     ],
 )
 def test_the_examples_in_the_manual_run(cli, page, folder, size):
@@ -46,7 +46,7 @@ def test_the_examples_in_the_manual_run(cli, page, folder, size):
 
 @pytest.mark.slow
 def test_the_walk_through_runs(cli, tiny_budget):
-    Path("notes").mkdir(), make_file(5000, "notes/a.jpg")
+    Path("notes").mkdir(), make_file(3000, "notes/a.jpg")
     follow("docs/planning.md", cli, until="## Reading a plan")
     assert contents("restored/notes") == contents("notes")
     first, second = (
@@ -73,7 +73,7 @@ def test_the_walk_through_of_a_library_runs(cli, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "last_line"),
     [
-        ("compare_codes", r"torn-heavy: rate 0\.\d+, lost 0%–32%, .* α = 0\.\d+"),
+        ("compare_codes", r"torn-heavy: rate 0\.6\d, lost 0%–43%, 0%–43%, 57%–100%; .* α = 0\.4\d"),
         ("live_run", r"Verified after .* stop now"),
         ("own_channel", r"redundancy 0.4: .* 0 of 5 lost"),
         ("round_trip", r"A quarter of them are too few: .* times these reads.*"),

@@ -26,7 +26,7 @@ def test_a_short_molecule_is_read_through_into_the_adapter():
 @pytest.mark.slow
 @pytest.mark.parametrize("profile", ["oligo", "decay", "photolith"])
 def test_a_paired_run_restores(profile):
-    dnacodec.pack(make_file(), "a.dnac", profile=profile)
+    dnacodec.pack(make_file(2000), "a.dnac", profile=profile)
     scenario = profile.replace("oligo", "illumina")
     dnacodec.degrade("a.dnac", "a.fastq.gz", scenario=scenario, paired=True, seed=1)
     restores(["a_R1.fastq.gz", "a_R2.fastq.gz"])

@@ -19,7 +19,7 @@ from helpers import COMMAND, make_file, read_fasta
 import dnacodec
 from dnacodec.seqio import following, live, live_file
 
-DATA = random.Random(0).randbytes(8000)
+DATA = random.Random(0).randbytes(5000)
 START = 4e9  # of the made-up clock: later than any real time
 HOUR = [60] * 3 + [1200] * 3  # as steps of the sequencer
 

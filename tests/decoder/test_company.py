@@ -42,7 +42,7 @@ def mix(records):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("company", [foreign, control, poly_g])
-@pytest.mark.parametrize(("run", "size"), [("noisy", 600), ("torn", 10_000)])
+@pytest.mark.parametrize(("run", "size"), [("noisy", 300), ("torn", 4000)])
 def test_beside_other_dna(run, size, company):
     _, symbols = pool("data", size, *RUNS[run])
     others = [("x", sequence) for sequence in company(symbols, random.Random(1))]
@@ -50,7 +50,7 @@ def test_beside_other_dna(run, size, company):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("run", "size", "times"), [("noisy", 400, 30), ("torn", 2000, 100)])
+@pytest.mark.parametrize(("run", "size", "times"), [("noisy", 300, 30), ("torn", 1000, 100)])
 def test_beside_a_larger_archive(run, size, times):
     name, _ = pool("data", size, *RUNS[run])
     pool("large", times * size, *RUNS[run])

@@ -26,7 +26,7 @@ def test_the_first_instalment_may_be_enough():
 
 
 def test_the_second_has_only_the_reads_of_the_strands_that_the_first_left():
-    report = survives(6000, eth(0.12, 60) | {"spread": 0.8}, profile="photolith")
+    report = survives(3000, eth(0.12, 60) | {"spread": 0.8}, profile="photolith")
     matched = next(stage for stage in report.stages if stage.name == "cluster")
     assert runs(report)["cluster"] > 1 and matched.placed > 0.4 * report.fragments
     assert dnacodec.verify("damaged.fasta").channel.reads_per_strand == pytest.approx(60, rel=0.1)

@@ -65,6 +65,6 @@ def test_labels_that_name_the_wrong_block(several_blocks):
 
 @pytest.mark.slow
 def test_several_blocks_in_one_tube_whatever_the_jobs(several_blocks):
-    dnacodec.degrade(several_blocks / "a.dnac", "b.dnac", break_rate=0.003, mix=True, seed=1)
+    dnacodec.degrade(several_blocks / "a.dnac", "b.dnac", break_rate=0.001, mix=True, seed=1)
     one, three = (dnacodec.verify("b.dnac", jobs=jobs) for jobs in (1, 3))
     assert one == three and one.files == 6

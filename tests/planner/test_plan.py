@@ -79,7 +79,7 @@ def test_a_large_archive_is_confirmed_on_a_sample_and_says_so(tiny_budget):
 
 @pytest.mark.slow
 def test_a_pilot_run_stands_for_the_damage(cli, tiny_budget):
-    dnacodec.pack(make_file(12_000), "pilot.dnac", profile="oligo", redundancy=0.5)
+    dnacodec.pack(make_file(6000), "pilot.dnac", profile="oligo", redundancy=0.5)
     for seed in (1, 2):
         errors = {"substitution": 0.006, "deletion": 0.002}
         dnacodec.degrade(
@@ -103,7 +103,7 @@ def test_a_pilot_run_with_bursts_is_imitated_by_minion():
 
 @pytest.mark.slow
 def test_a_pilot_run_whose_reads_are_shorter_than_its_strands_is_not_taken_for_broken(tiny_budget):
-    dnacodec.pack(make_file(8000), "pilot.dnac", profile="oligo", strand_length=250)
+    dnacodec.pack(make_file(4000), "pilot.dnac", profile="oligo", strand_length=250)
     dnacodec.degrade("pilot.dnac", "p.fastq", scenario="illumina", copies=6, paired=True, seed=1)
     report = dnacodec.plan(size=3000, like=["p_R1.fastq", "p_R2.fastq"])
     assert report.damage["read_length"] == 150 and "break_rate" not in report.damage

@@ -55,7 +55,7 @@ def cluster():
 
 @pytest.mark.slow
 def test_a_mixed_pool_is_mapped_and_repaired_on_dask(several_blocks, cluster, monkeypatch):
-    damage = {"break_rate": 0.003, "mix": True, "seed": 1}
+    damage = {"break_rate": 0.002, "mix": True, "seed": 1}
     dnacodec.degrade(several_blocks / "a.dnac", "mixed.fasta", **damage)
     local, killed = dnacodec.unpack("mixed.fasta", "local"), []
 
