@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 MIB = 1 << 20
 ROOT = Path(__file__).resolve().parents[1]
 BASELINE = "6784478"  # the commit of version 1.2.0
-VERSION_1_1 = "e2e8dfe"  # the commit of version 1.1.0
 PRIMERS = "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT"
 Argument = str | Path | float
 
@@ -96,10 +95,10 @@ def checkout(commit: str) -> Path:
     return folder
 
 
-def programs(release: str = BASELINE) -> list[tuple[Argument, ...]]:
-    """The command lines of an earlier release, from git, and of this checkout."""
+def programs() -> list[tuple[Argument, ...]]:
+    """The command lines of the baseline, from git, and of this checkout."""
     now = sys.executable, "-m", "dnacodec"
-    return [("env", "-C", checkout(release), *now), now]
+    return [("env", "-C", checkout(BASELINE), *now), now]
 
 
 def flags(options: dict[str, Any]) -> list[str]:

@@ -11,14 +11,11 @@ import numpy as np
 from common import (
     MIB,
     PRIMERS,
-    VERSION_1_1,
     flags,
-    programs,
     random_file,
     report_in,
     restore,
     row,
-    run,
 )
 from common import dnacodec as command
 
@@ -61,31 +58,21 @@ def mix_of(seed: int) -> dict[str, Any]:
 
 
 def mixes(folder: Path) -> None:
-    """Whole processes, beside version 1.1.0. Each plan of this version then has fresh trials."""
-    for profile in ("torn-light", "tube", "decay"):  # warms the baseline's kernels
-        run(*programs(VERSION_1_1)[0], "demo", "--profile", profile)
+    """Each plan is timed as a whole process, and then has fresh trials."""
     command("compile")
-    lost, times, densities = 0, [], []
-    row("question", "seconds before", "now", "bits/nt before", "now", "fresh trials restored")
     for seed in range(MIXES):
-        options = ["plan", *flags(mix_of(seed)), "-o", f"{folder}/a.json", "-f", "-q", "--json"]
-        runs = [run(*program, *options) for program in programs(VERSION_1_1)]
-        times.append([each.seconds for each in runs])
-        densities.append([report_in(each.output)["density"] for each in runs])
+        question = flags(mix_of(seed))
+        result = command("plan", *question, "-o", folder / "a.json", "-f", "-q", "--json")
         (fresh,) = dnacodec.simulate(plan=folder / "a.json", trials=FRESH, seed=seed)
-        lost += fresh.lost.count
-        figures = [f"{each:.1f}" for each in times[-1]] + [f"{each:.3f}" for each in densities[-1]]
-        row(" ".join(flags(mix_of(seed))), *figures, f"{FRESH - fresh.lost.count}/{FRESH}")
-    before, now = np.sum(times, axis=0)
-    kept = f"{np.mean([after / first for first, after in densities]):.1%}"
-    row("all", f"{before:.0f}", f"{now:.0f}", "", kept, f"{MIXES * FRESH - lost}/{MIXES * FRESH}")
+        figures = f"{result.seconds:.1f} s", f"{report_in(result.output)['density']:.3f} bits/nt"
+        row(" ".join(question), *figures, f"{FRESH - fresh.lost.count}/{FRESH}")
 
 
 def rules(folder: Path) -> None:
     data, whole, damaged = random_file(folder / "data", MIB), folder / "a.dnac", folder / "b.dnac"
     for profile, seeds in (("tube", 8), ("oligo", 4), ("decay", 4)):
         cells = []
-        given: list[dict[str, Any]] = [{}, {"avoid": SITES, "max_run": 6}]
+        given: list[dict[str, Any]] = [{"no_rules": True}, {"avoid": SITES, "max_run": 6}]
         for options in given:
             packed = dnacodec.pack(data, whole, profile=profile, force=True, **options)
             damage = asdict(PROFILES[profile].channels[0])

@@ -6,15 +6,12 @@ from pathlib import Path
 
 from common import (
     MIB,
-    VERSION_1_1,
     dnacodec,
     flags,
-    programs,
     random_file,
     report_in,
     restore,
     row,
-    run,
 )
 
 from dnacodec.design.plans import options_of
@@ -51,17 +48,13 @@ def anchors(folder: Path) -> None:
 
 
 def decay(folder: Path) -> None:
-    """Version 1.1.0 writes strands of 162 nt, and both versions restore the same reads of them."""
+    """The decay challenge at its full size."""
     whole, reads, data = folder / "whole.dnac", folder / "reads.fastq", folder / "data"
-    before, now = programs(VERSION_1_1)
-    run(*before, "demo", "--profile", "decay")  # warms its kernels
     pack = "pack", random_file(data, 10**7), "-o", whole, "--profile", "decay", "--json", "-q"
-    row("density", f"{report_in(run(*before, *pack).output)['density']:.3f} bits/nt")
+    density = report_in(dnacodec(*pack).output)["density"]
     dnacodec("degrade", whole, "-o", reads, "--scenario", "decay", "--seed", 1)
-    for name, program in (("now", now), ("version 1.1.0", before)):
-        result = run(*program, "unpack", reads, "-o", folder / name)
-        run("cmp", data, folder / name / data.name)
-        row(name, f"{result.seconds:.0f} s", f"{result.peak:.0f} MiB")
+    result = restore(reads, data)
+    row(f"{density:.3f} bits/nt", f"{result.seconds:.0f} s", f"{result.peak:.0f} MiB")
 
 
 if __name__ == "__main__":

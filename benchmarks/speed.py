@@ -1,4 +1,4 @@
-"""Speed beside gzip and version 1.1.0, memory, and start-up time: `speed.py [PART...]`"""
+"""Speed beside gzip, the speed of repairs, memory, and start-up time: `speed.py [PART...]`"""
 
 import compileall
 import sys
@@ -9,18 +9,13 @@ from pathlib import Path
 from common import (
     MIB,
     ROOT,
-    VERSION_1_1,
-    Argument,
     Run,
-    checkout,
     dnacodec,
     gzip_seconds,
     median,
-    programs,
     random_file,
     restore,
     row,
-    run,
 )
 
 
@@ -43,39 +38,17 @@ def against_gzip(folder: Path) -> None:
     show("unpack, tube, undamaged", restore(whole, data, repeats=3))
 
 
-def compare(name: str, runs: list[list[Run]]) -> None:
-    """`runs` has a pair for each repeat. They take turns, so the machine's noise hits both."""
-    before, now = (median(side) for side in zip(*runs, strict=True))
-    times = f"{before.seconds:.1f} s", f"{now.seconds:.1f} s", f"{now.seconds / before.seconds:.2f}"
-    row(name, *times, f"{now.peak:.0f} MiB")
-
-
-def against_baseline(folder: Path) -> None:
-    whole, data, out = folder / "whole.dnac", folder / "data", folder / "out"
-    torn, mixed = folder / "torn.dnac", folder / "mixed.fasta"
-
-    def measure(name: str, repeats: int, *arguments: Argument) -> None:
-        """The first pair of runs is not counted: it may compile."""
-        runs = [
-            [run(*each, *arguments, "-f") for each in programs(VERSION_1_1)]
-            for _ in range(repeats + 1)
-        ]
-        compare(name, runs[1:])
-
-    def unpack(name: str, repeats: int, pool: Path) -> None:
-        measure(f"unpack, {name}", repeats, "unpack", pool, "-o", out)
-        run("cmp", data, out / data.name)
-
-    random_file(data, 64 * MIB)
-    for profile in ("oligo", "tube"):
-        measure(f"pack, 64 MiB of {profile}", 5, "pack", data, "-o", whole, "--profile", profile)
-    unpack("64 MiB of tube, undamaged", 5, whole)
-    dnacodec("pack", data, "-o", whole, "--profile", "torn-light", "-f")
-    dnacodec("degrade", whole, "-o", torn, "--alpha", 0.05, "--seed", 1)
-    unpack("64 MiB of torn-light at α = 0.05", 3, torn)
-    dnacodec("pack", random_file(data, 10 * MIB), "-o", whole, "-f")
-    dnacodec("degrade", whole, "-o", mixed, "--mix", "--break-rate", 0.003, "--seed", 1)
-    unpack("10 MiB of tube, mixed at 0.003 breaks/nt", 7, mixed)
+def damaged(folder: Path) -> None:
+    whole, pool = folder / "whole.dnac", folder / "damaged.dnac"
+    for size, profile, damage in (
+        (64, "torn-light", ("--alpha", 0.05)),
+        (10, "tube", ("--mix", "--break-rate", 0.003)),
+    ):
+        data = random_file(folder / "data", size * MIB)
+        dnacodec("pack", data, "-o", whole, "--profile", profile, "-f")
+        dnacodec("degrade", whole, "-o", pool, *damage, "--seed", 1, "-f")
+        result = restore(pool, data, repeats=3)
+        row(f"{size} MiB of {profile}", damage, f"{result.seconds:.1f} s", f"{result.peak:.0f} MiB")
 
 
 def memory(folder: Path) -> None:
@@ -95,22 +68,13 @@ def first_run(folder: Path) -> None:
     """Each run has an empty cache."""
     caches = ({"NUMBA_CACHE_DIR": str(folder / f"cache{number}")} for number in count())
     pack = "pack", random_file(folder / "data", 20_000), "-o", folder / "a.fasta", "-f"
-    for name, arguments in (("pack to FASTA", pack), ("demo", ("demo",))):
-        runs = [
-            [run(*each, *arguments, env=next(caches)) for each in programs(VERSION_1_1)]
-            for _ in range(3)
-        ]
-        compare(f"the first {name}", runs)
-    row("compile", f"{dnacodec('compile', env=next(caches)).seconds:.0f} s")
+    for arguments in pack, ("demo",), ("compile",):
+        row(arguments[0], f"{dnacodec(*arguments, env=next(caches)).seconds:.1f} s")
 
 
 if __name__ == "__main__":
-    for package in (ROOT, checkout(VERSION_1_1)):
-        compileall.compile_dir(package / "dnacodec", quiet=1)  # as an installer does
-    PARTS = {
-        part.__name__: part
-        for part in (against_gzip, against_baseline, memory, start_up, first_run)
-    }
+    compileall.compile_dir(ROOT / "dnacodec", quiet=1)  # as an installer does
+    PARTS = {part.__name__: part for part in (against_gzip, damaged, memory, start_up, first_run)}
     for part in sys.argv[1:] or PARTS:
         with tempfile.TemporaryDirectory() as name:
             PARTS[part](Path(name))
