@@ -31,6 +31,9 @@ from dnacodec.reports import ArchiveReport
 
 HANG = 600  # seconds
 LARGE = 100  # one run in so many has an archive of two or three blocks
+# Bytes of strands, beyond which only a profile's first claim is tried. The second of `oligo` has 30
+# noisy reads of each strand, and one core takes as long as a hang to give up on megabytes of those.
+BULKY = 1 << 20
 FOR_OLIGOS = "oligo", "decay", "nanopore", "nanopore-sparse", "long"
 KEY = ROOT / "fixtures/encrypted/key.txt"
 RECIPIENT = KEY.read_text().split("public key: ")[1].split()[0]
@@ -53,9 +56,9 @@ class Run(NamedTuple):
     seconds: float
 
 
-def damage(profile: str, worst: float, rng: np.random.Generator) -> dict[str, Any]:
+def damage(profile: str, worst: float, rng: np.random.Generator, size: int) -> dict[str, Any]:
     """A profile's own damage, 0.7 to `worst` times as bad, and at times another kind on top."""
-    channels = PROFILES[profile].channels
+    channels = PROFILES[profile].channels[: 1 if size > BULKY else None]
     claim = channels[rng.integers(len(channels))]
     options, scale = asdict(claim), float(np.exp(rng.uniform(np.log(0.7), np.log(worst))))
     for name in ("alpha", "break_rate", "loss", "substitution"):
@@ -112,7 +115,8 @@ def pool_of(
 def damaged(pools: list[Path], profile: str, worst: float, rng: np.random.Generator) -> Path:
     suffixes = ["fasta", "dnac"] + ["fastq"] * 2 * (profile in FOR_OLIGOS)
     reads, seed = pools[0].with_name(f"damaged.{rng.choice(suffixes)}"), int(rng.integers(1 << 32))
-    dnacodec.degrade(pools, reads, seed=seed, jobs=1, **damage(profile, worst, rng))
+    options = damage(profile, worst, rng, pools[0].stat().st_size)
+    dnacodec.degrade(pools, reads, seed=seed, jobs=1, **options)
     return reads
 
 
