@@ -1,5 +1,6 @@
 """Fragments in bulk, as flat arrays."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Annotated, Any, NamedTuple, TypeVar
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dnacodec import qualities as quality_classes
-from dnacodec.errors import FormatError
+from dnacodec.errors import FormatError, UsageError, printable
 from dnacodec.qualities import MISSING, NO_QUALITIES
 from dnacodec.runtime.arrays import (
     Bytes,
@@ -25,6 +26,7 @@ from dnacodec.runtime.jit import helper, kernel
 
 UNKNOWN = 4  # a symbol that could not be read, such as N
 UNLABELLED = -1
+_SYMBOL_OF = bytes.maketrans(b"ACGT01", bytes([0, 1, 2, 3, 0, 1]))
 MAX_SYMBOLS = 1 << 32  # in memory at once: indexes hold 32-bit positions
 
 _Integer = TypeVar("_Integer", bound=np.integer)
@@ -143,6 +145,19 @@ def pool_of_strands(rows: Symbols, first: int, binary: bool) -> Pool:
     count, width = rows.shape
     offsets = np.arange(count + 1, dtype=np.int64) * width
     return Pool(rows.reshape(-1), offsets, np.arange(first, first + count, dtype=np.int32), binary)
+
+
+def pool_of_strings(strands: list[str]) -> Pool:
+    """Return some strings as a pool, each labelled with its place. Raise UsageError for others."""
+    text = "".join(strands).upper()
+    is_binary = text.startswith(("0", "1"))
+    if wrong := re.search("[^01]" if is_binary else "[^ACGT]", text):
+        raise UsageError(
+            f"strands must all be of ACGT, or all of 0 and 1: one has '{printable(wrong[0])}'"
+        )
+    symbols = np.frombuffer(text.encode().translate(_SYMBOL_OF), np.uint8).copy()
+    offsets = offsets_of(np.array(list(map(len, strands)), np.int64))
+    return Pool(symbols, offsets, np.arange(len(strands), dtype=np.int32), is_binary)
 
 
 def joined(pools: Iterable[Pool]) -> Pool:

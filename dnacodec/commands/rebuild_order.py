@@ -10,12 +10,10 @@ import numpy as np
 
 from dnacodec.commands.known_sets import Payloads, known_sets
 from dnacodec.commands.packing import strands_of_block
-from dnacodec.constraints.writing import Writing
 from dnacodec.design.catalogues import Catalogues
 from dnacodec.design.record import DataSet
 from dnacodec.files.frames import Payload
 from dnacodec.format import molecules
-from dnacodec.format import primers as flanks
 from dnacodec.format.header import Header
 from dnacodec.format.kinship import is_catalogue
 from dnacodec.runtime.arrays import Indices
@@ -83,16 +81,9 @@ def _sheet(
 
 def _rows_in(data_set: DataSet, index: int) -> int:
     """The strands or molecules that are written with one block."""
-    header, primers = data_set.header, flanks.parse(data_set.primers)
-    if data_set.join is None:
-        return header.strands_with(index)
-    each = molecules.strands_in_each(header.scheme, primers, data_set.join)
-    return molecules.in_block(header, index, each)
+    return molecules.in_block(data_set.header, index, data_set.writing(()).strands_in_each)
 
 
 def _strands(data_set: DataSet, banned: tuple[str, ...], index: int, payload: bytes) -> Pool:
-    header = data_set.header
-    writing = Writing(
-        header.scheme, flanks.parse(data_set.primers), data_set.rules, banned, data_set.join
-    )
-    return strands_of_block(writing, (index, Payload(payload, index == header.blocks - 1)))[0]
+    block = index, Payload(payload, index == data_set.header.blocks - 1)
+    return strands_of_block(data_set.writing(banned), block)[0]

@@ -13,7 +13,6 @@ from dnacodec.commands.ordering import Destination, write_contents
 from dnacodec.commands.read_sources import open_sources
 from dnacodec.commands.restore_report import Request
 from dnacodec.commands.tube import attempt_what_is_meant
-from dnacodec.constraints.writing import Writing
 from dnacodec.decoder.run import Decoder
 from dnacodec.design.order_codes import rows_in
 from dnacodec.design.profiles import describe
@@ -22,7 +21,6 @@ from dnacodec.design.strengthening import Protected, strengthening
 from dnacodec.diagnosis import order_warnings
 from dnacodec.errors import UsageError, printable, require_range
 from dnacodec.files.targets import Target
-from dnacodec.format import primers as flanks
 from dnacodec.format.header import MAX_STRANDS, Header
 from dnacodec.format.kinship import is_catalogue, is_supplement
 from dnacodec.reports import StrengthenReport
@@ -122,8 +120,7 @@ def _read_tube(decoder: Decoder) -> _Tube:
             like = next((h for h in protected if header.name in supplements.givers_of(h)), None)
         if like:
             data_set, banned, _ = known[like]
-            ends = flanks.parse(data_set.primers)
-            writing = Writing(header.scheme, ends, data_set.rules, banned, data_set.join)
+            writing = replace(data_set, header=header).writing(banned)
             groups[data_set.primers].append(Protected(supplements.strengthened(header), writing))
     sets = tuple(_recorded(known[each.findings.header], each) for each in attempts)
     record = decoder.record or next(iter(catalogues.records), Record(sets))

@@ -67,7 +67,7 @@ class Writing:
         strands = np.vstack(
             [blocks.strands_of(self.scheme, block, data), *(t[::-1] for t in tiled[::-1])]
         )
-        tables = molecules.lay_out(block.strands, sum(map(len, tiled)), self._each)
+        tables = molecules.lay_out(block.strands, sum(map(len, tiled)), self.strands_in_each)
         groups = [(self._joined(strands, slots), slots) for slots in tables]
         self._obey(block, data, groups)
         pool = joined(pool_of_strands(rows, 0, binary=False) for rows, _ in groups)
@@ -86,7 +86,7 @@ class Writing:
         scheme, parity = self.scheme, self.scheme.parity
         self.rules.require_complete()
         # A reserve tells a reader that it takes the record to write the same sequences again.
-        least = 0 if self.join is None else min(self._each, 1)
+        least = 0 if self.join is None else min(self.strands_in_each, 1)
         if not self.rules and not self.banned:
             return replace(scheme, parity=parity._replace(reserve=max(parity.reserve, least)))
         if scheme.binary:
@@ -113,7 +113,7 @@ class Writing:
         return _sampled(bare, self.primers.text, self.rules, self.banned, self.join)
 
     @property
-    def _each(self) -> int:
+    def strands_in_each(self) -> int:
         """The most strands in a molecule."""
         if self.join is None:
             return 1
@@ -150,12 +150,12 @@ class Writing:
 
     def _edited_shares(self, symbols: int) -> list[float]:
         """Return the share of each level that is edited, in a sample of random strands."""
-        scheme, screen = self.scheme, self._screen(self._each * self.scheme.length)
+        scheme, screen = self.scheme, self._screen(self.strands_in_each * self.scheme.length)
         assert screen
-        count = self._each * ceil_div(16 * symbols, self._each * scheme.shape.k)
+        count = self.strands_in_each * ceil_div(16 * symbols, self.strands_in_each * scheme.shape.k)
         block = replace(scheme.block(0, BLOCK_SIZE), strands=count)
         data = bits.pack(np.random.default_rng(0).integers(0, 2, count * scheme.shape.k, np.uint8))
-        slots = np.arange(count).reshape(-1, self._each)
+        slots = np.arange(count).reshape(-1, self.strands_in_each)
         rows = self._joined(blocks.strands_of(scheme, block, data), slots)
         if not are_faulty(screen, rows).any():
             return [0.0] * len(block.levels)

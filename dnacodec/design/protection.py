@@ -10,7 +10,7 @@ import numpy as np
 from dnacodec.constraints.writing import Writing
 from dnacodec.design import costs
 from dnacodec.design.costs import Cost
-from dnacodec.format import molecules, tiles
+from dnacodec.format import tiles
 from dnacodec.format.header import Header
 from dnacodec.format.layout import SYMBOL_BITS, ceil_div
 from dnacodec.format.scheme import Scheme
@@ -59,9 +59,7 @@ class Exposure(NamedTuple):
 
 def exposure_of(writing: Writing, size: int) -> Exposure:
     """Return the exposure of an archive of `size` bytes that is written so."""
-    scheme, join = writing.scheme, writing.join
-    together = 1 if join is None else molecules.strands_in_each(scheme, writing.primers, join)
-    return Exposure(size, max(writing.edited_shares()), together)
+    return Exposure(size, max(writing.edited_shares()), writing.strands_in_each)
 
 
 def least_depth(curve: Mapping[float, float], loss: float) -> float | None:

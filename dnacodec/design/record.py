@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from dnacodec.constraints.wording import Rules
+from dnacodec.constraints.writing import Writing
 from dnacodec.design.primer_rules import Pair
 from dnacodec.design.profiles import describe
 from dnacodec.files.entries import ListedFile
@@ -71,6 +72,11 @@ class DataSet:
         if self.join is None:
             return None
         return molecules.of_archive(self.header, flanks.parse(self.primers), self.join)
+
+    def writing(self, banned: tuple[str, ...]) -> Writing:
+        """Return how it was written, in a library that bans these ends of primers."""
+        primers = flanks.parse(self.primers)
+        return Writing(self.header.scheme, primers, self.rules, banned, self.join)
 
     def matches(self, patterns: list[bytes]) -> bool:
         """Return whether these patterns of `--only` choose the set, or any file in it."""

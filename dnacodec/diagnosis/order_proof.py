@@ -10,7 +10,6 @@ from math import exp, lgamma, log
 
 import numpy as np
 
-from dnacodec.codes.alphabets import parse_bases
 from dnacodec.diagnosis.census import without_primers
 from dnacodec.format import tiles
 from dnacodec.format.header import Header
@@ -20,7 +19,7 @@ from dnacodec.inner.mixed.flawless import labels_of
 from dnacodec.reads import recognise
 from dnacodec.reads.noise import Noise
 from dnacodec.runtime.arrays import Indices
-from dnacodec.sequences import UNLABELLED, Pool, offsets_of
+from dnacodec.sequences import UNLABELLED, Pool, pool_of_strings
 
 # Strands that are held against the reads: a rule that edits none of so many edits next to none.
 _ROWS = 5000
@@ -86,7 +85,7 @@ class Comparison:
         sound, by_chance = 0, 0.0
         for header, rows in _rows_by_archive(self._strands, archives).items():
             if can_map(header.scheme, len(header.numbers)):
-                variants = _pool_of([v for row in rows for v in self._variants(header, row)])
+                variants = pool_of_strings([v for row in rows for v in self._variants(header, row)])
                 passed = labels_of(header.scheme, header.numbers, variants) != UNLABELLED
                 sound += int(passed.sum())
                 by_chance += (~passed).sum() / (leaves_of(header.scheme).modulus - 1)
@@ -140,12 +139,6 @@ def _winner(expected: str, votes: Counter[str]) -> str | None:
     if most >= _LEAST_VOTES and most > 2 * votes[expected]:
         return best
     return expected if votes[expected] else None
-
-
-def _pool_of(strands: list[str]) -> Pool:
-    offsets = offsets_of(np.array(list(map(len, strands)), np.int64))
-    labels = np.full(len(strands), UNLABELLED, np.int32)
-    return Pool(np.array(parse_bases("".join(strands))), offsets, labels, False)
 
 
 def _poisson_tail(mean: float, count: int) -> float:

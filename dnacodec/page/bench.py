@@ -6,13 +6,11 @@ from math import ceil, floor, log10
 from typing import NamedTuple
 
 from dnacodec.channel.scenarios import SCENARIOS
-from dnacodec.constraints.writing import Writing
 from dnacodec.design import library, protection
 from dnacodec.design.primer_rules import melting_temperature
 from dnacodec.design.profiles import PROFILES, describe
 from dnacodec.design.record import DataSet, Record
 from dnacodec.errors import printable
-from dnacodec.format import primers as flanks
 
 BELOW_MELTING = 5  # °C under the lower primer's melting temperature: the usual start for annealing
 AIM = 2  # times the least depth: a real pool is less even than any simulated one
@@ -47,12 +45,6 @@ def amplicons_of(record: Record) -> list[Amplicon]:
     for each in (*record.catalogues, *record.sets, *record.supplements):
         by_primers[each.primers].append(each)
     return [_amplicon(record, sets) for sets in by_primers.values()]
-
-
-def writing_of(record: Record, each: DataSet) -> Writing:
-    """Return how a set of the record was written."""
-    primers = flanks.parse(each.primers)
-    return Writing(each.header.scheme, primers, each.rules, library.banned(record), each.join)
 
 
 def _amplicon(record: Record, sets: list[DataSet]) -> Amplicon:
@@ -90,7 +82,7 @@ def _depth_of(record: Record, each: DataSet) -> tuple[float | None, str | None]:
     profile = PROFILES.get(next(filter(None, named), ""))
     if not profile or not profile.depths or (each.header.scheme.version == 1 and profile.fitted):
         return None, None
-    exposure = protection.exposure_of(writing_of(record, each), each.header.size)
+    exposure = protection.exposure_of(each.writing(library.banned(record)), each.header.size)
     depth = protection.least_depth(profile.depths, exposure.survived_loss(each.header.scheme))
     return depth, profile.channels[0].scenario
 

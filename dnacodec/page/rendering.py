@@ -7,6 +7,7 @@ from typing import NamedTuple
 from jinja2 import Environment, StrictUndefined
 
 from dnacodec.codes.alphabets import to_letters
+from dnacodec.design import library
 from dnacodec.design.primer_rules import CONDITIONS
 from dnacodec.design.record import Made, Record
 from dnacodec.errors import printable
@@ -57,7 +58,7 @@ def _known_strands(record: Record) -> list[tuple[str, str]]:
     """Header strands, since the record gives those exactly and they show nothing of the files."""
     sets, known = record.sets[:_STRANDS], []
     for each in sets:
-        writing = bench.writing_of(record, each)
+        writing = each.writing(library.banned(record))
         strands = writing.header_strands(each.header)[: max(_STRANDS // len(sets), 1)]
         if each.join:  # whose primers are far away, at the molecule's ends
             strands = strands[:, len(writing.primers.lead) :][:, : writing.scheme.length]

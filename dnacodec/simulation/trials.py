@@ -15,7 +15,7 @@ from dnacodec.channel.model import Channel
 from dnacodec.commands.codec import FILE_NAME, restore_plainly
 from dnacodec.commands.degrade import degrade
 from dnacodec.commands.pack import pack
-from dnacodec.commands.transmit import pool_of, transmit
+from dnacodec.commands.transmit import transmit
 from dnacodec.commands.verify import verify_blocks
 from dnacodec.design.plans import Plan
 from dnacodec.design.profiles import DEFAULT
@@ -25,7 +25,7 @@ from dnacodec.seqio.file_sources import FileSources
 from dnacodec.seqio.log import NoSequenceError
 from dnacodec.seqio.memory import Read, TextSources, numbered, places_of, require_reads
 from dnacodec.seqio.sources import Sources
-from dnacodec.sequences import Pool, joined, pool_of_strands
+from dnacodec.sequences import Pool, joined, pool_of_strands, pool_of_strings
 from dnacodec.simulation.nested_vt import NestedVT
 
 EXACT, UNSOLVED, WRONG, ERASED = range(4)
@@ -58,7 +58,7 @@ class StrandTrial:
         if isinstance(channel, Channel):
             pool = channel.apply(pool, code.n, rng)
         else:
-            pool = pool_of(list(map(str, require_reads(channel(pool.as_strings(), rng)))))
+            pool = pool_of_strings(list(map(str, require_reads(channel(pool.as_strings(), rng)))))
         fragments = np.split(pool.symbols, pool.offsets[1:-1])
         start = time.perf_counter()
         result = code.decode(fragments, decoder=self.decoder, budget=self.budget)
