@@ -124,7 +124,7 @@ def _draw_map(axes: "Axes", pictures: Sequence[Fates], strands: int) -> None:
     axes.set(title=f"How each part was found, in {len(rows)} of {strands:,} strands", yticks=[])
     axes.set(xlabel="position in the strand", ylabel="strands")
     legend = [
-        Patch(color=colour, label=f"{fate} {share:.2%}")
+        Patch(color=colour, label=f"{fate}: {share:.1%}")
         for (fate, colour), share in zip(_FATES.items(), shares, strict=True)
         if share or fate == "missing"
     ]
