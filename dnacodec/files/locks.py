@@ -15,7 +15,7 @@ VARIABLE = "DNACODEC_PASSPHRASE"
 MOST_RECIPIENTS = 100
 # Bytes that age adds to a megabyte, at most: for its header, with the random stanza that keeps
 # readers tolerant, and for a tag on each 64 KiB; and for each recipient.
-_OVERHEAD, _FOR_EACH = 620, 98
+_OVERHEAD, _FOR_EACH = 570, 98
 
 Passphrase = str | Callable[[], str] | None  # a function is called only if one is needed
 

@@ -76,6 +76,16 @@ def test_a_librarys_other_sets_need_no_key(library, cli):
     assert list(contents("only")) == ["patients", "patients/secret-b"]
 
 
+def test_the_rows_names_cannot_confirm_a_guess_at_the_files(library):
+    def first_name():
+        options = {"beside": "tube.json", "recipient": key, "force": True}
+        dnacodec.pack(make_file(100, "more"), "three.csv", **options)
+        return Path("three.csv").read_text().splitlines()[1].split(",")[0]
+
+    key = new_key()
+    assert len({first_name() for _ in range(3)}) > 1
+
+
 def test_upkeep_needs_no_key(library):
     order = read("two.csv")[0]
     write_fasta("run.fasta", [("r", each) for each in [*read("one.csv")[0], *order[3:]] * 2])

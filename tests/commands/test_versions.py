@@ -79,6 +79,16 @@ def test_one_pcr_fetches_every_version(history):
     assert contents("one/code") == {"a": states[1]["a"]}
 
 
+def test_no_older_file_stands_in_for_a_version_that_is_damaged(history, no_forecast):
+    sheets, reports, _ = history
+    headers = [("r", each) for each in read(sheets[2])[0] if "CATGACTAGCGT" in each]
+    reads = only([*sheets[:2], write_fasta("3.fasta", headers)], reports[0].sets[0].archive.primers)
+    record = sheets[0].with_name("tube.json")
+    with pytest.raises(dnacodec.DamageError, match="version 3 of code: "):
+        dnacodec.unpack(reads, "out", record=record, only="code", partial=True)
+    assert not contents("out")
+
+
 @pytest.mark.parametrize("has_record", [True, False])
 @pytest.mark.parametrize("missing", [1, 2, 3])
 def test_a_missing_version_is_named_and_nothing_stale_is_written(history, missing, has_record):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import dnacodec
 from dnacodec.design.order_codes import Part, codes_of, rows_in, survival_of
-from dnacodec.design.protection import exposure_of, least_depth
+from dnacodec.design.protection import RISK, exposure_of, least_depth
 from dnacodec.design.recipe import recipe_of
 from dnacodec.format import primers
 
@@ -29,6 +29,12 @@ def test_sets_of_any_size_survive_the_same_loss():
     recipe, codes = order([2000, 30_000, 200_000], oligos=20_000)
     losses = [exposure_of(c.writing, c.size).survived_loss(c.writing.scheme) for c in codes]
     assert max(losses) - min(losses) < 0.02 and survival_of(recipe, codes).loss > 0.4
+
+
+def test_a_pool_is_not_said_to_survive_what_its_header_would_not():
+    recipe, (code,) = order([300], oligos=600)
+    exposure, loss = exposure_of(code.writing, code.size), survival_of(recipe, [code]).loss
+    assert RISK / 2 < exposure.risk_to_header(code.writing.scheme, loss) < RISK
 
 
 def test_what_does_not_fit_is_told_the_oligos_that_it_needs():

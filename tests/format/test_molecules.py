@@ -1,5 +1,8 @@
+import random
+
 import numpy as np
 import pytest
+from helpers import PRIMERS
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -16,6 +19,14 @@ def test_each_strand_lies_in_one_of_the_fewest_molecules(data, headers, each):
     sizes = [len(row) for table in tables for row in table]
     assert len(sizes) == -(-(data + headers) // each) and max(sizes) <= each
     assert max(sizes) - min(sizes) <= 1
+
+
+@pytest.mark.parametrize(("join", "longest"), [(2080, 1673), (2081, 2081)])
+def test_the_primers_count_towards_a_molecules_length(join, longest):
+    written = dnacodec.encode(
+        random.Random(0).randbytes(4000), "long", join=join, primers=PRIMERS
+    )
+    assert max(map(len, written)) == longest
 
 
 def test_the_header_is_spread_along_the_molecules():
