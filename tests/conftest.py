@@ -45,8 +45,7 @@ def kernels_are_called_as_annotated():
 
     assert jit._backend_in_use() is backends.FASTEST_FIRST[0]
     for kernel in map(kernel_named, EVERY_KERNEL):
-        called_with = list(kernel._dispatcher.overloads)
-        assert not called_with or kernel.signature in called_with, kernel.name
+        assert set(kernel._dispatcher.overloads) <= {kernel.signature}, kernel.name
 
 
 @pytest.fixture(autouse=True)

@@ -35,6 +35,9 @@ def test_the_page_has_what_the_bench_and_the_box_need(cli):
     for primer in (primer for pair in pairs for primer in (pair.forward, pair.reverse)):
         melting = float(re.search(rf"5′-{primer}-3′ , melts at ([\d.]+)", text)[1])
         assert melting == pytest.approx(primer3.calc_tm(primer), abs=1.5)
+    lower = [min(map(primer3.calc_tm, (pair.forward, pair.reverse))) for pair in pairs]
+    annealing = list(map(int, re.findall(r"start from (\d+) °C", text)))
+    assert annealing == pytest.approx([each - 5 for each in lower], abs=2)
     strands = re.findall(r": ([ACGT]{180})\b", text)
     assert len(strands) == 2 and set(strands) <= set(read("order.csv")[0])
 

@@ -23,9 +23,7 @@ def test_each_strand_lies_in_one_of_the_fewest_molecules(data, headers, each):
 
 @pytest.mark.parametrize(("join", "longest"), [(2080, 1673), (2081, 2081)])
 def test_the_primers_count_towards_a_molecules_length(join, longest):
-    written = dnacodec.encode(
-        random.Random(0).randbytes(4000), "long", join=join, primers=PRIMERS
-    )
+    written = dnacodec.encode(random.Random(0).randbytes(4000), "long", join=join, primers=PRIMERS)
     assert max(map(len, written)) == longest
 
 

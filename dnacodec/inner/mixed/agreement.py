@@ -50,7 +50,7 @@ class Laid(NamedTuple):
 def costs_for(leaves: Leaves, noise: Noise, touching: float) -> Costs:
     """Return the costs under this noise."""
     failing = noise.differing_bits - log2(leaves.length / 4)  # the fragment has about a third of it
-    return Costs(noise.differing_bits, noise.leaving_bits, max(failing, 1), touching)
+    return Costs(noise.differing_bits, noise.leaving_bits, max(failing, 1.0), touching)
 
 
 @subroutine

@@ -78,7 +78,7 @@ def bar_for(index: Index, settings: Settings, rivals: int, noise: Noise = USUAL)
         ample=max(_bits(index.all_leaves, phases) + _AMPLE_SPARE_BITS, least),
         shortest=_SHORTEST if len(index.canvas.strands) else by_checks,
         steps=steps_for(leaves, noise, _PATIENCE, _MAX_SHIFT),
-        costs=costs_for(leaves, noise, max(log2(index.hole * phases / 2 / leaves.length), 0)),
+        costs=costs_for(leaves, noise, max(log2(index.hole * phases / 2 / leaves.length), 0.0)),
     )
 
 
