@@ -29,6 +29,7 @@ from dnacodec.runtime.workers import SERIAL, Progress, Workers, no_progress
 # Coverage is the symbols that were read, whoever's they are, for each symbol that was written.
 LEAST_COVERAGE = 1 / 16  # with less, a block is beyond any redundancy
 _PROMISING = 0.1  # if mapping places fewer of the reads, no other seed would place most
+_SELDOM_FLAWLESS = 0.01  # of the reads: at any usual depth, most strands then have no flawless one
 _OVERLAPPING = 1.2  # the coverage below which reads cannot overlap
 
 
@@ -114,9 +115,13 @@ class State:
 
     @property
     def rests_on_contigs(self) -> bool:
-        """Whether it took contigs to place noisy reads. Those left over are then mostly junk."""
-        are_few_alone = self.mapped_alone < _PROMISING * self.reads.placed
-        return bool(self.clusterings.in_hand) and are_few_alone and self.is_noisy
+        """Whether it took contigs to place noisy reads. Those left over are then mostly junk.
+
+        Cleaner reads need contigs too if their strands have few checks, but can then fill the gaps.
+        """
+        if not self.clusterings.in_hand or self.mapped_alone >= _PROMISING * self.reads.placed:
+            return False
+        return self.noise.intact(self.header.scheme.length) < _SELDOM_FLAWLESS
 
     @property
     def noise(self) -> Noise:

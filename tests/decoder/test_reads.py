@@ -68,3 +68,16 @@ def test_pcr_duplicates_do_not_outvote_the_other_molecules_of_their_strand():
     dnacodec.pack(make_file(4000), "a.dnac", profile="oligo")
     dnacodec.degrade("a.dnac", "molecules.fasta", mix=True, copies=3, deletion=0.025, seed=1)
     assert restores(amplified("molecules.fasta", "copies.fasta")).margin > 0.5
+
+
+@pytest.mark.slow
+def test_reads_fill_the_gaps_that_their_wrong_contigs_leave():
+    """These strands have so few checks that only contigs are placed at first."""
+    dnacodec.pack(make_file(10_000), "a.dnac", profile="decay", d_sec=56, m=4, redundancy=0.3)
+    molecules = {"mix": True, "copies": 6, "spread": 0, "deletion": 0.008, "seed": 1}
+    dnacodec.degrade("a.dnac", "molecules.fasta", **molecules)
+    rng, made = random.Random(1), read_fasta("molecules.fasta")
+    copies = [each for each in made for _ in range(rng.choice([2, 2, 2, 20]))]
+    errors = {"mix": True, "substitution": 0.015, "seed": 1}
+    dnacodec.degrade(write_fasta("copies.fasta", copies), "reads.fasta", **errors)
+    assert dnacodec.verify("reads.fasta").margin > 0.3
