@@ -40,7 +40,8 @@ class Settings(NamedTuple):
     small: int = 1 << 21  # bases, for which a dense index costs under a second
     moderate: float = 0.16  # errors per base, at which two reads still share about one 15-mer
     unrelated: float = 0.45  # errors per base, which only clusters of unrelated reads show
-    fits: int = 3  # times that the rates are learned, each time starting from the last
+    fits: int = 3  # times that the rates are learned at most, each time starting from the last
+    settled: float = 0.15  # if a fit moves them by less than this share, the next would by a 50th
     firm: int = 4  # reads, whose consensus is taken to be right, and so shows their errors
     rounds: int = 3  # of Baum-Welch in each fit
     sample_bases: int = 50_000  # give each rate to a tenth of itself, down to 0.2%
@@ -141,7 +142,7 @@ def _learn(
     """
     noise, mean_length = None, len(index.reads.symbols) / max(len(order), 1)
     most_centroids = min(settings.sample_centroids / max(mean_length, 1), len(order))
-    for _ in range(settings.fits):
+    for fit in range(settings.fits):
         scorings, parts = scorings_of(noise or independent(settings.first_guess)), []
         done, size, bases = 0, settings.least_round, 0
         while bases < settings.sample_bases and done < most_centroids:
@@ -156,7 +157,8 @@ def _learn(
         noise = alignment.fit(scorings.noise, pairs, settings.rounds, workers)
         if noise.rates.total > settings.unrelated:
             return None
-        if only_clean and not noise.is_clean:
+        is_settled = abs(noise.rates.total / scorings.noise.rates.total - 1) < settings.settled
+        if (is_settled and fit > 0) or (only_clean and not noise.is_clean):
             break
     return noise
 
