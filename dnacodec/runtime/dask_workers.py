@@ -67,9 +67,17 @@ class _DaskWorkers(Workers):
     def _submitter(
         self, function: Callable[..., Any], shared: tuple[Any, ...]
     ) -> Callable[[Any], Future[Any]]:
+        import cloudpickle  # which also sends a codec's class that only the user's script has
+
+        try:
+            pickled = cloudpickle.dumps(partial(function, *shared))
+        except (TypeError, pickle.PicklingError) as error:
+            raise UsageError(
+                f"the work cannot be sent to a scheduler: {printable(error)}"
+            ) from error
         # The function and its shared arguments are sent once. As a task's result they outlive a
         # worker, which scattered data would not.
-        task = self.client.submit(bytes, pickle.dumps(partial(function, *shared)), pure=False)
+        task = self.client.submit(bytes, pickled, pure=False)
         submit = cast(Executor, self.executor).submit
         return lambda item: submit(_call, task, pickle.dumps(item))
 

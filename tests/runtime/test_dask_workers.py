@@ -1,5 +1,7 @@
+import os
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -80,6 +82,25 @@ def test_noisy_reads_are_mapped_softly_and_decoded_on_dask(cluster, monkeypatch)
         monkeypatch.setattr(module, function, not_here)
     assert dnacodec.unpack("reads.fastq", "remote", scheduler=cluster.scheduler_address) == local
     assert "decode" in [stage.name for stage in local.stages]
+
+
+def test_another_codec_is_swept_on_dask(cluster):
+    client = os.getpid()
+
+    class Plain:
+        def encode(self, data):
+            return ["".join(f"{byte:08b}" for byte in data)]
+
+        def decode(self, reads):
+            assert os.getpid() != client
+            return int(reads[0], 2).to_bytes(8)
+
+    sweep = {"size": 8, "substitution": [0, 0.2], "trials": 4}
+    reports = dnacodec.simulate(codec=Plain(), scheduler=cluster.scheduler_address, **sweep)
+    assert [(each.lost.count, each.wrong.count) for each in reports] == [(0, 0), (4, 4)]
+    (locked := Plain()).lock = threading.Lock()
+    with pytest.raises(dnacodec.UsageError, match="cannot be sent to a scheduler"):
+        dnacodec.simulate(codec=locked, scheduler=cluster.scheduler_address, **sweep)
 
 
 @pytest.mark.parametrize("where", ["run", "run_on_scheduler"])
