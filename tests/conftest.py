@@ -4,6 +4,7 @@ import compileall
 import gc
 import os
 import random
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,24 @@ def kernels_are_called_as_annotated():
     assert jit._backend_in_use() is backends.FASTEST_FIRST[0]
     for kernel in map(kernel_named, EVERY_KERNEL):
         assert set(kernel._dispatcher.overloads) <= {kernel.signature}, kernel.name
+
+
+@pytest.fixture(autouse=True)
+def small_samples(monkeypatch):
+    """The decoder learns the noise from a quarter of its usual samples, which is harder on it.
+
+    In pools as small as the tests', that learning would take longer than the decoding.
+    """
+    from dnacodec.decoder import clusters, learning, sample
+    from dnacodec.diagnosis import measuring
+    from dnacodec.reads import clustering
+
+    sizes = "least_round", "sample_bases", "most_sample_bases", "sample_centroids"
+    smaller = {name: getattr(clustering.SETTINGS, name) // 4 for name in sizes}
+    cluster = partial(clustering.cluster, settings=clustering.SETTINGS._replace(**smaller))
+    monkeypatch.setattr(clusters, "cluster", cluster)
+    for module, name in (learning, "_CELLS"), (measuring, "_FITTED"), (sample, "_MOST"):
+        monkeypatch.setattr(module, name, getattr(module, name) // 4)
 
 
 @pytest.fixture(autouse=True)
@@ -102,6 +121,14 @@ def no_forecast(monkeypatch):
 
 
 @pytest.fixture
+def no_clustering(monkeypatch):
+    """Reads that belong nowhere are not clustered in vain."""
+    from dnacodec.decoder.stages import clustering
+
+    monkeypatch.setattr(clustering, "_is_called_for", lambda _: False)
+
+
+@pytest.fixture
 def small_budget(monkeypatch):
     """The planner makes a few trials at each step, and not hundreds."""
     from dnacodec.planner import search
@@ -115,5 +142,5 @@ def tiny_budget(small_budget, monkeypatch):
     """It also tries few codes, on small samples. Its plans survive, but are not the densest."""
     from dnacodec.planner import search
 
-    budget = search.BUDGET._replace(measuring=0.2, probes=2, least_symbols=10_000)
+    budget = search.BUDGET._replace(measuring=0.2, probes=2, least_symbols=10_000, headrooms=0.15)
     monkeypatch.setattr(search, "BUDGET", budget)

@@ -3,8 +3,10 @@ import re
 import runpy
 import shlex
 import subprocess
+from functools import cache
 from pathlib import Path
 
+import pyrage
 import pytest
 from helpers import ROOT, contents, make_file
 
@@ -58,6 +60,7 @@ def test_the_walk_through_runs(cli, tiny_budget):
 @pytest.mark.slow
 def test_the_walk_through_of_a_library_runs(cli, monkeypatch):
     monkeypatch.setenv("DNACODEC_PASSPHRASE", "")  # so that the page's own is undone afterwards
+    monkeypatch.setattr(pyrage.passphrase, "decrypt", cache(pyrage.passphrase.decrypt))  # scrypt
     for seed, name in enumerate(["photos", "letters", "maps", "patients"]):
         Path(name).mkdir(), make_file(1500, f"{name}/a", seed)
     first = contents("letters")

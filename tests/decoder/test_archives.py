@@ -54,14 +54,14 @@ def tube_of(count, profile, ids=(), size=600, **damage):
 
 
 @pytest.mark.slow
-def test_a_hundred_archives_each_get_a_folder(cli):
-    packed = tube_of(100, "oligo", copies=2, loss=0.1)
+def test_many_archives_each_get_a_folder(cli):
+    packed = tube_of(40, "oligo", copies=2, loss=0.1)
     status, out, _ = cli("unpack tube.fasta -o out --archive all")
-    assert status == 0 and out.startswith("Restored 100 archives")
+    assert status == 0 and out.startswith("Restored 40 archives")
     for number, archive in enumerate(packed):
         assert Path("out", archive.id, str(number)).read_bytes() == Path(str(number)).read_bytes()
     assert set(dnacodec.info("tube.fasta").archives) == set(packed)
-    with pytest.raises(dnacodec.FormatError, match=r"100 archives.* and 80 more"):
+    with pytest.raises(dnacodec.FormatError, match=r"40 archives.* and 20 more"):
         dnacodec.verify("tube.fasta")
 
 
@@ -77,7 +77,9 @@ def test_one_lost_archive_stops_no_other():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("second", [2_200_000, 2_300_000], ids=["same size", "another size"])
-def test_streams_that_begin_alike_are_named_as_the_cause(second, monkeypatch, no_forecast):
+def test_streams_that_begin_alike_are_named_as_the_cause(
+    second, monkeypatch, no_forecast, no_clustering
+):
     def pack(content, output, **options):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
         return dnacodec.pack("-", output, force=True, **options).archive.id

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -45,12 +46,16 @@ def test_every_kernel_is_listed_once():
 
 
 @pytest.mark.slow
-def test_the_first_pack_compiles_what_it_needs_once_and_no_decoder(cached):
+def test_the_first_pack_compiles_what_it_needs_once_and_no_decoder(cached, monkeypatch):
+    """This is the build that users get. With no bounds checks, far more is vectorised."""
+    monkeypatch.delenv("NUMBA_BOUNDSCHECK")
     command = [*COMMAND, "pack", make_file(), "-o", "a.fasta", "--force", "--jobs", "2"]
     first, second = (subprocess.run(command, capture_output=True, text=True) for _ in range(2))
     assert first.stderr.count("Compiling") == 1 and "Compiling" not in second.stderr
     needed = kernel_groups.ENCODING, kernel_groups.TEXT, kernel_groups.REPAIR
     assert cached() == short_names(*needed, kernel_groups.READING_BACK)
+    done = subprocess.run([*COMMAND, "demo", make_file(30_000), "--json"], capture_output=True)
+    assert done.returncode == 0 and json.loads(done.stdout)["identical"]
 
 
 @pytest.mark.slow

@@ -1,4 +1,3 @@
-import json
 import os
 import subprocess
 
@@ -38,11 +37,3 @@ def test_however_numba_got_the_setting(monkeypatch, source):
     done = subprocess.run([*COMMAND, "pack", make_file(), "-o", "order.csv"], capture_output=True)
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
     assert not os.path.exists("order.csv")
-
-
-@pytest.mark.slow
-def test_a_round_trip_in_the_build_that_users_get(monkeypatch):
-    """Without bounds checks the compiler vectorises and reorders far more."""
-    monkeypatch.delenv("NUMBA_BOUNDSCHECK")
-    done = subprocess.run([*COMMAND, "demo", make_file(30_000), "--json"], capture_output=True)
-    assert done.returncode == 0 and json.loads(done.stdout)["identical"]
