@@ -1,4 +1,4 @@
-"""Redraw docs/images/codecs.png, from the figures in docs/measurements.md."""
+"""Redraw docs/images/codecs.png, from the figures in the README."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ PANELS = (
         {"dnacodec\n1.54 bits/nt": 20},
         {"HEDGES\n0.63 bits/nt": 13.2, "DNA-RS\n1.50 bits/nt": 10.1},
     ),
-    Panel("Photolithography", "bits/nt", {"dnacodec": 1.49}, {"DNA-RS": 0.60}),
+    Panel("Photolithography", "bits/nt", {"dnacodec": 1.44}, {"DNA-RS": 0.60}),
     Panel("Decayed DNA", "bits/nt", {"dnacodec": 1.59}, {"DBGPS": 1.10}),
     Panel("Torn paper, α = 0.1", "bits/bit", {"dnacodec": 0.91}, {"the paper": 0.75}),
 )
